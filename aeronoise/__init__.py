@@ -1,0 +1,1 @@
+"""Airport noise monitoring after GOST 22283-88."""

@@ -1,0 +1,77 @@
+"""The `aeronoise` command."""
+
+import importlib
+import os
+import pkgutil
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from aeronoise.cli import commands, options
+from noisecore.errors import AeronoiseError, UsageError
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"aeronoise {version('aeronoise')}")
+        raise typer.Exit
+
+
+def _root(
+    config: Annotated[
+        list[Path] | None,
+        typer.Option(metavar="FILE", help="Configuration; else $AERONOISE_CONFIG, else ./aeronoise.toml."),
+    ] = None,
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Airport noise monitoring after GOST 22283-88. Start with `aeronoise demo` or `aeronoise init`."""
+    options.CONFIG_FILES[:] = config or []
+
+
+def build_app() -> typer.Typer:
+    app = typer.Typer(
+        no_args_is_help=True,
+        add_completion=False,
+        rich_markup_mode=None,
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+    )
+    app.callback()(_root)
+    for module in pkgutil.iter_modules(commands.__path__):
+        app.add_typer(importlib.import_module(f"{commands.__name__}.{module.name}").app)
+    return app
+
+
+def _config_first(arguments: list[str]) -> list[str]:
+    """Let --config stand anywhere on the line."""
+    front: list[str] = []
+    rest: list[str] = []
+    words = iter(arguments)
+    for word in words:
+        if word == "--":
+            rest += [word, *words]
+        elif word.startswith("--config="):
+            front.append(word)
+        elif word == "--config" and (value := next(words, None)) is not None:
+            front += [word, value]
+        else:
+            rest.append(word)
+    return front + rest
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Exit 0 on success, 1 on failure or refused rows, 2 on a wrong call."""
+    try:
+        build_app()(_config_first(sys.argv[1:] if arguments is None else arguments), prog_name="aeronoise")
+    except BrokenPipeError:
+        # The reader, such as `head`, has what it wanted.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except (AeronoiseError, OSError) as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(2 if isinstance(error, UsageError) else 1)

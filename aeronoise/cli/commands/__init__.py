@@ -1,0 +1,1 @@
+"""Command groups. Each module has an `app`, and imports heavy libraries inside its commands."""

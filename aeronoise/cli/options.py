@@ -1,0 +1,64 @@
+"""Options that many commands share."""
+
+from datetime import date, datetime
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from noisecore.errors import UsageError
+
+if TYPE_CHECKING:
+    from aeronoise.site import Site
+    from noisecore.settings import Settings
+
+CONFIG_FILES: list[Path] = []
+
+
+class OutputFormat(StrEnum):
+    table = "table"
+    csv = "csv"
+    json = "json"
+
+
+class Language(StrEnum):
+    ru = "ru"
+    en = "en"
+
+
+def parse_date(text: str) -> date:
+    for pattern in ("%Y-%m-%d", "%d.%m.%Y"):
+        try:
+            day = datetime.strptime(text, pattern).date()
+        except ValueError:
+            continue
+        if 1900 <= day.year < 3000:
+            return day
+    raise typer.BadParameter(f'"{text}" is not a date; write it as 2022-12-31 or 31.12.2022')
+
+
+From = Annotated[date | None, typer.Option("--from", parser=parse_date, metavar="DATE", help="First date.")]
+To = Annotated[date | None, typer.Option("--to", parser=parse_date, metavar="DATE", help="Last date.")]
+Points = Annotated[list[str] | None, typer.Option("--point", help="Only this point; may be repeated.")]
+Format = Annotated[OutputFormat, typer.Option("--format", help="How to print the result.")]
+Out = Annotated[Path | None, typer.Option("--out", metavar="DIR", help="Folder to write to.")]
+Lang = Annotated[Language | None, typer.Option("--lang", help="Language of the document.")]
+
+
+def config_file() -> Path | None:
+    if len(CONFIG_FILES) > 1:
+        raise UsageError("only `process` takes more than one --config")
+    return CONFIG_FILES[0] if CONFIG_FILES else None
+
+
+def open_settings() -> "Settings":
+    from noisecore.settings import load_settings
+
+    return load_settings(config_file())
+
+
+def open_site() -> "Site":
+    from aeronoise.site import Site
+
+    return Site(open_settings())

@@ -1,0 +1,70 @@
+"""Printing: data to stdout, warnings to stderr."""
+
+import sys
+from collections.abc import Iterable
+from typing import Any
+
+import orjson
+import pandas as pd
+
+from aeronoise.cli.options import OutputFormat
+from aeronoise.export import digits_of, json_rows, presentable, write_csv
+
+_CONTROL_CHARACTERS = r"[\x00-\x1f\x7f-\x9f]"
+
+
+def warn(message: str) -> None:
+    print(message, file=sys.stderr)
+
+
+def print_json(content: Any) -> None:
+    print(orjson.dumps(content, default=str, option=orjson.OPT_SERIALIZE_NUMPY).decode())
+
+
+def emit(frame: pd.DataFrame, format: OutputFormat, timezone: str = "UTC", exact: bool = False) -> None:
+    """Print a table. `exact` leaves its numbers unrounded."""
+    emit_parts([frame], format, timezone, exact)
+
+
+def emit_parts(
+    parts: Iterable[pd.DataFrame], format: OutputFormat, timezone: str, exact: bool = False
+) -> None:
+    """Print one table that comes in pieces, holding one piece at a time. There is at least one."""
+    digits = None if exact else 1 if format == OutputFormat.table else 2
+    rows = 0
+    for index, frame in enumerate(parts):
+        if format == OutputFormat.csv:
+            write_csv(frame, timezone, sys.stdout, digits, header=index == 0)
+        elif frame.empty:
+            continue
+        elif format == OutputFormat.json:
+            objects = (orjson.dumps(row, default=str) for row in json_rows(frame, timezone, digits))
+            sys.stdout.write((",\n" if rows else "[\n") + b",\n".join(objects).decode())
+        else:
+            print(("\n" if rows else "") + _aligned(frame, timezone, digits))
+        rows += len(frame)
+    if format == OutputFormat.json:
+        print("\n]" if rows else "[]")
+    elif format == OutputFormat.table and not rows:
+        warn("Nothing to list.")
+
+
+def _aligned(frame: pd.DataFrame, timezone: str, digits: int | None) -> str:
+    lines = pd.Series("", index=range(len(frame) + 2), dtype="str")
+    for name, column in presentable(frame, timezone, digits).items():
+        cells = _cells(str(name), column, digits)
+        width = max(len(str(name)), int(cells.str.len().max()))
+        cells = pd.concat([pd.Series([str(name), "-" * width]), cells], ignore_index=True)
+        lines += cells.str.pad(width, "left" if column.dtype.kind in "fiu" else "right") + "  "
+    return "\n".join(lines.str.rstrip())
+
+
+def _cells(name: str, column: "pd.Series[Any]", digits: int | None) -> "pd.Series[str]":
+    if column.dtype.kind == "b":
+        column = column.map({True: "yes", False: "no"})
+    elif column.dtype.kind == "f" and digits is not None:
+        is_share = name.endswith(("coverage", "_share", "confidence"))
+        pattern = "{:.1%}" if is_share else f"{{:.{digits_of(name, digits)}f}}"
+        column = column.map(pattern.format, na_action="ignore")
+    # A terminal must not act on what a user or a sender typed.
+    return column.astype("str").fillna("").str.replace(_CONTROL_CHARACTERS, " ", regex=True)

@@ -1,0 +1,1 @@
+"""Internal: the collector, MQTT and the file readers."""

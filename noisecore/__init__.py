@@ -1,0 +1,1 @@
+"""Internal: settings, records, periods, the archive and the formulas of the standards."""

@@ -1,0 +1,71 @@
+"""The archive of raw records: immutable Parquet files, and a log that says which of them count."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+
+import orjson
+import pandas as pd
+
+from noisecore.archive.log import Log
+from noisecore.archive.snapshot import Snapshot
+from noisecore.archive.store import open_store
+from noisecore.archive.transaction import Added, HashCache, Transaction
+from noisecore.errors import ArchiveError, DamagedFileError
+from noisecore.settings.airport import Storage
+
+FORMAT_VERSION = 1
+MARKER = "archive.json"
+
+
+class Archive:
+    """Any number of threads and processes may read and add at once. The first write creates it."""
+
+    def __init__(self, storage: Storage) -> None:
+        self.storage = storage
+        self.store = open_store(storage)
+        self.log = Log(self.store)
+        self.hashes = HashCache(self.store)
+        self._exists = self._check_format()
+
+    def create(self) -> None:
+        """Mark the place as an archive, before anything else is written there."""
+        if not self._exists and not self._check_format():
+            self.store.write(MARKER, orjson.dumps({"format": FORMAT_VERSION}))
+        self._exists = True
+
+    def snapshot(self) -> Snapshot:
+        return Snapshot(self.store, self.log.state().files.values())
+
+    @contextmanager
+    def transaction(self, import_id: str | None = None) -> Iterator[Transaction]:
+        """Everything added in the block is stored when it ends, or nothing if it fails."""
+        self.create()
+        transaction = Transaction(self.snapshot(), self.hashes, import_id)
+        try:
+            yield transaction
+        except BaseException:
+            with suppress(ArchiveError):
+                for file in transaction.written:
+                    self.store.delete(file.path)
+            raise
+        if transaction.written:
+            self.log.commit(transaction.written)
+
+    def append(self, kind: str, rows: pd.DataFrame, origin: str | None = None) -> Added:
+        with self.transaction() as transaction:
+            return transaction.add(kind, rows, origin)
+
+    def _check_format(self) -> bool:
+        location = self.store.location
+        try:
+            version = int(orjson.loads(self.store.read(MARKER))["format"])
+        except FileNotFoundError:
+            return False
+        except (ValueError, KeyError, TypeError):
+            raise DamagedFileError(f"{location}/{MARKER} is damaged. Copy it back from a backup.") from None
+        if version > FORMAT_VERSION:
+            raise ArchiveError(
+                f"the archive at {location} has format {version}, but this aeronoise reads formats up to "
+                f"{FORMAT_VERSION}. Nothing was changed; upgrade aeronoise."
+            )
+        return True

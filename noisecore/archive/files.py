@@ -1,0 +1,84 @@
+"""Raw records as month-partitioned Parquet files."""
+
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from noisecore.archive.log import DataFile, unique_name
+from noisecore.archive.store import Store, checksum, read_checked
+from noisecore.records import KINDS
+from noisecore.records.fields import RecordKind
+
+_INSTANT = pa.timestamp("us", tz="UTC")
+_ARROW_TYPES = {"time": _INSTANT, "number": pa.float64(), "text": pa.large_string(), "flag": pa.bool_()}
+
+# When a record was stored, the topic or file it came from, and its import, if any.
+PROVENANCE = {"received": _INSTANT, "origin": pa.large_string(), "import_id": pa.large_string()}
+
+# Side tables of a kind: rows that an import had already brought, and rows of withdrawn imports.
+REPEATS, WITHDRAWN = ".repeats", ".withdrawn"
+
+DIGEST_MODULUS = 2**52
+
+
+def kind_of(table: str) -> RecordKind:
+    return KINDS[table.partition(".")[0]]
+
+
+def schema(kind: RecordKind) -> pa.Schema:
+    return pa.schema({field.name: _ARROW_TYPES[field.type] for field in kind.fields} | PROVENANCE)
+
+
+def to_parquet(table: pa.Table) -> bytes:
+    times = [field.name for field in table.schema if field.name in ("time", "received")]
+    sink = pa.BufferOutputStream()
+    pq.write_table(
+        table.replace_schema_metadata(),
+        sink,
+        compression="zstd",
+        use_dictionary=[name for name in table.column_names if name not in times],
+        column_encoding=dict.fromkeys(times, "DELTA_BINARY_PACKED"),
+    )
+    return bytes(sink.getvalue())
+
+
+def to_frame(table: pa.Table) -> pd.DataFrame:
+    frame: pd.DataFrame = table.to_pandas(types_mapper={pa.bool_(): pd.BooleanDtype()}.get)
+    return frame
+
+
+def write_files(store: Store, table: str, rows: pd.DataFrame) -> Iterator[DataFile]:
+    """Write rows, with their provenance, as one file for each UTC month. Nothing is committed."""
+    rows = rows.sort_values("time", kind="stable")
+    stamps = rows["time"].to_numpy(dtype="datetime64[us]")
+    months, starts = np.unique(stamps.astype("datetime64[M]"), return_index=True)
+    for month, start, stop in zip(months, starts, [*starts[1:], len(rows)], strict=False):
+        part, times = rows.iloc[start:stop], stamps[start:stop]
+        content = to_parquet(pa.Table.from_pandas(part, schema(kind_of(table)), preserve_index=False))
+        path = f"raw/{table}/month={month}/{unique_name()}.parquet"
+        store.write(path, content)
+        first, last = times[[0, -1]].astype(np.int64).tolist()
+        days = _day_digests(times, part["received"])
+        yield DataFile(path, table, str(month), checksum(content), len(content), len(part), first, last, days)
+
+
+def _day_digests(times: np.ndarray[Any, Any], received: "pd.Series[Any]") -> dict[str, int]:
+    days, starts = np.unique(times.astype("datetime64[D]"), return_index=True)
+    hashes = pd.util.hash_array(received.to_numpy(dtype="datetime64[us]").astype(np.int64))
+    sums = np.add.reduceat(hashes, starts) % np.uint64(DIGEST_MODULUS)
+    return dict(zip(days.astype(str).tolist(), sums.tolist(), strict=True))
+
+
+def read_files(store: Store, table: str, files: Iterable[DataFile], where: Any = None) -> pd.DataFrame:
+    """The rows of files, each checked against its checksum. `where` is an Arrow expression."""
+    wanted = schema(kind_of(table))
+    parts = [wanted.empty_table()]
+    for file in files:
+        part = pq.ParquetFile(pa.BufferReader(read_checked(store, file.path, file.sha256))).read()
+        parts.append(part if where is None else part.filter(where))
+    # A field declared after a file was written reads as empty there.
+    return to_frame(pa.concat_tables(parts, promote_options="default").select(wanted.names))

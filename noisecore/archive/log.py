@@ -1,0 +1,130 @@
+"""The commit log: the list of data files that make up the archive.
+
+A data file counts only once a commit names it. Commits have unique names and their order does not
+matter, so writers need no lock and no rename. A checkpoint sums up the commits that it covers.
+"""
+
+import time
+import uuid
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Any
+
+import orjson
+
+from noisecore.archive.store import Store, checksum
+from noisecore.errors import ArchiveError, DamagedFileError
+
+FOLDER = "log"
+CHECKPOINT = f"{FOLDER}/checkpoint-"
+COMMIT = f"{FOLDER}/commit-"
+
+
+@dataclass(frozen=True)
+class DataFile:
+    path: str
+    table: str
+    month: str
+    sha256: str
+    size: int
+    rows: int
+    # The earliest and latest record, in microseconds since 1970.
+    start: int
+    end: int
+    # A digest of the rows of each UTC day. Digests add up, so merging files leaves the sums alone.
+    days: dict[str, int]
+
+
+@dataclass
+class State:
+    files: dict[str, DataFile] = field(default_factory=dict)
+    # Files that were replaced, and when. Readers may still hold them.
+    removed: dict[str, float] = field(default_factory=dict)
+    covers: set[str] = field(default_factory=set)
+    generation: int = 0
+    commits_since_checkpoint: int = 0
+
+
+def unique_name() -> str:
+    return f"{time.time_ns():x}-{uuid.uuid4().hex[:12]}"
+
+
+def seal(content: dict[str, Any]) -> bytes:
+    """JSON that carries its own checksum."""
+    body = orjson.dumps(content)
+    return b'{"sha256":"%s","content":%s}' % (checksum(body).encode(), body)
+
+
+def read_sealed(store: Store, name: str) -> dict[str, Any]:
+    head, _, rest = store.read(name).partition(b'","content":')
+    body = rest.removesuffix(b"}")
+    if head != b'{"sha256":"%s' % checksum(body).encode():
+        raise DamagedFileError(
+            f"{store.location}/{name} is damaged: its checksum differs. Copy it back from a backup."
+        )
+    content: dict[str, Any] = orjson.loads(body)
+    return content
+
+
+class Log:
+    def __init__(self, store: Store) -> None:
+        self._store = store
+        self._parsed: dict[str, State] = {}
+
+    def commit(self, added: Iterable[DataFile], removed: Iterable[DataFile] = ()) -> None:
+        content = {"files": list(added), "removed": {file.path: time.time() for file in removed}}
+        self._store.write(f"{COMMIT}{unique_name()}.json", seal(content))
+
+    def state(self) -> State:
+        for _ in range(5):
+            try:
+                return self._merge(self._store.list(FOLDER))
+            except FileNotFoundError:
+                continue  # Tidied away since the listing: a newer checkpoint has it.
+        raise ArchiveError(f"the log of {self._store.location} keeps changing; try again")
+
+    def checkpoint(self, state: State) -> None:
+        content = {
+            "files": list(state.files.values()),
+            "removed": state.removed,
+            "covers": sorted(state.covers),
+            "generation": state.generation + 1,
+        }
+        self._store.write(f"{CHECKPOINT}{state.generation + 1:012}-{unique_name()}.json", seal(content))
+
+    def prune(self, written_before: float) -> None:
+        """Delete entries that were already superseded at that time, so that no reader can miss them."""
+        listing = self._store.list(FOLDER)
+        checkpoints = sorted(name for name in listing if name.startswith(CHECKPOINT))
+        aged = [name for name in checkpoints if listing[name] <= written_before]
+        if aged:
+            covered = self._entry(aged[-1]).covers & self._entry(checkpoints[-1]).covers
+            for name in [*(covered & listing.keys()), *checkpoints[: checkpoints.index(aged[-1])]]:
+                self._store.delete(name)
+
+    def _merge(self, listing: Iterable[str]) -> State:
+        commits = {name for name in listing if name.startswith(COMMIT)}
+        newest = max((name for name in listing if name.startswith(CHECKPOINT)), default=None)
+        entries = {newest: self._entry(newest)} if newest else {}
+        base = entries[newest] if newest else State()
+        fresh = sorted(commits - base.covers)
+        entries |= {name: self._entry(name) for name in fresh}
+        self._parsed = entries
+        state = State(covers=commits, generation=base.generation, commits_since_checkpoint=len(fresh))
+        for entry in entries.values():
+            state.files |= entry.files
+            state.removed |= entry.removed
+        for path in state.removed:
+            state.files.pop(path, None)
+        return state
+
+    def _entry(self, name: str) -> State:
+        if (known := self._parsed.get(name)) is not None:
+            return known
+        content = read_sealed(self._store, name)
+        return State(
+            files={file["path"]: DataFile(**file) for file in content["files"]},
+            removed=content["removed"],
+            covers=set(content.get("covers", ())),
+            generation=content.get("generation", 0),
+        )

@@ -1,0 +1,84 @@
+"""Reading the archive as it stood at one moment."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
+from datetime import datetime
+
+import pandas as pd
+import pyarrow.compute as pc
+
+from noisecore.archive.files import DIGEST_MODULUS, kind_of, read_files
+from noisecore.archive.log import DataFile
+from noisecore.archive.store import Store
+
+
+class Snapshot:
+    def __init__(self, store: Store, files: Iterable[DataFile]) -> None:
+        self.store = store
+        self.tables: dict[str, list[DataFile]] = defaultdict(list)
+        for file in files:
+            self.tables[file.table].append(file)
+
+    def files(self, table: str, start: datetime | None = None, end: datetime | None = None) -> list[DataFile]:
+        """The files that may hold records from start up to, but not including, end."""
+        low = -float("inf") if start is None else round(start.timestamp() * 1e6)
+        high = float("inf") if end is None else round(end.timestamp() * 1e6)
+        return [file for file in self.tables.get(table, ()) if file.end >= low and file.start < high]
+
+    def span(self, table: str) -> tuple[pd.Timestamp, pd.Timestamp] | None:
+        """The times of the earliest and the latest record."""
+        files = self.files(table)
+        if not files:
+            return None
+        first, last = min(file.start for file in files), max(file.end for file in files)
+        return pd.Timestamp(first, unit="us", tz="UTC"), pd.Timestamp(last, unit="us", tz="UTC")
+
+    def day_digests(self, table: str) -> dict[str, int]:
+        """For each UTC day with records, a number that changes when they do."""
+        sums: Counter[str] = Counter()
+        for file in self.files(table):
+            sums.update(file.days)
+        return {day: total % DIGEST_MODULUS for day, total in sums.items()}
+
+    def versions(
+        self,
+        table: str,
+        start: datetime | None = None,
+        end: datetime | None = None,
+        points: Sequence[str] = (),
+    ) -> pd.DataFrame:
+        """Every distinct version of each record, by time. `conflict` marks records with several."""
+        where = pc.scalar(True)
+        if start is not None:
+            where &= pc.field("time") >= start
+        if end is not None:
+            where &= pc.field("time") < end
+        if points:
+            where &= pc.field("point").isin(list(points))
+        kind = kind_of(table)
+        rows = read_files(self.store, table, self.files(table, start, end), where)
+        rows = rows.sort_values(["time", "received"], kind="stable", ignore_index=True)
+        rows["conflict"] = False
+        shared = rows[rows.duplicated(list(kind.key), keep=False)]
+        if shared.empty:
+            return rows
+        # Two writers can store the same record at the same moment.
+        copies = shared.duplicated(kind.names)
+        distinct = shared[~copies]
+        rows.loc[distinct.index, "conflict"] = distinct.duplicated(list(kind.key), keep=False)
+        return rows.drop(shared.index[copies]).reset_index(drop=True)
+
+    def read(
+        self,
+        table: str,
+        start: datetime | None = None,
+        end: datetime | None = None,
+        points: Sequence[str] = (),
+    ) -> pd.DataFrame:
+        """The version in use of each record, which is the one that arrived last, by time."""
+        rows = self.versions(table, start, end, points)
+        contested = rows[rows["conflict"]]
+        if contested.empty:
+            return rows
+        superseded = contested.duplicated(list(kind_of(table).key), keep="last")
+        return rows.drop(contested.index[superseded]).reset_index(drop=True)

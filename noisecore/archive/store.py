@@ -1,0 +1,167 @@
+"""Named blobs in a folder or an S3 bucket. A blob is whole or absent."""
+
+import hashlib
+import os
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Protocol
+
+from noisecore.errors import ArchiveError, DamagedFileError
+from noisecore.settings.airport import Storage
+
+
+class Store(Protocol):
+    location: str
+
+    def read(self, name: str) -> bytes:
+        """The blob's content; raises FileNotFoundError."""
+
+    def write(self, name: str, content: bytes) -> None:
+        """Store durably, replacing any blob of that name."""
+
+    def list(self, folder: str) -> dict[str, float]:
+        """Every name below a folder, with the time it was written in seconds since 1970."""
+
+    def delete(self, name: str) -> None:
+        """Remove a blob if it is there."""
+
+
+def open_store(storage: Storage) -> Store:
+    return S3Store(storage) if storage.on_s3 else FolderStore(Path(storage.path))
+
+
+def checksum(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()
+
+
+def read_checked(store: Store, name: str, sha256: str) -> bytes:
+    """A blob that is known to be as it was written."""
+    mend = "Run `aeronoise verify`, and copy the file back from a backup."
+    try:
+        content = store.read(name)
+    except FileNotFoundError:
+        raise DamagedFileError(f"{store.location}/{name} is missing. {mend}") from None
+    if checksum(content) != sha256:
+        raise DamagedFileError(f"{store.location}/{name} is damaged: its checksum differs. {mend}")
+    return content
+
+
+@contextmanager
+def _explained(action: str, location: str) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        if action == "read" and isinstance(error, FileNotFoundError):
+            raise
+        raise ArchiveError(f"cannot {action} {location}: {error.strerror or error}") from error
+
+
+class FolderStore:
+    def __init__(self, root: Path) -> None:
+        self.root = root
+        self.location = str(root)
+
+    def read(self, name: str) -> bytes:
+        with _explained("read", f"{self.location}/{name}"):
+            return (self.root / name).read_bytes()
+
+    def write(self, name: str, content: bytes) -> None:
+        path = self.root / name
+        partial = path.with_name(f".{uuid.uuid4().hex}.partial")
+        with _explained("write", str(path)):
+            _make_folder(path.parent)
+            try:
+                with partial.open("wb") as file:
+                    file.write(content)
+                    file.flush()
+                    os.fsync(file.fileno())
+                partial.replace(path)
+            finally:
+                partial.unlink(missing_ok=True)
+            _sync_folder(path.parent)
+
+    def list(self, folder: str) -> dict[str, float]:
+        found: dict[str, float] = {}
+        location = f"{self.location}/{folder}"
+        # Another process may tidy files away between the listing and the look at each.
+        with _explained("list", location), suppress(FileNotFoundError), os.scandir(location) as entries:
+            for entry in entries:
+                name = f"{folder}/{entry.name}".lstrip("/")
+                if entry.is_dir():
+                    found |= self.list(name)
+                elif not entry.name.startswith("."):
+                    with suppress(FileNotFoundError):
+                        found[name] = entry.stat().st_mtime
+        return found
+
+    def delete(self, name: str) -> None:
+        with _explained("delete", f"{self.location}/{name}"):
+            (self.root / name).unlink(missing_ok=True)
+
+
+def _make_folder(folder: Path) -> None:
+    if not folder.is_dir():
+        _make_folder(folder.parent)
+        folder.mkdir(exist_ok=True)
+        _sync_folder(folder.parent)
+
+
+def _sync_folder(folder: Path) -> None:
+    if os.name == "posix":
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)
+
+
+class S3Store:
+    """An object appears only when its upload ends, so nothing is renamed."""
+
+    def __init__(self, storage: Storage) -> None:
+        from pyarrow import fs
+
+        key, secret = os.environ.get("AWS_ACCESS_KEY_ID"), os.environ.get("AWS_SECRET_ACCESS_KEY")
+        if not key or not secret:
+            raise ArchiveError(f"set AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY to open {storage.path}")
+        # Credentials and region are explicit; the SDK must not go asking a metadata service for them.
+        os.environ.setdefault("AWS_EC2_METADATA_DISABLED", "true")
+        self.location = storage.path
+        self._root = storage.path.removeprefix("s3://")
+        self._files = fs.S3FileSystem(
+            access_key=key,
+            secret_key=secret,
+            session_token=os.environ.get("AWS_SESSION_TOKEN"),
+            region=storage.region,
+            endpoint_override=storage.endpoint,
+            allow_delayed_open=True,
+        )
+
+    def read(self, name: str) -> bytes:
+        with (
+            _explained("read", f"{self.location}/{name}"),
+            self._files.open_input_file(f"{self._root}/{name}") as file,
+        ):
+            return bytes(file.read())
+
+    def write(self, name: str, content: bytes) -> None:
+        with (
+            _explained("write", f"{self.location}/{name}"),
+            self._files.open_output_stream(f"{self._root}/{name}", compression=None) as file,
+        ):
+            file.write(content)
+
+    def list(self, folder: str) -> dict[str, float]:
+        from pyarrow import fs
+
+        below = fs.FileSelector(f"{self._root}/{folder}".rstrip("/"), allow_not_found=True, recursive=True)
+        with _explained("list", f"{self.location}/{folder}"):
+            found = self._files.get_file_info(below)
+        start = len(self._root) + 1
+        return {info.path[start:]: info.mtime_ns / 1e9 for info in found if info.is_file}
+
+    def delete(self, name: str) -> None:
+        with _explained("delete", f"{self.location}/{name}"), suppress(FileNotFoundError):
+            self._files.delete_file(f"{self._root}/{name}")

@@ -1,0 +1,5 @@
+"""Complaints, without personal details."""
+
+from noisecore.records.fields import RecordKind
+
+KINDS: tuple[RecordKind, ...] = ()

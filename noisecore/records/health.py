@@ -1,0 +1,44 @@
+"""What tells whether a point was measuring, and measuring well."""
+
+from noisecore.records.fields import POINT, Field, RecordKind
+
+HEARTBEATS = RecordKind(
+    "heartbeats",
+    "A point's report on the interval that has just ended",
+    key=("point", "time"),
+    fields=(
+        POINT,
+        Field("time", "time", "End of the interval, by the point's clock", required=True),
+        Field("seconds", "number", "Measured time up to `time`; 60 if empty", unit="s", low=0, high=3600),
+        Field("laeq", "number", "Total L_Aeq of all sound", unit="dBA", low=-20, high=160),
+        Field("l90", "number", "Level exceeded for 90 % of the time", unit="dBA", low=-20, high=160),
+        Field("queue", "number", "Records waiting at the point", low=0),
+        Field("fault", "text", "Why the interval does not count as measured"),
+    ),
+)
+
+CALIBRATIONS = RecordKind(
+    "calibrations",
+    "One sensitivity check (GOST 22283-88 §3.3)",
+    key=("point", "time"),
+    fields=(
+        POINT,
+        Field("time", "time", "Time of the check", required=True),
+        Field("reference", "number", "The calibrator's level", required=True, unit="dB", low=40, high=160),
+        Field("measured", "number", "The meter's reading", required=True, unit="dB", low=-20, high=180),
+    ),
+)
+
+OUTAGES = RecordKind(
+    "outages",
+    "A span in which a point was not measuring",
+    key=("point", "time"),
+    fields=(
+        POINT,
+        Field("time", "time", "Start", required=True),
+        Field("end", "time", "End", required=True, ahead_hours=24 * 366),
+        Field("reason", "text", "Cause", max_length=1000),
+    ),
+)
+
+KINDS = (HEARTBEATS, CALIBRATIONS, OUTAGES)

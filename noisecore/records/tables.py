@@ -1,0 +1,88 @@
+"""Records as typed tables, and the check of their values."""
+
+from collections.abc import Iterator
+from datetime import UTC, datetime, timedelta
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from noisecore.records.fields import Field, RecordKind
+
+TIME = "datetime64[us, UTC]"
+DTYPES: dict[str, Any] = {"time": TIME, "number": "float64", "text": "str", "flag": "boolean"}
+
+# A clock that lost its battery starts in 1970; no monitoring data is that old.
+EARLIEST = datetime(1980, 1, 1, tzinfo=UTC)
+
+Mask = NDArray[np.bool_]
+
+
+def conform(kind: RecordKind, frame: pd.DataFrame | None = None) -> pd.DataFrame:
+    """Exactly the kind's columns, in their types; absent ones are empty. Times must carry a zone."""
+    frame = pd.DataFrame() if frame is None else frame
+    return pd.DataFrame({field.name: _column(field, frame) for field in kind.fields}, index=frame.index)
+
+
+def _column(field: Field, frame: pd.DataFrame) -> "pd.Series[Any]":
+    dtype = DTYPES[field.type]
+    if field.name not in frame or (frame[field.name].dtype != dtype and frame[field.name].isna().all()):
+        return pd.Series(index=frame.index, dtype=dtype)
+    column: pd.Series[Any] = frame[field.name].astype(dtype)
+    return column.mask(column == "") if field.type == "text" else column
+
+
+def refusals(kind: RecordKind, frame: pd.DataFrame, now: datetime | None = None) -> "pd.Series[str]":
+    """The reason for each row of a conformed table that must be refused, under that row's index."""
+    reasons: dict[int, str] = {}
+    for name, wrong, problem in _faults(kind, frame, now or datetime.now(UTC)):
+        rows = np.flatnonzero(wrong)
+        if rows.size:
+            for row, value in zip(rows.tolist(), frame[name].iloc[rows], strict=True):
+                reasons.setdefault(row, f"{name} {_shown(value)}{problem}")
+    order = sorted(reasons)
+    return pd.Series([reasons[row] for row in order], index=frame.index[order], dtype="str")
+
+
+def _faults(kind: RecordKind, frame: pd.DataFrame, now: datetime) -> Iterator[tuple[str, Mask, str]]:
+    for field in kind.fields:
+        column = frame[field.name]
+        absent = column.isna().to_numpy()
+        if field.required:
+            yield field.name, absent, "is missing"
+        if not absent.all():
+            for wrong, problem in _value_faults(field, column, now):
+                yield field.name, wrong & ~absent, problem
+    if kind.one_of:
+        first, *others = kind.one_of
+        none = frame[list(kind.one_of)].isna().all(axis=1).to_numpy()
+        yield first, none, f"is missing, and so is {', '.join(others)}; one is needed"
+    if "end" in kind.names:
+        yield "end", (frame["end"] < frame["time"]).to_numpy(), "is before the start"
+
+
+def _value_faults(field: Field, column: "pd.Series[Any]", now: datetime) -> Iterator[tuple[Mask, str]]:
+    if field.type == "number":
+        values = column.to_numpy()
+        yield np.isinf(values), "is not a finite number"
+        if field.low is not None:
+            yield values < field.low, f"is below {field.low:g} {field.unit}".rstrip()
+        if field.high is not None:
+            yield values > field.high, f"is above {field.high:g} {field.unit}".rstrip()
+    elif field.type == "time":
+        yield (column < EARLIEST).to_numpy(), f"is before {EARLIEST.year}; check the clock"
+        latest = now + timedelta(hours=field.ahead_hours)
+        yield (column > latest).to_numpy(), "is in the future; check the clock and the time zone"
+    elif field.choices:
+        yield ~column.isin(field.choices).to_numpy(), f"is not one of {', '.join(field.choices)}"
+    elif field.type == "text":
+        yield (column.str.len() > field.max_length).to_numpy(), f"is over {field.max_length} characters"
+
+
+def _shown(value: Any) -> str:
+    if pd.isna(value):
+        return ""
+    if isinstance(value, str):
+        return f"{value[:40]!r} "
+    return f"{value.isoformat() if isinstance(value, datetime) else format(value, 'g')} "

@@ -1,0 +1,93 @@
+"""The configuration file."""
+
+import os
+from collections import Counter
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Self
+
+from pydantic import Field, model_validator
+
+from noisecore.errors import ConfigError
+from noisecore.settings.airfield import Pad, Route, Runway
+from noisecore.settings.airport import Airport, Periods, Storage
+from noisecore.settings.alerts import Alerts
+from noisecore.settings.base import Section, read_toml
+from noisecore.settings.collector import Collector
+from noisecore.settings.correlation import Correlation
+from noisecore.settings.documents import Documents
+from noisecore.settings.fleet import FleetEntry
+from noisecore.settings.imports import Imports
+from noisecore.settings.limits import LimitSet, Validity
+from noisecore.settings.points import Point
+from noisecore.settings.station import Mqtt, Schedule
+from noisecore.settings.web import Web
+from noisecore.settings.zones import Zones
+
+CONFIG_VARIABLE = "AERONOISE_CONFIG"
+DEFAULT_CONFIG = Path("aeronoise.toml")
+
+# An absent table is read as an empty one, so that its default paths also lie beside the file.
+_OPTIONAL_TABLE = Field(default_factory=dict, validate_default=True)
+
+
+class Settings(Section):
+    airport: Airport
+    storage: Storage = _OPTIONAL_TABLE
+    periods: Periods = _OPTIONAL_TABLE
+    mqtt: Mqtt = _OPTIONAL_TABLE
+    schedule: Schedule = _OPTIONAL_TABLE
+    alerts: Alerts = _OPTIONAL_TABLE
+    web: Web = _OPTIONAL_TABLE
+    collector: Collector = _OPTIONAL_TABLE
+    imports: Imports = _OPTIONAL_TABLE
+    correlation: Correlation = _OPTIONAL_TABLE
+    validity: Validity = _OPTIONAL_TABLE
+    zones: Zones = _OPTIONAL_TABLE
+    documents: Documents = _OPTIONAL_TABLE
+    points: tuple[Point, ...] = ()
+    runways: tuple[Runway, ...] = ()
+    routes: tuple[Route, ...] = ()
+    pads: tuple[Pad, ...] = ()
+    limits: tuple[LimitSet, ...] = ()
+    fleet: tuple[FleetEntry, ...] = ()
+
+    @model_validator(mode="after")
+    def _names_agree(self) -> Self:
+        _require_unique("points", "id", (point.id for point in self.points))
+        _require_unique("runways", "id", (runway.id for runway in self.runways))
+        _require_unique("routes", "name", (f"{route.name} ({route.operation})" for route in self.routes))
+        _require_unique("pads", "name", (pad.name for pad in self.pads))
+        _require_unique("limits", "since", (str(limits.since) for limits in self.limits))
+        runways = [runway.id for runway in self.runways]
+        for route in self.routes:
+            if runways and route.runway is not None and route.runway not in runways:
+                raise ValueError(
+                    f'routes: "{route.name}" names runway "{route.runway}", '
+                    f"but [[runways]] has {', '.join(runways)}"
+                )
+        return self
+
+    def point(self, point_id: str) -> Point | None:
+        return next((point for point in self.points if point.id == point_id), None)
+
+
+def _require_unique(table: str, key: str, values: Iterable[str]) -> None:
+    for value, count in Counter(values).items():
+        if count > 1:
+            raise ValueError(f"{table}: {count} entries have the {key} {value}; keep one of them")
+
+
+def config_path(given: str | Path | None = None) -> Path:
+    """The given file, else $AERONOISE_CONFIG, else ./aeronoise.toml."""
+    return Path(given or os.environ.get(CONFIG_VARIABLE) or DEFAULT_CONFIG)
+
+
+def load_settings(given: str | Path | None = None) -> Settings:
+    path = config_path(given)
+    if not path.exists():
+        raise ConfigError(
+            f"there is no configuration at {path}. Write one with `aeronoise init`, "
+            f"or name yours with --config or ${CONFIG_VARIABLE}."
+        )
+    return read_toml(path, Settings)

@@ -1,0 +1,114 @@
+"""What all sections share, and the reading of TOML into them with errors that name the mend."""
+
+import codecs
+import difflib
+import tomllib
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Annotated, Any, TypeVar, get_args
+
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationError, ValidationInfo
+from pydantic_core import ErrorDetails
+
+from noisecore.errors import ConfigError
+
+MAX_TOML_BYTES = 16 * 2**20
+
+
+class Section(BaseModel):
+    """A table of a TOML file. Unknown keys are errors."""
+
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, allow_inf_nan=False, str_strip_whitespace=True, defer_build=True
+    )
+
+
+def _beside_the_file(path: Path, info: ValidationInfo) -> Path:
+    folder: Path = (info.context or {}).get("folder", Path())
+    return (folder / path.expanduser()).absolute()
+
+
+Latitude = Annotated[float, Field(ge=-90, le=90)]
+Longitude = Annotated[float, Field(ge=-180, le=180)]
+Level = Annotated[float, Field(ge=0, le=160)]
+Name = Annotated[str, Field(min_length=1, max_length=200)]
+RelativePath = Annotated[Path, AfterValidator(_beside_the_file)]
+
+S = TypeVar("S", bound=Section)
+
+
+def read_toml(path: Path, model: type[S]) -> S:
+    """Read a configuration or worksheet, in any encoding that Notepad saves."""
+    try:
+        with path.open("rb") as file:
+            raw = file.read(MAX_TOML_BYTES + 1)
+    except OSError as error:
+        raise ConfigError(f"cannot read {path}: {error.strerror}") from error
+    if len(raw) > MAX_TOML_BYTES:
+        raise ConfigError(f"{path} is over {MAX_TOML_BYTES // 2**20} MiB, so it is not a file of settings")
+    try:
+        content = tomllib.loads(_decode(raw).replace("\r\n", "\n").replace("\r", "\n"))
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise ConfigError(
+            f'{path} is not valid TOML: {error}. Text needs "straight quotes", and decimals a point.'
+        ) from error
+    except UnicodeError as error:
+        raise ConfigError(f"{path} is in an unknown encoding; save it as UTF-8") from error
+    return parse(content, model, path)
+
+
+def parse(content: dict[str, Any], model: type[S], path: Path) -> S:
+    """Check parsed TOML against a model. Paths in it are relative to `path`'s folder."""
+    try:
+        return model.model_validate(content, context={"folder": path.absolute().parent})
+    except ValidationError as error:
+        problems = "\n".join(f"  {_explain(detail, model)}" for detail in error.errors())
+        raise ConfigError(f"{path}:\n{problems}") from error
+
+
+def _decode(raw: bytes) -> str:
+    if raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return raw.decode("utf-16")
+    if b"\0" in raw[:2]:
+        return raw.decode("utf-16-be" if raw[0] == 0 else "utf-16-le")
+    try:
+        return raw.decode("utf-8-sig")
+    except UnicodeDecodeError:
+        # Notepad's "ANSI". Russian words are runs of high bytes; western accents stand alone.
+        high = [index for index, byte in enumerate(raw) if byte >= 0xC0]
+        in_runs = sum(raw[index - 1] >= 0xC0 for index in high)
+        return raw.decode("cp1251" if in_runs * 3 > len(high) else "cp1252")
+
+
+def _explain(detail: ErrorDetails, model: type[BaseModel]) -> str:
+    location = detail["loc"]
+    key = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in location).lstrip(".")
+    if detail["type"] == "extra_forbidden":
+        known = _keys_at(model, location[:-1])
+        nearest = difflib.get_close_matches(str(location[-1]).lower(), known, n=1, cutoff=0.5)
+        mend = f"did you mean {nearest[0]}?" if nearest else f"the keys here are {', '.join(known)}"
+        return f"{key}: unknown key; {mend}"
+    if detail["type"] == "missing":
+        return f"{key}: missing; add it"
+    message = detail["msg"].removeprefix("Value error, ").replace("Input should", "should")
+    if detail["type"] == "string_type":
+        message = "should be text in quotes"
+    if detail["type"] != "value_error" and not isinstance(detail["input"], dict | list):
+        message += f", not {detail['input']!r}"
+    return f"{key}: {message}" if key else message
+
+
+def _keys_at(model: type[BaseModel], location: Sequence[int | str]) -> list[str]:
+    for part in location:
+        for name, field in model.model_fields.items():
+            if part == (field.alias or name):
+                model = next(_models_in(field.annotation), model)
+                break
+    return [field.alias or name for name, field in model.model_fields.items()]
+
+
+def _models_in(annotation: Any) -> Iterator[type[BaseModel]]:
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        yield annotation
+    for argument in get_args(annotation):
+        yield from _models_in(argument)

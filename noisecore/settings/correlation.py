@@ -1,0 +1,7 @@
+"""Matching events to flights."""
+
+from noisecore.settings.base import Section
+
+
+class Correlation(Section):
+    """Matching events to flights."""

@@ -1,0 +1,8 @@
+"""The dashboard."""
+
+from noisecore.settings.base import Section
+
+
+class Web(Section):
+    port: int = 8080
+    """The dashboard."""

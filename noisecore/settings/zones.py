@@ -1,0 +1,7 @@
+"""The prediction of zones."""
+
+from noisecore.settings.base import Section
+
+
+class Zones(Section):
+    """The prediction of zones."""

@@ -1,0 +1,1 @@
+"""Formulas and tables of each standard, as pure functions."""

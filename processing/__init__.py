@@ -1,0 +1,1 @@
+"""Internal: correlation, levels, limits, zones and complaints. Tables in, tables out."""

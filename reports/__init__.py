@@ -1,0 +1,1 @@
+"""Internal: documents and charts. Lays out figures; computes no acoustics."""
