@@ -1,6 +1,6 @@
 """Movements, tracks and an operator's decisions on events."""
 
-from noisecore.records.fields import OPERATIONS, Field, RecordKind
+from noisecore.records.fields import OPERATIONS, POINT, Field, RecordKind
 
 MOVEMENTS = RecordKind(
     "movements",
@@ -39,4 +39,22 @@ TRACKS = RecordKind(
     ),
 )
 
-KINDS = (MOVEMENTS, TRACKS)
+SOURCES = ("aircraft", "runup", "other")
+
+OVERRIDES = RecordKind(
+    "overrides",
+    "An operator's decision on one event; the latest one holds",
+    key=("point", "time", "decided"),
+    fields=(
+        POINT,
+        Field("time", "time", "Time of the event", required=True),
+        Field("decided", "time", "When the decision was made", required=True),
+        Field("action", "text", "The decision", required=True, choices=("reassign", "exclude", "undo")),
+        Field("flight", "text", "Flight that the event is given to"),
+        Field("source", "text", "Source that the event is given to", choices=SOURCES),
+        Field("reason", "text", "Why", required=True, max_length=2000),
+        Field("by", "text", "Who decided", required=True),
+    ),
+)
+
+KINDS = (MOVEMENTS, TRACKS, OVERRIDES)
