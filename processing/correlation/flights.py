@@ -1,0 +1,46 @@
+"""Finding a named flight among the movements."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from noisecore.periods import epoch_seconds
+from noisecore.vocabulary import flight_key
+from processing.correlation.arrays import Floats, Ints
+
+# A flight number comes back the next day, or after a turnaround; this is less than either.
+LINK_S = 1800.0
+
+
+def mapped(names: "pd.Series[Any]", function: Callable[[str], str | None]) -> "pd.Series[Any]":
+    """Apply a function once to each distinct text."""
+    codes, values = pd.factorize(names)
+    results = pd.array([function(value) for value in values.tolist()], dtype="str")
+    return pd.Series(results.take(codes, allow_fill=True), index=names.index)
+
+
+def link(
+    names: "pd.Series[Any]",
+    operations: "pd.Series[Any]",
+    seconds: Floats,
+    movements: pd.DataFrame,
+    within_s: float = LINK_S,
+) -> Ints:
+    """The row of each named flight's nearest movement, of the same operation where one is given; or -1."""
+    rows = np.full(len(names), -1)
+    if names.empty or movements.empty:
+        return rows
+    keys = pd.factorize(mapped(pd.concat([names, movements["flight"]]), flight_key))[0]
+    kinds = pd.factorize(pd.concat([operations, movements["operation"]]))[0]
+    start = epoch_seconds(movements["time"])
+    end = np.fmax(start, epoch_seconds(movements["end"]))
+    table = pd.DataFrame({"key": keys, "kind": kinds, "at": np.concatenate([seconds, start])})
+    asked = table[: len(names)].query("key >= 0").sort_values("at")
+    known = table[len(names) :].assign(row=np.arange(len(movements)))
+    known = pd.concat([known, known.assign(at=end)[end > start]]).sort_values("at")
+    for part, by in ((asked[asked["kind"] >= 0], ["key", "kind"]), (asked[asked["kind"] < 0], ["key"])):
+        found = pd.merge_asof(part, known, on="at", by=by, direction="nearest")
+        rows[part.index] = found["row"].fillna(-1).to_numpy(dtype=np.int64)
+    return np.where(np.maximum(start[rows] - seconds, seconds - end[rows]) <= within_s, rows, -1)
