@@ -1,10 +1,13 @@
 """Runways, routes and run-up pads."""
 
-from typing import Literal
+from typing import Literal, Self
 
-from pydantic import Field
+from pydantic import Field, field_validator, model_validator
 
 from noisecore.settings.base import Latitude, Level, Longitude, Name, Section
+
+HOLDING_HEIGHT_M = 900.0
+_ROMAN = {1: "I", 2: "II", 3: "III", 4: "IV", 5: "V", 6: "VI"}
 
 
 class Runway(Section):
@@ -17,12 +20,38 @@ class Runway(Section):
     length_m: float = Field(default=3000, gt=0, le=6000)
 
 
-class Traffic(Section):
-    """Flights of one type on an average day of the plan."""
+class _Aircraft(Section):
+    type: Name | None = None
 
-    type: Name
-    day: float = Field(default=0, ge=0)
-    night: float = Field(default=0, ge=0)
+    @field_validator("group", mode="before", check_fields=False)
+    @classmethod
+    def _roman(cls, value: object) -> object:
+        if isinstance(value, str):
+            return value.strip().upper()
+        return _ROMAN.get(value, value) if type(value) is int else value
+
+    @model_validator(mode="after")
+    def _named(self) -> Self:
+        if not self.model_fields_set & {"type", "group"}:
+            raise ValueError('name the aircraft with type = "Ту-154" or group = "II"')
+        return self
+
+
+class Traffic(_Aircraft):
+    """Flights of one type, or of one group of NIISF table 3, on an average day of the plan."""
+
+    group: Literal["I", "II", "III", "IV", "V"] | None = None
+    engine: Literal["jet", "propeller"] | None = None
+    day: float = Field(default=0, ge=0, le=10_000)
+    night: float = Field(default=0, ge=0, le=10_000)
+
+
+class EngineTest(_Aircraft):
+    """Minutes a day at 0.6 of nominal power or more, for one type or one group of NIISF table 4."""
+
+    group: Literal["I", "II", "III", "IV", "V", "VI"] | None = None
+    day: float = Field(default=0, ge=0, le=10_000)
+    night: float = Field(default=0, ge=0, le=10_000)
 
 
 class Route(Section):
@@ -32,6 +61,8 @@ class Route(Section):
     operation: Literal["arrival", "departure", "holding"]
     runway: Name | None = None
     path: tuple[tuple[Latitude, Longitude], ...] = ()
+    spread_deg: float | None = Field(default=None, ge=0, le=45)
+    height_m: float = Field(default=HOLDING_HEIGHT_M, ge=100, le=6000)
     reduced_level: dict[str, Level] = Field(default_factory=dict)
     traffic: tuple[Traffic, ...] = ()
 
@@ -45,3 +76,4 @@ class Pad(Section):
     heading_deg: float = Field(default=0, ge=0, le=360)
     points: tuple[Name, ...] = ()
     reduced_level: dict[str, Level] = Field(default_factory=dict)
+    tests: tuple[EngineTest, ...] = ()
