@@ -12,6 +12,7 @@ HEARTBEATS = RecordKind(
         Field("seconds", "number", "Measured time up to `time`; 60 if empty", unit="s", low=0, high=3600),
         Field("laeq", "number", "Total L_Aeq of all sound", unit="dBA", low=-20, high=160),
         Field("l90", "number", "Level exceeded for 90 % of the time", unit="dBA", low=-20, high=160),
+        Field("meter_clock_s", "number", "How far the meter's clock is ahead of the point's", unit="s"),
         Field("queue", "number", "Records waiting at the point", low=0),
         Field("fault", "text", "Why the interval does not count as measured"),
     ),

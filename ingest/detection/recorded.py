@@ -1,0 +1,78 @@
+"""The collector's detection, run over a recorded log of levels."""
+
+from collections import defaultdict
+
+import numpy as np
+import pandas as pd
+
+from ingest.detection.monitor import Monitor
+from ingest.detection.samples import CALIBRATION, LONGEST_SPAN_S
+from noisecore.errors import AeronoiseError
+from noisecore.periods import epoch_seconds
+from noisecore.records import KINDS
+from noisecore.records.tables import conform
+from noisecore.settings.collector import Detection
+
+
+class LevelLog:
+    """One point's log. Feed it the chunks in order, then finish; both return tables by kind of record."""
+
+    def __init__(self, point: str, rules: Detection) -> None:
+        self._point = point
+        self._monitor = Monitor(rules)
+        self._faulty_s: defaultdict[str, float] = defaultdict(float)
+        self._events = 0
+
+    def feed(self, chunk: pd.DataFrame) -> dict[str, pd.DataFrame]:
+        """Take the columns `time`, with a zone, and `level`. A row that lacks either is skipped."""
+        times, levels = epoch_seconds(chunk["time"]), chunk["level"].to_numpy(dtype=float)
+        usable = np.isfinite(times) & np.isfinite(levels)
+        for time, level in zip(times[usable].tolist(), levels[usable].tolist(), strict=True):
+            self._monitor.add(time, level)
+        return self._tables()
+
+    def finish(self) -> dict[str, pd.DataFrame]:
+        spans = self._monitor.spans
+        if spans.overlapping > spans.readings / 2:
+            raise AeronoiseError(
+                f"the levels of {self._point} are not in order of time; sort them, the oldest first"
+            )
+        if spans.gaps > max(1, spans.steps):
+            raise AeronoiseError(
+                f"the times of {self._point}'s levels are over {LONGEST_SPAN_S:g} s apart, which is too "
+                "coarse to find events in. Export the log with a level each second, and seconds in its times."
+            )
+        self._monitor.flush()
+        return self._tables()
+
+    def notes(self) -> list[str]:
+        """What the user should know about the finished log."""
+        rules, overlapping = self._monitor.rules, self._monitor.spans.overlapping
+        notes = [
+            f"{seconds:.0f} s do not count as measured: "
+            + ("a calibrator was on the microphone" if fault == CALIBRATION else f"the reading was {fault}")
+            for fault, seconds in self._faulty_s.items()
+        ]
+        if too_long := self._monitor.detector.too_long:
+            notes.append(
+                f"{too_long} noise(s) lasted over max_duration_s = {rules.max_duration_s:g} "
+                "and count in the total noise only"
+            )
+        if overlapping:
+            notes.append(f"{overlapping} level(s) were skipped because their time had already passed")
+        if not self._events:
+            notes.append(f"no event was found; the threshold is at least {rules.threshold_db:g} dBA")
+        return [f"{self._point}: {note}" for note in notes]
+
+    def _tables(self) -> dict[str, pd.DataFrame]:
+        found = self._monitor.take()
+        self._events += len(found["events"])
+        for heartbeat in found["heartbeats"]:
+            if heartbeat["fault"]:
+                self._faulty_s[heartbeat["fault"]] += heartbeat["seconds"]
+        tables = {}
+        for kind, records in found.items():
+            milliseconds = [round(record["time"] * 1000) for record in records]
+            times = pd.to_datetime(milliseconds, unit="ms", utc=True)
+            tables[kind] = conform(KINDS[kind], pd.DataFrame(records).assign(time=times, point=self._point))
+        return tables

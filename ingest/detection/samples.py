@@ -1,0 +1,95 @@
+"""Readings as spans of time, and the screening of those that are not sound."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from noisecore.settings.collector import Detection
+
+# A reading stands until the next one, if that comes this soon. Anything longer is a gap.
+LONGEST_SPAN_S = 3.0
+# A step back within this is a repeat of time already measured; a longer one is a clock set right.
+LONGEST_OVERLAP_S = 600.0
+# No meter gives more readings under one stamp; its clock has stopped.
+MOST_PER_STAMP = 1000
+CEILING_DB = 160.0
+# Seconds since 1970 hold about this much rounding error in a float.
+TIME_TOLERANCE_S = 1e-5
+
+STUCK, TOO_LOW, TOO_HIGH, CALIBRATION = "stuck", "too low", "too high", "calibration"
+
+
+class Sample(NamedTuple):
+    """A level that stood from `time`, in seconds since 1970, for `span` seconds."""
+
+    time: float
+    span: float
+    level: float
+    fault: str | None = None
+
+    @property
+    def end(self) -> float:
+        return self.time + self.span
+
+
+@dataclass
+class Spans:
+    """Gives each reading its duration. Readings that share a stamp share its span evenly."""
+
+    stamp: float | None = None
+    levels: list[float] = field(default_factory=list)
+    step: float = 1.0
+    readings: int = 0
+    steps: int = 0
+    gaps: int = 0
+    overlapping: int = 0
+
+    def add(self, time: float, level: float) -> list[Sample]:
+        self.readings += 1
+        since = LONGEST_SPAN_S if self.stamp is None else time - self.stamp
+        if since == 0 and 0 < len(self.levels) < MOST_PER_STAMP:
+            self.levels.append(level)
+            return []
+        if -LONGEST_OVERLAP_S < since <= 0:
+            self.overlapping += 1
+            return []
+        if not 0 < since <= LONGEST_SPAN_S:
+            self.gaps += 1
+        elif self.levels:
+            self.step = since
+            self.steps += 1
+        done = self.flush()
+        self.stamp, self.levels = time, [level]
+        return done
+
+    def flush(self) -> list[Sample]:
+        levels, self.levels = self.levels, []
+        if self.stamp is None or not levels:
+            return []
+        span = self.step / len(levels)
+        return [Sample(self.stamp + index * span, span, level) for index, level in enumerate(levels)]
+
+
+@dataclass
+class Screen:
+    """Marks impossible levels, and holds back a repeated one until it changes or counts as stuck."""
+
+    level: float | None = None
+    repeated_s: float = 0.0
+    held: list[Sample] = field(default_factory=list)
+
+    def add(self, sample: Sample, rules: Detection) -> list[Sample]:
+        done: list[Sample] = []
+        if sample.level != self.level:
+            done = self.flush()
+            self.level, self.repeated_s = sample.level, 0.0
+        if not rules.floor_db <= sample.level <= CEILING_DB:
+            return [*done, sample._replace(fault=TOO_LOW if sample.level < rules.floor_db else TOO_HIGH)]
+        self.held.append(sample)
+        self.repeated_s += sample.span
+        if self.repeated_s >= rules.stuck_s:
+            done += [held._replace(fault=STUCK) for held in self.flush()]
+        return done
+
+    def flush(self) -> list[Sample]:
+        held, self.held = self.held, []
+        return held
