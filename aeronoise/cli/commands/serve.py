@@ -1,0 +1,82 @@
+"""`serve` and `replay`."""
+
+import signal
+import time
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from aeronoise.cli.options import open_settings
+from noisecore.errors import UsageError
+
+app = typer.Typer()
+
+
+class SentKind(StrEnum):
+    events = "events"
+    heartbeats = "heartbeats"
+    calibrations = "calibrations"
+    movements = "movements"
+    tracks = "tracks"
+    weather = "weather"
+
+
+@app.command()
+def serve(web: Annotated[bool, typer.Option(help="Run the dashboard.")] = True) -> None:
+    """Run the station: broker, ingest, schedule and dashboard. SIGTERM or Ctrl-C flushes and stops it.
+
+    Example: aeronoise serve --config /etc/aeronoise/aeronoise.toml
+    """
+    signals: list[int] = []
+    settings = open_settings()
+    for number in (signal.SIGTERM, signal.SIGINT):
+        signal.signal(number, lambda received, _: signals.append(received))
+
+    from aeronoise.station import Station
+    from aeronoise.station.child import start_logging
+
+    start_logging()
+    with Station(settings, web=web) as station:
+        typer.echo(station.greeting, err=True)
+        while not signals:
+            time.sleep(0.1)
+
+
+@app.command()
+def replay(
+    file: Annotated[Path, typer.Argument(help="A table of records, in any form that `import` reads.")],
+    kind: Annotated[SentKind, typer.Option(help="What the file holds.")] = SentKind.events,
+    timezone: Annotated[str | None, typer.Option(help="Zone of times without an offset.")] = None,
+    profile: Annotated[str | None, typer.Option(help="Read it as [imports.profiles.NAME] says.")] = None,
+    timeout: Annotated[
+        float, typer.Option(min=0.1, metavar="SECONDS", help="Give up after this long without a receipt.")
+    ] = 30,
+) -> None:
+    """Send a file of records to the station over MQTT, and return when all are in the archive.
+
+    Example: aeronoise replay events.csv.gz
+    """
+    from aeronoise.cli.output import warn
+    from ingest.delivery.replay import replay_file
+    from noisecore.settings.airport import check_timezone
+    from noisecore.settings.imports import Profile
+
+    settings = open_settings()
+    profiles = settings.imports.profiles
+    if profile is not None and profile not in profiles:
+        raise UsageError(f'there is no profile "{profile}"; there are: {", ".join(profiles) or "none"}')
+    reading = Profile() if profile is None else profiles[profile]
+    if timezone is not None:
+        try:
+            reading = reading.model_copy(update={"timezone": check_timezone(timezone)})
+        except ValueError as error:
+            raise UsageError(f"--timezone: {error}") from None
+    tally = replay_file(settings, file, kind.value, reading, timeout, warn)
+    print(f"{tally.stored} stored, {tally.repeated} repeated, {tally.refused} refused")
+    for reason, _ in tally.reasons.most_common(10):
+        warn(f"  {reason}")
+    if tally.refused:
+        warn('The station keeps refused rows aside: aeronoise sql "FROM refused"')
+        raise typer.Exit(1)

@@ -1,0 +1,202 @@
+"""From JSON values to a typed table. A column of plain values is converted at once, any other by value."""
+
+import math
+from collections.abc import Callable
+from datetime import UTC, datetime, timedelta
+from typing import Any
+from zoneinfo import ZoneInfo
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from ingest.delivery.messages import TOO_DEEP, shown, too_deep
+from noisecore.records.fields import Field, RecordKind
+from noisecore.records.tables import conform, refusals
+from noisecore.vocabulary import operation_of
+
+_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+_MICROSECOND = timedelta(microseconds=1)
+_INSTANT = pa.timestamp("us", tz="UTC")
+_NONE = type(None)
+
+
+class Table:
+    """The records of one kind: `rows` has the valid ones and `faults` the rest, both by place."""
+
+    def __init__(
+        self,
+        kind: RecordKind,
+        values: list[Any],
+        points: list[str | None],
+        arrived: list[int],
+        zone: ZoneInfo,
+    ) -> None:
+        self.faults: dict[int, str] = {}
+        self._zone = zone
+        if kind.name == "weather":
+            values = [self._with_metar(row, value, arrived[row]) for row, value in enumerate(values)]
+        self._records = self._objects(values)
+        given = set().union(*self._records)
+        self.unknown_fields = given - {*kind.names, "point", "refused", "content"}
+        if given - set(kind.names):
+            self._check_extras()
+        columns = {
+            field.name: self._column(field)
+            for field in kind.fields
+            if field.name in given and field.name != "point"
+        }
+        if "point" in kind.names:
+            columns["point"] = pd.Series(points, dtype="str")
+            if "point" in given:
+                self._check_points(points)
+        rows = conform(kind, pd.DataFrame(columns, index=pd.RangeIndex(len(values))))
+        reasons = refusals(kind, rows, _EPOCH + max(arrived) * _MICROSECOND)
+        self.faults = dict(zip(reasons.index.tolist(), reasons.tolist(), strict=True)) | self.faults
+        self.rows = rows.drop(list(self.faults)) if self.faults else rows
+
+    def _objects(self, values: list[Any]) -> list[dict[str, Any]]:
+        if set(map(type, values)) == {dict}:
+            return values
+        for row, value in enumerate(values):
+            if not isinstance(value, dict):
+                self.faults.setdefault(row, TOO_DEEP if too_deep(value) else "a record must be a JSON object")
+        return [value if isinstance(value, dict) else {} for value in values]
+
+    def _check_extras(self) -> None:
+        for row, record in enumerate(self._records):
+            if isinstance(reason := record.get("refused"), str) and "time" not in record:
+                self.faults.setdefault(row, shown(reason) or "the sender could not read it")
+            elif not {dict, list}.isdisjoint(map(type, record.values())) and too_deep(record):
+                self.faults.setdefault(row, TOO_DEEP)
+
+    def _check_points(self, points: list[str | None]) -> None:
+        for row, (record, point) in enumerate(zip(self._records, points, strict=True)):
+            named = record.get("point")
+            if named not in (None, "") and shown(named).strip() != point:
+                self.faults.setdefault(
+                    row, f"point {shown(named, 64)} is not the topic's; send it to that point's own topic"
+                )
+
+    def _with_metar(self, row: int, value: Any, arrived: int) -> Any:
+        record = {"metar": value} if isinstance(value, str) else value
+        if not isinstance(record, dict) or not isinstance(record.get("metar"), str) or not record["metar"]:
+            return value
+        from ingest.files.metar import decode_metar  # It brings the file readers, which few stations need.
+
+        stated = {name: given for name, given in record.items() if given is not None and name != "metar"}
+        try:
+            near = instant(stated["time"], self._zone) if "time" in stated else arrived
+        except ValueError:
+            return record  # The time column says what is wrong with it.
+        try:
+            decoded = decode_metar(record["metar"], _EPOCH + near * _MICROSECOND)
+        except (ValueError, OverflowError) as error:
+            self.faults[row] = shown(str(error))
+            return {}
+        return {**decoded, "time": decoded["time"].isoformat(), **stated}
+
+    def _column(self, field: Field) -> "pd.Series[Any]":
+        name = field.name
+        values = [record.get(name) for record in self._records]
+        types = set(map(type, values))
+        if field.type == "number":
+            if types <= {float, int, _NONE} and (numbers := _plain_numbers(values)) is not None:
+                return pd.Series(numbers)
+            return pd.Series(self._each(name, values, _number), dtype="float64")
+        if field.type == "time":
+            if types <= {str, _NONE} and (times := _plain_times(values)) is not None:
+                return times
+            stamps = self._each(name, values, lambda value: instant(value, self._zone))
+            return pd.Series(pa.array(stamps, _INSTANT).to_pandas())
+        if field.type == "flag":
+            return pd.Series(self._each(name, values, _flag), dtype="boolean")
+        convert = _SPELLINGS.get(name, _text)
+        if types <= {str, _NONE}:
+            try:
+                spelt = {value: value and convert(value) for value in set(values)}
+                return pd.Series([spelt[value] for value in values], dtype="str")
+            except ValueError:
+                pass
+        return pd.Series(self._each(name, values, convert), dtype="str")
+
+    def _each(self, name: str, values: list[Any], convert: Callable[[Any], Any]) -> list[Any]:
+        converted = []
+        for row, value in enumerate(values):
+            try:
+                converted.append(None if value is None or value == "" else convert(value))
+            except ValueError as error:
+                converted.append(None)
+                if row not in self.faults:
+                    sample = shown(value, 40)
+                    self.faults[row] = f"{name} {repr(sample) if isinstance(value, str) else sample} {error}"
+        return converted
+
+
+def _plain_numbers(values: list[Any]) -> Any:
+    try:
+        numbers = np.array(values, dtype="float64")
+    except OverflowError:
+        return None
+    return numbers if np.isnan(numbers).sum() == values.count(None) else None
+
+
+def _plain_times(values: list[Any]) -> "pd.Series[Any] | None":
+    """Arrow reads ISO 8601 with an offset, and raises on any other."""
+    try:
+        times = pa.array(values, pa.string()).cast(_INSTANT)
+    except ValueError:
+        return None
+    column: pd.Series[Any] = times.to_pandas()
+    years = column.dt.year
+    return None if years.min() < 1000 or years.max() > 9000 else column
+
+
+def instant(value: Any, zone: ZoneInfo) -> int:
+    """Microseconds since 1970 of an ISO 8601 time, which is in `zone` unless it has an offset."""
+    try:
+        if not isinstance(value, str) or len(value := value.strip()) < len("20260301T1015"):
+            raise ValueError
+        time = datetime.fromisoformat(value)
+    except ValueError:
+        raise ValueError('is not a time such as "2026-03-01T10:15:02+03:00"') from None
+    if not 1000 <= time.year <= 9000:
+        raise ValueError("is centuries away; check the clock")
+    if time.tzinfo is None:
+        time = time.replace(tzinfo=zone)
+        if time.utcoffset() != time.replace(fold=1).utcoffset():
+            raise ValueError("falls in a change of the clocks; add its offset, such as +01:00")
+    return (time - _EPOCH) // _MICROSECOND
+
+
+def _number(value: Any) -> float:
+    if isinstance(value, bool) or not isinstance(value, int | float):
+        raise ValueError("is not a number" + ("; send it without quotes" if isinstance(value, str) else ""))
+    if abs(value) > 1e300 or math.isnan(value):
+        raise ValueError("is not a finite number")
+    return float(value)
+
+
+def _flag(value: Any) -> bool:
+    if not isinstance(value, int | float) or not value >= 0:
+        raise ValueError("is not true, false or an amount")
+    return value > 0
+
+
+def _text(value: Any) -> str:
+    if type(value) not in (str, int):
+        raise ValueError("is not text")
+    text = str(value).strip()
+    try:
+        text.encode()
+    except UnicodeError:
+        raise ValueError("is not valid Unicode") from None
+    return text
+
+
+def _operation(value: Any) -> str:
+    text = _text(value)
+    return operation_of(text) or text
+
+
+_SPELLINGS: dict[str, Callable[[Any], str]] = {"operation": _operation}

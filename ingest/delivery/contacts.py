@@ -1,0 +1,58 @@
+"""What the station knows of each point from its messages: last contact, last will, clock offset."""
+
+from dataclasses import dataclass, replace
+from datetime import UTC, datetime
+
+MAX_POINTS = 10_000
+# Two readings of a clock this far apart, with offsets this close, were not held up on the way.
+MIN_SPACING_S, MAX_DISAGREEMENT_S = 20.0, 1.0
+
+
+@dataclass(frozen=True)
+class Contact:
+    last_contact: datetime | None = None
+    # None for a plain publisher, which leaves no last will.
+    online: bool | None = None
+    # Positive when the point's clock is ahead of the station's.
+    clock_offset_s: float | None = None
+
+
+class Contacts:
+    """Times are seconds since 1970. One thread writes; any may take a copy of `points`."""
+
+    def __init__(self, known: dict[str, Contact]) -> None:
+        self.points = dict(known)
+        self._senders: dict[str, object] = {}
+        self._readings: dict[str, tuple[float, float]] = {}
+
+    def heard(self, point: str, arrived: float) -> None:
+        if point not in self.points and len(self.points) >= MAX_POINTS:
+            stalest = next(iter(self.points))
+            for table in (self.points, self._senders, self._readings):
+                table.pop(stalest, None)
+        contact = self.points.get(point, Contact())
+        self.points[point] = replace(contact, last_contact=datetime.fromtimestamp(arrived, UTC))
+
+    def state(self, point: str, online: bool, sender: object, arrived: float) -> None:
+        # The will of a rebooted point's old connection comes after the new one has said hello.
+        if not online and self._senders.get(point, sender) != sender:
+            return
+        if online:
+            self.heard(point, arrived)
+            self._senders[point] = sender
+        if point in self.points:
+            self.points[point] = replace(self.points[point], online=online)
+
+    def clock(self, point: str, reading: float, arrived: float) -> None:
+        """A delay on the way looks like a slow clock, but a backlog comes in a burst and never at its
+        own pace. So a slow clock is believed only when two readings, well apart, agree."""
+        if point not in self.points:
+            return
+        offset = reading - arrived
+        then, earlier_offset = self._readings.setdefault(point, (arrived, offset))
+        agree = abs(offset - earlier_offset) <= MAX_DISAGREEMENT_S
+        spaced = arrived - then >= MIN_SPACING_S
+        if spaced or not agree:
+            self._readings[point] = (arrived, offset)
+        if offset > -MAX_DISAGREEMENT_S or (agree and spaced):
+            self.points[point] = replace(self.points[point], clock_offset_s=round(offset, 1) + 0.0)

@@ -1,0 +1,230 @@
+"""Sending a queue to the station, again and again until the receipt comes."""
+
+import logging
+import random
+import threading
+import time
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterator
+from contextlib import closing, suppress
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
+from typing import Self
+
+import orjson
+
+from ingest.delivery import DeliveryError
+from ingest.delivery.link import AccessError, Endpoint, Link, LinkError, new_client_id
+from ingest.delivery.queue import Entry, RecordQueue
+from ingest.delivery.topics import RECEIPTS, STATE, Topics
+from ingest.delivery.trouble import Trouble
+from noisecore.settings import Settings
+
+log = logging.getLogger(__name__)
+
+# Small enough to cross a 2G link between two keep-alives.
+BATCH_BYTES = 48_000
+# What may be out without a receipt. It bounds what a broker has to hold for a station that is down.
+WINDOW_RECORDS, WINDOW_BATCHES = 30_000, 200
+RESEND_S, MAX_RESEND_S = 15.0, 900.0
+MAX_RECONNECT_S = 30.0
+MAX_REASONS = 100
+
+
+@dataclass
+class Tally:
+    """What the receipts said. A record whose first receipt was lost counts as repeated."""
+
+    stored: int = 0
+    repeated: int = 0
+    refused: int = 0
+    reasons: Counter[str] = field(default_factory=Counter)
+
+    @property
+    def settled(self) -> int:
+        return self.stored + self.repeated + self.refused
+
+
+@dataclass
+class _Batch:
+    entries: list[Entry]
+    attempts: int = 0
+    due: float = 0
+    mid: int | None = None
+
+
+class Uplink:
+    """A point's agent names its `point`, and gets a last will. Without one, this is a replay for any."""
+
+    def __init__(
+        self, settings: Settings, queue: RecordQueue, point: str | None = None, resend_s: float = RESEND_S
+    ) -> None:
+        self.tally = Tally()
+        self._endpoint = Endpoint(settings.mqtt)
+        self._topics = Topics(settings.airport.icao)
+        self._queue = queue
+        self._point = point
+        self._resend_s = resend_s
+        # New at each start, so that no old receipt can settle a reinstalled queue's record of that number.
+        self._sender = new_client_id()
+        self._out: dict[int, _Batch] = {}
+        self._last_taken = 0
+        self._trouble = Trouble(log, f"connected to the broker at {self._endpoint}")
+        self._refusal: AccessError | None = None
+        self._stop = threading.Event()
+        self._thread = threading.Thread(target=self._run, name="uplink", daemon=True)
+
+    def __enter__(self) -> Self:
+        self._thread.start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._stop.set()
+        self._thread.join(5)
+
+    @property
+    def problem(self) -> str | None:
+        return self._trouble.text
+
+    def drain(
+        self, patience_s: float, leave: int = 0, progress: Callable[[int], object] | None = None
+    ) -> None:
+        """Wait until at most `leave` records lack a receipt. Gives up after `patience_s` without one."""
+        settled, since = -1, 0.0
+        while True:
+            done = len(self._queue) <= leave
+            if self.tally.settled != settled:
+                settled, since = self.tally.settled, time.monotonic()
+                if progress:
+                    progress(settled)
+            if done:
+                return
+            if refusal := self._refusal:
+                raise refusal
+            if time.monotonic() - since > patience_s:
+                raise DeliveryError(f"no station answered in {patience_s:g} s: {self._why_silent()}")
+            time.sleep(0.02)
+
+    def _why_silent(self) -> str:
+        if self.problem:
+            return f"{self.problem}. Start `aeronoise serve`, or check [mqtt] in the configuration."
+        return (
+            f"the broker at {self._endpoint} sent no receipt. Check that `aeronoise serve` runs for "
+            f"{self._topics.icao} and has disk space, and that this account may write to these topics."
+        )
+
+    def _run(self) -> None:
+        pause_s = 0.1
+        while not self._stop.is_set():
+            began = time.monotonic()
+            try:
+                self._converse()
+            except Exception as error:
+                self._refusal = error if isinstance(error, AccessError) else None
+                self._trouble.report(error, unforeseen=not isinstance(error, LinkError))
+                longest_s = min(MAX_RECONNECT_S, self._resend_s) if self._point else 1.0
+                pause_s = 0.1 if time.monotonic() - began > 2 * longest_s else min(2 * pause_s, longest_s)
+                # Points that lost the broker together should not all return at one instant.
+                self._stop.wait(pause_s * random.uniform(0.5, 1))
+
+    def _converse(self) -> None:
+        topics, point = self._topics, self._point
+        will = (topics.of(STATE, point), self._state(online=False)) if point else None
+        with closing(Link(self._endpoint, self._sender, will=will)) as link:
+            link.subscribe([topics.of(RECEIPTS, point or "+"), topics.of(RECEIPTS), topics.station], qos=0)
+            self._refusal = None
+            self._trouble.clear()
+            self._start_afresh(link)
+            while not self._stop.is_set():
+                self._fill_window()
+                self._send_due(link)
+                link.poll(0.2 if point else 0.02)
+                self._read_answers(link)
+            if will:
+                link.publish(*will)
+                with suppress(LinkError):
+                    link.wait_for(lambda: not link.unacknowledged, 2)
+
+    def _state(self, online: bool) -> bytes:
+        return orjson.dumps({"online": online, "sender": self._sender})
+
+    def _start_afresh(self, link: Link) -> None:
+        if self._point:
+            link.publish(self._topics.of(STATE, self._point), self._state(online=True))
+        for batch in self._out.values():
+            batch.attempts, batch.due, batch.mid = 0, 0, None
+
+    def _fill_window(self) -> None:
+        room = WINDOW_RECORDS - sum(len(batch.entries) for batch in self._out.values())
+        # Topping up a nearly full window would cut a backlog into crumbs.
+        if len(self._out) >= WINDOW_BATCHES or room < WINDOW_RECORDS // 10:
+            return
+        if entries := self._queue.after(self._last_taken, room):
+            self._last_taken = entries[-1].seq
+            self._out |= {batch[0].seq: _Batch(batch) for batch in _batches(entries)}
+
+    def _send_due(self, link: Link) -> None:
+        now = time.monotonic()
+        for seq, batch in self._out.items():
+            wait_s = min(self._resend_s * 2 ** min(max(batch.attempts - 1, 0), 20), MAX_RESEND_S)
+            if batch.mid in link.unacknowledged:
+                # Still on its way over a slow link: a second copy would only slow it more.
+                batch.due = now + wait_s
+            elif batch.due <= now:
+                first = batch.entries[0]
+                batch.mid = link.publish(self._topics.of(first.kind, first.point), self._envelope(seq, batch))
+                batch.attempts += 1
+                batch.due = now + wait_s
+
+    def _envelope(self, seq: int, batch: _Batch) -> bytes:
+        whence = {"sent": datetime.now(UTC)} if self._point else {"replay": True}
+        records = orjson.Fragment(b"[%s]" % b",".join(entry.record for entry in batch.entries))
+        return orjson.dumps({"sender": self._sender, "seq": seq, **whence, "records": records})
+
+    def _read_answers(self, link: Link) -> None:
+        messages, link.inbox = link.inbox, []
+        settled: list[Entry] = []
+        refused: list[tuple[Entry, str]] = []
+        for message in messages:
+            if message.topic == self._topics.station:
+                self._start_afresh(link)
+                continue
+            try:
+                receipt = orjson.loads(message.payload)
+                if receipt["sender"] != self._sender:
+                    continue
+                entries, repeated = self._out[receipt["seq"]].entries, int(receipt["repeated"])
+                faults = [(entries[each["element"] - 1], str(each["reason"])) for each in receipt["refused"]]
+            except (ValueError, LookupError, TypeError):
+                continue  # A second receipt for a message that was resent, or no receipt at all.
+            del self._out[receipt["seq"]]
+            settled += entries
+            refused += faults
+            self._count(len(entries), repeated, [reason for _, reason in faults])
+        if settled:
+            self._queue.settle(settled, refused)
+        if refused and self._point:
+            log.warning("the station refused %d records, the first because %s", len(refused), refused[0][1])
+
+    def _count(self, records: int, repeated: int, reasons: list[str]) -> None:
+        tally = self.tally
+        tally.stored += records - repeated - len(reasons)
+        tally.repeated += repeated
+        tally.refused += len(reasons)
+        tally.reasons.update(
+            reason for reason in reasons if reason in tally.reasons or len(tally.reasons) < MAX_REASONS
+        )
+
+
+def _batches(entries: list[Entry]) -> Iterator[list[Entry]]:
+    by_topic: dict[tuple[str, str | None], list[Entry]] = defaultdict(list)
+    for entry in entries:
+        by_topic[entry.kind, entry.point].append(entry)
+    for same_topic in by_topic.values():
+        start = size = 0
+        for index, entry in enumerate(same_topic):
+            size += len(entry.record) + 1
+            if size > BATCH_BYTES:
+                yield same_topic[start:index]
+                start, size = index, len(entry.record)
+        yield same_topic[start:]
