@@ -1,0 +1,1 @@
+"""Gathering, issuing and keeping the office's documents."""

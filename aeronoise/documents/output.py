@@ -1,0 +1,21 @@
+"""Finished documents as files."""
+
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+
+from noisecore.archive.store import FolderStore
+from reports.model import Document
+from reports.render import to_html, to_pdf
+
+
+def rendered(document: Document, stem: str, formats: Iterable[str] = ("pdf", "html")) -> dict[str, bytes]:
+    renderers = {"pdf": to_pdf, "html": lambda page: to_html(page).encode()}
+    return {f"{stem}.{ending}": renderers[ending](document) for ending in formats}
+
+
+def write_files(folder: Path, files: Mapping[str, bytes]) -> list[Path]:
+    """Each file is whole or absent."""
+    store = FolderStore(folder)
+    for name, content in files.items():
+        store.write(name, content)
+    return [folder / name for name in files]

@@ -1,0 +1,42 @@
+"""A document as one web page that needs no other file."""
+
+import re
+from base64 import b64encode
+from functools import cache
+
+from jinja2 import Environment, PackageLoader, StrictUndefined, Template
+from markupsafe import Markup, escape
+
+from reports.model import SYMBOL, Document, header_groups
+from reports.palette import COLOURS
+
+
+def to_html(document: Document) -> str:
+    return _template().render(document=document, colours=COLOURS)
+
+
+def _prose(text: str) -> Markup:
+    return Markup(re.sub(SYMBOL, r"<i>L</i><sub>\1</sub>", str(escape(text))))
+
+
+def _data_uri(content: bytes, media_type: str) -> str:
+    """A picture given this way can run no script and fetch nothing."""
+    return f"data:{media_type};base64,{b64encode(content).decode()}"
+
+
+@cache
+def _template() -> Template:
+    environment = Environment(
+        loader=PackageLoader(__package__, "."),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters |= {
+        "prose": _prose,
+        "data_uri": _data_uri,
+        "header_groups": header_groups,
+        "kind": lambda block: type(block).__name__,
+    }
+    return environment.get_template("document.html")

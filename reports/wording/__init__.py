@@ -1,0 +1,218 @@
+"""Numbers, dates and terms as a Russian or an English reader expects them."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import date
+from typing import Any, Self, TypeVar
+
+import pandas as pd
+
+from noisecore.decibels import rounded
+from noisecore.periods import Month
+from noisecore.settings import Settings
+from noisecore.settings.documents import Addressee
+from noisecore.standards import gost
+from noisecore.vocabulary import airline_name
+from reports.wording.terms import TERMS
+
+T = TypeVar("T")
+Row = Mapping[Any, Any]
+
+NOTHING = "—"
+NBSP = "\u00a0"
+
+_UNLISTED = Addressee()
+_MONTHS = "January February March April May June July August September October November December"
+_MONTHS_RU = "январь февраль март апрель май июнь июль август сентябрь октябрь ноябрь декабрь"
+_OF_MONTHS_RU = "января февраля марта апреля мая июня июля августа сентября октября ноября декабря"
+
+
+def missing(value: Any) -> bool:
+    return bool(pd.isna(value))
+
+
+def capital(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+@dataclass(frozen=True)
+class Wording:
+    lang: str
+    timezone: str = "UTC"
+    airlines: Mapping[str, Addressee] = field(default_factory=dict, hash=False)
+
+    @classmethod
+    def of(cls, settings: Settings, lang: str) -> Self:
+        return cls(lang, settings.airport.timezone, settings.documents.airlines)
+
+    def __call__(self, english: T, russian: T) -> T:
+        return russian if self.lang == "ru" else english
+
+    def number(self, value: Any, digits: int = 1, signed: bool = False) -> str:
+        if missing(value) or math.isinf(value):
+            return NOTHING
+        exact = float(rounded(value, digits))
+        sign = "−" if exact < 0 else "+" if signed and exact > 0 else ""
+        text = f"{abs(exact):,.{digits}f}"
+        return sign + self(text, text.replace(",", NBSP).replace(".", ","))
+
+    def brief(self, value: Any) -> str:
+        """A number without a decimal place that it does not need, as limits are written."""
+        return self.number(value, 0 if missing(value) or rounded(value) % 1 == 0 else 1)
+
+    def count(self, value: Any) -> str:
+        return self.number(value, 0)
+
+    def percent(self, share: Any, digits: int = 0) -> str:
+        return NOTHING if missing(share) else f"{self.number(100 * share, digits)}{NBSP}%"
+
+    def coverage(self, share: Any) -> str:
+        """Rounded down, so that 69.6 % never shows as the 70 % it fell short of."""
+        return NOTHING if missing(share) else self.percent(math.floor(round(100 * share, 4)) / 100)
+
+    def level(self, value: Any) -> str:
+        return NOTHING if missing(value) else f"{self.number(value)}{NBSP}{self('dBA', 'дБА')}"
+
+    def plural(self, count: int, english: str, russian: str) -> str:
+        """Forms are given as "event|events" and "событие|события|событий"."""
+        if self.lang != "ru":
+            return english.split("|")[count != 1]
+        last = 0 if 11 <= count % 100 <= 14 else count % 10
+        return russian.split("|")[0 if last == 1 else 1 if 2 <= last <= 4 else 2]
+
+    def counted(self, count: int, english: str, russian: str) -> str:
+        return f"{self.count(count)}{NBSP}{self.plural(count, english, russian)}"
+
+    def text(self, value: Any) -> str:
+        return NOTHING if missing(value) or value == "" else str(value)
+
+    def yes_no(self, value: Any) -> str:
+        return NOTHING if missing(value) else self("yes", "да") if value else self("no", "нет")
+
+    def month(self, month: Month) -> str:
+        name = self(_MONTHS, _MONTHS_RU).split()[month.month - 1]
+        return f"{name} {self._year(month.year)}"
+
+    def long_date(self, day: date) -> str:
+        return f"{self._day_and_month(day)} {self._year(day.year)}"
+
+    def dates(self, first: date, last: date) -> str:
+        if first == last:
+            return self.long_date(last)
+        if (first.year, first.month) == (last.year, last.month):
+            return f"{first.day}–{self.long_date(last)}"
+        start = self._day_and_month(first) if first.year == last.year else self.long_date(first)
+        return f"{start} – {self.long_date(last)}"
+
+    def short_date(self, day: date) -> str:
+        return self(f"{day.day}{NBSP}{_MONTHS.split()[day.month - 1][:3]}", f"{day:%d.%m}")
+
+    def weekday(self, day: date) -> str:
+        return self("Mon Tue Wed Thu Fri Sat Sun", "пн вт ср чт пт сб вс").split()[day.weekday()]
+
+    def date(self, day: Any) -> str:
+        return NOTHING if missing(day) else f"{day:{self('%Y-%m-%d', '%d.%m.%Y')}}"
+
+    def clock(self, instant: Any, seconds: bool = True) -> str:
+        if missing(instant):
+            return NOTHING
+        return pd.Timestamp(instant).tz_convert(self.timezone).strftime("%H:%M:%S" if seconds else "%H:%M")
+
+    def moment(self, instant: Any, seconds: bool = True) -> str:
+        if missing(instant):
+            return NOTHING
+        local = pd.Timestamp(instant).tz_convert(self.timezone)
+        return f"{self.date(local)}{NBSP}{self.clock(instant, seconds)}"
+
+    def term(self, group: str, code: Any) -> str:
+        return self(*TERMS[group][code]) if not missing(code) and code in TERMS[group] else self.text(code)
+
+    def flags(self, codes: Any) -> str:
+        return (
+            "" if missing(codes) else "; ".join(self.term("flag", code) for code in codes.split(",") if code)
+        )
+
+    def airline(self, code: Any) -> str:
+        if missing(code):
+            return self("not known", "не установлена")
+        name = self.airlines.get(code, _UNLISTED).name(self.lang) or airline_name(code, self.lang)
+        return f"{name} ({code})" if name and name != code else str(code)
+
+    def limit_name(self, name: str) -> str:
+        return self(name, "ГОСТ 22283-88, таблица 1") if name == gost.NAME else name
+
+    def weather(self, row: Row) -> str:
+        """Wind, temperature, humidity and precipitation, as far as the row has them."""
+        wind, direction, temperature, humidity, precipitation = (
+            row.get(name)
+            for name in ("wind_ms", "wind_direction", "temperature_c", "humidity", "precipitation")
+        )
+        parts = []
+        if not missing(wind):
+            whence = "" if missing(direction) or not wind else f"{self.count(direction)}°{NBSP}"
+            parts.append(f"{whence}{self.brief(wind)}{NBSP}{self('m/s', 'м/с')}")
+        if not missing(temperature):
+            parts.append(f"{self.number(temperature, 0, signed=True)}{NBSP}°C")
+        if not missing(humidity):
+            parts.append(f"{self.count(humidity)}{NBSP}%")
+        if not missing(precipitation):
+            parts.append(self("precipitation", "осадки") if precipitation else self("dry", "без осадков"))
+        return self(", ", "; ").join(parts) or self("no data", "нет данных")
+
+    def reason(self, event: Row) -> str:
+        """Why an event was given to its source."""
+        flight = self.text(event.get("flight"))
+        match event.get("reason_code"):
+            case "sender":
+                return self.term("matched_by", "sender")
+            case "log":
+                return self._by_log(event, flight)
+            case "track":
+                slant, height = self.count(event.get("slant_m")), self.count(event.get("height_m"))
+                return self(
+                    f"{flight} passed at {slant} m, {height} m up",
+                    f"рейс {flight} прошёл на удалении {slant} м, на высоте {height} м",
+                )
+            case "runup":
+                pad = self.text(event.get("pad"))
+                return self(
+                    f"during the run-up of {flight} on pad {pad}",
+                    f"во время опробования двигателей {flight} на площадке {pad}",
+                )
+            case "no_flight":
+                return self("no flight explains it", "ни один рейс не подходит")
+            case "no_data":
+                return self("no flight data for that date", "за эту дату нет данных о полётах")
+            case "hole":
+                return self("no flight data for that hour", "за этот час нет данных о полётах")
+            case "clock":
+                return self(
+                    "the point's clock and the log's disagree",
+                    "часы пункта расходятся со временем в журнале полётов",
+                )
+            case "reassigned" | "excluded" as code:
+                action = self.term("action", "exclude" if code == "excluded" else "reassign")
+                who, why = self.text(event.get("override_by")), self.text(event.get("override_reason"))
+                return f"{action} ({who}): {why}"
+        return self.text(event.get("reason"))
+
+    def _by_log(self, event: Row, flight: str) -> str:
+        delay, usual = event["delay_s"], event.get("usual_delay_s")
+        seconds, operation = self.count(abs(delay)), self.text(event.get("operation"))
+        of_operation = {"arrival": "посадки", "departure": "взлёта"}.get(operation, "пролёта")
+        when = f"за {seconds} с до" if delay < 0 else f"через {seconds} с после"
+        text = self(
+            f"{seconds} s {'before' if delay < 0 else 'after'} the {operation} of {flight}",
+            f"{when} {of_operation} рейса {flight}",
+        )
+        if missing(usual):
+            return text
+        typical = self.count(abs(usual) if usual * delay > 0 else usual)
+        return text + self(f"; usually {typical} s here", f"; обычно здесь {typical} с")
+
+    def _day_and_month(self, day: Any) -> str:
+        return f"{day.day}{NBSP}{self(_MONTHS, _OF_MONTHS_RU).split()[day.month - 1]}"
+
+    def _year(self, year: int) -> str:
+        return self(str(year), f"{year}{NBSP}г.")

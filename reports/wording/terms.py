@@ -1,0 +1,113 @@
+"""The words for every code, in English and Russian."""
+
+TERMS: dict[str, dict[str, tuple[str, str]]] = {
+    "period": {
+        "day": ("day", "день"),
+        "night": ("night", "ночь"),
+        "24h": ("24 h", "сутки"),
+    },
+    "operation": {
+        "arrival": ("arrival", "посадка"),
+        "departure": ("departure", "взлёт"),
+        "holding": ("holding", "ожидание"),
+        "runup": ("run-up", "опробование"),
+    },
+    "source": {
+        "aircraft": ("aircraft", "воздушное судно"),
+        "runup": ("engine run-up", "опробование двигателей"),
+        "other": ("other source", "посторонний источник"),
+    },
+    "kind": {
+        "lamax": ("L_Amax", "L_Aмакс"),
+        "laeq": ("L_Aeq", "L_Aэкв"),
+    },
+    "status": {
+        "violation": ("violation", "нарушение"),
+        "allowed": ("allowed", "допускается"),
+        "unconfirmed": ("unconfirmed", "не подтверждено"),
+    },
+    "verdict": {
+        "exceeds": ("over the limits", "нормы превышены"),
+        "unconfirmed": ("excess unconfirmed", "превышение не подтверждено"),
+        "complies": ("within the limits", "в пределах норм"),
+        "no_verdict": ("too little data", "мало данных"),
+    },
+    "matched_by": {
+        "sender": ("sent with its flight", "рейс передан с событием"),
+        "log": ("movement log", "журнал полётов"),
+        "track": ("flight track", "траектория полёта"),
+        "operator": ("operator", "решение оператора"),
+    },
+    "action": {
+        "reassign": ("reassigned", "источник изменён"),
+        "exclude": ("excluded", "исключено"),
+        "undo": ("decision undone", "решение отменено"),
+    },
+    "flag": {
+        "precipitation": ("precipitation (§2.4)", "осадки (п. 2.4)"),
+        "wind": ("strong wind (§2.4)", "сильный ветер (п. 2.4)"),
+        "attenuation": ("high attenuation in air (§2.4)", "большое затухание звука в воздухе (п. 2.4)"),
+        "background": ("high background (§2.5)", "высокий шумовой фон (п. 2.5)"),
+        "calibration": ("failed calibration (§3.3)", "не пройдена калибровка (п. 3.3)"),
+        "no_weather": ("no weather data", "нет метеоданных"),
+        "doubtful": ("doubtful match to the flight", "рейс определён ненадёжно"),
+        "provisional": (
+            "no flight data, source not confirmed",
+            "нет данных о полётах, источник не подтверждён",
+        ),
+        "conflict": ("differing versions of the event", "версии записи расходятся"),
+        "outage": ("during a declared outage", "во время простоя пункта"),
+        "excluded": ("excluded by an operator", "исключено оператором"),
+        "low_coverage": ("coverage under 70 %", "полнота данных ниже 70 %"),
+        "incomplete": ("the period has not ended", "период не завершён"),
+        "unmatched": (
+            "events with no flight hold a large share of the energy and are left out",
+            "значительная доля энергии приходится на неопознанные события, которые не учтены",
+        ),
+        "lacking": (
+            "some events lack the method's input and are left out",
+            "часть событий не учтена: для этого метода нет исходных данных",
+        ),
+        "method_1": (
+            "by method 1, which overstates modern aircraft by about 3 dB",
+            "по методу 1, который завышает шум современных ВС примерно на 3 дБ",
+        ),
+        "few_measurements": ("fewer than three measurements (§2.1)", "менее трёх измерений (п. 2.1)"),
+        "flagged_events": (
+            "within the limit without its flagged events",
+            "без сомнительных событий норма не превышена",
+        ),
+        "day_allowance": ("daytime allowance (§1.4)", "допустимое дневное превышение (п. 1.4)"),
+        "allowance_spent": (
+            "the allowance of §1.4 or §1.5 was already used",
+            "число допустимых превышений исчерпано (пп. 1.4, 1.5)",
+        ),
+        "supersonic_allowance": (
+            "allowance for supersonic aircraft (§1.5)",
+            "допустимое превышение для сверхзвуковых ВС (п. 1.5)",
+        ),
+    },
+    "finding": {
+        "clock_drift": ("the point's clock drifts, s a day", "часы пункта уходят, с в сутки"),
+        "clock_offset": ("the point's clock is ahead, s", "часы пункта спешат, с"),
+        "log_offset": ("the movement log is ahead, h", "время в журнале полётов сдвинуто вперёд, ч"),
+        "flight_data_hole": ("no flight data, h", "нет данных о полётах, ч"),
+        "override_orphan": (
+            "an operator's decision has no event",
+            "решение оператора относится к отсутствующему событию",
+        ),
+    },
+    "basis": {
+        "readings": ("levels read from the NIISF charts", "приведённые уровни по графикам НИИСФ"),
+        "curves": ("reconstructed curves", "восстановленные кривые"),
+        "contours": ("official contours", "утверждённые контуры"),
+        "none": ("no prediction", "расчёта нет"),
+    },
+    "complaint": {
+        "limit_exceeded": ("limit exceeded", "норма превышена"),
+        "within_limits": ("aircraft within limits", "шум ВС в пределах норм"),
+        "no_aircraft": ("no aircraft", "ВС не обнаружено"),
+        "cannot_tell": ("cannot tell", "установить невозможно"),
+        "unchecked": ("not yet checked", "ещё не проверено"),
+    },
+}
