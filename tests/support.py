@@ -11,9 +11,10 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
+from aeronoise.site import Site
 from noisecore.records import KINDS
 from noisecore.records.tables import conform
-from noisecore.settings import Settings
+from noisecore.settings import Settings, load_settings
 from noisecore.settings.base import parse
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -78,3 +79,17 @@ def wait_until(condition, what, timeout_s=90):
             pytest.fail(f"gave up waiting until {what}")
         time.sleep(0.1)
     return result
+
+
+def make_site(folder, extra="", timezone="Europe/Moscow", **kinds):
+    """A site with its configuration file in `folder`, holding the given rows of each kind."""
+    site = Site(load_settings(write_config(folder, extra, timezone)))
+    for kind, rows in kinds.items():
+        site.archive.append(kind, records(kind, rows, timezone), "test")
+    return site
+
+
+def flyover(time, lamax=80.0, **fields):
+    """An event that arrives with its flight."""
+    flight = {"flight": "AFL1", "operation": "departure", "aircraft_type": "A320"}
+    return {"point": "A", "time": time, "lamax": lamax, **flight, **fields}

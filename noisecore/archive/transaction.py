@@ -3,7 +3,7 @@
 import threading
 import time
 from collections import OrderedDict
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -26,6 +26,8 @@ class Added:
     repeated: int = 0
     # Stored rows that differ from an earlier version of the same record.
     conflicts: int = 0
+    # Which of the rows of one call were repeats.
+    repeats: NDArray[np.bool_] = field(default_factory=lambda: np.zeros(0, bool), compare=False, repr=False)
 
     def __add__(self, other: "Added") -> "Added":
         return Added(
@@ -130,7 +132,8 @@ class Transaction:
         self._write(kind, rows[~repeated.to_numpy()])
         # If that import is withdrawn, these rows must stay, because this source has them too.
         self._write(kind + REPEATS, rows[held_by_import.to_numpy()])
-        return Added(int((~repeated).sum()), int(repeated.sum()), int((known_key & ~repeated).sum()))
+        conflicts = int((known_key & ~repeated).sum())
+        return Added(int((~repeated).sum()), int(repeated.sum()), conflicts, repeated.to_numpy())
 
     def _write(self, table: str, rows: pd.DataFrame) -> None:
         if not rows.empty:

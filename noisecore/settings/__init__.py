@@ -19,6 +19,7 @@ from noisecore.settings.documents import Documents
 from noisecore.settings.fleet import FleetEntry
 from noisecore.settings.imports import Imports
 from noisecore.settings.limits import LimitSet, Validity
+from noisecore.settings.methods import Methods
 from noisecore.settings.points import Point
 from noisecore.settings.station import Mqtt, Schedule
 from noisecore.settings.web import Web
@@ -43,6 +44,7 @@ class Settings(Section):
     imports: Imports = _OPTIONAL_TABLE
     correlation: Correlation = _OPTIONAL_TABLE
     validity: Validity = _OPTIONAL_TABLE
+    methods: Methods = _OPTIONAL_TABLE
     zones: Zones = _OPTIONAL_TABLE
     documents: Documents = _OPTIONAL_TABLE
     points: tuple[Point, ...] = ()

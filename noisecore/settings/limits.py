@@ -42,6 +42,8 @@ class LimitSet(LimitValues):
     name: Name
     source: Name | None = None
     since: date = date.min
+    # Whether the allowances of §1.4 and §1.5 apply on top of these limits.
+    allowances: bool = True
     points: dict[str, LimitValues] = Field(default_factory=dict)
     aircraft: tuple[AircraftLimit, ...] = ()
 

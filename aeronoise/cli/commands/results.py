@@ -1,0 +1,155 @@
+"""Processing, and the listings of its results."""
+
+from typing import Annotated, Literal
+
+import typer
+
+from aeronoise.cli import options
+from aeronoise.cli.options import Format, From, OutputFormat, Points, To, open_site
+
+app = typer.Typer()
+
+Wide = Annotated[
+    bool, typer.Option("--wide", help="Show every column in a table, as CSV and JSON always do.")
+]
+
+
+@app.command()
+def process(
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Do the work on this Dask cluster.")
+    ] = None,
+    workers: Annotated[int | None, typer.Option(min=1, help="Local processes to use.")] = None,
+) -> None:
+    """Bring every derived table up to date.
+
+    Repeat --config to process several airports in one call.
+
+    Example: aeronoise process --config svo.toml --config led.toml --scheduler tcp://127.0.0.1:8786
+    """
+    from aeronoise.batch import cluster_executor, local_executor, run_tasks
+    from aeronoise.cli.output import warn
+    from aeronoise.listings import level_warnings, processing_warnings
+    from aeronoise.site import Site
+    from noisecore.settings import load_settings
+
+    sites = [Site(load_settings(path)).frozen() for path in options.CONFIG_FILES] or [open_site().frozen()]
+    stale = [site.pending() for site in sites]
+    tasks = [task for own in stale for task in own]
+    failed = set()
+    with cluster_executor(scheduler) if scheduler else local_executor(len(tasks), workers) as executor:
+        for done, outcome in enumerate(run_tasks(tasks, executor), start=1):
+            name = f"{outcome.task.settings.airport.icao} {outcome.task.month}"
+            warn(f"[{done}/{len(tasks)}] {name}" + (f" failed: {outcome.error}" if outcome.error else ""))
+            if outcome.error:
+                failed.add(outcome.task.settings.storage.path)
+    for site, own in zip(sites, stale, strict=True):
+        if site.settings.storage.path in failed:
+            continue
+        if own:
+            first, last = own[0].month.first, own[-1].month.last
+            for warning in (
+                *processing_warnings(site, first, last),
+                *level_warnings(site.levels(first, last)),
+            ):
+                warn(warning)
+        site.tidy()
+        print(
+            f"{site.settings.airport.icao} is up to date. Months rebuilt: {len(own)} of {len(site.months())}."
+        )
+    raise typer.Exit(1 if failed else 0)
+
+
+@app.command()
+def events(
+    first: From = None,
+    last: To = None,
+    points: Points = None,
+    format: Format = OutputFormat.table,
+    wide: Wide = False,
+) -> None:
+    """List noise events with their source, flight and flags.
+
+    Example: aeronoise events --point F001 --from 2022-12-01 --to 2022-12-01
+    """
+    from aeronoise import listings
+    from aeronoise.cli.output import emit_parts
+    from noisecore.archive.files import to_frame
+
+    site = open_site()
+    columns = listings.EVENTS if wide or format != OutputFormat.table else listings.EVENTS_BRIEF
+    parts = site.parts("events", first, last, points, columns)
+    emit_parts(map(to_frame, parts), format, site.settings.airport.timezone)
+
+
+@app.command()
+def levels(
+    first: From = None,
+    last: To = None,
+    points: Points = None,
+    method: Annotated[
+        Literal["auto", "1", "2", "3"],
+        typer.Option(help="Method of Appendix 1; auto takes the best that each event has."),
+    ] = "auto",
+    by: Annotated[Literal["day", "week", "month", "all"], typer.Option(help="Span to average over.")] = "day",
+    format: Format = OutputFormat.table,
+    wide: Wide = False,
+) -> None:
+    """List L_Aeq, L_Amax and counts for day, night and 24 h.
+
+    Example: aeronoise levels --by month --method 3 --format csv
+    """
+    from aeronoise import listings
+    from aeronoise.cli.output import emit, warn
+
+    site = open_site().frozen()
+    table = site.levels(first, last, points, method, by)
+    emit(table if wide or format != OutputFormat.table else table[listings.LEVELS_BRIEF], format)
+    for warning in listings.level_warnings(table):
+        warn(warning)
+    if (table["notes"].str.contains("method_1")).any():
+        for warning in listings.processing_warnings(site, first, last, points):
+            warn(warning)
+    if absent := set(points or ()) - set(table["point"][table["coverage"] > 0]):
+        warn(f"Warning: nothing was measured at {listings.some_of(sorted(absent))} on these dates.")
+
+
+@app.command()
+def exceedances(
+    first: From = None,
+    last: To = None,
+    points: Points = None,
+    status: Annotated[
+        Literal["violation", "allowed", "unconfirmed"] | None, typer.Option(help="Only this status.")
+    ] = None,
+    format: Format = OutputFormat.table,
+    wide: Wide = False,
+) -> None:
+    """List L_Amax and L_Aeq values above their limits.
+
+    Example: aeronoise exceedances --from 2022-12-01 --to 2022-12-31 --status violation
+    """
+    from aeronoise import listings
+    from aeronoise.cli.output import emit
+
+    site = open_site()
+    table = site.exceedances(first, last, points)
+    table = table[table["status"] == status] if status else table
+    shown = table if wide or format != OutputFormat.table else table[listings.EXCEEDANCES_BRIEF]
+    emit(shown, format, site.settings.airport.timezone)
+
+
+@app.command()
+def sql(
+    query: Annotated[str, typer.Argument(help="One SELECT, in DuckDB's dialect.")],
+    format: Format = OutputFormat.table,
+) -> None:
+    """Query the archive, read-only. "SHOW TABLES" lists the views.
+
+    Example: aeronoise sql "SELECT airline, count(*) FROM exceedances GROUP BY 1 ORDER BY 2 DESC"
+    """
+    from aeronoise.cli.output import emit_parts
+    from aeronoise.sql import query as run
+
+    site = open_site()
+    emit_parts(run(site, query), format, site.settings.airport.timezone, exact=True)

@@ -1,0 +1,88 @@
+"""The published columns of each listing, and the warnings that must go with its figures."""
+
+from collections.abc import Iterator
+from datetime import date
+
+import pandas as pd
+
+from aeronoise.site import Points, Site
+from noisecore.archive.files import to_frame
+from processing import flags
+
+EVENTS_BRIEF = [
+    *("point", "time", "lamax", "sel", "duration", "source", "flight", "aircraft_type", "operation"),
+    *("confidence", "flags"),
+]
+EVENTS = [
+    *EVENTS_BRIEF,
+    *("date", "period", "counted", "exposure", "method", "background", "airline", "runway", "route"),
+    *("runner_up", "reason", "slant_m", "height_m", "speed_ms", "wind_ms", "wind_direction"),
+    *("temperature_c", "humidity", "precipitation", "origin"),
+]
+LEVELS_BRIEF = [
+    *("point", "date", "period", "method", "laeq", "lamax", "events", "coverage", "uncertainty"),
+    *("laeq_valid", "laeq_total", "unmatched", "notes"),
+]
+EXCEEDANCES_BRIEF = [
+    "point",
+    "date",
+    "period",
+    "kind",
+    "time",
+    "flight",
+    "value",
+    "limit",
+    "status",
+    "reason",
+]
+
+_SHOWN_NAMES = 12
+
+
+def level_warnings(levels: pd.DataFrame) -> Iterator[str]:
+    """What a reader of these levels must be told, once for each kind of note."""
+    periods = levels[(levels["period"] != "24h") & (levels["coverage"] > 0)]
+    noted = periods[periods["notes"] != ""]
+    for code in flags.MEANINGS:
+        rows = noted[flags.has(noted["notes"], code)]
+        if rows.empty:
+            continue
+        where = f"{len(rows)} of {len(periods)} measured periods, at {some_of(sorted(set(rows['point'])))}"
+        if code == "lacking":
+            yield (
+                f"Warning: {rows['lacking'].sum()} events lack the input of method {rows['method'].iloc[0]} "
+                f"and are left out, so L_Aeq is too low in {where}. Method auto uses them all."
+            )
+        else:
+            yield f"Warning: {flags.MEANINGS[code]} ({code}): {where}."
+
+
+def processing_warnings(
+    site: Site, first: date | None, last: date | None, points: Points = None
+) -> Iterator[str]:
+    """Unknown types, differing versions and what correlation found amiss."""
+    unknown: list[pd.Series[int]] = []
+    conflicts = 0
+    for part in site.parts(
+        "events", first, last, points, ["designator", "known_type", "counted", "conflict"]
+    ):
+        events = to_frame(part)
+        unknown.append(events["designator"][events["counted"] & ~events["known_type"]].value_counts())
+        conflicts += int(events["conflict"].sum())
+    counts = pd.concat(unknown).groupby(level=0).sum().sort_values(ascending=False, kind="stable")
+    if not counts.empty:
+        yield (
+            f"Warning: unknown aircraft types, assumed to be jets in method 1: "
+            f"{some_of([f'{name} ({count})' for name, count in counts.items()])}. Add them under [[fleet]]."
+        )
+    if conflicts:
+        yield f"Warning: {conflicts} events came in differing versions (conflict); the later one is used."
+    messages = site.findings(first, last, points)["message"]
+    yield from (f"Warning: {message}" for message in messages.head(_SHOWN_NAMES))
+    if len(messages) > _SHOWN_NAMES:
+        yield f"{len(messages) - _SHOWN_NAMES} more findings: see `aeronoise findings`."
+
+
+def some_of(names: list[str]) -> str:
+    shown = ", ".join("".join(filter(str.isprintable, name)) for name in names[:_SHOWN_NAMES])
+    return shown + (f" and {len(names) - _SHOWN_NAMES} more" if len(names) > _SHOWN_NAMES else "")

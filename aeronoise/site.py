@@ -1,0 +1,247 @@
+"""One airport's archive and results, for the commands, the station and the web pages."""
+
+import copy
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from datetime import date, timedelta
+from functools import cache
+from typing import Any
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from aeronoise.planning import DOWNTIME, MonthTask, Plan, build_month
+from noisecore.archive import Archive
+from noisecore.archive.derived import GRACE_S, Derived
+from noisecore.archive.files import to_frame
+from noisecore.archive.snapshot import Snapshot
+from noisecore.archive.store import open_store
+from noisecore.errors import DamagedFileError, UsageError
+from noisecore.periods import Calendar, Month
+from noisecore.settings import Settings
+from processing.appendix1 import GAP_COLUMNS, method_gaps
+from processing.exceedances import EVENT_COLUMNS, exceedances
+from processing.levels import Method, Span, levels
+from processing.limits import lowest_lamax_limit
+from processing.sums import period_sums
+from processing.verdicts import change, verdicts
+
+Points = Sequence[str] | None
+
+
+class Site:
+    """Results are never stale: a query first builds the months that it needs. Safe to share among threads.
+
+    Dates are inclusive, and None leaves that end open.
+    """
+
+    def __init__(self, settings: Settings) -> None:
+        self.settings = settings
+        self.archive = Archive(settings.storage)
+        self.calendar = Calendar.of(settings)
+        self.derived = Derived(self.archive.store)
+        self._pinned: Plan | None = None
+
+    def frozen(self) -> "Site":
+        """This site as it stands now, so that several queries agree while records keep arriving."""
+        pinned = copy.copy(self)
+        pinned._pinned = self.plan()
+        return pinned
+
+    def plan(self) -> Plan:
+        return self._pinned or Plan(self.settings, self.archive.snapshot())
+
+    def snapshot(self) -> Snapshot:
+        return self.plan().snapshot
+
+    def months(self, first: date | None = None, last: date | None = None) -> list[Month]:
+        """The months of the range that hold data."""
+        if first and last and first > last:
+            raise UsageError(f"the range ends on {last}, before it starts on {first}")
+        low, high = first or date.min, last or date.max
+        return [month for month in self.plan().months if month.last >= low and month.first <= high]
+
+    def pending(self, first: date | None = None, last: date | None = None) -> list[MonthTask]:
+        """A task for each month whose tables are missing or stale."""
+        site = self.frozen()
+        plan, months = site.plan(), site.months(first, last)
+        missing = self.derived.missing({str(month): plan.fingerprint(month) for month in months})
+        return [plan.task(month) for month in months if str(month) in missing]
+
+    def process(self) -> list[Month]:
+        """Bring every derived table up to date in this process. Returns the months that were stale."""
+        tasks = self.pending()
+        for task in tasks:
+            self._build(task)
+        self.tidy()
+        return [task.month for task in tasks]
+
+    def tidy(self, grace_s: float = GRACE_S) -> None:
+        plan = self.plan()
+        wanted = {str(month): plan.fingerprint(month) for month in plan.months}
+        self.derived.tidy(wanted | {DOWNTIME: plan.downtime_fingerprint}, grace_s)
+
+    def records(
+        self, kind: str, first: date | None = None, last: date | None = None, points: Points = None
+    ) -> pd.DataFrame:
+        """Raw records, which need no processing."""
+        start = self.calendar.bounds(first, first)[0] if first else None
+        end = self.calendar.bounds(last, last)[1] if last else None
+        return self.snapshot().read(kind, start, end, points or ())
+
+    def events(
+        self,
+        first: date | None = None,
+        last: date | None = None,
+        points: Points = None,
+        columns: list[str] | None = None,
+    ) -> pd.DataFrame:
+        return self.table("events", first, last, points, columns)
+
+    def movements(self, first: date | None = None, last: date | None = None) -> pd.DataFrame:
+        return self.table("movements", first, last)
+
+    def hours(
+        self, first: date | None = None, last: date | None = None, points: Points = None
+    ) -> pd.DataFrame:
+        return self.table("hours", first, last, points)
+
+    def findings(
+        self, first: date | None = None, last: date | None = None, points: Points = None
+    ) -> pd.DataFrame:
+        """Those about the whole airport come with any point's."""
+        where = pc.field("point").isin(list(points)) | pc.field("point").is_null() if points else None
+        return self.table("findings", first, last, where=where)
+
+    def learnt(
+        self, first: date | None = None, last: date | None = None, points: Points = None
+    ) -> pd.DataFrame:
+        return self.table("learnt", first, last, points)
+
+    def periods(
+        self, first: date | None = None, last: date | None = None, points: Points = None
+    ) -> pd.DataFrame:
+        """The sums of each point, date and period, counting no time that is yet to come."""
+        site, now = self.frozen(), pd.Timestamp.now("UTC")
+        today = self.calendar.date_of(now)
+        sums = site.table("periods", first, last, points)
+        running = sums["date"] >= pd.Timestamp(today)
+        if not running.any():
+            return sums
+        so_far = period_sums(site.hours(max(today, first or today), last, points), now)
+        return pd.concat([sums[~running], so_far], ignore_index=True)
+
+    def levels(
+        self,
+        first: date | None = None,
+        last: date | None = None,
+        points: Points = None,
+        method: Method = "auto",
+        by: Span = "day",
+    ) -> pd.DataFrame:
+        listed = points or [point.id for point in self.settings.points]
+        return levels(self.periods(first, last, points), self.settings, listed, first, last, method, by)
+
+    def exceedances(
+        self, first: date | None = None, last: date | None = None, points: Points = None
+    ) -> pd.DataFrame:
+        site = self.frozen()
+        site.months(first, last)
+        monday = first and first - timedelta(days=first.weekday())
+        loud = pc.field("lamax") > lowest_lamax_limit(self.settings) - 0.1
+        events = site.table("events", monday, last, points, EVENT_COLUMNS, loud)
+        found = exceedances(events, site.periods(monday, last, points), self.settings)
+        return found[found["date"] >= pd.Timestamp(first)].reset_index(drop=True) if first else found
+
+    def verdicts(
+        self, first: date | None = None, last: date | None = None, points: Points = None
+    ) -> pd.DataFrame:
+        site = self.frozen()
+        overall = site.levels(first, last, points, by="all")
+        found = site.exceedances(first, last, points)
+        return verdicts(overall, site.periods(first, last, points), found, self.settings)
+
+    def change(
+        self, before: tuple[date, date], after: tuple[date, date], points: Points = None
+    ) -> pd.DataFrame:
+        site = self.frozen()
+        return change(site.periods(*before, points), site.periods(*after, points), self.settings)
+
+    def method_gaps(
+        self, first: date | None = None, last: date | None = None, points: Points = None
+    ) -> pd.DataFrame:
+        return method_gaps(self.events(first, last, points, GAP_COLUMNS))
+
+    def table(
+        self,
+        name: str,
+        first: date | None = None,
+        last: date | None = None,
+        points: Points = None,
+        columns: list[str] | None = None,
+        where: Any = None,
+    ) -> pd.DataFrame:
+        """A derived table. `where` is an Arrow expression on `columns`."""
+        parts = list(self.parts(name, first, last, points, columns, where))
+        return to_frame(pa.concat_tables(parts, promote_options="permissive"))
+
+    def parts(
+        self,
+        name: str,
+        first: date | None = None,
+        last: date | None = None,
+        points: Points = None,
+        columns: list[str] | None = None,
+        where: Any = None,
+    ) -> Iterator[pa.Table]:
+        """The same month by month, and at least one part."""
+        conditions = [] if where is None else [where]
+        if points:
+            conditions.append(pc.field("point").isin(list(points)))
+        if first and name != "learnt":
+            conditions.append(pc.field("date") >= pd.Timestamp(first))
+        if last and name != "learnt":
+            conditions.append(pc.field("date") <= pd.Timestamp(last))
+        needed = columns and list(dict.fromkeys([*columns, "date", *(["point"] if points else [])]))
+        site = self.frozen()
+        months = site.months(first, last)
+        for month in months or [None]:
+            rows = site._read(month, name, needed) if month else _empty_tables()[name]
+            for condition in conditions:
+                rows = rows.filter(condition)
+            yield rows.select(columns) if columns else rows
+
+    def _read(self, month: Month, name: str, columns: list[str] | None) -> pa.Table:
+        plan = self.plan()
+        for force in (False, True):
+            try:
+                return self.derived.read(str(month), plan.fingerprint(month), name, columns)
+            except (FileNotFoundError, DamagedFileError):
+                self._build(plan.task(month), force)
+        return self.derived.read(str(month), plan.fingerprint(month), name, columns)
+
+    def _build(self, task: MonthTask, force: bool = False) -> None:
+        with self._building(task.month):
+            if force or self.derived.missing({str(task.month): task.fingerprint}):
+                build_month(task)
+
+    @contextmanager
+    def _building(self, month: Month) -> Iterator[None]:
+        """Whoever needs a month that another is building waits, instead of doing the work again."""
+        from filelock import FileLock
+
+        with FileLock(self.settings.storage.state_folder / f"process-{month}.lock"):
+            yield
+
+
+@cache
+def _empty_tables() -> dict[str, pa.Table]:
+    """Every derived table with its columns and no rows."""
+    from noisecore.settings.airport import Airport
+    from processing.month import process_month
+
+    settings = Settings(airport=Airport(icao="NONE", name="none", timezone="UTC"))
+    nothing = Snapshot(open_store(settings.storage), [])
+    tables = process_month(Month(2000, 1), nothing.read, pd.DataFrame(), settings)
+    return {name: pa.Table.from_pandas(table, preserve_index=False) for name, table in tables.items()}

@@ -1,0 +1,65 @@
+"""Tables computed from raw records, filed under a fingerprint of all that they depend on.
+
+The same inputs give the same name, so a stale table is never found, and building twice does no harm.
+"""
+
+import time
+from collections.abc import Mapping
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from noisecore.archive.files import to_parquet
+from noisecore.archive.log import read_sealed, seal, unique_name
+from noisecore.archive.store import Store, checksum, read_checked
+
+FOLDER = "derived"
+# A superseded table stays this long, for readers that have just looked it up.
+GRACE_S = 300
+
+
+class Derived:
+    def __init__(self, store: Store) -> None:
+        self._store = store
+
+    def write(self, part: str, fingerprint: str, tables: Mapping[str, pd.DataFrame]) -> None:
+        manifest = {}
+        for name, frame in tables.items():
+            content = to_parquet(pa.Table.from_pandas(frame, preserve_index=False))
+            path = f"{FOLDER}/{part}/{fingerprint}.{name}.{unique_name()}.parquet"
+            self._store.write(path, content)
+            manifest[name] = {"path": path, "sha256": checksum(content)}
+        self._store.write(_manifest(part, fingerprint), seal(manifest))
+
+    def missing(self, wanted: Mapping[str, str]) -> list[str]:
+        """The parts that have not been built under their fingerprint."""
+        present = self._store.list(f"{FOLDER}/{next(iter(wanted))}" if len(wanted) == 1 else FOLDER)
+        return [part for part, fingerprint in wanted.items() if _manifest(part, fingerprint) not in present]
+
+    def locate(self, part: str, fingerprint: str, table: str) -> tuple[str, str]:
+        """A table's path and checksum. Raises FileNotFoundError or DamagedFileError."""
+        entry = read_sealed(self._store, _manifest(part, fingerprint))[table]
+        return entry["path"], entry["sha256"]
+
+    def read(self, part: str, fingerprint: str, table: str, columns: list[str] | None = None) -> pa.Table:
+        content = read_checked(self._store, *self.locate(part, fingerprint, table))
+        return pq.ParquetFile(pa.BufferReader(content)).read(columns)
+
+    def tidy(self, wanted: Mapping[str, str], grace_s: float) -> None:
+        """Delete what was superseded a while ago."""
+        listing = self._store.list(FOLDER)
+        settled: dict[str, float] = {}
+        for name, written in listing.items():
+            if name.endswith(".json") and written <= time.time() - grace_s:
+                part = name.split("/")[1]
+                settled[part] = max(written, settled.get(part, 0))
+        for name, written in listing.items():
+            part = name.split("/")[1]
+            current = name.startswith(f"{FOLDER}/{part}/{wanted.get(part)}.")
+            if not current and part in settled and (written < settled[part] or part not in wanted):
+                self._store.delete(name)
+
+
+def _manifest(part: str, fingerprint: str) -> str:
+    return f"{FOLDER}/{part}/{fingerprint}.json"

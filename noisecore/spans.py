@@ -1,0 +1,51 @@
+"""Sets of time spans, in seconds since 1970. A span includes its start and excludes its end."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from noisecore.decibels import Floats
+
+
+@dataclass(frozen=True)
+class Spans:
+    """Sorted and apart from each other; build one with `of`."""
+
+    starts: Floats
+    ends: Floats
+
+    @classmethod
+    def of(cls, starts: ArrayLike = (), ends: ArrayLike = (), bridge_s: float = 0) -> "Spans":
+        """The union of any spans, closing gaps up to `bridge_s`."""
+        low, high = np.asarray(starts, dtype=float), np.asarray(ends, dtype=float)
+        low, high = low[high > low], high[high > low]
+        if not low.size:
+            return cls(low, high)
+        order = np.argsort(low, kind="stable")
+        low, high = low[order], np.maximum.accumulate(high[order])
+        gap = low[1:] > high[:-1] + bridge_s
+        return cls(low[np.r_[True, gap]], high[np.r_[gap, True]])
+
+    def __or__(self, other: "Spans") -> "Spans":
+        return Spans.of(np.r_[self.starts, other.starts], np.r_[self.ends, other.ends])
+
+    def __invert__(self) -> "Spans":
+        return Spans.of(np.r_[-np.inf, self.ends], np.r_[self.starts, np.inf])
+
+    def __sub__(self, other: "Spans") -> "Spans":
+        return ~(~self | other)
+
+    def contains(self, times: Floats) -> NDArray[np.bool_]:
+        begun = np.searchsorted(self.starts, times, side="right")
+        return np.asarray(begun > np.searchsorted(self.ends, times, side="right"))
+
+    def seconds_between(self, edges: Floats) -> Floats:
+        """How much of each interval between rising edges is covered."""
+        inside = Spans.of(np.maximum(self.starts, edges[0]), np.minimum(self.ends, edges[-1]))
+        if not inside.starts.size:
+            return np.zeros(len(edges) - 1)
+        lengths = inside.ends - inside.starts
+        after = np.cumsum(lengths)
+        knots = np.column_stack([inside.starts, inside.ends]).ravel()
+        return np.diff(np.interp(edges, knots, np.column_stack([after - lengths, after]).ravel()))

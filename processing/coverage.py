@@ -1,0 +1,54 @@
+"""When a point was measuring. Silence and no data are different things."""
+
+import numpy as np
+import pandas as pd
+
+from noisecore.decibels import Floats
+from noisecore.periods import epoch_seconds
+from noisecore.spans import Spans
+
+HEARTBEAT_S = 60
+# Heartbeats jitter; a gap this short between two is no outage.
+BRIDGE_S = 5
+# An event this near a heartbeat comes from the same run of the collector.
+NEAR_HEARTBEAT_S = 120
+# A point that usually hears this many events a day was off, not quiet, on a day with none.
+BUSY_EVENTS_A_DAY = 20
+
+
+def heartbeat_seconds(heartbeats: pd.DataFrame) -> Floats:
+    """The time that each heartbeat vouches for; none if it reports a fault."""
+    return np.where(heartbeats["fault"].isna(), heartbeats["seconds"].fillna(HEARTBEAT_S), 0.0)
+
+
+class Coverage:
+    """Measured time within consecutive slots (start, end, date, calendar_date)."""
+
+    def __init__(self, slots: pd.DataFrame) -> None:
+        self._starts, self._ends = epoch_seconds(slots["start"]), epoch_seconds(slots["end"])
+        self._date = pd.factorize(slots["date"])[0]
+        self._calendar_date = pd.factorize(slots["calendar_date"])[0]
+
+    def measured(self, events: Floats, beats: Floats, beat_seconds: Floats) -> Spans:
+        """One point's measured time, from the times of its events and the ends of its heartbeats.
+
+        On a date with heartbeats, they decide. A date with events alone is taken as measured throughout.
+        """
+        event_slots = self._slots_of(events)
+        has_beats = np.isin(self._date, self._date[self._slots_of(beats - 1e-3)])
+        presumed = np.isin(self._date, self._date[event_slots]) & ~has_beats
+        a_day = np.bincount(self._calendar_date[event_slots], minlength=self._calendar_date[-1] + 1)
+        if a_day.any() and np.median(a_day[a_day > 0]) >= BUSY_EVENTS_A_DAY:
+            presumed &= a_day[self._calendar_date] > 0
+        vouched = Spans.of(beats - beat_seconds, beats, BRIDGE_S)
+        # An event outside all heartbeats adds energy, so it must add the time in which it was heard.
+        stray = events[~vouched.contains(events)]
+        reach = np.maximum(beat_seconds, HEARTBEAT_S) + NEAR_HEARTBEAT_S
+        near = Spans.of(beats - reach, beats + NEAR_HEARTBEAT_S).contains(stray)
+        presumed[self._slots_of(stray[~near])] = True
+        around = Spans.of(stray[near] - HEARTBEAT_S / 2, stray[near] + HEARTBEAT_S / 2)
+        return vouched | around | Spans.of(self._starts[presumed], self._ends[presumed])
+
+    def _slots_of(self, times: Floats) -> np.ndarray[tuple[int], np.dtype[np.intp]]:
+        inside = times[(times >= self._starts[0]) & (times < self._ends[-1])]
+        return np.searchsorted(self._starts, inside, side="right") - 1

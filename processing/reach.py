@@ -1,0 +1,16 @@
+"""How far before and after a month each kind of record bears on its results."""
+
+from datetime import timedelta
+
+HOUR, DAY = timedelta(hours=1), timedelta(days=1)
+# Correlation learns from the days before, so that a month's first day is matched as well as its last.
+_LEARNING = 14 * DAY
+
+REACH = {
+    "events": (_LEARNING, DAY),
+    "movements": (_LEARNING, DAY),
+    "overrides": (_LEARNING, DAY),
+    "tracks": (HOUR, HOUR),
+    "weather": (12 * HOUR, 12 * HOUR),
+    "heartbeats": (HOUR, HOUR),
+}

@@ -1,0 +1,166 @@
+from datetime import date
+
+import pandas as pd
+import pytest
+
+from tests.support import flyover, make_site
+
+CLASS_1 = "aerodrome_class = 1\n"
+SUPERSONIC = '[[fleet]]\ntype = "SST1"\nengine = "jet"\nsupersonic = true\n'
+
+
+def found(site, kind="lamax", **options):
+    table = site.exceedances(**options)
+    return table[table["kind"] == kind]
+
+
+def series(start, count, lamax=80.0, sel=80.0, freq="10min", **fields):
+    return [
+        flyover(time, lamax, sel=sel, **fields) for time in pd.date_range(start, periods=count, freq=freq)
+    ]
+
+
+@pytest.mark.parametrize(("hour", "limit"), [(12, 85), (23, 75)])
+def test_lamax_exceeds_table_1_only_above_it_to_a_tenth(tmp_path, hour, limit):
+    events = [
+        flyover(f"2024-05-10 {hour}:{10 * i:02}", limit + over) for i, over in enumerate([0, 0.04, 0.05, 0.1])
+    ]
+    rows = found(make_site(tmp_path, events=events))
+    assert rows["value"].tolist() == pytest.approx([limit + 0.05, limit + 0.1])
+    assert set(zip(rows["limit"], rows["status"], strict=True)) == {(limit, "violation")}
+
+
+# Three events of these exposures give 65.0 dBA over 16 h, and 55.0 over 8 h.
+@pytest.mark.parametrize(("hour", "sel", "limit"), [(12, 107.833, 65), (23, 94.823, 55)])
+@pytest.mark.parametrize("over", [0, 0.1])
+def test_laeq_exceeds_table_1_only_above_it(tmp_path, hour, sel, limit, over):
+    rows = found(make_site(tmp_path, events=series(f"2024-05-10 {hour}:00", 3, 70, sel + over)), "laeq")
+    assert rows[["limit", "status"]].to_numpy().tolist() == ([[limit, "violation"]] if over else [])
+
+
+def test_laeq_from_fewer_than_three_events_is_no_verdict(tmp_path):
+    rows = found(make_site(tmp_path, events=series("2024-05-10 12:00", 2, 70, 115)), "laeq")
+    assert rows[["status", "reason_codes"]].to_numpy().tolist() == [["unconfirmed", "few_measurements"]]
+
+
+@pytest.mark.parametrize(("sel", "status"), [(105, "unconfirmed"), (110, "violation")])
+def test_laeq_is_a_violation_only_if_it_exceeds_without_its_flagged_events(tmp_path, sel, status):
+    events = series("2024-05-10 12:00", 3, 70, sel) + series("2024-05-10 15:00", 1, 70, 115, background=65)
+    assert found(make_site(tmp_path, events=events), "laeq")["status"].tolist() == [status]
+
+
+def test_the_eleventh_loud_flyover_of_a_day_is_a_violation(tmp_path):
+    events = series("2024-05-10 12:00", 11, 90) + series("2024-05-11 12:00", 1, 90)
+    events += series("2024-05-10 20:00", 1, 90, point="B")
+    rows = found(make_site(tmp_path, CLASS_1, events=events))
+    assert rows["status"].tolist() == ["allowed"] * 10 + ["violation", "allowed", "allowed"]
+    assert "already used" in rows["reason"].iloc[10]
+
+
+@pytest.mark.parametrize(
+    ("airport", "event", "status"),
+    [
+        (CLASS_1, flyover("2024-05-10 12:00", 95), "allowed"),
+        (CLASS_1, flyover("2024-05-10 12:00", 95.1), "violation"),
+        ('aerodrome_class = "2"', flyover("2024-05-10 12:00", 86), "allowed"),
+        ('aerodrome_class = "factory"', flyover("2024-05-10 12:00", 86), "allowed"),
+        ("", flyover("2024-05-10 12:00", 86), "violation"),
+        (CLASS_1, flyover("2024-05-10 23:00", 76), "violation"),
+        (CLASS_1, flyover("2024-05-10 12:00", 86, operation="runup"), "violation"),
+        (
+            CLASS_1 + '[[limits]]\nname = "X"\nallowances = false',
+            flyover("2024-05-10 12:00", 86),
+            "violation",
+        ),
+        (SUPERSONIC, flyover("2024-05-10 23:00", 85, aircraft_type="SST1"), "allowed"),
+        (SUPERSONIC, flyover("2024-05-10 23:00", 85.1, aircraft_type="SST1"), "violation"),
+        ("", flyover("2024-05-10 12:00", 86, flight=None), "unconfirmed"),
+    ],
+)
+def test_the_edges_of_the_allowances(tmp_path, airport, event, status):
+    assert found(make_site(tmp_path, airport, events=[event]))["status"].tolist() == [status]
+
+
+def test_an_unconfirmed_flyover_uses_up_no_allowance(tmp_path):
+    events = series("2024-05-10 08:00", 1, 90, background=85) + series("2024-05-10 12:00", 10, 90)
+    rows = found(make_site(tmp_path, CLASS_1, events=events))
+    assert rows["status"].tolist() == ["unconfirmed"] + ["allowed"] * 10
+
+
+def test_supersonic_flights_may_exceed_on_two_days_of_a_week_even_across_a_months_end(tmp_path):
+    days = [
+        "2024-04-29 12:00",
+        "2024-04-29 13:00",
+        "2024-04-30 12:00",
+        "2024-05-05 12:00",
+        "2024-05-06 12:00",
+    ]
+    site = make_site(
+        tmp_path, SUPERSONIC, events=[flyover(day, 90, sel=95, aircraft_type="SST1") for day in days]
+    )
+    assert found(site)["status"].tolist() == ["allowed"] * 3 + ["violation", "allowed"]
+    assert found(site, first=date(2024, 5, 1))["status"].tolist() == ["violation", "allowed"]
+
+
+@pytest.mark.parametrize(("over", "status"), [(5, "allowed"), (5.1, "violation")])
+def test_supersonic_flights_may_raise_laeq_by_five(tmp_path, over, status):
+    events = series("2024-05-10 12:00", 3, 80, 107.833 + over, aircraft_type="SST1")
+    assert found(make_site(tmp_path, SUPERSONIC, events=events), "laeq")["status"].tolist() == [status]
+
+
+LIMITS = """
+[[points]]
+id = "B"
+limits = { day_lamax = 70 }
+[[limits]]
+name = "Order 7"
+since = 2024-05-10
+day_lamax = 80
+points = { C = { day_lamax = 60 } }
+aircraft = [
+    { types = ["Ту-154"], operation = "departure", day_lamax = 88 },
+    { groups = ["II"], points = ["A"], day_lamax = 65 },
+]
+"""
+
+
+def test_the_most_specific_limit_in_force_on_the_date_holds(tmp_path):
+    cases = [
+        (flyover("2024-05-09 12:00", 99), 85),
+        (flyover("2024-05-09 12:10", 99, point="C"), 85),
+        (flyover("2024-05-09 12:20", 99, aircraft_type="T154"), 85),
+        (flyover("2024-05-10 12:00", 99, aircraft_type="AN24"), 80),
+        (flyover("2024-05-10 12:10", 71, point="B"), 70),
+        (flyover("2024-05-10 12:20", 61, point="C"), 60),
+        (flyover("2024-05-10 12:30", 99, aircraft_type="TU154"), 88),
+        (flyover("2024-05-10 12:40", 99, aircraft_type="TU154", operation="arrival"), 65),
+        (flyover("2024-05-10 12:50", 99, aircraft_type="Ил-62", point="B"), 70),
+        (flyover("2024-05-10 13:00", 99, aircraft_type="WHAT"), 80),
+        (flyover("2024-05-10 23:00", 99, aircraft_type="TU154"), 75),
+    ]
+    rows = found(make_site(tmp_path, LIMITS, events=[event for event, _ in cases]))
+    assert rows["limit"].tolist() == [limit for _, limit in cases]
+    assert rows["limit_name"].iloc[[0, 3]].tolist() == ["GOST 22283-88, Table 1", "Order 7"]
+
+
+@pytest.mark.parametrize(
+    ("days", "sel", "verdict"),
+    [(2, 90, "no_verdict"), (3, 90, "complies"), (2, 115, "no_verdict"), (3, 115, "exceeds")],
+)
+def test_a_verdict_needs_three_measured_periods(tmp_path, days, sel, verdict):
+    site = make_site(tmp_path, events=series("2024-05-10 12:00", days, 80, sel, freq="D"))
+    day = site.verdicts().iloc[0]
+    assert (day.measurements, day.laeq_verdict, day.verdict) == (days, verdict, verdict)
+
+
+@pytest.mark.parametrize(
+    ("days", "lamax", "sel", "verdict"),
+    [(3, 80, 90, "not_worse"), (3, 80, 90.1, "worse"), (3, 80.1, 89, "worse"), (2, 90, 99, "no_verdict")],
+)
+def test_conditions_must_not_worsen(tmp_path, days, lamax, sel, verdict):
+    events = series("2024-04-10 12:00", 3, 80, 90, freq="D") + series(
+        "2024-05-10 12:00", days, lamax, sel, freq="D"
+    )
+    site = make_site(tmp_path, events=events)
+    day = site.change((date(2024, 4, 1), date(2024, 4, 30)), (date(2024, 5, 1), date(2024, 5, 31))).iloc[0]
+    assert (day.verdict, day.laeq_change) == (verdict, pytest.approx(sel - 90))
