@@ -1,5 +1,66 @@
-"""Complaints, without personal details."""
+"""Complaints. Raw records can never be erased, so they hold nothing personal."""
 
-from noisecore.records.fields import RecordKind
+from noisecore.records.fields import Field, RecordKind
 
-KINDS: tuple[RecordKind, ...] = ()
+STATUSES = ("new", "checked", "answered", "closed")
+VERDICTS = ("limit_exceeded", "within_limits", "no_aircraft", "cannot_tell")
+
+_ID = Field("id", "text", "The complaint's number", required=True)
+_TIME = Field("time", "time", "When the noise was heard", required=True)
+_REPORTED = Field("reported", "time", "When the complaint came in")
+
+# A complaint as it is typed or imported. It is split before storing, so this is not one of KINDS.
+INTAKE = RecordKind(
+    "complaints",
+    "A resident's complaint",
+    key=("time", "reference", "name", "contact", "address", "text"),
+    fields=(
+        _TIME,
+        _REPORTED,
+        Field("reference", "text", "The office's own number for it"),
+        Field("point", "text", "Monitoring point that stands for the address", max_length=64),
+        Field("lat", "number", "Latitude of the address", unit="°", low=-90, high=90),
+        Field("lon", "number", "Longitude of the address", unit="°", low=-180, high=180),
+        Field("name", "text", "Who complained"),
+        Field("contact", "text", "Telephone or e-mail"),
+        Field("address", "text", "Where the noise was heard", max_length=500),
+        Field("subject", "text", "What it is about", max_length=500),
+        Field("channel", "text", "How it came in"),
+        Field("text", "text", "The complaint in its own words", max_length=20_000),
+    ),
+)
+
+# Anything typed freely may name a person.
+PERSONAL = tuple(name for name in INTAKE.names if name not in ("time", "reported"))
+
+COMPLAINTS = RecordKind(
+    "complaints",
+    "A complaint, without its personal details",
+    key=("id",),
+    fields=(
+        _ID,
+        _TIME,
+        _REPORTED,
+        Field("point", "text", "The monitoring point nearest to the address", max_length=64),
+        Field("complainant", "text", "A random mark shared by one person's complaints within one month"),
+    ),
+)
+
+STEPS = RecordKind(
+    "complaint_steps",
+    "One step in the handling of a complaint",
+    key=("id", "done"),
+    fields=(
+        _ID,
+        _TIME,
+        Field("done", "time", "When the step was taken", required=True),
+        Field(
+            "action", "text", "The step", required=True, choices=("add", "check", "reply", "status", "erase")
+        ),
+        Field("status", "text", "The status that it sets", choices=STATUSES),
+        Field("verdict", "text", "The verdict that it reached", choices=VERDICTS),
+        Field("by", "text", "Who in the office took it"),
+    ),
+)
+
+KINDS = (COMPLAINTS, STEPS)

@@ -1,8 +1,53 @@
 """The dashboard."""
 
-from noisecore.settings.base import Section
+import ipaddress
+import re
+from typing import Literal, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from noisecore.settings.base import Name, RelativePath, Section
 
 
 class Web(Section):
-    port: int = 8080
-    """The dashboard."""
+    host: Name = "127.0.0.1"
+    port: int = Field(default=8080, ge=0, le=65535)
+    # Names by which browsers may call the dashboard, besides addresses and this machine's own name.
+    hosts: tuple[Name, ...] = ()
+    # User name to the hash that `aeronoise password` prints.
+    users: dict[Name, str] = Field(default_factory=dict, repr=False)
+    certificate: RelativePath | None = None
+    key: RelativePath | None = None
+    language: Literal["ru", "en"] | None = None
+    max_upload_mb: float = Field(default=200, gt=0, le=10_000)
+
+    @field_validator("hosts")
+    @classmethod
+    def _bare_names(cls, names: tuple[str, ...]) -> tuple[str, ...]:
+        for name in names:
+            if not re.fullmatch(r"[\w.-]+", name):
+                raise ValueError(f'should list bare names such as "noise.example.org", not "{name}"')
+        return tuple(name.encode("idna").decode().lower() for name in names)
+
+    @field_validator("users")
+    @classmethod
+    def _hashed(cls, users: dict[str, str]) -> dict[str, str]:
+        for name, hashed in users.items():
+            if not re.fullmatch(r"scrypt:[0-9a-f]{32}:[0-9a-f]{64}", hashed):
+                raise ValueError(f"{name} needs the hash that `aeronoise password` prints, not the password")
+        return users
+
+    @model_validator(mode="after")
+    def _whole_pair(self) -> Self:
+        if (self.certificate is None) != (self.key is None):
+            raise ValueError("give both certificate and key, or neither")
+        return self
+
+    @property
+    def reachable_from_outside(self) -> bool:
+        """Whether it listens beyond loopback, or stands behind a proxy that calls it by another name."""
+        try:
+            loopback = ipaddress.ip_address(self.host).is_loopback
+        except ValueError:
+            loopback = self.host == "localhost"
+        return bool(self.hosts) or not loopback

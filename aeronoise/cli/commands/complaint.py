@@ -1,0 +1,232 @@
+"""The complaint desk."""
+
+import getpass
+from enum import StrEnum
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from aeronoise.cli.options import Format, From, Lang, Out, OutputFormat, Points, To, open_site
+from noisecore.errors import UsageError
+
+if TYPE_CHECKING:
+    from aeronoise.complaints.checking import Check
+    from aeronoise.site import Site
+
+app = typer.Typer()
+complaint = typer.Typer(no_args_is_help=True, help="Register, check and answer residents' complaints.")
+app.add_typer(complaint, name="complaint")
+
+
+class Status(StrEnum):
+    new = "new"
+    checked = "checked"
+    answered = "answered"
+    closed = "closed"
+
+
+Number = Annotated[str, typer.Argument(metavar="NUMBER", help="The complaint's number.")]
+Lat = Annotated[str | None, typer.Option("--lat", metavar="DEGREES", help="Latitude of the address.")]
+Lon = Annotated[str | None, typer.Option("--lon", metavar="DEGREES", help="Longitude of the address.")]
+Point = Annotated[str | None, typer.Option("--point", help="The point that stands for the address.")]
+Window = Annotated[str, typer.Option(metavar="MINUTES", help="How far to look each way; or 90s, 1h.")]
+By = Annotated[str | None, typer.Option("--by", help="Who does this; else your login name.")]
+_AT = typer.Option(
+    "--at", metavar="TIME", help="When the noise was heard; airport time unless it has an offset."
+)
+
+
+def _clerk(by: str | None) -> str | None:
+    try:
+        return by or getpass.getuser()
+    except (KeyError, OSError):
+        return None
+
+
+@complaint.command()
+def add(
+    at: Annotated[str, _AT],
+    lat: Lat = None,
+    lon: Lon = None,
+    point: Point = None,
+    name: Annotated[str | None, typer.Option(help="Who complained.")] = None,
+    contact: Annotated[str | None, typer.Option(help="Telephone or e-mail.")] = None,
+    address: Annotated[str | None, typer.Option(help="The address in words.")] = None,
+    text: Annotated[str | None, typer.Option(help="The complaint itself.")] = None,
+    subject: Annotated[str | None, typer.Option(help="What it is about.")] = None,
+    channel: Annotated[str | None, typer.Option(help="How it came in.")] = None,
+    reference: Annotated[str | None, typer.Option(help="The office's own number for it.")] = None,
+    by: By = None,
+) -> None:
+    """Register a complaint, check it, and print its number.
+
+    Example: aeronoise complaint add --at "2026-03-01 23:40" --lat 55.98 --lon 37.30 --name "A. Resident"
+    """
+    from aeronoise.cli.output import warn
+    from aeronoise.complaints import Desk
+    from aeronoise.complaints.typed import parse_degrees, parse_moment
+
+    site = open_site()
+    desk = Desk(site)
+    number = desk.add(
+        parse_moment(at, site.settings.airport.timezone),
+        _clerk(by),
+        lat=parse_degrees(lat, "--lat"),
+        lon=parse_degrees(lon, "--lon"),
+        **{"point": point, "name": name, "contact": contact, "address": address, "text": text},
+        **{"subject": subject, "channel": channel, "reference": reference},
+    )
+    print(number, flush=True)
+    finding = desk.check(number, by=_clerk(by)).finding
+    warn(f"Verdict: {finding.verdict} ({finding.reason}). Evidence: aeronoise complaint check {number}")
+
+
+@complaint.command()
+def check(
+    number: Annotated[str | None, typer.Argument(metavar="[NUMBER]", help="A registered complaint.")] = None,
+    at: Annotated[str | None, _AT] = None,
+    lat: Lat = None,
+    lon: Lon = None,
+    point: Point = None,
+    window: Window = "10",
+    new: Annotated[bool, typer.Option("--new", help="Check every complaint that awaits a verdict.")] = False,
+    format: Format = OutputFormat.table,
+    lang: Lang = None,
+    by: By = None,
+) -> None:
+    """Rank the flights that could have caused a noise, and give a verdict.
+
+    Example: aeronoise complaint check --at "2026-03-01 23:40" --lat 55.98 --lon 37.30
+    """
+    from aeronoise.cli.output import emit
+    from aeronoise.complaints import Desk
+    from aeronoise.complaints.checking import check_place
+    from aeronoise.complaints.typed import parse_degrees, parse_moment, parse_window
+
+    if [number is not None, at is not None, new].count(True) != 1 or (not at and (lat or lon or point)):
+        raise UsageError("give a complaint's NUMBER, or --at with --lat and --lon (or --point), or --new")
+    site = open_site()
+    timezone, reach = site.settings.airport.timezone, parse_window(window)
+    if number is not None:
+        _print_check(site, Desk(site).check(number, reach, _clerk(by)), format, lang or "en")
+    elif at is not None:
+        place = parse_degrees(lat, "--lat"), parse_degrees(lon, "--lon"), point
+        _print_check(site, check_place(site, parse_moment(at, timezone), *place, reach), format, lang or "en")
+    else:
+        emit(Desk(site).check_new(reach, _clerk(by)), format, timezone)
+
+
+def _print_check(site: "Site", check: "Check", format: OutputFormat, lang: str) -> None:
+    from aeronoise.cli.output import emit, print_json
+    from reports.replies.wording import summary
+    from reports.wording import Wording
+
+    finding, timezone = check.finding, site.settings.airport.timezone
+    flights = finding.flights.drop(columns="levels")
+    if format == OutputFormat.json:
+        print_json(check.as_json(timezone))
+    elif format == OutputFormat.csv:
+        # One row even with no flight, so that the verdict is there.
+        rows = flights.reindex(range(max(len(flights), 1)))
+        emit(rows.assign(verdict=finding.verdict, reason=finding.reason), format, timezone)
+    else:
+        for line in summary(Wording.of(site.settings, lang), finding, check.zone, check.zone_basis):
+            print("".join(letter if letter.isprintable() else " " for letter in line))
+        shown = ["time", "flight", "operation", "aircraft_type", "point", "lamax", "limit", "status"]
+        for table in (finding.points, flights[[*shown, "estimated_lamax"]], finding.other_noises):
+            if len(table):
+                print()
+                emit(table, format, timezone)
+
+
+@complaint.command("list")
+def list_complaints(
+    first: From = None,
+    last: To = None,
+    points: Points = None,
+    status: Annotated[Status | None, typer.Option(help="Only those with this status.")] = None,
+    personal: Annotated[bool, typer.Option("--personal", help="Add names, contacts and texts.")] = False,
+    format: Format = OutputFormat.table,
+) -> None:
+    """List complaints with their status and verdict.
+
+    Example: aeronoise complaint list --status new --personal
+    """
+    from aeronoise.cli.output import emit
+    from aeronoise.complaints.register import listing, with_details
+
+    site = open_site()
+    table = listing(site, first, last, points, status)
+    emit(with_details(site, table) if personal else table, format, site.settings.airport.timezone)
+
+
+@complaint.command()
+def reply(number: Number, out: Out = None, lang: Lang = None, window: Window = "10", by: By = None) -> None:
+    """Print a reply in plain words and mark the complaint answered. With --out, write it as PDF and text.
+
+    Example: aeronoise complaint reply 260301-7QFD2S --lang ru --out replies
+    """
+    from aeronoise.complaints import Desk
+    from aeronoise.complaints.typed import parse_window
+
+    site = open_site()
+    language = lang or site.settings.documents.languages[0]
+    answer = Desk(site).reply(number, str(language), out, parse_window(window), _clerk(by))
+    print("\n".join(map(str, answer.files)) or answer.reply.text.rstrip())
+
+
+@complaint.command("status")
+def set_status(
+    number: Number,
+    status: Annotated[Status, typer.Argument(help="The new status.")],
+    note: Annotated[str | None, typer.Option(help="A note for the history.")] = None,
+    by: By = None,
+) -> None:
+    """Set a complaint's status.
+
+    Example: aeronoise complaint status 260301-7QFD2S closed --note "Answered by telephone"
+    """
+    from aeronoise.complaints import Desk
+
+    Desk(open_site()).set_status(number, status.value, note, _clerk(by))
+
+
+@complaint.command()
+def history(number: Number, format: Format = OutputFormat.table) -> None:
+    """List what was done with a complaint. CSV and JSON also hold the text of each reply.
+
+    Example: aeronoise complaint history 260301-7QFD2S
+    """
+    from aeronoise.cli.output import emit
+    from aeronoise.complaints.register import find
+
+    site = open_site()
+    steps = find(site, number).history
+    emit(
+        steps.drop(columns="reply") if format == OutputFormat.table else steps,
+        format,
+        site.settings.airport.timezone,
+    )
+
+
+@complaint.command()
+def erase(
+    who: Annotated[str, typer.Argument(help="A whole name, a telephone, an e-mail or a complaint's number.")],
+    dry_run: Annotated[bool, typer.Option("--dry-run", help="Only list what would be erased.")] = False,
+    by: By = None,
+) -> None:
+    """Erase a person's details, notes and replies from all their complaints, for good.
+
+    Example: aeronoise complaint erase resident@example.org
+    """
+    from aeronoise.cli.output import warn
+    from aeronoise.complaints.erasure import erase_person
+
+    erased = erase_person(open_site(), who, _clerk(by), dry_run)
+    print("\n".join([*erased.complaints, *map(str, erased.files)]))
+    counts = f"complaints: {len(erased.complaints)}; reply files: {len(erased.files)}"
+    warn(
+        f"Nothing was erased. It would cover {counts}."
+        if dry_run
+        else f"Erased ({counts}). Earlier backups, exports and the files that you imported still hold the details."
+    )

@@ -1,0 +1,165 @@
+"""What a clerk does with a complaint. Each step joins its history."""
+
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from aeronoise.complaints.intake import store_numbered
+from aeronoise.complaints.personal import PersonalFiles
+from aeronoise.complaints.register import Complaint, anonymous, find
+from aeronoise.site import Site
+from noisecore.errors import UsageError
+from noisecore.records.complaints import INTAKE, STATUSES, STEPS
+from noisecore.records.tables import conform, refusals
+from processing.complaints.check import WINDOW, Question
+
+if TYPE_CHECKING:
+    from aeronoise.complaints.checking import Check
+    from reports.replies.letter import Reply
+
+
+@dataclass(frozen=True)
+class Answer:
+    reply: "Reply"
+    files: list[Path]
+
+
+class Desk:
+    def __init__(self, site: Site) -> None:
+        self._site = site
+
+    def add(self, time: datetime, by: str | None = None, **fields: Any) -> str:
+        """Register a complaint from INTAKE's fields, and return its number. Adding it twice stores one."""
+        from aeronoise.complaints.checking import ask, require_point
+
+        site = self._site
+        fields = {
+            name: (value.strip() or None) if isinstance(value, str) else value
+            for name, value in fields.items()
+        }
+        question = ask(time, fields.get("lat"), fields.get("lon"), fields.get("point"))
+        require_point(site, question)
+        reported = pd.Timestamp(fields.get("reported") or pd.Timestamp.now("UTC").floor("s")).tz_convert(
+            "UTC"
+        )
+        rows = conform(INTAKE, pd.DataFrame([fields | {"time": question.at, "reported": reported}]))
+        for reason in refusals(INTAKE, rows):
+            # A reason quotes the value, which may be personal.
+            raise UsageError(f"{reason.split()[0]} is {reason.rpartition(' is ')[2]}")
+        added, (number,) = store_numbered(site.settings, site.archive, rows, "desk")
+        if added.stored and not added.conflicts:
+            self._record(number, question.at, "add", by, status="new")
+        return number
+
+    def question(self, complaint: Complaint, window: timedelta = WINDOW) -> Question:
+        if complaint.erased:
+            raise UsageError(f"the address of {complaint.id} was erased; its recorded verdict stands")
+        return _question(complaint.time, complaint.details, window)
+
+    def check(self, number: str, window: timedelta = WINDOW, by: str | None = None) -> "Check":
+        """Check it against today's records, and record the verdict if it is new."""
+        complaint = find(self._site, number)
+        return self._checked(complaint, window, by)
+
+    def check_new(self, window: timedelta = WINDOW, by: str | None = None) -> pd.DataFrame:
+        """Check all that have no verdict, or are open with `cannot_tell`. Returns id, time, verdict, reason."""
+        from aeronoise.complaints.checking import Checker
+
+        table = anonymous(self._site)
+        undecided = (table["verdict"] == "cannot_tell") & table["status"].isin(["new", "checked"])
+        table = table[(table["verdict"].isna() | undecided) & ~table["erased"]]
+        details = PersonalFiles(self._site.archive).details(table["id"].tolist())
+        table = table[table["id"].isin(list(details))]
+        checker = Checker(self._site)
+        findings = [
+            checker.examine(_question(time, details[n], window))
+            for n, time in zip(table["id"], table["time"], strict=True)
+        ]
+        checked = table[["id", "time"]].assign(
+            verdict=pd.array([finding.verdict for finding in findings], dtype="str"),
+            reason=pd.array([finding.reason for finding in findings], dtype="str"),
+        )
+        status = table["status"].map({"new": "checked"})
+        steps = checked.assign(done=pd.Timestamp.now("UTC"), action="check", status=status, by=by)
+        self._site.archive.append(STEPS.name, steps[checked["verdict"] != table["verdict"]], "desk")
+        return checked.reset_index(drop=True)
+
+    def reply(
+        self,
+        number: str,
+        lang: str,
+        out: Path | None = None,
+        window: timedelta = WINDOW,
+        by: str | None = None,
+    ) -> Answer:
+        """Check it afresh, write the reply, keep its text, and mark the complaint answered."""
+        from aeronoise.documents.output import write_files
+        from reports.replies.letter import write_reply
+
+        complaint = find(self._site, number)
+        check = self._checked(complaint, window, by)
+        today = pd.Timestamp.now(self._site.settings.airport.timezone).date()
+        reply = write_reply(
+            self._site.settings,
+            lang,
+            complaint.id,
+            complaint.details,
+            check.finding,
+            check.zone,
+            check.zone_basis,
+            today,
+        )
+        files = write_files(out, reply.files()) if out else []
+        status = None if complaint.status == "closed" else "answered"
+        kept = {"reply": reply.text, "files": [str(path.absolute()) for path in files]}
+        self._record(complaint.id, complaint.time, "reply", by, status, check.finding.verdict, kept)
+        return Answer(reply, files)
+
+    def set_status(self, number: str, status: str, note: str | None = None, by: str | None = None) -> None:
+        if status not in STATUSES:
+            raise UsageError(f'"{status}" is not a status; use {", ".join(STATUSES)}')
+        complaint = find(self._site, number)
+        note = (note or "").strip()
+        if note and complaint.erased:
+            raise UsageError(f"the details of {complaint.id} were erased, so it takes no more notes")
+        self._record(
+            complaint.id, complaint.time, "status", by, status, kept={"note": note} if note else None
+        )
+
+    def _checked(self, complaint: Complaint, window: timedelta, by: str | None) -> "Check":
+        from aeronoise.complaints.checking import Checker
+
+        check = Checker(self._site).check(self.question(complaint, window))
+        if check.finding.verdict != complaint.verdict:
+            status = "checked" if complaint.status == "new" else None
+            self._record(complaint.id, complaint.time, "check", by, status, check.finding.verdict)
+        return check
+
+    def _record(
+        self,
+        number: str,
+        time: pd.Timestamp,
+        action: str,
+        by: str | None,
+        status: str | None = None,
+        verdict: str | None = None,
+        kept: dict[str, Any] | None = None,
+    ) -> None:
+        """Add a step. `kept` is what goes with it among the personal details."""
+        personal = PersonalFiles(self._site.archive)
+        with personal.lock:
+            done = pd.Timestamp.now("UTC")
+            if kept and number in personal.details([number]):
+                personal.add([{"id": number, "done": done.isoformat(), **kept}])
+            step = {"id": number, "time": time, "done": done, "action": action, "status": status}
+            self._site.archive.append(
+                STEPS.name, pd.DataFrame([step | {"verdict": verdict, "by": by}]), "desk"
+            )
+
+
+def _question(time: pd.Timestamp, details: dict[str, Any], window: timedelta = WINDOW) -> Question:
+    placed = details["lat"] is not None and details["lon"] is not None
+    return Question(time, (details["lat"], details["lon"]) if placed else None, details["point"], window)

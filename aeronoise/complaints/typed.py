@@ -1,0 +1,49 @@
+"""Times, windows and degrees as a clerk types them."""
+
+import re
+from datetime import datetime, timedelta
+from zoneinfo import ZoneInfo
+
+from noisecore.errors import UsageError
+
+_SECONDS = {"": 60, "s": 1, "с": 1, "m": 60, "min": 60, "мин": 60, "h": 3600, "ч": 3600}
+
+
+def parse_moment(text: str, timezone: str) -> datetime:
+    """ISO 8601 or 31.12.2022 23:15. Without an offset it is airport time."""
+    iso = re.sub(r"^(\d\d?)\.(\d\d?)\.(\d{4}),?", lambda d: f"{d[3]}-{d[2]:0>2}-{d[1]:0>2}", text.strip())
+    iso = re.sub(r"\s+(\d):", r" 0\1:", re.sub(r"\s+", " ", iso))
+    try:
+        moment = datetime.fromisoformat(iso if ":" in iso else "")
+    except ValueError:
+        raise UsageError(
+            f'"{text[:40]}" is not a date with a time; write it as "2022-12-31 23:15" or "31.12.2022 23:15"'
+        ) from None
+    if not 1900 <= moment.year < 3000:
+        raise UsageError(f'"{text}" is in the year {moment.year}; check the date')
+    if moment.tzinfo:
+        return moment
+    first, second = (moment.replace(tzinfo=ZoneInfo(timezone), fold=fold) for fold in (0, 1))
+    if first.utcoffset() != second.utcoffset():
+        raise UsageError(
+            f'the clocks changed at "{text}", so it names no single moment; '
+            f"write {first.isoformat()} or {second.isoformat()}"
+        )
+    return first
+
+
+def parse_window(text: str) -> timedelta:
+    """Minutes, unless a unit follows: 10, 90s, 10m or 1h."""
+    found = re.fullmatch(r"(\d{1,6}(?:[.,]\d+)?)\s*(\w*)", text.strip().lower())
+    if not found or found[2] not in _SECONDS:
+        raise UsageError(f'"{text[:40]}" is not a window; give minutes, such as 10, or 90s or 1h')
+    return timedelta(seconds=float(found[1].replace(",", ".")) * _SECONDS[found[2]])
+
+
+def parse_degrees(text: str | None, name: str) -> float | None:
+    if text is None or not text.strip():
+        return None
+    try:
+        return float(text.strip().rstrip("°").replace(",", ".").replace("−", "-"))
+    except ValueError:
+        raise UsageError(f"{name} should be in decimal degrees, such as 55.972") from None

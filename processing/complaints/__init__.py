@@ -1,0 +1,1 @@
+"""Checking a complaint against the measurements, and counting complaints."""

@@ -1,0 +1,93 @@
+"""The flights that could have caused a complaint, likeliest first."""
+
+from collections.abc import Callable, Hashable, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from noisecore.geometry import airport_plane, distance_m
+from noisecore.records.tables import TIME
+from noisecore.settings import Settings
+from noisecore.vocabulary import flight_key
+from processing.complaints.places import NEAR_M
+
+Position = tuple[float, float]
+Row = Mapping[Hashable, Any]
+# A flight's L_Amax at a position by the zoning curves; NaN where they cannot say.
+Estimator = Callable[[Position, Row], float]
+
+# People give the time roughly: a flight a minute further off must be this much louder to rank first.
+DB_A_MINUTE = 2.0
+# A flight that no point heard is listed if its estimate at the address reaches this.
+AUDIBLE_DB = 55.0
+SPEED_MS = 80.0
+# Events of one flight number further apart than this belong to two movements.
+ONE_FLIGHT = pd.Timedelta(minutes=10)
+
+_DESCRIPTION = ("flight", "operation", "aircraft_type", "airline", "runway", "route")
+COLUMNS: dict[str, Any] = {
+    "time": TIME,
+    **dict.fromkeys((*_DESCRIPTION, "source", "point"), "str"),
+    **dict.fromkeys(("distance_m", "lamax", "limit"), "float64"),
+    **dict.fromkeys(("status", "flags"), "str"),
+    **dict.fromkeys(("estimated_lamax", "slant_m", "height_m", "confidence"), "float64"),
+    # Its L_Amax at each of the points that heard it.
+    "levels": "object",
+}
+
+
+def passing_times(movements: pd.DataFrame, place: Position | None, settings: Settings) -> "pd.Series[Any]":
+    """About when each movement passed a place: before it landed, or after it took off."""
+    plane = airport_plane(settings)
+    metres = float(distance_m(plane.lat, plane.lon, *place)) if plane and place else 0.0
+    direction = movements["operation"].map({"arrival": -1.0, "departure": 1.0}).astype(float).fillna(0)
+    return movements["time"] + pd.to_timedelta((direction * metres / SPEED_MS).round(), unit="s")
+
+
+def rank_flights(
+    at: pd.Timestamp,
+    heard: pd.DataFrame,
+    passing: pd.DataFrame,
+    address: Position | None,
+    positions: Mapping[str, Position | None],
+    estimate: Estimator,
+) -> pd.DataFrame:
+    """One row for each flight, with its reading at the first point that heard it.
+
+    `heard` is the window's aircraft events, the point that speaks for the address first, and `passing`
+    its movements. An estimate is the reading, moved by the curves' difference between the two places;
+    that cancels most of their error in the aircraft's loudness. Failing that, it is the curves alone.
+    """
+    rows: list[dict[Hashable, Any]] = []
+    for event in heard.to_dict("records"):
+        if same := next((row for row in rows if _same_flight(event, row)), None):
+            same["levels"].setdefault(event["point"], event["lamax"])
+            continue
+        level, position = estimate(address, event) if address else np.nan, positions[event["point"]]
+        if position and event["distance_m"] <= NEAR_M and np.isfinite(there := estimate(position, event)):
+            level += event["lamax"] - there
+        rows.append(event | {"estimated_lamax": level, "levels": {event["point"]: event["lamax"]}})
+    for movement in passing.to_dict("records"):
+        if address and not any(_same_flight(movement, row) for row in rows):
+            level = estimate(address, movement)
+            if level >= AUDIBLE_DB:
+                described = {name: movement[name] for name in ("time", *_DESCRIPTION)}
+                rows.append({**described, "estimated_lamax": level, "levels": {}})
+    table = pd.DataFrame(rows, columns=list(COLUMNS)).astype(COLUMNS)
+    # A far point's reading ranks as if the sound spread from it as from a small source.
+    spread = 20 * np.log10((table["distance_m"].fillna(0) / 500).clip(lower=1))
+    minutes = (table["time"] - at).dt.total_seconds().abs() / 60
+    score = table["estimated_lamax"].fillna(table["lamax"] - spread) - DB_A_MINUTE * minutes
+    return table.loc[score.sort_values(ascending=False, kind="stable").index].reset_index(drop=True)
+
+
+def _same_flight(one: Row, other: Row) -> bool:
+    if pd.isna(one["flight"]) or pd.isna(other["flight"]):
+        unnamed = pd.isna(one["flight"]) and pd.isna(other["flight"])
+        apart = one.get("point") != other.get("point")
+        return bool(unnamed and apart and abs(one["time"] - other["time"]) <= pd.Timedelta(seconds=45))
+    if one.get("point") is not None and one.get("point") == other.get("point"):
+        return False
+    same = flight_key(one["flight"]) == flight_key(other["flight"])
+    return bool(same and abs(one["time"] - other["time"]) <= ONE_FLIGHT)

@@ -1,0 +1,125 @@
+"""The letter to a resident."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+from noisecore.settings import Settings
+from processing.complaints.check import Finding
+from reports.letter import author_signature, letter, simulation_warning
+from reports.model import Block, Column, Document, Paragraph, Table
+from reports.names import safe_name
+from reports.render import to_pdf
+from reports.replies import wording
+from reports.wording import Wording, missing
+
+FLIGHTS_LISTED = 5
+
+
+@dataclass(frozen=True)
+class Reply:
+    name: str
+    # For an e-mail.
+    text: str
+    document: Document
+
+    def files(self) -> dict[str, bytes]:
+        return {f"{self.name}.pdf": to_pdf(self.document), f"{self.name}.txt": self.text.encode()}
+
+
+def write_reply(
+    settings: Settings,
+    lang: str,
+    number: str,
+    details: Mapping[str, Any],
+    finding: Finding,
+    zone: str | None,
+    zone_basis: str,
+    today: date,
+) -> Reply:
+    t = Wording.of(settings, lang)
+    heard = finding.question.at.tz_convert(t.timezone)
+    day, clock, name = t.long_date(heard), t.clock(heard, seconds=False), details["name"]
+    weather = t.weather(finding.weather)
+    setting = [wording.limit(t, finding), wording.zone(t, zone, zone_basis)]
+    if not all(map(missing, finding.weather.values())):
+        setting.append(t(f"The weather: {weather}.", f"Погода: {weather}."))
+    paragraphs = [
+        t(
+            f"Dear {name}," if name else "Dear resident,",
+            f"Здравствуйте, {name}!" if name else "Здравствуйте!",
+        ),
+        t(
+            f"Thank you for telling us about the noise on {day} at about {clock}. ",
+            f"Мы рассмотрели Ваше обращение о шуме {day} около {clock}. ",
+        )
+        + wording.method(t, finding),
+        wording.conclusion(t, finding),
+        wording.estimate(t, finding),
+        " ".join(filter(None, setting)),
+        _closing(t, finding, number),
+    ]
+    paragraphs = [paragraph for paragraph in paragraphs if paragraph]
+    subject = t("Your complaint about aircraft noise", "О рассмотрении обращения об авиационном шуме")
+    to = [details[field] for field in ("name", "address", "contact") if details[field]]
+    body: list[Block] = [Paragraph(paragraph) for paragraph in paragraphs]
+    document = letter(settings, t, to, subject, body, today, number, _flights(t, finding))
+    signature = author_signature(settings, t)
+    signed = "\n".join(filter(None, (signature.name, signature.title, settings.airport.name_in(lang))))
+    text = "\n\n".join(filter(None, [simulation_warning(settings, t), *paragraphs, signed]))
+    return Reply(f"reply-{safe_name(number)}-{lang}", text + "\n", document)
+
+
+def _closing(t: Wording, finding: Finding, number: str) -> str:
+    opening = {
+        "limit_exceeded": t("We are sorry for the disturbance. ", "Приносим извинения за беспокойство. "),
+        "within_limits": t(
+            "We know that noise within the limit can still disturb. ",
+            "Мы понимаем, что шум может мешать и тогда, когда он не превышает норму. ",
+        ),
+        "no_aircraft": t(
+            "If the time may have been different, tell us and we will look again. ",
+            "Если время могло быть другим, сообщите нам, и мы повторим проверку. ",
+        ),
+        "cannot_tell": t(
+            "This does not mean that there was no noise. ", "Это не означает, что шума не было. "
+        ),
+    }[finding.verdict]
+    return opening + t(
+        f"If you write to us again, please quote {number}.",
+        f"При повторном обращении укажите, пожалуйста, номер {number}.",
+    )
+
+
+def _flights(t: Wording, finding: Finding) -> list[Block]:
+    if finding.flights.empty:
+        return []
+    estimated = bool(finding.flights["estimated_lamax"].notna().any())
+    columns = [
+        Column(t("Time", "Время")),
+        Column(t("Flight", "Рейс")),
+        Column(t("Aircraft", "Тип ВС")),
+        Column(t("Operation", "Операция"), wide=True),
+        Column(t("Point", "Пункт")),
+        Column(t("Measured, dBA", "Измерено, дБА"), numeric=True),
+        Column(t("Estimate at the address, dBA", "Оценка по адресу, дБА"), numeric=True),
+    ]
+    rows = [
+        [
+            t.clock(flight["time"], seconds=False),
+            t.text(flight["flight"]),
+            t.text(flight["aircraft_type"]),
+            t.term("operation", flight["operation"]),
+            t.text(flight["point"]),
+            t.number(flight["lamax"]),
+            t.count(flight["estimated_lamax"]),
+        ]
+        for flight in finding.flights.head(FLIGHTS_LISTED).to_dict("records")
+    ]
+    width = len(columns) if estimated else -1
+    caption = t(
+        "The flights that you most likely heard",
+        "Рейсы, которые Вы могли слышать, начиная с наиболее вероятного",
+    )
+    return [Table(columns[:width], [row[:width] for row in rows], caption, small=True)]
