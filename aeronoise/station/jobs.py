@@ -1,22 +1,23 @@
 """What the station does besides taking messages."""
 
 import hashlib
-import logging
 import threading
-from collections.abc import Callable
+from datetime import UTC, datetime
+from functools import partial
 
 import orjson
 
 from aeronoise.station import work
+from aeronoise.station.bulletins import due_months
 from aeronoise.station.child import Work, run_in_child
-from aeronoise.station.schedule import Job
+from aeronoise.station.schedule import Job, Run
+from ingest.delivery.broker import claim_port
 from noisecore.archive import Archive
 from noisecore.settings import Settings
 
-log = logging.getLogger(__name__)
-
 COMPACT_S = 120
 ALERTS_S = 60
+BULLETIN_S = 900
 RESTART_S = 10
 LIMIT_S = 6 * 3600
 
@@ -31,14 +32,23 @@ def station_jobs(settings: Settings, archive: Archive, jobs: bool, web: bool) ->
             # Points get a moment to come back before they are called silent.
             Job("alerts", ALERTS_S, _in_child(work.alerts, settings), 15),
         ]
+        if settings.schedule.bulletin_day:
+            chosen.append(Job("bulletin", BULLETIN_S, _bulletins(settings, archive), 20))
     if jobs and settings.imports.inbox:
         chosen.append(_service("inbox", work.inbox, settings))
     if jobs and settings.imports.receiver:
         chosen.append(_service("receiver", work.receiver, settings))
+    if web:
+        chosen.append(_service("dashboard", work.dashboard, settings))
     return chosen
 
 
-Run = Callable[[str | None, threading.Event], str | None]
+def check_dashboard(settings: Settings) -> None:
+    """A dashboard that cannot start is an error now, while somebody is looking."""
+    from aeronoise.web.server import check_web
+
+    check_web(settings)
+    claim_port(settings.web.host, settings.web.port, "web.port (--no-web runs without the dashboard)").close()
 
 
 def _in_child(task: Work, settings: Settings) -> Run:
@@ -49,11 +59,19 @@ def _service(name: str, task: Work, settings: Settings) -> Job:
     return Job(name, RESTART_S, lambda _, stop: run_in_child(task, settings, stop, grace_s=4), service=True)
 
 
+def _bulletins(settings: Settings, archive: Archive) -> Run:
+    def run(since: datetime, stop: threading.Event) -> None:
+        if months := due_months(settings, archive, since, datetime.now(UTC)):
+            run_in_child(partial(work.bulletins, months), settings, stop, LIMIT_S)
+
+    return run
+
+
 def _when_records_change(task: Work, settings: Settings, archive: Archive) -> Run:
     """Also once after each start, since the configuration or the program may be new."""
     done_for: str | None = None
 
-    def run(_: str | None, stop: threading.Event) -> None:
+    def run(_: datetime, stop: threading.Event) -> None:
         nonlocal done_for
         snapshot = archive.snapshot()
         digests = {table: snapshot.day_digests(table) for table in snapshot.tables}

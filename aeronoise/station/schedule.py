@@ -19,17 +19,19 @@ log = logging.getLogger(__name__)
 # A service that has run this long since its last failure has recovered.
 STEADY_S = 30.0
 
+Run = Callable[[datetime, threading.Event], None]
+
 
 @dataclass(frozen=True)
 class Job:
-    """`run` is given the mark that it last returned, and an event that is set when the station stops.
+    """`run` is given the time when the job was first scheduled, and an event that is set at a stop.
 
     A `service` runs until that event, and is started again `every_s` after a failure.
     """
 
     name: str
     every_s: float
-    run: Callable[[str | None, threading.Event], str | None]
+    run: Run
     first_after_s: float = 0
     service: bool = False
 
@@ -37,7 +39,7 @@ class Job:
 class Scheduler:
     def __init__(self, jobs: Sequence[Job], stored: dict[str, JobState]) -> None:
         self._jobs = jobs
-        self._states = {job.name: stored.get(job.name, JobState()) for job in jobs}
+        self._states = {job.name: stored.get(job.name, JobState(since=datetime.now(UTC))) for job in jobs}
         self._services_since: dict[str, float] = {}
         self._stop = threading.Event()
         # Intervals in UTC know no clock changes. A run that is late still happens, and only once.
@@ -69,16 +71,17 @@ class Scheduler:
 
     def _run(self, job: Job) -> None:
         began = datetime.now(UTC)
+        since = self._states[job.name].since or began
         if job.service:
             self._services_since[job.name] = time.monotonic()
         try:
-            mark = job.run(self._states[job.name].mark, self._stop)
+            job.run(since, self._stop)
         except Exception as error:
             # Cut short by a stop, it has not failed: it is still due at the next start.
             if not self._stop.is_set():
                 self._note_failure(job, began, error)
         else:
-            self._states[job.name] = JobState(began, datetime.now(UTC), mark=mark)
+            self._states[job.name] = JobState(began, datetime.now(UTC), since=since)
         self._services_since.pop(job.name, None)
 
     def _note_failure(self, job: Job, began: datetime, error: Exception) -> None:

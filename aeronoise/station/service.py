@@ -7,7 +7,7 @@ from dataclasses import replace
 from datetime import UTC, datetime
 from typing import Self
 
-from aeronoise.station.jobs import station_jobs
+from aeronoise.station.jobs import check_dashboard, station_jobs
 from aeronoise.station.schedule import Scheduler
 from aeronoise.station.state import REFRESH_S, StationState, read_state, sole_station, write_state
 from ingest.delivery.contacts import Contacts
@@ -41,6 +41,8 @@ class Station:
             self._saved = before = read_state(self.settings)
             self._started = datetime.now(UTC)
             self._contacts = Contacts(before.points)
+            if self._with_web:
+                check_dashboard(self.settings)
             last_word = stack.enter_context(ExitStack())
             self._intake = stack.enter_context(Intake(self.settings, archive, self._contacts))
             self.settings = self._intake.settings
@@ -66,7 +68,7 @@ class Station:
 
     @property
     def state(self) -> StationState:
-        # A job that is off today keeps its mark, but no failure that nothing would ever clear.
+        # A job that is off today keeps its dates, but no failure that nothing would ever clear.
         idle = {name: replace(job, failing_since=None, error=None) for name, job in self._saved.jobs.items()}
         return StationState(
             running=True,

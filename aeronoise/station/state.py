@@ -26,8 +26,8 @@ class JobState:
     # The start of an unbroken run of failures, and the latest of them.
     failing_since: datetime | None = None
     error: str | None = None
-    # The job's own note of how far it has got.
-    mark: str | None = None
+    # When a station here first had this job. It catches up on nothing earlier.
+    since: datetime | None = None
 
 
 @dataclass(frozen=True)

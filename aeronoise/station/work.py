@@ -1,9 +1,12 @@
 """The work of each job, as its child process runs it. Each imports what it needs there."""
 
 import logging
+import signal
 import threading
 
 from noisecore.archive import Archive, upkeep
+from noisecore.errors import AeronoiseError
+from noisecore.periods import Month
 from noisecore.settings import Settings
 
 log = logging.getLogger(__name__)
@@ -26,6 +29,33 @@ def alerts(settings: Settings, _: threading.Event) -> None:
     from aeronoise.site import Site
 
     send_alerts(Site(settings))
+
+
+def bulletins(months: list[Month], settings: Settings, _: threading.Event) -> None:
+    from aeronoise.documents.bulletins import issue_bulletin
+    from aeronoise.site import Site
+
+    failures = []
+    for month in months:
+        try:
+            issued = issue_bulletin(Site(settings), month)
+        except AeronoiseError as error:
+            failures.append(f"{month}: {error}")
+        else:
+            log.info("the bulletin for %s is written: %s", month, ", ".join(issued.locations))
+    if failures:
+        raise AeronoiseError("; ".join(failures))
+
+
+def dashboard(settings: Settings, stop: threading.Event) -> None:
+    from aeronoise.web.server import run_web
+
+    def end_with_the_station() -> None:
+        stop.wait()
+        signal.raise_signal(signal.SIGTERM)
+
+    threading.Thread(target=end_with_the_station, daemon=True).start()
+    run_web(settings)
 
 
 def inbox(settings: Settings, stop: threading.Event) -> None:

@@ -15,7 +15,6 @@ log = logging.getLogger(__name__)
 # An exclusive lock keeps out a second process, and needs no shared-memory file, which a full disk denies.
 _SETUP = """
     PRAGMA locking_mode = EXCLUSIVE;
-    PRAGMA auto_vacuum = FULL;
     PRAGMA journal_mode = WAL;
     PRAGMA synchronous = FULL;
     PRAGMA journal_size_limit = 8388608;
@@ -49,6 +48,9 @@ def open_database(path: Path, tables: str) -> sqlite3.Connection:
 def _connect(path: Path, tables: str) -> sqlite3.Connection:
     database = sqlite3.connect(path, timeout=1, check_same_thread=False)
     try:
+        # The file shrinks again after a backlog. On an old file this would be a write, and need room.
+        if not path.stat().st_size:
+            database.execute("PRAGMA auto_vacuum = FULL")
         database.executescript(_SETUP + tables)
         (verdict,) = database.execute("PRAGMA quick_check(1)").fetchone()
         if verdict != "ok":

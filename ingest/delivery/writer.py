@@ -97,6 +97,8 @@ class Writer:
         try:
             batch = open_messages(messages, self._topics.icao)
             tables = {kind: self._check(batch, kind) for kind, found in batch.records.items() if found.values}
+        except (MemoryError, ImportError, OSError):
+            raise  # No fault of the messages, so they stay in the spool.
         except Exception as error:
             # No message, however strange, may block those behind it.
             if len(messages) > 1:

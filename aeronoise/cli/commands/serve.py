@@ -2,6 +2,7 @@
 
 import signal
 import time
+from contextlib import ExitStack
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
@@ -31,15 +32,17 @@ def serve(web: Annotated[bool, typer.Option(help="Run the dashboard.")] = True) 
     """
     signals: list[int] = []
     settings = open_settings()
-    for number in (signal.SIGTERM, signal.SIGINT):
-        signal.signal(number, lambda received, _: signals.append(received))
+    with ExitStack() as stack:
+        # Before the slow imports, so that a stop during the start is orderly too.
+        for number in (signal.SIGTERM, signal.SIGINT):
+            earlier = signal.signal(number, lambda received, _: signals.append(received))
+            stack.callback(signal.signal, number, earlier)
 
-    from aeronoise.station import Station
-    from aeronoise.station.child import start_logging
+        from aeronoise.station import Station
+        from aeronoise.station.child import start_logging
 
-    start_logging()
-    with Station(settings, web=web) as station:
-        typer.echo(station.greeting, err=True)
+        start_logging()
+        typer.echo(stack.enter_context(Station(settings, web=web)).greeting, err=True)
         while not signals:
             time.sleep(0.1)
 

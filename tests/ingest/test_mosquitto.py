@@ -1,0 +1,182 @@
+"""Debian's mosquitto on the configuration in deploy/."""
+
+import signal
+import stat
+import subprocess
+from contextlib import closing
+
+import pytest
+
+from aeronoise.station import Station
+from aeronoise.station.state import read_state
+from ingest.delivery import DeliveryError
+from ingest.delivery.link import AccessError, Endpoint, Link, LinkError, publish_once
+from ingest.delivery.queue import RecordQueue
+from ingest.delivery.replay import send_tables
+from ingest.delivery.uplink import Uplink
+from noisecore.archive import Archive
+from tests.brokers import Mosquitto, program, publish
+from tests.support import make_settings, records, wait_until, write_config
+
+EVENT = {"time": "2026-03-01T10:15:02+03:00", "lamax": 81.2}
+ACCOUNTS = {
+    "main": "station",
+    "F001": "point",
+    "F002": "point",
+    "Пост 3": "point",
+    "atc": "feed",
+    "duty": "alerts",
+}
+
+
+@pytest.fixture
+def broker(tmp_path, monkeypatch):
+    monkeypatch.delenv("AERONOISE_MQTT_PASSWORD", raising=False)
+    broker = Mosquitto(tmp_path / "broker")
+    broker.tables = {name: broker.enrol(name, role) for name, role in ACCOUNTS.items()}
+    broker.as_ = lambda name: make_settings(broker.tables[name], folder=tmp_path)
+    with broker:
+        yield broker
+
+
+def stored(settings, kind="events"):
+    return Archive(settings.storage).snapshot().read(kind)
+
+
+def connect(settings):
+    return closing(Link(Endpoint(settings.mqtt), "test"))
+
+
+def test_strangers_are_refused(broker, monkeypatch):
+    with pytest.raises(AccessError, match="refused an anonymous client"):
+        connect(make_settings(broker.address))
+    with pytest.raises(LinkError, match="must start with mqtts"):
+        connect(make_settings(f'[mqtt]\nurl = "mqtt://127.0.0.1:{broker.port}"'))
+    with pytest.raises(AccessError, match="is not trusted"):
+        connect(make_settings(f'[mqtt]\nurl = "mqtts://127.0.0.1:{broker.port}"'))
+    monkeypatch.setenv("AERONOISE_MQTT_PASSWORD", "not-the-password")
+    with pytest.raises(AccessError, match="refused user TEST-station-main") as refusal:
+        Station(broker.as_("main"), jobs=False, web=False).__enter__()
+    assert "not-the-password" not in str(refusal.value) + broker.output
+
+
+def test_each_account_reaches_only_its_own_topics(broker, tmp_path):
+    movement = {"time": EVENT["time"], "flight": "SU1", "operation": "arrival"}
+    settings = broker.as_("main")
+    with Station(settings, jobs=False, web=False), connect(broker.as_("F002")) as listener:
+        listener.subscribe(["#"], qos=0)
+        publish(broker.as_("F001"), ("F002/events", EVENT), ("movements", movement | {"flight": "SU2"}))
+        publish(broker.as_("F001"), ("F002/receipts", {}), ("station", b"forged"), ("F001/events", EVENT))
+        publish(broker.as_("atc"), ("F002/events", EVENT), ("movements", movement))
+        publish(broker.as_("duty"), ("F002/events", EVENT))
+        with (
+            RecordQueue(tmp_path / "queue") as queue,
+            Uplink(broker.as_("Пост 3"), queue, "Пост 3") as uplink,
+        ):
+            queue.put("events", "Пост 3", [EVENT])
+            uplink.drain(90)
+        listener.poll(0.1)
+        assert [message.topic for message in listener.inbox if b"listening" not in message.payload] == []
+    assert sorted(stored(settings)["point"]) == ["F001", "Пост 3"]
+    assert stored(settings, "movements")["flight"].tolist() == ["SU1"]
+
+
+def test_a_replay_needs_an_account_that_may_write_there(broker):
+    events = records("events", [EVENT | {"point": "F001"}, EVENT | {"point": "F002"}])
+    with Station(broker.as_("main"), jobs=False, web=False):
+        assert send_tables(broker.as_("F001"), "events", [events[:1]]).stored == 1
+        # mosquitto acknowledges what it denies; only the missing receipt tells.
+        with pytest.raises(DeliveryError, match="this account may write"):
+            send_tables(broker.as_("F001"), "events", [events[1:]], patience_s=1)
+        tally = send_tables(broker.as_("main"), "events", [events])
+    assert (tally.stored, tally.repeated) == (1, 1)
+
+
+def test_alerts_reach_their_reader(broker):
+    with connect(broker.as_("duty")) as reader:
+        reader.subscribe(["aeronoise/v1/TEST/alerts"], qos=1)
+        publish_once(broker.as_("main"), "aeronoise/v1/TEST/alerts", [b"loud"])
+        reader.wait_for(lambda: bool(reader.inbox))
+        assert reader.inbox[0].payload == b"loud"
+
+
+def test_a_plain_publishers_backlog_outlives_station_and_broker(broker):
+    settings = broker.as_("main")
+    with Station(settings, jobs=False, web=False):
+        pass
+    # More than the 1,000 that mosquitto queues by default.
+    times = [f"2026-03-01T10:{n // 60:02}:{n % 60:02}Z" for n in range(1500)]
+    publish(broker.as_("F001"), *[("F001/events", EVENT | {"time": each}) for each in times])
+    point = broker.as_("F002").mqtt
+    login = ["-u", point.username, "-P", point.password_file.read_text().strip(), "--cafile", point.ca_file]
+    message = [
+        "-q",
+        "1",
+        "-t",
+        "aeronoise/v1/TEST/F002/events",
+        "-m",
+        '{"time":"2026-03-01 10:15","lamax":80}',
+    ]
+    subprocess.run(
+        [program("mosquitto_pub"), "-h", "127.0.0.1", "-p", str(broker.port), *login, *message], check=True
+    )
+    broker.terminate()
+    with Station(settings, jobs=False, web=False):
+        assert "cannot reach the broker" in read_state(settings).problems[0]
+        broker.start()
+        wait_until(lambda: len(stored(settings)) == 1501, "the backlog is archived")
+
+
+def test_stations_divide_the_points_of_one_archive(broker, tmp_path, monkeypatch):
+    from noisecore.settings.airport import Storage
+
+    # As on S3, where each machine has working files of its own.
+    monkeypatch.setattr(Storage, "state_folder", property(lambda storage: storage.local))
+    table = broker.tables["main"]
+    north = make_settings(f'{table}points = ["F001"]\n[storage]\nlocal = "north"', folder=tmp_path)
+    south = make_settings(
+        f'{table}points = ["F002"]\nfeeds = false\n[storage]\nlocal = "south"', folder=tmp_path
+    )
+    events = records("events", [EVENT | {"point": "F001"}, EVENT | {"point": "F002"}])
+    with Station(make_settings(f'{table}[storage]\nlocal = "north"', folder=tmp_path), jobs=False, web=False):
+        pass
+    with Station(north, jobs=False, web=False), Station(south, jobs=False, web=False):
+        assert send_tables(north, "events", [events]).stored == 2
+        assert send_tables(north, "weather", [records("weather", [EVENT | {"wind_ms": 3}])]).stored == 1
+        publish(north, ("F001/events", EVENT), ("F002/events", EVENT))
+    assert [list(read_state(each).points) for each in (north, south)] == [["F001"], ["F002"]]
+    assert len(stored(north)) == 2
+
+
+def test_enrol_adds_renews_and_revokes(broker, cli, tmp_path):
+    write_config(tmp_path)
+
+    def works(password):
+        (tmp_path / "tried").write_text(password)
+        table = f'{broker.address}username = "TEST-point-F%3A9"\npassword_file = "tried"'
+        try:
+            with connect(make_settings(table, folder=tmp_path)):
+                return True
+        except LinkError:
+            return False
+
+    def enrol(*options):
+        outcome = cli("enrol", "F:9", "--broker-dir", broker.folder, "--password-file", "secret", *options)
+        assert outcome.code == 0, outcome.err
+        broker.process.send_signal(signal.SIGHUP)
+        return outcome, (tmp_path / "secret").read_text().strip()
+
+    outcome, first = enrol()
+    assert outcome.out == 'username = "TEST-point-F%3A9"\n'
+    assert first not in outcome.err + (broker.folder / "passwords").read_text()
+    assert stat.S_IMODE((tmp_path / "secret").stat().st_mode) == 0o600
+    wait_until(lambda: works(first), "the password works")
+    _, second = enrol()
+    wait_until(lambda: works(second) and not works(first), "only the new password works")
+    enrol("--revoke")
+    wait_until(lambda: not works(second), "the account is gone")
+    assert "F:9" not in (broker.folder / "acl").read_text()
+    with connect(broker.as_("F001")):
+        pass
+    assert "cannot stand in a topic" in cli("enrol", "#", "--broker-dir", broker.folder).err
+    assert "has no mosquitto.conf" in cli("enrol", "F1", "--broker-dir", tmp_path).err
