@@ -206,8 +206,9 @@ class Site:
         needed = columns and list(dict.fromkeys([*columns, "date", *(["point"] if points else [])]))
         site = self.frozen()
         months = site.months(first, last)
-        for month in months or [None]:
-            rows = site._read(month, name, needed) if month else _empty_tables()[name]
+        for rows in (
+            (site._read(month, name, needed) for month in months) if months else [_empty_tables()[name]]
+        ):
             for condition in conditions:
                 rows = rows.filter(condition)
             yield rows.select(columns) if columns else rows

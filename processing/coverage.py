@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from noisecore.decibels import Floats
 from noisecore.periods import epoch_seconds
@@ -49,6 +50,6 @@ class Coverage:
         around = Spans.of(stray[near] - HEARTBEAT_S / 2, stray[near] + HEARTBEAT_S / 2)
         return vouched | around | Spans.of(self._starts[presumed], self._ends[presumed])
 
-    def _slots_of(self, times: Floats) -> np.ndarray[tuple[int], np.dtype[np.intp]]:
+    def _slots_of(self, times: Floats) -> NDArray[np.intp]:
         inside = times[(times >= self._starts[0]) & (times < self._ends[-1])]
-        return np.searchsorted(self._starts, inside, side="right") - 1
+        return np.asarray(np.searchsorted(self._starts, inside, side="right") - 1)

@@ -87,7 +87,7 @@ def _loud_periods(sums: pd.DataFrame, settings: Settings) -> pd.DataFrame:
     periods = periods.join(limits_for(periods, "laeq", settings))
     loud = periods[exceeds(periods["laeq"], periods["limit"])]
     beyond_doubt = exceeds(gost.equivalent_level(loud["confirmed_energy"], loud["measured_s"]), loud["limit"])
-    doubts = {
+    doubts: flags.Marks = {
         "few_measurements": loud["events"] < gost.MIN_MEASUREMENTS,
         "low_coverage": flags.has(loud["notes"], "low_coverage"),
         "incomplete": loud["future_s"] > 0,
@@ -98,6 +98,6 @@ def _loud_periods(sums: pd.DataFrame, settings: Settings) -> pd.DataFrame:
         kind="laeq",
         value=loud["laeq"],
         supersonic=loud["supersonic"] > 0,
-        confirmed=~np.any(list(doubts.values()), axis=0),
+        confirmed=~flags.any_of(doubts),
         reason_codes=flags.joined(doubts | {"method_1": flags.has(loud["notes"], "method_1")}, loud.index),
     )

@@ -5,7 +5,9 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
+
+Marks = dict[str, ArrayLike]
 
 MEANINGS = {
     "precipitation": "precipitation (§2.4)",
@@ -40,6 +42,10 @@ def joined(marks: Mapping[str, ArrayLike], index: "pd.Index[Any]") -> "pd.Series
     rows, combinations = pd.factorize(bits)
     texts = [",".join(code for place, code in enumerate(marks) if c >> place & 1) for c in combinations]
     return pd.Series(pd.array(texts, dtype="str").take(rows), index=index)
+
+
+def any_of(marks: Marks) -> NDArray[np.bool_]:
+    return np.asarray(np.logical_or.reduce([np.asarray(mask) for mask in marks.values()]))
 
 
 def has(codes: "pd.Series[str]", code: str) -> "pd.Series[bool]":

@@ -53,7 +53,9 @@ def levels(
         else energy * 0 + (method == number)
         for number in ("1", "2")
     }
-    classes = table["point"].map({point.id: point.instrument_class for point in settings.points})
+    classes = (
+        table["point"].map({point.id: point.instrument_class for point in settings.points}).astype(float)
+    )
     laeq = equivalent_level(energy, table["measured_s"])
     uncertainty = expanded_uncertainty(table, coverage, classes, shares["1"], shares["2"])
     notes = {

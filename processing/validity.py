@@ -29,13 +29,13 @@ def with_validity(
             mask[rows] = spans_of(downtime, str(point), cause).contains(times[rows])
     aircraft = (events["source"] != "other").to_numpy()
     masked = rounded(events["lamax"] - events["background"]) < rules.min_background_margin_db
-    doubts = {
+    doubts: flags.Marks = {
         "doubtful": aircraft & ~events["provisional"] & (events["confidence"] < rules.min_confidence),
         "provisional": events["provisional"],
         # An operator who has ruled on the event has seen its versions.
         "conflict": events["conflict"] & (events["matched_by"] != "operator"),
     }
-    marks = {**weather.flags(conditions), "background": masked, **down, **doubts}
+    marks: flags.Marks = {**weather.flags(conditions), "background": masked, **down, **doubts}
     counted = aircraft & ~events["excluded"].to_numpy() & ~down["outage"]
     valid = ~(weather.rules_out(conditions) | masked | down["calibration"] | down["outage"])
     return events.assign(
@@ -43,5 +43,5 @@ def with_validity(
         flags=flags.joined(marks | {"excluded": events["excluded"]}, events.index),
         counted=counted,
         valid=valid,
-        confirmed=counted & valid & ~np.any(list(doubts.values()), axis=0),
+        confirmed=counted & valid & ~flags.any_of(doubts),
     ).astype({"precipitation": "boolean"})

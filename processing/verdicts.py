@@ -73,6 +73,7 @@ def change(before: pd.DataFrame, after: pd.DataFrame, settings: Settings) -> pd.
     earlier, later = _summary(before, settings), _summary(after, settings)
     table = earlier.add_suffix("_before").join(later.add_suffix("_after"), how="outer")
     counts = table[["measurements_before", "measurements_after"]].fillna(0).astype(int)
+    table[counts.columns] = counts
     enough = counts.min(axis=1) >= gost.MIN_MEASUREMENTS
     rises = {
         name: rounded(table[f"{name}_after"]) - rounded(table[f"{name}_before"]) for name in ("laeq", "lamax")
@@ -81,7 +82,6 @@ def change(before: pd.DataFrame, after: pd.DataFrame, settings: Settings) -> pd.
     worse = (rises["laeq"] > 0) | (rises["lamax"] > 0) | broke_silence
     scatter = 2 * np.hypot(table["error_before"], table["error_after"])
     table = table.assign(
-        **dict(counts.items()),
         laeq_change=rises["laeq"],
         lamax_change=rises["lamax"],
         verdict=np.select([~enough, worse], ["no_verdict", "worse"], "not_worse"),

@@ -68,7 +68,7 @@ class Weather:
             "precipitation": (conditions["precipitation"] > 0) & rules.precipitation_invalidates,
             "wind": rounded(conditions["wind_ms"]) > rules.max_wind_ms,
             "attenuation": rounded(conditions["attenuation"]) > rules.max_attenuation_db,
-            "no_weather": np.isnan([conditions[name] for name in _JUDGED]).all(axis=0),
+            "no_weather": np.logical_and.reduce([np.isnan(conditions[name]) for name in _JUDGED]),
         }
 
     def rules_out(self, conditions: Conditions) -> NDArray[np.bool_]:

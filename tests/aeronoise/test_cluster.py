@@ -115,7 +115,8 @@ def test_a_cluster_on_s3_gives_the_local_results_even_when_a_worker_is_killed(tm
         pd.testing.assert_frame_equal(site.levels(), local.levels(), check_exact=True)
         pd.testing.assert_frame_equal(site.exceedances(), local.exceedances(), check_exact=True)
         # From 23:07 on the 31st to 06:46 on the 1st.
-        assert site.levels().query("date == '2024-01-31' and period == 'night'")["events"].item() == 28
+        counts = site.levels().set_index(["date", "period"])["events"]
+        assert counts[pd.Timestamp("2024-01-31"), "night"] == 28
 
 
 def test_merging_withdrawing_and_sql_work_on_s3(tmp_path, s3, cli):
