@@ -1,0 +1,107 @@
+"""`import`, `imports` and `withdraw`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from aeronoise.cli.options import Format, OutputFormat, open_settings
+
+app = typer.Typer()
+
+_KINDS = "events, movements, tracks, weather, outages, calibrations, heartbeats, levels or complaints."
+
+
+def _option(name: str, metavar: str, help: str) -> typer.models.OptionInfo:
+    option: typer.models.OptionInfo = typer.Option(name, metavar=metavar, help=help)
+    return option
+
+
+@app.command("import")
+def import_(
+    kind: Annotated[str, typer.Argument(metavar="KIND", help=_KINDS)],
+    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Files, folders, or - for stdin.")],
+    map_: Annotated[
+        list[str] | None, _option("--map", "FIELD=COLUMN", "The column that holds a field.")
+    ] = None,
+    set_: Annotated[list[str] | None, _option("--set", "FIELD=VALUE", "For rows that have no value.")] = None,
+    unit: Annotated[list[str] | None, _option("--unit", "FIELD=UNIT", "Where the header has none.")] = None,
+    point: Annotated[str | None, _option("--point", "ID", "Short for --set point=ID.")] = None,
+    sheet: Annotated[
+        list[str] | None, _option("--sheet", "NAME", "A workbook's sheet; may be repeated.")
+    ] = None,
+    timezone: Annotated[str | None, _option("--timezone", "ZONE", "Of times without an offset.")] = None,
+    date_order: Annotated[str | None, _option("--date-order", "dmy|mdy|ymd", "Settles 01/02/2026.")] = None,
+    repeated_hour: Annotated[
+        str | None, _option("--repeated-hour", "first|second", "Settles the hour that comes twice in autumn.")
+    ] = None,
+    decimal: Annotated[str | None, _option("--decimal", "point|comma", "Settles 1,234.")] = None,
+    encoding: Annotated[str | None, _option("--encoding", "NAME", "Such as cp1251; else detected.")] = None,
+    month: Annotated[str | None, _option("--month", "YYYY-MM", "Of a raw METAR file's first report.")] = None,
+    station: Annotated[str | None, _option("--station", "CODE", "Whose weather to take, of several.")] = None,
+    profile: Annotated[
+        str | None, _option("--profile", "NAME", "Options saved in the configuration.")
+    ] = None,
+    dry_run: Annotated[bool, typer.Option("--dry-run", help="Show how the files are understood.")] = False,
+    format: Format = OutputFormat.table,
+) -> None:
+    """Store records from CSV, Excel, JSON, Parquet, METAR, ADS-B or meter files.
+
+    \b
+    Example: aeronoise import events export.xlsx --map lamax="Leq max" --timezone UTC
+    """
+    from aeronoise.cli.import_output import run_import
+    from aeronoise.importing.options import pairs, profile_for
+
+    settings = open_settings()
+    options = {
+        "map": pairs("map", map_),
+        "set": pairs("set", [*(set_ or ()), *([f"point={point}"] if point else ())]),
+        "unit": pairs("unit", unit),
+        "timezone": timezone,
+        "date_order": date_order,
+        "repeated_hour": repeated_hour,
+        "decimal": decimal,
+        "encoding": encoding,
+        "month": month,
+        "station": station,
+    }
+    chosen = profile_for(settings, kind, profile, options)
+    if not run_import(settings, kind, files, chosen, sheet or (), dry_run, format).ok:
+        raise typer.Exit(1)
+
+
+@app.command()
+def imports(format: Format = OutputFormat.table) -> None:
+    """List the imports, a row for each file.
+
+    \b
+    Example: aeronoise imports --format csv
+    """
+    from aeronoise.cli.output import emit
+    from aeronoise.importing.register import list_imports
+    from noisecore.archive import Archive
+
+    settings = open_settings()
+    listed = list_imports(Archive(settings.storage))
+    listed["time"] = listed["time"].dt.floor("s")
+    if format == OutputFormat.table:
+        listed["error"] = listed["error"].str.slice(0, 60)
+    emit(listed, format, settings.airport.timezone)
+
+
+@app.command()
+def withdraw(import_id: Annotated[str, typer.Argument(metavar="ID", help="As `imports` lists it.")]) -> None:
+    """Take the records of a wrong import out of use.
+
+    \b
+    Example: aeronoise withdraw 20261220-093015-7f3a
+    """
+    from aeronoise.importing.register import withdraw_import
+    from noisecore.archive import Archive
+
+    result = withdraw_import(Archive(open_settings().storage), import_id)
+    kept = (
+        f"; {result.kept} of them stay, as another import or message brought them too" if result.kept else ""
+    )
+    print(f"Import {import_id}: {result.withdrawn} records withdrawn{kept}")

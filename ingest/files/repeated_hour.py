@@ -1,0 +1,82 @@
+"""The hour that the clock shows twice in autumn. Rows in time order step back once within it."""
+
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+
+from ingest.files.grid import Mask
+from ingest.files.stamps import DAY, SECOND
+
+# A log that writes an event when it ends is out of order by up to this much.
+_JITTER = 180 * SECOND
+# The share of steps that may go against a file's order before it has none.
+_DISORDER = 0.05
+
+
+def first_pass_by_line(chunks: Iterable[pd.DataFrame]) -> dict[int, bool]:
+    """For each line that row order settles, whether it lies in the first of the two hours.
+
+    The chunks are the whole file in order, with columns line, series (the point or the aircraft),
+    clock (microseconds), twice (it lies in a repeated hour) and content (tells a copy from another row).
+    """
+    held, position = [], 0
+    in_file, in_series = _Order(), _Order()
+    for chunk in chunks:
+        held.append(chunk.assign(position=position + np.arange(len(chunk)))[chunk["twice"]])
+        position += len(chunk)
+        plain = chunk[~chunk["twice"]]
+        in_file.count(plain["clock"].diff())
+        in_series.count(plain.groupby("series")["clock"].diff())
+    doubtful = pd.concat(held)
+    settled: dict[int, bool] = {}
+    for _, hour in doubtful.groupby((doubtful["clock"] + DAY // 2) // (30 * DAY)):
+        unbroken = np.ptp(hour["position"].to_numpy()) == len(hour) - 1
+        # With one point after another, the step back may be no more than the next point's start.
+        interleaved = (hour["series"] != hour["series"].shift()).sum() > hour["series"].nunique()
+        if unbroken and (interleaved or in_file.is_strict):
+            settled |= _settle(hour, in_file.direction)
+        for _, series in hour.groupby("series"):
+            if series["line"].iloc[0] not in settled:
+                settled |= _settle(series, in_series.direction)
+    return settled
+
+
+class _Order:
+    """Whether the rows outside the repeated hour run forwards or backwards."""
+
+    def __init__(self) -> None:
+        self._rises = self._falls = self._long_rises = self._long_falls = 0
+
+    def count(self, steps: "pd.Series[float]") -> None:
+        self._rises += int((steps > 0).sum())
+        self._falls += int((steps < 0).sum())
+        self._long_rises += int((steps > _JITTER).sum())
+        self._long_falls += int((steps < -_JITTER).sum())
+
+    @property
+    def direction(self) -> int:
+        """1 or -1, or 0 for rows in no order."""
+        if self._rises >= self._falls:
+            return int(self._long_falls <= _DISORDER * self._rises)
+        return -int(self._long_rises <= _DISORDER * self._falls)
+
+    @property
+    def is_strict(self) -> bool:
+        return bool(self._rises or self._falls) and not (
+            self._long_falls if self.direction > 0 else self._long_rises
+        )
+
+
+def _settle(rows: pd.DataFrame, direction: int) -> dict[int, bool]:
+    first = _first_pass(rows[::direction]) if direction else None
+    return {} if first is None else dict(zip(rows["line"][::direction].tolist(), first.tolist(), strict=True))
+
+
+def _first_pass(rows: pd.DataFrame) -> Mask | None:
+    steps = np.diff(rows["clock"].to_numpy())
+    back = np.flatnonzero(steps < -_JITTER)
+    if len(rows) == 2 and steps[0] == 0 and rows["content"].nunique() == 2:
+        # Hourly readings: 02:00, and 02:00 again.
+        back = np.array([0])
+    return np.arange(len(rows)) <= back[0] if len(back) == 1 else None

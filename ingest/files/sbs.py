@@ -1,0 +1,88 @@
+"""BaseStation SBS-1 messages. Call sign, speed and position come in separate ones."""
+
+import re
+from collections import OrderedDict
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from ingest.files.errors import ReadError
+from ingest.files.grid import Grid, in_chunks
+from ingest.files.source import Source
+
+FIRST_LINE = re.compile(r"^MSG,\d,", re.MULTILINE)
+HEADER = ["date", "time", "icao24", "flight", "lat", "lon", "altitude [ft]", "speed [kt]", "on_ground"]
+
+_FIELDS = 22
+_MAX_AIRCRAFT = 5000
+# An aircraft that was silent this long may be back as another flight.
+FORGET_AFTER_S = 600
+
+
+@dataclass
+class _Aircraft:
+    flight: str = ""
+    speed: str = ""
+    heard: float = 0
+
+
+class Decoder:
+    def __init__(self) -> None:
+        self._aircraft: OrderedDict[str, _Aircraft] = OrderedDict()
+
+    def position(self, line: str, now: float | None = None) -> list[str] | None:
+        """The cells of HEADER, if the message is a position. Raises ValueError if it is no message.
+
+        `now` is in seconds on any clock; without it the message's own time of day is used.
+        """
+        cells = [cell.strip(' "') for cell in line.split(",")]
+        if cells[0] in ("SEL", "ID", "AIR", "STA", "CLK"):
+            return None
+        if cells[0] != "MSG" or len(cells) < _FIELDS:
+            raise ValueError(f"the line is not a whole SBS-1 message, which has {_FIELDS} fields")
+        day, clock = cells[6:8] if cells[6] else cells[8:10]
+        if now is None:
+            parts = re.match(r"(\d\d):(\d\d)", clock)
+            now = int(parts[1]) * 3600 + int(parts[2]) * 60 if parts else 0
+        known = self._aircraft.pop(cells[4], None)
+        if known is None or FORGET_AFTER_S < (now - known.heard) % 86_400 < 86_400 - FORGET_AFTER_S:
+            known = _Aircraft()
+        known = _Aircraft(cells[10].strip("@_ ") or known.flight, cells[12] or known.speed, now)
+        self._aircraft[cells[4]] = known
+        if len(self._aircraft) > _MAX_AIRCRAFT:
+            self._aircraft.popitem(last=False)
+        if not cells[14] or not cells[15]:
+            return None
+        ground = "true" if cells[1] == "2" else cells[21]
+        return [
+            day,
+            clock,
+            cells[4],
+            known.flight,
+            *cells[14:16],
+            cells[11].removesuffix("H"),
+            known.speed,
+            ground,
+        ]
+
+
+def sbs_grid(source: Source) -> Grid:
+    def rows() -> Iterator[tuple[int, list[str] | str]]:
+        decoder = Decoder()
+        timed = positions = 0
+        for number, line in source.lines():
+            try:
+                cells = decoder.position(line)
+            except ValueError as error:
+                yield number, str(error)
+                continue
+            if cells:
+                positions += 1
+                timed += bool(cells[1])
+                yield number, cells
+        if positions and not timed:
+            raise ReadError(
+                "its SBS-1 messages have no times (fields 7 to 10 are empty), so its positions cannot be placed. "
+                "Record with a receiver that fills them, or connect it live under [imports.receiver]"
+            )
+
+    return Grid("BaseStation SBS-1 messages", HEADER, lambda: in_chunks(rows()))

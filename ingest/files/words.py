@@ -1,0 +1,94 @@
+"""Text and yes-or-no cells."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Collection
+
+from noisecore.records.fields import Field
+from noisecore.vocabulary import latin_twins, operation_of, runway_name, type_name
+
+_NOTHING = frozenset(
+    (
+        "",
+        "-",
+        "--",
+        "---",
+        "–",
+        "—",
+        "-.-",
+        "--.-",
+        "?",
+        "na",
+        "n/a",
+        "#n/a",
+        "nan",
+        "nat",
+        "null",
+        "none",
+        "\\n",
+    )
+) | {"<na>", "н/д", "#н/д", "нет данных"}
+_YES = frozenset(
+    ("true", "yes", "y", "t", "да", "есть", "истина", "+", "rain", "snow", "дождь", "снег", "морось")
+)
+_NO = frozenset(("false", "no", "n", "f", "нет", "ложь", "dry", "без осадков", "осадков нет"))
+
+# Longer fields are prose, which keeps its line breaks.
+_SHORT_FIELD = 200
+
+
+def is_nothing(text: str) -> bool:
+    return text.casefold() in _NOTHING
+
+
+def flag_of(text: str) -> bool | None:
+    """Yes or no, from a word or an amount. Raises ValueError for anything else."""
+    if is_nothing(text):
+        return None
+    word = text.casefold()
+    if word in _YES or word in _NO:
+        return word in _YES
+    if not re.fullmatch(r"-1|\d*[.,]?\d+(e-\d+)?", word):
+        raise ValueError(word)
+    return float(word.replace(",", ".")) != 0
+
+
+def text_cleaner(field: Field, known: Collection[str]) -> Callable[[str], str | None]:
+    """A function that gives a cell's text in its one stored spelling. `known` are the configured names."""
+    spellings: dict[str, list[str]] = {}
+    for name in known:
+        spellings.setdefault(_loosely(name), []).append(name)
+
+    def clean(text: str) -> str | None:
+        # The two ways of keeping a spreadsheet from reading text as a number or a formula.
+        text = re.sub(r"""^'(?=[-=+@\d])|^="(.*)"$""", r"\1", unicodedata.normalize("NFC", text))
+        if field.max_length <= _SHORT_FIELD:
+            text = " ".join(text.split())
+        if text in known:
+            return text
+        if is_nothing(text) and not (field.name == "point" and text.isalpha() and len(text) == 2):
+            return None
+        if field.name in ("point", "runway"):
+            text = re.sub(r"^(\d+)[.,]0$", r"\1", text)
+        if len(alike := spellings.get(_loosely(text), ())) == 1:
+            return alike[0]
+        return _SPELLINGS[field.name](text) if field.name in _SPELLINGS else _choice(text, field)
+
+    return clean
+
+
+def _loosely(name: str) -> str:
+    """Alike whatever the case and alphabet, and without the leading zeros that a spreadsheet drops."""
+    return latin_twins(name.upper()).lstrip("0")
+
+
+def _choice(text: str, field: Field) -> str:
+    return text.casefold() if text.casefold() in field.choices else text
+
+
+_SPELLINGS: dict[str, Callable[[str], str]] = {
+    "operation": lambda text: operation_of(text) or text,
+    "aircraft_type": type_name,
+    "runway": runway_name,
+    "icao24": lambda text: text.lower().zfill(6),
+}
