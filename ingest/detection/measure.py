@@ -14,8 +14,6 @@ from noisecore.settings.collector import Detection
 TOP_DB = 10.0
 # Nearer to the background than this, most of a reading is the background's.
 DISCERNIBLE_DB = 3.0
-# A bang on top of a flyover shortens its top 10 dB, but must not cost it its energy.
-SHORTEST_REACH_S = 30.0
 
 
 class Event(NamedTuple):
@@ -57,10 +55,11 @@ class Passage:
             down = max(down, min(self._background + DISCERNIBLE_DB, self._threshold))
         start, end = self._crossings(noise, peak, down)
         duration = end - start
-        # The flanks hold up to 1 dB of the energy. Further out, the sound is more likely another's.
+        # The flanks below the top 10 dB hold up to 1 dB of the energy.
         first, last = self._crossings(noise, peak, min(down, self._threshold))
-        reach = max(duration, SHORTEST_REACH_S)
-        first, last = max(first, start - reach), min(last, end + reach)
+        if last - first > self._rules.max_duration_s:
+            # The event rides on a lasting noise, whose energy is not its own.
+            first, last = max(first, start - duration), min(last, end + duration)
         inside = np.clip(np.minimum(self._ends, last) - np.maximum(self._times, first), 0, None)
         sel = float(decibels.level(decibels.energy(self._levels) @ inside))
         return Event(float(self._times[peak]), lamax, duration, sel, self._background)

@@ -1,0 +1,55 @@
+"""`collect`."""
+
+import logging
+import signal
+import threading
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from aeronoise.cli.options import open_settings
+from noisecore.errors import UsageError
+
+app = typer.Typer()
+
+
+@app.command()
+def collect(
+    point: Annotated[str | None, typer.Option(help="This monitoring point.")] = None,
+    file: Annotated[Path | None, typer.Option(help="Follow a growing file, or a pattern with *.")] = None,
+    tcp: Annotated[str | None, typer.Option(metavar="HOST:PORT", help="Connect to a meter.")] = None,
+    serial: Annotated[str | None, typer.Option(metavar="DEVICE", help="Read a serial line.")] = None,
+    events: Annotated[bool, typer.Option("--events", help="The lines are ready events, not levels.")] = False,
+    retry_refused: Annotated[
+        bool, typer.Option("--retry-refused", help="First queue again what the station refused.")
+    ] = False,
+    timeout: Annotated[
+        float,
+        typer.Option(min=0.1, metavar="SECONDS", help="When the input ends, wait this long for a receipt."),
+    ] = 30,
+) -> None:
+    """Run a monitoring point: read its meter, detect events, and deliver them to the station.
+
+    With no source here or in [collector], it reads standard input.
+
+    Example: aeronoise collect --point F001 --tcp 192.168.1.20:4001
+    """
+    sources = {"file": file, "tcp": tcp, "serial": serial}
+    named = [name for name, value in sources.items() if value is not None]
+    if len(named) > 1:
+        raise UsageError("give only one of --file, --tcp and --serial")
+    given: dict[str, object] = dict(sources) if named else {}
+    given |= ({} if point is None else {"point": point}) | ({"reads": "events"} if events else {})
+    settings = open_settings()
+    settings = settings.model_copy(update={"collector": settings.collector.model_copy(update=given)})
+    stop = threading.Event()
+    for number in (signal.SIGTERM, signal.SIGINT):
+        signal.signal(number, lambda *_: stop.set())
+
+    from ingest.collector import run
+
+    logging.basicConfig(level=logging.INFO, format="%(asctime)s %(levelname)s %(message)s")
+    outcome = run.collect(settings, stop, timeout, retry_refused)
+    typer.echo(outcome.summary, err=True)
+    raise typer.Exit(1 if outcome.failed else 0)

@@ -1,0 +1,197 @@
+"""What a meter's line says."""
+
+import csv
+import math
+import re
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Any
+from zoneinfo import ZoneInfo
+
+import orjson
+
+from noisecore.records import KINDS
+from noisecore.settings.collector import Collector
+
+Fields = dict[str, Any]
+
+# In order of preference: where an NTi XL2 logs LAeq_dt, its LAeq runs from the start of the log.
+LEVEL_COLUMNS = ("level", "laeq_dt", "laeq")
+EVENT_FIELDS = [name for name in KINDS["events"].names if name not in ("point", "time")]
+NUMBERS = {"level", "reference", "measured"} | {
+    field.name for field in KINDS["events"].fields if field.type == "number"
+}
+
+_STAMP = re.compile(
+    r"(?<![\d.])(?:(?P<y>\d{4})[-/](?P<m>\d\d?)[-/](?P<d>\d\d?)|(?P<dd>\d\d?)\.(?P<mm>\d\d?)\.(?P<yy>\d{4}))"
+    r"[T\s,;\"]+(?P<hour>\d\d?):(?P<rest>\d\d:\d\d(?:\.\d+|,\d+(?=\s*[;\t]))?)"
+    r"(?: ?(?P<half>[AP]M))?(?: ?(?P<zone>Z|UTC|[+-]\d\d:\d\d)|(?P<short>[+-]\d\d(?:\d\d)?)(?![\d.]))?"
+)
+_EPOCH = re.compile(r"\d{10}(?:\.\d+|\d{3})?(?!\d)")
+_NUMBER = re.compile(r"([+-]?\d+(?:[.,]\d*)?(?:e[+-]?\d+)?)\s*(?:(?:dB|дБ)\s*\(?[AА]?\)?)?", re.IGNORECASE)
+
+
+@dataclass
+class Context:
+    """What earlier lines said, which a restart must not forget."""
+
+    separator: str = ","
+    columns: list[str] = field(default_factory=list)
+    previous: float = 0.0
+
+
+class LineReader:
+    def __init__(self, settings: Collector, timezone: str, context: Context) -> None:
+        self._context = context
+        self._zone = ZoneInfo(settings.timezone or timezone)
+        self._time_format = settings.time_format
+        self._pattern = re.compile(settings.pattern) if settings.pattern else None
+        named = (settings.level_column.casefold(),) if settings.level_column else LEVEL_COLUMNS
+        self._needed = "level" if settings.reads == "levels" else "lamax"
+        self._key_columns = named if settings.reads == "levels" else ("lamax",)
+
+    def read(self, line: str, now: float) -> Fields | None:
+        """A level, an event or a check, with its time if it has one; None for a heading or a remark.
+
+        Raises ValueError with the reason if the line looks like data but cannot be read.
+        """
+        given = self._split(line)
+        if given is None:
+            return None
+        given = {name: value for name, value in given.items() if value not in (None, "")}
+        fields = {name: _number(name, value) if name in NUMBERS else value for name, value in given.items()}
+        if self._needed not in fields and not {"reference", "measured"} <= fields.keys():
+            other = {"level": "lamax", "lamax": "level"}[self._needed]
+            hint = "; check `reads` in [collector]" if other in fields else ""
+            raise ValueError(f"{self._needed} is missing{hint}")
+        if "time" in fields:
+            fields["time"] = self._context.previous = self._instant(str(fields["time"]).strip(), now)
+        return fields
+
+    def _split(self, line: str) -> Fields | None:
+        if line.lstrip().startswith("{"):
+            try:
+                return dict(orjson.loads(line))
+            except orjson.JSONDecodeError:
+                raise ValueError("this is not valid JSON") from None
+        if self._pattern:
+            found = self._pattern.search(line)
+            return found.groupdict() if found else None
+        stamp = _STAMP.search(line)
+        starts_with_number = re.match(r"[\s\"',;]*[+-]?\d", line)
+        if not stamp and not starts_with_number and self._learn_heading(line):
+            return None
+        if self._context.columns and (stamp or starts_with_number or re.search(r"\d:\d\d:\d\d", line)):
+            return self._row(line, stamp)
+        return self._pair(line.strip()) if starts_with_number else None
+
+    def _learn_heading(self, line: str) -> bool:
+        for separator in "\t;,|":
+            cells = [cell.casefold() for cell in _cells(line, separator)]
+            key = next((name for name in self._key_columns if name in cells), None)
+            if key:
+                unused = {self._needed} - {key}
+                names = ["" if cell in unused else self._needed if cell == key else cell for cell in cells]
+                self._context.separator, self._context.columns = separator, names
+                return True
+        return False
+
+    def _row(self, line: str, stamp: re.Match[str] | None) -> Fields | None:
+        columns, cells = self._context.columns, _cells(line, self._context.separator)
+        if any(cells[len(columns) :]):
+            raise ValueError(f"the line has more cells than the {len(columns)} of its heading")
+        row = dict(zip(columns, cells, strict=False))
+        if not row.get(self._needed) and re.match(r"[\s\"]*[^\W\d]", line) and self._needed == "level":
+            return None  # A meter's note on itself, such as "Stop".
+        fields: Fields = {name: row.get(name) for name in ("level", *EVENT_FIELDS)}
+        if self._needed == "level":
+            fields = {"level": fields["level"]}
+        fields["time"] = _stamp_text(stamp) if stamp and not self._time_format else row.get("time")
+        if not fields["time"] and len(columns) > 1:
+            clock = [cell for cell in cells if re.search(r"\d:\d\d", cell)]
+            if not clock and "time" in columns:
+                raise ValueError("time is missing")
+            fields["time"] = clock[0] if clock else None
+        return fields
+
+    def _pair(self, line: str) -> Fields:
+        """A level alone, or a time and then a level."""
+        if _NUMBER.fullmatch(line) and not _EPOCH.match(line):
+            return {"level": line}
+        bare = line.replace('"', "").strip(",; \t")
+        stamp = None if self._time_format else _STAMP.match(bare) or _EPOCH.match(bare)
+        if stamp:
+            time, level = _stamp_text(stamp), bare[stamp.end() :].strip()
+        else:
+            found = re.fullmatch(r"(.*\S)\s*([;\t].*)", bare) or re.fullmatch(r"(.*\S)([, ].*)", bare)
+            time, level = found.groups() if found else (bare, "")
+        # Between commas, 65,3 is two values unless it is quoted.
+        comma_parts = level.startswith(",") and level.count(",") > 1 and not line.endswith('"')
+        level = level.lstrip(",;|\t ")
+        if comma_parts or re.search(r"\d[\s;|]+[+-]?\d|[.,]\d*,", level):
+            raise ValueError("there are several values; name the one to read with level_column or pattern")
+        return {"time": time, "level": level}
+
+    def _instant(self, text: str, now: float) -> float:
+        if not self._time_format and _EPOCH.fullmatch(text):
+            return float(text) / (1000 if float(text) > 1e11 else 1)
+        try:
+            moment = datetime.strptime(text, self._time_format) if self._time_format else _parse_stamp(text)
+        except ValueError:
+            raise ValueError(
+                f'"{text[:40]}" is not a time like 2026-03-01 10:15:02; describe it with time_format'
+            ) from None
+        if not 1970 < moment.year < 3000:
+            raise ValueError(f"the year is {moment.year}; set the meter's clock")
+        if moment.tzinfo:
+            return moment.timestamp()
+        first, second = (moment.replace(tzinfo=self._zone, fold=fold).timestamp() for fold in (0, 1))
+        # When the clocks go back, an hour comes twice.
+        previous = self._context.previous
+        if second > first and (
+            abs(second - now) < 900
+            or first < previous - 600
+            or (first < previous and datetime.fromtimestamp(previous, self._zone).fold)
+        ):
+            return second
+        return first
+
+
+def decode(raw: bytes) -> str:
+    """Times and numbers are ASCII, so they also survive UTF-16 once its zero bytes are gone."""
+    raw = raw.replace(b"\0", b"").removeprefix(b"\xff\xfe").removeprefix(b"\xfe\xff")
+    try:
+        text = raw.decode("utf-8-sig")
+    except UnicodeDecodeError:
+        text = raw.decode("cp1251", errors="replace")
+    return text.replace("\xa0", " ")
+
+
+def _cells(line: str, separator: str) -> list[str]:
+    try:
+        return [cell.strip() for cell in next(csv.reader([line], delimiter=separator), [])]
+    except csv.Error:
+        return []
+
+
+def _number(name: str, value: object) -> float:
+    found = _NUMBER.fullmatch(str(value).strip())
+    if not found or not math.isfinite(number := float(found[1].replace(",", "."))):
+        raise ValueError(f'{name} "{str(value)[:40]}" is not a number')
+    return number
+
+
+def _stamp_text(stamp: re.Match[str]) -> str:
+    return re.sub(r"(:\d\d:\d\d),", r"\1.", stamp[0])
+
+
+def _parse_stamp(text: str) -> datetime:
+    found = _STAMP.fullmatch(text)
+    if not found:
+        raise ValueError(text)
+    year, month, day = found.group("y", "m", "d") if found["y"] else found.group("yy", "mm", "dd")
+    hour = int(found["hour"])
+    if found["half"]:
+        hour = hour % 12 + 12 * (found["half"] == "PM")
+    zone = (found["zone"] or found["short"] or "").replace("UTC", "Z")
+    return datetime.fromisoformat(f"{year}-{month:0>2}-{day:0>2}T{hour:02}:{found['rest']}{zone}")

@@ -1,0 +1,81 @@
+"""The collector from start to stop."""
+
+import logging
+import sys
+import threading
+from typing import NamedTuple
+from urllib.parse import quote
+
+from ingest.collector.agent import Agent
+from ingest.collector.streams import Pipe, SerialLine, Source, TcpLine
+from ingest.collector.tail import GrowingFile
+from ingest.delivery import DeliveryError
+from ingest.delivery.queue import RecordQueue
+from ingest.delivery.topics import fits_a_topic
+from ingest.delivery.uplink import Uplink
+from noisecore.errors import UsageError
+from noisecore.settings import Settings
+from noisecore.settings.collector import Collector
+
+log = logging.getLogger(__name__)
+
+
+class Outcome(NamedTuple):
+    summary: str
+    # The input ended, and some or all of it was of no use.
+    failed: bool
+
+
+def open_source(settings: Collector) -> Source:
+    if settings.file is not None:
+        if settings.file.is_dir():
+            raise UsageError(f'{settings.file} is a folder; name a file, or a pattern such as "logs/*.csv"')
+        return GrowingFile(settings.file.absolute())
+    if settings.tcp is not None:
+        return TcpLine(settings.tcp)
+    if settings.serial is not None:
+        return SerialLine(settings.serial, settings.baud)
+    return Pipe(sys.stdin.fileno())
+
+
+def point_of(settings: Settings) -> str:
+    """The configured point, else the only one that is listed."""
+    point = settings.collector.point
+    if point is None and len(settings.points) == 1:
+        return settings.points[0].id
+    if point is None:
+        raise UsageError("say which point this is, with --point or with point = ... in [collector]")
+    if not fits_a_topic(point):
+        raise UsageError(f"the point {point!r} must have 1 to 64 characters, and none of /, + and #")
+    return point
+
+
+def collect(
+    settings: Settings, stop: threading.Event, patience_s: float, retry_refused: bool = False
+) -> Outcome:
+    """Run until stopped, or until the input ends and the station has it all."""
+    point = point_of(settings)
+    source = open_source(settings.collector)
+    path = settings.storage.state_folder / f"collector-{quote(point, safe='')}.sqlite"
+    with RecordQueue(path) as queue, Uplink(settings, queue, point=point) as uplink:
+        if retry_refused:
+            log.info("%d refused records are queued again", queue.retry_refused())
+        agent = Agent(settings, point, source, queue)
+        log.info("collecting %s of %s from %s", settings.collector.reads, point, source.name)
+        while not stop.is_set() and not source.ended:
+            agent.step()
+        agent.stop()
+        if source.ended:
+            try:
+                uplink.drain(patience_s)
+            except DeliveryError as error:
+                raise DeliveryError(f"{error} {len(queue)} records stay queued for the next start.") from None
+        counts, refused = agent.counts, uplink.tally.refused
+        summary = (
+            f"{counts['events']} events, {counts['heartbeats']} heartbeats and {counts['calibrations']} "
+            f"calibration checks from {counts['readings']} readings. Lines: {counts['unreadable']} "
+            f"unreadable, {counts['remarks']} headings or remarks. "
+            f"Records: {refused} refused, {len(queue)} still queued."
+        )
+    nothing_read = counts["remarks"] > 1 and not counts["readings"] + counts["calibrations"]
+    return Outcome(summary, source.ended and bool(refused or counts["unreadable"] or nothing_read))
