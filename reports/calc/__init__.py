@@ -1,0 +1,1 @@
+"""The worked tables of `calc`, in Russian and English."""
