@@ -108,7 +108,7 @@ def test_the_configuration_overrides_adds_and_sets_a_variant_apart():
         """
         [[fleet]]
         type = "Боинг 737-800"
-        group = "IV"
+        group = "II"
         names = ["наш борт"]
         [[fleet]]
         type = "ЛМС-901"
@@ -119,10 +119,10 @@ def test_the_configuration_overrides_adds_and_sets_a_variant_apart():
         """
     )
     assert fleet.find("Наш борт") == fleet.find("73H")
-    assert (fleet.find("B738").group, fleet.find("B738").estimated) == ("IV", False)
+    assert (fleet.find("B738").group, fleet.find("B738").estimated) == ("II", False)
     assert (fleet.find("LMS901").runup_group, fleet.find("LMS901").estimated) == ("V", True)
     assert [fleet.find(name).group for name in ("TU154M", "Ту-154Б", "T154")] == ["III", "II", "II"]
-    assert Fleet().find("B738").group == "III"
+    assert Fleet().find("B738").estimated
 
 
 @pytest.mark.parametrize(

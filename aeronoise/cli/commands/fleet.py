@@ -1,0 +1,41 @@
+"""`fleet`."""
+
+from typing import Annotated
+
+import typer
+
+from aeronoise.cli import options
+from aeronoise.cli.options import Format, From, OutputFormat, To
+from noisecore.errors import UsageError
+
+app = typer.Typer()
+
+
+@app.command()
+def fleet(
+    names: Annotated[list[str] | None, typer.Argument(help="Types to look up, in any spelling.")] = None,
+    unknown: Annotated[
+        bool, typer.Option("--unknown", help="List the archive's types that the table lacks.")
+    ] = False,
+    first: From = None,
+    last: To = None,
+    format: Format = OutputFormat.table,
+) -> None:
+    """List the aircraft types with their engine class and NIISF groups.
+
+    Example: aeronoise fleet Ту-154М "Boeing 737-800"
+    """
+    from aeronoise.cli.output import emit, warn
+    from aeronoise.fleet_listing import ASSUMPTION, configured_fleet, type_table, unknown_types
+
+    if names if unknown else first or last:
+        raise UsageError("--unknown takes dates and no names; without it, dates mean nothing")
+    if unknown:
+        table = unknown_types(options.open_site(), first, last)
+        assumed = not table.empty
+    else:
+        table = type_table(configured_fleet(options.config_file()), names or [])
+        assumed = bool((table["basis"] == "assumed").any())
+    emit(table, format)
+    if assumed:
+        warn(ASSUMPTION)
