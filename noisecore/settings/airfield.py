@@ -22,6 +22,11 @@ class Runway(Section):
 
 class _Aircraft(Section):
     type: Name | None = None
+    day: float = Field(default=0, ge=0, le=10_000)
+    night: float = Field(default=0, ge=0, le=10_000)
+
+    def during(self, period: str) -> float:
+        return self.day if period == "day" else self.night
 
     @field_validator("group", mode="before", check_fields=False)
     @classmethod
@@ -42,16 +47,12 @@ class Traffic(_Aircraft):
 
     group: Literal["I", "II", "III", "IV", "V"] | None = None
     engine: Literal["jet", "propeller"] | None = None
-    day: float = Field(default=0, ge=0, le=10_000)
-    night: float = Field(default=0, ge=0, le=10_000)
 
 
 class EngineTest(_Aircraft):
     """Minutes a day at 0.6 of nominal power or more, for one type or one group of NIISF table 4."""
 
     group: Literal["I", "II", "III", "IV", "V", "VI"] | None = None
-    day: float = Field(default=0, ge=0, le=10_000)
-    night: float = Field(default=0, ge=0, le=10_000)
 
 
 class Route(Section):

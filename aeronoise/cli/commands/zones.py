@@ -1,0 +1,188 @@
+"""Predicted noise zones: at a place, on a map, and against measurement."""
+
+from collections.abc import Iterable
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from aeronoise.cli import options
+from aeronoise.cli.options import Format, From, Lang, Language, Out, OutputFormat, Points, To
+from noisecore.errors import AeronoiseError, UsageError
+
+if TYPE_CHECKING:
+    from aeronoise.site import Site
+    from processing.zones.notes import Note
+    from processing.zones.prediction import Prediction
+
+app = typer.Typer()
+zones = typer.Typer(no_args_is_help=True, help="Predict noise zones and check them against measurement.")
+app.add_typer(zones, name="zones")
+
+
+class TrafficSource(StrEnum):
+    plan = "plan"
+    archive = "archive"
+
+
+Traffic = Annotated[TrafficSource | None, typer.Option(help="Where the traffic comes from, for this run.")]
+Trial = Annotated[Path | None, typer.Option(metavar="FILE", help="Try corrections without adopting them.")]
+
+_FOLDER = Path("zones")
+
+
+def _site(traffic: TrafficSource | None, corrections: Path | None, dated: bool = False) -> "Site":
+    """A choice that only the model can follow sets official contours aside."""
+    from aeronoise.site import Site
+    from aeronoise.zones import with_zones
+
+    settings = options.open_settings()
+    if dated and traffic == TrafficSource.plan:
+        raise UsageError(
+            "--from and --to choose the archive's traffic, so they cannot go with --traffic plan"
+        )
+    if traffic or dated:
+        settings = with_zones(settings, traffic=str(traffic or TrafficSource.archive), contours=None)
+    if corrections:
+        settings = with_zones(settings, corrections=corrections, contours=None)
+    return Site(settings)
+
+
+def _said(notes: Iterable["Note"], lang: str = "en") -> list[str]:
+    from reports.zones.wording import say
+
+    return ["".join(filter(str.isprintable, say(note, lang))) for note in notes]
+
+
+def _warn(notes: Iterable["Note"], lang: str = "en") -> None:
+    from aeronoise.cli.output import warn
+
+    for line in _said(notes, lang):
+        warn(line)
+
+
+def _write_map(prediction: "Prediction", folder: Path, lang: str) -> list[Path]:
+    from aeronoise.documents.output import write_files
+    from reports.zones.files import map_files
+
+    if (zone_map := prediction.zone_map()) is None:
+        return []
+    return write_files(folder, map_files(prediction.model.settings, zone_map, prediction.boundaries(), lang))
+
+
+@zones.command()
+def assess(
+    worksheet: Annotated[Path | None, typer.Argument(metavar="[FILE]", help="A worksheet.")] = None,
+    lat: Annotated[
+        float | None, typer.Option(help="Latitude of a place near the configured airport.")
+    ] = None,
+    lon: Annotated[float | None, typer.Option(help="Its longitude.")] = None,
+    traffic: Traffic = None,
+    corrections: Trial = None,
+    format: Format = OutputFormat.table,
+    lang: Lang = None,
+) -> None:
+    """The levels, the zone and what may be built at one place, with the working.
+
+    Example: aeronoise zones assess example-1.toml, or aeronoise zones assess --lat 55.97 --lon 37.61
+    """
+    import pandas as pd
+
+    from aeronoise.cli.output import emit, print_json
+    from processing.zones.worksheet import assess_file
+    from reports.zones.working import assessment_text
+
+    if worksheet and lat is lon is traffic is corrections is None:
+        found = assess_file(worksheet)
+    elif worksheet is None and lat is not None and lon is not None:
+        from aeronoise.zones import assess_place
+
+        found = assess_place(_site(traffic, corrections), lat, lon)
+    else:
+        raise UsageError("give either a worksheet alone, or --lat and --lon")
+    language = lang or Language.en
+    if format == OutputFormat.table:
+        print(assessment_text(found, language))
+        return
+    if format == OutputFormat.json:
+        print_json(found.as_json() | {"notes": _said(found.notes, language)})
+    else:
+        emit(pd.DataFrame(found.as_rows()), format)
+    _warn(found.notes, language)
+
+
+@zones.command("map")
+def map_zones(
+    first: From = None,
+    last: To = None,
+    traffic: Traffic = None,
+    corrections: Trial = None,
+    out: Out = None,
+    lang: Lang = None,
+) -> None:
+    """Write the zones and contours as GeoJSON and KML, with a picture and the working.
+
+    Example: aeronoise zones map --traffic archive --out zones --lang ru
+    """
+    from aeronoise.zones import predict
+
+    prediction = predict(_site(traffic, corrections, bool(first or last)), first, last)
+    if (zone_map := prediction.zone_map()) is None:
+        raise AeronoiseError(" ".join(_said(prediction.notes)))
+    for path in _write_map(prediction, out or _FOLDER, lang or Language.en):
+        print(path)
+    _warn(zone_map.notes, lang or Language.en)
+
+
+@zones.command()
+def compare(
+    first: From = None,
+    last: To = None,
+    point: Points = None,
+    corrections: Trial = None,
+    format: Format = OutputFormat.table,
+    lang: Lang = None,
+) -> None:
+    """Each point's measured levels and zone beside those predicted for the traffic that flew.
+
+    Example: aeronoise zones compare --from 2022-12-01 --to 2022-12-31
+    """
+    from aeronoise.cli.output import emit
+    from aeronoise.zones import compare
+    from reports.zones.comparison import comparison_text
+
+    found = compare(_site(None, corrections), first, last, point)
+    if format == OutputFormat.table and not found.table.empty:
+        print(comparison_text(found.table, lang or Language.en))
+    else:
+        emit(found.table, format)
+    _warn(found.notes, lang or Language.en)
+
+
+@zones.command()
+def refine(
+    first: From = None,
+    last: To = None,
+    point: Points = None,
+    out: Out = None,
+    format: Format = OutputFormat.table,
+    lang: Lang = None,
+) -> None:
+    """Fit corrections to the measurements, test them on points left out, and redraw the zones.
+
+    Nothing changes until [zones] corrections names the file.
+
+    Example: aeronoise zones refine --from 2022-12-01 --out refined
+    """
+    from aeronoise.cli.output import emit, warn
+    from aeronoise.zones import predict, refine, save_corrections
+    from reports.zones.comparison import refinement_text
+
+    site, folder, language = options.open_site().frozen(), out or Path("refined"), lang or Language.en
+    found = refine(site, first, last, point)
+    saved = save_corrections(site.settings, found.corrections, folder)
+    drawn = _write_map(predict(site, first, last, found.corrections), folder, language)
+    emit(found.errors, format)
+    _warn(found.notes, language)
+    warn(refinement_text(found, saved, drawn, language))

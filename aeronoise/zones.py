@@ -1,0 +1,135 @@
+"""Zones for a site: the archive's tables handed to the prediction, the comparison and the refinement."""
+
+from dataclasses import replace
+from datetime import date, timedelta
+from pathlib import Path
+
+import pandas as pd
+
+from aeronoise.site import Points, Site
+from noisecore.archive.store import FolderStore
+from noisecore.errors import AeronoiseError, UsageError
+from noisecore.geometry import distance_m
+from noisecore.settings import Settings
+from processing.zones import comparison, refinement
+from processing.zones.airfield import ROUTE_LENGTH_M
+from processing.zones.assessment import Assessment
+from processing.zones.comparison import Comparison
+from processing.zones.corrections import Corrections
+from processing.zones.model import Model
+from processing.zones.notes import Note, note, note_on
+from processing.zones.official import read_official
+from processing.zones.prediction import Prediction
+from processing.zones.refinement import Refinement
+from processing.zones.spread import measured_spreads
+from processing.zones.survey import HOUR_COLUMNS, Survey, survey
+from processing.zones.traffic import HEARD_COLUMNS, Flown, Traffic, busiest, planned, with_heard_flights
+from reports.zones.wording import say
+
+# Without a range, the busiest months are sought among this many of the latest.
+TRAFFIC_MONTHS = 12
+# Tracks are bulky, and a week of them shows the spread.
+_TRACK_DAYS = timedelta(days=6)
+
+
+def with_zones(settings: Settings, **keys: object) -> Settings:
+    """The settings with some keys of [zones] replaced, for one run."""
+    return settings.model_copy(update={"zones": settings.zones.model_copy(update=keys)})
+
+
+def predict(
+    site: Site, first: date | None = None, last: date | None = None, corrections: Corrections | None = None
+) -> Prediction:
+    """From official contours, else the plan, else the archive's traffic between the dates.
+
+    `corrections` stand in for the adopted ones, and for official contours.
+    """
+    model, zones = Model(site.settings), site.settings.zones
+    if corrections is not None:
+        model = model.corrected(corrections)
+    elif zones.contours:
+        return Prediction(model, None)
+    if not any(source.placed for source in model.airfield.sources):
+        return Prediction(model, Traffic({}))
+    plan = planned(model)
+    if zones.traffic == "plan" or (zones.traffic == "auto" and any(s.operation != "runup" for s, _ in plan)):
+        return Prediction(model, Traffic(plan, [note("plan_traffic")] if plan else []))
+    site = site.frozen()
+    months = site.months(first, last)
+    if first is None and months:
+        first = months[-1].shifted(1 - TRAFFIC_MONTHS).first
+    flown, notes = _flown(site, model, first, last)
+    if flown.dates.empty:
+        return Prediction(model, Traffic(plan, [note("plan_traffic")]) if plan else Traffic({}))
+    traffic = busiest(model, flown)
+    return Prediction(model, replace(traffic, notes=traffic.notes + notes))
+
+
+def assess_place(site: Site, lat: float, lon: float) -> Assessment:
+    prediction = predict(site)
+    if (plane := prediction.plane) and not distance_m(plane.lat, plane.lon, lat, lon) <= ROUTE_LENGTH_M:
+        raise UsageError(
+            f"{lat:g}, {lon:g} is not within {ROUTE_LENGTH_M / 1000:.0f} km of the airport at "
+            f"{plane.lat:.3f}, {plane.lon:.3f}. Give decimal degrees; south and west are negative."
+        )
+    if (found := prediction.assess(lat, lon)) is None:
+        raise AeronoiseError(" ".join(say(reason, "en") for reason in prediction.notes))
+    return found
+
+
+def compare(
+    site: Site, first: date | None = None, last: date | None = None, points: Points = None
+) -> Comparison:
+    """Depends on nothing in the archive outside the range."""
+    model, path = Model(site.settings), site.settings.zones.contours
+    official = read_official(path, model.airfield.plane) if path else None
+    return comparison.compare(model, _survey(site.frozen(), model, first, last, points), official)
+
+
+def refine(
+    site: Site, first: date | None = None, last: date | None = None, points: Points = None
+) -> Refinement:
+    site, model = site.frozen(), Model(site.settings)
+    events = site.events(first, last, points, refinement.EVENT_COLUMNS)
+    dates = events["date"].astype("str")
+    source = f"{site.settings.airport.icao}, {dates.min()} – {dates.max()}"
+    return refinement.refine(model, _survey(site, model, first, last, points, True), events, source)
+
+
+def save_corrections(settings: Settings, corrections: Corrections, folder: Path) -> Path:
+    """Never over the adopted file, which would adopt them unasked."""
+    path, adopted = folder / "corrections.toml", settings.zones.corrections
+    if adopted and adopted.resolve() == path.resolve():
+        raise UsageError(f"{path} holds the adopted corrections; give another folder with --out")
+    FolderStore(folder).write(path.name, corrections.as_toml().encode())
+    return path
+
+
+def _survey(
+    site: Site, model: Model, first: date | None, last: date | None, points: Points, as_flown: bool = False
+) -> Survey:
+    modelled = any(source.placed or source.readings for source in model.airfield.sources)
+    flown, notes = None, []
+    if modelled and (as_flown or site.settings.zones.traffic != "plan"):
+        flown, notes = _flown(site, model, first, last)
+    hours = site.table("hours", first, last, points, HOUR_COLUMNS)
+    hours = hours[hours["start"] < pd.Timestamp.now("UTC")]
+    found = survey(model, site.periods(first, last, points), hours, flown, (first, last), points or ())
+    return replace(found, notes=notes + found.notes)
+
+
+def _flown(site: Site, model: Model, first: date | None, last: date | None) -> tuple[Flown, list[Note]]:
+    """Also gives the model the spreads that are measured and not configured."""
+    logged = site.movements(first, last)
+    movements, notes = with_heard_flights(logged, site.events(first, last, columns=HEARD_COLUMNS))
+    unknown = [source for source in model.airfield.routes if source.placed and source not in model.spreads]
+    tracked = [date.fromisoformat(str(day)) for day in site.snapshot().day_digests("tracks")]
+    tracked = [day for day in tracked if (first or day) <= day <= (last or day)]
+    if unknown and tracked:
+        week = max(max(tracked) - _TRACK_DAYS, first or date.min), max(tracked)
+        recent = logged[logged["date"].between(*map(pd.Timestamp, week))]
+        measured = measured_spreads(model, recent, site.records("tracks", *week))
+        measured = {source: angle for source, angle in measured.items() if source in unknown}
+        model.spreads |= measured
+        notes += note_on("measured_spread", (f"{s.name} ±{angle:g}°" for s, angle in measured.items()))
+    return Flown(model, movements), notes

@@ -1,0 +1,114 @@
+"""Measured levels and zones beside the predicted ones."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from noisecore.periods import DATE
+from noisecore.standards import niisf
+from processing.zones.assessment import Figures, Term, deciding, figures_of, origin_notes
+from processing.zones.duty import type_notes
+from processing.zones.mapping import ZoneMap
+from processing.zones.model import Model
+from processing.zones.notes import Note, note, note_on
+from processing.zones.official import official_at
+from processing.zones.survey import Observed, Survey, measured_figures
+
+_COLUMNS = {
+    "point": "str",
+    "period": "str",
+    **dict.fromkeys(("measured_laeq", "predicted_laeq", "laeq_difference"), "float"),
+    **dict.fromkeys(("measured_lamax", "predicted_lamax", "lamax_difference"), "float"),
+    "measured_zone": "str",
+    "predicted_zone": "str",
+    "worse": "bool",
+    "decided_by": "str",
+    "coverage": "float",
+    "low_coverage": "bool",
+    "provisional": "bool",
+    "basis": "str",
+    "first": DATE,
+    "last": DATE,
+    "lat": "float",
+    "lon": "float",
+}
+_ABOUT_LEVELS = ("low_coverage", "provisional", "unmatched", "method_1")
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """A row for each point, position and period. The zones are the point's, the same on both its rows."""
+
+    table: pd.DataFrame
+    notes: list[Note]
+
+
+def compare(model: Model, survey: Survey, official: ZoneMap | None = None) -> Comparison:
+    rows: list[dict[str, Any]] = []
+    terms: list[Term] = []
+    unplaced, omitted = [], []
+    for observed in survey.observed:
+        stay, zone, basis = observed.stay, None, "none"
+        predicted = dict.fromkeys(niisf.ZONE_LIMITS, math.nan)
+        if official and stay.position:
+            (zone, predicted), basis = official_at(official, *stay.position), "contours"
+        elif own := observed.terms(model):
+            predicted = figures_of(own)
+            zone = niisf.zone_of(predicted)
+            basis = "readings" if all(term.reading.origin == "given" for term in own) else "curves"
+            terms += own
+            omitted += [s.name for s, _ in observed.usage if not s.placed and not s.readings]
+        elif stay.position is None and all(stay.given(s) is None for s in model.airfield.sources):
+            unplaced.append(stay.point)
+        rows += _rows(observed, predicted, zone, basis)
+    table = pd.DataFrame(rows, columns=list(_COLUMNS)).astype(_COLUMNS)
+
+    notes = official.notes.copy() if official else []
+    if not survey.observed:
+        notes += survey.notes
+    elif not official and not any(source.placed or source.readings for source in model.airfield.sources):
+        notes.append(note("no_model"))
+    else:
+        notes += note_on("no_position", unplaced)
+        if terms or not (official or len(unplaced) == len(survey.observed)):
+            notes += survey.notes + origin_notes(terms) + model.notes() + note_on("off_the_map", omitted)
+            notes += type_notes(term.duty for term in terms)
+    for code in _ABOUT_LEVELS:
+        marked = (o.stay.point for o in survey.observed for period in o.measured if _has(o, period, code))
+        notes += note_on(code, marked)
+    return Comparison(table, notes)
+
+
+def _has(observed: Observed, period: str, code: str) -> bool:
+    return code in str(observed.measured[period]["notes"]).split(",")
+
+
+def _rows(observed: Observed, predicted: Figures, zone: str | None, basis: str) -> list[dict[str, Any]]:
+    stay, measured = observed.stay, measured_figures(observed)
+    was_measured = any(row["coverage"] > 0 for row in observed.measured.values())
+    measured_zone = niisf.zone_of(measured) if was_measured else None
+    lat, lon = stay.position or (math.nan, math.nan)
+    common = {
+        "point": stay.point,
+        "measured_zone": measured_zone,
+        "predicted_zone": zone,
+        "worse": zone is not None and niisf.worst([zone, measured_zone or zone]) != zone,
+        "decided_by": ", ".join(" ".join(key) for key in deciding(measured)) or None,
+        "basis": basis,
+        "first": stay.first,
+        "last": stay.last,
+        "lat": lat,
+        "lon": lon,
+    }
+    rows = []
+    for period, levels in observed.measured.items():
+        row = common | {"period": period, "coverage": levels["coverage"]}
+        row |= {code: _has(observed, period, code) for code in ("low_coverage", "provisional")}
+        for metric in ("laeq", "lamax"):
+            heard, expected = measured[period, metric], predicted[period, metric]
+            row |= {f"measured_{metric}": heard, f"predicted_{metric}": expected}
+            row[f"{metric}_difference"] = heard - expected
+        rows.append(row)
+    return rows

@@ -1,0 +1,205 @@
+"""Refining the model from measurements (GOST 22283-88 Appendix 4, item 7), and testing that it helps."""
+
+import math
+from collections import Counter
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from noisecore.decibels import Floats, energy_mean
+from noisecore.errors import AeronoiseError
+from processing.zones.airfield import RouteSource
+from processing.zones.assessment import figures_of
+from processing.zones.corrections import FLIGHT_OPERATIONS, Corrections, OperationCorrection
+from processing.zones.duty import load_of
+from processing.zones.fitting import Cell, fit_operation
+from processing.zones.model import Model, text_or_none
+from processing.zones.notes import Note, note, note_on
+from processing.zones.survey import Observed, Survey
+
+EVENT_COLUMNS = [
+    *("point", "date", "source", "operation", "runway", "route", "aircraft_type"),
+    *("lamax", "exposure", "counted", "valid", "provisional"),
+]
+MIN_EVENTS = 20
+MIN_PERIOD_EVENTS = 5
+# A point that misses most of a route's flights hears only the loud ones, which would bias the fit.
+MIN_HEARD_SHARE = 0.5
+
+_MAX_CALIBRATION_DB = 10.0
+
+
+@dataclass(frozen=True)
+class Refinement:
+    """`errors` has a row for each point and period: measured less predicted L_Aeq, `before` the fit, with
+    the point `left_out` of it, and `fitted`. `lamax_errors` are the same means for single flyovers.
+    """
+
+    corrections: Corrections
+    errors: pd.DataFrame
+    lamax_errors: dict[str, float]
+    events: int
+    notes: list[Note]
+
+    @property
+    def laeq_errors(self) -> dict[str, float]:
+        return {stage: float(self.errors[stage].abs().mean()) for stage in self.lamax_errors}
+
+
+class _Pair(NamedTuple):
+    observed: Observed
+    source: RouteSource
+
+
+class _Evidence:
+    """Measured flyovers, gathered by point, route and type."""
+
+    def __init__(self, model: Model, observed: list[Observed], events: pd.DataFrame) -> None:
+        self.model, self.observed = model, observed
+        self.pairs: list[_Pair] = []
+        self.cells: list[Cell] = []
+        self.maxima: list[Floats] = []
+        for one in observed:
+            self._gather(one, events[one.stay.holds(events)])
+        positions = np.array([pair.observed.stay.position or (np.nan, np.nan) for pair in self.pairs])
+        self._given = np.array([pair.observed.stay.given(pair.source) for pair in self.pairs], dtype=float)
+        self._modelled: dict[RouteSource, list[int]] = {}
+        for index in np.flatnonzero(np.isnan(self._given)):
+            self._modelled.setdefault(self.pairs[index].source, []).append(int(index))
+        self.uses_curves = bool(self._modelled)
+        if self._modelled and model.airfield.plane:
+            self._x, self._y = model.airfield.plane.to_xy(*positions.T)
+
+    def _gather(self, observed: Observed, events: pd.DataFrame) -> None:
+        model, airfield = self.model, self.model.airfield
+        readings = {s: found.level for s in airfield.routes if (found := observed.stay.reading(model, s))}
+        heard: dict[RouteSource, list[pd.DataFrame]] = {}
+        for logged, rows in events.groupby(["operation", "runway", "route"], dropna=False):
+            operation, runway, route = map(text_or_none, logged)
+            # Of the routes that a flight may have used, a point hears it from the nearest.
+            if possible := [s for s in airfield.routes_of(operation or "", runway, route) if s in readings]:
+                heard.setdefault(max(possible, key=lambda source: readings[source]), []).append(rows)
+        for source, parts in heard.items():
+            rows = pd.concat(parts)
+            if len(rows) < MIN_HEARD_SHARE * self._flights(observed, source):
+                continue
+            for name, own in rows[rows["valid"]].groupby("aircraft_type", dropna=False):
+                load = load_of(model.fleet, source.operation, text_or_none(name), 1)
+                maxima = own["lamax"].to_numpy()
+                self.cells.append(
+                    Cell(len(self.pairs), load, len(own), maxima.mean(), energy_mean(own["exposure"]))
+                )
+                self.maxima.append(maxima)
+            self.pairs.append(_Pair(observed, source))
+
+    def _flights(self, observed: Observed, source: RouteSource) -> float:
+        """How many flew the route while the point was measuring."""
+        days = (observed.stay.last - observed.stay.first).days + 1
+        return sum(
+            load.amount * days * row["coverage"]
+            for period, row in observed.measured.items()
+            for load in observed.usage.get((source, period), [])
+        )
+
+    def point_of(self, cell: Cell) -> str:
+        return self.pairs[cell.pair].observed.stay.point
+
+    def operation_of(self, cell: Cell) -> str:
+        return self.pairs[cell.pair].source.operation
+
+    def reduced(self, corrections: Corrections, operation: str | None = None) -> Floats:
+        model, levels = self.model.corrected(corrections), self._given.copy()
+        for source, pairs in self._modelled.items():
+            if operation in (None, source.operation):
+                levels[pairs] = model.expected(source, self._x[pairs], self._y[pairs])
+        return levels
+
+    def fit(self, without: str | None = None) -> Corrections:
+        fitted: dict[str, OperationCorrection] = {}
+        for operation in FLIGHT_OPERATIONS:
+            cells = [
+                c for c in self.cells if self.operation_of(c) == operation and self.point_of(c) != without
+            ]
+            if sum(cell.events for cell in cells) >= MIN_EVENTS:
+
+                def reduced(profile: OperationCorrection, operation: str = operation) -> Floats:
+                    return self.reduced(Corrections.model_validate({operation: profile}), operation)
+
+                fitted[operation] = fit_operation(operation, cells, reduced)
+        # L_Aeq counts every flight, heard or not, so its level is set last, on whole periods.
+        points = {self.point_of(cell) for cell in self.cells} - {without}
+        errors = self.laeq_errors(Corrections.model_validate(fitted), points)
+        shift = float(np.median(list(errors.values()))) if errors else 0.0
+        shift = min(max(shift, -_MAX_CALIBRATION_DB), _MAX_CALIBRATION_DB)
+        return Corrections.model_validate(
+            {
+                op: own.model_copy(update={"exposure_db": own.exposure_db + shift})
+                for op, own in fitted.items()
+            }
+        )
+
+    def laeq_errors(self, corrections: Corrections, points: set[str]) -> dict[tuple[int, str], float]:
+        model, errors = self.model.corrected(corrections), {}
+        for index, observed in enumerate(self.observed):
+            if observed.stay.point in points:
+                predicted = figures_of(observed.terms(model))
+                for period, row in observed.measured.items():
+                    error = row["laeq"] - predicted[period, "laeq"]
+                    if row["events"] >= MIN_PERIOD_EVENTS and not math.isnan(error):
+                        errors[index, period] = error
+        return errors
+
+    def lamax_errors(self, corrections: Corrections, point: str) -> list[Floats]:
+        reduced = self.reduced(corrections)
+        return [
+            maxima - reduced[cell.pair] - corrections.applied(self.operation_of(cell), [cell.load])[0].delta
+            for cell, maxima in zip(self.cells, self.maxima, strict=True)
+            if self.point_of(cell) == point
+        ]
+
+
+def refine(model: Model, survey: Survey, events: pd.DataFrame, source: str) -> Refinement:
+    """Fit from the uncorrected model, then again without each point, for the error where none stands."""
+    model = model.corrected(Corrections())
+    flyovers = events[events["counted"] & ~events["provisional"] & (events["source"] == "aircraft")]
+    flyovers = flyovers.dropna(subset="exposure")
+    evidence = _Evidence(model, survey.observed, flyovers)
+    counts: Counter[str] = Counter()
+    for cell in evidence.cells:
+        counts[evidence.operation_of(cell)] += cell.events
+    witnesses = {evidence.point_of(cell) for cell in evidence.cells}
+    if len(witnesses) < 2 or max(counts.values()) < MIN_EVENTS:
+        raise AeronoiseError(
+            f"too little to refine from: it takes 2 points and {MIN_EVENTS} valid flyovers of one kind, "
+            f"and there are {len(witnesses)} and {max(counts.values(), default=0)}. Of {len(events)} events, "
+            f"{len(flyovers)} have a flight and {flyovers['valid'].sum()} are valid. Each also needs "
+            "a point with a position or a reduced_level, and a configured runway or route."
+        )
+
+    corrections = evidence.fit().model_copy(update={"source": source})
+    laeq: dict[str, dict[tuple[int, str], float]] = {"before": {}, "left_out": {}, "fitted": {}}
+    lamax: dict[str, list[Floats]] = {stage: [] for stage in laeq}
+    for point in dict.fromkeys(observed.stay.point for observed in survey.observed):
+        apart = evidence.fit(without=point) if point in witnesses else corrections
+        for stage, tried in zip(laeq, (Corrections(), apart, corrections), strict=True):
+            laeq[stage] |= evidence.laeq_errors(tried, {point})
+            lamax[stage] += evidence.lamax_errors(tried, point)
+    rows = []
+    for index, period in laeq["before"]:
+        point, row = survey.observed[index].stay.point, survey.observed[index].measured[period]
+        rows.append((point, period, row["events"], row["laeq"], *(e[index, period] for e in laeq.values())))
+    errors = pd.DataFrame(rows, columns=["point", "period", "events", "measured_laeq", *laeq])
+    flown = {source.operation for observed in survey.observed for source, _ in observed.usage}
+    notes = note_on("unfitted", (op for op in FLIGHT_OPERATIONS if op in flown and counts[op] < MIN_EVENTS))
+    if errors["left_out"].abs().mean() >= errors["before"].abs().mean():
+        notes.append(note("no_gain"))
+    means = {stage: float(np.abs(np.concatenate(parts)).mean()) for stage, parts in lamax.items()}
+    return Refinement(
+        corrections,
+        errors,
+        means,
+        counts.total(),
+        model.curves.notes() * evidence.uses_curves + survey.notes + notes,
+    )

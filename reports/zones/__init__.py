@@ -1,0 +1,1 @@
+"""The zones map and the working of an assessment, in Russian and English."""

@@ -1,0 +1,238 @@
+"""The map: zones, runways, routes, pads and points, with a scale and a legend."""
+
+from collections.abc import Iterator
+from datetime import date
+from io import BytesIO
+
+import numpy as np
+import shapely
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch, PathPatch
+from matplotlib.path import Path
+from matplotlib.patheffects import withStroke
+from matplotlib.ticker import MaxNLocator
+from shapely.geometry.base import BaseGeometry
+
+from noisecore.decibels import Floats
+from noisecore.geometry import Plane
+from noisecore.settings import Settings
+from processing.zones.airfield import Airfield, RouteSource, runway_ends
+from processing.zones.export import ZONE_COLOURS
+from processing.zones.mapping import ZoneMap, polygons_of
+from reports.palette import COLOURS
+from reports.wording import Wording, capital
+
+_FONT_PT = 8
+_MARGIN = 0.07
+_SMALLEST_VIEW_M = 6000.0
+_LEGEND_INCHES = 0.85
+_HALO = [withStroke(linewidth=2.2, foreground="white")]
+_ROUTE_STYLES = {
+    "departure": (COLOURS["accent"], "-"),
+    "arrival": (COLOURS["good"], "--"),
+    "holding": (COLOURS["muted"], ":"),
+}
+
+
+def map_picture(settings: Settings, zone_map: ZoneMap, lang: str) -> bytes:
+    """The map as a PNG file of its own."""
+    t = Wording(lang)
+    figure = Figure(figsize=(10, 8), dpi=150)
+    title = f"{settings.airport.name_in(lang)}: {t('noise zones', 'зоны воздействия шума')}"
+    if settings.documents.simulated:
+        title += t(" (simulated data)", " (смоделированные данные)")
+    figure.suptitle(title, fontsize=13, color=COLOURS["ink"], parse_math=False)
+    draw_map(figure, settings, zone_map, lang, top=0.94)
+    picture = BytesIO()
+    figure.savefig(picture, format="png")
+    return picture.getvalue()
+
+
+def draw_map(
+    figure: Figure,
+    settings: Settings,
+    zone_map: ZoneMap | None,
+    lang: str,
+    day: date | None = None,
+    top: float = 0.99,
+) -> bool:
+    """Draw on an empty figure, with points where they stood on `day`. False if nothing has a position."""
+    t, airfield = Wording(lang), Airfield(settings)
+    plane = zone_map.plane if zone_map else airfield.plane
+    if plane is None:
+        return False
+    points = _placed_points(settings, plane, day or date.max)
+    runways = [runway_ends(runway, plane) for runway in settings.runways]
+    pads = {pad.name: np.array(pad.xy) for pad in airfield.pads if pad.xy}
+    zones = {zone: area for zone, area in zone_map.zones.items() if not area.is_empty} if zone_map else {}
+    shown = [*points.values(), *runways, *pads.values(), *map(shapely.get_coordinates, zones.values())]
+    if not shown:
+        return False
+
+    width, height = figure.get_size_inches()
+    bottom = _LEGEND_INCHES / height
+    axes = figure.add_axes((0.01, bottom, 0.98, top - bottom), xticks=[], yticks=[])
+    _frame(axes, np.vstack(shown), 0.98 * width / ((top - bottom) * height))
+    legend: list[Artist] = list(_draw_zones(axes, t, zone_map)) if zone_map else []
+    labels = _Labels(axes, np.vstack([*points.values(), *pads.values(), np.empty((0, 2))]))
+    for name, xy in points.items():
+        labels.place(name, [xy], COLOURS["ink"], "bold")
+    for ends in runways:
+        axes.plot(*ends.T, color=COLOURS["ink"], linewidth=3.5, solid_capstyle="butt", zorder=4)
+    if runways:
+        legend.append(Line2D([], [], color=COLOURS["ink"], linewidth=3.5, label=t("Runway", "ВПП")))
+    legend += _draw_routes(axes, t, [route for route in airfield.routes if not route.implied], labels)
+    for places, marker, name in (
+        (pads, "s", t("Run-up pad", "Место опробования")),
+        (points, "o", t("Monitoring point", "Пункт контроля")),
+    ):
+        if places:
+            east, north = np.array(list(places.values())).T
+            legend += axes.plot(
+                east, north, marker, ms=5, mfc="white", mec=COLOURS["ink"], zorder=6, label=name
+            )
+    _draw_scale(axes, t)
+    figure.legend(
+        handles=legend,
+        loc="upper center",
+        bbox_to_anchor=(0.5, bottom),
+        ncols=5 if width > 9 else 4,
+        frameon=False,
+        fontsize=_FONT_PT,
+    )
+    if zone_map:
+        figure.text(0.5, 0.05 / height, _basis(t, zone_map), ha="center", va="bottom", size=_FONT_PT - 1)
+    return True
+
+
+def _placed_points(settings: Settings, plane: Plane, day: date) -> dict[str, Floats]:
+    positions = {point.id: point.position_on(day) for point in settings.points}
+    return {name: np.array(plane.to_xy(*position)) for name, position in positions.items() if position}
+
+
+def _basis(t: Wording, zone_map: ZoneMap) -> str:
+    if zone_map.basis == "contours":
+        return t("Zones from the airport's official contours.", "Зоны по официальным контурам аэропорта.")
+    return t(
+        "Zones by the NIISF method. Its curves of reduced level are a reconstruction.",
+        "Зоны по методике НИИСФ. Кривые приведённых уровней — реконструкция.",
+    )
+
+
+def _frame(axes: Axes, shown: Floats, aspect: float) -> None:
+    """The same scale on both axes, with everything in view."""
+    low, high = shown.min(axis=0), shown.max(axis=0)
+    east, north = np.maximum(high - low, _SMALLEST_VIEW_M) * (0.5 + _MARGIN)
+    half, centre = max(east, north * aspect), (low + high) / 2
+    axes.set_xlim(centre[0] - half, centre[0] + half)
+    axes.set_ylim(centre[1] - half / aspect, centre[1] + half / aspect)
+    axes.set_aspect("equal")
+    axes.spines[:].set_color(COLOURS["rule"])
+
+
+def _path(area: BaseGeometry) -> Path:
+    rings = shapely.get_rings(shapely.get_parts(shapely.orient_polygons(polygons_of(area))))
+    return Path.make_compound_path(*(Path(shapely.get_coordinates(ring), closed=True) for ring in rings))
+
+
+def _draw_zones(axes: Axes, t: Wording, zone_map: ZoneMap) -> Iterator[Artist]:
+    word = t("Zone", "Зона")
+    yield Patch(facecolor="white", edgecolor=COLOURS["muted"], linewidth=0.5, label=f"{word} А")
+    for zone, area in zone_map.zones.items():
+        if not area.is_empty:
+            axes.add_patch(PathPatch(_path(area), fc=ZONE_COLOURS[zone], ec="white", lw=0.4, alpha=0.8))
+        label = f"{word} {zone}, {t.number(zone_map.areas_km2[zone])} {t('km²', 'км²')}"
+        yield Patch(facecolor=ZONE_COLOURS[zone], alpha=0.8, label=label)
+
+
+def _draw_routes(axes: Axes, t: Wording, routes: list[RouteSource], labels: "_Labels") -> list[Artist]:
+    (west, east), (south, north) = axes.get_xlim(), axes.get_ylim()
+    view = shapely.box(west, south, east, north).buffer(-0.03 * (east - west))
+    legend: dict[str, Artist] = {}
+    for route in routes:
+        if route.line is None:
+            continue
+        colour, dashes = _ROUTE_STYLES[route.operation]
+        xy = shapely.get_coordinates(shapely.LineString(route.line.xy).segmentize((east - west) / 40))
+        if not (inside := shapely.contains_xy(view, *xy.T)).any():
+            continue
+        label = capital(t.term("operation", route.operation))
+        (legend[label],) = axes.plot(*route.line.xy.T, color=colour, ls=dashes, lw=0.9, zorder=3, label=label)
+        labels.place(route.name, list(xy[inside][::-1][:8]), colour, "normal")
+    return list(legend.values())
+
+
+def _draw_scale(axes: Axes, t: Wording) -> None:
+    west, east = axes.get_xlim()
+    km = float(MaxNLocator(8, steps=[1, 2, 5, 10]).tick_values(0, (east - west) / 1000)[1])
+    share, ink = 1000 * km / (east - west), COLOURS["ink"]
+    axes.plot([0.03, 0.03 + share], [0.04, 0.04], "|-", color=ink, lw=1.2, transform=axes.transAxes, zorder=8)
+    text = f"{t.brief(km)} {t('km', 'км')}"
+    axes.text(
+        0.03 + share / 2,
+        0.055,
+        text,
+        ha="center",
+        size=_FONT_PT,
+        transform=axes.transAxes,
+        path_effects=_HALO,
+    )
+    axes.annotate(
+        t("N", "С"),
+        (0.965, 0.97),
+        (0.965, 0.885),
+        xycoords="axes fraction",
+        ha="center",
+        size=_FONT_PT + 1,
+        arrowprops={"arrowstyle": "-|>", "color": ink},
+    )
+
+
+class _Labels:
+    """Puts each label at the first of its places and corners where it covers nothing."""
+
+    _GAP_PT = 4
+
+    def __init__(self, axes: Axes, markers: Floats) -> None:
+        self._axes = axes
+        self._taken: list[BaseGeometry] = [shapely.Point(self._in_points(xy)).buffer(3) for xy in markers]
+        corners = np.column_stack([axes.get_xlim(), axes.get_ylim()])
+        self._view = shapely.box(*self._in_points(corners[0]), *self._in_points(corners[1]))
+
+    def _in_points(self, xy: Floats) -> Floats:
+        return np.asarray(self._axes.transData.transform(xy) * 72 / self._axes.figure.dpi)
+
+    def place(self, text: str, places: list[Floats], colour: str, weight: str) -> None:
+        text = "".join(filter(str.isprintable, text))[:24]
+        width, height, gap = 0.66 * _FONT_PT * len(text), _FONT_PT, self._GAP_PT
+        shifts = [(dx, dy) for dy in (2, -2 - height) for dx in (gap, -gap - width)]
+        shifts += [(-width / 2, gap + 1), (-width / 2, -gap - 1 - height)]
+
+        def box(xy: Floats, shift: tuple[float, float]) -> BaseGeometry:
+            left, low = self._in_points(xy) + shift
+            return shapely.box(left, low, left + width, low + height)
+
+        def covered(option: tuple[Floats, tuple[float, float]]) -> float:
+            own = box(*option)
+            overlap = shapely.area(shapely.intersection(own, np.array(self._taken))).sum()
+            return round(float(overlap) + own.difference(self._view).area, 3)
+
+        xy, shift = min(((xy, shift) for xy in places for shift in shifts), key=covered)
+        self._taken.append(box(xy, shift))
+        self._axes.annotate(
+            text,
+            (xy[0], xy[1]),
+            (shift[0] + width / 2, shift[1]),
+            textcoords="offset points",
+            ha="center",
+            va="bottom",
+            size=_FONT_PT,
+            color=colour,
+            weight=weight,
+            path_effects=_HALO,
+            parse_math=False,
+            zorder=7,
+        )

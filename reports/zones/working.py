@@ -1,0 +1,216 @@
+"""The working of an assessment as plain text, laid out like the tables of NIISF Appendix 1."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+from noisecore.decibels import energy_sum
+from noisecore.standards import niisf
+from processing.zones.assessment import Assessment, Term, deciding
+from processing.zones.duty import Duty
+from processing.zones.mapping import ZoneMap
+from processing.zones.notes import Note
+from reports.calc.text import to_text
+from reports.model import Bullets, Column, Heading, Paragraph, Table
+from reports.wording import NOTHING, Wording
+from reports.zones.wording import building_rules, say
+
+_STAGES = ("departure", "runway", "arrival", "holding", "runup")
+_ORIGINS = {
+    "given": ("given", "задан"),
+    "table": ("own readings", "свои отсчёты"),
+    "reconstruction": ("reconstruction", "реконструкция"),
+    "outside": ("reconstruction", "реконструкция"),
+}
+
+
+def assessment_text(assessment: Assessment, lang: str) -> str:
+    t = Wording(lang)
+    parts = [to_text([Heading(assessment.title)]) if assessment.title else ""]
+    for terms in _flights_and_runups(assessment.terms):
+        parts += [_positions(t, terms), _levels(t, terms)]
+    if assessment.zone is not None:
+        rules = building_rules(assessment.zone, assessment.figures["day", "laeq"], lang)
+        title = t("What may be built (NIISF table 2)", "Что можно строить (табл. 2 рекомендаций НИИСФ)")
+        head = [t("Building", "Здания"), t("Construction", "Строительство")]
+        parts += [_result(t, assessment), text_table(title, head, [list(rule) for rule in rules], 2)]
+    return _joined([*parts, *_boundaries(t, assessment.boundaries), _notes(assessment.notes, lang)])
+
+
+def map_text(zone_map: ZoneMap, duties: list[Duty], lang: str) -> str:
+    """The areas, the traffic behind them and the reduced level of each boundary."""
+    t = Wording(lang)
+    rows = [[f"{t('Zone', 'Зона')} {zone}", t.number(area, 2)] for zone, area in zone_map.areas_km2.items()]
+    rows += [
+        [f"{figure_name(t, c.period, c.metric)} > {t.brief(c.level)}", t.number(c.area.area / 1e6, 2)]
+        for c in zone_map.contours
+    ]
+    areas = text_table(t("Areas", "Площади"), ["", t("km²", "км²")], rows, 1)
+    return _joined([areas, *_boundaries(t, duties), _notes(zone_map.notes, lang)])
+
+
+def _joined(parts: list[str]) -> str:
+    return "\n\n".join(filter(None, parts))
+
+
+def text_table(title: str, head: list[str], rows: list[list[str]], words: int) -> str:
+    """The first `words` columns hold text and the rest numbers."""
+    columns = [Column(name, numeric=index >= words) for index, name in enumerate(head)]
+    return f"{to_text([Paragraph(title)])}\n{to_text([Table(columns, rows)])}"
+
+
+def _notes(notes: list[Note], lang: str) -> str:
+    return to_text([Bullets([say(note, lang) for note in notes])])
+
+
+def _order(duty: Duty) -> tuple[int, int]:
+    return niisf.PERIODS.index(duty.period), _STAGES.index(duty.operation)
+
+
+def _flights_and_runups(terms: list[Term]) -> Iterator[list[Term]]:
+    for on_ground in (False, True):
+        if own := [term for term in terms if (term.duty.operation == "runup") == on_ground]:
+            yield sorted(own, key=lambda term: _order(term.duty))
+
+
+def _stage(t: Wording, duty: Duty) -> str:
+    if duty.operation == "runup":
+        return t("jet", "ТРДД") if duty.loads[0].engine == "jet" else t("turboprop", "ТВД")
+    return t("runway", "ВПП") if duty.operation == "runway" else t.term("operation", duty.operation)
+
+
+def figure_name(t: Wording, period: str, figure: str) -> str:
+    of_runups = t(" of run-ups", " опробований") if figure == "runup_laeq" else ""
+    return f"{t.term('kind', figure.removeprefix('runup_'))}{of_runups}, {t.term('period', period)}"
+
+
+def _amount(t: Wording, value: float) -> str:
+    return t.number(value, 2).rstrip("0").rstrip(".,")
+
+
+def _signed(t: Wording, value: float) -> str:
+    return t.number(value, 0 if value % 1 == 0 else 1, signed=True)
+
+
+def _source_head(t: Wording, duty: Duty) -> list[str]:
+    if duty.operation == "runup":
+        return [t("Class", "Класс"), t("Pad", "МО")]
+    return [t("Stage", "Этап"), t("Route", "Трасса")]
+
+
+def _positions(t: Wording, terms: list[Term]) -> str:
+    """Tables 2 and 5."""
+    columns = {
+        "l_km": (t("l, km", "l, км"), 2),
+        "b_km": (t("b, km", "b, км"), 2),
+        "spread_km": (t("Spread, km", "Разброс, км"), 2),
+        "angle_deg": ("φ, °", 0),
+        "distance_m": (t("r, m", "r, м"), 0),
+    }
+    shown = {key: own for key, own in columns.items() if any(key in term.reading.position for term in terms)}
+    rows = dict.fromkeys(
+        (
+            *(_stage(t, term.duty), term.duty.name, t(*_ORIGINS[term.reading.origin])),
+            *(t.number(term.reading.position.get(key), digits) for key, (_, digits) in shown.items()),
+            t.number(term.reading.level),
+        )
+        for term in sorted(terms, key=lambda term: _order(term.duty)[1])
+    )
+    on_ground = terms[0].duty.operation == "runup"
+    title = t("Reduced levels, dBA", "Приведённые уровни, дБА")
+    title += t(": run-ups", ": опробование двигателей") if on_ground else t(": flights", ": пролёты")
+    head = [*_source_head(t, terms[0].duty), t("From", "Источник"), *(name for name, _ in shown.values())]
+    return text_table(title, [*head, "L''A" if on_ground else "L'A"], [list(row) for row in rows], 3)
+
+
+def _duty_head(t: Wording, duty: Duty) -> list[str]:
+    numbers = ["n", "K", "K·n", "N", "Δ1"]
+    if duty.operation == "runup":
+        numbers = [t("min", "мин"), "K'", t("K'·min", "K'·мин"), "t", "Δ2"]
+    return [t("Period", "Время"), *_source_head(t, duty), t("Type", "Тип"), t("Group", "Группа"), *numbers]
+
+
+def _duty_rows(t: Wording, duty: Duty, results: Sequence[str]) -> Iterator[list[str]]:
+    """A line for each type; the sums and the results stand on the first."""
+    lead = [t.term("period", duty.period), _stage(t, duty), duty.name]
+    tail = [_amount(t, duty.total), _signed(t, duty.delta), *results]
+    if duty.operation == "runway":
+        yield [*lead, t("all take-offs", "все взлёты"), "", "", "", "", *tail]
+        return
+    for load in duty.loads:
+        engine = t("jet", "реакт.") if load.engine == "jet" else t("prop", "винт.")
+        group = load.group + {"given": "", "estimated": "*", "assumed": "?"}[load.basis]
+        group += "" if duty.operation == "runup" else f" {engine}"
+        numbers = (_amount(t, value) for value in (load.amount, load.weight, load.amount * load.weight))
+        yield [*lead, load.type or NOTHING, group, *numbers, *tail]
+        lead, tail = [""] * len(lead), [""] * len(tail)
+
+
+def _levels(t: Wording, terms: list[Term]) -> str:
+    """Tables 3 and 6."""
+    rows = [
+        row
+        for term in terms
+        for row in _duty_rows(
+            t, term.duty, [t.number(v) for v in (term.reading.level, term.laeq, term.lamax)]
+        )
+    ]
+    on_ground = terms[0].duty.operation == "runup"
+    title = t("Flights: formulas 2-4", "Пролёты: формулы (2)–(4)")
+    title = t("Run-ups: formulas 5-7", "Опробование двигателей: формулы (5)–(7)") if on_ground else title
+    results = ["L''A" if on_ground else "L'A", t.term("kind", "laeq"), t.term("kind", "lamax")]
+    return text_table(title, [*_duty_head(t, terms[0].duty), *results], rows, 5)
+
+
+def _result(t: Wording, assessment: Assessment) -> str:
+    rows = []
+    for (period, figure), value in assessment.figures.items():
+        if figure == "laeq":
+            rows += _stage_sums(t, assessment.terms, period)
+        if figure != "runup_laeq" or not math.isnan(value):
+            zone = NOTHING if math.isnan(value) else niisf.zone_by(period, figure, value)
+            rows.append([figure_name(t, period, figure), t.number(value), t.count(value), zone])
+    head = ["", t("dBA", "дБА"), t("Rounded", "Округлённо"), t("Zone", "Зона")]
+    verdict = f"{t('Zone', 'Зона')} {assessment.zone}"
+    if assessment.terms and (reasons := deciding(assessment.figures)):
+        verdict += f" ({'; '.join(figure_name(t, *key) for key in reasons)})"
+    title = t("Result (NIISF table 1)", "Итог (табл. 1 рекомендаций НИИСФ)")
+    return f"{text_table(title, head, rows, 1)}\n\n{verdict}"
+
+
+def _stage_sums(t: Wording, terms: list[Term], period: str) -> list[list[str]]:
+    """Each stage of flight apart (§5.2 г), where there are several."""
+    stages: dict[str, list[float]] = {}
+    for term in terms:
+        if term.duty.period == period and term.duty.operation != "runup":
+            stages.setdefault(_stage(t, term.duty), []).append(term.laeq)
+    return [
+        [f"{figure_name(t, period, 'laeq')}: {stage}", t.number(energy_sum(levels)), "", ""]
+        for stage, levels in stages.items()
+        if len(stages) > 1
+    ]
+
+
+def _boundaries(t: Wording, duties: list[Duty]) -> Iterator[str]:
+    """Tables 7 and 8, and the lowest value of each route and pad, which is the curve to draw."""
+    zones = niisf.ZONES[:-1]
+    zone_head = [f"{t('Zone', 'Зона')} {zone}" for zone in zones]
+    for on_ground in (False, True):
+        own = sorted((duty for duty in duties if (duty.operation == "runup") == on_ground), key=_order)
+        if not own:
+            continue
+        rows, lowest = [], dict[tuple[str, str], list[list[float]]]()
+        for duty in own:
+            allowed = [duty.allowed(zone) for zone in zones]
+            rows += _duty_rows(t, duty, ["/".join(map(t.count, pair)) for pair in allowed])
+            columns = lowest.setdefault((_stage(t, duty), duty.name), [[] for _ in zones])
+            for column, pair in zip(columns, allowed, strict=True):
+                column += [value for value in pair if not math.isnan(value)]
+        symbol = "L''A" if on_ground else "L'A"
+        title = t(
+            f"{symbol} allowed in each zone, dBA: by L_Aeq / by L_Amax",
+            f"Допустимый {symbol} в каждой зоне, дБА: по L_Aэкв / по L_Aмакс",
+        )
+        yield text_table(title, [*_duty_head(t, own[0]), *zone_head], rows, 5)
+        rows = [[*key, *(t.count(min(column)) for column in columns)] for key, columns in lowest.items()]
+        title = t(f"{symbol} on the boundary of each zone, dBA", f"{symbol} на границе каждой зоны, дБА")
+        yield text_table(title, [*_source_head(t, own[0]), *zone_head], rows, 2)
