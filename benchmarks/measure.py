@@ -1,0 +1,69 @@
+"""Wall time and peak memory of whole commands."""
+
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+import psutil
+
+AERONOISE = [sys.executable, "-m", "aeronoise"]
+Command = Sequence[str | Path]
+
+
+@dataclass(frozen=True)
+class Cost:
+    seconds: float
+    megabytes: float
+
+    def __add__(self, later: "Cost") -> "Cost":
+        return Cost(self.seconds + later.seconds, max(self.megabytes, later.megabytes))
+
+    def __str__(self) -> str:
+        return f"{self.seconds:.2f} s, {self.megabytes:.0f} MB"
+
+
+def run(command: Command, cwd: Path) -> Cost:
+    """Memory is the peak resident size of the process and its children together."""
+    with tempfile.TemporaryFile() as errors:
+        start = time.perf_counter()
+        process = psutil.Popen(command, cwd=cwd, stdout=subprocess.DEVNULL, stderr=errors)
+        ended, peak = threading.Event(), [0]
+
+        def watch() -> None:
+            while not ended.wait(0.05):
+                with suppress(psutil.Error):
+                    family = [process, *process.children(recursive=True)]
+                    peak[0] = max(peak[0], sum(member.memory_info().rss for member in family))
+
+        watcher = threading.Thread(target=watch)
+        watcher.start()
+        _, status = os.waitpid(process.pid, 0)
+        seconds = time.perf_counter() - start
+        ended.set()
+        watcher.join()
+        if status:
+            errors.seek(0)
+            raise SystemExit(f"{command} failed:\n{errors.read().decode()}")
+    return Cost(seconds, peak[0] / 2**20)
+
+
+def median_of(measure: Callable[[], Cost], times: int = 3) -> Cost:
+    costs = [measure() for _ in range(times)]
+    return Cost(statistics.median(cost.seconds for cost in costs), max(cost.megabytes for cost in costs))
+
+
+def compare(work: str, ours: Cost, baseline_name: str, baseline: Cost, target: str) -> None:
+    print(
+        f"{work}: {ours}\n  {baseline_name}: {baseline}\n"
+        f"  {ours.seconds / baseline.seconds:.2f} of its time, {ours.megabytes / baseline.megabytes:.2f} of its "
+        f"memory (target: {target})",
+        flush=True,
+    )

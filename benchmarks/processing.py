@@ -1,0 +1,137 @@
+"""`process`, `levels` and the bulletin against pandas, on one month to ten years. Takes about ten minutes."""
+
+import shutil
+import sys
+import tempfile
+from datetime import date, timedelta
+from pathlib import Path
+
+import pandas as pd
+
+from aeronoise.site import Site
+from benchmarks.archives import BOGOTA, add_days, make_archive
+from benchmarks.measure import AERONOISE, Cost, compare, median_of, run
+
+BASELINES = Path(__file__).parent / "baselines"
+ROOT = Path(__file__).parent.parent
+LAST = date(2025, 12, 27)
+
+
+def folder_of(site: Site) -> Path:
+    return Path(site.settings.storage.path).parent
+
+
+def command(site: Site, *arguments: str) -> Cost:
+    return run([*AERONOISE, *arguments], folder_of(site))
+
+
+def from_nothing(site: Site, *arguments: str) -> Cost:
+    shutil.rmtree(folder_of(site) / "data/derived", ignore_errors=True)
+    return command(site, "process", *arguments)
+
+
+def count(site: Site, kind: str) -> int:
+    return sum(file.rows for file in site.snapshot().files(kind))
+
+
+def a_year(site: Site) -> Cost:
+    script = [sys.executable, BASELINES / "nearest_movement.py", "data/raw"]
+    baseline = median_of(lambda: run(script, folder_of(site)))
+    ours = from_nothing(site)
+    work = (
+        f"process from nothing, {count(site, 'events'):,} events and {count(site, 'movements'):,} movements"
+    )
+    compare(work, ours, "pandas merge_asof", baseline, "at most 10 times its time, under 1 GB")
+    print(f"  with --workers 1: {from_nothing(site, '--workers', '1')}")
+    return ours
+
+
+def monthly_levels(site: Site) -> None:
+    plan, events, paths = site.plan(), 0, []
+    for month in plan.months:
+        paths.append("data/" + site.derived.locate(str(month), plan.fingerprint(month), "events")[0])
+        events += int(site.periods(month.first, month.last)["events"].sum())
+        if events >= 10_000_000:
+            break
+    script = [sys.executable, BASELINES / "monthly_levels.py", *paths]
+    ours = median_of(
+        lambda: command(site, "levels", "--by", "month", "--to", str(month.last), "--format", "csv")
+    )
+    baseline = median_of(lambda: run(script, folder_of(site)))
+    compare(
+        f"levels --by month, {events:,} events",
+        ours,
+        "pandas",
+        baseline,
+        "0.2 of its time, 0.25 of its memory",
+    )
+
+
+def one_new_day(site: Site) -> Cost:
+    days = (LAST + timedelta(n) for n in range(1, 4))
+
+    def add_and_process() -> Cost:
+        day = next(days)
+        add_days(site, day, day)
+        return command(site, "process")
+
+    return median_of(add_and_process)
+
+
+def complaint_check(site: Site) -> None:
+    check = ["complaint", "check", "--at", "2021-06-15 10:00", "--point", "F001"]
+    print(f"complaint check on ten years: {median_of(lambda: command(site, *check))} (aim: under 1 s)")
+
+
+def bogota(scratch: Path) -> None:
+    events, workbook = BOGOTA / "events.csv.gz", scratch / "events.xlsx"
+    rows = pd.read_csv(events, parse_dates=["time"])
+    rows.to_excel(workbook, index=False)
+    shutil.copy(ROOT / "config/bogota.toml", scratch / "aeronoise.toml")
+
+    def whole(*options: str) -> Cost:
+        shutil.rmtree(scratch / "data", ignore_errors=True)
+        imported = run([*AERONOISE, "import", "events", events], scratch)
+        processed = run([*AERONOISE, "process"], scratch)
+        return imported + processed + run([*AERONOISE, "bulletin", "2022-12", *options], scratch)
+
+    read = [sys.executable, "-c", "import pandas; pandas.read_excel('events.xlsx')"]
+    baseline = median_of(lambda: run(read, scratch))
+    ours = median_of(lambda: whole("--lang", "ru"))
+    compare(
+        "Bogotá: import, process, bulletin in three formats", ours, "pandas.read_excel", baseline, "faster"
+    )
+    print(f"  in both languages: {whole()}")
+    for part in ("raw/events", "derived"):
+        size = sum(path.stat().st_size for path in (scratch / "data" / part).rglob("*.parquet"))
+        print(f"bytes for each event in {part}: {size / len(rows):.1f}")
+
+
+def main() -> None:
+    with tempfile.TemporaryDirectory() as name:
+        scratch = Path(name)
+        print(f"--help: {median_of(lambda: run([*AERONOISE, '--help'], scratch), 9)} (aim: 0.3 s)")
+        bogota(scratch)
+        year = a_year(make_archive(scratch / "year", date(2025, 1, 1), LAST))
+        growth = "at most 12 times the time, twice the memory"
+        decade = make_archive(scratch / "decade", date(2016, 1, 1), LAST)
+        compare("process from nothing, ten years", from_nothing(decade), "one year", year, growth)
+        monthly_levels(decade)
+        complaint_check(decade)
+        month = make_archive(scratch / "month", LAST.replace(day=1), LAST)
+        usual = from_nothing(month)
+        compare(
+            "process a new day, ten years",
+            one_new_day(decade),
+            "one month",
+            one_new_day(month),
+            "at most 1.5",
+        )
+        dense = make_archive(scratch / "dense", LAST.replace(day=1), LAST, networks=10)
+        compare(
+            "process a month with ten times the points", from_nothing(dense), "the usual month", usual, growth
+        )
+
+
+if __name__ == "__main__":
+    main()
