@@ -4,6 +4,7 @@ import shutil
 import socket
 from contextlib import contextmanager
 from datetime import UTC, datetime
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -100,7 +101,7 @@ def test_kills_and_rotation_lose_and_double_nothing(tmp_path, how, seed):
     followed = tmp_path / ("day-*.csv" if how == "daily" else "day-0.csv")
     path = tmp_path / "day-0.csv"
     path.write_text(heading)
-    for number, (start, end) in enumerate(zip(cuts, cuts[1:], strict=False), 1):
+    for number, (start, end) in enumerate(pairwise(cuts), 1):
         piece = text[start:end]
         if number % 3 == 0 and how != "none":
             rest_of_line, newline, piece = piece.partition("\n")

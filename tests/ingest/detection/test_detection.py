@@ -1,4 +1,5 @@
 import math
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -36,7 +37,7 @@ def detect(t, levels, cuts=(), **rules):
     frame = pd.DataFrame({"time": START + pd.to_timedelta(np.round(t * 1000), "ms"), "level": levels})
     log = LevelLog("P", Detection(**rules))
     edges = [0, *sorted(cuts), len(frame)]
-    parts = [log.feed(frame[a:b]) for a, b in zip(edges, edges[1:], strict=False)] + [log.finish()]
+    parts = [log.feed(frame[a:b]) for a, b in pairwise(edges)] + [log.finish()]
     found = {kind: pd.concat([part[kind] for part in parts], ignore_index=True) for kind in parts[0]}
     for table in found.values():
         table["at"] = (table["time"] - START).dt.total_seconds()

@@ -1,0 +1,74 @@
+"""`status`."""
+
+from enum import StrEnum
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from aeronoise.cli.options import Format, From, OutputFormat, Points, To, open_site
+from noisecore.errors import UsageError
+
+if TYPE_CHECKING:
+    from aeronoise.health.status import Status
+
+app = typer.Typer()
+
+
+class Listing(StrEnum):
+    refused = "refused"
+    conflicts = "conflicts"
+    gaps = "gaps"
+
+
+@app.command()
+def status(
+    listing: Annotated[Listing | None, typer.Option("--list", help="List these instead, one a row.")] = None,
+    first: From = None,
+    last: To = None,
+    points: Points = None,
+    format: Format = OutputFormat.table,
+) -> None:
+    """Show the health of the station and its points, and what needs attention.
+
+    Example: aeronoise status --list refused --from 2026-03-01
+    """
+    from aeronoise.cli.output import emit, print_json
+    from aeronoise.health import lists
+    from aeronoise.health import status as health
+
+    if listing is None and (first or last):
+        raise UsageError("status shows the present; --from and --to go with --list")
+    site = open_site()
+    if listing is not None:
+        site.months(first, last)
+        rows = {"refused": lists.refused, "conflicts": lists.conflicts, "gaps": lists.gaps}[listing]
+        emit(rows(site, first, last, points), format, site.settings.airport.timezone)
+        return
+    found = health.status(site).only(points)
+    if format == OutputFormat.json:
+        print_json(found.as_json())
+    elif format == OutputFormat.csv:
+        emit(found.points, format, found.timezone)
+    else:
+        _describe(found)
+
+
+def _describe(found: "Status") -> None:
+    from aeronoise.cli.output import emit
+
+    spool = f", {found.station.spool} messages in its spool" if found.station.spool else ""
+    print(f"Station: {'running' if found.running else 'not running'}{spool}")
+    print("Archive:", ", ".join(f"{count} {kind}" for kind, count in found.records.items()) or "empty")
+    if not found.points.empty:
+        table = found.points.drop(columns=["configured", "fault_since"]).dropna(axis="columns", how="all")
+        for name in table.select_dtypes("datetimetz"):
+            table[name] = table[name].dt.floor("s")
+        print()
+        emit(table, OutputFormat.table, found.timezone)
+    print("\nNeeds attention:" if found.problems else "\nNothing needs attention.")
+    alike: dict[str, list[str]] = {}
+    for problem in found.problems:
+        alike.setdefault(problem.message, []).extend(filter(None, [problem.point]))
+    for message, points in alike.items():
+        line = f"{', '.join(points)}: {message}" if points else message
+        print("-", "".join(letter if letter.isprintable() else " " for letter in line))

@@ -1,0 +1,1 @@
+"""The health of the network and the station, and alerts about it."""
