@@ -24,3 +24,15 @@ def best_of(group: Ints, score: Floats, groups: int) -> Ints:
     best = np.full(groups, -1)
     best[group[winners]] = winners
     return best
+
+
+def bell(deviation: Floats, spread: Floats | float) -> Floats:
+    """The normal density."""
+    density: Floats = np.exp(-0.5 * (deviation / spread) ** 2) / (spread * np.sqrt(2 * np.pi))
+    return density
+
+
+def evenly(count: int, most: int) -> Ints:
+    """At most `most` of the indexes below `count`, evenly spread."""
+    taken = min(count, most)
+    return np.arange(taken) * count // max(taken, 1)

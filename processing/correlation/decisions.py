@@ -44,5 +44,7 @@ def apply_decisions(
     message = "a decision of {} concerns an event that is no longer in the archive"
     return events, [
         Finding(time, time, point, "override_orphan", np.nan, message.format(by))
-        for time, point, by in zip(epoch_seconds(orphans["time"]), orphans["point"], orphans["by"], strict=True)
+        for time, point, by in zip(
+            epoch_seconds(orphans["time"]), orphans["point"], orphans["by"], strict=True
+        )
     ]

@@ -7,11 +7,14 @@ import numpy as np
 import pandas as pd
 
 from noisecore.periods import epoch_seconds
+from noisecore.records.fields import OPERATIONS
+from noisecore.records.tables import TIME
 from noisecore.vocabulary import flight_key
 from processing.correlation.arrays import Floats, Ints
 
 # A flight number comes back the next day, or after a turnaround; this is less than either.
 LINK_S = 1800.0
+_SAME_MOVEMENT_S = 90
 
 
 def mapped(names: "pd.Series[Any]", function: Callable[[str], str | None]) -> "pd.Series[Any]":
@@ -44,3 +47,27 @@ def link(
         found = pd.merge_asof(part, known, on="at", by=by, direction="nearest")
         rows[part.index] = found["row"].fillna(-1).to_numpy(dtype=np.int64)
     return np.where(np.maximum(start[rows] - seconds, seconds - end[rows]) <= within_s, rows, -1)
+
+
+def instants(seconds: Floats) -> "pd.Series[Any]":
+    """Seconds since 1970 as times, to the whole second."""
+    return (
+        pd.Series(np.round(seconds).astype(np.int64).astype("datetime64[s]"))
+        .dt.tz_localize("UTC")
+        .astype(TIME)
+    )
+
+
+def once_each(movements: pd.DataFrame) -> pd.DataFrame:
+    """By time, without second copies of a movement, such as SU12 beside AFL12. The later arrival is kept."""
+    table = movements.sort_values("time", kind="stable", ignore_index=True)
+    key = pd.factorize(mapped(table["flight"], flight_key))[0] * len(OPERATIONS)
+    key += pd.factorize(table["operation"])[0]
+    order = np.argsort(key, kind="stable")
+    repeats = (np.diff(key[order]) == 0) & (np.diff(epoch_seconds(table["time"])[order]) < _SAME_MOVEMENT_S)
+    if not repeats.any():
+        return table
+    table = table.iloc[order].assign(same=np.cumsum(np.concatenate([[False], ~repeats])))
+    if "received" in table:
+        table = table.sort_values("received", kind="stable")
+    return table.groupby("same").last().sort_values("time", kind="stable", ignore_index=True)

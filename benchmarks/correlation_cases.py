@@ -1,0 +1,120 @@
+"""Events with a known flight behind each: from two airports' own systems, and from the simulator."""
+
+from dataclasses import dataclass, replace
+from datetime import date, timedelta
+from pathlib import Path
+from typing import Self
+
+import numpy as np
+import pandas as pd
+
+from aeronoise.simulation import simulate
+from noisecore.records import KINDS
+from noisecore.records.tables import conform
+from noisecore.settings import Settings
+from noisecore.settings.airport import Airport
+from processing.correlation.pipeline import Correlated, correlate
+
+AIRPORTS = {
+    "bogota": Airport(icao="SKBO", name="El Dorado", timezone="America/Bogota"),
+    "schiphol": Airport(icao="EHAM", name="Schiphol", timezone="Europe/Amsterdam"),
+}
+
+
+@dataclass(frozen=True)
+class Case:
+    """`truth` has each event's flight and source, under the index of `events`."""
+
+    settings: Settings
+    events: pd.DataFrame
+    movements: pd.DataFrame
+    tracks: pd.DataFrame
+    truth: pd.DataFrame
+
+    def correlated(self) -> Correlated:
+        return correlate(self.events, self.movements, self.tracks, conform(KINDS["overrides"]), self.settings)
+
+    def to_the_minute(self) -> Self:
+        cut = {name: self.movements[name].dt.floor("min") for name in ("time", "end")}
+        return replace(self, movements=self.movements.assign(**cut))
+
+    def without_tracks(self) -> Self:
+        return replace(self, tracks=self.tracks[:0])
+
+    def without_log(self) -> Self:
+        """Run-ups stay, since no track shows them."""
+        return replace(self, movements=self.movements[self.movements["operation"] == "runup"])
+
+    def without_geometry(self) -> Self:
+        return replace(self, settings=Settings(airport=self.settings.airport))
+
+
+def _read(path: Path, airport: str) -> pd.DataFrame:
+    table = pd.read_csv(path, dtype={"runway": "str"})
+    times = pd.to_datetime(table["time"])
+    return table.assign(time=times if times.dt.tz else times.dt.tz_localize(AIRPORTS[airport].timezone))
+
+
+def _case(airport: str, truth: pd.DataFrame, movements: pd.DataFrame) -> Case:
+    events = conform(
+        KINDS["events"], truth.drop(columns=["flight", "operation", "aircraft_type"], errors="ignore")
+    )
+    return Case(
+        Settings(airport=AIRPORTS[airport]),
+        events,
+        conform(KINDS["movements"], movements),
+        conform(KINDS["tracks"]),
+        truth[["flight"]].assign(source="aircraft"),
+    )
+
+
+def real_case(data: Path, airport: str, precision: str) -> Case:
+    """`precision` is "seconds" or "minutes"."""
+    truth = _read(data / airport / "correlation-truth.csv", airport)
+    return _case(airport, truth, _read(data / airport / f"movements-{precision}.csv", airport))
+
+
+def held_out_case(data: Path) -> Case:
+    """Bogotá's next ten days, with a log derived as the first five days' was.
+
+    A flight gets the runway whose points it resembles most, and the time that best fits its events.
+    """
+    events = _read(data / "bogota" / "events.csv.gz", "bogota").drop_duplicates(["point", "time"])
+    events = events.dropna(subset="flight").sort_values(["flight", "operation", "time"], ignore_index=True)
+    events = events[events["operation"].isin(["arrival", "departure"])]
+    events["number"] = (
+        ~(events.groupby(["flight", "operation"])["time"].diff() < timedelta(minutes=10))
+    ).cumsum()
+    log = _read(data / "bogota" / "movements-seconds.csv", "bogota")
+    earlier = pd.merge_asof(
+        events.sort_values("time"),
+        log.assign(logged=log["time"]),
+        on="time",
+        by=["flight", "operation"],
+        direction="nearest",
+        tolerance=timedelta(minutes=10),
+    ).dropna(subset="logged")
+    delay = (earlier["time"] - earlier["logged"]).groupby([earlier["runway"], earlier["point"]]).median()
+    heard = pd.crosstab(events["number"], events["point"]).clip(upper=1)
+    runways = heard.groupby(earlier.groupby("number")["runway"].first()).mean()
+
+    later = events[
+        events.groupby("number")["time"].transform("min") > log["time"].max() + timedelta(minutes=10)
+    ]
+    flights = later.groupby("number")[["flight", "operation", "aircraft_type"]].first()
+    distance = ((heard.loc[flights.index].to_numpy()[:, None] - runways.to_numpy()) ** 2).sum(axis=2)
+    fits = flights["operation"].str[0].str.upper().to_numpy()[:, None] == runways.index.str[0].to_numpy()
+    flights["runway"] = runways.index[np.where(fits, distance, np.inf).argmin(axis=1)]
+    cells = pd.MultiIndex.from_arrays([later["number"].map(flights["runway"]), later["point"]])
+    fitted = later["time"] - delay.reindex(cells).fillna(timedelta(0)).to_numpy()
+    flights["time"] = fitted.groupby(later["number"]).median().dt.floor("s")
+    return _case("bogota", later.drop(columns="number").sort_values("time", ignore_index=True), flights)
+
+
+def simulated_case(days: int, seed: int = 1, flights_per_day: int = 200) -> Case:
+    """With tracks, and a fifth of the events not aircraft."""
+    first = date(2025, 6, 2)
+    last = first + timedelta(days=days - 1)
+    made = simulate(first, last, seed=seed, flights_per_day=flights_per_day, other_share=0.2, track_days=days)
+    events, movements, tracks = (made.records[kind] for kind in ("events", "movements", "tracks"))
+    return Case(made.settings(Path()), events, movements, tracks, made.truth)

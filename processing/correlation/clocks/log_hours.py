@@ -1,0 +1,159 @@
+"""A movement log that is whole hours off, as when UTC is read as local time, or that fits no events."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+
+from noisecore.periods import epoch_seconds
+from processing.correlation.arrays import Floats, Ints, Mask, evenly, pairs_within
+from processing.correlation.clocks.lags import (
+    CERTAIN,
+    DAY_S,
+    DOUBTFUL,
+    HOUR_S,
+    LAG_REACH_S,
+    apart,
+    bunching,
+    change_point,
+    hour_shifts,
+)
+from processing.correlation.findings import Finding
+from processing.correlation.lasting import lasts
+from processing.correlation.log.traffic import ways_of
+from processing.correlation.noises import Noises
+
+_SAMPLE_MOVEMENTS = 160
+_JUDGED_MOVEMENTS, _JUDGED_EVENTS = 20, 30
+
+
+@dataclass(frozen=True)
+class _Log:
+    """Movements in time order, beside the events in time order."""
+
+    seconds: Floats
+    way: Ints
+    flying: Mask
+    event_seconds: Floats
+    event_point: Ints
+    points: int
+
+    @classmethod
+    def of(cls, movements: pd.DataFrame, noises: Noises) -> "_Log":
+        events = noises.in_order(apart(noises.seconds, noises.point))
+        seconds, way = epoch_seconds(movements["time"]), ways_of(movements, 12)[0]
+        return cls(
+            seconds, way, ~lasts(movements), noises.seconds[events], noises.point[events], noises.points
+        )
+
+    @property
+    def cells(self) -> int:
+        return (int(self.way.max()) + 1) * self.points
+
+    def lags(self, rows: Ints, shifts: Floats) -> tuple[Ints, Ints, Floats]:
+        """For each event near a shifted movement: its index in [shift, row], its cell, and its lag."""
+        times = (self.seconds[rows] - shifts[:, None]).ravel()
+        trial, event = pairs_within(times - LAG_REACH_S, times + LAG_REACH_S, self.event_seconds)
+        cell = self.way[rows[trial % len(rows)]] * self.points + self.event_point[event]
+        return trial, cell, self.event_seconds[event] - times[trial]
+
+    def fit(self, rows: Ints, shifts: Floats, most: int = _SAMPLE_MOVEMENTS) -> tuple[Floats, Floats, Floats]:
+        """For each shift: the bunching of lags, its certainty, and the share of movements near an event."""
+        rows = rows[self.flying[rows]]
+        rows = rows[evenly(len(rows), most)]
+        if not rows.size:
+            return np.zeros(len(shifts)), np.zeros(len(shifts)), np.zeros(len(shifts))
+        trial, cell, lag = self.lags(rows, shifts)
+        shape, heard_at = (len(shifts), self.cells), min(1 + (self.points - 1) / 4, 4)
+        near = np.bincount(trial, minlength=len(shifts) * len(rows)).reshape(len(shifts), -1) > 0
+        return *bunching(lag, trial // len(rows) * self.cells + cell, shape, heard_at), near.mean(axis=1)
+
+    def shift_of(self, rows: Ints, shifts: Floats) -> float:
+        """How far these movements are ahead of the events; NaN if that cannot be told."""
+        _, certainty, near = self.fit(rows, shifts[:1])
+        if certainty[0] >= CERTAIN and near[0] > 0.97:
+            return 0.0
+        excess, certainty, near = self.fit(rows, shifts)
+        best, second = np.argsort(-excess, kind="stable")[:2]
+        # A strictly regular timetable fits at many shifts, and only the right one leaves no flight unheard.
+        stands_out = excess[best] > 1.5 * excess[second] or (near[best] > 0.9 and near[best] > near[second])
+        if certainty[best] >= CERTAIN and stands_out and (certainty[0] < CERTAIN or near[best] > 0.9):
+            return float(shifts[best])
+        return 0.0 if certainty[0] >= CERTAIN else np.nan
+
+    def last_of_first(self, rows: Ints, count: int, shifts: Floats) -> int:
+        """How many of `rows` have the first of two shifts, given that about `count` do."""
+        trial, cell, lag = self.lags(rows, shifts)
+        place = cell * 20 + ((lag + LAG_REACH_S) // 31).astype(np.int64)
+        presumed = (trial % len(rows) < count) == (trial < len(rows))
+        usual = np.bincount(place[presumed], minlength=self.cells * 20).reshape(-1, 20).astype(float)
+        typical = usual.mean(axis=1, keepdims=True)
+        # An event must not vouch for the shift that it was counted under.
+        votes = np.log((usual.ravel()[place] - presumed + 1) / (typical[cell, 0] + 1)).clip(min=0)
+        first, second = np.bincount(trial, votes, 2 * len(rows)).reshape(2, -1)
+        return change_point(first - second)
+
+
+def _days(seconds: Floats, source: Ints, utc_offset_s: float) -> list[Ints]:
+    """The rows of each day of each source, in order."""
+    block = source * 100_000 + ((seconds + utc_offset_s) // DAY_S).astype(np.int64)
+    order = np.argsort(block, kind="stable")
+    return np.split(order, np.flatnonzero(np.diff(block[order])) + 1)
+
+
+def log_offsets(movements: pd.DataFrame, noises: Noises, utc_offset_s: float) -> tuple[Floats, list[Finding]]:
+    """How many seconds each movement's logged time is ahead. Each imported file is judged day by day."""
+    offset = np.zeros(len(movements))
+    if movements.empty or not len(noises):
+        return offset, []
+    log, shifts = _Log.of(movements, noises), hour_shifts(utc_offset_s)
+    imports = movements.get("import_id", pd.Series(0, index=movements.index))
+    source = pd.factorize(imports, use_na_sentinel=False)[0]
+    days = _days(log.seconds, source, utc_offset_s)
+    found = pd.Series([log.shift_of(rows, shifts) for rows in days])
+    of_source = source[[rows[0] for rows in days]]
+    found = found.fillna(found.groupby(of_source).ffill(limit=1)).fillna(
+        found.groupby(of_source).bfill(limit=1)
+    )
+    if unsure := [rows for rows, shift in zip(days, found, strict=True) if np.isnan(shift)]:
+        found = found.fillna(log.shift_of(np.sort(np.concatenate(unsure)), shifts)).fillna(0)
+    for rows, shift in zip(days, found, strict=True):
+        offset[rows] = shift
+    for (earlier, first), (later, second) in pairwise(zip(days, found, strict=True)):
+        if first != second and source[earlier[0]] == source[later[0]]:
+            rows = np.concatenate([earlier, later])
+            count = log.last_of_first(rows, len(earlier), np.array([first, second]))
+            offset[rows[count : len(earlier)]], offset[rows[len(earlier) : count]] = second, first
+    return offset, _offset_findings(log.seconds - offset, offset)
+
+
+def _offset_findings(seconds: Floats, offset: Floats) -> list[Finding]:
+    findings = []
+    for shift in np.unique(offset[offset != 0]):
+        times, hours = seconds[offset == shift], shift / HOUR_S
+        message = (
+            f"the movement log is {abs(hours):g} h {'ahead of' if hours > 0 else 'behind'} the events, and was "
+            "shifted for matching; check the time zones of both, then withdraw and import again the wrong one"
+        )
+        for run in np.split(times, np.flatnonzero(np.diff(times) > DAY_S) + 1):
+            findings.append(Finding(run[0], run[-1], None, "log_offset", hours, message))
+    return findings
+
+
+def unfitting(movements: pd.DataFrame, noises: Noises, utc_offset_s: float) -> tuple[Mask, list[Finding]]:
+    """The movements of busy days whose events follow them no more than chance would have it."""
+    wrong, findings = np.zeros(len(movements), dtype=bool), []
+    if movements.empty or not len(noises):
+        return wrong, []
+    log, unshifted = _Log.of(movements, noises), np.zeros(1)
+    message = "the movement log does not fit the events, so it was not used; check its dates and its clock"
+    for rows in _days(log.seconds, np.zeros(len(movements), dtype=np.int64), utc_offset_s):
+        start, end = log.seconds[rows[[0, -1]]]
+        events = np.diff(np.searchsorted(log.event_seconds, [start, end]))[0]
+        if len(rows) < _JUDGED_MOVEMENTS or events < max(_JUDGED_EVENTS, 0.7 * len(rows)):
+            continue
+        if all(log.fit(rows, unshifted, most)[1][0] < DOUBTFUL for most in (_SAMPLE_MOVEMENTS, len(rows))):
+            wrong[rows] = log.flying[rows]
+            findings.append(Finding(start, end, None, "log_mismatch", len(rows), message))
+    return wrong, findings

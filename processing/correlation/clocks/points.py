@@ -1,0 +1,173 @@
+"""A point's clock that drifts, jumps, or is whole hours off."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+
+from processing.correlation.arrays import Floats, Ints, evenly
+from processing.correlation.clocks.daily import DailyOffsets, daily_offsets
+from processing.correlation.clocks.lags import (
+    CERTAIN,
+    DAY_S,
+    DOUBTFUL,
+    LAG_REACH_S,
+    Marks,
+    apart,
+    bunching,
+    change_point,
+    hour_shifts,
+)
+from processing.correlation.findings import Finding
+from processing.correlation.noises import Noises
+
+_SAMPLE_OF_A_DAY, _SAMPLE_OF_A_RUN = 60, 300
+_LEAST_EVENTS = 5
+# Wind changes a point's delays by a few seconds from day to day; less than these is not the clock.
+_LEAST_DRIFT_S_A_DAY, _LEAST_DRIFTED_S, _DAILY_SCATTER_S, _LEAST_DAYS = 1.0, 15, 2.5, 4
+_LEAST_JUMP_S, _LEAST_JUMP_BY_TRACKS_S, _LEAST_JUMP_WITHOUT_RUNWAYS_S = 40, 12, 150
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """From `start` on, the clock is `offset_s` ahead at that time and gains `drift` seconds a second."""
+
+    start: float
+    end: float
+    offset_s: float
+    drift: float = 0
+
+    def at(self, seconds: Floats) -> Floats:
+        return self.offset_s + self.drift * (seconds - self.start)
+
+
+Check = Callable[[Floats, Marks], list[Stretch]]
+
+
+@dataclass(frozen=True)
+class PointClocks:
+    utc_offset_s: float
+    max_delay_s: float
+
+    def set_right(
+        self, noises: Noises, marks: Callable[[int], Marks], check: Check
+    ) -> tuple[Noises, list[Finding]]:
+        """Check each point against its marks, and take what is found out of its events' times."""
+        seconds, findings = noises.seconds.copy(), []
+        rows = noises.in_order(np.ones(len(noises), dtype=bool))
+        point_of_row = noises.point[rows]
+        for point, name in enumerate(noises.names):
+            own, against = rows[point_of_row == point], marks(point)
+            times = noises.seconds[own]
+            if min(len(own), len(against.seconds)) >= _LEAST_EVENTS:
+                for stretch in check(times[apart(times, noises.point[own])], against):
+                    inside = (times >= stretch.start) & (times <= stretch.end)
+                    seconds[own[inside]] -= stretch.at(times[inside])
+                    findings += _findings(stretch, name, times[inside], against)
+        return replace(noises, seconds=seconds), findings
+
+    def whole_hours(self, seconds: Floats, marks: Marks) -> list[Stretch]:
+        """Runs of days whose events follow no flights until they are shifted."""
+        sample, day, edges = self._by_day(seconds)
+        event, way, lag = marks.lags(sample, LAG_REACH_S)
+        lost = bunching(lag, day[event] * marks.ways + way, (len(edges) - 1, marks.ways))[1] < DOUBTFUL
+        shifts, stretches = hour_shifts(self.utc_offset_s), []
+        for first, after in np.flatnonzero(np.diff(lost, prepend=False, append=False)).reshape(-1, 2):
+            run = sample[(day >= first) & (day < after)]
+            run = run[evenly(len(run), _SAMPLE_OF_A_RUN)]
+            trial, way, lag = marks.lags((run - shifts[:, None]).ravel(), LAG_REACH_S)
+            excess, certainty = bunching(lag, trial // len(run) * marks.ways + way, (len(shifts), marks.ways))
+            best, second = np.argsort(-excess, kind="stable")[:2]
+            if best and certainty[best] >= CERTAIN + 1 and excess[best] > 2 * excess[second]:
+                stretches.append(Stretch(edges[first], edges[after] - 1e-3, shifts[best]))
+        return stretches
+
+    def drifts_and_jumps(self, seconds: Floats, marks: Marks) -> list[Stretch]:
+        sample, day, edges = self._by_day(seconds)
+        daily = daily_offsets(sample, day, marks)
+        least = _LEAST_JUMP_S if marks.has_runways else _LEAST_JUMP_WITHOUT_RUNWAYS_S
+        least = _LEAST_JUMP_BY_TRACKS_S if marks.from_tracks else least
+        runs = _runs_of_days(daily, least)
+        stretches = [_fitted(daily, run, edges[run[0]], edges[run[-1] + 1]) for run in runs]
+        stretches = _meeting(stretches or [Stretch(edges[0], edges[-1], 0)], edges, seconds, daily, marks)
+        right = 0.0 if marks.from_tracks else self._right_offset(stretches, daily.pattern_offset_s)
+        stretches = [replace(stretch, offset_s=stretch.offset_s - right) for stretch in stretches]
+        return [stretch for stretch in stretches if stretch.drift or abs(stretch.offset_s) >= least]
+
+    def _by_day(self, seconds: Floats) -> tuple[Floats, Ints, Floats]:
+        """A sample of each day's times, their days counted from 0, and the times at which the days part."""
+        dates, first, counts = np.unique(
+            (seconds + self.utc_offset_s) // DAY_S, return_index=True, return_counts=True
+        )
+        taken = np.minimum(counts, _SAMPLE_OF_A_DAY)
+        day = np.repeat(np.arange(len(dates)), taken)
+        rank = np.arange(len(day)) - (np.cumsum(taken) - taken)[day]
+        edges = np.append(dates, dates[-1] + 1) * DAY_S - self.utc_offset_s
+        return seconds[first[day] + rank * counts[day] // taken[day]], day, edges
+
+    def _right_offset(self, stretches: list[Stretch], pattern_offset_s: float) -> float:
+        """A log shows only changes of a clock. Take it as right at first, unless the delays say otherwise."""
+        offsets = np.array([stretch.offset_s for stretch in stretches])
+        if np.isnan(pattern_offset_s):
+            return float(offsets[0])
+        error = np.abs(offsets + pattern_offset_s)
+        if error.min() > max(self.max_delay_s / 2, 200):
+            return -pattern_offset_s
+        return float(offsets[np.argmax(error <= error.min() + 60)])
+
+
+def _runs_of_days(daily: DailyOffsets, least_jump_s: float) -> list[Ints]:
+    """The days with a certain offset, parted where the clock jumped. A lone day needs more certainty."""
+    days = np.flatnonzero(daily.certainty >= CERTAIN)
+    runs: list[Ints] = []
+    for _ in range(2):
+        moved, elapsed = np.diff(daily.offset_s[days]), np.diff(daily.seconds[days])
+        drift = np.median(moved / elapsed) if len(moved) >= _LEAST_DAYS else 0
+        runs = np.split(days, np.flatnonzero(np.abs(moved - drift * elapsed) >= least_jump_s) + 1)
+        runs = [
+            run for run in runs if len(run) > 1 or (len(run) and daily.certainty[run[0]] >= 1.6 * CERTAIN)
+        ]
+        days = np.concatenate([days[:0], *runs])
+    return runs
+
+
+def _fitted(daily: DailyOffsets, run: Ints, start: float, end: float) -> Stretch:
+    days, offset = (daily.seconds[run] - start) / DAY_S, daily.offset_s[run]
+    if len(run) >= _LEAST_DAYS:
+        slope, first = np.polyfit(days, offset, 1)
+        scatter = np.sqrt(((offset - first - slope * days) ** 2).sum() / (len(run) - 2))
+        error = max(scatter, _DAILY_SCATTER_S) / (days.std() * np.sqrt(len(run)))
+        if abs(slope) >= max(_LEAST_DRIFT_S_A_DAY, _LEAST_DRIFTED_S / np.ptp(days), 5 * error):
+            return Stretch(start, end, first, slope / DAY_S)
+    return Stretch(start, end, float(np.median(offset)))
+
+
+def _meeting(
+    stretches: list[Stretch], edges: Floats, seconds: Floats, daily: DailyOffsets, marks: Marks
+) -> list[Stretch]:
+    """The stretches made to cover all the days, each giving way at the event where the clock jumped."""
+    cuts = [edges[0]]
+    for earlier, later in pairwise(stretches):
+        times = seconds[(seconds >= max(earlier.end - DAY_S, cuts[-1])) & (seconds < later.start + DAY_S)]
+        gain = daily.fit(times - earlier.at(times), marks) - daily.fit(times - later.at(times), marks)
+        cuts.append(np.append(times, later.start + DAY_S)[change_point(gain)])
+    return [
+        Stretch(start, end - 1e-3, stretch.offset_s + stretch.drift * (start - stretch.start), stretch.drift)
+        for stretch, (start, end) in zip(stretches, pairwise([*cuts, edges[-1]]), strict=True)
+    ]
+
+
+def _findings(stretch: Stretch, point: str, seconds: Floats, marks: Marks) -> list[Finding]:
+    if not seconds.size:
+        return []
+    against = "the tracks" if marks.from_tracks else "the movement log"
+    if stretch.drift:
+        kind, value = "clock_drift", round(stretch.drift * DAY_S, 1)
+        fault = f"{'gains' if value > 0 else 'loses'} {abs(value):g} s a day against {against}"
+    else:
+        kind, value = "clock_offset", float(round(stretch.offset_s))
+        size = f"{abs(value) / 3600:g} h" if abs(value) >= 3600 else f"{abs(value):g} s"
+        fault = f"is {size} {'ahead of' if value > 0 else 'behind'} {against}"
+    message = f"the clock of {point} {fault}; matching allows for it, but set the clock right"
+    return [Finding(seconds[0], seconds[-1], point, kind, value, message)]

@@ -1,0 +1,156 @@
+"""Matching events to a movement log, by expectation-maximisation: match, learn from the matches, repeat."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from noisecore.settings import Settings
+from processing.correlation.arrays import Floats, Ints, Mask, bell, evenly
+from processing.correlation.assignment import chances, propagate
+from processing.correlation.background import Background
+from processing.correlation.log.beliefs import Beliefs, weigh
+from processing.correlation.log.guess import first_guess
+from processing.correlation.log.learning import Evidence, Learner
+from processing.correlation.log.model import BIN_S, SLACK, Model, Setting
+from processing.correlation.log.traffic import Pairs, Traffic
+from processing.correlation.log.variants import divided
+from processing.correlation.noises import Noises
+
+_ROUGH_STEPS, _STEPS_BEFORE_VARIANTS, _STEPS_WITH_VARIANTS = 3, 2, 4
+_SAMPLE_MOVEMENTS, _SAMPLE_OF_A_WAY = 2000, 80
+_CHUNK_MOVEMENTS = 1000
+# Pairs less probable than these are not weighed any more, and not learnt from.
+_HOPELESS, _NEGLIGIBLE = 3e-4, 0.02
+_KNOWN_RIVAL = 1e-9
+# A faint aircraft must not pass for another noise by its level alone, since that counts for little elsewhere.
+_OTHER_SOUND_WEIGHT = 0.6
+
+
+@dataclass(frozen=True)
+class Claims:
+    """The arguments of `choose`, with each pair's movement."""
+
+    event: Ints
+    slot: Ints
+    claim: Floats
+    rival: Floats
+    movement: Ints
+
+
+class LogMatcher:
+    """`free` events are to be matched. The others are flights' already, and teach if `known` gives theirs.
+
+    `as_lasting` is how often a run-up or a hold would make each event. `ruled_out` is [movement, point].
+    """
+
+    def __init__(
+        self,
+        traffic: Traffic,
+        noises: Noises,
+        known: Ints,
+        free: Mask,
+        as_lasting: Floats,
+        ruled_out: Mask,
+        settings: Settings,
+    ) -> None:
+        self.setting = Setting(traffic, noises, settings.correlation.max_delay_s)
+        self.learner = Learner(self.setting, first_guess(self.setting, settings))
+        self.free, self.as_lasting = free, as_lasting
+        self.pairs = Pairs.near(traffic, noises, known, free, self.setting.reach_s)
+        if ruled_out.any():
+            possible = ~ruled_out[self.pairs.movement, self.pairs.point] | ~free[self.pairs.event]
+            self.pairs = self.pairs.take(np.flatnonzero(possible))
+        self.model = self.learner.guess.model(self.setting)
+        self.claim = np.zeros(len(self.pairs))
+        self._use(Background.guessed(noises, traffic.seconds))
+
+    def run(self) -> Claims:
+        for step in range(_ROUGH_STEPS):
+            self._weigh_roughly()
+            self._learn_roughly(prune=step > 0)
+        self._weigh_roughly()
+        self._prune()
+        self._learn_finely()
+        count = len(self.setting.traffic)
+        for first in range(0, count, _CHUNK_MOVEMENTS):
+            movements = np.arange(first, min(first + _CHUNK_MOVEMENTS, count))
+            rows = np.arange(*np.searchsorted(self.pairs.movement, [first, first + _CHUNK_MOVEMENTS]))
+            self._weigh_finely(movements, rows, rounds=3)
+        return Claims(self.pairs.event, self.pairs.slots(), self.claim, self.rival, self.pairs.movement)
+
+    def _use(self, background: Background) -> None:
+        self.background, self.as_aircraft = background, background.as_aircraft
+        self.as_other = background.as_other(_OTHER_SOUND_WEIGHT)
+        self.rival = np.where(self.free, (self.as_other + self.as_lasting) / self.as_aircraft, _KNOWN_RIVAL)
+
+    def _weigh_roughly(self) -> None:
+        """Each point on its own, with one variant and no timing error, which is cheap."""
+        pairs, cells = self.pairs, self.setting.cells(self.pairs)
+        delay = self.model.delay.take(cells * len(self.setting.delays) + self.setting.bins(pairs))
+        weight = delay * self.model.odds(self.setting, pairs, cells, self.as_aircraft)[:, 0]
+        self.claim = propagate(pairs.event, pairs.slots(), weight, weight, self.rival, rounds=2)
+
+    def _learn_roughly(self, prune: bool) -> None:
+        chance, none = chances(self.pairs.event, self.claim, self.rival)
+        rows, count = np.flatnonzero(chance > _NEGLIGIBLE), len(self.setting.traffic)
+        evidence = Evidence(
+            np.arange(count),
+            np.ones((count, 1, 1), dtype=np.float32),
+            self.pairs.take(rows),
+            chance[rows, None, None].astype(np.float32),
+        )
+        if prune:
+            self._prune()
+        self._learn_background(none)
+        self.model = self.learner.fit(evidence, self.model, self.background.aircraft)
+
+    def _learn_background(self, none: Floats) -> None:
+        other = none * self.free * self.as_other / (self.as_other + self.as_lasting)
+        self._use(self.background.refitted(1 - none * self.free, other))
+
+    def _prune(self) -> None:
+        rows = np.flatnonzero(chances(self.pairs.event, self.claim, self.rival)[0] > _HOPELESS)
+        self.pairs, self.claim = self.pairs.take(rows), self.claim[rows]
+
+    def _learn_finely(self) -> None:
+        """Learn timing errors and variants from a sample of each way's movements."""
+        movements = _sample(self.setting.traffic.way)
+        rows = np.flatnonzero(np.isin(self.pairs.movement, movements))
+        errors = np.arange(-SLACK, SLACK + 1) * BIN_S
+        share = np.stack([bell(errors, 4) + 0.003, np.where(np.abs(errors) <= 30, 1, 0.1)])
+        self.model = replace(self.model, error_share=share / share.sum(axis=1, keepdims=True))
+        for step in range(1, _STEPS_BEFORE_VARIANTS + _STEPS_WITH_VARIANTS + 1):
+            beliefs = self._weigh_finely(movements, rows, rounds=2)
+            chance, none = chances(self.pairs.event, self.claim, self.rival)
+            likely = np.flatnonzero(chance[rows] > _NEGLIGIBLE)
+            of_pair = beliefs.of_pair[likely]
+            of_pair *= (chance[rows[likely]] / (np.einsum("pve->p", of_pair) + 1e-30))[:, None, None]
+            evidence = Evidence(movements, beliefs.of_movement, self.pairs.take(rows[likely]), of_pair)
+            if step == _STEPS_BEFORE_VARIANTS:
+                evidence = divided(evidence, self.model, self.setting)
+            if len(movements) == len(self.setting.traffic):
+                self._learn_background(none)
+            self.model = self._trimmed(self.learner.fit(evidence, self.model, self.background.aircraft))
+
+    def _weigh_finely(self, movements: Ints, rows: Ints, rounds: int) -> Beliefs:
+        outside = self.claim.copy()
+        outside[rows] = 0
+        rival = self.rival + np.bincount(self.pairs.event, outside, len(self.rival))
+        pairs, claim = self.pairs.take(rows), self.claim[rows]
+        beliefs = weigh(self.model, self.setting, movements, pairs, claim, rival, self.as_aircraft, rounds)
+        self.claim[rows] = beliefs.claim
+        return beliefs
+
+    def _trimmed(self, model: Model) -> Model:
+        """Without the timing errors that this log does not make."""
+        share = model.error_share[np.unique(self.setting.traffic.rounded).astype(int)]
+        beyond = (share + share[:, ::-1]).cumsum(axis=1).max(axis=0)
+        cut = min(int(np.searchsorted(beyond, 0.02)), model.errors // 2)
+        return replace(model, error_share=model.error_share[:, cut : model.errors - cut])
+
+
+def _sample(way: Ints) -> Ints:
+    members = [np.flatnonzero(way == each) for each in np.unique(way)]
+    share = _SAMPLE_MOVEMENTS / len(way)
+    chosen = [rows[evenly(len(rows), max(_SAMPLE_OF_A_WAY, int(share * len(rows))))] for rows in members]
+    return np.sort(np.concatenate(chosen))

@@ -1,0 +1,100 @@
+"""The movement log as arrays, and the pairs of movement and event that could belong together."""
+
+from dataclasses import dataclass, fields
+from typing import Self
+
+import numpy as np
+import pandas as pd
+from scipy.ndimage import uniform_filter1d
+
+from noisecore.periods import epoch_seconds
+from processing.correlation.arrays import Floats, Ints, Mask, pairs_within
+from processing.correlation.noises import Noises
+
+FLYING = ("arrival", "departure", "holding")
+ARRIVAL, DEPARTURE, HOLDING = range(3)
+WAY = ["operation", "runway", "route"]
+
+# A log that puts free text in its route column would otherwise make tables without bound.
+_MOST_CELLS = 2000
+
+
+def middle_times(seconds: Floats) -> tuple[Floats, Mask]:
+    """Sorted logged times, with those kept to the minute moved to its middle; and which those are."""
+    whole = seconds % 60 == 0
+    rounded = whole & (uniform_filter1d(whole.astype(float), 9, mode="mirror") > 0.5)
+    return seconds + 30 * rounded, rounded
+
+
+def ways_of(movements: pd.DataFrame, most: int) -> tuple[Ints, pd.DataFrame]:
+    """Number the ways flown: operation, runway and route. Past `most`, the rarest lose their details."""
+    table = movements[WAY].reset_index(drop=True)
+    for detail in ("route", "runway", None):
+        way = table.groupby(WAY, dropna=False).ngroup().to_numpy()
+        counts = np.bincount(way)
+        if len(counts) <= most or detail is None:
+            break
+        common = np.argsort(-counts, kind="stable")[: most // 2]
+        table[detail] = table[detail].where(np.isin(way, common))
+    return way, table.iloc[np.unique(way, return_index=True)[1]].reset_index(drop=True)
+
+
+@dataclass(frozen=True)
+class Traffic:
+    """Movements in time order. `way` counts into `ways`; `type` numbers each type in each operation."""
+
+    seconds: Floats
+    rounded: Mask
+    way: Ints
+    type: Ints
+    ways: pd.DataFrame
+    operation_of_way: Ints
+
+    @classmethod
+    def of(cls, movements: pd.DataFrame, points: int) -> Self:
+        way, ways = ways_of(movements, max(8, _MOST_CELLS // points))
+        operation = pd.Index(FLYING).get_indexer(pd.Index(ways["operation"]))
+        aircraft = pd.factorize(movements["aircraft_type"], use_na_sentinel=False)[0]
+        kind = pd.factorize(aircraft * len(FLYING) + operation[way])[0]
+        return cls(*middle_times(epoch_seconds(movements["time"])), way, kind, ways, operation)
+
+    def __len__(self) -> int:
+        return len(self.way)
+
+
+@dataclass(frozen=True)
+class Pairs:
+    """Candidates, sorted by movement and then point. `lag` is the event's time after the movement's."""
+
+    movement: Ints
+    event: Ints
+    point: Ints
+    lag: Floats
+
+    @classmethod
+    def near(cls, traffic: Traffic, noises: Noises, known: Ints, free: Mask, reach_s: float) -> Self:
+        """`free` events pair with every movement in reach; the others with their `known` one, if any."""
+        operation = traffic.operation_of_way[traffic.way]
+        before = np.where(operation == DEPARTURE, reach_s / 2, reach_s)
+        after = np.where(operation == ARRIVAL, reach_s / 2, reach_s)
+        rows = noises.in_order(free)
+        movement, event = pairs_within(
+            traffic.seconds - before, traffic.seconds + after, noises.seconds[rows]
+        )
+        given = np.flatnonzero(~free & (known >= 0))
+        given = given[np.abs(noises.seconds[given] - traffic.seconds[known[given]]) < reach_s]
+        movement, event = np.concatenate([movement, known[given]]), np.concatenate([rows[event], given])
+        order = np.argsort(movement * noises.points + noises.point[event], kind="stable")
+        movement, event = movement[order], event[order]
+        return cls(movement, event, noises.point[event], noises.seconds[event] - traffic.seconds[movement])
+
+    def __len__(self) -> int:
+        return len(self.event)
+
+    def take(self, rows: Ints | slice) -> Self:
+        return type(self)(*(getattr(self, field.name)[rows] for field in fields(self)))
+
+    def slots(self) -> Ints:
+        """A number for each pair's movement and point, counting from 0."""
+        changes = (self.movement[1:] != self.movement[:-1]) | (self.point[1:] != self.point[:-1])
+        return np.cumsum(np.concatenate([[False], changes]))[: len(self)]

@@ -1,0 +1,109 @@
+"""The order of the work: decisions, clocks, tracks, the log, and what stays without a flight."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from noisecore.periods import Calendar, epoch_seconds
+from noisecore.records import KINDS
+from noisecore.records.tables import conform
+from noisecore.settings import Settings
+from noisecore.spans import Spans
+from processing.correlation.arrays import Ints
+from processing.correlation.background import Background
+from processing.correlation.clocks import set_clocks_right
+from processing.correlation.decisions import apply_decisions
+from processing.correlation.findings import Finding, findings_table
+from processing.correlation.flights import link
+from processing.correlation.holes import HoleFinder, hole_findings, without_flight_data
+from processing.correlation.lasting import Lasting, lasts
+from processing.correlation.learnt import learnt_table
+from processing.correlation.matching import by_log, by_tracks, seen_passing
+from processing.correlation.noises import Noises
+from processing.correlation.tracks.movements import derive_movements, with_derived
+from processing.correlation.tracks.passes import Passes
+from processing.correlation.tracks.paths import Paths
+from processing.correlation.verdicts import Reason, Verdicts, described
+
+MOVEMENTS = KINDS["movements"]
+
+
+@dataclass(frozen=True)
+class Correlated:
+    events: pd.DataFrame
+    movements: pd.DataFrame
+    learnt: pd.DataFrame
+    findings: pd.DataFrame
+
+
+def correlate(
+    events: pd.DataFrame,
+    movements: pd.DataFrame,
+    tracks: pd.DataFrame,
+    overrides: pd.DataFrame,
+    settings: Settings,
+) -> Correlated:
+    """Give each event its source and flight. An operator outranks the sender, then tracks, then the log."""
+    verdicts = Verdicts(len(events))
+    verdicts.reason[events["flight"].notna().to_numpy()] = Reason.sender
+    decided, findings = apply_decisions(events.reset_index(drop=True), overrides, verdicts)
+    noises = Noises.of(decided, settings)
+    paths = Paths.of(tracks, settings)
+    passes = Passes.of(paths.positions, noises, settings.correlation.max_slant_m)
+
+    noises, logged, clock_findings = set_clocks_right(noises, movements, passes, settings)
+    listed = with_derived(logged, derive_movements(paths, settings))
+    flights, flight_of_pass = _with_overflights(listed, paths, passes)
+    verdicts.flight = link(decided["flight"], decided["operation"], noises.seconds, listed)
+
+    background = Background.guessed(noises, epoch_seconds(listed["time"]))
+    lasting = Lasting.of(listed, listed["usable"].to_numpy(), background, settings)
+    by_tracks(noises, verdicts, passes, flight_of_pass, paths.aircraft["aircraft_type"], lasting)
+    ruled_out = seen_passing(noises, verdicts, passes, flight_of_pass, len(flights))
+    by_log(verdicts, listed, background, lasting, ruled_out, settings)
+    gap_findings = _mark_provisional(verdicts, noises, listed, paths, passes, settings)
+
+    movement_time = np.where(lasts(flights), np.nan, epoch_seconds(flights["time"]))
+    verdicts.delay_s = noises.seconds - np.append(movement_time, np.nan)[verdicts.flight]
+    learnt, verdicts.usual_delay_s = learnt_table(noises, verdicts, listed)
+    return Correlated(
+        described(decided, verdicts, flights).set_axis(events.index),
+        listed[[*MOVEMENTS.names, "derived"]],
+        learnt,
+        findings_table([*findings, *clock_findings, *gap_findings]),
+    )
+
+
+def _with_overflights(listed: pd.DataFrame, paths: Paths, passes: Passes) -> tuple[pd.DataFrame, Ints]:
+    """The movements followed by the tracked aircraft that made none, and each pass's row among them."""
+    callsigns = paths.aircraft["flight"].iloc[passes.path]
+    any_operation = pd.Series(index=callsigns.index, dtype="str")
+    row = link(callsigns, any_operation, passes.heard, listed.assign(flight=listed["callsign"]))
+    passing, extra = np.unique(passes.path[row < 0], return_inverse=True)
+    row[row < 0] = len(listed) + extra
+    return pd.concat([listed, conform(MOVEMENTS, paths.aircraft.iloc[passing])], ignore_index=True), row
+
+
+def _mark_provisional(
+    verdicts: Verdicts, noises: Noises, listed: pd.DataFrame, paths: Paths, passes: Passes, settings: Settings
+) -> list[Finding]:
+    """Where flight data is missing, an event that has no flight still counts as aircraft."""
+    calendar, seconds = Calendar.of(settings), epoch_seconds(listed["time"])
+    no_data = without_flight_data(noises.seconds, seconds, calendar)
+    if len(paths.positions) and no_data.any():
+        untracked = without_flight_data(noises.seconds, paths.positions.seconds, calendar)
+        no_data &= untracked | np.isnan(noises.places[noises.point, 0])
+    usable = listed["usable"].to_numpy()
+    flying = usable & (listed["operation"] != "runup").to_numpy()
+    matched = np.isin(verdicts.reason, (Reason.sender, Reason.log, Reason.track))
+    loose = verdicts.open
+    holes = Spans.of()
+    if (loose & ~no_data).any():
+        finder = HoleFinder(noises, matched, loose, seconds[flying], passes.heard, calendar)
+        holes = finder.holes(60 * settings.correlation.hole_minutes)
+    unfit = Spans.of(seconds[~usable] - 3600, seconds[~usable] + 3600).contains(noises.seconds)
+    in_hole = loose & ~no_data & holes.contains(noises.seconds)
+    verdicts.reason[loose & no_data] = Reason.no_data
+    verdicts.reason[in_hole] = np.where(unfit[in_hole], Reason.clock, Reason.hole)
+    return hole_findings(holes, noises.seconds[in_hole & ~unfit])

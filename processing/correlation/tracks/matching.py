@@ -1,0 +1,76 @@
+"""Giving events to passes, by the time that the sound arrives and the level for the distance."""
+
+import numpy as np
+import pandas as pd
+
+from processing.correlation.arrays import Floats, Ints, Mask, pairs_within
+from processing.correlation.assignment import Choice, chances, choose, propagate
+from processing.correlation.background import Background
+from processing.correlation.log.guess import heard_at
+from processing.correlation.noises import Noises, Sound, moments_of, student
+from processing.correlation.tracks.passes import Passes
+
+_STEPS = 4
+_REACH_SPREADS, _MOST_REACH_S = 8, 90
+_REFERENCE_M, _DB_PER_DECADE = 300, 22
+# Level and length of any aircraft at the reference distance, and how much they vary.
+_ANY_AIRCRAFT = Sound(np.array([[82.0], [8.0]]), np.array([[10.0], [3.5]]))
+_DISTANCES_M = np.geomspace(400, 12800, 11)
+# How many events each first guess is worth.
+_LEAN = 10
+
+
+def match_passes(
+    passes: Passes, types: "pd.Series[str]", noises: Noises, free: Mask, as_lasting: Floats
+) -> tuple[Choice, Ints]:
+    """The choice among candidate pairs, and each pair's pass. `types` has each path's aircraft type."""
+    # The maximum of a distant, slow or thinly tracked aircraft is less sharply timed.
+    spread = 2.5 + 0.12 * passes.slant_m / np.maximum(passes.speed_ms, 30) + 0.05 * passes.leg_s
+    spread = np.where(passes.whole, spread, spread + 12)
+    slot, event = _candidates(passes, noises, free, np.minimum(_REACH_SPREADS * spread, _MOST_REACH_S))
+    point, late = noises.point[event], (noises.seconds[event] - passes.heard[slot]) / spread[slot]
+    decades = np.log10(np.maximum(passes.slant_m, 50) / _REFERENCE_M)[slot]
+    at_reference = noises.sound[:, event] + np.array([[_DB_PER_DECADE], [-7.0]]) * decades
+
+    phase = passes.descending + 2 * (passes.height_m < 30)
+    kind = pd.factorize(pd.factorize(types)[0][passes.path] * 4 + phase)[0]
+    phase_of_kind = phase[np.unique(kind, return_index=True)[1]]
+    band = np.searchsorted(_DISTANCES_M, passes.slant_m) * 4 + passes.descending * 2 + passes.whole
+    cell = pd.factorize(band * noises.points + passes.point)[0]
+    guess = heard_at(passes.slant_m) * np.where(passes.whole, 1, 0.5)
+
+    background = Background.guessed(noises, passes.heard[passes.slant_m < 5000])
+    heard, sound = guess, _ANY_AIRCRAFT.take(np.zeros_like(phase_of_kind))
+    bias, scale = np.zeros(noises.points), np.ones(noises.points)
+    for step in range(_STEPS + 1):
+        as_other = background.as_other()
+        rival = as_other + as_lasting
+        # One maximum in thirty falls far from the closest approach, as when thrust is cut.
+        timing = 0.97 * student(late - bias[point], scale[point]) + 0.03 * student(late, 4)
+        loudness = 0.98 * sound.density(at_reference, kind[slot]) + 0.02 * background.as_aircraft[event]
+        weight = (heard / (1 - heard) / spread)[slot] * timing * loudness
+        claim = propagate(event, slot, weight, weight, rival, rounds=3)
+        if step == _STEPS:
+            break
+        chance, none = chances(event, claim, rival)
+        background = background.refitted(1 - none * free, none * free * as_other / rival)
+        found = np.bincount(cell[slot], chance, cell.max() + 1)
+        heard = ((found[cell] + _LEAN * guess) / (np.bincount(cell)[cell] + _LEAN)).clip(0.001, 0.99)
+        moments = moments_of(at_reference, kind[slot], chance, len(phase_of_kind))
+        of_phases = _ANY_AIRCRAFT.take(np.zeros(4, dtype=np.int64))
+        of_phases = of_phases.updated(moments @ np.eye(4)[phase_of_kind], _LEAN)
+        sound = of_phases.take(phase_of_kind).updated(moments, _LEAN)
+        events = np.bincount(point, chance, noises.points) + _LEAN
+        bias = np.bincount(point, chance * late, noises.points) / events
+        scale = (np.bincount(point, chance * np.abs(late - bias[point]), noises.points) + _LEAN) / events
+    return choose(event, slot, claim, rival), slot
+
+
+def _candidates(passes: Passes, noises: Noises, free: Mask, reach_s: Floats) -> tuple[Ints, Ints]:
+    # One axis holds all points, each in an age of its own.
+    age = 1e10
+    rows = np.flatnonzero(free)
+    at = noises.point[rows] * age + noises.seconds[rows]
+    order, due = np.argsort(at, kind="stable"), passes.point * age + passes.heard
+    slot, event = pairs_within(due - reach_s, due + reach_s, at[order])
+    return slot, rows[order[event]]
