@@ -80,8 +80,8 @@ def run(data: Path, folder: Path, mend_runways: bool) -> Refinement:
     if mend_runways:
         movements["runway"] = runways_by_distance(data, settings, movements)
     site = Site(settings)
-    site.archive.append("events", conform(KINDS["events"], events))
-    site.archive.append("movements", conform(KINDS["movements"], movements))
+    site.archive.append("events", conform(KINDS["events"], events), "benchmark")
+    site.archive.append("movements", conform(KINDS["movements"], movements), "benchmark")
     return refine(site)
 
 

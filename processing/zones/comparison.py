@@ -48,7 +48,7 @@ class Comparison:
 def compare(model: Model, survey: Survey, official: ZoneMap | None = None) -> Comparison:
     rows: list[dict[str, Any]] = []
     terms: list[Term] = []
-    unplaced, omitted = [], []
+    unplaced, omitted, unflown = [], [], []
     for observed in survey.observed:
         stay, zone, basis = observed.stay, None, "none"
         predicted = dict.fromkeys(niisf.ZONE_LIMITS, math.nan)
@@ -62,6 +62,8 @@ def compare(model: Model, survey: Survey, official: ZoneMap | None = None) -> Co
             omitted += [s.name for s, _ in observed.usage if not s.placed and not s.readings]
         elif stay.position is None and all(stay.given(s) is None for s in model.airfield.sources):
             unplaced.append(stay.point)
+        else:
+            unflown.append(stay.point)
         rows += _rows(observed, predicted, zone, basis)
     table = pd.DataFrame(rows, columns=list(_COLUMNS)).astype(_COLUMNS)
 
@@ -72,9 +74,11 @@ def compare(model: Model, survey: Survey, official: ZoneMap | None = None) -> Co
         notes.append(note("no_model"))
     else:
         notes += note_on("no_position", unplaced)
-        if terms or not (official or len(unplaced) == len(survey.observed)):
+        if terms or not official:
             notes += survey.notes + origin_notes(terms) + model.notes() + note_on("off_the_map", omitted)
             notes += type_notes(term.duty for term in terms)
+        if note("no_traffic") not in notes:
+            notes += note_on("no_traffic_at", unflown)
     for code in _ABOUT_LEVELS:
         marked = (o.stay.point for o in survey.observed for period in o.measured if _has(o, period, code))
         notes += note_on(code, marked)

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from noisecore.standards import niisf
-from processing.zones.airfield import RouteSource, Source
+from processing.zones.airfield import PadSource, RouteSource, Source
 from processing.zones.assessment import Assessment, Term, figures_of, origin_notes
 from processing.zones.duty import Duty, runway_duty, type_notes
 from processing.zones.mapping import ZoneMap, draw_zones
@@ -42,6 +42,7 @@ class Prediction:
             self.basis, self.notes = "none", [note("no_traffic" if placed else "no_geometry"), *traffic.notes]
             return
         routes = [s for s, _ in self._duties if isinstance(s, RouteSource) and s.operation == "departure"]
+        pads = [source.pad for source, _ in self._duties if isinstance(source, PadSource)]
         self.basis = "curves"
         self.notes = [
             *model.curves.notes(),
@@ -49,6 +50,7 @@ class Prediction:
             *traffic.notes,
             *note_on("off_the_map", (source.name for source, _ in duties if not source.placed)),
             *note_on("no_spread", (source.name for source in routes if source not in model.spreads)),
+            *note_on("no_heading", (pad.name for pad in pads if "heading_deg" not in pad.model_fields_set)),
             *type_notes(duty for _, duty in self._duties),
         ]
 

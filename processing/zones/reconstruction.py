@@ -20,7 +20,7 @@ _TAKE_OFF_DB = 100.4
 _CUTBACK_DB = 5.27
 _CUTBACK_HEIGHTS_M = (300.0, 600.0)
 _APPROACH_DB = 86.0
-_RUNUP_DB = {"jet": 97.6, "propeller": 87.9}
+_RUNUP_DB = {"jet": 97.9, "propeller": 87.9}
 
 # From the nose. A jet is loudest in its rear quarters and a propeller near its plane of rotation.
 _ANGLES_DEG = (0, 30, 60, 90, 120, 135, 150, 165, 180)

@@ -193,9 +193,11 @@ def refine(model: Model, survey: Survey, events: pd.DataFrame, source: str) -> R
     errors = pd.DataFrame(rows, columns=["point", "period", "events", "measured_laeq", *laeq])
     flown = {source.operation for observed in survey.observed for source, _ in observed.usage}
     notes = note_on("unfitted", (op for op in FLIGHT_OPERATIONS if op in flown and counts[op] < MIN_EVENTS))
+    means = {stage: float(np.abs(np.concatenate(parts)).mean()) for stage, parts in lamax.items()}
     if errors["left_out"].abs().mean() >= errors["before"].abs().mean():
         notes.append(note("no_gain"))
-    means = {stage: float(np.abs(np.concatenate(parts)).mean()) for stage, parts in lamax.items()}
+    elif means["left_out"] >= means["before"]:
+        notes.append(note("no_gain_lamax"))
     return Refinement(
         corrections,
         errors,

@@ -112,17 +112,19 @@ def survey(
         measured = {period: rows[stay.point, stay.first, stay.last, period] for period in niisf.PERIODS}
         observed.append(Observed(stay, measured, usage))
 
+    named = {name for source in model.airfield.sources for name in source.readings}
+    notes = [] if points else note_on("strange_points", sorted(named - {stay.point for stay in stays}))
     if flown is None or flown.flight_dates.empty:
-        return Survey(observed, [note("plan_traffic" if plan else "no_traffic")])
+        return Survey(observed, [note("plan_traffic" if plan else "no_traffic"), *notes])
     unlogged = hours["date"][(hours["measured_s"] > 0) & ~hours["date"].isin(flown.flight_dates)].nunique()
-    notes = flown.notes + note_on("plan_at", by_plan)
+    notes += flown.notes + note_on("plan_at", by_plan)
     return Survey(observed, notes + ([note("unlogged_dates", unlogged)] if unlogged else []))
 
 
 def _while_measuring(model: Model, flown: Flown, hours: pd.DataFrame) -> tuple[Usage, tuple[str, ...]]:
     """Flights per period, counting each by the share of its hour that the point measured."""
     hours = hours[hours["date"].isin(flown.flight_dates) & (hours["measured_s"] > 0)].sort_values("start")
-    if hours.empty:
+    if hours.empty or not flown.on_routes:
         return {}, ()
     starts, ends = epoch_seconds(hours["start"]), epoch_seconds(hours["end"])
     seconds = hours.groupby("period")["measured_s"].sum()

@@ -101,6 +101,7 @@ class Flown:
             shared += row[-1] * (len(shares) > 1)
             if not shares:
                 lost[" ".join(filter(None, (operation, runway, route, pad)))] += row[-1]
+        self.on_routes = any(self._shares)
         self.notes = [
             note(found.code, sum(lost.values()), len(movements), *found.values)
             for found in note_on("unplaced", sorted(lost, key=lambda name: -lost[name]))

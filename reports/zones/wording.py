@@ -66,6 +66,18 @@ _NOTES = {
         "Расчёта нет: движение по заданным трассам неизвестно. Загрузите журнал полётов "
         "или задайте для трасс план (traffic).",
     ),
+    "no_traffic_at": (
+        "No prediction for points whose routes have no known traffic in the measured time: {0}.",
+        "Нет расчёта для пунктов, по трассам которых за время измерений движение неизвестно: {0}.",
+    ),
+    "strange_points": (
+        "A reduced_level is given for points that are neither configured nor measured; check the names: {0}.",
+        "reduced_level задан для пунктов, которых нет ни в конфигурации, ни в измерениях: {0}.",
+    ),
+    "no_heading": (
+        "Aircraft are taken to face north on pads with no heading_deg: {0}.",
+        "На МО без heading_deg принято, что самолёты стоят носом на север: {0}.",
+    ),
     "no_position": (
         "No prediction for points with neither a position nor a reduced level: {0}.",
         "Нет расчёта для пунктов без координат и приведённого уровня: {0}.",
@@ -87,8 +99,8 @@ _NOTES = {
         "Интенсивность движения принята по плану из конфигурации.",
     ),
     "plan_at": (
-        "The plan stands in where no flights are logged for the measured time: {0}.",
-        "Где за время измерений нет данных о полётах, принят план: {0}.",
+        "The plan stands in where no flights on the routes are logged for the measured time: {0}.",
+        "Где за время измерений нет данных о полётах по заданным трассам, принят план: {0}.",
     ),
     "archive_traffic": (
         "The traffic of each route is the average of its three busiest months among {0}.",
@@ -159,6 +171,12 @@ _NOTES = {
     "unfitted": (
         "Too few flyovers to fit, so left uncorrected: {0}.",
         "Слишком мало пролётов, поэтому без поправок остались: {0}.",
+    ),
+    "no_gain_lamax": (
+        "The corrections do not lower the error of L_Amax at points left out of the fit. Check the routes "
+        "and the log's runways before you adopt them.",
+        "Поправки не уменьшают ошибку L_Aмакс в пунктах, исключённых из подбора. Прежде чем применять их, "
+        "проверьте трассы и ВПП в журнале полётов.",
     ),
     "no_gain": (
         "The corrections do not lower the error at points left out of the fit. Do not adopt them.",

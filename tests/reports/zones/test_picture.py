@@ -1,0 +1,56 @@
+import re
+from datetime import date
+from string import Formatter
+
+import pytest
+from matplotlib.figure import Figure
+
+from reports.zones.picture import draw_map
+from reports.zones.wording import _NOTES
+from tests.support import ROOT, make_settings
+
+POINTS = """
+[[points]]
+id = "$x^"
+lat = 55
+lon = 40
+[[points]]
+id = "M"
+positions = [{ since = 2024-03-01, lat = 55.09, lon = 40 }]
+"""
+
+
+def drawn(settings, day=None):
+    figure = Figure(figsize=(7, 6))
+    assert draw_map(figure, settings, None, "ru", day)
+    figure.draw_without_rendering()
+    return figure.axes[0]
+
+
+def test_points_alone_with_a_true_scale():
+    axes = drawn(make_settings(POINTS))
+    texts = {text.get_text(): text for text in axes.texts}
+    assert texts["M"].xy[1] - texts["$x^"].xy[1] == pytest.approx(10_019, abs=5)
+    (km,) = (float(text.split()[0]) for text in texts if text.endswith("км"))
+    bar = axes.lines[-1].get_window_extent().transformed(axes.transData.inverted())
+    assert bar.width == pytest.approx(1000 * km, rel=0.1)
+
+
+def test_a_mobile_point_is_absent_before_its_first_position():
+    assert "M" not in [text.get_text() for text in drawn(make_settings(POINTS), date(2024, 2, 1)).texts]
+
+
+def test_nothing_is_drawn_without_positions():
+    figure = Figure()
+    assert not draw_map(figure, make_settings('[[points]]\nid = "P"'), None, "en") and not figure.axes
+
+
+def test_every_note_is_worded_alike_in_both_languages():
+    sources = [*(ROOT / "processing" / "zones").glob("*.py"), ROOT / "aeronoise" / "zones.py"]
+    text = "".join(path.read_text(encoding="utf-8") for path in sources)
+    assert set(re.findall(r'note(?:_on)?\(\s*"(\w+)"', text)) <= _NOTES.keys()
+    for english, russian in _NOTES.values():
+        fields = [
+            {field for _, field, _, _ in Formatter().parse(words)} - {None} for words in (english, russian)
+        ]
+        assert fields[0] == fields[1]
