@@ -12,9 +12,9 @@ from processing.correlation.noises import Noises, Sound, moments_of
 
 # Away from flight data an event may be an unlogged aircraft, so only those this near teach anything.
 _WATCH_S = 900
-# Before anything is learnt: one other noise in three hours, a little fainter than the aircraft.
+# Before anything is learnt: one other noise in three hours, fainter than the aircraft.
 _PRIOR_NOISES, _PRIOR_S = 0.5, 5400
-_LOUDER_DB = np.array([[3.0], [0.0]])
+_LOUDER_DB = np.array([[4.5], [0.0]])
 _PRIOR_EVENTS = 4
 
 

@@ -71,7 +71,7 @@ def correlate(
         described(decided, verdicts, flights).set_axis(events.index),
         listed[[*MOVEMENTS.names, "derived"]],
         learnt,
-        findings_table([*findings, *clock_findings, *gap_findings]),
+        findings_table([*findings, *clock_findings, *gap_findings], Calendar.of(settings)),
     )
 
 

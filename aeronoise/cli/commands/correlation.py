@@ -1,0 +1,138 @@
+"""What correlation learnt and found, and an operator's say over it."""
+
+import getpass
+from enum import StrEnum
+from typing import Annotated
+
+import typer
+
+from aeronoise.cli.commands.complaint import By
+from aeronoise.cli.options import Format, From, OutputFormat, Points, To, open_site
+from noisecore.errors import UsageError
+
+app = typer.Typer()
+override = typer.Typer(no_args_is_help=True, help="Reassign or exclude an event, with a reason, on record.")
+app.add_typer(override, name="override")
+
+
+class Source(StrEnum):
+    aircraft = "aircraft"
+    runup = "runup"
+    other = "other"
+
+
+Point = Annotated[str, typer.Argument(metavar="POINT", help="The event's point.")]
+Time = Annotated[
+    str,
+    typer.Argument(metavar="TIME", help="The event's time as listed; airport time unless it has an offset."),
+]
+Reason = Annotated[str, typer.Option("--reason", help="Why; it is shown with the event and kept.")]
+
+
+def _decide(
+    action: str,
+    point: str,
+    time: str,
+    reason: str,
+    by: str | None,
+    flight: str | None = None,
+    source: str | None = None,
+) -> None:
+    from aeronoise.cli.output import warn
+    from aeronoise.complaints.typed import parse_moment
+    from aeronoise.overrides import decide
+
+    try:
+        author = by or getpass.getuser()
+    except (KeyError, OSError):
+        raise UsageError("say who decides, with --by") from None
+    site = open_site()
+    moment = parse_moment(time, site.calendar.timezone)
+    if warning := decide(site, point, moment, action, reason, author, flight, source):
+        warn(f"Warning: {warning}.")
+    print(f"Recorded: {action} for the event of {point} at {moment.isoformat()}.")
+
+
+@override.command()
+def reassign(
+    point: Point,
+    time: Time,
+    reason: Reason,
+    flight: Annotated[str | None, typer.Option(help="The flight that made the noise.")] = None,
+    source: Annotated[Source | None, typer.Option(help="What made the noise, if no flight is named.")] = None,
+    by: By = None,
+) -> None:
+    """Give an event to another flight or source.
+
+    Example: aeronoise override reassign F001 2022-12-01T05:02:34 --flight AVA006 --reason "radar replay"
+    """
+    _decide("reassign", point, time, reason, by, flight, source and source.value)
+
+
+@override.command()
+def exclude(point: Point, time: Time, reason: Reason, by: By = None) -> None:
+    """Leave an event out of every level and exceedance. It stays in the listing.
+
+    Example: aeronoise override exclude F001 2022-12-01T05:02:34 --reason "calibrator on the microphone"
+    """
+    _decide("exclude", point, time, reason, by)
+
+
+@override.command()
+def undo(point: Point, time: Time, reason: Reason, by: By = None) -> None:
+    """Hand an event back to automatic matching.
+
+    Example: aeronoise override undo F001 2022-12-01T05:02:34 --reason "wrong event"
+    """
+    _decide("undo", point, time, reason, by)
+
+
+@override.command()
+def history(
+    first: From = None, last: To = None, points: Points = None, format: Format = OutputFormat.table
+) -> None:
+    """List every decision on the events of some dates, undone ones included.
+
+    Example: aeronoise override history --point F001
+    """
+    from aeronoise import overrides
+    from aeronoise.cli.output import emit
+
+    site = open_site()
+    emit(overrides.history(site, first, last, points), format, site.calendar.timezone)
+
+
+@app.command()
+def learnt(
+    first: From = None,
+    last: To = None,
+    points: Points = None,
+    by_type: Annotated[bool, typer.Option("--by-type", help="A row for each aircraft type.")] = False,
+    format: Format = OutputFormat.table,
+) -> None:
+    """Show each point's usual delay and level by operation, runway and route, month by month.
+
+    Example: aeronoise learnt --point F001 --by-type
+    """
+    from aeronoise.cli.output import emit
+    from processing.correlation.learnt import ALL_TYPES
+
+    site = open_site()
+    table = site.learnt(first, last, points)
+    table = table[(table["aircraft_type"] != ALL_TYPES) == by_type]
+    emit(table[["month", *table.columns.drop("month")]], format, site.calendar.timezone)
+
+
+@app.command()
+def findings(
+    first: From = None, last: To = None, points: Points = None, format: Format = OutputFormat.table
+) -> None:
+    """List clocks that are off, logs that are shifted, and holes in the flight data.
+
+    Example: aeronoise findings --from 2022-12-01
+    """
+    from aeronoise.cli.output import emit
+    from processing.correlation.findings import Finding
+
+    site = open_site()
+    emit(site.findings(first, last, points)[list(Finding._fields)], format, site.calendar.timezone)
