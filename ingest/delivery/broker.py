@@ -2,6 +2,7 @@
 
 import os
 import socket
+import sys
 from pathlib import Path
 
 from iotcore import Broker
@@ -69,7 +70,12 @@ class EmbeddedBroker:
     def start(self) -> None:
         self.stop()
         try:
-            self._broker.start(timeout=60)
+            with socket.socket() as reservation:
+                if sys.platform == "linux":
+                    # Until the broker listens, the system could give its port to an outgoing connection.
+                    reservation.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+                    reservation.bind((LOOPBACK, self.port))
+                self._broker.start(timeout=60)
         except (OSError, RuntimeError) as error:
             raise DeliveryError(f"the embedded broker did not start on port {self.port}: {error}") from error
 

@@ -1,0 +1,230 @@
+"""Events from real collectors through a run of faults. The archive must hold each exactly once.
+
+python -m benchmarks.faults [--events 100000] [--seed 1] [--broker embedded|mosquitto]
+
+The seed fixes the events, the order of the faults and the pauses between them. A full disk is a
+file-size limit of 0 on the process, under which every write fails.
+"""
+
+import argparse
+import random
+import resource
+import signal
+import sys
+import tempfile
+import time
+from collections import Counter
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta
+from pathlib import Path
+
+import orjson
+import psutil
+
+from aeronoise.station.state import read_state
+from noisecore.archive import Archive
+from noisecore.archive.files import read_files
+from noisecore.archive.upkeep import compact
+from noisecore.settings import load_settings
+from tests.brokers import Mosquitto, Process, Serve, listening, publish
+from tests.support import AERONOISE, free_port, wait_until, write_config
+
+FAULTS = ("kill_collector", "kill_broker", "kill_station", "overflow", "fill_station", "fill_collector")
+START = datetime(2026, 2, 27, tzinfo=UTC)
+PROBES = 300
+PATIENCE_S = 240
+
+
+@dataclass
+class Outcome:
+    sent: int
+    lost: int
+    doubled: int
+    strange: int
+    # Plain messages that the broker acknowledged and dropped: the proof that its queue overflowed.
+    dropped_by_broker: int
+
+
+class Network:
+    """A broker, a station, and collectors that each follow a meter's growing file."""
+
+    def __init__(self, folder, broker, collectors, rng, stack):
+        self.rng, self.sent, self.probes = rng, set(), 0
+        points = [f"P{number}" for number in range(collectors)]
+        self.mosquitto = None
+        tables = dict.fromkeys([*points, "station"], f"[mqtt]\nport = {free_port()}\n")
+        if broker == "mosquitto":
+            small = {
+                "max_queued_messages": "max_queued_messages 50",
+                "max_inflight_messages": "max_inflight_messages 20",
+            }
+            self.mosquitto = Mosquitto(folder / "broker", small)
+            tables = {
+                name: self.mosquitto.enrol(name, "point" if name in points else "station") for name in tables
+            }
+            stack.enter_context(self.mosquitto)
+        config = write_config(folder / "station", f"{tables['station']}[schedule]\nenabled = false")
+        self.settings = load_settings(config)
+        self.archive = Archive(self.settings.storage)
+        self.station = stack.enter_context(Serve(config, "--no-web"))
+        self.meters, self.collectors = {}, {}
+        for point in points:
+            config = write_config(folder / point, tables[point])
+            self.meters[point] = meter = folder / point / "meter.jsonl"
+            meter.touch()
+            command = [
+                *AERONOISE,
+                "collect",
+                "--config",
+                config,
+                "--point",
+                point,
+                "--events",
+                "--file",
+                meter,
+            ]
+            self.collectors[point] = stack.enter_context(Process(command, folder / point / "collect.log"))
+
+    def measure(self, count):
+        lines = {point: [] for point in self.meters}
+        for _ in range(count):
+            point, lamax = self.rng.choice(list(lines)), self.rng.randint(550, 990) / 10
+            moment = START + timedelta(seconds=20 * len(self.sent))
+            self.sent.add((point, moment, lamax))
+            lines[point].append(orjson.dumps({"time": moment, "lamax": lamax}) + b"\n")
+        for point, meter in self.meters.items():
+            with meter.open("ab") as file:
+                file.writelines(lines[point])
+
+    def traffic(self, count):
+        """Spread over a random while, so that a fault that follows finds records at every stage."""
+        for share in range(8):
+            self.measure((count + share) // 8)
+            time.sleep(self.rng.uniform(0, 0.4))
+
+    def kill_collector(self, count):
+        self._restart(self.rng.choice(list(self.collectors.values())), count)
+
+    def kill_station(self, count):
+        self._restart(self.station, count)
+
+    def kill_broker(self, count):
+        if self.mosquitto:
+            self._restart(self.mosquitto, count)
+            return
+        for child in psutil.Process(self.station.process.pid).children():
+            with suppress(psutil.NoSuchProcess):
+                child.kill()
+        self.traffic(count)
+
+    def _restart(self, process, count):
+        process.kill()
+        self.traffic(count)
+        process.start()
+
+    def overflow(self, count):
+        self.wait_until_flowing()
+        self.station.process.send_signal(signal.SIGSTOP)
+        times = (START + timedelta(seconds=self.probes + number) for number in range(PROBES))
+        publish(self.settings, *[("probe/events", {"time": each, "lamax": 70}) for each in times])
+        self.probes += PROBES
+        self.traffic(count)
+        if not self.mosquitto:
+            # Its limit is 64 MiB, and the oldest messages go first.
+            publish(self.settings, *[("probe/events", b"[]".ljust(10**6))] * 80)
+        self.station.process.send_signal(signal.SIGCONT)
+
+    def fill_station(self, count):
+        self.wait_until_flowing()
+        with full_disk(self.station):
+            self.traffic(count)
+
+    def fill_collector(self, count):
+        self.wait_until_flowing()
+        with full_disk(self.rng.choice(list(self.collectors.values()))):
+            self.traffic(count)
+
+    def wait_until_flowing(self):
+        """So that the next fault meets traffic, and not a part that is still starting."""
+        now = datetime.now(UTC)
+
+        def heard():
+            for process in (self.station, *self.collectors.values()):
+                assert process.process.poll() is None, process.output
+            state = read_state(self.settings)
+            connected = state.connected and state.updated > now and listening(self.settings.mqtt.address[1])
+            return connected and all(getattr(state.points.get(each), "online", None) for each in self.meters)
+
+        wait_until(heard, "every collector is in contact", PATIENCE_S)
+
+    def archived(self):
+        """Rows as they lie in the files, before any reader could hide a double."""
+        rows = read_files(self.archive.store, "events", self.archive.snapshot().files("events"))
+        return Counter(zip(rows["point"], rows["time"].dt.to_pydatetime(), rows["lamax"], strict=True))
+
+    def outcome(self):
+        deadline = time.monotonic() + PATIENCE_S
+        while not self.sent <= self.archived().keys() and time.monotonic() < deadline:
+            time.sleep(1)
+        for process in (*self.collectors.values(), self.station):
+            process.terminate()
+        found = self.archived()
+        probes = {row for row in found if row[0] == "probe"}
+        return Outcome(
+            sent=len(self.sent),
+            lost=len(self.sent - found.keys()),
+            doubled=found.total() - len(found),
+            strange=len(found.keys() - self.sent - probes),
+            dropped_by_broker=self.probes - len(probes),
+        )
+
+
+@contextmanager
+def full_disk(process):
+    before = resource.prlimit(process.process.pid, resource.RLIMIT_FSIZE)
+    resource.prlimit(process.process.pid, resource.RLIMIT_FSIZE, (0, before[1]))
+    try:
+        yield
+    finally:
+        resource.prlimit(process.process.pid, resource.RLIMIT_FSIZE, before)
+
+
+def run(folder, broker, events, collectors, rounds, seed):
+    rng = random.Random(seed)
+    faults = rng.sample(FAULTS * rounds, len(FAULTS) * rounds)
+    with ExitStack() as stack:
+        network = Network(folder, broker, collectors, rng, stack)
+        network.wait_until_flowing()
+        for step, fault in enumerate(faults):
+            share = (events - len(network.sent)) // (len(faults) - step)
+            network.traffic(share // 2)
+            getattr(network, fault)(share - share // 2)
+            compact(network.archive)
+        return network.outcome()
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("--events", type=int, default=100_000)
+    parser.add_argument("--collectors", type=int, default=4)
+    parser.add_argument("--rounds", type=int, default=5, help="how often each fault strikes")
+    parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--broker", choices=["embedded", "mosquitto"], action="append")
+    options = parser.parse_args()
+    passed = True
+    for broker in options.broker or ["embedded", "mosquitto"]:
+        began = time.monotonic()
+        with tempfile.TemporaryDirectory() as folder:
+            outcome = run(
+                Path(folder), broker, options.events, options.collectors, options.rounds, options.seed
+            )
+        print(
+            f"{broker}: {options.rounds * len(FAULTS)} faults in {time.monotonic() - began:.0f} s, {outcome}"
+        )
+        passed &= not (outcome.lost or outcome.doubled or outcome.strange)
+    sys.exit(0 if passed else 1)
+
+
+if __name__ == "__main__":
+    main()
