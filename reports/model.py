@@ -1,6 +1,6 @@
 """A document as plain blocks of finished text, which the PDF and the HTML both show.
 
-No text is markup. The only things typeset specially are the symbols of `SYMBOL`, which get a subscript.
+No text is markup. The only things typeset specially are `SYMBOL`, with a subscript, and `POWER`.
 """
 
 from collections.abc import Sequence
@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 SYMBOL = r"\bL_(Aeq|Amax|AE|Aэкв|Aмакс|den|night)"
+POWER = r"10\^\(([^()]*)\)"
 
 Tone = Literal["plain", "good", "warn", "bad", "muted"]
 
@@ -31,7 +32,7 @@ class Column:
     numeric: bool = False
     # Neighbours of one group share a heading above their own.
     group: str = ""
-    # Whether the column takes the spare width, and wraps when there is none.
+    # Whether its cells may wrap.
     wide: bool = False
 
 
@@ -44,6 +45,8 @@ class Table:
     small: bool = False
     # How many rows at the end are totals.
     totals: int = 0
+    # Whether to keep a long table on one page, as a short one always is.
+    whole: bool = False
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,8 @@ COLOURS = {
     "rule": "#d5dbe1",
     "wash": "#f1f4f7",
     "bar": "#cfe0f0",
+    "gap": "#e6e9ed",
+    "paper": "#ffffff",
     "day": "#d98a1f",
     "night": "#1f4e8c",
     "good": "#1d6b3c",

@@ -1,11 +1,19 @@
 """Finished documents as files."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
 from pathlib import Path
 
 from noisecore.archive.store import FolderStore
 from reports.model import Document
 from reports.render import to_html, to_pdf
+
+
+@dataclass(frozen=True)
+class Written:
+    paths: list[Path]
+    # What whoever sends the files should know.
+    remarks: list[str]
 
 
 def rendered(document: Document, stem: str, formats: Iterable[str] = ("pdf", "html")) -> dict[str, bytes]:

@@ -4,7 +4,7 @@ from typing import Literal
 
 from pydantic import Field, model_validator
 
-from noisecore.settings.base import Name, RelativePath, Section
+from noisecore.settings.base import RelativePath, Section
 
 Language = Literal["ru", "en"]
 
@@ -12,8 +12,8 @@ Language = Literal["ru", "en"]
 class Phrase(Section):
     """One text for both languages, or `{ ru = "...", en = "..." }`."""
 
-    ru: Name | None = None
-    en: Name | None = None
+    ru: str | None = Field(default=None, max_length=1000)
+    en: str | None = Field(default=None, max_length=1000)
 
     @model_validator(mode="before")
     @classmethod

@@ -4,16 +4,19 @@
 #let ink(tone) = colour.at(tone, default: colour.ink)
 #let wash(tone) = colour.at(tone + "_wash", default: colour.wash)
 
-#let symbols = regex(doc.symbol)
-#let prose(words) = {
+#let dressed(words, pattern, dress, rest) = {
   let start = 0
-  for found in words.matches(symbols) {
-    words.slice(start, found.start)
-    box[#emph[L]#sub(typographic: false, size: 0.7em, baseline: 0.18em, found.captures.first())]
+  for found in words.matches(pattern) {
+    rest(words.slice(start, found.start)) + box(dress(found.captures.first()))
     start = found.end
   }
-  words.slice(start)
+  rest(words.slice(start))
 }
+#let (symbol, power) = (regex(doc.symbol), regex(doc.power))
+#set sub(typographic: false, size: 0.7em, baseline: 0.18em)
+#set super(typographic: false, size: 0.75em, baseline: -0.35em)
+#let symbols(words) = dressed(words, symbol, index => emph[L] + sub(index), plain => [#plain])
+#let prose(words) = dressed(words, power, exponent => [10] + super(symbols(exponent)), symbols)
 
 #set document(title: doc.title, author: doc.name)
 #set text(font: "Libertinus Serif", size: 10.5pt, lang: doc.lang, fill: colour.ink, hyphenate: false)
@@ -43,7 +46,8 @@
 
 #let rich(cell) = {
   let words = text(fill: ink(cell.tone), cell.text)
-  if cell.marks != "" { words += super(typographic: false, size: 0.8em, baseline: -0.25em, cell.marks) }
+  // The first sign hangs in the margin, so that the digits of a column stay in line.
+  if cell.marks != "" { words += [#cell.marks#h(-0.33em)] }
   if cell.bar != none {
     let fill = rect(width: cell.bar * 100%, height: 1em, fill: colour.bar)
     words = place(left, dy: -0.17em, fill) + words
@@ -77,20 +81,23 @@
   }
   let cells = it.rows.map(row => row.map(cell => if type(cell) == str { cell } else { rich(cell) }))
   let body = cells.len() - it.totals
-  set text(if it.small { 8pt } else { 9pt })
-  set par(leading: 0.4em)
-  block(above: 0.9em, below: 0.9em, breakable: it.rows.len() > 10, table(
-    columns: it.wide.map(wide => if wide { 1fr } else { auto }),
+  let footnote = table.cell(colspan: at, align: left, fill: none, stroke: (bottom: none), inset: (x: 0pt, top: 5pt), {
+    text(8pt, fill: colour.muted, prose(it.footnote))
+  })
+  set text(it.size * 1pt)
+  set par(leading: 0.45em)
+  block(above: 10pt, below: 10pt, breakable: it.rows.len() > 12 and not it.whole, table(
+    columns: it.widths.map(width => width * 1fr),
     align: it.columns.map(column => horizon + if column.numeric { right } else { left }),
-    inset: (x: if it.small { 2.5pt } else { 3.5pt }, y: if it.small { 2.5pt } else { 3.2pt }),
+    inset: (x: it.padding * 1pt, y: if it.small { 2.7pt } else { 3.8pt }),
     fill: (_, y) => if y < tiers or y >= tiers + body { colour.wash },
     stroke: (x: none, y: 0.4pt + colour.rule),
     ..starts.dedup().filter(x => 0 < x and x < at).map(x => table.vline(x: x, stroke: 0.4pt + colour.rule)),
     table.hline(stroke: 0.8pt + colour.accent),
     header,
     ..cells.flatten(),
+    ..if it.footnote != "" { (table.footer(repeat: false, footnote),) },
   ))
-  if it.footnote != "" { block(above: 0.6em, below: 1.3em, text(8pt, fill: colour.muted, prose(it.footnote))) }
 }
 
 #let tile(it) = grid.cell(fill: wash(it.tone), inset: 7pt, {
@@ -111,7 +118,9 @@
     if it.new_page { pagebreak(weak: true) }
     heading(level: it.level, prose(it.text))
   },
-  Paragraph: it => par(if it.small { text(8.5pt, fill: colour.muted, prose(it.text)) } else { prose(it.text) }),
+  Paragraph: it => block(sticky: it.introduces, {
+    if it.small { text(8.5pt, fill: colour.muted, prose(it.text)) } else { prose(it.text) }
+  }),
   Note: it => block(
     width: 100%,
     inset: (x: 8pt, y: 6pt),
@@ -126,7 +135,6 @@
   Fields: it => table(
     columns: (34%, 1fr),
     inset: (x: 0pt, y: 3.5pt),
-    column-gutter: 0pt,
     stroke: (x: none, y: 0.4pt + colour.rule),
     ..it.pairs.map(((name, value)) => (pad(right: 8pt, text(fill: colour.muted, prose(name))), prose(value))).flatten(),
   ),
@@ -150,6 +158,7 @@
     if it.name == "" { line(length: 100%, stroke: 0.4pt) } else { it.name },
   )),
   Contents: it => {
+    pagebreak(weak: true)
     caption(it.title)
     set text(9.5pt)
     outline(title: none, depth: 1)

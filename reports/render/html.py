@@ -7,7 +7,7 @@ from functools import cache
 from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 from markupsafe import Markup, escape
 
-from reports.model import SYMBOL, Document, header_groups
+from reports.model import POWER, SYMBOL, Document, header_groups
 from reports.palette import COLOURS
 
 
@@ -16,7 +16,8 @@ def to_html(document: Document) -> str:
 
 
 def _prose(text: str) -> Markup:
-    return Markup(re.sub(SYMBOL, r"<i>L</i><sub>\1</sub>", str(escape(text))))
+    raised = re.sub(POWER, r"10<sup>\1</sup>", str(escape(text)))
+    return Markup(re.sub(SYMBOL, r"<i>L</i><sub>\1</sub>", raised))
 
 
 def _data_uri(content: bytes, media_type: str) -> str:

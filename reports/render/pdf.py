@@ -1,20 +1,33 @@
 """A document typeset by typst. The content goes in as JSON, so no text can become markup."""
 
 import re
-from dataclasses import fields
+from dataclasses import fields, replace
 from importlib.resources import files
+from itertools import pairwise
 from typing import Any
 
 import orjson
 import typst
 
 from noisecore.errors import AeronoiseError, ConfigError
-from reports.model import SYMBOL, Block, Cell, Document, Logo, Table, header_groups
+from reports.model import (
+    POWER,
+    SYMBOL,
+    Block,
+    Cell,
+    Document,
+    Logo,
+    Pictures,
+    Signature,
+    Table,
+    header_groups,
+)
 from reports.palette import COLOURS
+from reports.render.widths import PADDING_PT, fitted
 
-# Cells are as wide as their text unless it may break, and a name without spaces cannot.
-_LONG_WORD = re.compile(r"(\S{24})(?=\S{8})")
-_LONG_TEXT = 40
+# A name without spaces must still wrap.
+_LONG_WORD = re.compile(r"([^\s]{16})(?=\S{8})")
+_LONG_TEXT = 24
 
 
 def to_pdf(document: Document) -> bytes:
@@ -27,8 +40,9 @@ def to_pdf(document: Document) -> bytes:
         "warning": head.warning,
         "logo": head.logo and list(head.logo.content),
         "colours": COLOURS,
+        "power": POWER,
         "symbol": SYMBOL,
-        "blocks": [_described(block) for block in document.blocks],
+        "blocks": [_described(*pair) for pair in pairwise([*document.blocks, None]) if pair[0]],
     }
     try:
         return _compile(files(__package__).joinpath("document.typ").read_bytes(), content)
@@ -55,22 +69,23 @@ def _check_logo(logo: Logo) -> None:
         raise ConfigError(f"documents.logo: the picture is damaged ({error}); save it again") from error
 
 
-def _described(block: Block) -> dict[str, Any]:
+def _described(block: Block, following: Block | None) -> dict[str, Any]:
     content = {field.name: getattr(block, field.name) for field in fields(block)}
     if isinstance(block, Table):
+        table = replace(block, rows=[[_breakable(cell) for cell in row] for row in block.rows])
+        widths, size = fitted(table)
+        groups = header_groups(table.columns)
         content |= {
-            "rows": [[_breakable(cell) for cell in row] for row in block.rows],
-            "groups": header_groups(block.columns),
-            "wide": _wide_columns(block),
+            "rows": table.rows,
+            "groups": groups,
+            "widths": widths,
+            "size": size,
+            "padding": PADDING_PT,
         }
-    return {"kind": type(block).__name__, **content}
+    # A paragraph stays on the page of what it introduces.
+    introduces = isinstance(following, Table | Pictures | Signature)
+    return {"kind": type(block).__name__, "introduces": introduces, **content}
 
 
 def _breakable(cell: str | Cell) -> str | Cell:
     return _LONG_WORD.sub("\\1\u200b", cell) if isinstance(cell, str) and len(cell) > _LONG_TEXT else cell
-
-
-def _wide_columns(table: Table) -> list[bool]:
-    """Some column must take the spare width, for the table to fill the page."""
-    wide = [column.wide for column in table.columns]
-    return wide if any(wide) else [column.numeric for column in table.columns]

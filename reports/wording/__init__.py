@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from typing import Any, Self, TypeVar
+from zoneinfo import ZoneInfo
 
 import pandas as pd
 
@@ -48,6 +49,10 @@ class Wording:
 
     def __call__(self, english: T, russian: T) -> T:
         return russian if self.lang == "ru" else english
+
+    @property
+    def zone(self) -> ZoneInfo:
+        return ZoneInfo(self.timezone)
 
     def number(self, value: Any, digits: int = 1, signed: bool = False) -> str:
         if missing(value) or math.isinf(value):
@@ -94,6 +99,9 @@ class Wording:
         name = self(_MONTHS, _MONTHS_RU).split()[month.month - 1]
         return f"{name} {self._year(month.year)}"
 
+    def short_month(self, month: Month) -> str:
+        return self(f"{_MONTHS.split()[month.month - 1][:3]}{NBSP}{month.year}", f"{month.first:%m.%Y}")
+
     def long_date(self, day: date) -> str:
         return f"{self._day_and_month(day)} {self._year(day.year)}"
 
@@ -139,6 +147,12 @@ class Wording:
         name = self.airlines.get(code, _UNLISTED).name(self.lang) or airline_name(code, self.lang)
         return f"{name} ({code})" if name and name != code else str(code)
 
+    def aircraft(self, designator: Any) -> str:
+        return self("type not known", "тип не указан") if missing(designator) else str(designator)
+
+    def operation(self, code: Any) -> str:
+        return self("not known", "не установлена") if missing(code) else self.term("operation", code)
+
     def limit_name(self, name: str) -> str:
         return self(name, "ГОСТ 22283-88, таблица 1") if name == gost.NAME else name
 
@@ -166,8 +180,12 @@ class Wording:
         match event.get("reason_code"):
             case "sender":
                 return self.term("matched_by", "sender")
+            case "log" if missing(event.get("delay_s")):
+                return self(f"while {flight} was holding", f"во время полёта рейса {flight} в зоне ожидания")
             case "log":
                 return self._by_log(event, flight)
+            case "track" if missing(event.get("slant_m")) or missing(event.get("height_m")):
+                return self(f"by the track of {flight}", f"по траектории рейса {flight}")
             case "track":
                 slant, height = self.count(event.get("slant_m")), self.count(event.get("height_m"))
                 return self(

@@ -1,0 +1,160 @@
+"""A month's figures, taken from one state of the archive."""
+
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from aeronoise import zones
+from aeronoise.complaints import statistics
+from aeronoise.documents import tables
+from aeronoise.site import Site
+from noisecore.geometry import airport_plane
+from noisecore.periods import Month
+from processing import flags
+from processing.statistics import overview, places, profiles, quality, rankings
+from processing.verdicts import verdicts
+from processing.zones.comparison import Comparison
+from processing.zones.mapping import ZoneMap
+from reports.bulletin.figures import Figures
+from reports.bulletin.places import Atlas, map_svg, zone_notes
+from reports.wording import Wording
+
+# The month before, and the same month a year before.
+COMPARED_WITH = (-1, -12)
+
+_EVENT_COLUMNS = [
+    *("point", "time", "period", "lamax", "exposure", "method", "flags", "counted", "excluded", "matched_by"),
+    *("flight", "operation", "designator", "known_type", "airline", "override_reason"),
+]
+_ZONE_COLUMNS = [
+    *("point", "first", "last", "period", "measured_zone", "predicted_zone", "worse", "measured_laeq"),
+    *("predicted_laeq", "measured_lamax", "predicted_lamax", "basis", "low_coverage", "provisional"),
+]
+_HOUR_COLUMNS = ["point", "hour", "period", "energy", "measured_s", "total_energy", "total_s", "events"]
+_TREND_COLUMNS = {"month": "str", "point": "str", "period": "str", "laeq": "float", "laeq_before": "float"}
+
+
+@dataclass(frozen=True)
+class Gathered:
+    """`site` is frozen. Each part is worked out when it is first wanted."""
+
+    site: Site
+    month: Month
+    last: date
+
+    @cached_property
+    def figures(self) -> Figures:
+        site, settings, span = self.site, self.site.settings, (self.month.first, self.last)
+        events, sums = site.events(*span, columns=_EVENT_COLUMNS), site.periods(*span)
+        overall, found = site.levels(*span, by="all"), site.exceedances(*span)
+        counted, movements = events[events["counted"]], site.movements(*span)
+        loud = found[(found["status"] == "violation") & (found["kind"] == "lamax")]
+        share = overall["point"].map(profiles.aircraft_share(sums)).where(overall["period"] == "24h")
+        trends, earlier = _against_earlier_months(site, self.month, overall)
+        checks = site.records("calibrations", *span).sort_values(["time", "point"], ignore_index=True)
+        unknown = counted.loc[~counted["known_type"], "designator"].rename("aircraft_type")
+        findings = site.findings(*span).rename(columns={"kind": "finding", "value": "amount"})
+        return Figures(
+            month=self.month,
+            last=self.last,
+            points=places.points_and_limits(settings, overall["point"].unique(), *span),
+            aircraft_limits=places.aircraft_limits(settings, *span),
+            verdicts=verdicts(overall, sums, found, settings),
+            trends=trends,
+            earlier=earlier,
+            monthly=overall[tables.LEVEL_COLUMNS].assign(aircraft_share=share.astype(float)),
+            weekly=site.levels(*span, by="week")[tables.LEVEL_COLUMNS],
+            daily=tables.daily_levels(site, *span),
+            exceedances=found[tables.EXCEEDANCE_COLUMNS],
+            offenders=rankings.offenders(loud, counted),
+            **_rankings(rankings.with_energies(counted)),
+            distribution=profiles.distribution(counted),
+            hourly=profiles.hourly_profile(site.table("hours", *span, columns=_HOUR_COLUMNS)),
+            runways=profiles.runway_use(movements),
+            runups=profiles.runups(movements),
+            zones=self._zones.table[_ZONE_COLUMNS],
+            complaints=_complaints(site, self.month),
+            accounts=quality.event_accounts(events),
+            decisions=_decisions(events),
+            outages=tables.outages(site, *span),
+            calibrations=quality.judged_checks(checks, settings.validity),
+            findings=findings[["time", "end", "point", "finding", "amount"]],
+            unknown_types=unknown.groupby(unknown).size().rename("events").reset_index(),
+        )
+
+    def atlas(self, t: Wording) -> Atlas:
+        settings, zone_map = self.site.settings, self._zone_map
+        has_places = zone_map or airport_plane(settings)
+        return Atlas(
+            map_svg(settings, zone_map, self.last, t) if has_places else None,
+            zone_notes(self._zones.notes, zone_map.notes if zone_map else [], t),
+        )
+
+    @cached_property
+    def _zones(self) -> Comparison:
+        return zones.compare(self.site, self.month.first, self.last)
+
+    @cached_property
+    def _zone_map(self) -> ZoneMap | None:
+        return zones.predict(self.site, self.month.first, self.last).zone_map()
+
+
+def _rankings(events: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    kind = ["designator", "operation"]
+    # A level that may be another flight's must not count for or against anyone.
+    sure = events[~flags.has(events["flags"], "doubtful")]
+    comparisons = rankings.against_peers(sure, "airline", ["point", "operation", "designator"])
+    among_types = rankings.like_for_like(
+        rankings.against_peers(sure, "designator", ["point", "operation"]), kind
+    )
+    return {
+        "operations": rankings.ranking(events, ["operation"]),
+        "types": rankings.ranking(events, kind).merge(
+            among_types[[*kind, "difference"]], how="left", on=kind
+        ),
+        "airlines": rankings.ranking(events, ["airline"]),
+        "types_by_point": rankings.ranking(events, kind, within=("point",)),
+        "airlines_by_point": rankings.ranking(events, ["airline"], within=("point",)),
+        "airline_operations": rankings.ranking(events, ["airline", "operation"], within=("point",)),
+        "like_for_like": rankings.like_for_like(comparisons, ["airline"]),
+        "comparisons": comparisons,
+    }
+
+
+def _against_earlier_months(
+    site: Site, month: Month, levels: pd.DataFrame
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Each point's change of level, and each earlier month's count of violations."""
+    trends = [pd.DataFrame(columns=list(_TREND_COLUMNS)).astype(_TREND_COLUMNS).assign(change=0.0, notes="")]
+    totals = []
+    for other in map(month.shifted, COMPARED_WITH):
+        span, violations, coverage = (other.first, other.last), np.nan, 0.0
+        if site.months(*span) and (before := site.levels(*span, by="all"))["coverage"].any():
+            trends.append(overview.changes(levels, before).assign(month=str(other)))
+            violations = (site.exceedances(*span)["status"] == "violation").sum()
+            coverage = before.loc[before["period"] == "24h", "coverage"].mean()
+        totals.append({"month": str(other), "violations": violations, "coverage": coverage})
+    return pd.concat(trends, ignore_index=True), pd.DataFrame(totals).astype({"violations": "Int64"})
+
+
+def _complaints(site: Site, month: Month) -> pd.DataFrame:
+    counts = statistics(site, month)
+    tallies = {
+        "all": {"complaints": counts.total, "complainants": counts.complainants},
+        "verdict": counts.by_verdict,
+        "period": counts.by_period,
+        "point": counts.by_point,
+    }
+    rows = [(by, key, count) for by, tally in tallies.items() for key, count in tally.items() if counts.total]
+    return pd.DataFrame(rows, columns=["by", "key", "complaints"])
+
+
+def _decisions(events: pd.DataFrame) -> pd.DataFrame:
+    decided = events[events["excluded"] | (events["matched_by"] == "operator")]
+    return decided[["time", "point", "lamax", "flight"]].assign(
+        action=decided["excluded"].map({True: "exclude", False: "reassign"}).astype("str"),
+        reason=decided["override_reason"],
+    )

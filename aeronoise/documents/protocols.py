@@ -1,0 +1,120 @@
+"""The protocol and the act of a point's measurements."""
+
+from collections.abc import Sequence
+from datetime import date
+from pathlib import Path
+
+from aeronoise.documents import tables
+from aeronoise.documents.output import Written, rendered, write_files
+from aeronoise.site import Site
+from noisecore import decibels
+from noisecore.errors import AeronoiseError
+from noisecore.settings import Settings
+from noisecore.settings.points import Point
+from processing.statistics import places, quality, rankings
+from reports.methods import method_notes
+from reports.names import distinct_names
+from reports.protocol.documents import act, protocol, protocol_title
+from reports.protocol.measurements import Measurements
+from reports.sheets import workbook
+from reports.wording import Wording
+
+_LISTED = [
+    *("time", "date", "period", "lamax", "exposure", "method", "duration", "background", "counted", "source"),
+    *("flight", "airline", "aircraft_type", "operation", "runway", "confidence", *tables.WEATHER, "flags"),
+]
+_CONDITIONS = ["background", "wind_ms", "temperature_c", "humidity"]
+
+
+def write_protocols(
+    site: Site,
+    points: Sequence[str],
+    first: date | None,
+    last: date | None,
+    folder: Path,
+    languages: Sequence[str] | None = None,
+    purpose: str = "",
+) -> Written:
+    """An open end of the range is the point's first or last measured date."""
+    site, settings = site.frozen(), site.settings
+    # Every point is checked before anything is written.
+    measured = {
+        name: _measurements(site, point, first, last) for point, name in distinct_names(points).items()
+    }
+    written = Written([], [])
+    for name, data in measured.items():
+        for lang in dict.fromkeys(languages or settings.documents.languages):
+            t = Wording.of(settings, lang)
+            of_protocol, of_act = (
+                f"{settings.airport.icao}-{kind}-{name}-{data.first}-{data.last}-{lang}"
+                for kind in ("protocol", "act")
+            )
+            files = rendered(protocol(data, settings, t), of_protocol)
+            files[f"{of_protocol}.xlsx"] = _workbook(data, settings, t)
+            files |= rendered(act(data, purpose, settings, t), of_act)
+            written.paths.extend(write_files(folder, files))
+        if blanks := _blanks(data.point, settings):
+            written.remarks.append(
+                f"Left blank for {data.point.id}; fill in by hand, or set: {', '.join(blanks)}."
+            )
+    return written
+
+
+def _measurements(site: Site, point: str, first: date | None, last: date | None) -> Measurements:
+    settings, sums = site.settings, site.periods(first, last, [point])
+    dates = sums.loc[sums["measured_s"] > 0, "date"]
+    if dates.empty:
+        others = ", ".join(site.periods(first, last)["point"].unique()) or "none"
+        raise AeronoiseError(
+            f'point "{point}" has no measurements on those dates; the points that do: {others}'
+        )
+    first, last = first or dates.min().date(), min(last or dates.max().date(), tables.today(site))
+    span = (first, last, [point])
+    events = site.events(*span, columns=[*_LISTED, "point", "designator", "excluded"])
+    counted = events[events["counted"]]
+    totals = sums.groupby("period", as_index=False)[["energy", "measured_s"]].sum()
+    return Measurements(
+        point=settings.point(point) or Point.model_construct(id=point),
+        first=first,
+        last=last,
+        places=places.points_and_limits(settings, [point], first, last),
+        aircraft_limits=places.aircraft_limits(settings, first, last),
+        verdicts=site.verdicts(*span),
+        daily=tables.daily_levels(site, *span),
+        sums=totals.merge(site.levels(*span, by="all"), on="period").assign(
+            exposure=decibels.level(totals["energy"]), time_db=decibels.level(totals["measured_s"])
+        ),
+        conditions=counted[_CONDITIONS].describe().loc[["count", "min", "50%", "max"]],
+        types=rankings.ranking(rankings.with_energies(counted), ["designator", "operation"]),
+        events=events[_LISTED],
+        exceedances=site.exceedances(*span)[tables.EXCEEDANCE_COLUMNS],
+        accounts=quality.event_accounts(events),
+        calibrations=quality.judged_checks(site.records("calibrations", *span), settings.validity),
+        outages=tables.outages(site, *span),
+    )
+
+
+def _workbook(data: Measurements, settings: Settings, t: Wording) -> bytes:
+    names = (
+        "verdicts",
+        "daily",
+        "events",
+        "exceedances",
+        "types",
+        "aircraft_limits",
+        "calibrations",
+        "outages",
+    )
+    about = [(t("Method", "Методика"), note) for note in method_notes(data.accounts, settings, t)]
+    return workbook(
+        protocol_title(data, t), about, {name: getattr(data, name) for name in names}, settings, t
+    )
+
+
+def _blanks(point: Point, settings: Settings) -> list[str]:
+    of_point = ("surface", "microphone_height_m", "instrument", "certificate")
+    of_office = ("organisation", "author", "approver", "operating_mode", "acoustic_passport")
+    return [
+        *(f"points.{key}" for key in of_point if getattr(point, key) is None),
+        *(f"documents.{key}" for key in of_office if not getattr(settings.documents, key)("en")),
+    ]

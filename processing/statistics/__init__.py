@@ -1,0 +1,1 @@
+"""The statistics of a bulletin (GOST 22283-88 Appendix 3)."""

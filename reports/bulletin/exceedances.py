@@ -1,0 +1,116 @@
+"""Appendix 3, second part: the aircraft that went over the limits."""
+
+from collections import Counter
+
+import pandas as pd
+
+from reports.bulletin.figures import Figures
+from reports.cells import figure_columns, period_columns, point_column, rows_of, shortened
+from reports.evidence import evidence_table, largest
+from reports.model import Block, Column, Heading, Paragraph, Table
+from reports.wording import Wording, capital
+
+LARGEST_SHOWN = 10
+AIRLINES_SHOWN = 12
+
+
+def exceedances(figures: Figures, t: Wording) -> list[Block]:
+    heading = Heading(t("Exceedances", "Превышения допустимых уровней"))
+    found = figures.exceedances
+    if found.empty:
+        text = t(
+            "No level went over its limit in the time measured.",
+            "За время измерений превышений допустимых уровней не зарегистрировано.",
+        )
+        return [heading, Paragraph(text)]
+    about = t(
+        "An exceedance is one event's L_Amax, or one day's or night's L_Aeq, above the limit at one point. "
+        "It is a violation unless GOST 22283-88 §1.4 or §1.5 allows it, or unless the conditions of "
+        "measurement or a doubt about its source leave it unconfirmed.",
+        "Превышение — это L_Aмакс одного события либо L_Aэкв одного дня или одной ночи выше нормы в одном "
+        "пункте. Оно считается нарушением, если не допускается по пп. 1.4 и 1.5 ГОСТ 22283-88 и если ни "
+        "условия измерения, ни источник шума не вызывают сомнений.",
+    )
+    blocks: list[Block] = [heading, Paragraph(about), _by_point(figures, t)]
+    loud = figures.violations[figures.violations["kind"] == "lamax"]
+    if len(loud):
+        blocks += [
+            _by_airline(figures, t),
+            evidence_table(
+                largest(loud, LARGEST_SHOWN),
+                t,
+                t("The largest violations of L_Amax", "Наибольшие нарушения по L_Aмакс"),
+                t("The list goes on in the appendix.", "Перечень продолжен в приложении."),
+            ),
+        ]
+    if len(doubted := found[found["status"] == "unconfirmed"]):
+        blocks.append(_doubts(doubted, t))
+    return blocks
+
+
+def _by_point(figures: Figures, t: Wording) -> Table:
+    found = figures.exceedances
+    violation = found["status"] == "violation"
+    terms = {
+        f"{kind}_{period}": violation & (found["kind"] == kind) & (found["period"] == period)
+        for kind in ("lamax", "laeq")
+        for period in ("day", "night")
+    }
+    terms |= {"all": violation} | {status: found["status"] == status for status in ("allowed", "unconfirmed")}
+    counts = pd.DataFrame(terms).groupby(found["point"]).sum()
+    rows = [[figures.point_names[str(point)], *map(t.count, row)] for point, row in counts.iterrows()]
+    columns = [
+        point_column(t),
+        *period_columns(t("Violations of L_Amax", "Нарушения L_Aмакс"), t),
+        *period_columns(t("Violations of L_Aeq", "Нарушения L_Aэкв"), t),
+        Column(t("In all", "Всего"), numeric=True),
+        *figure_columns(
+            t("Other exceedances", "Прочие превышения"),
+            t("allowed", "допустимые"),
+            t("unconfirmed", "неподтверждённые"),
+        ),
+    ]
+    rows.append([t("In all", "Итого"), *map(t.count, counts.sum())])
+    return Table(columns, rows, t("By point", "По пунктам контроля"), small=True, totals=1)
+
+
+def _by_airline(figures: Figures, t: Wording) -> Table:
+    columns = [
+        Column(t("Airline", "Авиакомпания"), wide=True),
+        *figure_columns(
+            t("Violations of L_Amax", "Нарушения L_Aмакс"),
+            t("in all", "всего"),
+            t("at night", "ночью"),
+            t("per 100 events", "на 100 событий"),
+        ),
+        Column(t("Flights", "Рейсов"), numeric=True),
+        Column(t("Largest excess, dB", "Наиб. превышение, дБ"), numeric=True),
+    ]
+    rows = [
+        [
+            t.airline(row["airline"]),
+            t.count(row["violations"]),
+            t.count(row["night"]),
+            t.number(row["per_100"]),
+            t.count(row["flights"]),
+            t.number(row["excess"], signed=True),
+        ]
+        for row in rows_of(figures.offenders.head(AIRLINES_SHOWN))
+    ]
+    footnote = t(
+        "One flight may exceed the limit at several points. ",
+        "Один рейс может превысить норму в нескольких пунктах. ",
+    )
+    footnote += shortened(len(rows), len(figures.offenders), t)
+    return Table(columns, rows, t("By airline", "По авиакомпаниям"), footnote, small=True)
+
+
+def _doubts(doubted: pd.DataFrame, t: Wording) -> Table:
+    reasons = Counter(code for codes in doubted["reason_codes"] for code in codes.split(",") if code)
+    return Table(
+        [Column(t("Reason", "Причина"), wide=True), Column(t("Exceedances", "Превышений"), numeric=True)],
+        [[capital(t.term("flag", code)), t.count(count)] for code, count in reasons.most_common()],
+        t("Why exceedances are unconfirmed", "Почему превышения не подтверждены"),
+        t("One exceedance may have several reasons.", "У одного превышения может быть несколько причин."),
+        small=True,
+    )

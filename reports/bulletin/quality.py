@@ -1,0 +1,191 @@
+"""How far the figures can be trusted: coverage, what was left out, and the state of the meters."""
+
+import pandas as pd
+
+from noisecore.settings import Settings
+from reports.bulletin.figures import Figures
+from reports.cells import (
+    coverage_cell,
+    figure_columns,
+    keyed,
+    period_columns,
+    point_column,
+    rows_of,
+    shortened,
+)
+from reports.instruments import certificate_cell, outage_table
+from reports.model import Block, Cell, Column, Heading, Paragraph, Table
+from reports.wording import NOTHING, Wording, capital
+
+ROWS_SHOWN = 15
+
+
+def quality(figures: Figures, settings: Settings, t: Wording) -> list[Block]:
+    blocks: list[Block] = [
+        Heading(t("Coverage and quality of the data", "Полнота и качество данных")),
+        _accounts(figures, t),
+    ]
+    if len(figures.outages):
+        footnote = shortened(ROWS_SHOWN, len(figures.outages), t)
+        blocks.append(outage_table(figures.outages.head(ROWS_SHOWN), t, footnote))
+    blocks.append(_decisions(figures.decisions, t))
+    if len(figures.findings):
+        blocks.append(_findings(figures.findings, t))
+    blocks.append(_meters(figures, settings, t))
+    if len(figures.unknown_types):
+        names = ", ".join(figures.unknown_types["aircraft_type"].head(3 * ROWS_SHOWN))
+        names += "…" * (len(figures.unknown_types) > 3 * ROWS_SHOWN)
+        text = t(
+            f"Types that the fleet table lacks are taken as jets wherever the class matters: {names}.",
+            f"Типы, которых нет в справочнике ВС, при необходимости считаются реактивными: {names}.",
+        )
+        blocks.append(Paragraph(text, small=True))
+    return blocks
+
+
+def _accounts(figures: Figures, t: Wording) -> Table:
+    levels, accounts = keyed(figures.monthly, "point", "period"), keyed(figures.accounts, "point")
+    fates = {
+        "events": t("aircraft", "от ВС"),
+        "unmatched": t("other", "прочие"),
+        "set_aside": t("excluded", "исключ."),
+    }
+    doubts = {
+        "weather_events": t("weather", "погода"),
+        "background_events": t("backgr.", "фон"),
+        "calibration_events": t("calibr.", "калибр."),
+        "doubtful_events": t("flight", "рейс"),
+    }
+    columns = [
+        point_column(t),
+        *period_columns(t("Coverage", "Полнота"), t),
+        *figure_columns(t("Events recorded", "Записано событий"), *fates.values()),
+        *figure_columns(t("Aircraft events in doubt", "События от ВС под сомнением"), *doubts.values()),
+        Column(t("Valid time", "Годное время"), numeric=True),
+    ]
+    rows = [
+        [
+            name,
+            *(coverage_cell(levels[point, period], t) for period in ("day", "night")),
+            *(t.count(accounts.get((point,), {}).get(column)) for column in fates | doubts),
+            t.coverage(levels[point, "24h"]["valid_coverage"]),
+        ]
+        for point, name in figures.point_names.items()
+    ]
+    footnote = t(
+        "Coverage is the share of the time that the point was measuring. Other events match no flight; "
+        "excluded ones were set aside by an operator or fell in an outage. Neither enters a level. Events "
+        "in doubt (§2.4, §2.5, §3.3, or an unsure flight) enter the levels but are never violations. Valid "
+        "time is measured time that neither the known weather nor a failed calibration rules out.",
+        "Полнота — доля времени, когда пункт вёл измерения. Прочие события не соответствуют ни одному "
+        "рейсу; исключённые сняты оператором или пришлись на простой. Ни те, ни другие в уровни не входят. "
+        "События под сомнением (пп. 2.4, 2.5, 3.3 или ненадёжно определённый рейс) входят в уровни, но "
+        "нарушениями не считаются. Годное время — время измерений без известных недопустимых метеоусловий "
+        "и сбоев калибровки.",
+    )
+    return Table(columns, rows, t("Time and events", "Время измерений и события"), footnote, small=True)
+
+
+def _decisions(decisions: pd.DataFrame, t: Wording) -> Block:
+    if decisions.empty:
+        return Paragraph(
+            t(
+                "No event was excluded or reassigned by an operator.",
+                "Оператор не исключал и не менял событий.",
+            )
+        )
+    columns = [
+        Column(t("Date and time", "Дата и время")),
+        Column(t("Point", "Пункт")),
+        Column(t("L_Amax", "L_Aмакс"), numeric=True),
+        Column(t("Decision", "Решение")),
+        Column(t("Reason", "Основание"), wide=True),
+    ]
+    rows = [
+        [
+            t.moment(row["time"]),
+            row["point"],
+            t.number(row["lamax"]),
+            t.term("action", row["action"]),
+            t.text(row["reason"]),
+        ]
+        for row in rows_of(decisions.nlargest(ROWS_SHOWN, "lamax").sort_index())
+    ]
+    caption = t(
+        "Events excluded or reassigned by an operator", "События, исключённые или изменённые оператором"
+    )
+    return Table(columns, rows, caption, shortened(len(rows), len(decisions), t), small=True)
+
+
+def _findings(findings: pd.DataFrame, t: Wording) -> Table:
+    columns = [
+        Column(t("From", "Начало")),
+        Column(t("To", "Конец")),
+        Column(t("Point", "Пункт")),
+        Column(t("Finding", "Что обнаружено"), wide=True),
+        Column(t("Value", "Значение"), numeric=True),
+    ]
+    rows = [
+        [
+            t.moment(row["time"], seconds=False),
+            t.moment(row["end"], seconds=False),
+            t.text(row["point"]),
+            capital(t.term("finding", row["finding"])),
+            t.brief(row["amount"]),
+        ]
+        for row in rows_of(findings.head(ROWS_SHOWN))
+    ]
+    caption = t("Faults in the clocks and the flight data", "Сбои часов и данных о полётах")
+    return Table(columns, rows, caption, shortened(len(rows), len(findings), t), small=True)
+
+
+def _meters(figures: Figures, settings: Settings, t: Wording) -> Block:
+    checks, meters = figures.calibrations, figures.points.drop_duplicates("point")
+    if checks.empty and meters[["instrument", "certificate", "certificate_until"]].isna().all(axis=None):
+        return Paragraph(
+            t(
+                "No sensitivity check (GOST 22283-88 §3.3) is recorded for this month, and the meters and "
+                "their certificates (§3.4) are not listed.",
+                "Проверок чувствительности (п. 3.3 ГОСТ 22283-88) за этот месяц не зарегистрировано; "
+                "сведений о средствах измерений и их поверке (п. 3.4) нет.",
+            )
+        )
+    columns = [
+        point_column(t),
+        Column(t("Meter", "Средство измерений"), wide=True),
+        Column(t("Certificate", "Поверка"), wide=True),
+        *figure_columns(
+            t("Sensitivity checks", "Проверки чувствительности"),
+            t("made", "всего"),
+            t("failed", "не пройдено"),
+            t("largest drift, dB", "наиб. уход, дБ"),
+        ),
+    ]
+    rows = [
+        [
+            figures.point_names[row["point"]],
+            t.text(row["instrument"]),
+            certificate_cell(row, figures.last, t),
+            *_check_cells(checks[checks["point"] == row["point"]], t),
+        ]
+        for row in rows_of(meters)
+    ]
+    tolerance = t.number(settings.validity.max_calibration_drift_db)
+    footnote = t(
+        f"A check fails at a drift over {tolerance} dB, and casts doubt on the time between its neighbours.",
+        f"Проверка не пройдена при уходе более {tolerance} дБ; тогда под сомнением всё время между "
+        "соседними.",
+    )
+    return Table(columns, rows, t("Meters and calibration", "Аппаратура и калибровка"), footnote, small=True)
+
+
+def _check_cells(checks: pd.DataFrame, t: Wording) -> list[str | Cell]:
+    if checks.empty:
+        return [Cell("0", "warn"), NOTHING, NOTHING]
+    failed = int((~checks["passed"]).sum())
+    drift = max(checks["drift"], key=abs)
+    return [
+        t.count(len(checks)),
+        Cell(t.count(failed), "bad" if failed else "plain"),
+        t.number(drift, 2, True),
+    ]

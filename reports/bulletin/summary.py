@@ -1,0 +1,214 @@
+"""The first page, for a reader who has one minute."""
+
+from noisecore.periods import Month
+from processing.flags import has
+from processing.levels import MIN_COVERAGE
+from processing.statistics.overview import WORST_FIRST, worst_verdict
+from reports import charts
+from reports.bulletin.figures import Figures
+from reports.cells import (
+    coverage_cell,
+    keyed,
+    level_cell,
+    limit_sources,
+    marked_table,
+    marks_of,
+    period_columns,
+    point_column,
+    rows_of,
+    verdict_cell,
+)
+from reports.model import Block, Cell, Column, Note, Paragraph, Pictures, Table, Tile, Tiles
+from reports.wording import NOTHING, Row, Wording, capital, missing
+
+# With more points than this, the table alone fills the page.
+_ROOM_FOR_CHARTS = 10
+
+
+def first_page(figures: Figures, t: Wording) -> list[Block]:
+    verdicts = {
+        str(point): worst_verdict(rows) for point, rows in figures.verdicts.groupby("point")["verdict"]
+    }
+    blocks: list[Block] = [
+        Tiles([_points_tile(verdicts, t), _violations_tile(figures, t), *_data_tiles(figures, t)]),
+        Paragraph(" ".join(_headlines(figures, t))),
+        *_caveats(figures, t),
+        _by_point(figures, verdicts, t),
+    ]
+    if len(verdicts) <= _ROOM_FOR_CHARTS:
+        blocks.append(Pictures([charts.levels_by_point(figures.verdicts, t)]))
+    if len(verdicts) <= _ROOM_FOR_CHARTS and len(figures.violations):
+        blocks.append(Pictures([charts.violations_by_date(figures.violations, figures.daily, t)]))
+    return blocks
+
+
+def _points_tile(verdicts: dict[str, str], t: Wording) -> Tile:
+    over, in_doubt, unjudged, within = (list(verdicts.values()).count(verdict) for verdict in WORST_FIRST)
+    rest = {"complies": within, "unconfirmed": in_doubt, "no_verdict": unjudged}
+    # «1 из 21 пункта», «1 из 8 пунктов»
+    points = t.plural(len(verdicts), "point|points", "пункта|пунктов|пунктов")
+    return Tile(
+        f"{over} {t('of', 'из')} {len(verdicts)}",
+        t(f"{points} over the limits", f"{points} с превышением норм"),
+        "\n".join(f"{t.term('verdict', verdict)}: {count}" for verdict, count in rest.items() if count),
+        "bad" if over else "warn" if in_doubt or unjudged else "good",
+    )
+
+
+def _violations_tile(figures: Figures, t: Wording) -> Tile:
+    count = len(figures.violations)
+    before = [
+        f"{t.short_month(Month.parse(row['month']))}: "
+        + (t.count(row["violations"]) if row["coverage"] else t("no data", "нет данных"))
+        + (t(", part measured", ", данные неполные") if 0 < row["coverage"] < MIN_COVERAGE else "")
+        for row in rows_of(figures.earlier)
+    ]
+    label = t.plural(count, "violation|violations", "нарушение|нарушения|нарушений")
+    return Tile(t.count(count), label, "\n".join(before), "bad" if count else "plain")
+
+
+def _data_tiles(figures: Figures, t: Wording) -> list[Tile]:
+    whole = figures.monthly[figures.monthly["period"] == "24h"]
+    events, coverage = int(whole["events"].sum()), whole["coverage"].mean()
+    at_night = t.count(figures.monthly.loc[figures.monthly["period"] == "night", "events"].sum())
+    low = int(has(whole["notes"], "low_coverage").sum())
+    return [
+        Tile(
+            t.count(events),
+            t.plural(
+                events,
+                "aircraft noise event|aircraft noise events",
+                "событие авиационного шума|события авиационного шума|событий авиационного шума",
+            ),
+            t(f"at night: {at_night}", f"из них ночью: {at_night}"),
+        ),
+        Tile(
+            t.coverage(coverage),
+            t("of the time measured", "полнота данных"),
+            t(f"points under 70 %: {low}", f"пунктов ниже 70 %: {low}") if low else "",
+            "warn" if low else "plain",
+        ),
+    ]
+
+
+def _headlines(figures: Figures, t: Wording) -> list[str]:
+    found, violations = figures.exceedances, figures.violations
+    lines = []
+    if violations.empty:
+        lines.append(t("No violation was confirmed.", "Подтверждённых нарушений нет."))
+    else:
+        night, total = t.count((violations["period"] == "night").sum()), t.count(len(violations))
+        by_point = violations["point"].value_counts().sort_index()
+        place, most = figures.point_names[str(by_point.idxmax())], t.count(by_point.max())
+        lines.append(
+            t(
+                f"Violations at night: {night} of {total}. The point with the most is {place} ({most}).",
+                f"Ночных нарушений: {night} из {total}. Больше всего нарушений в пункте {place} ({most}).",
+            )
+        )
+    for row in rows_of(figures.offenders.dropna(subset="airline").head(1)):
+        airline, count = t.airline(row["airline"]), t.count(row["violations"])
+        lines.append(
+            t(
+                f"The airline with the most is {airline}: {count}.",
+                f"Среди авиакомпаний — у {airline}: {count}.",
+            )
+        )
+    if doubted := int((found["status"] == "unconfirmed").sum()):
+        lines.append(
+            t(
+                f"Exceedances that could not be confirmed, and are not counted here: {t.count(doubted)}.",
+                f"Неподтверждённых превышений, не вошедших в число нарушений: {t.count(doubted)}.",
+            )
+        )
+    return lines
+
+
+def _caveats(figures: Figures, t: Wording) -> list[Block]:
+    totals = figures.accounts.drop(columns="point").sum()
+    lines = []
+    if count := int(totals["provisional_events"]):
+        share = f"{t.count(count)} {t('of', 'из')} {t.count(totals['events'])}"
+        lines.append(
+            t(
+                f"Events with no flight data: {share}. Levels marked † are therefore provisional.",
+                f"Событий без данных о полётах: {share}. Поэтому уровни со знаком † предварительные.",
+            )
+        )
+    if count := int(totals["no_weather_events"]):
+        share = f"{t.count(count)} {t('of', 'из')} {t.count(totals['events'])}"
+        lines.append(
+            t(
+                f"Events with no weather data: {share}. Their conditions of measurement "
+                "(GOST 22283-88 §2.4) could not be checked.",
+                f"Событий без метеоданных: {share}. Для них условия измерений по п. 2.4 ГОСТ 22283-88 "
+                "не проверены.",
+            )
+        )
+    return [Note(" ".join(lines))] if lines else []
+
+
+def _change_cell(trend: Row | None, t: Wording) -> str | Cell:
+    if trend is None or missing(trend["change"]):
+        return NOTHING
+    return Cell(t.number(trend["change"], signed=True), marks=marks_of(trend["notes"]))
+
+
+def _by_point(figures: Figures, verdicts: dict[str, str], t: Wording) -> Table:
+    judged, levels = keyed(figures.verdicts, "point", "period"), keyed(figures.monthly, "point", "period")
+    trends = keyed(figures.trends, "month", "point", "period")
+    months = [month for month in figures.earlier["month"] if month in set(figures.trends["month"])]
+    columns = [
+        point_column(t),
+        Column(t("Verdict", "Оценка"), wide=True),
+        *period_columns(t("L_Aeq, dBA", "L_Aэкв, дБА"), t),
+        *(
+            column
+            for month in months
+            for column in period_columns(t("vs ", "к ") + t.short_month(Month.parse(month)), t)
+        ),
+        *period_columns(t("Violations", "Нарушения"), t),
+        Column(t("Coverage", "Полнота"), numeric=True),
+    ]
+    rows = []
+    for point, name in figures.point_names.items():
+        periods = [judged[point, period] for period in charts.PERIODS]
+        rows.append(
+            [
+                name,
+                verdict_cell(verdicts[point], t),
+                *(
+                    level_cell(row, t, "bad" if row["laeq_verdict"] == "exceeds" else "plain")
+                    for row in periods
+                ),
+                *(_change_cell(trends.get((m, point, row["period"])), t) for m in months for row in periods),
+                *(t.count(row["violations"]) if row["coverage"] else NOTHING for row in periods),
+                coverage_cell(levels[point, "24h"], t),
+            ]
+        )
+    names = "; ".join(limit_sources(figures.points, t))
+    notes = [
+        t(
+            f"Limits: {names}. One violation puts a point over the limits; a red L_Aeq is over "
+            "its limit as the month's average.",
+            f"Нормы: {names}. Нормы считаются превышенными при любом нарушении; красным выделен "
+            "L_Aэкв, превышающий норму в среднем за месяц.",
+        )
+    ]
+    if "unconfirmed" in verdicts.values():
+        notes.append(
+            t(
+                "In doubt: there are exceedances, but none is confirmed.",
+                "«Под сомнением»: превышения есть, но не подтверждены.",
+            )
+        )
+    if months:
+        notes.append(t("Changes of L_Aeq are in dB.", "Изменение L_Aэкв дано в дБ."))
+    if absent := [t.month(Month.parse(month)) for month in figures.earlier["month"] if month not in months]:
+        listed = t(" or ", " и ").join(absent)
+        notes.append(
+            t(f"There is no data for {listed} to compare with.", f"Данных за {listed} для сравнения нет.")
+        )
+    return marked_table(
+        columns, rows, t, footnote=capital(" ".join(notes)), small=len(rows) > _ROOM_FOR_CHARTS
+    )

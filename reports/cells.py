@@ -1,0 +1,128 @@
+"""Cells, columns and footnotes that several documents share."""
+
+from collections.abc import Hashable, Iterable, Sequence
+from typing import Any
+
+import pandas as pd
+
+from reports import model
+from reports.model import Cell, Column, Table, Tone
+from reports.wording import NBSP, NOTHING, Row, Wording, capital, missing
+
+MARKS = {"low_coverage": "*", "provisional": "†", "method_1": "‡", "unmatched": "°", "incomplete": "¶"}
+TONES: dict[Any, Tone] = {
+    "exceeds": "bad",
+    "violation": "bad",
+    "unconfirmed": "warn",
+    "allowed": "warn",
+    "complies": "good",
+    "no_verdict": "muted",
+}
+
+
+def rows_of(table: pd.DataFrame) -> list[dict[Hashable, Any]]:
+    return table.to_dict("records")
+
+
+def keyed(table: pd.DataFrame, *key: str) -> dict[tuple[Any, ...], Row]:
+    return {tuple(row[name] for name in key): row for row in rows_of(table)}
+
+
+def figure_columns(group: str, *titles: str) -> list[Column]:
+    return [Column(title, numeric=True, group=group) for title in titles]
+
+
+def period_columns(group: str, t: Wording, periods: Sequence[str] = ("day", "night")) -> list[Column]:
+    return figure_columns(group, *(t.term("period", period) for period in periods))
+
+
+def point_column(t: Wording) -> Column:
+    return Column(t("Point", "Пункт"), wide=True)
+
+
+def marks_of(notes: str) -> str:
+    return "".join(MARKS.get(code, "") for code in notes.split(","))
+
+
+def level_cell(row: Row, t: Wording, tone: Tone = "plain", name: str = "laeq") -> str | Cell:
+    """A level with its notes. Time that was not measured reads differently from silence."""
+    if missing(row[name]) and not row["coverage"]:
+        return Cell(t("n/d", "н/д"), "muted")
+    text, marks = t.number(row[name]), marks_of(row["notes"])
+    return Cell(text, tone, marks) if marks or tone != "plain" else text
+
+
+def verdict_cell(verdict: str, t: Wording) -> Cell:
+    return Cell(t.term("verdict", verdict), TONES[verdict])
+
+
+def coverage_cell(row: Row, t: Wording) -> Cell:
+    return Cell(t.coverage(row["coverage"]), "warn" if "low_coverage" in row["notes"] else "plain")
+
+
+def share_cell(share: float, t: Wording) -> Cell:
+    return Cell(NOTHING) if missing(share) else Cell(t.percent(share, 1), bar=float(share))
+
+
+def level_range(row: Row, t: Wording) -> str:
+    return f"{t.number(row['lowest'])}–{t.number(row['highest'])}"
+
+
+def ranked_columns(t: Wording) -> list[Column]:
+    return [
+        Column(t("Events", "Событий"), numeric=True),
+        *figure_columns(t("L_Amax, dBA", "L_Aмакс, дБА"), t("range", "диапазон"), t("mean", "средний")),
+        Column(t("Share of energy", "Доля энергии"), numeric=True),
+    ]
+
+
+def ranked_cells(row: Row, t: Wording) -> list[str | Cell]:
+    return [
+        t.count(row["events"]),
+        level_range(row, t),
+        t.number(row["mean"]),
+        share_cell(row["energy_share"], t),
+    ]
+
+
+def limit_sources(points: pd.DataFrame, t: Wording) -> list[str]:
+    """The name and source of every set of limits in a table of points."""
+    names = [
+        t.limit_name(row["limit_name"])
+        + ("" if missing(row["limit_source"]) else f" ({row['limit_source']})")
+        for row in rows_of(points[["limit_name", "limit_source"]].drop_duplicates())
+    ]
+    own = t("points' own limits, set by the airport", "нормы отдельных пунктов, установленные аэропортом")
+    return names + [own] * bool(points["own"].any())
+
+
+def legend(rows: Iterable[model.Row], t: Wording) -> str:
+    """The meaning of the signs that these rows use."""
+    cells = [cell for row in rows for cell in row if isinstance(cell, Cell)]
+    used = "".join(cell.marks for cell in cells)
+    parts = [f"{mark}{NBSP}{capital(t.term('flag', code))}." for code, mark in MARKS.items() if mark in used]
+    if any(cell.text == t("n/d", "н/д") for cell in cells):
+        parts.append(t("n/d: not measured.", "н/д — измерений не было."))
+    return " ".join(parts)
+
+
+def marked_table(
+    columns: Sequence[Column],
+    rows: Sequence[model.Row],
+    t: Wording,
+    caption: str = "",
+    footnote: str = "",
+    small: bool = False,
+    totals: int = 0,
+) -> Table:
+    return Table(columns, rows, caption, f"{legend(rows, t)} {footnote}".strip(), small, totals)
+
+
+def shortened(shown: int, total: int, t: Wording) -> str:
+    """The footnote of a list that goes on in the workbook."""
+    if shown >= total:
+        return ""
+    return t(
+        f"Rows shown: {t.count(shown)} of {t.count(total)}. The workbook (XLSX) holds them all.",
+        f"Показано строк: {t.count(shown)} из {t.count(total)}. Полный перечень — в файле XLSX.",
+    )

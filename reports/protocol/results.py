@@ -1,0 +1,130 @@
+"""What was measured, and how the equivalent level follows from it."""
+
+from reports import cells, charts, methods
+from reports.cells import figure_columns, keyed, level_cell, marked_table, period_columns, rows_of, shortened
+from reports.model import (
+    Block,
+    Bullets,
+    Column,
+    Paragraph,
+    Pictures,
+    Table,
+)
+from reports.protocol.measurements import Measurements
+from reports.wording import NOTHING, Wording, capital
+
+EVENTS_SHOWN, TYPES_SHOWN = 40, 20
+
+
+def types(data: Measurements, t: Wording) -> Block:
+    if data.types.empty:
+        return Paragraph(t("No aircraft noise was recorded.", "Авиационный шум не зарегистрирован."))
+    columns = [
+        Column(t("Type", "Тип ВС"), wide=True),
+        Column(t("Operation", "Операция")),
+        *cells.ranked_columns(t),
+    ]
+    rows = [
+        [t.aircraft(row["designator"]), t.operation(row["operation"]), *cells.ranked_cells(row, t)]
+        for row in rows_of(data.types.head(TYPES_SHOWN))
+    ]
+    return Table(columns, rows, footnote=shortened(len(rows), len(data.types), t), small=True)
+
+
+def dates(data: Measurements, t: Wording) -> list[Block]:
+    levels = keyed(data.daily, "date", "period")
+    over = keyed(data.exceedances[data.exceedances["kind"] == "laeq"], "date", "period")
+    columns = [Column(t("Date", "Дата"))]
+    for group in t(
+        ("L_Aeq, dBA", "L_Amax, dBA", "Events", "Coverage"),
+        ("L_Aэкв, дБА", "L_Aмакс, дБА", "Число событий", "Полнота"),
+    ):
+        columns += period_columns(group, t)
+    rows = []
+    for day in data.daily.loc[data.daily["coverage"] > 0, "date"].unique():
+        both = {key: levels[key] for key in ((day, period) for period in charts.PERIODS)}
+        rows.append(
+            [
+                t.date(day),
+                *(
+                    level_cell(row, t, cells.TONES[over[key]["status"]] if key in over else "plain")
+                    for key, row in both.items()
+                ),
+                *(t.number(row["lamax"]) for row in both.values()),
+                *(t.count(row["events"]) if row["coverage"] else NOTHING for row in both.values()),
+                *(cells.coverage_cell(row, t) for row in both.values()),
+            ]
+        )
+    footnote = t(
+        "Dashed lines are the limits. A red level is a violation; a yellow one is allowed or unconfirmed.",
+        "Штриховые линии — нормы. Красным выделены нарушения, жёлтым — допустимые и неподтверждённые "
+        "превышения.",
+    )
+    chart = Pictures([charts.daily_levels(data.daily, t, charts.FULL)])
+    return [chart, marked_table(columns, rows, t, footnote=footnote, small=True)]
+
+
+def events(data: Measurements, t: Wording) -> Block:
+    counted = data.events[data.events["counted"]]
+    if counted.empty:
+        return Paragraph(t("There are no aircraft events to list.", "Событий авиационного шума не было."))
+    columns = [
+        *map(
+            Column,
+            t(
+                ("Date and time", "Flight", "Type", "Operation"),
+                ("Дата и время", "Рейс", "Тип ВС", "Операция"),
+            ),
+        ),
+        *figure_columns(t("dBA", "дБА"), t("L_Amax", "L_Aмакс"), "L_AE", t("backgr.", "фон")),
+        *figure_columns("", t("τ, s", "τ, с"), t("Method", "Метод")),
+        Column(t("Notes", "Примечания"), wide=True),
+    ]
+    rows = [
+        [
+            t.moment(row["time"]),
+            t.text(row["flight"]),
+            t.text(row["aircraft_type"]),
+            t.term("operation", row["operation"]),
+            *(t.number(row[name]) for name in ("lamax", "exposure", "background", "duration")),
+            str(row["method"]),
+            t.flags(row["flags"]),
+        ]
+        for row in rows_of(counted.nlargest(EVENTS_SHOWN, "lamax").sort_index())
+    ]
+    caption = (
+        t("Events", "События")
+        if len(rows) == len(counted)
+        else t("The loudest events", "Самые громкие события")
+    )
+    footnote = t("τ is the time within 10 dB of the maximum. ", "τ — время звучания верхних 10 дБ. ")
+    return Table(columns, rows, caption, footnote + shortened(len(rows), len(counted), t), small=True)
+
+
+def calculation(data: Measurements, t: Wording) -> list[Block]:
+    titles = t(
+        ("Events", "Sum of L_AE, dBA", "T, s", "10 lg T", "L_Aeq, dBA", "±, dB"),
+        ("Событий", "Сумма L_AE, дБА", "T, с", "10 lg T", "L_Aэкв, дБА", "±, дБ"),
+    )
+    rows = [
+        [
+            capital(t.term("period", row["period"])),
+            t.count(row["events"]),
+            t.number(row["exposure"], 2),
+            t.count(row["measured_s"]),
+            t.number(row["time_db"], 2),
+            level_cell(row, t),
+            t.number(row["uncertainty"]),
+        ]
+        for row in rows_of(data.sums)
+    ]
+    footnote = t(
+        "The sum is by energy; L_Aeq is that sum less 10 lg T. ± is the expanded uncertainty (about 95 %).",
+        "Сумма энергетическая; L_Aэкв равен ей за вычетом 10 lg T. ± — расширенная неопределённость (около "
+        "95 %).",
+    )
+    columns = [Column(t("Period", "Время суток")), *figure_columns("", *titles)]
+    return [
+        Bullets(methods.calculation_notes(data.accounts, t), small=True),
+        marked_table(columns, rows, t, footnote=footnote),
+    ]

@@ -1,0 +1,125 @@
+"""Where, with what and in which conditions the noise was measured."""
+
+from datetime import date
+
+from noisecore.settings import Settings
+from reports import methods
+from reports.cells import figure_columns, rows_of, shortened
+from reports.instruments import certificate_cell, outage_table
+from reports.letter import BLANK
+from reports.model import (
+    Block,
+    Cell,
+    Column,
+    Fields,
+    Paragraph,
+    Table,
+)
+from reports.protocol.measurements import Measurements
+from reports.wording import Wording, missing
+
+CHECKS_SHOWN = 12
+# A line to fill in by hand.
+TO_FILL = BLANK * 4
+
+
+def places(data: Measurements, t: Wording) -> list[tuple[str, str]]:
+    """One for each position of a mobile point."""
+    stays: list[tuple[date, str]] = []
+    for row in rows_of(data.places):
+        position = None if missing(row["lat"]) else f"{t.number(row['lat'], 5)}°; {t.number(row['lon'], 5)}°"
+        where = ", ".join(str(part) for part in (row["point"], row["name"], position) if not missing(part))
+        if not stays or stays[-1][1] != where:
+            stays.append((row["since"], where))
+    if len(stays) == 1:
+        return [(t("Place", "Место"), stays[0][1])]
+    return [(f"{t('Place from', 'Место с')} {t.date(since)}", where) for since, where in stays]
+
+
+def time_and_place(data: Measurements, settings: Settings, t: Wording) -> list[Block]:
+    height = data.point.microphone_height_m
+    facts = [
+        (t("Dates", "Период"), t.dates(data.first, data.last)),
+        (t("Day and night", "День и ночь"), methods.periods_note(settings, t)),
+        *places(data, t),
+        (t("Surface", "Характер поверхности"), data.point.surface or TO_FILL),
+        (t("Height of the microphone, m", "Высота микрофона, м"), t.brief(height) if height else TO_FILL),
+    ]
+    return [Fields(facts), *([outage_table(data.outages, t)] if len(data.outages) else [])]
+
+
+def equipment(data: Measurements, t: Wording) -> list[Block]:
+    point, checks = data.point, data.calibrations
+    meter = point.instrument and f"{point.instrument}, {t('class', 'класс')} {point.instrument_class}"
+    failed = int((~checks["passed"]).sum())
+    tally = t(
+        f"{t.count(len(checks))}, of which {failed} failed", f"{t.count(len(checks))}, не пройдено {failed}"
+    )
+    facts = [
+        (t("Meter", "Средство измерений"), meter or TO_FILL),
+        (
+            t("Certificate (§3.4)", "Поверка (п. 3.4)"),
+            certificate_cell(rows_of(data.places)[0], data.last, t).text,
+        ),
+        (
+            t("Sensitivity checks (§3.3)", "Проверки чувствительности (п. 3.3)"),
+            tally if len(checks) else t("none recorded", "не зарегистрированы"),
+        ),
+    ]
+    if checks.empty:
+        return [Fields(facts)]
+    columns = [
+        Column(t("Date and time", "Дата и время")),
+        *figure_columns(
+            "",
+            *t(
+                ("Calibrator, dB", "Reading, dB", "Drift, dB"),
+                ("Калибратор, дБ", "Показание, дБ", "Уход, дБ"),
+            ),
+        ),
+        Column(t("Passed", "Пройдена")),
+    ]
+    telling = ~checks["passed"] | checks.index.isin(checks.index[[0, -1]])
+    shown = checks if len(checks) <= CHECKS_SHOWN else checks[telling].head(CHECKS_SHOWN)
+    rows = [
+        [
+            t.moment(row["time"], seconds=False),
+            *(t.number(row[name], 2, signed=name == "drift") for name in ("reference", "measured", "drift")),
+            Cell(t.yes_no(row["passed"]), "plain" if row["passed"] else "bad"),
+        ]
+        for row in rows_of(shown)
+    ]
+    return [Fields(facts), Table(columns, rows, footnote=shortened(len(rows), len(checks), t), small=True)]
+
+
+def conditions(data: Measurements, settings: Settings, t: Wording) -> list[Block]:
+    names = {
+        "background": t("Background, dBA", "Шумовой фон, дБА"),
+        "wind_ms": t("Wind, m/s", "Скорость ветра, м/с"),
+        "temperature_c": t("Temperature, °C", "Температура, °C"),
+        "humidity": t("Relative humidity, %", "Относительная влажность, %"),
+    }
+    titles = t(
+        ("Events with data", "Lowest", "Median", "Highest"),
+        ("Событий с данными", "Минимум", "Медиана", "Максимум"),
+    )
+    rows = [
+        [title, t.count(data.conditions[name].iloc[0]), *map(t.number, data.conditions[name].iloc[1:])]
+        for name, title in names.items()
+    ]
+    totals = data.accounts.drop(columns="point").sum()
+    events, weather, background, unknown = (
+        t.count(totals[f"{name}events"]) for name in ("", "weather_", "background_", "no_weather_")
+    )
+    tally = t(
+        f"Aircraft events: {events}. In weather that §2.4 rules out: {weather}. Too close to the background: "
+        f"{background}. With no weather data: {unknown}.",
+        f"Событий авиационного шума: {events}. Из них при недопустимых метеоусловиях: {weather}; при высоком "
+        f"фоне: {background}; без метеоданных: {unknown}.",
+    )
+    columns = [Column(t("During the events", "Во время событий"), wide=True), *figure_columns("", *titles)]
+    return [
+        Table(columns, rows, small=True),
+        Paragraph(tally),
+        Paragraph(methods.conditions_note(settings, t), small=True),
+    ]
