@@ -98,6 +98,10 @@ def _show_report(report: ImportReport, format: OutputFormat, dry_run: bool) -> N
             warn(f"Warning: {file.file}: {warning}")
         if file.error:
             warn(f"Error: {file.file}: {file.error}")
+    if report.detected:
+        warn(
+            f"Note: the samples give {report.detected['events']} events and {report.detected['heartbeats']} heartbeats"
+        )
     for example in report.examples:
         warn(f"Refused: {example}")
     if report.refused_file:

@@ -1,5 +1,6 @@
 """What an import did, and the file of the rows that it refused."""
 
+from collections import Counter
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -34,6 +35,8 @@ class ImportReport:
     refused_file: Path | None = None
     # The first refused rows, as text.
     examples: list[str] = field(default_factory=list)
+    # What a meter's logs gave, by kind of record.
+    detected: Counter[str] = field(default_factory=Counter)
 
     @property
     def ok(self) -> bool:

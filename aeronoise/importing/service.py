@@ -1,5 +1,6 @@
 """One import: any number of files of one kind, stored all at once under one id."""
 
+import copy
 import secrets
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import nullcontext
@@ -10,11 +11,12 @@ from zoneinfo import ZoneInfo
 import pandas as pd
 
 from aeronoise.importing.inputs import printable
-from aeronoise.importing.kinds import detected, import_kind
+from aeronoise.importing.kinds import import_kind
+from aeronoise.importing.meters import MeterLogs, Records
 from aeronoise.importing.report import FileReport, ImportReport, Refusals
 from ingest.files import ReadError, Table, open_table
 from noisecore.archive import Archive
-from noisecore.archive.transaction import Added, Transaction
+from noisecore.archive.transaction import Transaction
 from noisecore.records.tables import conform
 from noisecore.settings import Settings
 from noisecore.settings.imports import Profile
@@ -61,6 +63,7 @@ def import_files(
                     progress(name, (index + share) / len(parts))
 
             job.add_file(transaction, path, name, each, advance)
+        job.finish(transaction)
         if transaction and parts:
             transaction.add("imports", job.report.as_frame().assign(time=began), "import")
     return job.report
@@ -74,6 +77,7 @@ class _Import:
         self._kind = import_kind(report.kind)
         refused_file = settings.storage.state_folder / REFUSED_FOLDER / f"{report.id}.csv"
         self._refusals = Refusals(None if preview else refused_file, report)
+        self._meters = MeterLogs(settings)
 
     def add_file(
         self,
@@ -85,6 +89,7 @@ class _Import:
     ) -> None:
         file = FileReport(f"{name}#{profile.sheet}" if profile.sheet else name)
         written_before = len(transaction.written) if transaction else 0
+        meters, detected = copy.deepcopy(self._meters), self.report.detected.copy()
         advance(0)
         try:
             table = open_table(path, self._kind.read_as, self._settings, profile, self._kind.private)
@@ -94,10 +99,16 @@ class _Import:
         except ReadError as error:
             file = FileReport(file.file, error=str(error)[:5000])
             self._refusals.drop()
+            self._meters, self.report.detected = meters, detected
             while transaction and len(transaction.written) > written_before:
                 self._archive.store.delete(transaction.written.pop().path)
         self._refusals.write(file.file)
         self.report.files.append(file)
+
+    def finish(self, transaction: Transaction | None) -> None:
+        """Close the meters' logs, which run on from one file into the next."""
+        for file in [file for file in self.report.files if not file.error][-1:]:
+            self._store(transaction, self._meters.finish(file.warnings), file)
 
     def _read(
         self,
@@ -118,19 +129,12 @@ class _Import:
                 advance(table.progress)
                 yield batch.rows
 
-        added = Added()
-        counts = dict.fromkeys(self._kind.stores, 0)
-        for kind, rows in self._records(valid_rows(), file):
-            counts[kind] += len(rows)
-            if transaction:
-                added += self._store(transaction, kind, rows, file.file)
-        file.stored, file.repeated, file.conflicts = added.stored, added.repeated, added.conflicts
+        if self.report.kind == "levels":
+            self._store(transaction, self._meters.feed(valid_rows(), file.warnings), file)
+        else:
+            self._store(transaction, ((self.report.kind, rows) for rows in valid_rows()), file)
         file.warnings += table.warnings
         file.notes += table.notes
-        if self.report.kind == "levels":
-            file.notes.append(
-                f"the samples give {counts['events']} events and {counts['heartbeats']} heartbeats"
-            )
         if not file.read:
             file.warnings.append("it holds no records")
         if file.conflicts:
@@ -141,27 +145,25 @@ class _Import:
         if self._preview:
             self._preview(file, table, first_rows)
 
-    def _records(
-        self, chunks: Iterable[pd.DataFrame], file: FileReport
-    ) -> Iterator[tuple[str, pd.DataFrame]]:
-        if self.report.kind == "levels":
-            return _in_lots(detected(chunks, self._settings, file.warnings), _LOT_ROWS)
+    def _store(self, transaction: Transaction | None, records: Records, file: FileReport) -> None:
         # Complaints are committed apart, so none may go before the file is known to be whole.
-        return _in_lots(
-            ((self.report.kind, rows) for rows in chunks), None if self._kind.private else _LOT_ROWS
-        )
+        for kind, rows in _in_lots(records, None if self._kind.private else _LOT_ROWS):
+            if kind != self.report.kind:
+                self.report.detected[kind] += len(rows)
+            if transaction is None:
+                continue
+            if self._kind.private:
+                from aeronoise.complaints import store_complaints
 
-    def _store(self, transaction: Transaction, kind: str, rows: pd.DataFrame, origin: str) -> Added:
-        if self._kind.private:
-            from aeronoise.complaints import store_complaints
+                added = store_complaints(self._settings, self._archive, rows, file.file, self.report.id)
+            else:
+                added = transaction.add(kind, rows, file.file)
+            file.stored += added.stored
+            file.repeated += added.repeated
+            file.conflicts += added.conflicts
 
-            return store_complaints(self._settings, self._archive, rows, origin, self.report.id)
-        return transaction.add(kind, rows, origin)
 
-
-def _in_lots(
-    records: Iterable[tuple[str, pd.DataFrame]], size: int | None
-) -> Iterator[tuple[str, pd.DataFrame]]:
+def _in_lots(records: Records, size: int | None) -> Records:
     waiting: dict[str, list[pd.DataFrame]] = {}
     for kind, rows in records:
         if len(rows):

@@ -5,7 +5,10 @@ from typing import Any
 
 Record = dict[str, Any]
 
-_STATE_VECTOR = ["icao24", "callsign", "origin_country", "time_position", "last_contact", "longitude", "latitude", "baro_altitude", "on_ground", "velocity"]
+_STATE_VECTOR = (
+    *("icao24", "callsign", "origin_country", "time_position", "last_contact"),
+    *("longitude", "latitude", "baro_altitude", "on_ground", "velocity"),
+)
 # Bit 2 of a trace point's flags marks the start of a new leg.
 _NEW_LEG = 2
 

@@ -14,7 +14,7 @@ from ingest.files.grid import Mask, Rows, distinct
 from ingest.files.mapping import date_part
 from ingest.files.numbers import decimal_marks, parse_numbers
 from ingest.files.times import TimeField
-from ingest.files.units import Conversion
+from ingest.files.units import UNCHANGED, Conversion
 from ingest.files.words import flag_of, text_cleaner
 from noisecore.records.fields import Field, RecordKind
 from noisecore.records.tables import conform
@@ -81,7 +81,7 @@ class Converter:
 
     def _unit(self, field: Field) -> Conversion:
         column = self._columns.mapping.columns.get(field.name)
-        return column.conversion if column else Conversion()
+        return column.conversion if column else UNCHANGED
 
     def _is_decimal(self, text: str) -> bool:
         """Whether the mark in a number such as 1,234 is the decimal one."""

@@ -129,7 +129,7 @@ def _checked(chunks: Iterator[tuple[Rows, bool]], width: int, delimiter: str) ->
         if usual is None:
             usual = max(int(np.bincount(rows.widths).argmax()), width)
         short = rows.widths < width
-        trims_empty_cells |= bool(short[:-1].any())
+        trims_empty_cells |= bool(short[: None if ended else -1].any())
         if short[-1] and not ended and not trims_empty_cells:
             rows.faults.setdefault(int(rows.lines[-1]), "the file ends in the middle of this row")
         longer = rows.where(rows.widths > width)

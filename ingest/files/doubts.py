@@ -85,7 +85,8 @@ class Doubts:
             self._left_out.append("duration")
             self.warnings.append(
                 f"{name} is left out: it is too long for a 10-dB-down time, and would put the exposure "
-                f"level {excess.median():.1f} dB above the measured one. To keep it, add --map duration={name}"
+                f"level {excess.median():.1f} dB above the measured one. "
+                f"To keep it, add --map duration={name}"
             )
         elif any(START_COLUMN.fullmatch(parse_header(text).key) for text in header):
             self.warnings.append(

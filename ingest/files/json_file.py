@@ -159,7 +159,7 @@ def _holds_objects(values: list[Any]) -> bool:
 
 def _flat(record: dict[str, Any]) -> dict[str, Any]:
     """An inner object's keys become position.lat and the like."""
-    flat = {}
+    flat: dict[str, Any] = {}
     for key, value in record.items():
         if isinstance(value, dict):
             flat |= {f"{key}.{inner}": cell for inner, cell in value.items()}

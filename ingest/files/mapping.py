@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from ingest.files.errors import ReadError, listed, quoted
 from ingest.files.layouts import Layout, layout_of
 from ingest.files.names import START_COLUMN, SYNONYMS, Header, parse_header
-from ingest.files.units import EXAMPLES, Conversion, conversion
+from ingest.files.units import EXAMPLES, UNCHANGED, Conversion, conversion
 from noisecore.errors import UsageError
 from noisecore.records.fields import Field, RecordKind
 from noisecore.settings.imports import Profile
@@ -27,7 +27,7 @@ class Column:
     index: int
     header: Header
     unit: str = ""
-    conversion: Conversion = Conversion()
+    conversion: Conversion = UNCHANGED
 
 
 @dataclass(frozen=True)
@@ -114,7 +114,7 @@ class Matcher:
         found = self.candidates(names)
         if "metar" in found:
             # The report itself is surer than someone's decoding of it.
-            kept = ("time", "date", "point", "metar", *self.profile.map)
+            kept = ("time", "date", "point", "station", "metar", *self.profile.map)
             found = {name: at for name, at in found.items() if name in kept or names[at[0]] == name}
         absent = {name: wanted for name, wanted in self.profile.map.items() if wanted and name not in found}
         problems = [f"there is no column {quoted(wanted)} for {name}" for name, wanted in absent.items()]
@@ -154,11 +154,9 @@ class Matcher:
         if len(indexes) > 1:
             rivals = [headers[index].text for index in indexes]
             alike = len({squashed(rival) for rival in rivals}) < len(rivals)
-            numbers = " or ".join(f'"#{index + 1}"' for index in indexes)
-            choice = f"{numbers}, by number" if alike else quoted(rivals[-1])
-            raise ReadError(
-                f"{listed(rivals)} could each be {field.name}; choose, as in --map {field.name}={choice}"
-            )
+            names = [f"#{index + 1}" for index in indexes] if alike else rivals
+            options = " or ".join(f"--map {field.name}={quoted(name)}" for name in names)
+            raise ReadError(f"{listed(rivals)} could each be {field.name}; choose with {options}")
         if field.type != "number" or not field.unit:
             return Column(indexes[0], header)
         unit = self.profile.unit.get(field.name) or header.unit or layout.units.get(header.key, "")

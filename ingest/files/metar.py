@@ -1,6 +1,7 @@
 """METAR and SPECI (WMO FM 15 and 16): the groups that bear on a noise measurement.
 
-Each group is looked for on its own, so one that is unknown or garbled costs no other.
+Each group is looked for on its own, so one that is unknown or garbled costs no other. (The `metar` package
+reads groups in sequence, and loses the temperature after two unknown ones.)
 """
 
 import math

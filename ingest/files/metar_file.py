@@ -13,9 +13,8 @@ from noisecore.periods import Month
 
 # As NOAA, Ogimet and most loggers put it, before the report or on the line above.
 _STAMP = re.compile(
-    r"(?:[A-Z0-9]{4},)?(?:(?P<year>(?:19|20)\d\d)[-/.,]?(?P<month>\d\d)[-/.,]?(?P<day>\d\d)"
-    r"|(?P<day_first>\d\d)\.(?P<month_second>\d\d)\.(?P<year_last>\d{4}))"
-    r"[ T,]*\d\d[:,]?\d\d(?::\d\d)?(?:Z| UTC)?[\s,;:>-]*"
+    r"(?:[A-Z0-9]{4},)?(?:(?P<year>(?:19|20)\d\d)[-/.,]?(\d\d)[-/.,]?(\d\d)|(\d\d)\.(\d\d)\.(\d{4}))"
+    r"[ T,]*(\d\d)[:,]?(\d\d)(?::\d\d)?(?:Z| UTC)?[\s,;:>-]*"
 )
 _HEADING = re.compile(HEADING)
 _MONTH_IN_NAME = re.compile(r"(?<!\d)((?:19|20)\d\d)[-_.]?(0[1-9]|1[0-2])(?:[-_.]?[0-3]\d)?(?!\d)")
@@ -64,7 +63,7 @@ def _reports(source: Source) -> Iterator[Report]:
     for number, line in source.lines():
         text = " ".join(line.strip('"').upper().split())
         if found := _STAMP.match(text):
-            stamp, text = _noon(found), text[found.end() :]
+            stamp, text = _written_time(found), text[found.end() :]
         is_forecast = text.startswith("TAF")
         if current and not (found or is_forecast or _HEADING.match(text) or current[2].endswith("=")):
             runs_on = _HEADING.match(current[2]) and not re.search(r"^#|^METAR|^SPECI|\d{5}Z|[^ -~]", text)
@@ -80,10 +79,11 @@ def _reports(source: Source) -> Iterator[Report]:
         yield current
 
 
-def _noon(stamp: re.Match[str]) -> datetime | None:
-    year, month, day = (int(part) for part in stamp.groups() if part)
+def _written_time(stamp: re.Match[str]) -> datetime | None:
+    first, month, third, hour, minute = (int(part) for part in stamp.groups() if part)
+    year, day = (first, third) if stamp["year"] else (third, first)
     try:
-        return datetime(*((year, month, day) if stamp["year"] else (day, month, year)), 12, tzinfo=UTC)
+        return datetime(year, month, day, hour, minute, tzinfo=UTC)
     except ValueError:
         return None
 

@@ -168,7 +168,9 @@ def parse_header(text: str) -> Header:
 
 
 def _one_alphabet(word: str) -> str:
-    return type_name(word) if re.search("[A-Za-z]", word) else word
+    """Mend a stray look-alike letter. LAМАКС is of two alphabets by design."""
+    latin, mended = len(re.findall("[A-Za-z]", word)), type_name(word)
+    return word if not latin or (mended.isascii() and len(word) > 2 * latin + 1) else mended
 
 
 def is_unit(cell: str) -> bool:

@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ingest.files.grid import Mask, distinct, matches
-from ingest.files.units import Conversion, conversion
+from ingest.files.units import UNCHANGED, Conversion, conversion
 from ingest.files.words import is_nothing
 from noisecore.decibels import Floats
 from noisecore.records.fields import Field
@@ -68,7 +68,7 @@ def parse_numbers(
 
 
 def _converted(values: Floats, unit: Conversion) -> Floats:
-    if unit == Conversion():
+    if unit == UNCHANGED:
         return values
     with np.errstate(over="ignore"):
         # Rounded, so that 50 °F is 10 °C and not a hair above it.

@@ -22,9 +22,11 @@ def first_pass_by_line(chunks: Iterable[pd.DataFrame]) -> dict[int, bool]:
     """
     held, position = [], 0
     in_file, in_series = _Order(), _Order()
+    interleaved = False
     for chunk in chunks:
         held.append(chunk.assign(position=position + np.arange(len(chunk)))[chunk["twice"]])
         position += len(chunk)
+        interleaved |= _interleaved(chunk)
         plain = chunk[~chunk["twice"]]
         in_file.count(plain["clock"].diff())
         in_series.count(plain.groupby("series")["clock"].diff())
@@ -33,13 +35,16 @@ def first_pass_by_line(chunks: Iterable[pd.DataFrame]) -> dict[int, bool]:
     for _, hour in doubtful.groupby((doubtful["clock"] + DAY // 2) // (30 * DAY)):
         unbroken = np.ptp(hour["position"].to_numpy()) == len(hour) - 1
         # With one point after another, the step back may be no more than the next point's start.
-        interleaved = (hour["series"] != hour["series"].shift()).sum() > hour["series"].nunique()
-        if unbroken and (interleaved or in_file.is_strict):
+        if unbroken and (_interleaved(hour) or (interleaved and in_file.is_strict)):
             settled |= _settle(hour, in_file.direction)
         for _, series in hour.groupby("series"):
             if series["line"].iloc[0] not in settled:
                 settled |= _settle(series, in_series.direction)
     return settled
+
+
+def _interleaved(rows: pd.DataFrame) -> bool:
+    return bool((rows["series"] != rows["series"].shift()).sum() > rows["series"].nunique())
 
 
 class _Order:

@@ -81,7 +81,7 @@ def sbs_grid(source: Source) -> Grid:
                 yield number, cells
         if positions and not timed:
             raise ReadError(
-                "its SBS-1 messages have no times (fields 7 to 10 are empty), so its positions cannot be placed. "
+                "its SBS-1 messages have no times (fields 7 to 10 are empty). "
                 "Record with a receiver that fills them, or connect it live under [imports.receiver]"
             )
 

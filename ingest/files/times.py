@@ -1,6 +1,6 @@
 """A time field as instants. What one cell leaves open is settled from the whole file, or asked."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterable, Iterator
 from datetime import UTC, date, timedelta, timezone, tzinfo
 from functools import cached_property
 from zoneinfo import ZoneInfo
@@ -172,6 +172,7 @@ class TimeField:
         chunks = self._columns.grid.chunks()
         texts = dict.fromkeys(text for rows in chunks for text, _ in split(*self._texts(rows)).contexts)
         doubtful = {text: found for text in texts if (found := readings(text)) and None not in found}
+        self._check_half_converted(texts, doubtful)
         orders: tuple[DateOrder, ...] = ("dmy", "mdy", "ymd")
         misfits = {order: [text for text in doubtful if order not in doubtful[text]] for order in orders}
         fitting = [order for order in orders if not misfits[order]]
@@ -190,6 +191,17 @@ class TimeField:
                 year = " or --date-order ymd" if "ymd" in fitting else ""
                 raise ReadError(f"no date in it tells the day from the month{could}; {mend}{year}")
         return fitting[0]
+
+    def _check_half_converted(self, texts: Iterable[str], doubtful: Collection[str]) -> None:
+        """Excel reads dates in its own order where that is possible, and leaves the others as text."""
+        cells = [found[None] for text in texts if None in (found := readings(text))]
+        swappable = all(day.day <= 12 for day in cells) and any(day.day != day.month for day in cells)
+        if self._columns.grid.sheet and swappable and all(len(readings(text)) == 1 for text in doubtful):
+            raise ReadError(
+                "its dates are cells up to the 12th and text after it, so Excel has probably "
+                "stored the cells with day and month swapped. Import the original file; "
+                "if they are right, add --date-order"
+            )
 
     def _shown(self, text: str) -> str:
         return "one" if self._columns.private else quoted(text)

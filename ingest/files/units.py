@@ -12,35 +12,36 @@ class Conversion(NamedTuple):
     shift: float = 0
 
 
+UNCHANGED = Conversion()
 _DECIBELS = r"(?:db|дб)(?:[ _(-]*[aа]\)?)?"
 
 # By a field's unit, the spellings of each unit that converts to it.
 _CONVERSIONS: dict[str, dict[str, Conversion]] = {
-    "dBA": {_DECIBELS: Conversion()},
-    "dB": {_DECIBELS: Conversion()},
+    "dBA": {_DECIBELS: UNCHANGED},
+    "dB": {_DECIBELS: UNCHANGED},
     "s": {
-        r"s|secs?|seconds?|с|c|сек|секунды?": Conversion(),
+        r"s|secs?|seconds?|с|c|сек|секунды?": UNCHANGED,
         r"ms|msec|мс": Conversion(0.001),
         r"mins?|minutes?|мин|минуты?": Conversion(60),
     },
     "m": {
-        r"m|meters?|metres?|м|метры|метров": Conversion(),
+        r"m|meters?|metres?|м|метры|метров": UNCHANGED,
         r"ft|feet|foot|фт|фут|футы|футов": Conversion(FOOT_M),
         r"km|км": Conversion(1000),
     },
     "m/s": {
-        r"m/s|ms|mps|m_s|m/sec|м/с|м/c|м/сек": Conversion(),
+        r"m/s|ms|mps|m_s|m/sec|м/с|м/c|м/сек": UNCHANGED,
         r"kts?|kn|knots?|уз|узлы|узлов": Conversion(KNOT_MS),
         r"km/h|kmh|kph|км/ч": Conversion(1 / 3.6),
         r"mph": Conversion(0.44704),
     },
     "°C": {
-        r"[°º] ?[cс]|c|с|deg ?c|celsius|град\.? ?[cс]|°|град": Conversion(),
+        r"[°º] ?[cс]|c|с|deg ?c|celsius|град\.? ?[cс]|°|град": UNCHANGED,
         r"[°º] ?f|f|deg ?f|fahrenheit": Conversion(5 / 9, -160 / 9),
         r"k|kelvin": Conversion(1, -273.15),
     },
-    "°": {r"°|º|deg|degrees?|град|градусы": Conversion()},
-    "%": {r"%|pct|percent": Conversion(), r"fraction": Conversion(100)},
+    "°": {r"°|º|deg|degrees?|град|градусы": UNCHANGED},
+    "%": {r"%|pct|percent": UNCHANGED, r"fraction": Conversion(100)},
 }
 
 # Known so that they are recognised, and then refused or passed over.
@@ -60,7 +61,7 @@ EXAMPLES = {
 def conversion(unit: str, target: str) -> Conversion | None:
     """How a value in `unit` becomes one in a field's unit, or None if it cannot."""
     if unit == target:
-        return Conversion()
+        return UNCHANGED
     for spelling, found in _CONVERSIONS.get(target, {}).items():
         if re.fullmatch(spelling, unit.casefold().rstrip(".")):
             return found

@@ -16,8 +16,8 @@ from noisecore.records.measurements import WEATHER
 from noisecore.records.tables import EARLIEST, conform
 from noisecore.settings import Settings
 
-# The time beside a report may be in any zone, or only its date.
-_SAME_DAY = timedelta(hours=36)
+# The time beside a report may be in any zone.
+_SAME_DAY = timedelta(hours=15)
 
 
 class Reports:
@@ -28,10 +28,9 @@ class Reports:
         self.warnings: list[str] = []
 
     def _stations(self, rows: Rows) -> pa.Array:
-        if not self._columns.has("metar"):
-            return pc.utf8_upper(self._columns.text(rows, "station"))
+        beside = pc.utf8_upper(self._columns.text(rows, "station"))
         found = pc.extract_regex(pc.utf8_upper(self._columns.text(rows, "metar")), f"^{HEADING}")
-        return pc.struct_field(found, "station").fill_null("")
+        return pc.coalesce(pc.struct_field(found, "station"), beside)
 
     @cached_property
     def _wanted(self) -> list[str]:
@@ -57,7 +56,8 @@ class Reports:
     def decode(self, frame: pd.DataFrame, rows: Rows) -> dict[int, str]:
         """Fill a table's empty cells from its reports. Returns, by position, why a report cannot be used."""
         if self._columns.has("station"):
-            frame["point"] = frame["point"].fillna(self._stations(rows).to_pandas().map(self._points))
+            points = self._stations(rows).to_pandas().map(self._points).astype("str")
+            frame["point"] = frame["point"].fillna(points)
         decoded, reasons = {}, {}
         reported = frame[frame["metar"].notna()]
         for position, text, near in zip(reported.index, reported["metar"], reported["time"], strict=True):

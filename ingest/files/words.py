@@ -70,7 +70,7 @@ def text_cleaner(field: Field, known: Collection[str]) -> Callable[[str], str | 
             return None
         if field.name in ("point", "runway"):
             text = re.sub(r"^(\d+)[.,]0$", r"\1", text)
-        if len(alike := spellings.get(_loosely(text), ())) == 1:
+        if len(alike := spellings.get(_loosely(text), [])) == 1:
             return alike[0]
         return _SPELLINGS[field.name](text) if field.name in _SPELLINGS else _choice(text, field)
 

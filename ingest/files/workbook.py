@@ -20,6 +20,8 @@ from ingest.files.source import MIB, Source, check_unpacked_size
 
 MAX_WORKBOOK_BYTES = 1024 * MIB
 MAX_CELLS = 40_000_000
+# An analyst adds a row or two to an extract.
+_STRAY_SHARE = 0.01
 _DIMENSION = re.compile(rb'<(?:\w+:)?dimension ref="(?:\w+:)?([A-Z]{1,3})(\d{1,9})"')
 
 
@@ -33,11 +35,13 @@ class _Sheet:
 
 
 def workbook_grid(source: Source, matcher: Matcher) -> Grid:
+    warnings: list[str] = []
     try:
-        sheet = _choose(_open(source), matcher)
+        sheet = _choose(_open(source), matcher, warnings)
     except (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError) as error:
         raise ReadError(
-            f"it cannot be opened as a workbook ({error}). It may be cut short, or have a password; save it again"
+            f"it cannot be opened as a workbook ({error}). "
+            "It may be cut short, or have a password; save it again"
         ) from None
 
     def rows() -> Iterator[tuple[int, list[str]]]:
@@ -47,7 +51,15 @@ def workbook_grid(source: Source, matcher: Matcher) -> Grid:
 
     name, header = sheet.cells.name, sheet.header
     description = f"workbook, sheet {quoted(name)}, {header.description}"
-    return Grid(description, header.names, lambda: in_chunks(rows()), header.titles, typed=True, sheet=name)
+    return Grid(
+        description,
+        header.names,
+        lambda: in_chunks(rows()),
+        header.titles,
+        typed=True,
+        sheet=name,
+        warnings=warnings,
+    )
 
 
 def _open(source: Source) -> CalamineWorkbook:
@@ -77,13 +89,13 @@ def _check_package(package: zipfile.ZipFile, size: int) -> None:
             )
             if found and columns * int(found[2]) > MAX_CELLS:
                 raise ReadError(
-                    f"a sheet reaches cell {(found[1] + found[2]).decode()}, over the limit of {MAX_CELLS} cells; "
-                    "delete the stray cells, or save the sheet as CSV"
+                    f"a sheet reaches cell {(found[1] + found[2]).decode()}, "
+                    f"over the limit of {MAX_CELLS} cells; delete the stray cells, or save the sheet as CSV"
                 )
 
 
-def _choose(book: CalamineWorkbook, matcher: Matcher) -> _Sheet:
-    """The sheet that was asked for, or the one that holds every record."""
+def _choose(book: CalamineWorkbook, matcher: Matcher, warnings: list[str]) -> _Sheet:
+    """The sheet that was asked for, or the one of which the others are extracts."""
     if wanted := matcher.profile.sheet:
         return _load(book, _sheet_named(wanted, book.sheet_names), matcher)
     visible = [
@@ -97,16 +109,18 @@ def _choose(book: CalamineWorkbook, matcher: Matcher) -> _Sheet:
     fitting = [sheet for sheet in sheets if sheet.header.merit[0]]
     if len(fitting) < 2:
         return max(sheets, key=lambda sheet: sheet.header.merit)
-    records = [_records(sheet, matcher) for sheet in fitting]
-    whole = [
-        sheet for sheet, own in zip(fitting, records, strict=True) if all(other <= own for other in records)
-    ]
-    if not whole:
-        raise ReadError(
-            f"sheets {listed(sheet.cells.name for sheet in fitting)} hold different {matcher.kind.name}; "
-            "name each that you want with --sheet"
-        )
-    return max(whole, key=lambda sheet: sheet.header.merit)
+    records = {sheet.cells.name: _records(sheet, matcher) for sheet in fitting}
+    largest = max(fitting, key=lambda sheet: (len(records[sheet.cells.name]), sheet.header.merit))
+    for name, own in records.items():
+        lacking = len(own - records[largest.cells.name])
+        if lacking > _STRAY_SHARE * len(own):
+            raise ReadError(
+                f"sheets {listed(records)} hold different {matcher.kind.name}; "
+                "name each that you want with --sheet"
+            )
+        if lacking:
+            warnings.append(f"sheet {quoted(name)} is not read: it is an extract, but for {lacking} rows")
+    return largest
 
 
 def _sheet_named(wanted: str, names: list[str]) -> str:
