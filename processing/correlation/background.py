@@ -1,10 +1,10 @@
 """What each point hears besides flights: how often, and how it differs from an aircraft."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Self
 
 import numpy as np
+from scipy.ndimage import gaussian_filter
 
 from noisecore.spans import Spans
 from processing.correlation.arrays import Floats, Mask
@@ -15,12 +15,16 @@ _WATCH_S = 900
 # Before anything is learnt: one other noise in three hours, fainter than the aircraft.
 _PRIOR_NOISES, _PRIOR_S = 0.5, 5400
 _LOUDER_DB = np.array([[4.5], [0.0]])
-_PRIOR_EVENTS = 4
+_PRIOR_EVENTS, _BELL_EVENTS = 4, 150
+_GRID, _GRID_START_DB, _GRID_STEP_DB = (50, 36), np.array([[30.0], [-3.0]]), np.array([[2.0], [1.0]])
 
 
 @dataclass(frozen=True)
 class Background:
-    """`rate` is other noises a second at each point; `counted` marks the events that it is learnt from."""
+    """`rate` is other noises a second at each point; `counted` marks the events that it is learnt from.
+
+    `as_aircraft` is the density of each event's level and length among its point's aircraft.
+    """
 
     noises: Noises
     counted: Mask
@@ -29,6 +33,7 @@ class Background:
     rate: Floats
     aircraft: Sound
     other: Sound
+    as_aircraft: Floats
 
     @classmethod
     def guessed(cls, noises: Noises, flight_seconds: Floats) -> Self:
@@ -44,7 +49,9 @@ class Background:
         overall = Sound(moments[1] / np.maximum(moments[0], 1), vague).updated(moments, _PRIOR_EVENTS)
         events = np.bincount(noises.point, counted, noises.points)
         rate = (_PRIOR_NOISES + 0.1 * events) / (_PRIOR_S + watched_s)
-        return cls(noises, counted, watched_s, overall, rate, *_apart(overall))
+        aircraft, other = _apart(overall)
+        as_aircraft = aircraft.density(noises.sound, noises.point)
+        return cls(noises, counted, watched_s, overall, rate, aircraft, other, as_aircraft)
 
     def refitted(self, aircraft: Floats, other: Floats) -> Self:
         """From each event's probabilities of being an aircraft and of being another noise."""
@@ -54,12 +61,8 @@ class Background:
             for guess, weight in zip(_apart(self.overall), (aircraft, other), strict=True)
         )
         rate = (_PRIOR_NOISES + np.bincount(noises.point, other, noises.points)) / (_PRIOR_S + self.watched_s)
-        return replace(self, rate=rate, aircraft=aircraft_sound, other=other_sound)
-
-    @cached_property
-    def as_aircraft(self) -> Floats:
-        """The density of each event's level and length among its point's aircraft."""
-        return self.aircraft.density(self.noises.sound, self.noises.point)
+        as_aircraft = _counted_density(noises, aircraft, aircraft_sound.density(noises.sound, noises.point))
+        return replace(self, rate=rate, aircraft=aircraft_sound, other=other_sound, as_aircraft=as_aircraft)
 
     def as_other(self, sound_weight: float = 1) -> Floats:
         """How often other noises like each event occur at its point. A weight under 1 tells sounds apart less."""
@@ -69,3 +72,17 @@ class Background:
 
 def _apart(overall: Sound) -> tuple[Sound, Sound]:
     return Sound(overall.mean + _LOUDER_DB, overall.spread), Sound(overall.mean - _LOUDER_DB, overall.spread)
+
+
+def _counted_density(noises: Noises, weight: Floats, bell_shaped: Floats) -> Floats:
+    """A point under one route and far from another hears two kinds of aircraft, which no bell describes."""
+    level, length = np.nan_to_num((noises.sound - _GRID_START_DB) / _GRID_STEP_DB).astype(np.int64)
+    known, (levels, lengths) = ~np.isnan(noises.sound[1]), _GRID
+    cell = (noises.point * levels + level.clip(0, levels - 1)) * lengths + length.clip(0, lengths - 1)
+    counts = np.bincount(cell, weight * known, noises.points * levels * lengths).reshape(-1, *_GRID)
+    smooth = gaussian_filter(counts, (0, 1, 1)).take(cell) - weight / (2 * np.pi)
+    events = counts.sum(axis=(1, 2))[noises.point]
+    density = (smooth.clip(min=0) / _GRID_STEP_DB.prod() + _BELL_EVENTS * bell_shaped) / (
+        events + _BELL_EVENTS
+    )
+    return np.where(known, density, bell_shaped)

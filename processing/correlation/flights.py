@@ -33,7 +33,7 @@ def link(
 ) -> Ints:
     """The row of each named flight's nearest movement, of the same operation where one is given; or -1."""
     rows = np.full(len(names), -1)
-    if names.empty or movements.empty:
+    if names.isna().all() or movements.empty:
         return rows
     keys = pd.factorize(mapped(pd.concat([names, movements["flight"]]), flight_key))[0]
     kinds = pd.factorize(pd.concat([operations, movements["operation"]]))[0]

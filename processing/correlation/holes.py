@@ -152,8 +152,8 @@ def hole_findings(holes: Spans, seconds: Floats) -> list[Finding]:
             first, last = max(start, inside.min() - _MARGIN_S), min(end, inside.max() + _MARGIN_S)
             hours = round((last - first) / HOUR_S, 1)
             message = (
-                f"no flight data for {hours:g} h while aircraft were heard; {inside.size} events count as "
-                "aircraft until the missing movements are imported"
+                f"no flight data for {hours:g} h while aircraft were heard; the events ({inside.size}) count "
+                "as aircraft until the missing movements are imported"
             )
             findings.append(Finding(first, last, None, "flight_data_hole", hours, message))
     return findings

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from processing.correlation.arrays import Floats, Ints
-from processing.correlation.log.traffic import WAY
+from processing.correlation.log.traffic import WAY, numbered
 from processing.correlation.noises import Noises
 from processing.correlation.verdicts import Verdicts
 
@@ -19,7 +19,7 @@ def learnt_table(noises: Noises, verdicts: Verdicts, flights: pd.DataFrame) -> t
     point_of_stand, points = pd.factorize(pd.Series(noises.names, dtype="str"))
     usual, parts = np.full(len(noises), np.nan), []
     for table in (flights.assign(aircraft_type=ALL_TYPES), flights):
-        kind = table.groupby([*WAY, "aircraft_type"], dropna=False).ngroup().to_numpy()
+        kind = numbered(table, [*WAY, "aircraft_type"])
         cells, group = np.unique(
             kind[flight] * len(points) + point_of_stand[noises.point[timed]], return_inverse=True
         )

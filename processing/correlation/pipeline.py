@@ -102,7 +102,9 @@ def _mark_provisional(
     if (loose & ~no_data).any():
         finder = HoleFinder(noises, matched, loose, seconds[flying], passes.heard, calendar)
         holes = finder.holes(60 * settings.correlation.hole_minutes)
-    unfit = Spans.of(seconds[~usable] - 3600, seconds[~usable] + 3600).contains(noises.seconds)
+    unfit = Spans.of(seconds[~usable] - 1800, seconds[~usable] + 1800, bridge_s=86400).contains(
+        noises.seconds
+    )
     in_hole = loose & ~no_data & holes.contains(noises.seconds)
     verdicts.reason[loose & no_data] = Reason.no_data
     verdicts.reason[in_hole] = np.where(unfit[in_hole], Reason.clock, Reason.hole)

@@ -41,6 +41,10 @@ _PLAIN_WORDING = {
     Reason.clock: "a clock is off, so no flight can be named and it counts as aircraft",
     Reason.sender: "it came with its flight",
 }
+_WORDED_FROM = [
+    *("flight", "operation", "pad", "runner_up", "delay_s", "usual_delay_s", "slant_m", "height_m"),
+    *("reason_code", "override_by", "override_reason"),
+]
 
 
 class Verdicts:
@@ -96,11 +100,11 @@ def described(events: pd.DataFrame, verdicts: Verdicts, flights: pd.DataFrame) -
         provisional=provisional,
         excluded=verdicts.reason == Reason.excluded,
     )
-    reason = by_reason(_PLAIN_WORDING)
+    reasons = [by_reason(_PLAIN_WORDING)[~np.isin(verdicts.reason, list(_WORDING))]]
     for code, wording in _WORDING.items():
         if (rows := verdicts.reason == code).any():
-            reason = reason.mask(rows, wording(table))
-    return table.assign(reason=reason)
+            reasons.append(wording(table.loc[rows, _WORDED_FROM]))
+    return table.assign(reason=pd.concat(reasons))
 
 
 def _phrases(numbers: "pd.Series[Any]", positive: str, negative: str = "") -> "pd.Series[Any]":
@@ -111,14 +115,14 @@ def _phrases(numbers: "pd.Series[Any]", positive: str, negative: str = "") -> "p
 
 
 def _log_wording(table: pd.DataFrame) -> "pd.Series[Any]":
-    delay = _phrases(table["delay_s"], "{} s after the ", "{} s before the ")
+    delay = _phrases(table["delay_s"], "{} s after the ", "{} s before the ").replace("", "during the ")
     usual = _phrases(table["usual_delay_s"], "; usually {} s after", "; usually {} s before")
     return delay + table["operation"] + " of " + table["flight"] + usual
 
 
 def _track_wording(table: pd.DataFrame) -> "pd.Series[Any]":
-    height = _phrases(table["height_m"].clip(lower=0), ", {} m up")
-    return table["flight"] + _phrases(table["slant_m"], " passed at {} m") + height
+    height = _phrases(table["height_m"], ", {} m up")
+    return "the track of " + table["flight"] + " passes" + _phrases(table["slant_m"], " at {} m") + height
 
 
 def _runup_wording(table: pd.DataFrame) -> "pd.Series[Any]":

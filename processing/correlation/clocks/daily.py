@@ -3,11 +3,14 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.fft import irfft, rfft
 from scipy.ndimage import gaussian_filter1d
 
 from processing.correlation.arrays import Floats, Ints, Mask, bell
 from processing.correlation.clocks.lags import CERTAIN, Marks
+
+Spectra = NDArray[np.complex128]
 
 _BIN_S, _BINS = 8.0, 256
 _REACH_S = _BIN_S * _BINS / 2
@@ -16,7 +19,9 @@ _SHIFTS = np.fft.fftfreq(_BINS, 1 / (_BINS * _BIN_S))
 _TURNS = -2j * np.pi * np.fft.rfftfreq(_BINS, _BIN_S)
 _BLUR = np.exp((_TURNS**2).real * _BIN_S**2 / 2)
 # Keeps one chance coincidence at a quiet airport from looking certain.
-_LEAST_VARIANCE = 0.15
+_LEAST_VARIANCE = 0.06
+# If this share of the days line up as they stand, the clock has not moved far.
+_STEADY_DAYS = 0.7
 _TRACK_SPREAD_S, _LOG_SPREAD_S = 6.0, 60.0
 
 
@@ -59,15 +64,14 @@ def daily_offsets(seconds: Floats, day: Ints, marks: Marks) -> DailyOffsets:
 
     # Busy and quiet hours make broad humps, which say nothing of a clock.
     sharp = spectra * (1 - np.exp((_TURNS**2).real * 120**2 / 2))
-    offset, pattern, latest = np.zeros(days), np.zeros_like(sharp[0]), np.zeros(1)
-    for index in range(days):
-        found, certain = _line_up(sharp[index, None], variance[index, None], pattern[None] * _BLUR, latest)
-        latest = found if certain[0] >= CERTAIN else latest
-        offset[index] = latest[0]
-        pattern = pattern + sharp[index] * np.exp(-_TURNS * latest[0])
-    own = sharp * np.exp(-_TURNS * offset[:, None, None])
-    whole = (spectra * np.exp(-_TURNS * offset[:, None, None])).sum(axis=0)
-    offset, certainty = _line_up(sharp, variance, (pattern - own) * _BLUR, offset)
+    pattern, whole = sharp.sum(axis=0), spectra.sum(axis=0)
+    offset, certainty = _line_up(sharp, variance, (pattern - sharp) * _BLUR, np.zeros(days))
+    if ((certainty >= CERTAIN) & (np.abs(offset) < _BIN_S)).mean() < _STEADY_DAYS:
+        offset = _followed(sharp, variance)
+        turned = np.exp(-_TURNS * offset[:, None, None])
+        own, whole = sharp * turned, (spectra * turned).sum(axis=0)
+        pattern = own.sum(axis=0)
+        offset, certainty = _line_up(sharp, variance, (pattern - own) * _BLUR, offset)
     return DailyOffsets(
         middles,
         offset,
@@ -77,11 +81,19 @@ def daily_offsets(seconds: Floats, day: Ints, marks: Marks) -> DailyOffsets:
     )
 
 
+def _followed(spectra: Spectra, variance: Floats) -> Floats:
+    """Each day's offset from the days before it, which follows a drift that would smear a plain sum."""
+    offset, pattern, latest = np.zeros(len(spectra)), np.zeros_like(spectra[0]), np.zeros(1)
+    for day in range(len(spectra)):
+        found, certainty = _line_up(spectra[day, None], variance[day, None], pattern[None] * _BLUR, latest)
+        latest = found if certainty[0] >= CERTAIN else latest
+        offset[day] = latest[0]
+        pattern = pattern + spectra[day] * np.exp(-_TURNS * latest[0])
+    return offset
+
+
 def _bins(lag: Floats) -> Ints:
     return ((lag + _REACH_S) / _BIN_S).astype(np.int64).clip(0, _BINS - 1)
-
-
-Spectra = np.typing.NDArray[np.complex128]
 
 
 def _agreement(spectra: Spectra, variance: Floats, patterns: Spectra) -> Floats:

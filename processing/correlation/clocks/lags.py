@@ -75,7 +75,7 @@ def hour_shifts(utc_offset_s: float) -> Floats:
 
 def apart(seconds: Floats, point: Ints) -> Mask:
     """One event of each burst, such as a dog's, whose lags would agree for no good reason."""
-    return ~pd.Index(np.floor(seconds / 45) * (point.max(initial=0) + 1) + point).duplicated()
+    return ~pd.Index((seconds / 45).astype(np.int64) * (point.max(initial=0) + 1) + point).duplicated()
 
 
 def change_point(gain: Floats) -> int:

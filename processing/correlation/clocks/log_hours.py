@@ -25,7 +25,7 @@ from processing.correlation.log.traffic import ways_of
 from processing.correlation.noises import Noises
 
 _SAMPLE_MOVEMENTS = 160
-_JUDGED_MOVEMENTS, _JUDGED_EVENTS = 20, 30
+_JUDGED_MOVEMENTS = 40
 
 
 @dataclass(frozen=True)
@@ -136,24 +136,31 @@ def _offset_findings(seconds: Floats, offset: Floats) -> list[Finding]:
             f"the movement log is {abs(hours):g} h {'ahead of' if hours > 0 else 'behind'} the events, and was "
             "shifted for matching; check the time zones of both, then withdraw and import again the wrong one"
         )
-        for run in np.split(times, np.flatnonzero(np.diff(times) > DAY_S) + 1):
-            findings.append(Finding(run[0], run[-1], None, "log_offset", hours, message))
+        findings += [Finding(run[0], run[-1], None, "log_offset", hours, message) for run in _runs(times)]
     return findings
 
 
 def unfitting(movements: pd.DataFrame, noises: Noises, utc_offset_s: float) -> tuple[Mask, list[Finding]]:
-    """The movements of busy days whose events follow them no more than chance would have it."""
-    wrong, findings = np.zeros(len(movements), dtype=bool), []
+    """The movements of days whose events follow them no more than chance would have it."""
+    wrong = np.zeros(len(movements), dtype=bool)
     if movements.empty or not len(noises):
         return wrong, []
     log, unshifted = _Log.of(movements, noises), np.zeros(1)
-    message = "the movement log does not fit the events, so it was not used; check its dates and its clock"
+    busy, quiet = [], []
     for rows in _days(log.seconds, np.zeros(len(movements), dtype=np.int64), utc_offset_s):
-        start, end = log.seconds[rows[[0, -1]]]
-        events = np.diff(np.searchsorted(log.event_seconds, [start, end]))[0]
-        if len(rows) < _JUDGED_MOVEMENTS or events < max(_JUDGED_EVENTS, 0.7 * len(rows)):
-            continue
+        events = np.diff(np.searchsorted(log.event_seconds, log.seconds[rows[[0, -1]]]))[0]
+        if events >= 0.7 * len(rows):
+            (busy if len(rows) >= _JUDGED_MOVEMENTS else quiet).append(rows)
+    together = [np.concatenate(quiet)] if sum(map(len, quiet)) >= _JUDGED_MOVEMENTS else []
+    for rows in busy + together:
         if all(log.fit(rows, unshifted, most)[1][0] < DOUBTFUL for most in (_SAMPLE_MOVEMENTS, len(rows))):
             wrong[rows] = log.flying[rows]
-            findings.append(Finding(start, end, None, "log_mismatch", len(rows), message))
-    return wrong, findings
+    message = "the movement log does not fit the events, so it was not used; check its dates and its clock"
+    return wrong, [
+        Finding(run[0], run[-1], None, "log_mismatch", len(run), message) for run in _runs(log.seconds[wrong])
+    ]
+
+
+def _runs(seconds: Floats) -> list[Floats]:
+    """Sorted times, parted wherever a whole day lies between."""
+    return np.split(seconds, np.flatnonzero(np.diff(seconds) > DAY_S) + 1) if seconds.size else []

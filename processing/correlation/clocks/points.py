@@ -23,9 +23,9 @@ from processing.correlation.findings import Finding
 from processing.correlation.noises import Noises
 
 _SAMPLE_OF_A_DAY, _SAMPLE_OF_A_RUN = 60, 300
-_LEAST_EVENTS = 5
+_LEAST_EVENTS, _EVENTS_TO_TIME = 5, 20
 # Wind changes a point's delays by a few seconds from day to day; less than these is not the clock.
-_LEAST_DRIFT_S_A_DAY, _LEAST_DRIFTED_S, _DAILY_SCATTER_S, _LEAST_DAYS = 1.0, 15, 2.5, 4
+_LEAST_DRIFT_S_A_DAY, _LEAST_DRIFTED_S, _DAILY_SCATTER_S, _LEAST_DAYS = 1.0, 22, 3.0, 4
 _LEAST_JUMP_S, _LEAST_JUMP_BY_TRACKS_S, _LEAST_JUMP_WITHOUT_RUNWAYS_S = 40, 12, 150
 
 
@@ -84,7 +84,11 @@ class PointClocks:
         return stretches
 
     def drifts_and_jumps(self, seconds: Floats, marks: Marks) -> list[Stretch]:
-        sample, day, edges = self._by_day(seconds)
+        # A quiet point needs several days to show one offset.
+        dates = len(np.unique(seconds // DAY_S))
+        sample, day, edges = self._by_day(
+            seconds, int(np.clip(_EVENTS_TO_TIME * dates // len(seconds), 1, 4))
+        )
         daily = daily_offsets(sample, day, marks)
         least = _LEAST_JUMP_S if marks.has_runways else _LEAST_JUMP_WITHOUT_RUNWAYS_S
         least = _LEAST_JUMP_BY_TRACKS_S if marks.from_tracks else least
@@ -95,15 +99,15 @@ class PointClocks:
         stretches = [replace(stretch, offset_s=stretch.offset_s - right) for stretch in stretches]
         return [stretch for stretch in stretches if stretch.drift or abs(stretch.offset_s) >= least]
 
-    def _by_day(self, seconds: Floats) -> tuple[Floats, Ints, Floats]:
+    def _by_day(self, seconds: Floats, days: int = 1) -> tuple[Floats, Ints, Floats]:
         """A sample of each day's times, their days counted from 0, and the times at which the days part."""
         dates, first, counts = np.unique(
-            (seconds + self.utc_offset_s) // DAY_S, return_index=True, return_counts=True
+            (seconds + self.utc_offset_s) // (days * DAY_S), return_index=True, return_counts=True
         )
         taken = np.minimum(counts, _SAMPLE_OF_A_DAY)
         day = np.repeat(np.arange(len(dates)), taken)
         rank = np.arange(len(day)) - (np.cumsum(taken) - taken)[day]
-        edges = np.append(dates, dates[-1] + 1) * DAY_S - self.utc_offset_s
+        edges = np.append(dates, dates[-1] + 1) * days * DAY_S - self.utc_offset_s
         return seconds[first[day] + rank * counts[day] // taken[day]], day, edges
 
     def _right_offset(self, stretches: list[Stretch], pattern_offset_s: float) -> float:

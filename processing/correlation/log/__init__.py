@@ -16,11 +16,13 @@ from processing.correlation.log.traffic import Pairs, Traffic
 from processing.correlation.log.variants import divided
 from processing.correlation.noises import Noises
 
-_ROUGH_STEPS, _STEPS_BEFORE_VARIANTS, _STEPS_WITH_VARIANTS = 3, 2, 4
-_SAMPLE_MOVEMENTS, _SAMPLE_OF_A_WAY = 2000, 80
-_CHUNK_MOVEMENTS = 1000
+_ROUGH_STEPS, _STEPS_BEFORE_VARIANTS, _STEPS_WITH_VARIANTS = 2, 2, 4
+_SAMPLE_MOVEMENTS, _SAMPLE_OF_A_WAY = 3000, 80
+_CHUNK_MOVEMENTS = 1500
 # Pairs less probable than these are not weighed any more, and not learnt from.
 _HOPELESS, _NEGLIGIBLE = 3e-4, 0.02
+# A movement whose pairs are all this probable point by point needs no finer weighing.
+_SETTLED = 0.99
 _KNOWN_RIVAL = 1e-9
 # A faint aircraft must not pass for another noise by its level alone, since that counts for little elsewhere.
 _OTHER_SOUND_WEIGHT = 0.6
@@ -65,17 +67,18 @@ class LogMatcher:
         self._use(Background.guessed(noises, traffic.seconds))
 
     def run(self) -> Claims:
-        for step in range(_ROUGH_STEPS):
+        self._start_from_delays()
+        for _ in range(_ROUGH_STEPS):
+            self._learn_roughly()
             self._weigh_roughly()
-            self._learn_roughly(prune=step > 0)
-        self._weigh_roughly()
-        self._prune()
         self._learn_finely()
-        count = len(self.setting.traffic)
-        for first in range(0, count, _CHUNK_MOVEMENTS):
-            movements = np.arange(first, min(first + _CHUNK_MOVEMENTS, count))
-            rows = np.arange(*np.searchsorted(self.pairs.movement, [first, first + _CHUNK_MOVEMENTS]))
-            self._weigh_finely(movements, rows, rounds=3)
+        chance = chances(self.pairs.event, self.claim, self.rival)[0]
+        doubtful = np.unique(self.pairs.movement[chance < _SETTLED])
+        rows = np.flatnonzero(np.isin(self.pairs.movement, doubtful))
+        for first in range(0, len(doubtful), _CHUNK_MOVEMENTS):
+            movements = doubtful[first : first + _CHUNK_MOVEMENTS]
+            low, high = np.searchsorted(self.pairs.movement[rows], [movements[0], movements[-1] + 1])
+            self._weigh_finely(movements, rows[low:high], rounds=3)
         return Claims(self.pairs.event, self.pairs.slots(), self.claim, self.rival, self.pairs.movement)
 
     def _use(self, background: Background) -> None:
@@ -83,14 +86,25 @@ class LogMatcher:
         self.as_other = background.as_other(_OTHER_SOUND_WEIGHT)
         self.rival = np.where(self.free, (self.as_other + self.as_lasting) / self.as_aircraft, _KNOWN_RIVAL)
 
+    def _start_from_delays(self) -> None:
+        """Most candidates fall to one count of their delays, before the dearer weighing of levels."""
+        setting, event = self.setting, self.pairs.event
+        place = setting.cells(self.pairs) * len(setting.delays) + setting.bins(self.pairs)
+        chance = chances(event, self.model.density.take(place), self.rival)[0]
+        self.model = self.learner.fit_delays(place, chance, self.model)
+        self.claim = self.model.density.take(place)
+        self._prune()
+        self._weigh_roughly()
+
     def _weigh_roughly(self) -> None:
         """Each point on its own, with one variant and no timing error, which is cheap."""
         pairs, cells = self.pairs, self.setting.cells(self.pairs)
         delay = self.model.delay.take(cells * len(self.setting.delays) + self.setting.bins(pairs))
         weight = delay * self.model.odds(self.setting, pairs, cells, self.as_aircraft)[:, 0]
         self.claim = propagate(pairs.event, pairs.slots(), weight, weight, self.rival, rounds=2)
+        self._prune()
 
-    def _learn_roughly(self, prune: bool) -> None:
+    def _learn_roughly(self) -> None:
         chance, none = chances(self.pairs.event, self.claim, self.rival)
         rows, count = np.flatnonzero(chance > _NEGLIGIBLE), len(self.setting.traffic)
         evidence = Evidence(
@@ -99,8 +113,6 @@ class LogMatcher:
             self.pairs.take(rows),
             chance[rows, None, None].astype(np.float32),
         )
-        if prune:
-            self._prune()
         self._learn_background(none)
         self.model = self.learner.fit(evidence, self.model, self.background.aircraft)
 
@@ -128,7 +140,7 @@ class LogMatcher:
             evidence = Evidence(movements, beliefs.of_movement, self.pairs.take(rows[likely]), of_pair)
             if step == _STEPS_BEFORE_VARIANTS:
                 evidence = divided(evidence, self.model, self.setting)
-            if len(movements) == len(self.setting.traffic):
+            if len(movements) == len(self.setting.traffic) or step % 2 == 0:
                 self._learn_background(none)
             self.model = self._trimmed(self.learner.fit(evidence, self.model, self.background.aircraft))
 

@@ -1,6 +1,6 @@
 """Fitting the model to probable matches. A table with few events leans on the broader one above it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, TypeVar
 
@@ -44,20 +44,31 @@ class Learner:
         groups = setting.cells(evidence.pairs)[:, None] * variants + np.arange(variants)
         flown = evidence.of_movement.sum(axis=2)
         counts, flights = self._delay_counts(evidence, groups), self._flights(evidence.movements, flown)
-        events = counts.sum(axis=4)
-        way_heard = (events.sum(axis=3) + _LEAN_HEARD * self.guess.heard) / (
-            flights.sum(axis=3) + _LEAN_HEARD
-        )
-        heard = (events + _LEAN_HEARD * way_heard[..., None]) / (flights + _LEAN_HEARD)
         sound, type_offset = self._sound(evidence, groups, earlier, aircraft)
         return Model(
-            self._delay(counts, way_heard),
-            heard.clip(0.001, 0.99),
+            *self._timing(counts, flights),
             sound,
             type_offset,
             self._variant_share(evidence.movements, flown),
             self._error_share(evidence, earlier.error_share),
         )
+
+    def fit_delays(self, place: Ints, chance: Floats, earlier: Model) -> Model:
+        """Only the delays and the shares heard. `place` is each pair's index into the flattened delays."""
+        counts = (
+            np.bincount(place, chance, earlier.delay.size).astype(np.float32).reshape(earlier.delay.shape)
+        )
+        count = len(self.setting.traffic)
+        flights = self._flights(np.arange(count), np.ones((count, 1), dtype=np.float32))
+        delay, heard = self._timing(self._from_other_folds(counts), flights)
+        return replace(earlier, delay=delay, heard=heard)
+
+    def _timing(self, counts: Table, flights: Floats) -> tuple[Table, Floats]:
+        events = counts.sum(axis=4)
+        way_heard = events.sum(axis=3) + _LEAN_HEARD * self.guess.heard
+        way_heard /= flights.sum(axis=3) + _LEAN_HEARD
+        heard = (events + _LEAN_HEARD * way_heard[..., None]) / (flights + _LEAN_HEARD)
+        return self._delay(counts, way_heard), heard.clip(0.001, 0.99)
 
     def _from_other_folds(self, sums: Array, axis: int = 0) -> Array:
         if self.setting.folds > 1:

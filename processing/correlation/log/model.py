@@ -105,6 +105,11 @@ class Model:
     def errors(self) -> int:
         return int(self.error_share.shape[-1])
 
+    @property
+    def density(self) -> Floats:
+        """The delay's density times the odds of being heard."""
+        return self.delay * (self.heard / (1 - self.heard))[..., None]
+
     def odds(self, setting: Setting, pairs: Pairs, cells: Ints, as_aircraft: Floats) -> Floats:
         """[pair, variant]: the odds of the pair by everything but its delay."""
         odds = (self.heard / (1 - self.heard)).reshape(-1, self.variants).take(cells, axis=0)

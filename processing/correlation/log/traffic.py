@@ -26,11 +26,20 @@ def middle_times(seconds: Floats) -> tuple[Floats, Mask]:
     return seconds + 30 * rounded, rounded
 
 
+def numbered(table: pd.DataFrame, columns: list[str]) -> Ints:
+    """A number for each combination of values, counting from 0 in sorted order."""
+    number = np.zeros(len(table), dtype=np.int64)
+    for name in columns:
+        codes, values = pd.factorize(table[name], sort=True)
+        number = pd.factorize(number * (len(values) + 1) + codes + 1, sort=True)[0]
+    return number
+
+
 def ways_of(movements: pd.DataFrame, most: int) -> tuple[Ints, pd.DataFrame]:
     """Number the ways flown: operation, runway and route. Past `most`, the rarest lose their details."""
     table = movements[WAY].reset_index(drop=True)
     for detail in ("route", "runway", None):
-        way = table.groupby(WAY, dropna=False).ngroup().to_numpy()
+        way = numbered(table, WAY)
         counts = np.bincount(way)
         if len(counts) <= most or detail is None:
             break

@@ -24,6 +24,8 @@ _SAME_MOVEMENT_S = 90
 def derive_movements(paths: Paths, settings: Settings) -> pd.DataFrame:
     """A movement for each time that a path comes down to the airport or goes up from it."""
     positions = paths.positions
+    if not len(positions):
+        return conform(KINDS["movements"])
     height, joined = positions.height, np.append(positions.joined, False)[: len(positions)]
     rows = np.flatnonzero(height < _LOW_M)
     begins = (np.diff(rows, prepend=-9) != 1) | ~joined[rows - 1]
