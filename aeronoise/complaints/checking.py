@@ -21,6 +21,8 @@ from processing.complaints.check import WINDOW, Finding, Question, Records, exam
 from processing.limits import lowest_lamax_limit
 from processing.zones.model import Model
 
+# With neither a plan nor official contours, the zone comes from this many days of traffic.
+ZONE_DAYS = 30
 _AROUND = pd.Timedelta(hours=18)
 _HOUR = pd.Timedelta(hours=1)
 _NO_EXCEEDANCES = {"point": "str", "time": "datetime64[us, UTC]", "status": "str"}
@@ -118,7 +120,7 @@ class Checker:
         position = question.address or (point and point.position_on(day))
         if not position:
             return Check(finding, None, "none")
-        prediction = predict(self._site, day.replace(day=1), day)
+        prediction = predict(self._site, day - (ZONE_DAYS - 1) * ONE_DAY, day)
         place = prediction.at(*position)
         return Check(finding, place.zone if place else None, prediction.basis)
 

@@ -65,7 +65,7 @@ class Desk:
         return self._checked(complaint, window, by)
 
     def check_new(self, window: timedelta = WINDOW, by: str | None = None) -> pd.DataFrame:
-        """Check all that have no verdict, or are open with `cannot_tell`. Returns id, time, verdict, reason."""
+        """Check all with no verdict, or unanswered with `cannot_tell`. Gives id, time, verdict, reason."""
         from aeronoise.complaints.checking import Checker
 
         table = anonymous(self._site)

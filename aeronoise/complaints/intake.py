@@ -1,18 +1,21 @@
 """Storing complaints: the anonymous part as raw records, and the rest where it can be erased."""
 
 import hashlib
+import itertools
 import secrets
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import replace
+from typing import Any
 
 import orjson
 import pandas as pd
 
 from aeronoise.complaints.people import marks_of
-from aeronoise.complaints.personal import Entry, PersonalFiles, month_of
+from aeronoise.complaints.personal import Entry, PersonalFiles
 from noisecore.archive import Archive
 from noisecore.archive.transaction import Added
-from noisecore.periods import Calendar
+from noisecore.periods import Calendar, Month
 from noisecore.records.complaints import COMPLAINTS, PERSONAL
 from noisecore.settings import Settings
 from processing.complaints.places import NEAR_M, points_by_distance
@@ -39,38 +42,32 @@ def store_numbered(
     personal, calendar = PersonalFiles(archive), Calendar.of(settings)
     given = rows[list(PERSONAL)].astype(object)
     all_details: list[Entry] = given.where(given.notna(), None).to_dict("records")
-    days = calendar.label(rows["time"])["date"]
     with personal.lock:
         snapshot, span = archive.snapshot(), (rows["time"].min() - _A_MONTH, rows["time"].max() + _A_MONTH)
-        known = {row["id"]: row for row in snapshot.read("complaints", *span).to_dict("records")}
-        steps = snapshot.read("complaint_steps", *span)
+        earlier, steps = snapshot.read("complaints", *span), snapshot.read("complaint_steps", *span)
+        known = {row["id"]: row for row in _dated(earlier, calendar)}
         erased = set(steps.loc[steps["action"] == "erase", "id"])
         versions: dict[str, list[Entry]] = defaultdict(list)
         people = _Complainants()
-        for entry in personal.entries(days.dt.strftime("%y%m").unique().tolist()):
-            if "details" in entry and entry["id"] in known:
+        for entry in personal.entries(list(known)):
+            if "details" in entry and (row := known.get(entry["id"])):
                 versions[entry["id"]].append(entry["details"])
-                people.mark(entry["id"], entry["details"], known[entry["id"]]["complainant"])
+                people.mark(row["date"], entry["details"], row["complainant"])
 
         numbers, entries, corrected = [], [], 0
-        for time, reported, day, details in zip(
-            rows["time"], rows["reported"], days, all_details, strict=True
-        ):
-            attempt = 0
-            while (number := _number(day, time, details, attempt)) in known and known[number]["time"] != time:
-                attempt += 1
+        for row, details in zip(_dated(rows[["time", "reported"]], calendar), all_details, strict=True):
+            candidates = _numbers(row["time"], calendar.timezone, details)
+            number = next(n for n in candidates if n not in known or known[n]["time"] == row["time"])
             if number not in erased and details not in versions[number]:
                 corrected += bool(versions[number])
                 versions[number].append(details)
                 entries.append({"id": number, "details": details})
             if number not in known:
-                known[number] = {
-                    "id": number,
-                    "time": time,
-                    "reported": reported,
-                    "point": _nearest_point(settings, day, details),
-                    "complainant": people.mark(number, details),
-                }
+                point, mark = (
+                    _nearest_point(settings, row["date"], details),
+                    people.mark(row["date"], details),
+                )
+                known[number] = {**row, "id": number, "point": point, "complainant": mark}
             numbers.append(number)
         # Details go first: a crash in between leaves nothing that is listed without them.
         personal.add(entries)
@@ -89,11 +86,20 @@ def drop_withdrawn(archive: Archive) -> None:
         personal.remove({entry["id"] for entry in personal.entries()} - present)
 
 
-def _number(day: pd.Timestamp, time: pd.Timestamp, details: Entry, attempt: int) -> str:
-    """The same complaint always gets the same number. With the office's reference, the rest may change."""
+def _dated(rows: pd.DataFrame, calendar: Calendar) -> list[dict[Any, Any]]:
+    return rows.join(calendar.label(rows["time"])).to_dict("records")
+
+
+def _numbers(time: pd.Timestamp, timezone: str, details: Entry) -> Iterator[str]:
+    """The same complaint always gets the same number; the later ones are for when that is taken.
+
+    With the office's own reference, the other details may change.
+    """
     identity = details["reference"] or [details[name] for name in PERSONAL]
-    digest = hashlib.sha256(orjson.dumps([time.isoformat(), identity, attempt])).digest()
-    return f"{day:%y%m%d}-" + "".join(_ALPHABET[byte % len(_ALPHABET)] for byte in digest[:_LENGTH])
+    for attempt in itertools.count():
+        digest = hashlib.sha256(orjson.dumps([time.isoformat(), identity, attempt])).digest()
+        letters = "".join(_ALPHABET[byte % len(_ALPHABET)] for byte in digest[:_LENGTH])
+        yield f"{time.tz_convert(timezone):%y%m%d}-{letters}"
 
 
 def _nearest_point(settings: Settings, day: pd.Timestamp, details: Entry) -> str | None:
@@ -109,10 +115,10 @@ class _Complainants:
     """Random marks that let a month's complainants be counted without knowing who they are."""
 
     def __init__(self) -> None:
-        self._marks: dict[tuple[str, str], str] = {}
+        self._marks: dict[tuple[Month, str], str] = {}
 
-    def mark(self, number: str, details: Entry, given: str | None = None) -> str:
-        keys = [(month_of(number), mark) for mark in marks_of(details)]
+    def mark(self, day: pd.Timestamp, details: Entry, given: str | None = None) -> str:
+        keys = [(Month.of(day), mark) for mark in marks_of(details)]
         earlier = next((self._marks[key] for key in keys if key in self._marks), None)
         mark = given or earlier or secrets.token_hex(6)
         self._marks |= dict.fromkeys(keys, mark)

@@ -16,7 +16,7 @@ FOLDER = "personal"
 Entry = dict[str, Any]
 
 
-def month_of(complaint_id: str) -> str:
+def _month_of(complaint_id: str) -> str:
     """A number begins with its date as YYMMDD."""
     return complaint_id[:4]
 
@@ -33,7 +33,7 @@ class PersonalFiles:
     def add(self, entries: Iterable[Entry]) -> None:
         by_month = defaultdict(list)
         for entry in entries:
-            by_month[month_of(entry["id"])].append(entry)
+            by_month[_month_of(entry["id"])].append(entry)
         for month, part in by_month.items():
             self._archive.create()
             self._store.write(f"{FOLDER}/{month}/{unique_name()}.json", seal({"entries": part}))
@@ -56,7 +56,7 @@ class PersonalFiles:
                 self._store.write(name, seal({"entries": kept}))
 
     def _files(self, ids: Collection[str] | None) -> dict[str, list[Entry]]:
-        folders = [FOLDER] if ids is None else {f"{FOLDER}/{month_of(number)}" for number in ids}
+        folders = [FOLDER] if ids is None else {f"{FOLDER}/{_month_of(number)}" for number in ids}
         found = {}
         for name in sorted(name for folder in folders for name in self._store.list(folder)):
             with suppress(FileNotFoundError):  # Erased since the listing.

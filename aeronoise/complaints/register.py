@@ -80,7 +80,7 @@ def find(site: Site, number: str) -> Complaint:
         day = datetime.strptime(found[1] if (found := _NUMBER.fullmatch(number)) else "", "%y%m%d").date()
     except ValueError:
         raise unknown from None
-    # The hours of the day may have been changed since the number was given.
+    # A number bears the clock's date, and the small hours belong to the date before.
     site, span = site.frozen(), (day - ONE_DAY, day + ONE_DAY)
     complaints, steps = (site.records(kind, *span) for kind in ("complaints", "complaint_steps"))
     steps = steps[steps["id"] == number].sort_values("done")

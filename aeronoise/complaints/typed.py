@@ -13,6 +13,8 @@ def parse_moment(text: str, timezone: str) -> datetime:
     """ISO 8601 or 31.12.2022 23:15. Without an offset it is airport time."""
     iso = re.sub(r"^(\d\d?)\.(\d\d?)\.(\d{4}),?", lambda d: f"{d[3]}-{d[2]:0>2}-{d[1]:0>2}", text.strip())
     iso = re.sub(r"\s+(\d):", r" 0\1:", re.sub(r"\s+", " ", iso))
+    # In an address, the plus of an offset turns into a space.
+    iso = re.sub(r"(T[\d:.]+) (\d\d:\d\d)$", r"\1+\2", iso)
     try:
         moment = datetime.fromisoformat(iso if ":" in iso else "")
     except ValueError:

@@ -37,8 +37,8 @@ _OBSTACLES = {
         "зарегистрирован шум выше нормы, но не удалось установить, было ли его источником воздушное судно",
     ),
     "estimate_above": (
-        "the limit was not exceeded at the monitoring point, but by our estimate it may have been at the address",
-        "в пункте контроля норма не превышена, но по расчётной оценке она могла быть превышена по этому адресу",
+        "it was not at the monitoring point, but by our estimate it may have been at the address",
+        "в пункте контроля она не превышена, но по расчётной оценке могла быть превышена по этому адресу",
     ),
     "no_flight_data": (
         "the monitoring point recorded no aircraft, but we lack the flight data to confirm that none passed",
@@ -49,7 +49,7 @@ _OBSTACLES = {
         "зарегистрирован шум в пределах нормы, но его источник установить не удалось",
     ),
     "flight_unheard": (
-        "the monitoring point recorded no aircraft, but flights at that time may have been heard at the address",
+        "the monitoring point recorded no aircraft, but some flights may have been heard at the address",
         "пункт контроля не зарегистрировал воздушных судов, но в это время выполнялись полёты, "
         "которые могли быть слышны по этому адресу",
     ),
@@ -118,7 +118,7 @@ def conclusion(t: Wording, finding: Finding) -> str:
     return t(
         f"The limit was exceeded. At {clock} the monitoring point recorded {level} from {source}, "
         f"against a limit of {limit}.",
-        f"Норма была превышена. В {clock} пункт контроля зарегистрировал {level} ({source}) при норме {limit}.",
+        f"Норма была превышена. В {clock} в пункте контроля измерено {level} ({source}) при норме {limit}.",
     ) + _standing(t, finding.reason, flight)
 
 
@@ -153,8 +153,10 @@ def source_of(t: Wording, flight: Row) -> str:
 def _standing(t: Wording, status: str, flight: Row) -> str:
     if status == "allowed":
         return t(
-            " The standard allows a small number of such excesses, and this is one of them, so it is not a violation.",
-            " Стандарт допускает небольшое число таких превышений, и это одно из них, поэтому нарушением оно не считается.",
+            " The standard allows a small number of such excesses, and this is one of them, "
+            "so it is not a violation.",
+            " Стандарт допускает небольшое число таких превышений, и это одно из них, "
+            "поэтому нарушением оно не считается.",
         )
     if status == "unconfirmed":
         doubts = t.flags(flight["flags"])
@@ -243,6 +245,6 @@ def zone(t: Wording, letter: str | None, basis: str) -> str:
         else t("By our own approximate calculation", "По нашему ориентировочному расчёту")
     )
     return how + t(
-        f", the place is in noise zone {letter}, on a scale from А (quietest) through Б and В to Г (loudest).",
+        f", the place is in noise zone {letter}; the zones run А, Б, В, Г from quietest to loudest.",
         f" это место находится в шумовой зоне {letter} (А — наименее шумная зона, Г — наиболее шумная).",
     )

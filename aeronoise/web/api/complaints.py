@@ -1,0 +1,77 @@
+"""Complaints. Personal details travel in bodies, never in addresses."""
+
+from typing import Annotated, Any
+
+import pandas as pd
+from fastapi import APIRouter, Query, Request, Response
+
+from aeronoise.complaints import Desk
+from aeronoise.complaints.erasure import erase_person
+from aeronoise.complaints.register import find
+from aeronoise.export import json_rows
+from aeronoise.web import queries
+from aeronoise.web.api.paged import PREFIX, Listing, listed
+from aeronoise.web.filters import ComplaintFilter
+from aeronoise.web.forms import Erasure, NewComplaint, NewStatus, Noise, Recheck, ReplyRequest
+from aeronoise.web.office import TheOffice
+
+router = APIRouter(prefix=f"{PREFIX}/complaints", tags=["complaints"])
+
+
+@router.get("", response_model=Listing)
+def complaints(request: Request, office: TheOffice, wanted: Annotated[ComplaintFilter, Query()]) -> Response:
+    """The register, without personal details."""
+    return listed(request, "complaints", [queries.complaints(office.site, wanted)], wanted)
+
+
+@router.post("", status_code=201)
+def add(request: Request, office: TheOffice, complaint: NewComplaint) -> dict[str, Any]:
+    """Register a complaint and check it. Sending it twice stores one."""
+    number, check = complaint.register(office.site, request)
+    return {"id": number, **check.as_json(office.site.calendar.timezone)}
+
+
+@router.post("/check")
+def check_noise(office: TheOffice, noise: Noise) -> dict[str, Any]:
+    """Check a time and place, storing nothing."""
+    return noise.check(office.site).as_json(office.site.calendar.timezone)
+
+
+@router.post("/erase")
+def erase(request: Request, office: TheOffice, erasure: Erasure) -> dict[str, Any]:
+    """Erase a person from all their complaints."""
+    erased = erase_person(office.site, erasure.who, erasure.author(request), erasure.dry_run)
+    return {"complaints": erased.complaints, "files": len(erased.files), "dry_run": erasure.dry_run}
+
+
+@router.get("/{number}")
+def complaint(office: TheOffice, number: str) -> dict[str, Any]:
+    """One complaint, with its personal details and history."""
+    found, timezone = find(office.site, number), office.site.calendar.timezone
+    state = {name: value for name, value in vars(found).items() if name not in ("details", "history")}
+    (row,) = json_rows(pd.DataFrame([state]), timezone)
+    return {**row, "details": found.details, "history": json_rows(found.history, timezone)}
+
+
+@router.post("/{number}/check")
+def check(request: Request, office: TheOffice, number: str, wanted: Recheck) -> dict[str, Any]:
+    """Check it again, and record the verdict if it has changed."""
+    found = Desk(office.site).check(number, wanted.reach, wanted.author(request))
+    return found.as_json(office.site.calendar.timezone)
+
+
+@router.post("/{number}/reply")
+def reply(request: Request, office: TheOffice, number: str, wanted: ReplyRequest) -> dict[str, str]:
+    """Write the reply, and mark the complaint answered."""
+    return {
+        "text": Desk(office.site)
+        .reply(number, wanted.lang, None, wanted.reach, wanted.author(request))
+        .reply.text
+    }
+
+
+@router.post("/{number}/status")
+def set_status(request: Request, office: TheOffice, number: str, wanted: NewStatus) -> dict[str, Any]:
+    """Set its status, with a note."""
+    Desk(office.site).set_status(number, wanted.status, wanted.note, wanted.author(request))
+    return complaint(office, number)

@@ -1,0 +1,97 @@
+"""Events, levels, exceedances and zones. Never stale."""
+
+from typing import Annotated, Any
+
+import pandas as pd
+from fastapi import APIRouter, Query, Request, Response
+
+from aeronoise import overrides
+from aeronoise.complaints.typed import parse_moment
+from aeronoise.web import queries
+from aeronoise.web.api.paged import PREFIX, Listing, listed, page_response
+from aeronoise.web.evidence import evidence
+from aeronoise.web.filters import Dates, EventFilter, ExceedanceFilter, LevelFilter, Range
+from aeronoise.web.forms import Decision
+from aeronoise.web.map import features
+from aeronoise.web.office import TheOffice
+from noisecore.archive.files import to_frame
+from reports.zones.wording import say
+
+router = APIRouter(prefix=PREFIX, tags=["results"])
+
+
+@router.get("/events", response_model=Listing)
+def events(request: Request, office: TheOffice, wanted: Annotated[EventFilter, Query()]) -> Response:
+    """Noise events with their flights."""
+    site = office.site.frozen()
+    if wanted.format == "json":
+        return page_response(request, queries.event_page(site, wanted))
+    parts = queries.events(site, wanted)
+    loudest = wanted.sort == "loudest"
+    return listed(request, "events", [queries.loudest_first(pd.concat(parts))] if loudest else parts, wanted)
+
+
+@router.get("/event")
+def event(office: TheOffice, point: str, time: str) -> dict[str, Any]:
+    """One event with its limit, weather, nearby movements, versions, decisions and calibrations."""
+    timezone = office.site.calendar.timezone
+    return evidence(office.site.frozen(), point, parse_moment(time, timezone)).as_json(timezone)
+
+
+@router.get("/levels", response_model=Listing)
+def levels(request: Request, office: TheOffice, wanted: Annotated[LevelFilter, Query()]) -> Response:
+    """L_Aeq and its companions for each point, span and period."""
+    return listed(request, "levels", [queries.levels(office.site.frozen(), wanted)], wanted)
+
+
+@router.get("/exceedances", response_model=Listing)
+def exceedances(
+    request: Request, office: TheOffice, wanted: Annotated[ExceedanceFilter, Query()]
+) -> Response:
+    """Levels above their limits."""
+    rows = queries.exceedances(office.site, wanted)
+    # A workbook words the codes itself, in its own language.
+    return listed(
+        request, "exceedances", [rows.drop(columns="reason") if wanted.format == "xlsx" else rows], wanted
+    )
+
+
+@router.get("/verdicts", response_model=Listing)
+def verdicts(request: Request, office: TheOffice, wanted: Annotated[Range, Query()]) -> Response:
+    """Whether each point complies over the range, by day and by night."""
+    site = office.site.frozen()
+    queries.check_span(site, wanted)
+    return listed(request, "verdicts", [site.verdicts(wanted.first, wanted.last, wanted.point)], wanted)
+
+
+@router.get("/movements", response_model=Listing)
+def movements(request: Request, office: TheOffice, wanted: Annotated[Dates, Query()]) -> Response:
+    """Logged movements, and those made from tracks."""
+    parts = office.site.parts("movements", wanted.first, wanted.last)
+    return listed(request, "movements", map(to_frame, parts), wanted)
+
+
+@router.get("/map")
+def zone_map(office: TheOffice) -> dict[str, Any]:
+    """GeoJSON of the predicted zones, runways, routes, pads and points, with `notes` on the prediction."""
+    prediction = office.predicted()
+    found = features(office.settings, prediction.zone_map(), office.view().last_date)
+    return {"type": "FeatureCollection", "features": found, "notes": [say(n, "en") for n in prediction.notes]}
+
+
+@router.get("/overrides", response_model=Listing)
+def decisions(request: Request, office: TheOffice, wanted: Annotated[Range, Query()]) -> Response:
+    """Operators' decisions on events."""
+    return listed(
+        request,
+        "overrides",
+        [overrides.history(office.site, wanted.first, wanted.last, wanted.point)],
+        wanted,
+    )
+
+
+@router.post("/overrides", status_code=201)
+def decide(request: Request, office: TheOffice, decision: Decision) -> dict[str, Any]:
+    """Reassign or exclude an event, or undo that. Returns the event as it now stands."""
+    decision.apply(office.site, request)
+    return event(office, decision.point, decision.time)

@@ -1,0 +1,52 @@
+"""Health, and what is happening now."""
+
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Query, Request, Response
+from fastapi.responses import JSONResponse
+from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4
+
+from aeronoise.health.status import status
+from aeronoise.station.state import read_state
+from aeronoise.web.api.paged import PREFIX, Listing, listed
+from aeronoise.web.filters import PointFilter
+from aeronoise.web.metrics import exposition
+from aeronoise.web.office import TheOffice
+from noisecore.errors import AeronoiseError
+
+router = APIRouter(tags=["station"])
+
+
+@router.get("/healthz")
+def healthz(office: TheOffice) -> Response:
+    """200 while the archive can be read and a running station has its broker, else 503. Needs no login."""
+    try:
+        office.site.snapshot()
+        station = read_state(office.settings)
+        fault = "broker" if station.running and not station.connected else None
+    except (AeronoiseError, OSError):
+        fault = "archive"
+    return JSONResponse(
+        {"status": "failing", "cause": fault} if fault else {"status": "ok"}, 503 if fault else 200
+    )
+
+
+@router.get("/metrics", response_class=Response)
+def metrics(office: TheOffice) -> Response:
+    """The station's and the points' health in Prometheus's text format."""
+    return Response(exposition(office.health.get(office.changes())), media_type=CONTENT_TYPE_PLAIN_0_0_4)
+
+
+@router.get(f"{PREFIX}/status")
+def station_status(office: TheOffice) -> dict[str, Any]:
+    """What `aeronoise status` shows."""
+    return status(office.site).as_json()
+
+
+@router.get(f"{PREFIX}/latest", response_model=Listing)
+def latest(request: Request, office: TheOffice, wanted: Annotated[PointFilter, Query()]) -> Response:
+    """Each point's last 30 events as they were sent, newest first. Waits for no processing."""
+    rows = office.latest.look().events.drop(columns=["origin", "import_id"])
+    return listed(
+        request, "latest", [rows[rows["point"].isin(wanted.point)] if wanted.point else rows], wanted
+    )

@@ -1,0 +1,51 @@
+"""The web application."""
+
+from pathlib import Path
+
+from fastapi import FastAPI, Request, Response
+from fastapi.middleware.gzip import GZipMiddleware
+from fastapi.responses import JSONResponse
+from fastapi.staticfiles import StaticFiles
+
+from aeronoise.web import errors
+from aeronoise.web.api import complaints as complaints_api
+from aeronoise.web.api import files as files_api
+from aeronoise.web.api import results as results_api
+from aeronoise.web.api import station as station_api
+from aeronoise.web.guard import Guard
+from aeronoise.web.office import Office
+from aeronoise.web.pages import complaints, files, listings, live, results, session
+from aeronoise.web.pages.render import render
+from noisecore.settings import Settings
+
+
+def create_app(settings: Settings) -> FastAPI:
+    app = FastAPI(
+        title="aeronoise",
+        version="1",
+        openapi_url="/api/v1/openapi.json",
+        # FastAPI's own pages load their scripts from outside.
+        docs_url=None,
+        redoc_url=None,
+    )
+    app.state.office = office = Office(settings)
+    for api in (station_api, results_api, complaints_api, files_api):
+        app.include_router(api.router)
+    for pages in (live, results, listings, complaints, files, session):
+        app.include_router(pages.router, include_in_schema=False)
+    app.mount("/static", StaticFiles(directory=Path(__file__).parent / "static"))
+    for kind in (*errors.EXPECTED, Exception):
+        app.add_exception_handler(kind, _on_error)
+    app.add_middleware(GZipMiddleware, compresslevel=3)
+    app.add_middleware(Guard, web=settings.web, logins=office.logins)
+    return app
+
+
+def _on_error(request: Request, error: Exception) -> Response:
+    if isinstance(error, errors.EXPECTED):
+        status, message = errors.explain(error)
+    else:
+        status, message = 500, "something went wrong in aeronoise; the station's log has the details"
+    if request.url.path.startswith(("/api/", "/metrics", "/static/")):
+        return JSONResponse({"error": message}, status)
+    return render(request, "error.html", status, code=status, message=message)

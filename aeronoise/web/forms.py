@@ -1,0 +1,104 @@
+"""What can be sent to change something, the same from a page's form and as JSON."""
+
+from datetime import datetime, timedelta
+from typing import Annotated, Any, Literal
+
+from fastapi import Request
+from pydantic import BeforeValidator, Field
+
+from aeronoise import overrides
+from aeronoise.complaints import Desk
+from aeronoise.complaints.checking import Check, check_place
+from aeronoise.complaints.typed import parse_degrees, parse_moment
+from aeronoise.site import Site
+from aeronoise.web.filters import Typed
+from noisecore.errors import UsageError
+from noisecore.records.complaints import PERSONAL
+
+Degrees = Annotated[
+    float | None,
+    BeforeValidator(lambda given: parse_degrees(given, "a position") if isinstance(given, str) else given),
+]
+Minutes = Annotated[float, Field(gt=0, le=360, description="Minutes to look each way")]
+Moment = Annotated[str, Field(description="ISO 8601; airport time unless it has an offset")]
+
+
+class Signed(Typed):
+    by: str | None = Field(default=None, max_length=200, description="Who does this; a login overrides it")
+
+    def author(self, request: Request) -> str | None:
+        user: str | None = request.state.user
+        return user or self.by
+
+
+class Decision(Signed):
+    point: str
+    time: Moment
+    action: Literal["reassign", "exclude", "undo"]
+    reason: str
+    flight: str | None = None
+    source: Literal["aircraft", "runup", "other"] | None = None
+
+    def apply(self, site: Site, request: Request) -> None:
+        if not (author := self.author(request)):
+            raise UsageError("by: say who decides")
+        time = parse_moment(self.time, site.calendar.timezone)
+        overrides.decide(site, self.point, time, self.action, self.reason, author, self.flight, self.source)
+
+
+class Noise(Typed):
+    at: Moment
+    lat: Degrees = None
+    lon: Degrees = None
+    point: str | None = None
+    window: Minutes = 10
+
+    def moment(self, site: Site) -> datetime:
+        return parse_moment(self.at, site.calendar.timezone)
+
+    def check(self, site: Site) -> Check:
+        return check_place(
+            site, self.moment(site), self.lat, self.lon, self.point, timedelta(minutes=self.window)
+        )
+
+
+class NewComplaint(Noise, Signed):
+    name: str | None = None
+    contact: str | None = None
+    address: str | None = None
+    subject: str | None = None
+    channel: str | None = None
+    reference: str | None = None
+    text: str | None = None
+
+    def register(self, site: Site, request: Request) -> tuple[str, Check]:
+        desk, author = Desk(site), self.author(request)
+        fields: dict[str, Any] = self.model_dump(include=set(PERSONAL))
+        number = desk.add(self.moment(site), author, **fields)
+        return number, desk.check(number, timedelta(minutes=self.window), author)
+
+
+class Recheck(Signed):
+    window: Minutes = 10
+
+    @property
+    def reach(self) -> timedelta:
+        return timedelta(minutes=self.window)
+
+
+class ReplyRequest(Recheck):
+    lang: Literal["ru", "en"]
+
+
+class NewStatus(Signed):
+    status: Literal["new", "checked", "answered", "closed"]
+    note: str | None = Field(default=None, max_length=20_000)
+
+
+class Erasure(Signed):
+    who: str = Field(description="A whole name, a telephone, an e-mail or a complaint's number")
+    dry_run: bool = False
+
+
+class NewBulletin(Typed):
+    month: str = Field(description="YYYY-MM")

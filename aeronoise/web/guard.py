@@ -1,0 +1,151 @@
+"""What every request must pass: its host name, its origin, its login and its size."""
+
+import base64
+import ipaddress
+import socket
+from urllib.parse import urlencode, urlsplit
+
+from starlette.concurrency import run_in_threadpool
+from starlette.datastructures import MutableHeaders
+from starlette.exceptions import HTTPException
+from starlette.requests import Request
+from starlette.responses import JSONResponse, RedirectResponse, Response
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from aeronoise.web.logins import Logins, TooManyAttemptsError
+from noisecore.settings.web import Web
+
+SESSION_COOKIE = "aeronoise_session"
+FORM_BYTES = 2**20
+
+_OPEN = ("/healthz", "/login", "/logo")
+_FOR_SCRIPTS = ("/api/", "/metrics", "/live")
+_UPLOADS = ("/upload", "/api/v1/imports")
+_HEADERS = {
+    "content-security-policy": (
+        "default-src 'self'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'"
+    ),
+    "x-content-type-options": "nosniff",
+    "referrer-policy": "same-origin",
+    "cross-origin-resource-policy": "same-origin",
+    "cache-control": "no-store",
+}
+
+
+def address_of(request: Request) -> str:
+    return request.client.host if request.client else ""
+
+
+class Guard:
+    def __init__(self, app: ASGIApp, web: Web, logins: Logins) -> None:
+        self._app, self._web, self._logins = app, web, logins
+        self._names = {"localhost", web.host.lower(), socket.gethostname().lower(), *web.hosts}
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["type"] != "http":
+            return await self._app(scope, receive, send)
+
+        async def send_guarded(message: Message) -> None:
+            if message["type"] == "http.response.start":
+                headers = MutableHeaders(scope=message)
+                if scope["path"].startswith("/static/"):
+                    headers["cache-control"] = "no-cache"
+                for name, value in _HEADERS.items():
+                    headers.setdefault(name, value)
+            await send(message)
+
+        request = Request(scope)
+        request.state.user = None
+        refusal = self._wrong_host(request) or self._cross_site(request) or await self._no_login(request)
+        await (refusal or self._app)(scope, self._limited(request, receive), send_guarded)
+
+    def _wrong_host(self, request: Request) -> Response | None:
+        """Another site can point its own name at this machine, and its scripts would then count as ours."""
+        name = _hostname("//" + request.headers.get("host", ""))
+        if name in self._names or _is_address(name) or request.scope["path"] == "/healthz":
+            return None
+        return _refuse(400, f'the dashboard does not answer to "{name}"; add that name to hosts under [web]')
+
+    def _cross_site(self, request: Request) -> Response | None:
+        """A browser says where a request comes from, and no page can forge that. Scripts say nothing."""
+        if request.method in ("GET", "HEAD"):
+            return None
+        headers = request.headers
+        if (site := headers.get("sec-fetch-site")) is not None and site not in ("same-origin", "none"):
+            own = False
+        elif (source := headers.get("origin") or headers.get("referer")) is None:
+            own = True
+        else:
+            own = source.partition("://")[2].partition("/")[0].lower() == headers["host"].lower()
+            # A proxy may rewrite Host, but not what the browser vouches for.
+            own |= site == "same-origin" and _hostname(source) in self._web.hosts
+        return None if own else _refuse(403, "a page of another site may not change anything here")
+
+    async def _no_login(self, request: Request) -> Response | None:
+        path = request.scope["path"]
+        if not self._logins.required:
+            return None
+        request.state.user = self._logins.user_of(request.cookies.get(SESSION_COOKIE, ""))
+        if request.state.user or path in _OPEN or path.startswith("/static/"):
+            return None
+        if credentials := _basic(request.headers.get("authorization", "")):
+            try:
+                if await run_in_threadpool(self._logins.accepts, *credentials, address_of(request)):
+                    request.state.user = credentials[0]
+                    return None
+            except TooManyAttemptsError:
+                return _refuse(429, "too many wrong passwords; wait a minute")
+        if credentials or path.startswith(_FOR_SCRIPTS) or request.method != "GET":
+            refusal = _refuse(401, "log in, or send a name and password by HTTP Basic")
+            if request.headers.get("sec-fetch-mode") is None:
+                refusal.headers["www-authenticate"] = 'Basic realm="aeronoise", charset="UTF-8"'
+            return refusal
+        wanted = f"{request.url.path}?{request.url.query}".rstrip("?")
+        return RedirectResponse(f"/login?{urlencode({'next': wanted})}", 303)
+
+    def _limited(self, request: Request, receive: Receive) -> Receive:
+        upload = request.scope["path"] in _UPLOADS
+        most = self._web.max_upload_mb * 2**20 if upload else FORM_BYTES
+        declared, taken = request.headers.get("content-length", ""), 0
+        mend = "; use `aeronoise import`, or raise max_upload_mb under [web]" if upload else ""
+        too_large = HTTPException(413, f"the request is over {most / 2**20:g} MiB{mend}")
+
+        async def receive_limited() -> Message:
+            nonlocal taken
+            if declared.isdecimal() and int(declared) > most:
+                raise too_large
+            message = await receive()
+            taken += len(message.get("body", b""))
+            if taken > most:
+                raise too_large
+            return message
+
+        return receive_limited
+
+
+def _refuse(status: int, message: str) -> Response:
+    return JSONResponse({"error": message}, status)
+
+
+def _hostname(url: str) -> str:
+    try:
+        return (urlsplit(url).hostname or "").rstrip(".")
+    except ValueError:
+        return ""
+
+
+def _is_address(name: str) -> bool:
+    try:
+        ipaddress.ip_address(name)
+    except ValueError:
+        return False
+    return True
+
+
+def _basic(header: str) -> tuple[str, str] | None:
+    scheme, _, encoded = header.partition(" ")
+    try:
+        user, _, password = base64.b64decode(encoded).decode().partition(":")
+    except ValueError:
+        return None
+    return (user, password) if scheme.lower() == "basic" else None

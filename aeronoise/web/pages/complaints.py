@@ -1,0 +1,126 @@
+"""The complaint desk."""
+
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Form, Query, Request, Response
+from fastapi.responses import RedirectResponse
+
+from aeronoise.complaints import Desk
+from aeronoise.complaints.checking import Check, Checker
+from aeronoise.complaints.erasure import erase_person
+from aeronoise.complaints.register import find, with_details
+from aeronoise.web import queries
+from aeronoise.web.downloads import file_response
+from aeronoise.web.filters import ComplaintFilter
+from aeronoise.web.forms import Erasure, NewComplaint, NewStatus, Recheck, ReplyRequest
+from aeronoise.web.map import draw, features
+from aeronoise.web.office import Office, TheOffice
+from aeronoise.web.pages.render import render, wording_of
+from noisecore.errors import UsageError
+from reports.render import to_pdf
+from reports.replies import wording
+
+router = APIRouter(prefix="/complaints")
+
+
+class ComplaintForm(NewComplaint):
+    # The button that checks the time and place without storing anything.
+    only_check: bool = False
+
+
+class ReplyForm(ReplyRequest):
+    pdf: bool = False
+
+
+def _shown(request: Request, office: Office, check: Check | None) -> dict[str, Any]:
+    """The verdict in words, and the map."""
+    day = office.site.calendar.date_of(check.finding.question.at) if check else office.view().last_date
+    address = check.finding.question.address if check else None
+    found = features(office.settings, office.predicted().zone_map(), day)
+    context = {"check": check, "address": address, "drawing": draw(found, address)}
+    if check is None:
+        return context
+    t = wording_of(request)
+    return context | {
+        "conclusion": wording.conclusion(t, check.finding),
+        "circumstances": wording.circumstances(t, check.finding, check.zone, check.zone_basis),
+        "distance": lambda metres: wording.distance(t, metres),
+    }
+
+
+@router.get("")
+def register(request: Request, office: TheOffice, wanted: Annotated[ComplaintFilter, Query()]) -> Response:
+    rows = queries.complaints(office.site, wanted)
+    page = queries.page_of([rows[::-1]], wanted)
+    unchecked = int((rows["verdict"].isna() & ~rows["erased"]).sum())
+    complaints = with_details(office.site, page.rows)
+    return render(
+        request, "complaints.html", wanted=wanted, page=page, complaints=complaints, unchecked=unchecked
+    )
+
+
+@router.post("/check-new")
+def check_new(request: Request, office: TheOffice) -> Response:
+    Desk(office.site).check_new(by=request.state.user)
+    return RedirectResponse("/complaints", 303)
+
+
+@router.get("/new")
+def blank_form(request: Request, office: TheOffice) -> Response:
+    return render(request, "complaint_form.html", typed={}, error=None, **_shown(request, office, None))
+
+
+@router.post("/new")
+def submit(request: Request, office: TheOffice, form: Annotated[ComplaintForm, Form()]) -> Response:
+    typed, check, error = form.model_dump(exclude_none=True), None, None
+    try:
+        if form.only_check:
+            check = form.check(office.site)
+        else:
+            number, _ = form.register(office.site, request)
+            return RedirectResponse(f"/complaints/{number}", 303)
+    except UsageError as refusal:
+        error = str(refusal)
+    return render(
+        request,
+        "complaint_form.html",
+        400 if error else 200,
+        typed=typed,
+        error=error,
+        **_shown(request, office, check),
+    )
+
+
+@router.post("/erase")
+def erase(request: Request, office: TheOffice, form: Annotated[Erasure, Form()]) -> Response:
+    erased = erase_person(office.site, form.who, form.author(request), form.dry_run)
+    return render(request, "erasure.html", form=form, erased=erased)
+
+
+@router.get("/{number}")
+def complaint(request: Request, office: TheOffice, number: str) -> Response:
+    found = find(office.site, number)
+    check = None if found.erased else Checker(office.site).check(Desk(office.site).question(found))
+    return render(request, "complaint.html", complaint=found, **_shown(request, office, check))
+
+
+@router.post("/{number}/check")
+def recheck(request: Request, office: TheOffice, number: str, form: Annotated[Recheck, Form()]) -> Response:
+    Desk(office.site).check(number, form.reach, form.author(request))
+    return RedirectResponse(f"/complaints/{find(office.site, number).id}", 303)
+
+
+@router.post("/{number}/reply")
+def reply(request: Request, office: TheOffice, number: str, form: Annotated[ReplyForm, Form()]) -> Response:
+    written = Desk(office.site).reply(number, form.lang, None, form.reach, form.author(request)).reply
+    if form.pdf:
+        return file_response(f"{written.name}.pdf", to_pdf(written.document), inline=False)
+    return RedirectResponse(f"/complaints/{find(office.site, number).id}#reply", 303)
+
+
+@router.post("/{number}/status")
+def set_status(
+    request: Request, office: TheOffice, number: str, form: Annotated[NewStatus, Form()]
+) -> Response:
+    Desk(office.site).set_status(number, form.status, form.note, form.author(request))
+    return RedirectResponse(f"/complaints/{find(office.site, number).id}#history", 303)

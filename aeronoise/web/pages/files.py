@@ -1,0 +1,84 @@
+"""Uploading files, and the shelf of bulletins."""
+
+import re
+from typing import Annotated
+
+from fastapi import APIRouter, Form, Request, Response
+from fastapi.responses import RedirectResponse
+
+from aeronoise.documents.shelf import Shelf
+from aeronoise.importing import IMPORT_KINDS, ImportReport
+from aeronoise.importing.register import list_imports
+from aeronoise.web.api import files as api
+from aeronoise.web.forms import NewBulletin
+from aeronoise.web.office import Office, TheOffice
+from aeronoise.web.pages.render import render, url
+from noisecore.errors import UsageError
+from noisecore.periods import Month
+
+router = APIRouter()
+
+IMPORTS_SHOWN = 50
+
+
+def _upload_page(
+    request: Request,
+    office: Office,
+    typed: dict[str, str],
+    report: ImportReport | None = None,
+    error: str | None = None,
+) -> Response:
+    messages = [error or ""]
+    if report:
+        messages += [
+            *report.examples,
+            *(text or "" for file in report.files for text in (file.error, *file.warnings)),
+        ]
+    # The messages name the command line's options, and the form marks its fields of those names.
+    asked = {name.replace("-", "_") for name in re.findall(r"--([a-z-]+)", " ".join(messages))}
+    imports = list_imports(office.site.archive).tail(IMPORTS_SHOWN)[::-1]
+    context = {"typed": typed, "report": report, "error": error, "asked": asked, "imports": imports}
+    return render(
+        request,
+        "upload.html",
+        400 if error else 200,
+        kinds=list(IMPORT_KINDS),
+        profiles={name: name for name in office.settings.imports.profiles},
+        **context,
+    )
+
+
+@router.get("/upload")
+def upload_form(request: Request, office: TheOffice) -> Response:
+    return _upload_page(request, office, {})
+
+
+@router.post("/upload")
+def upload(request: Request, office: TheOffice, form: api.UploadForm) -> Response:
+    typed = form.model_dump(exclude={"files"}, exclude_none=True)
+    try:
+        return _upload_page(request, office, typed, form.store(office.site))
+    except UsageError as error:
+        return _upload_page(request, office, typed, error=str(error))
+
+
+@router.post("/upload/{import_id}/withdraw")
+def withdraw(office: TheOffice, import_id: str) -> Response:
+    api.withdraw(office, import_id)
+    return RedirectResponse("/upload", 303)
+
+
+@router.get("/bulletins")
+def bulletins(request: Request, office: TheOffice, unchanged: str | None = None) -> Response:
+    view = office.view()
+    revisions = sorted(
+        Shelf(office.site.archive).revisions(), key=lambda each: (each.month, each.number), reverse=True
+    )
+    context = {"months": view.site.months()[::-1], "unchanged": unchanged and Month.parse(unchanged)}
+    return render(request, "bulletins.html", revisions=revisions, **context)
+
+
+@router.post("/bulletins")
+def issue(office: TheOffice, form: Annotated[NewBulletin, Form()]) -> Response:
+    issued = api.issue(office, form)
+    return RedirectResponse(url("/bulletins", unchanged=None if issued["new"] else issued["month"]), 303)

@@ -1,0 +1,107 @@
+"""Events and exceedances, and one event's evidence."""
+
+from typing import Annotated
+
+import pandas as pd
+from fastapi import APIRouter, Form, Query, Request, Response
+from fastapi.responses import RedirectResponse
+
+from aeronoise.complaints.typed import parse_moment
+from aeronoise.site import Site
+from aeronoise.web import queries
+from aeronoise.web.errors import NotFoundError
+from aeronoise.web.evidence import evidence
+from aeronoise.web.filters import EventFilter, ExceedanceFilter
+from aeronoise.web.forms import Decision
+from aeronoise.web.office import TheOffice
+from aeronoise.web.pages.render import render, url
+from aeronoise.web.pages.results import dates_or_last_month
+from noisecore.errors import UsageError
+from processing.limits import limits_for
+
+router = APIRouter()
+
+MOST_ROWS = 500
+
+
+def _as_a_page(wanted: EventFilter | ExceedanceFilter) -> dict[str, object]:
+    return {"sort": wanted.sort or "latest", "limit": min(wanted.limit, MOST_ROWS), "format": "json"}
+
+
+@router.get("/events")
+def events(request: Request, office: TheOffice, wanted: Annotated[EventFilter, Query()]) -> Response:
+    view = office.view()
+    first, last = dates_or_last_month(view, wanted) if wanted.first or wanted.last else (view.last_date,) * 2
+    wanted = wanted.model_copy(update={"first": first, "last": last, **_as_a_page(wanted)})
+    page = queries.event_page(view.site, wanted)
+    rows = page.rows
+    limits = limits_for(rows, "lamax", office.settings)["limit"] if len(rows) else 0.0
+    level = _level_behind(view.site, wanted)
+    return render(
+        request,
+        "events.html",
+        view=view,
+        wanted=wanted,
+        page=page,
+        events=rows.assign(limit=limits),
+        level=level,
+    )
+
+
+def _level_behind(site: Site, wanted: EventFilter) -> "pd.Series[object] | None":
+    """The L_Aeq that the listed events make up, where they are exactly one point's counted events."""
+    narrowed = (
+        wanted.flight,
+        wanted.airline,
+        wanted.type,
+        wanted.operation,
+        wanted.source,
+        wanted.hour,
+        wanted.min_lamax,
+    )
+    if len(wanted.point) != 1 or not wanted.counted or any(value is not None for value in narrowed):
+        return None
+    queries.check_span(site, wanted)
+    rows = site.levels(wanted.first, wanted.last, wanted.point, by="all")
+    return rows[rows["period"] == (wanted.period or "24h")].iloc[0]
+
+
+@router.get("/exceedances")
+def exceedances(
+    request: Request, office: TheOffice, wanted: Annotated[ExceedanceFilter, Query()]
+) -> Response:
+    view = office.view()
+    first, last = dates_or_last_month(view, wanted)
+    wanted = wanted.model_copy(update={"first": first, "last": last, **_as_a_page(wanted)})
+    rows = queries.exceedances(view.site, wanted)
+    page, counts = queries.page_of([rows], wanted), rows["status"].value_counts().to_dict()
+    return render(request, "exceedances.html", view=view, wanted=wanted, page=page, counts=counts)
+
+
+def _event_page(request: Request, office: TheOffice, point: str, time: str, **refused: object) -> Response:
+    view, moment = office.view(), parse_moment(time, office.site.calendar.timezone)
+    try:
+        found = evidence(view.site, point, moment)
+    except NotFoundError:
+        # The live page links to events that are newer than the shared view.
+        view = office.now()
+        found = evidence(view.site, point, moment)
+    context = {"error": None, "typed": {}} | refused
+    return render(request, "event.html", 400 if refused else 200, view=view, evidence=found, **context)
+
+
+@router.get("/event")
+def event(request: Request, office: TheOffice, point: str, time: str) -> Response:
+    return _event_page(request, office, point, time)
+
+
+@router.post("/event")
+def decide(request: Request, office: TheOffice, decision: Annotated[Decision, Form()]) -> Response:
+    if decision.action != "reassign":
+        decision = decision.model_copy(update={"flight": None, "source": None})
+    try:
+        decision.apply(office.site, request)
+    except UsageError as error:
+        typed = decision.model_dump(exclude_none=True)
+        return _event_page(request, office, decision.point, decision.time, error=str(error), typed=typed)
+    return RedirectResponse(url("/event", point=decision.point, time=decision.time), 303)

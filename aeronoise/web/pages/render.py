@@ -1,0 +1,90 @@
+"""Filling a template in the reader's language."""
+
+import re
+from functools import partial
+from pathlib import Path
+from typing import Any
+from urllib.parse import urlencode
+
+import jinja2
+import pandas as pd
+from fastapi import Request, Response
+from fastapi.responses import HTMLResponse
+from markupsafe import Markup, escape
+
+from aeronoise.web.office import office_of
+from aeronoise.web.words import HEADINGS, term
+from noisecore.decibels import exceeds
+from reports.letter import simulation_warning
+from reports.model import SYMBOL
+from reports.wording import Wording, capital, missing
+
+LANGUAGE_COOKIE = "aeronoise_lang"
+LANGUAGES = ("ru", "en")
+A_YEAR_S = 365 * 86400
+
+
+def language_of(request: Request) -> str:
+    """The address's, else the one chosen earlier, else the configuration's, else the browser's."""
+    accepted = re.findall(r"\b(ru|en)\b", request.headers.get("accept-language", "").lower())
+    configured = office_of(request).settings.web.language
+    wishes = [request.query_params.get("lang"), request.cookies.get(LANGUAGE_COOKIE), configured, *accepted]
+    return next((lang for lang in wishes if lang in LANGUAGES), "en")
+
+
+def wording_of(request: Request) -> Wording:
+    return Wording.of(office_of(request).settings, language_of(request))
+
+
+def url(path: str, **parameters: Any) -> str:
+    """A link with the parameters that have a value. `first` and `last` stand for `from` and `to`."""
+    pairs = [
+        ({"first": "from", "last": "to"}.get(name, name), _in_a_link(item))
+        for name, value in parameters.items()
+        for item in (value if isinstance(value, list) else [value])
+        if not missing(item) and item != ""
+    ]
+    return f"{path}?{urlencode(pairs)}" if pairs else path
+
+
+def _in_a_link(value: Any) -> str:
+    if isinstance(value, pd.Timestamp):
+        return value.isoformat() if value.tzinfo else value.date().isoformat()
+    return str(value)
+
+
+def with_symbols(text: str) -> Markup:
+    """Escaped, with L_Aeq and its kin set with subscripts."""
+    return Markup(re.sub(SYMBOL, r"L<sub>\1</sub>", str(escape(text))))
+
+
+_TEMPLATES = jinja2.Environment(
+    loader=jinja2.FileSystemLoader(Path(__file__).parent.parent / "templates"),
+    autoescape=True,
+    undefined=jinja2.StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+)
+_TEMPLATES.globals.update(url=url, exceeds=exceeds)
+_TEMPLATES.tests["missing"] = missing
+_TEMPLATES.filters.update(rows=lambda table: table.to_dict("records"), symbols=with_symbols, capital=capital)
+
+
+def render(request: Request, template: str, status: int = 200, **context: Any) -> Response:
+    office, t = office_of(request), wording_of(request)
+    page = _TEMPLATES.get_template(template).render(
+        request=request,
+        settings=office.settings,
+        user=request.state.user,
+        names={point.id: point.name or "" for point in office.settings.points},
+        warning=simulation_warning(office.settings, t),
+        t=t,
+        _=lambda english, russian: with_symbols(t(english, russian)),
+        heading=lambda name: with_symbols(t(*HEADINGS[name])),
+        term=partial(term, t),
+        **context,
+    )
+    response = HTMLResponse(page, status)
+    if request.query_params.get("lang") in LANGUAGES:
+        response.set_cookie(LANGUAGE_COOKIE, t.lang, max_age=A_YEAR_S, samesite="lax")
+    return response

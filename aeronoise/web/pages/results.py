@@ -1,0 +1,177 @@
+"""The month's summary, levels over time and the map."""
+
+from collections.abc import Hashable, Mapping
+from datetime import date, timedelta
+from typing import Annotated, Any
+
+import pandas as pd
+from fastapi import APIRouter, Query, Request, Response
+
+from aeronoise.complaints import statistics
+from aeronoise.web import queries
+from aeronoise.web.charts import Bar, Chart
+from aeronoise.web.filters import Dates, LevelFilter
+from aeronoise.web.map import draw, features
+from aeronoise.web.office import TheOffice, View
+from aeronoise.web.pages.render import render, url, wording_of
+from noisecore import decibels
+from noisecore.errors import UsageError
+from noisecore.periods import Month
+from processing.limits import limits_for
+from reports.wording import Wording, missing
+from reports.zones.wording import say
+
+router = APIRouter()
+
+RANKED = 8
+MOST_SPANS, MOST_CELLS = 400, 4000
+
+
+def dates_or_last_month(view: View, wanted: Dates) -> tuple[date, date]:
+    """A missing end is that of the other's month; with neither, the month of the latest events."""
+    first, last = view.dates_of(Month.of(wanted.first or wanted.last or view.last_date))
+    return wanted.first or first, wanted.last or max(last, view.last_date)
+
+
+def _month(view: View, month: str | None) -> dict[str, Any]:
+    chosen = Month.parse(month) if month else Month.of(view.last_date)
+    first, last = view.dates_of(chosen)
+    months = sorted({chosen, *view.site.months()}, reverse=True)
+    return {"view": view, "month": chosen, "months": months, "first": first, "last": last}
+
+
+def _verdicts(view: View, first: date, last: date) -> dict[str, dict[str, Mapping[Hashable, Any]]]:
+    found: dict[str, dict[str, Mapping[Hashable, Any]]] = {}
+    for row in view.site.verdicts(first, last).to_dict("records"):
+        found.setdefault(row["point"], {})[row["period"]] = row
+    return found
+
+
+@router.get("/summary")
+def summary(request: Request, office: TheOffice, month: str | None = None) -> Response:
+    view, t = office.view(), wording_of(request)
+    context = _month(view, month)
+    first, last = context["first"], context["last"]
+    columns = ["time", "counted", "designator", "airline", "lamax", "exposure"]
+    events = view.site.events(first, last, columns=columns)
+    aircraft = events[events["counted"].astype(bool)]
+    by_hour = aircraft["time"].dt.tz_convert(t.timezone).dt.hour.value_counts()
+    half_hours = pd.Series(pd.date_range(f"{first} 00:30", periods=24, freq="h"))
+    periods = view.site.calendar.label(pd.Series(view.site.calendar.instants(pd.DatetimeIndex(half_hours))))
+    bars = [
+        Bar(
+            f"{hour:02}",
+            count := int(by_hour.get(hour, 0)),
+            f"{hour:02}:00–{hour + 1:02}:00 · {t.count(count)}",
+            url("/events", first=first, last=last, counted=1, hour=hour),
+            period,
+        )
+        for hour, period in enumerate(periods["period"])
+    ]
+    return render(
+        request,
+        "summary.html",
+        **context,
+        verdicts=_verdicts(view, first, last),
+        aircraft=len(aircraft),
+        hourly=Chart.of_counts(bars),
+        types=_ranked(aircraft, "designator"),
+        airlines=_ranked(aircraft, "airline"),
+        complaints=statistics(office.site, context["month"]),
+    )
+
+
+def _ranked(events: pd.DataFrame, by: str) -> pd.DataFrame:
+    energy = pd.Series(decibels.energy(events["exposure"]), index=events.index)
+    table = events.assign(share=energy / energy.sum()).groupby(by)
+    ranked = table.agg(events=("lamax", "size"), lamax=("lamax", "max"), share=("share", "sum"))
+    return ranked.nlargest(RANKED, "share").reset_index(names="name")
+
+
+@router.get("/levels")
+def levels(request: Request, office: TheOffice, wanted: Annotated[LevelFilter, Query()]) -> Response:
+    view, t = office.view(), wording_of(request)
+    first, last = dates_or_last_month(view, wanted)
+    if (last - first).days > MOST_SPANS * {"day": 1, "week": 7}.get(wanted.by, 31):
+        raise UsageError(
+            t(
+                "that is too many bars; choose fewer dates, or weeks or months",
+                "слишком длинный период: сократите его или выберите недели или месяцы",
+            )
+        )
+    wanted = wanted.model_copy(update={"first": first, "last": last})
+    table = queries.levels(view.site, wanted.model_copy(update={"point": [], "period": None}))
+    table = table.assign(
+        first=table["date"].clip(lower=pd.Timestamp(first)), last=_span_ends(table["date"], wanted.by, last)
+    )
+    limits = (
+        limits_for(table.assign(date=table["last"]), "laeq", view.site.settings)["limit"]
+        if len(table)
+        else 0.0
+    )
+    table["limit"] = pd.Series(limits, index=table.index).where(table["period"] != "24h")
+    loudest = table.sort_values("laeq", ascending=False)["point"].head(1).tolist()
+    point = next(iter(wanted.point or loudest), None)
+    own = table[table["point"] == point]
+    period = wanted.period or "night"
+    grid = table[table["period"] == period]
+    return render(
+        request,
+        "levels.html",
+        view=view,
+        wanted=wanted,
+        point=point,
+        points=table["point"].unique().tolist(),
+        period=period,
+        spans=[
+            dict(zip(rows["period"], rows.to_dict("records"), strict=True)) for _, rows in own.groupby("date")
+        ],
+        charts={name: _level_chart(t, own[own["period"] == name], wanted.by) for name in ("day", "night")},
+        grid={name: rows.to_dict("records") for name, rows in grid.groupby("point")}
+        if len(grid) <= MOST_CELLS
+        else {},
+    )
+
+
+def _span_ends(starts: "pd.Series[Any]", by: str, last: date) -> "pd.Series[Any]":
+    ends = {"day": starts, "week": starts + timedelta(days=6), "month": starts + pd.offsets.MonthEnd(0)}
+    return ends.get(by, starts + timedelta(days=40_000)).clip(upper=pd.Timestamp(last))
+
+
+def _level_chart(t: Wording, rows: pd.DataFrame, by: str) -> Chart:
+    bars = []
+    for row in rows.to_dict("records"):
+        unmeasured = not row["coverage"]
+        nothing = (
+            t("not measured", "не измерялось") if unmeasured else t("no aircraft", "полётов не отмечено")
+        )
+        level = nothing if missing(row["laeq"]) else t.level(row["laeq"])
+        look = [row["period"], "over" * bool(decibels.exceeds(row["laeq"], row["limit"])), "gap" * unmeasured]
+        bars.append(
+            Bar(
+                f"{row['date']:%m.%Y}" if by == "month" else t.short_date(row["first"]),
+                row["laeq"],
+                " · ".join(filter(None, (t.dates(row["first"], row["last"]), level, t.flags(row["notes"])))),
+                url(
+                    "/events", **{name: row[name] for name in ("first", "last", "point", "period")}, counted=1
+                ),
+                " ".join([*look, "noted" * bool(row["notes"])]),
+                row["limit"],
+            )
+        )
+    return Chart.of_levels(bars)
+
+
+@router.get("/map")
+def zone_map(request: Request, office: TheOffice, month: str | None = None) -> Response:
+    view, prediction = office.view(), office.predicted()
+    context, zones = _month(view, month), prediction.zone_map()
+    return render(
+        request,
+        "map.html",
+        **context,
+        drawing=draw(features(office.settings, zones, context["last"])),
+        verdicts=_verdicts(view, context["first"], context["last"]),
+        basis=prediction.basis,
+        notes=[say(note, wording_of(request).lang) for note in prediction.notes],
+    )

@@ -1,0 +1,70 @@
+"""Logging in and out, the logo, and the page that describes the API."""
+
+import re
+from typing import Annotated
+
+from fastapi import APIRouter, Form, Request, Response
+from fastapi.responses import RedirectResponse
+
+from aeronoise.web.downloads import INERT
+from aeronoise.web.errors import NotFoundError
+from aeronoise.web.guard import SESSION_COOKIE, address_of
+from aeronoise.web.logins import TooManyAttemptsError
+from aeronoise.web.office import TheOffice
+from aeronoise.web.pages.render import render
+from reports.letter import read_logo
+
+router = APIRouter()
+
+Typed = Annotated[str, Form()]
+
+
+def _own_page(path: str) -> str:
+    """A browser takes //host and /\\host for other sites."""
+    return path if re.fullmatch(r"/(?![/\\])[!-~]*", path) else "/"
+
+
+@router.get("/login")
+def login_form(request: Request, office: TheOffice, next: str = "/") -> Response:
+    if not office.logins.required:
+        return RedirectResponse("/", 303)
+    return render(request, "login.html", next=_own_page(next), refusal=None)
+
+
+@router.post("/login")
+def login(
+    request: Request, office: TheOffice, user: Typed = "", password: Typed = "", next: Typed = "/"
+) -> Response:
+    try:
+        if not office.logins.accepts(user.strip(), password, address_of(request)):
+            return render(request, "login.html", 401, next=_own_page(next), refusal="wrong")
+    except TooManyAttemptsError:
+        return render(request, "login.html", 429, next=_own_page(next), refusal="wait")
+    response = RedirectResponse(_own_page(next), 303)
+    secure = request.url.scheme == "https" or request.headers.get("origin", "").startswith("https:")
+    response.set_cookie(
+        SESSION_COOKIE, office.logins.open(user.strip()), httponly=True, samesite="lax", secure=secure
+    )
+    return response
+
+
+@router.post("/logout")
+def logout(request: Request, office: TheOffice) -> Response:
+    office.logins.close(request.cookies.get(SESSION_COOKIE, ""))
+    response = RedirectResponse("/login", 303)
+    response.delete_cookie(SESSION_COOKIE)
+    return response
+
+
+@router.get("/logo")
+def logo(office: TheOffice) -> Response:
+    if office.settings.documents.logo is None:
+        raise NotFoundError("no logo is configured")
+    picture = read_logo(office.settings.documents.logo)
+    headers = {"content-security-policy": INERT, "cache-control": "max-age=3600"}
+    return Response(picture.content, headers=headers, media_type=picture.media_type)
+
+
+@router.get("/api")
+def api_reference(request: Request) -> Response:
+    return render(request, "api.html", spec=request.app.openapi())

@@ -1,0 +1,133 @@
+"""Filtered listings, a month at a time, and their pages."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import pandas as pd
+import pyarrow.compute as pc
+
+from aeronoise.complaints.register import listing
+from aeronoise.site import Site
+from aeronoise.web.filters import ComplaintFilter, EventFilter, ExceedanceFilter, LevelFilter, Paging, Range
+from noisecore.archive.files import to_frame
+from noisecore.errors import UsageError
+from noisecore.fleet import Fleet
+from noisecore.vocabulary import flight_key
+
+EVENT_COLUMNS = [
+    *("point", "time", "lamax", "sel", "duration", "source", "flight", "aircraft_type", "operation"),
+    *("confidence", "flags", "date", "period", "exposure", "method", "counted", "designator", "airline"),
+    *("runway", "route", "registration", "matched_by", "provisional", "group", "known_type"),
+]
+# A level is shown for every point and date, measured or not, so the range itself must be bounded.
+MAX_LEVEL_DAYS = 30 * 366
+
+
+@dataclass(frozen=True)
+class Page:
+    rows: pd.DataFrame
+    total: int
+    offset: int
+    limit: int
+
+    @property
+    def next_offset(self) -> int | None:
+        return self.offset + self.limit if self.offset + self.limit < self.total else None
+
+
+def page_of(parts: Iterable[pd.DataFrame], paging: Paging) -> Page:
+    """Holds one part and one page at a time."""
+    pieces, total = [], 0
+    for part in parts:
+        pieces.append(
+            part.iloc[max(paging.offset - total, 0) : max(paging.offset + paging.limit - total, 0)].copy()
+        )
+        total += len(part)
+    return Page(pd.concat(pieces, ignore_index=True), total, paging.offset, paging.limit)
+
+
+def events(site: Site, wanted: EventFilter) -> Iterator[pd.DataFrame]:
+    """At least one part, by time: the latest first if that is asked for."""
+    where = pc.scalar(True)
+    for name in ("period", "operation", "source", "counted"):
+        if (value := getattr(wanted, name)) is not None:
+            where &= pc.field(name) == value
+    if wanted.min_lamax is not None:
+        where &= pc.field("lamax") >= wanted.min_lamax
+    spans = [
+        (max(month.first, wanted.first or month.first), min(month.last, wanted.last or month.last))
+        for month in site.months(wanted.first, wanted.last)
+    ] or [(wanted.first, wanted.last)]
+
+    def parts() -> Iterator[pd.DataFrame]:
+        for first, last in spans[::-1] if wanted.sort == "latest" else spans:
+            for table in site.parts("events", first, last, wanted.point, EVENT_COLUMNS, where):
+                rows = _of_flights(site, to_frame(table), wanted)
+                if wanted.hour is not None:
+                    rows = rows[rows["time"].dt.tz_convert(site.calendar.timezone).dt.hour == wanted.hour]
+                yield rows[::-1] if wanted.sort == "latest" else rows
+
+    return parts()
+
+
+def event_page(site: Site, wanted: EventFilter) -> Page:
+    if wanted.sort != "loudest":
+        return page_of(events(site, wanted), wanted)
+    best, total = [], 0
+    for part in events(site, wanted):
+        best.append(loudest_first(part).head(wanted.offset + wanted.limit))
+        total += len(part)
+    return replace(page_of([loudest_first(pd.concat(best))], wanted), total=total)
+
+
+def loudest_first(rows: pd.DataFrame) -> pd.DataFrame:
+    return rows.sort_values("lamax", ascending=False, kind="stable")
+
+
+def exceedances(site: Site, wanted: ExceedanceFilter) -> pd.DataFrame:
+    rows = site.exceedances(wanted.first, wanted.last, wanted.point)
+    rows = _of_flights(site, _equal(rows, wanted, ("period", "operation", "kind", "status")), wanted)
+    if wanted.sort == "loudest":
+        return rows.sort_values("excess", ascending=False, kind="stable")
+    return rows[::-1] if wanted.sort == "latest" else rows
+
+
+def levels(site: Site, wanted: LevelFilter) -> pd.DataFrame:
+    check_span(site, wanted)
+    rows = site.levels(wanted.first, wanted.last, wanted.point, wanted.method, wanted.by)
+    return _equal(rows, wanted, ("period",))
+
+
+def check_span(site: Site, wanted: Range) -> None:
+    months = site.months(wanted.first, wanted.last)
+    first = wanted.first or (months[0].first if months else None)
+    last = wanted.last or (months[-1].last if months else None)
+    if first and last and (last - first).days > MAX_LEVEL_DAYS:
+        raise UsageError(f"{first} to {last} is over 30 years; check the dates")
+
+
+def complaints(site: Site, wanted: ComplaintFilter) -> pd.DataFrame:
+    return _equal(listing(site, wanted.first, wanted.last, wanted.point, wanted.status), wanted, ("verdict",))
+
+
+def _equal(rows: pd.DataFrame, wanted: Paging, names: Sequence[str]) -> pd.DataFrame:
+    for name in names:
+        if (value := getattr(wanted, name)) is not None:
+            rows = rows[rows[name] == value]
+    return rows
+
+
+def _of_flights(site: Site, rows: pd.DataFrame, wanted: EventFilter | ExceedanceFilter) -> pd.DataFrame:
+    if wanted.flight:
+        key = flight_key(wanted.flight)
+        rows = rows[
+            rows["flight"].isin(
+                [name for name in rows["flight"].dropna().unique() if flight_key(name) == key]
+            )
+        ]
+    if wanted.airline:
+        rows = rows[rows["airline"].str.upper() == wanted.airline.upper()]
+    if wanted.type:
+        known = Fleet(site.settings.fleet).find(wanted.type)
+        rows = rows[rows["designator"].str.upper() == (known.designator if known else wanted.type).upper()]
+    return rows

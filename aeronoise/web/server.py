@@ -1,0 +1,114 @@
+"""Running the dashboard."""
+
+import os
+import signal
+import socket
+import ssl
+import sys
+import threading
+import time
+from typing import TYPE_CHECKING, Self
+
+from aeronoise.web.logins import PASSWORD_VARIABLE, SHORTEST_PASSWORD
+from noisecore.errors import AeronoiseError, ConfigError
+from noisecore.settings import Settings
+
+if TYPE_CHECKING:
+    import uvicorn
+
+
+def check_web(settings: Settings) -> None:
+    """Refuse to show the office's data to a network without a login."""
+    web, password = settings.web, os.environ.get(PASSWORD_VARIABLE)
+    if password and len(password) < SHORTEST_PASSWORD:
+        raise ConfigError(f"${PASSWORD_VARIABLE} needs at least {SHORTEST_PASSWORD} characters")
+    if web.reachable_from_outside and not (web.users or password):
+        raise ConfigError(
+            f"[web] lets other machines reach the dashboard at {', '.join(web.hosts) or web.host}, "
+            f"so it needs a login. Run `aeronoise password NAME` and add its lines to the file, "
+            f"or set ${PASSWORD_VARIABLE}."
+        )
+    if web.certificate:
+        try:
+            ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER).load_cert_chain(web.certificate, web.key, password="")
+        except OSError as error:
+            raise ConfigError(
+                f"web.certificate: cannot use {web.certificate} with {web.key}: {error.strerror or error}. "
+                "Both must be PEM files, and the key must have no passphrase."
+            ) from None
+
+
+class WebServer:
+    """The dashboard in a thread. It answers on entry, and has stopped on exit."""
+
+    def __init__(self, settings: Settings) -> None:
+        check_web(settings)
+        self._settings = settings
+
+    def __enter__(self) -> Self:
+        web = self._settings.web
+        self._server = self._build()
+        listener = _listen(web.host, web.port)
+        host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(web.host, web.host)
+        host = f"[{host}]" if ":" in host else host
+        self.url = f"{'https' if web.certificate else 'http'}://{host}:{listener.getsockname()[1]}"
+        self._thread = threading.Thread(target=self._server.run, args=([listener],), name="web", daemon=True)
+        self._thread.start()
+        while not self._server.started:
+            if not self.alive:
+                listener.close()
+                raise AeronoiseError("the dashboard failed to start; the messages above say why")
+            time.sleep(0.02)
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._server.should_exit = True
+        self._thread.join(timeout=10)
+
+    @property
+    def alive(self) -> bool:
+        return self._thread.is_alive()
+
+    def _build(self) -> "uvicorn.Server":
+        import uvicorn
+
+        from aeronoise.web.app import create_app
+
+        web = self._settings.web
+        config = uvicorn.Config(
+            create_app(self._settings),
+            ssl_certfile=web.certificate,
+            ssl_keyfile=web.key,
+            # No line for each request: who looked at which complaint is nobody's business.
+            access_log=False,
+            log_config=None,
+            log_level="warning",
+            server_header=False,
+            ws="none",
+            timeout_graceful_shutdown=3,
+        )
+        return uvicorn.Server(config)
+
+
+def run_web(settings: Settings) -> None:
+    """Serve until SIGTERM or SIGINT. Call it from the main thread."""
+    stop = threading.Event()
+    for number in (signal.SIGTERM, signal.SIGINT):
+        signal.signal(number, lambda *_: stop.set())
+    with WebServer(settings) as server:
+        print(f"Dashboard at {server.url}", file=sys.stderr, flush=True)
+        if settings.web.reachable_from_outside and not settings.web.certificate:
+            print("Passwords travel unencrypted: set web.certificate, or use a TLS proxy.", file=sys.stderr)
+        while not stop.wait(0.5):
+            if not server.alive:
+                raise AeronoiseError("the dashboard stopped; the messages above say why")
+
+
+def _listen(host: str, port: int) -> socket.socket:
+    try:
+        return socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
+    except OSError as error:
+        cause = os.strerror(error.errno) if error.errno and error.errno > 0 else str(error)
+        raise AeronoiseError(
+            f"the dashboard cannot listen on {host}:{port}: {cause}. Change host or port under [web]."
+        ) from None
