@@ -141,8 +141,7 @@ class Rig:
 
     def _timed(self, receiver, messages, done):
         receiver.process.send_signal(signal.SIGSTOP)
-        for start in range(0, len(messages), 5000):
-            publish(self.settings, *messages[start : start + 5000])
+        publish(self.settings, *messages)
         began = time.perf_counter()
         receiver.process.send_signal(signal.SIGCONT)
         while not done():

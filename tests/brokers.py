@@ -116,4 +116,5 @@ def publish(settings, *messages):
         for topic, payload in messages:
             content = payload if isinstance(payload, bytes) else orjson.dumps(payload)
             link.publish(f"aeronoise/v1/{settings.airport.icao}/{topic}", content)
+            link.wait_for(lambda: len(link.unacknowledged) < 1000, 120)
         link.wait_for(lambda: not link.unacknowledged, 120)

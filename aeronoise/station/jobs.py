@@ -17,6 +17,7 @@ from noisecore.settings import Settings
 
 COMPACT_S = 120
 ALERTS_S = 60
+DAY_S = 24 * 3600
 BULLETIN_S = 900
 RESTART_S = 10
 LIMIT_S = 6 * 3600
@@ -29,6 +30,7 @@ def station_jobs(settings: Settings, archive: Archive, jobs: bool, web: bool) ->
         chosen += [
             Job("process", every_s, _when_records_change(work.process, settings, archive), min(every_s, 5)),
             Job("compact", COMPACT_S, _in_child(work.compact, settings), 30),
+            Job("verify", DAY_S, _in_child(work.verify, settings), 600, keeps_pace=True),
             # Points get a moment to come back before they are called silent.
             Job("alerts", ALERTS_S, _in_child(work.alerts, settings), 15),
         ]

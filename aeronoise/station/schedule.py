@@ -34,6 +34,8 @@ class Job:
     run: Run
     first_after_s: float = 0
     service: bool = False
+    # A restart does not bring its next run forward, unless the last one failed.
+    keeps_pace: bool = False
 
 
 class Scheduler:
@@ -53,6 +55,10 @@ class Scheduler:
     def __enter__(self) -> Self:
         for job in self._jobs:
             first = datetime.now(UTC) + timedelta(seconds=job.first_after_s)
+            state = self._states[job.name]
+            if job.keeps_pace and state.last_success and not state.error:
+                period = timedelta(seconds=job.every_s)
+                first = min(max(first, state.last_success + period), first + period)
             self._scheduler.add_job(self._run, "interval", [job], seconds=job.every_s, next_run_time=first)
         self._scheduler.start()
         return self

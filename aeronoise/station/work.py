@@ -24,6 +24,13 @@ def compact(settings: Settings, _: threading.Event) -> None:
     upkeep.compact(Archive(settings.storage))
 
 
+def verify(settings: Settings, _: threading.Event) -> None:
+    from noisecore.archive import verify as checks
+
+    if Archive(settings.storage).snapshot().tables and (faults := checks.verify(settings.storage).faults):
+        raise AeronoiseError(f"{faults[0].file} is faulty. `aeronoise verify` lists all {len(faults)}.")
+
+
 def alerts(settings: Settings, _: threading.Event) -> None:
     from aeronoise.health.alerts import send_alerts
     from aeronoise.site import Site

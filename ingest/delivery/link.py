@@ -11,7 +11,7 @@ from contextlib import closing
 from typing import Any
 
 from paho.mqtt.client import Client, MQTTMessage
-from paho.mqtt.enums import CallbackAPIVersion
+from paho.mqtt.enums import CallbackAPIVersion, MessageType
 from paho.mqtt.reasoncodes import ReasonCode
 
 from ingest.delivery import DeliveryError
@@ -68,6 +68,28 @@ def _password(mqtt: Mqtt) -> str | None:
     return lines[0]
 
 
+class _BufferedClient(Client):
+    """paho makes three system calls to read a message and one to acknowledge it. This shares them."""
+
+    _buffer, _position = b"", 0
+
+    @property
+    def has_unread(self) -> bool:
+        return self._position < len(self._buffer)
+
+    def _sock_recv(self, bufsize: int) -> bytes:
+        if self._position >= len(self._buffer):
+            # Larger than a TLS record, so nothing stays behind in the TLS layer.
+            self._buffer, self._position = super()._sock_recv(2**16), 0
+        start = self._position
+        self._position += bufsize
+        return self._buffer[start : self._position]
+
+    def acknowledge(self, mids: list[int]) -> None:
+        packets = b"".join(b"\x40\x02" + mid.to_bytes(2) for mid in mids)
+        self._packet_queue(MessageType.PUBACK, packets, mids[-1], qos=1)
+
+
 class Link:
     """A broken link is thrown away: what must be resent is in the queue, never in paho's memory.
 
@@ -83,7 +105,7 @@ class Link:
         self._endpoint = endpoint
         self._verdict: ReasonCode | None = None
         self._granted: dict[int | None, list[ReasonCode]] = {}
-        self._client = client = Client(
+        self._client = client = _BufferedClient(
             CallbackAPIVersion.VERSION2,
             client_id,
             clean_session=not durable,
@@ -95,6 +117,7 @@ class Link:
         client.on_message = lambda _client, _data, message: self.inbox.append(message)
         client.on_publish = lambda _client, _data, mid, _reason, _more: self.unacknowledged.discard(mid)
         client.connect_timeout = 15
+        client.max_inflight_messages = 0
         if endpoint.username:
             client.username_pw_set(endpoint.username, endpoint.password)
         if endpoint.tls:
@@ -144,8 +167,8 @@ class Link:
         return mid
 
     def acknowledge(self, messages: Iterable[MQTTMessage]) -> None:
-        for message in messages:
-            self._client.ack(message.mid, message.qos)
+        if mids := [message.mid for message in messages if message.qos]:
+            self._client.acknowledge(mids)
 
     def poll(self, wait_s: float, most: int = 1000) -> None:
         """Write what waits, and read into `inbox` until the socket is idle or `most` messages are there."""
@@ -154,8 +177,7 @@ class Link:
             raise self._lost()
         writing = selectors.EVENT_WRITE if client.want_write() else 0
         self._selector.modify(self._socket, selectors.EVENT_READ | writing)
-        decrypted = isinstance(self._socket, ssl.SSLSocket) and self._socket.pending()
-        self._selector.select(0 if decrypted else wait_s)
+        self._selector.select(0 if client.has_unread else wait_s)
         count = -1
         while count < len(inbox) < most:
             count = len(inbox)

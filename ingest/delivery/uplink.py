@@ -26,6 +26,8 @@ log = logging.getLogger(__name__)
 BATCH_BYTES = 48_000
 # What may be out without a receipt. It bounds what a broker has to hold for a station that is down.
 WINDOW_RECORDS, WINDOW_BATCHES = 30_000, 200
+# More would wait in the socket, with the keep-alive stuck behind them.
+MAX_ON_THE_WIRE = 6
 RESEND_S, MAX_RESEND_S = 15.0, 900.0
 MAX_RECONNECT_S = 30.0
 MAX_REASONS = 100
@@ -170,7 +172,7 @@ class Uplink:
             if batch.mid in link.unacknowledged:
                 # Still on its way over a slow link: a second copy would only slow it more.
                 batch.due = now + wait_s
-            elif batch.due <= now:
+            elif batch.due <= now and len(link.unacknowledged) < MAX_ON_THE_WIRE:
                 first = batch.entries[0]
                 batch.mid = link.publish(self._topics.of(first.kind, first.point), self._envelope(seq, batch))
                 batch.attempts += 1

@@ -69,14 +69,14 @@ class Writer:
             pass
 
     def _run(self) -> None:
-        last_written, last_size = -INTERVAL_S, 0
+        last_written, last_size, flooded = -INTERVAL_S, 0, False
         while not self._stop.wait(0.05):
             size, waited_s = self._spool.size, time.monotonic() - last_written
-            # Senders with a backlog fill their windows and then wait for us: a large spool stops growing.
-            flood = size >= FLOOD_BYTES or size == last_size >= FLOOD_BYTES // 8
+            # When a flood pauses, its senders have filled their windows and are waiting for receipts.
+            paused = size == last_size and (flooded or size >= FLOOD_BYTES // 8)
             last_size = size
-            if size and (flood or waited_s >= INTERVAL_S):
-                last_written = time.monotonic()
+            if size and (size >= FLOOD_BYTES or paused or waited_s >= INTERVAL_S):
+                last_written, flooded = time.monotonic(), size >= FLOOD_BYTES // 8
                 pause_s = 0.5
                 while not self.flush() and not self._stop.wait(pause_s):
                     pause_s = min(2 * pause_s, MAX_RETRY_S)

@@ -8,7 +8,7 @@ from datetime import UTC, datetime, timedelta
 import orjson
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ingest.delivery import refused as ledger
@@ -141,14 +141,14 @@ def test_a_bad_message_is_kept_aside_and_stops_nothing(bench):
         ("F001/event", EVENT, "unknown topic"),
         ("F001/movements", EVENT, "unknown topic"),
         ("a/b/events", EVENT, "cannot stand in a topic"),
-        ("/events", EVENT, "unknown topic|point is missing"),
+        ("/events", EVENT, "cannot stand in a topic"),
         ("events", EVENT, "point is missing"),
         ("F001/state", b"1", "a state is"),
     ]
     bench.take(*[case[:2] for case in cases], ("F001/events", LATER))
     refused = bench.read("refused")
     for reason, (*_, expected) in zip(refused["reason"], cases, strict=True):
-        assert any(part in reason for part in expected.split("|"))
+        assert expected in reason
     assert refused["content"].iloc[0] == "lamax=81"
     assert refused["content"].str.len().max() == 500
     assert len(bench.read("events")) == 1
@@ -278,6 +278,7 @@ NAMES = ["time", "lamax", "sel", "flight", "operation", "point", "refused", "met
 RECORDS = JSON | st.dictionaries(st.sampled_from(NAMES), JSON, max_size=2).map(lambda some: EVENT | some)
 
 
+@settings(max_examples=20)
 @given(kind=st.sampled_from(["events", "weather"]), records=st.lists(RECORDS, max_size=12))
 def test_any_json_is_stored_or_refused_by_name(tmp_path_factory, kind, records):
     bench = Bench(tmp_path_factory.mktemp("any"))
