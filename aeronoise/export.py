@@ -20,7 +20,9 @@ def iso_times(times: "pd.Series[Any]", timezone: str) -> "pd.Series[Any]":
     """ISO 8601 in airport time with the offset; fractions of a second only where there are any."""
     utc = times.to_numpy(dtype="datetime64[us]")
     local = times.dt.tz_convert(timezone).dt.tz_localize(None).to_numpy(dtype="datetime64[us]")
-    minutes, positions = np.unique((local - utc).astype("timedelta64[m]").astype(int), return_inverse=True)
+    minutes, positions = np.unique(
+        np.nan_to_num((local - utc) / np.timedelta64(1, "m")).astype(int), return_inverse=True
+    )
     offsets = np.array([f"{'-' if m < 0 else '+'}{abs(m) // 60 % 24:02}:{abs(m) % 60:02}" for m in minutes])
     text = pd.Series(local, index=times.index).astype("str").str.replace(" ", "T")
     text = text.where(text.str.len() != 10, text + "T00:00:00").str.replace(r"(\.0+|000)$", "", regex=True)

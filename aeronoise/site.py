@@ -110,9 +110,11 @@ class Site:
     def findings(
         self, first: date | None = None, last: date | None = None, points: Points = None
     ) -> pd.DataFrame:
-        """Those about the whole airport come with any point's."""
+        """Those that reach into the range. Those about the whole airport come with any point's."""
         where = pc.field("point").isin(list(points)) | pc.field("point").is_null() if points else None
-        return self.table("findings", first, last, where=where)
+        found = self.table("findings", first and first.replace(day=1), last, where=where)
+        since = found["end"] >= self.calendar.bounds(first, first)[0] if first else found["end"].notna()
+        return found[since].reset_index(drop=True)
 
     def learnt(
         self, first: date | None = None, last: date | None = None, points: Points = None

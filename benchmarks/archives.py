@@ -24,7 +24,7 @@ def _real_days(kind: str) -> list[pd.DataFrame]:
 
 
 def add_days(site: Site, first: date, last: date, networks: int = 1) -> None:
-    """`networks` repeats the points under other names. Levels are jittered, or they would compress unfairly."""
+    """`networks` repeats the points under other names. Levels are jittered, so as to compress fairly."""
     random = np.random.default_rng(first.toordinal())
     dates = pd.date_range(first, last)
     with site.archive.transaction() as transaction:

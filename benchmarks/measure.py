@@ -63,7 +63,8 @@ def median_of(measure: Callable[[], Cost], times: int = 3) -> Cost:
 def compare(work: str, ours: Cost, baseline_name: str, baseline: Cost, target: str) -> None:
     print(
         f"{work}: {ours}\n  {baseline_name}: {baseline}\n"
-        f"  {ours.seconds / baseline.seconds:.2f} of its time, {ours.megabytes / baseline.megabytes:.2f} of its "
+        f"  {ours.seconds / baseline.seconds:.2f} of its time, "
+        f"{ours.megabytes / baseline.megabytes:.2f} of its "
         f"memory (target: {target})",
         flush=True,
     )

@@ -67,6 +67,8 @@ def _config_first(arguments: list[str]) -> list[str]:
 
 def main(arguments: list[str] | None = None) -> None:
     """Exit 0 on success, 1 on failure or refused rows, 2 on a wrong call."""
+    # The arrays here are too small for BLAS threads, which only cost start-up time and CPU.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
         build_app()(_config_first(sys.argv[1:] if arguments is None else arguments), prog_name="aeronoise")
     except BrokenPipeError:

@@ -34,13 +34,21 @@ class Archive:
         self._exists = True
 
     def snapshot(self) -> Snapshot:
-        return Snapshot(self.store, self.log.state().files.values())
+        state = self.log.state()
+        if state.lost:
+            raise DamagedFileError(
+                f"{self.store.location}/{min(state.lost)} is missing, so records may be missing too. "
+                "Run `aeronoise verify`."
+            )
+        return Snapshot(self.store, state.files.values())
 
     @contextmanager
     def transaction(self, import_id: str | None = None) -> Iterator[Transaction]:
         """Everything added in the block is stored when it ends, or nothing if it fails."""
         self.create()
-        transaction = Transaction(self.snapshot(), self.hashes, import_id)
+        # A lost entry of the log stops the figures, but must not stop records from being stored.
+        before = Snapshot(self.store, self.log.state().files.values())
+        transaction = Transaction(before, self.hashes, import_id)
         try:
             yield transaction
         except BaseException:

@@ -1,12 +1,13 @@
 """The commit log: the list of data files that make up the archive.
 
 A data file counts only once a commit names it. Commits have unique names and their order does not
-matter, so writers need no lock and no rename. A checkpoint sums up the commits that it covers.
+matter, so writers need no lock and no rename. A checkpoint sums up the commits that it covers. Each
+commit names the latest entries that its writer saw, so that the loss of one does not pass unnoticed.
 """
 
 import time
 import uuid
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -43,6 +44,11 @@ class State:
     covers: set[str] = field(default_factory=set)
     generation: int = 0
     commits_since_checkpoint: int = 0
+    # The entries that a commit follows; of a whole log, those that none follows yet.
+    latest: set[str] = field(default_factory=set)
+    # Entries that others follow but that are gone, and those whose loss an operator has dealt with.
+    lost: set[str] = field(default_factory=set)
+    given_up: set[str] = field(default_factory=set)
 
 
 def unique_name() -> str:
@@ -71,14 +77,28 @@ class Log:
         self._store = store
         self._parsed: dict[str, State] = {}
 
-    def commit(self, added: Iterable[DataFile], removed: Iterable[DataFile] = ()) -> None:
-        content = {"files": list(added), "removed": {file.path: time.time() for file in removed}}
+    def commit(
+        self, added: Iterable[DataFile], removed: Iterable[DataFile] = (), given_up: Iterable[str] = ()
+    ) -> None:
+        state = self.state()
+        content = {
+            "files": list(added),
+            "removed": {file.path: time.time() for file in removed},
+            "follows": sorted(state.latest),
+            "generation": state.generation,
+            "given_up": sorted(given_up),
+        }
         self._store.write(f"{COMMIT}{unique_name()}.json", seal(content))
 
     def state(self) -> State:
-        for _ in range(5):
+        missed: set[str] = set()
+        for _ in range(8):
             try:
-                return self._merge(self._store.list(FOLDER))
+                state = self._merge(self._store.list(FOLDER))
+                # A listing can miss an entry written meanwhile and yet show the one that follows it.
+                if state.lost <= missed:
+                    return state
+                missed |= state.lost
             except FileNotFoundError:
                 continue  # Tidied away since the listing: a newer checkpoint has it.
         raise ArchiveError(f"the log of {self._store.location} keeps changing; try again")
@@ -89,6 +109,7 @@ class Log:
             "removed": state.removed,
             "covers": sorted(state.covers),
             "generation": state.generation + 1,
+            "lost": sorted(state.lost),
         }
         self._store.write(f"{CHECKPOINT}{state.generation + 1:012}-{unique_name()}.json", seal(content))
 
@@ -102,7 +123,7 @@ class Log:
             for name in [*(covered & listing.keys()), *checkpoints[: checkpoints.index(aged[-1])]]:
                 self._store.delete(name)
 
-    def _merge(self, listing: Iterable[str]) -> State:
+    def _merge(self, listing: Collection[str]) -> State:
         commits = {name for name in listing if name.startswith(COMMIT)}
         newest = max((name for name in listing if name.startswith(CHECKPOINT)), default=None)
         entries = {newest: self._entry(newest)} if newest else {}
@@ -114,6 +135,13 @@ class Log:
         for entry in entries.values():
             state.files |= entry.files
             state.removed |= entry.removed
+            state.given_up |= entry.given_up
+        # What a commit from before the checkpoint follows may have been pruned.
+        followed = {
+            name for entry in entries.values() if entry.generation >= base.generation for name in entry.latest
+        }
+        state.latest = entries.keys() - followed
+        state.lost = (base.lost | followed) - {*listing} - base.covers - state.given_up
         for path in state.removed:
             state.files.pop(path, None)
         return state
@@ -127,4 +155,7 @@ class Log:
             removed=content["removed"],
             covers=set(content.get("covers", ())),
             generation=content.get("generation", 0),
+            latest=set(content.get("follows", ())),
+            lost=set(content.get("lost", ())),
+            given_up=set(content.get("given_up", ())),
         )

@@ -81,6 +81,19 @@ def test_a_damaged_file_is_named_and_not_read(archive, tmp_path, pattern):
         open_archive(tmp_path).snapshot().read("events")
 
 
+def test_a_lost_commit_stops_reading_but_not_storing(archive, tmp_path):
+    archive.append("events", events(0), "a")
+    archive.append("events", events(1), "a")
+    lost = min((tmp_path / "data/log").iterdir())
+    lost.unlink()
+    archive.append("events", events(2), "a")
+    compact(archive, grace_s=-1)
+    with pytest.raises(DamagedFileError, match=lost.name):
+        archive.snapshot()
+    archive.log.commit([], given_up=archive.log.state().lost)
+    assert len(archive.snapshot().read("events")) == 2
+
+
 def test_a_newer_format_is_refused(tmp_path):
     (tmp_path / "data").mkdir()
     (tmp_path / "data/archive.json").write_text('{"format": 2}')
