@@ -37,8 +37,8 @@ def marked_encoding(start: bytes) -> str | None:
     return None
 
 
-def guess_encoding(sample: bytes) -> str:
-    """UTF-8, or else the code page in which the sample's words look most like Russian or a western tongue."""
+def guess_encoding(sample: bytes) -> str | None:
+    """UTF-8, or the code page in which the sample looks most like Russian or a western tongue, if any."""
     as_utf8 = sample.decode("utf-8", "replace")
     damaged = as_utf8.count("\ufffd")
     if damaged * 3 <= sum(not character.isascii() for character in as_utf8) - damaged:
@@ -48,7 +48,8 @@ def guess_encoding(sample: bytes) -> str:
         tokens = Counter(_TOKEN.findall(sample.decode(encoding, "replace")))
         return _CODE_PAGES[encoding] + sum(_token_likeness(token) for token in tokens if not token.isascii())
 
-    return max(_CODE_PAGES, key=likeness)
+    best = max(_CODE_PAGES, key=likeness)
+    return best if likeness(best) > -2 else None
 
 
 def _token_likeness(token: str) -> float:

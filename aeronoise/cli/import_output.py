@@ -99,9 +99,8 @@ def _show_report(report: ImportReport, format: OutputFormat, dry_run: bool) -> N
         if file.error:
             warn(f"Error: {file.file}: {file.error}")
     if report.detected:
-        warn(
-            f"Note: the samples give {report.detected['events']} events and {report.detected['heartbeats']} heartbeats"
-        )
+        events, heartbeats = report.detected["events"], report.detected["heartbeats"]
+        warn(f"Note: the samples give {events} events and {heartbeats} heartbeats")
     for example in report.examples:
         warn(f"Refused: {example}")
     if report.refused_file:

@@ -1,11 +1,14 @@
 """Events and heartbeats from meters' logs, by the detector that a collector runs."""
 
+import copy
 from collections.abc import Iterable
 from datetime import timedelta
+from itertools import pairwise
 
 import pandas as pd
 
 from ingest.detection.recorded import LevelLog
+from ingest.detection.samples import LONGEST_SPAN_S
 from ingest.files import ReadError
 from noisecore.errors import AeronoiseError
 from noisecore.settings import Settings
@@ -13,7 +16,7 @@ from noisecore.settings import Settings
 # Tables, each with its kind of record.
 Records = Iterable[tuple[str, pd.DataFrame]]
 
-_SEAM = timedelta(seconds=5)
+_SEAM = timedelta(seconds=LONGEST_SPAN_S)
 
 
 class MeterLogs:
@@ -31,20 +34,27 @@ class MeterLogs:
             for key, rows in chunk.groupby("point", sort=False):
                 point, times = str(key), rows["time"]
                 after_another = point in self._logs and point not in begun
-                if after_another and abs(times.iloc[0] - self._ends[point]) > _SEAM:
+                if after_another and not self._continues(point, times):
                     yield from self._close(point, warnings)
                 if point not in self._logs:
                     self._logs[point] = LevelLog(point, self._rules.detection_for(point))
                 begun.add(point)
                 self._ends[point] = times.iloc[-1]
-                try:
-                    yield from self._logs[point].feed(rows[["time", "level"]]).items()
-                except AeronoiseError as error:
-                    raise ReadError(str(error)) from None
+                yield from self._logs[point].feed(rows[["time", "level"]]).items()
+        for point in begun:
+            # A log that is too coarse or out of order shows only at its end, and must refuse this file.
+            try:
+                copy.deepcopy(self._logs[point]).finish()
+            except AeronoiseError as error:
+                raise ReadError(str(error)) from None
 
     def finish(self, warnings: list[str]) -> Records:
         for point in list(self._logs):
             yield from self._close(point, warnings)
+
+    def _continues(self, point: str, times: "pd.Series[pd.Timestamp]") -> bool:
+        edge = [self._ends[point], *times.iloc[:2]]
+        return all(abs(later - earlier) <= _SEAM for earlier, later in pairwise(edge))
 
     def _close(self, point: str, warnings: list[str]) -> Records:
         log = self._logs.pop(point)

@@ -44,10 +44,10 @@ def open_grid(source: Source, matcher: Matcher) -> Grid:
         return json_grid(source, top[0])
     if re.match(r"(?i)<(\?xml|!doctype|html|table|meta|head)", top):
         raise ReadError("it is HTML or XML, whatever its name; open it in Excel and save it as XLSX")
-    if sbs.FIRST_LINE.search(top, 0, 500):
+    if message := sbs.FIRST_LINE.search(top, 0, 500):
         if matcher.kind.name != "tracks":
             raise ReadError("it holds SBS-1 messages; import it as tracks")
-        return sbs.sbs_grid(source)
+        return sbs.sbs_grid(source, message[1])
     grid = delimited_grid(source, matcher)
     if "metar" in matcher.kind.names and not matcher.merit(grid.header)[0] and holds_reports(source):
         return metar_grid(source, matcher.profile.month)

@@ -33,6 +33,7 @@ class Doubts:
             self._judged = True
             self._check_zone(frame)
             self._check_times_of_day(frame)
+            self._check_start(frame)
             self._check_humidity(frame)
             self._check_duration(frame)
         return frame.assign(**dict.fromkeys(self._left_out, np.nan))
@@ -61,6 +62,20 @@ class Doubts:
             return
         if "time" not in self._columns.mapping.columns and self._time.all_at_midnight(times):
             raise ReadError('it has dates but no times of day; name their column with --map time="COLUMN"')
+
+    def _check_start(self, frame: pd.DataFrame) -> None:
+        """A plain "time" beside an end, and no start, is likely the start."""
+        column = self._columns.mapping.columns.get("time")
+        if column is None or "lamax" not in frame or "time" in self._columns.profile.map:
+            return
+        keys = [parse_header(text).key for text in self._columns.mapping.unused]
+        has_end = any(re.fullmatch(f"(event)?({SYNONYMS['end'][0]})", key) for key in keys if len(key) > 2)
+        is_plain = not re.fullmatch(SYNONYMS["events.time"][0], column.header.key)
+        if is_plain and has_end and not any(map(START_COLUMN.fullmatch, keys)):
+            self.warnings.append(
+                f"{quoted(column.header.text)} is taken for the time of the maximum, "
+                "but with an end beside it, it may be the start of the event"
+            )
 
     def _check_humidity(self, frame: pd.DataFrame) -> None:
         column = self._columns.mapping.columns.get("humidity")

@@ -56,12 +56,19 @@ def metar_grid(source: Source, month: str | None) -> Grid:
     return Grid(f"raw METAR{origin}", ["time", "metar"], lambda: in_chunks(rows()), warnings=warnings)
 
 
+def _pieces(source: Source) -> Iterator[tuple[int, str]]:
+    """Lines, cut after each "=", which ends a report."""
+    for number, line in source.lines():
+        text = " ".join(line.strip('"').upper().split())
+        for piece in [text] if text.startswith("#") else re.findall(r"[^= ][^=]*=?|^=", text):
+            yield number, piece
+
+
 def _reports(source: Source) -> Iterator[Report]:
     """Each report with the date written beside it. One may run over several lines."""
     current: Report | None = None
     stamp = None
-    for number, line in source.lines():
-        text = " ".join(line.strip('"').upper().split())
+    for number, text in _pieces(source):
         if found := _STAMP.match(text):
             stamp, text = _written_time(found), text[found.end() :]
         is_forecast = text.startswith("TAF")
@@ -73,7 +80,7 @@ def _reports(source: Source) -> Iterator[Report]:
         if current and not current[2].startswith("TAF"):
             yield current
         current = None
-        if text and not text.startswith("#") and text not in ("METAR", "SPECI"):
+        if text and not text.startswith("#") and text not in ("METAR", "SPECI", "="):
             current, stamp = (number, stamp, text), None
     if current and not current[2].startswith("TAF"):
         yield current

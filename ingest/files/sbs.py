@@ -9,7 +9,7 @@ from ingest.files.errors import ReadError
 from ingest.files.grid import Grid, in_chunks
 from ingest.files.source import Source
 
-FIRST_LINE = re.compile(r"^MSG,\d,", re.MULTILINE)
+FIRST_LINE = re.compile(r'^"?MSG"?([,;\t]) ?"?\d"?\1', re.MULTILINE)
 HEADER = ["date", "time", "icao24", "flight", "lat", "lon", "altitude [ft]", "speed [kt]", "on_ground"]
 
 _FIELDS = 22
@@ -26,7 +26,8 @@ class _Aircraft:
 
 
 class Decoder:
-    def __init__(self) -> None:
+    def __init__(self, delimiter: str = ",") -> None:
+        self._delimiter = delimiter
         self._aircraft: OrderedDict[str, _Aircraft] = OrderedDict()
 
     def position(self, line: str, now: float | None = None) -> list[str] | None:
@@ -34,10 +35,13 @@ class Decoder:
 
         `now` is in seconds on any clock; without it the message's own time of day is used.
         """
-        cells = [cell.strip(' "') for cell in line.split(",")]
-        if cells[0] in ("SEL", "ID", "AIR", "STA", "CLK"):
+        cells = [cell.strip(' "') for cell in line.split(self._delimiter)]
+        if cells[0] in ("SEL", "ID", "AIR", "STA", "CLK") or not any(cells):
             return None
-        if cells[0] != "MSG" or len(cells) < _FIELDS:
+        if self._delimiter == "\t":
+            # Trimming the line took its last, empty fields.
+            cells += [""] * (_FIELDS - len(cells))
+        if cells[0] != "MSG" or len(cells) < _FIELDS or any(cells[_FIELDS:]):
             raise ValueError(f"the line is not a whole SBS-1 message, which has {_FIELDS} fields")
         day, clock = cells[6:8] if cells[6] else cells[8:10]
         if now is None:
@@ -65,9 +69,9 @@ class Decoder:
         ]
 
 
-def sbs_grid(source: Source) -> Grid:
+def sbs_grid(source: Source, delimiter: str) -> Grid:
     def rows() -> Iterator[tuple[int, list[str] | str]]:
-        decoder = Decoder()
+        decoder = Decoder(delimiter)
         timed = positions = 0
         for number, line in source.lines():
             try:

@@ -34,6 +34,7 @@ class Source:
     def __init__(self, path: Path, encoding: str | None = None) -> None:
         self.path = path
         self._given_encoding = encoding
+        self.guessed_code_page: str | None = None
         try:
             self.size = path.stat().st_size
             with path.open("rb") as file:
@@ -69,7 +70,16 @@ class Source:
 
     @cached_property
     def encoding(self) -> str:
-        return self._given_encoding or marked_encoding(self.start) or guess_encoding(self._foreign_words())
+        if known := self._given_encoding or marked_encoding(self.start):
+            return known
+        guess = guess_encoding(self._foreign_words())
+        if guess is None:
+            raise ReadError(
+                "its text is not in UTF-8, nor readable in a Russian or western code page; "
+                "name its encoding with --encoding"
+            )
+        self.guessed_code_page = None if guess == "utf-8" else guess
+        return guess
 
     def _foreign_words(self) -> bytes:
         """Words with bytes beyond ASCII. The first may stand at the very end of the file."""

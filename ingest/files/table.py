@@ -29,6 +29,8 @@ _SUMMARY = re.compile(
     re.IGNORECASE,
 )
 _HAS_TIME = re.compile(r"\d:\d\d|\d{9}|\d{5}[.,]\d")
+# A time with a number after it, or a METAR's: a record in another layout, not a remark.
+_LIKE_A_RECORD = re.compile(r"\d:\d\d(:\d\d)?[ ,;|\t].*\d|\d{6}Z")
 _SHOWN_VALUE = re.compile(r"""^(["'].*["']|\S+) """, re.DOTALL)
 _SHOWN_ROW_CHARACTERS = 1000
 
@@ -103,13 +105,9 @@ class Table:
         filled = [cell for cell in cells if cell]
         if not filled:
             return None if broken else "empty"
-        if (
-            filled[0].startswith("#")
-            and not filled[0][1:2].isalnum()
-            and not _HAS_TIME.search("".join(filled[1:]))
+        if _LIKE_A_RECORD.search(" ".join(filled)) or (
+            len(filled) > 1 and _HAS_TIME.search(" ".join(filled))
         ):
-            return "of comment"
-        if _HAS_TIME.search(" ".join(filled)) and len(filled) > 1:
             return None
         if any(_SUMMARY.match(cell) for cell in filled[:3]):
             return "of totals"
@@ -121,9 +119,8 @@ class Table:
                     f"line {line} starts another table, with other columns; give each its own file"
                 )
             return "repeating the header"
-        if len(filled) == 1 and len(filled[0].split()) > 1 and not re.search(r"[,;\t].*[,;\t]", filled[0]):
-            return None if broken and _HAS_TIME.search(filled[0]) else "of comment"
-        return None
+        is_sentence = len(filled) == 1 and " " in filled[0] and not broken
+        return "of comment" if is_sentence or filled[0].startswith("# ") else None
 
     def _without_cells(self, reason: str) -> str:
         name, _, rest = reason.partition(" ")
@@ -146,6 +143,7 @@ class Table:
         """What was assumed and what was passed over. Complete once the batches have been read."""
         time = self._converter.times["time"]
         found = [f"times without an offset are read as {time.zone_name}"] if time.used_zone else []
+        found += [f"text is read as {page}"] if (page := self._source.guessed_code_page) else []
         found += [f"dates are read {ORDER_NAMES[time.date_order]}"] if time.date_order else []
         if self.mapping.unused and not self.mapping.layout.name:
             found.append(f"columns not used: {listed(self.mapping.unused, 12)}")

@@ -19,10 +19,12 @@ from ingest.files.mapping import Matcher
 from ingest.files.source import MIB, Source, check_unpacked_size
 
 MAX_WORKBOOK_BYTES = 1024 * MIB
-MAX_CELLS = 40_000_000
+MAX_CELLS = 30_000_000
 # An analyst adds a row or two to an extract.
 _STRAY_SHARE = 0.01
-_DIMENSION = re.compile(rb'<(?:\w+:)?dimension ref="(?:\w+:)?([A-Z]{1,3})(\d{1,9})"')
+# Cells that hold something. Columns A to Z fit the limit, whatever the rows.
+_FAR_COLUMN = re.compile(rb'c r="([A-Z]{2,3})\d+"[^>/]*>')
+_FAR_ROW = re.compile(rb'c r="[A-Z]+(\d{4,9})"[^>/]*>')
 
 
 @dataclass(frozen=True)
@@ -82,16 +84,25 @@ def _check_package(package: zipfile.ZipFile, size: int) -> None:
     check_unpacked_size(sum(member.file_size for member in package.infolist()), size, MAX_WORKBOOK_BYTES)
     for member in package.infolist():
         if "worksheets/" in member.filename and not member.flag_bits & 1:
-            with package.open(member) as sheet:
-                found = _DIMENSION.search(sheet.read(4096))
-            columns = (
-                sum((letter - 64) * 26**power for power, letter in enumerate(found[1][::-1])) if found else 0
-            )
-            if found and columns * int(found[2]) > MAX_CELLS:
-                raise ReadError(
-                    f"a sheet reaches cell {(found[1] + found[2]).decode()}, "
-                    f"over the limit of {MAX_CELLS} cells; delete the stray cells, or save the sheet as CSV"
-                )
+            _check_extent(package, member)
+
+
+def _check_extent(package: zipfile.ZipFile, member: zipfile.ZipInfo) -> None:
+    """A sheet is held as a full rectangle, so one stray cell far out would take all memory."""
+
+    def found(pattern: re.Pattern[bytes]) -> Iterator[bytes]:
+        with package.open(member) as sheet:
+            while block := sheet.read(4 * MIB) + sheet.readline(200):
+                yield from set(pattern.findall(block))
+
+    letters = max(found(_FAR_COLUMN), key=lambda name: (len(name), name), default=b"")
+    columns = sum((letter - ord("@")) * 26**power for power, letter in enumerate(letters[::-1]))
+    rows = max(map(int, found(_FAR_ROW)), default=0) if columns else 0
+    if columns * rows > MAX_CELLS:
+        raise ReadError(
+            f"a sheet reaches column {letters.decode()} and row {rows}, over the limit of {MAX_CELLS} cells; "
+            "delete the stray cells, or save the sheet as CSV"
+        )
 
 
 def _choose(book: CalamineWorkbook, matcher: Matcher, warnings: list[str]) -> _Sheet:

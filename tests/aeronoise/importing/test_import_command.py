@@ -214,3 +214,11 @@ def test_personal_details_are_only_where_erasure_reaches(cli, tmp_path, archive)
     assert holders() == {"personal"}
     cli("withdraw", list_imports(archive)["id"][0])
     assert holders() == set()
+
+
+def test_a_log_too_coarse_for_events_is_refused_alone(cli, tmp_path, archive):
+    for name, start, step in (("a", "2025-01-20 12:00", "s"), ("b", "2025-01-20 12:02", "min")):
+        times = pd.date_range(start, periods=120, freq=step)
+        save(tmp_path / "in" / name, "time,LAeq\n" + "".join(f"{t},{45 + t.second % 3}\n" for t in times))
+    assert "1 of 2 files refused whole" in cli("import", "levels", "in", "--point", "M").out
+    assert stored(archive, "heartbeats")["seconds"].sum() == pytest.approx(120, abs=1)

@@ -178,3 +178,8 @@ def test_no_reason_or_error_shows_a_complainants_details(read):
     with pytest.raises(ReadError) as error:
         read("Иванов;Ленина 5\n", "complaints")
     assert "Иванов" not in str(error.value)
+
+
+def test_a_time_that_may_be_the_start_is_warned_about(read):
+    assert "may be the start" in read(f"Point,Time,End time,Lmax\nA,{T},{T},70\n").table.warnings[0]
+    assert not read(f"Point,Time,Start,End,Lmax\nA,{T},{T},{T},70\n").table.warnings

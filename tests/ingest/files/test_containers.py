@@ -196,3 +196,15 @@ def test_typed_parquet_columns(read):
     pq.write_table(pa.table(table), out := io.BytesIO())
     got = read(out.getvalue())
     assert got.utc() + got.column("lamax") + got.column("duration") == ["2025-12-20 09:00:00", 81.2, 18.5]
+
+
+def test_text_in_no_known_code_page_is_asked_about(read):
+    content = f"{HEADER}首都机场监测点,{T},70,\n".encode("gbk")
+    with pytest.raises(ReadError, match="--encoding"):
+        read(content)
+    assert read(content, encoding="gbk").column("point") == ["首都机场监测点"]
+
+
+def test_a_record_in_another_layout_is_refused_and_not_taken_for_a_remark(read):
+    got = read(f"{HEADER}A,{T},70,\nA {T} 71\nA;{T};72\nPrinted on {T}\n")
+    assert (list(got.refused), got.table.skipped["of comment"]) == ([3, 4], 1)

@@ -128,3 +128,8 @@ def test_agreement_with_noaa():
     assert len(noaa) == 9202
     # docs/import.md explains each.
     assert sorted(differing) == ["CWND", "KASE", "KTKX", "LIRQ"]
+
+
+def test_several_reports_on_one_line(read):
+    got = read("TEST 011000Z 24005MPS= TEST 011030Z 24006MPS 01/00=\n", "weather", month="2025-03")
+    assert (got.column("wind_ms"), got.column("temperature_c")) == ([5, 6], [None, 1])
