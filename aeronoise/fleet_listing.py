@@ -48,15 +48,14 @@ def unknown_types(site: "Site", first: date | None, last: date | None) -> pd.Dat
 
 
 def _row(kind: AircraftType) -> dict[str, object]:
-    given = "configured" if kind.configured else "standard"
     return {
         "designator": kind.designator or None,
         "name": kind.name or None,
         "engine": kind.engine,
         "group": kind.group,
-        "basis": "assumed" if kind is ASSUMED else "estimate" if kind.estimated else given,
+        "basis": kind.basis,
         "runup_group": kind.runup_group,
-        "runup_basis": "assumed" if kind is ASSUMED else "estimate" if kind.runup_estimated else given,
+        "runup_basis": kind.runup_basis,
         "supersonic": kind.supersonic,
         "helicopter": kind.helicopter,
         "iata": " ".join(kind.iata) or None,

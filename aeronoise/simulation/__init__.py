@@ -55,9 +55,9 @@ def simulate(
     heartbeat_s: int = 600,
     faults: bool = True,
     timezone: str = TIMEZONE,
-    progress: Callable[[], object] = lambda: None,
+    progress: Callable[[int], object] = lambda done: None,
 ) -> Simulation:
-    """The dates from first to last, each from 07:00 to 07:00. `progress` is called after each.
+    """The dates from first to last, each from 07:00 to 07:00. `progress` is told how many are done.
 
     `other_share` of the events are not aircraft. The last `track_days` dates have tracks.
     `faults` adds an outage at P6 and a failed calibration at P2.
@@ -67,7 +67,8 @@ def simulate(
             "a simulation needs dates in order, some flights, a share of other noises under 1, "
             "and heartbeats that divide half an hour"
         )
-    rng = np.random.default_rng(seed)
+    # Traffic has its own stream, so that a seed keeps its timetable whatever the dates.
+    rng, traffic_rng = np.random.default_rng(seed).spawn(2)
     calendar = Calendar(timezone)
     periods = calendar.segments(first, last)
     origin = periods["start"].iloc[0]
@@ -80,14 +81,14 @@ def simulate(
         return frame.assign(time=_instants(origin, frame["second"]))
 
     weather = simulate_weather(rng, origin.tz_convert(timezone), seconds)
-    flights = simulate_flights(rng, day_starts, flights_per_day, weather)
+    flights = simulate_flights(traffic_rng, day_starts, flights_per_day, weather)
     movements = timed(pd.concat([flights, simulate_runups(rng, day_starts)], ignore_index=True))
     movements["end"] = _instants(origin, movements["second"] + movements["length_s"])
     network = Network(rng, movements, weather, seconds, faults)
     dates = []
     for _, of_date in periods.groupby("date"):
         dates.append(network.record(of_date, other_share, heartbeat_s))
-        progress()
+        progress(len(dates))
     heard = {name: pd.concat([part for day in dates for part in day[name]]) for name in dates[0]}
 
     outage = network.outage

@@ -98,6 +98,7 @@ class Airline:
     name_ru: str
     name_en: str
     share: float
+    # The first types of its fleet fly at night, so that every seed has some violations.
     night_share: float
     fleet: tuple[str, ...]
 
@@ -107,7 +108,7 @@ AIRLINES = (
     Airline("XKS", "Ковёр-самолёт", "Flying Carpet", 0.44, 0.07, ("A320", "A320", "A20N", "SU95")),
     Airline("XGL", "Гуси-лебеди", "Swan Geese", 0.33, 0.12, ("B738",) * 7 + ("B77W",)),
     Airline("XKG", "Конёк-Горбунок", "Humpbacked Horse", 0.18, 0.0, ("AT76", "SU95", "AT76", "AN24")),
-    Airline("XZG", "Змей Горыныч Карго", "Dragon Cargo", 0.05, 0.4, ("B752", "IL76", "B752", "T154")),
+    Airline("XZG", "Змей Горыныч Карго", "Dragon Cargo", 0.05, 0.4, ("T154", "B752", "IL76", "B752")),
 )
 
 

@@ -26,6 +26,9 @@ def configuration(timezone: str, movements: pd.DataFrame, days: int) -> str:
             aerodrome_class="1",
         ),
     ]
+    for airline in airport.AIRLINES:
+        names = f'name = {{ ru = "{airline.name_ru}", en = "{airline.name_en}" }}'
+        tables.append(f"[documents.airlines.{airline.code}]\n{names}")
     for point in airport.POINTS:
         name = f"{point.name_ru} / {point.name_en}"
         equipment = {"instrument": "simulated", "microphone_height_m": 1.5}

@@ -76,7 +76,7 @@ def _timetable(rng: np.random.Generator, visits: int) -> pd.DataFrame:
     rows = []
     for airline in AIRLINES:
         count = max(1, round(visits * airline.share))
-        at_night = rng.permutation(count) < round(count * airline.night_share)
+        at_night = np.arange(count) < round(count * airline.night_share)
         for index in range(count):
             weights, first_hour = (_NIGHT_HOURS, 16) if at_night[index] else (_DAY_HOURS, 0)
             hour = first_hour + rng.choice(len(weights), p=weights / weights.sum()) + rng.random()

@@ -22,7 +22,7 @@ def simulate_weather(rng: np.random.Generator, start: pd.Timestamp, seconds: int
         shocks[0] = rng.normal()
         return np.asarray(lfilter([1], [1, -memory], shocks))
 
-    summer = -np.cos(2 * np.pi * (times.dayofyear.to_numpy() - 20) / 365)
+    summer = -np.cos(2 * np.pi * (times.day_of_year.to_numpy() - 20) / 365)
     afternoon = np.cos(2 * np.pi * (times.hour.to_numpy() + times.minute.to_numpy() / 60 - 15) / 24)
     rain = drift(5) > 1.55
     temperature = 14 + 10 * summer + 3 * afternoon + 2.5 * drift(60)

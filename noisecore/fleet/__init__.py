@@ -19,7 +19,7 @@ RUNUP_GROUPS = {"jet": ("I", "II", "III"), "propeller": ("IV", "V", "VI")}
 
 @dataclass(frozen=True)
 class AircraftType:
-    """A group is `estimated` unless NIISF or the configuration gives it."""
+    """A group's basis is `standard`, `estimate`, `configured`, or for an unknown type `assumed`."""
 
     designator: str
     name: str
@@ -28,11 +28,18 @@ class AircraftType:
     runup_group: str
     supersonic: bool = False
     helicopter: bool = False
-    estimated: bool = True
-    runup_estimated: bool = True
-    configured: bool = False
+    basis: str = "assumed"
+    runup_basis: str = "assumed"
     names: tuple[str, ...] = ()
     iata: tuple[str, ...] = ()
+
+    @property
+    def estimated(self) -> bool:
+        return self.basis in ("estimate", "assumed")
+
+    @property
+    def runup_estimated(self) -> bool:
+        return self.runup_basis in ("estimate", "assumed")
 
 
 # Most traffic is jets, and these are the middle groups of both tables.
@@ -61,8 +68,8 @@ def _shipped() -> list[tuple[AircraftType, str]]:
                 row["runup_group"],
                 supersonic=row["kind"] == "supersonic",
                 helicopter=row["kind"] == "helicopter",
-                estimated=row["basis"] == "estimate",
-                runup_estimated=row["basis"] != "tables 3 and 4",
+                basis="estimate" if row["basis"] == "estimate" else "standard",
+                runup_basis="standard" if row["basis"] == "tables 3 and 4" else "estimate",
                 names=tuple(filter(None, row["names"].split(";"))),
                 iata=tuple(filter(None, row["iata"].split(";"))),
             ),
@@ -109,7 +116,8 @@ class Fleet:
         for name in unique:
             text = "" if pd.isna(name) else str(name).strip()
             found = self.find(text)
-            rows.append({**vars(found or replace(ASSUMED, designator=text)), "known": found is not None})
+            kind = found or replace(ASSUMED, designator=text)
+            rows.append([*(getattr(kind, column) for column in _DESCRIBED), found is not None])
         table = pd.DataFrame(rows, columns=[*_DESCRIBED, "known"]).astype({**_DESCRIBED, "known": "bool"})
         table["designator"] = table["designator"].mask(table["designator"] == "")
         return table.take(codes).set_axis(names.index)
@@ -165,9 +173,8 @@ class Fleet:
             group=entry.group or base.group,
             runup_group=entry.runup_group or (base.runup_group if inherits else fitting[1]),
             supersonic=base.supersonic if entry.supersonic is None else entry.supersonic,
-            estimated=base.estimated and entry.group is None,
-            runup_estimated=(base.runup_estimated or not inherits) and entry.runup_group is None,
-            configured=True,
+            basis="configured" if entry.group else base.basis,
+            runup_basis="configured" if entry.runup_group else base.runup_basis if inherits else "assumed",
             names=base.names + entry.names,
         )
         for name in entry.names:

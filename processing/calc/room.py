@@ -24,7 +24,7 @@ def _six(values: tuple[float, ...]) -> tuple[float, ...]:
 
 
 _BY_OCTAVE = AfterValidator(_six)
-_OR_ONE = BeforeValidator(lambda value: [value] * len(OCTAVES_HZ) if type(value) in (int, float) else value)
+_OR_ONE = BeforeValidator(lambda value: value if isinstance(value, list) else [value] * len(OCTAVES_HZ))
 
 
 class Outdoor(Levels):

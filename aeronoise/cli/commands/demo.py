@@ -1,0 +1,36 @@
+"""`demo`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from aeronoise.cli import options
+from aeronoise.cli.commands import serve as station
+
+app = typer.Typer()
+
+
+@app.command()
+def demo(
+    out: Annotated[
+        Path, typer.Option(metavar="DIR", help="A new or empty folder, or an earlier demo's.")
+    ] = Path("demo-out"),
+    serve: Annotated[bool, typer.Option("--serve", help="Then run the station and its dashboard.")] = False,
+    seed: Annotated[int, typer.Option(min=0, help="Another number gives other traffic and weather.")] = 1,
+    days: Annotated[int, typer.Option(min=1, max=31, help="Simulate only the month's first days.")] = 31,
+) -> None:
+    """Simulate last month at a fictional airport, and take it from MQTT to the bulletin.
+
+    Example: aeronoise demo --out demo-out --serve
+    """
+    typer.echo("A demonstration on simulated data. The airport and its airlines are fictional.", err=True)
+
+    from aeronoise.demo import run_demo
+    from aeronoise.demo.display import stage, summary
+
+    result = run_demo(out, stage, seed, days)
+    typer.echo(summary(result))
+    if serve:
+        options.CONFIG_FILES[:] = [result.config]
+        station.serve()

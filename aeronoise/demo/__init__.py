@@ -1,0 +1,98 @@
+"""A simulated month taken through the real broker, the archive and processing to the bulletin."""
+
+import socket
+from collections.abc import Callable
+from contextlib import AbstractContextManager
+from dataclasses import dataclass
+from datetime import date, timedelta
+from pathlib import Path
+
+import pandas as pd
+
+from aeronoise.complaints import Desk, store_complaints
+from aeronoise.demo.complaints import simulated_complaints
+from aeronoise.demo.folder import claimed, write_config
+from aeronoise.documents.bulletins import issue_bulletin
+from aeronoise.export import write_csv
+from aeronoise.simulation import TIMEZONE, Simulation, simulate
+from aeronoise.site import Site
+from aeronoise.station import Station
+from ingest.delivery.replay import send_tables
+from noisecore.errors import AeronoiseError
+from noisecore.periods import Calendar, Month
+from noisecore.settings import Settings, load_settings
+from noisecore.settings.station import LOOPBACK
+
+_TRACK_DAYS = 2
+_MARKED = "\n[documents]\nsimulated = true\n"
+_SENT = ("events", "movements", "weather", "calibrations")
+
+# Called with a stage's title and size; what it yields is told how much of that is done.
+Stage = Callable[[str, int], AbstractContextManager[Callable[[int], object]]]
+
+
+@dataclass(frozen=True)
+class Demo:
+    month: Month
+    config: Path
+    site: Site
+    bulletins: list[str]
+    truth: Path
+
+
+def last_full_month(now: pd.Timestamp) -> Month:
+    """A month's last night ends on the morning of the 1st."""
+    return Month.of(Calendar(TIMEZONE).date_of(now)).shifted(-1)
+
+
+def run_demo(folder: Path, stage: Stage, seed: int = 1, days: int = 31) -> Demo:
+    month = last_full_month(pd.Timestamp.now("UTC"))
+    last = min(month.last, month.first + timedelta(days=days - 1))
+    with claimed(folder):
+        simulation = _simulated(month.first, last, seed, stage)
+        config = write_config(folder, simulation.config + _MARKED + _port_tables())
+        settings = load_settings(config)
+        truth = _write_truth(simulation, folder / "truth")
+        _send(simulation, settings, stage)
+        site = Site(settings)
+        with stage("Matching events to flights and computing levels", 0):
+            with site.archive.transaction() as transaction:
+                for kind in simulation.records.keys() - _SENT:
+                    transaction.add(kind, simulation.records[kind], "demo")
+            store_complaints(settings, site.archive, simulated_complaints(simulation, settings), "demo")
+            site.process()
+        with stage("Checking complaints", 0):
+            Desk(site).check_new()
+        with stage("Writing the bulletin in Russian and English", 0):
+            issued = issue_bulletin(site, month, out=folder / "bulletins")
+    return Demo(month, config, site, issued.locations, truth)
+
+
+def _simulated(first: date, last: date, seed: int, stage: Stage) -> Simulation:
+    with stage(f"Simulating {first} to {last}", (last - first).days + 1) as progress:
+        return simulate(first, last, seed=seed, track_days=_TRACK_DAYS, progress=progress)
+
+
+def _port_tables() -> str:
+    """Ports that are free now, so that the demo can run beside a real station."""
+    with socket.create_server((LOOPBACK, 0)) as mqtt, socket.create_server((LOOPBACK, 0)) as web:
+        return f"\n[mqtt]\nport = {mqtt.getsockname()[1]}\n\n[web]\nport = {web.getsockname()[1]}\n"
+
+
+def _write_truth(simulation: Simulation, folder: Path) -> Path:
+    folder.mkdir(exist_ok=True)
+    for name, table in (("events", simulation.truth), ("levels", simulation.true_levels)):
+        with (folder / f"{name}.csv").open("w", encoding="utf-8", newline="") as file:
+            write_csv(table, TIMEZONE, file)
+    return folder
+
+
+def _send(simulation: Simulation, settings: Settings, stage: Stage) -> None:
+    any_port = settings.model_copy(update={"mqtt": settings.mqtt.model_copy(update={"port": 0})})
+    with Station(any_port, jobs=False, web=False) as station:
+        for kind in _SENT:
+            rows = simulation.records[kind]
+            with stage(f"Sending {len(rows):,} records over MQTT: {kind}", len(rows)) as progress:
+                tally = send_tables(station.settings, kind, [rows], progress)
+            if tally.refused:
+                raise AeronoiseError(f"the station refused simulated {kind}: {next(iter(tally.reasons))}")
