@@ -1,5 +1,6 @@
 """What a station says of itself, for any process to read, and the lock that shows it is running."""
 
+import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
@@ -17,6 +18,7 @@ from noisecore.settings import Settings
 STATE_FILE, LOCK_FILE = "station.json", "station.lock"
 # A running station rewrites its state at least this often, disk permitting.
 REFRESH_S = 10
+LOW_DISK_BYTES = 100 * 2**20
 
 
 @dataclass(frozen=True)
@@ -54,6 +56,9 @@ def read_state(settings: Settings) -> StationState:
     if not _is_running(settings):
         return replace(state, running=False, connected=False, problems=[])
     problems = state.problems
+    # Looked up here, because a station whose disk is full cannot write that down.
+    if (free := shutil.disk_usage(settings.storage.state_folder).free) < LOW_DISK_BYTES:
+        problems = [*problems, f"the station's disk has only {free // 2**20} MiB free"]
     if state.updated and (datetime.now().astimezone() - state.updated).total_seconds() > 12 * REFRESH_S:
         problems = [*problems, "the station has stopped reporting on itself; its disk may be full"]
     return replace(state, running=True, problems=problems)

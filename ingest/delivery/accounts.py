@@ -36,7 +36,7 @@ def rights(topics: Topics, role: Role, name: str) -> list[tuple[str, str]]:
             writes, reads = [], [topics.alerts]
         case "station":
             writes = reads = [topics.of("#")]
-    access = {topic: "read" for topic in reads} | {
+    access = dict.fromkeys(reads, "read") | {
         topic: "readwrite" if topic in reads else "write" for topic in writes
     }
     return [(mode, topic) for topic, mode in access.items()]

@@ -128,7 +128,7 @@ class Subscriber:
             except UnicodeDecodeError:
                 topic = self._topics.of("?")
             if topic not in own and not topic.endswith(receipts):
-                payload = message.payload
+                payload = bytes(message.payload)
                 size = len(payload)
                 messages.append((stamp, topic, payload if size <= MAX_MESSAGE_BYTES else payload[:500], size))
         return messages

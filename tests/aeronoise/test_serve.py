@@ -155,7 +155,8 @@ def test_only_its_own_receipt_settles_a_record_and_silence_brings_a_resend(setti
 
 def test_a_killed_point_is_offline_by_its_last_will(config, settings, tmp_path):
     agent = (
-        "import sys, time, pathlib; from ingest.delivery import queue, uplink; from noisecore import settings\n"
+        "import sys, time, pathlib; from noisecore import settings\n"
+        "from ingest.delivery import queue, uplink\n"
         "waiting = queue.RecordQueue(pathlib.Path(sys.argv[2]))\n"
         "with uplink.Uplink(settings.load_settings(sys.argv[1]), waiting, 'F001'): time.sleep(300)"
     )

@@ -15,8 +15,11 @@ from ingest.delivery.queue import RecordQueue
 from ingest.delivery.replay import send_tables
 from ingest.delivery.uplink import Uplink
 from noisecore.archive import Archive
+from tests.aeronoise import test_cluster
 from tests.brokers import Mosquitto, program, publish
 from tests.support import make_settings, records, wait_until, write_config
+
+s3 = test_cluster.s3
 
 EVENT = {"time": "2026-03-01T10:15:02+03:00", "lamax": 81.2}
 ACCOUNTS = {
@@ -127,23 +130,22 @@ def test_a_plain_publishers_backlog_outlives_station_and_broker(broker):
         wait_until(lambda: len(stored(settings)) == 1501, "the backlog is archived")
 
 
-def test_stations_divide_the_points_of_one_archive(broker, tmp_path, monkeypatch):
-    from noisecore.settings.airport import Storage
+def test_stations_divide_the_points_of_one_archive_on_s3(broker, tmp_path, s3):
+    def station(name, share):
+        return make_settings(
+            f'{broker.tables["main"]}{share}\n{s3("test")}\nlocal = "{name}"', folder=tmp_path
+        )
 
-    # As on S3, where each machine has working files of its own.
-    monkeypatch.setattr(Storage, "state_folder", property(lambda storage: storage.local))
-    table = broker.tables["main"]
-    north = make_settings(f'{table}points = ["F001"]\n[storage]\nlocal = "north"', folder=tmp_path)
-    south = make_settings(
-        f'{table}points = ["F002"]\nfeeds = false\n[storage]\nlocal = "south"', folder=tmp_path
-    )
+    north, south = station("north", 'points = ["F001"]'), station("south", 'points = ["F002"]\nfeeds = false')
     events = records("events", [EVENT | {"point": "F001"}, EVENT | {"point": "F002"}])
-    with Station(make_settings(f'{table}[storage]\nlocal = "north"', folder=tmp_path), jobs=False, web=False):
+    # The broker remembers that this station once took everything.
+    with Station(station("north", ""), jobs=False, web=False):
         pass
     with Station(north, jobs=False, web=False), Station(south, jobs=False, web=False):
         assert send_tables(north, "events", [events]).stored == 2
         assert send_tables(north, "weather", [records("weather", [EVENT | {"wind_ms": 3}])]).stored == 1
         publish(north, ("F001/events", EVENT), ("F002/events", EVENT))
+        wait_until(lambda: all(read_state(each).points for each in (north, south)), "both have heard")
     assert [list(read_state(each).points) for each in (north, south)] == [["F001"], ["F002"]]
     assert len(stored(north)) == 2
 

@@ -35,7 +35,7 @@ def enrol(
     from ingest.delivery import accounts
 
     settings = open_settings()
-    account = (settings.airport.icao, role.value, name)
+    account: tuple[str, accounts.Role, str] = (settings.airport.icao, role.value, name)
     if revoke:
         typer.echo(f"Removed {accounts.revoke(broker_dir, *account)}.", err=True)
     else:

@@ -81,5 +81,5 @@ def replay(
     for reason, _ in tally.reasons.most_common(10):
         warn(f"  {reason}")
     if tally.refused:
-        warn('The station keeps refused rows aside: aeronoise sql "FROM refused"')
+        warn("The station keeps them aside; see `aeronoise status --list refused`.")
         raise typer.Exit(1)
