@@ -5,15 +5,11 @@ import pandas as pd
 from scipy.signal import find_peaks, peak_widths
 
 from aeronoise.simulation.sound import Integers, Sounds
-from noisecore.decibels import Floats
+from noisecore.decibels import Floats, energy
 
 TRIGGER_DB = 60.0
 NOBODY = -100
 _DIP_DB = 10.0
-
-
-def _energy(level: Floats) -> Floats:
-    return np.exp(level * (np.log(10) / 10))
 
 
 class Recording:
@@ -22,7 +18,7 @@ class Recording:
     def __init__(self, start: int, background_db: Floats) -> None:
         self.start = start
         self.background_db = background_db
-        self.total = _energy(background_db)
+        self.total = energy(background_db)
         self.aircraft = np.zeros(len(background_db))
         self._loudest = np.zeros(len(background_db))
         self._owner = np.full(len(background_db), NOBODY)
@@ -31,12 +27,12 @@ class Recording:
     def add(self, sounds: Sounds) -> None:
         seconds = sounds.start[:, None] - self.start + np.arange(sounds.level.shape[1])
         heard = (sounds.level > 15) & (seconds >= 0) & (seconds < len(self.total))
-        at, energy = seconds[heard], _energy(sounds.level[heard])
+        at, power = seconds[heard], energy(sounds.level[heard])
         ids = np.broadcast_to(sounds.ids[:, None], heard.shape)[heard]
-        np.add.at(self.total, at, energy)
-        np.add.at(self.aircraft, at, energy * (ids >= 0))
-        np.maximum.at(self._loudest, at, energy)
-        leads = energy == self._loudest[at]
+        np.add.at(self.total, at, power)
+        np.add.at(self.aircraft, at, power * (ids >= 0))
+        np.maximum.at(self._loudest, at, power)
+        leads = power == self._loudest[at]
         self._owner[at[leads]] = ids[leads]
         peak_at = seconds[:, 0] + sounds.level.argmax(axis=1)
         self._peaks.append(np.column_stack([peak_at, sounds.level.max(axis=1), sounds.ids]))
@@ -68,13 +64,13 @@ class Recording:
 
     def heartbeats(self, first: int, end: int, every_s: int, gain_db: Floats) -> pd.DataFrame:
         kept = slice(first - self.start, end - self.start)
-        energy = (self.total[kept] * _energy(gain_db[kept])).reshape(-1, every_s)
+        power = (self.total[kept] * energy(gain_db[kept])).reshape(-1, every_s)
         return pd.DataFrame(
             {
                 "second": np.arange(first, end, every_s) + every_s,
                 "seconds": every_s,
-                "laeq": (10 * np.log10(energy.mean(axis=1))).round(1),
-                "l90": (10 * np.log10(np.quantile(energy[:, ::5], 0.1, axis=1))).round(1),
+                "laeq": (10 * np.log10(power.mean(axis=1))).round(1),
+                "l90": (10 * np.log10(np.quantile(power[:, ::5], 0.1, axis=1))).round(1),
             }
         )
 

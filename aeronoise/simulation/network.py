@@ -98,7 +98,7 @@ class Network:
             recording.add(sounds)
 
     def _gain_db(self, point: Listener, seconds: sound.Integers) -> Floats:
-        return self.misreading.covers(point.id, seconds) * _GAIN_ERROR_DB
+        return np.where(self.misreading.covers(point.id, seconds), _GAIN_ERROR_DB, 0.0)
 
     def _background_db(self, point: Listener, seconds: sound.Integers, date_start: int) -> Floats:
         """The town's daily round, with wind in the trees and rain."""
@@ -107,4 +107,4 @@ class Network:
         wind = 0.8 * np.maximum(weather_at(self._weather, "wind_ms", knots) - 3, 0)
         rain = 3 * weather_at(self._weather, "precipitation", knots)
         swell = self._rng.normal(0, 0.8, len(knots))
-        return np.interp(seconds, knots, point.quiet_db + town + wind + rain + swell)
+        return np.asarray(np.interp(seconds, knots, point.quiet_db + town + wind + rain + swell))
