@@ -95,8 +95,7 @@ def _is_known(site: Site, decision: pd.DataFrame) -> bool:
     logged = snapshot.read("movements", moment - _SUGGESTED_WITHIN, moment + reach)
     tracked = snapshot.read("tracks", moment - reach, moment + reach).dropna(subset="flight")
     flights = pd.concat([logged, tracked], ignore_index=True)
-    any_operation = pd.Series(index=decision.index, dtype="str")
-    return bool(link(decision["flight"], any_operation, epoch_seconds(decision["time"]), flights)[0] >= 0)
+    return bool(link(decision["flight"], epoch_seconds(decision["time"]), flights)[0] >= 0)
 
 
 def _shown(site: Site, moment: pd.Timestamp) -> str:

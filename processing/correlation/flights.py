@@ -26,16 +26,16 @@ def mapped(names: "pd.Series[Any]", function: Callable[[str], str | None]) -> "p
 
 def link(
     names: "pd.Series[Any]",
-    operations: "pd.Series[Any]",
     seconds: Floats,
     movements: pd.DataFrame,
-    within_s: float = LINK_S,
+    operations: "pd.Series[Any] | None" = None,
 ) -> Ints:
     """The row of each named flight's nearest movement, of the same operation where one is given; or -1."""
     rows = np.full(len(names), -1)
     if names.isna().all() or movements.empty:
         return rows
     keys = pd.factorize(mapped(pd.concat([names, movements["flight"]]), flight_key))[0]
+    operations = pd.Series(index=names.index, dtype="str") if operations is None else operations
     kinds = pd.factorize(pd.concat([operations, movements["operation"]]))[0]
     start = epoch_seconds(movements["time"])
     end = np.fmax(start, epoch_seconds(movements["end"]))
@@ -46,7 +46,7 @@ def link(
     for part, by in ((asked[asked["kind"] >= 0], ["key", "kind"]), (asked[asked["kind"] < 0], ["key"])):
         found = pd.merge_asof(part, known, on="at", by=by, direction="nearest")
         rows[part.index] = found["row"].fillna(-1).to_numpy(dtype=np.int64)
-    return np.where(np.maximum(start[rows] - seconds, seconds - end[rows]) <= within_s, rows, -1)
+    return np.where(np.maximum(start[rows] - seconds, seconds - end[rows]) <= LINK_S, rows, -1)
 
 
 def instants(seconds: Floats) -> "pd.Series[Any]":

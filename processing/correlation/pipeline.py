@@ -15,15 +15,14 @@ from processing.correlation.background import Background
 from processing.correlation.clocks import set_clocks_right
 from processing.correlation.decisions import apply_decisions
 from processing.correlation.findings import Finding, findings_table
-from processing.correlation.flights import link
+from processing.correlation.flights import instants, link
 from processing.correlation.holes import HoleFinder, hole_findings, without_flight_data
 from processing.correlation.lasting import Lasting, lasts
 from processing.correlation.learnt import learnt_table
 from processing.correlation.matching import by_log, by_tracks, seen_passing
 from processing.correlation.noises import Noises
-from processing.correlation.tracks.movements import derive_movements, with_derived
-from processing.correlation.tracks.passes import Passes
-from processing.correlation.tracks.paths import Paths
+from processing.correlation.tracks import Survey, survey
+from processing.correlation.tracks.movements import with_derived
 from processing.correlation.verdicts import Reason, Verdicts, described
 
 MOVEMENTS = KINDS["movements"]
@@ -49,20 +48,20 @@ def correlate(
     verdicts.reason[events["flight"].notna().to_numpy()] = Reason.sender
     decided, findings = apply_decisions(events.reset_index(drop=True), overrides, verdicts)
     noises = Noises.of(decided, settings)
-    paths = Paths.of(tracks, settings)
-    passes = Passes.of(paths.positions, noises, settings.correlation.max_slant_m)
+    tracked = survey(tracks, noises, settings)
+    passes = tracked.passes
 
     noises, logged, clock_findings = set_clocks_right(noises, movements, passes, settings)
-    listed = with_derived(logged, derive_movements(paths, settings))
-    flights, flight_of_pass = _with_overflights(listed, paths, passes)
-    verdicts.flight = link(decided["flight"], decided["operation"], noises.seconds, listed)
+    listed = with_derived(logged, tracked.movements)
+    flights, flight_of_pass = _with_overflights(listed, tracked)
+    verdicts.flight = _named_flights(decided, noises, listed, tracked, flight_of_pass)
 
     background = Background.guessed(noises, epoch_seconds(listed["time"]))
     lasting = Lasting.of(listed, listed["usable"].to_numpy(), background, settings)
-    by_tracks(noises, verdicts, passes, flight_of_pass, paths.aircraft["aircraft_type"], lasting)
+    by_tracks(noises, verdicts, passes, flight_of_pass, tracked.aircraft["aircraft_type"], lasting)
     ruled_out = seen_passing(noises, verdicts, passes, flight_of_pass, len(flights))
     by_log(verdicts, listed, background, lasting, ruled_out, settings)
-    gap_findings = _mark_provisional(verdicts, noises, listed, paths, passes, settings)
+    gap_findings = _mark_provisional(verdicts, noises, listed, tracked, settings)
 
     movement_time = np.where(lasts(flights), np.nan, epoch_seconds(flights["time"]))
     verdicts.delay_s = noises.seconds - np.append(movement_time, np.nan)[verdicts.flight]
@@ -75,24 +74,38 @@ def correlate(
     )
 
 
-def _with_overflights(listed: pd.DataFrame, paths: Paths, passes: Passes) -> tuple[pd.DataFrame, Ints]:
+def _with_overflights(listed: pd.DataFrame, tracked: Survey) -> tuple[pd.DataFrame, Ints]:
     """The movements followed by the tracked aircraft that made none, and each pass's row among them."""
-    callsigns = paths.aircraft["flight"].iloc[passes.path]
-    any_operation = pd.Series(index=callsigns.index, dtype="str")
-    row = link(callsigns, any_operation, passes.heard, listed.assign(flight=listed["callsign"]))
+    passes = tracked.passes
+    callsigns = tracked.aircraft["flight"].iloc[passes.path]
+    row = link(callsigns, passes.heard, listed.assign(flight=listed["callsign"]))
     passing, extra = np.unique(passes.path[row < 0], return_inverse=True)
     row[row < 0] = len(listed) + extra
-    return pd.concat([listed, conform(MOVEMENTS, paths.aircraft.iloc[passing])], ignore_index=True), row
+    return pd.concat([listed, conform(MOVEMENTS, tracked.aircraft.iloc[passing])], ignore_index=True), row
+
+
+def _named_flights(
+    events: pd.DataFrame, noises: Noises, listed: pd.DataFrame, tracked: Survey, flight_of_pass: Ints
+) -> Ints:
+    """The row of each flight that the sender or the operator names: a movement's, else a passing track's."""
+    row = link(events["flight"], noises.seconds, listed, events["operation"])
+    unlisted = np.flatnonzero((row < 0) & events["flight"].notna().to_numpy())
+    if unlisted.size and len(passes := tracked.passes):
+        callsigns = tracked.aircraft["flight"].iloc[passes.path].reset_index(drop=True)
+        passing = conform(MOVEMENTS, pd.DataFrame({"flight": callsigns, "time": instants(passes.heard)}))
+        found = link(events["flight"].iloc[unlisted], noises.seconds[unlisted], passing)
+        row[unlisted] = np.append(flight_of_pass, -1)[found]
+    return row
 
 
 def _mark_provisional(
-    verdicts: Verdicts, noises: Noises, listed: pd.DataFrame, paths: Paths, passes: Passes, settings: Settings
+    verdicts: Verdicts, noises: Noises, listed: pd.DataFrame, tracked: Survey, settings: Settings
 ) -> list[Finding]:
     """Where flight data is missing, an event that has no flight still counts as aircraft."""
     calendar, seconds = Calendar.of(settings), epoch_seconds(listed["time"])
     no_data = without_flight_data(noises.seconds, seconds, calendar)
-    if len(paths.positions) and no_data.any():
-        untracked = without_flight_data(noises.seconds, paths.positions.seconds, calendar)
+    if tracked.minutes.size and no_data.any():
+        untracked = without_flight_data(noises.seconds, tracked.minutes, calendar)
         no_data &= untracked | np.isnan(noises.places[noises.point, 0])
     usable = listed["usable"].to_numpy()
     flying = usable & (listed["operation"] != "runup").to_numpy()
@@ -100,7 +113,7 @@ def _mark_provisional(
     loose = verdicts.open
     holes = Spans.of()
     if (loose & ~no_data).any():
-        finder = HoleFinder(noises, matched, loose, seconds[flying], passes.heard, calendar)
+        finder = HoleFinder(noises, matched, loose, seconds[flying], tracked.passes.heard, calendar)
         holes = finder.holes(60 * settings.correlation.hole_minutes)
     unfit = Spans.of(seconds[~usable] - 1800, seconds[~usable] + 1800, bridge_s=86400).contains(
         noises.seconds

@@ -74,7 +74,13 @@ class _Log:
         _, certainty, near = self.fit(rows, shifts[:1])
         if certainty[0] >= CERTAIN and near[0] > 0.97:
             return 0.0
-        excess, certainty, near = self.fit(rows, shifts)
+        shift = self._best_shift(rows, shifts, _SAMPLE_MOVEMENTS)
+        if np.isnan(shift) and len(rows) > _SAMPLE_MOVEMENTS:
+            return self._best_shift(rows, shifts, 5 * _SAMPLE_MOVEMENTS)
+        return shift
+
+    def _best_shift(self, rows: Ints, shifts: Floats, most: int) -> float:
+        excess, certainty, near = self.fit(rows, shifts, most)
         best, second = np.argsort(-excess, kind="stable")[:2]
         # A strictly regular timetable fits at many shifts, and only the right one leaves no flight unheard.
         stands_out = excess[best] > 1.5 * excess[second] or (near[best] > 0.9 and near[best] > near[second])

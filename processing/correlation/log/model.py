@@ -23,7 +23,7 @@ BIN_S = 4.0
 SLACK = 10
 # A point with no event in a block this long may have been off, so its silence there says nothing.
 _BLOCK_S = 6 * 3600
-_FOLDS, _SMALL_LOG = 5, 1500
+_FOLDS, _FOLD_S, _SMALL_LOG = 5, 700, 1500
 # The levels of one flight at its points go up and down together, so each counts for this much.
 SOUND_WEIGHT = 0.35
 
@@ -41,12 +41,18 @@ class Setting:
         return _FOLDS if len(self.traffic) <= _SMALL_LOG else 1
 
     @cached_property
+    def _fold(self) -> Ints:
+        """Neighbours share a fold, or an event that both claim would teach each of them the other's delay."""
+        seconds = self.traffic.seconds
+        return ((seconds - seconds[0]) // _FOLD_S).astype(np.int64) % self.folds
+
+    @cached_property
     def fold_way(self) -> Ints:
-        return np.arange(len(self.traffic)) % self.folds * len(self.traffic.ways) + self.traffic.way
+        return self._fold * len(self.traffic.ways) + self.traffic.way
 
     @cached_property
     def fold_type(self) -> Ints:
-        return np.arange(len(self.traffic)) % self.folds * self.types + self.traffic.type
+        return self._fold * self.types + self.traffic.type
 
     @cached_property
     def types(self) -> int:

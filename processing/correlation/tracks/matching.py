@@ -10,7 +10,7 @@ from processing.correlation.log.guess import heard_at
 from processing.correlation.noises import Noises, Sound, moments_of, student
 from processing.correlation.tracks.passes import Passes
 
-_STEPS = 4
+_STEPS = 5
 _REACH_SPREADS, _MOST_REACH_S = 8, 90
 _REFERENCE_M, _DB_PER_DECADE = 300, 22
 # Level and length of any aircraft at the reference distance, and how much they vary.
@@ -29,14 +29,14 @@ def match_passes(
     spread = np.where(passes.whole, spread, spread + 12)
     slot, event = _candidates(passes, noises, free, np.minimum(_REACH_SPREADS * spread, _MOST_REACH_S))
     point, late = noises.point[event], (noises.seconds[event] - passes.heard[slot]) / spread[slot]
-    decades = np.log10(np.maximum(passes.slant_m, 50) / _REFERENCE_M)[slot]
-    at_reference = noises.sound[:, event] + np.array([[_DB_PER_DECADE], [-7.0]]) * decades
+    decades = np.log10(np.maximum(passes.slant_m, 50) / _REFERENCE_M)
+    at_reference = measured = noises.sound[:, event] + np.array([[_DB_PER_DECADE], [-7.0]]) * decades[slot]
 
     phase = passes.descending + 2 * (passes.height_m < 30)
     kind = pd.factorize(pd.factorize(types)[0][passes.path] * 4 + phase)[0]
     phase_of_kind = phase[np.unique(kind, return_index=True)[1]]
     band = np.searchsorted(_DISTANCES_M, passes.slant_m) * 4 + passes.descending * 2 + passes.whole
-    cell = pd.factorize(band * noises.points + passes.point)[0]
+    stand = passes.point * 4 + phase
     guess = heard_at(passes.slant_m) * np.where(passes.whole, 1, 0.5)
 
     background = Background.guessed(noises, passes.heard[passes.slant_m < 5000])
@@ -54,16 +54,34 @@ def match_passes(
             break
         chance, none = chances(event, claim, rival)
         background = background.refitted(1 - none * free, none * free * as_other / rival)
-        found = np.bincount(cell[slot], chance, cell.max() + 1)
-        heard = ((found[cell] + _LEAN * guess) / (np.bincount(cell)[cell] + _LEAN)).clip(0.001, 0.99)
         moments = moments_of(at_reference, kind[slot], chance, len(phase_of_kind))
         of_phases = _ANY_AIRCRAFT.take(np.zeros(4, dtype=np.int64))
         of_phases = of_phases.updated(moments @ np.eye(4)[phase_of_kind], _LEAN)
         sound = of_phases.take(phase_of_kind).updated(moments, _LEAN)
+        at_stand = moments_of(measured - sound.mean[:, kind[slot]], stand[slot], chance, 4 * noises.points)
+        offset = at_stand[1] / (at_stand[0] + _LEAN)
+        at_reference = measured - offset[:, stand[slot]]
+        # Whether a pass makes an event depends on its distance, and more closely on the level to be expected.
+        level = sound.mean[0, kind] + offset[0, stand] - _DB_PER_DECADE * decades
+        taken = np.bincount(slot, chance, len(passes))
+        heard = _share(taken, band * noises.points + passes.point, guess)
+        heard = _share(
+            taken,
+            ((level / 2).astype(np.int64).clip(0) * 2 + passes.whole) * noises.points + passes.point,
+            heard,
+        )
         events = np.bincount(point, chance, noises.points) + _LEAN
         bias = np.bincount(point, chance * late, noises.points) / events
         scale = (np.bincount(point, chance * np.abs(late - bias[point]), noises.points) + _LEAN) / events
     return choose(event, slot, claim, rival), slot
+
+
+def _share(taken: Floats, cell: Ints, guess: Floats) -> Floats:
+    """The share of the other passes in each pass's cell that made an event."""
+    share: Floats = (np.bincount(cell, taken)[cell] - taken + _LEAN * guess) / (
+        np.bincount(cell)[cell] - 1 + _LEAN
+    )
+    return share.clip(0.001, 0.99)
 
 
 def _candidates(passes: Passes, noises: Noises, free: Mask, reach_s: Floats) -> tuple[Ints, Ints]:

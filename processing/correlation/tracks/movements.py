@@ -56,7 +56,7 @@ def derive_movements(paths: Paths, settings: Settings) -> pd.DataFrame:
                 time=instants(seconds), operation=operation, runway=_runways(positions, leg, settings)
             )
         )
-    return conform(KINDS["movements"], pd.concat(parts)).sort_values("time", kind="stable", ignore_index=True)
+    return conform(KINDS["movements"], pd.concat(parts, ignore_index=True))
 
 
 def _runways(positions: Positions, leg: Ints, settings: Settings) -> list[str | None]:
@@ -64,8 +64,9 @@ def _runways(positions: Positions, leg: Ints, settings: Settings) -> list[str | 
     x, y = positions.x[leg], positions.y[leg]
     heading = np.degrees(np.arctan2(positions.x[leg + 1] - x, positions.y[leg + 1] - y))
     plane, off_line = airport_plane(settings), [np.full(len(leg), 800.0)]
-    for runway in settings.runways if plane else ():
-        assert plane
+    if plane is None:
+        return [None] * len(leg)
+    for runway in settings.runways:
         (x0, y0), (east, north) = plane.to_xy(runway.lat, runway.lon), heading_vector(runway.heading_deg)
         aligned = np.abs((heading - runway.heading_deg + 180) % 360 - 180) < 30
         off_line.append(np.where(aligned, np.abs((x - x0) * north - (y - y0) * east), np.inf))
@@ -76,7 +77,7 @@ def _runways(positions: Positions, leg: Ints, settings: Settings) -> list[str | 
 def with_derived(logged: pd.DataFrame, derived: pd.DataFrame) -> pd.DataFrame:
     """The log and what it lacks, by time, with the columns `derived` and `callsign`."""
     seconds = epoch_seconds(derived["time"])
-    same = link(derived["flight"], derived["operation"], seconds, logged)
+    same = link(derived["flight"], seconds, logged, derived["operation"])
     _link_by_time(same, derived, seconds, logged)
     twin = np.full(len(logged), -1)
     twin[same[same >= 0]] = np.flatnonzero(same >= 0)

@@ -6,9 +6,8 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from noisecore.geometry import Plane, airport_plane
+from noisecore.geometry import Plane
 from noisecore.periods import epoch_seconds
-from noisecore.settings import Settings
 from processing.correlation.arrays import Floats, Ints, Mask
 
 # No path is drawn across a longer silence.
@@ -64,14 +63,12 @@ class Paths:
     aircraft: pd.DataFrame
 
     @classmethod
-    def of(cls, tracks: pd.DataFrame, settings: Settings) -> Self:
-        callsign, callsigns = pd.factorize(tracks["flight"], sort=True)
-        positions = _sorted_positions(tracks, callsign, len(callsigns), settings)
-        positions = _thinned(_fresh(positions))
+    def of(cls, tracks: pd.DataFrame, plane: Plane, elevation_m: float) -> Self:
+        positions = _thinned(_fresh(_sorted_positions(tracks, plane)))
         for _ in range(2):
             positions = positions.where(~_wild(positions))
-        positions = _moving(_with_heights(positions, tracks, settings))
-        named = _carried(callsign[positions.row], positions.path)
+        positions = _moving(_levelled(_with_heights(positions, tracks, elevation_m)))
+        named = _carried(pd.factorize(tracks["flight"])[0][positions.row], positions.path)
         broken = (np.diff(positions.seconds) > MAX_GAP_S) | _too_fast(positions) | (np.diff(named) != 0)
         positions = positions.cut(broken)
         positions = positions.where(np.bincount(positions.path)[positions.path] > 1)
@@ -85,13 +82,17 @@ class Paths:
         return cls(positions, pd.DataFrame(aircraft))
 
 
-def _sorted_positions(tracks: pd.DataFrame, callsign: Ints, callsigns: int, settings: Settings) -> Positions:
-    """One path for each transponder, or for each call sign where there is none."""
-    lat, lon, seconds = tracks["lat"].to_numpy(), tracks["lon"].to_numpy(), epoch_seconds(tracks["time"])
-    middle = (float(np.median(lat)), float(np.median(lon))) if len(tracks) else (0.0, 0.0)
-    x, y = (airport_plane(settings) or Plane(*middle)).to_xy(lat, lon)
-    address = pd.factorize(tracks["icao24"], sort=True)[0]
-    aircraft = np.where(address >= 0, address + callsigns, callsign)
+def aircraft_of(tracks: pd.DataFrame) -> Ints:
+    """A number for each transponder, or for each call sign where there is none."""
+    number, addresses = pd.factorize(tracks["icao24"], sort=True)
+    if (unknown := number < 0).any():
+        number[unknown] = len(addresses) + pd.factorize(tracks["flight"][unknown], sort=True)[0]
+    return number
+
+
+def _sorted_positions(tracks: pd.DataFrame, plane: Plane) -> Positions:
+    x, y = plane.to_xy(tracks["lat"].to_numpy(), tracks["lon"].to_numpy())
+    aircraft, seconds = aircraft_of(tracks), epoch_seconds(tracks["time"])
     rows = np.flatnonzero((np.abs(x) < _FARTHEST_M) & (np.abs(y) < _FARTHEST_M))
     rows = rows[np.argsort(seconds[rows], kind="stable")]
     # Sixteen-bit keys sort in linear time.
@@ -145,15 +146,11 @@ def _wild(positions: Positions) -> Mask:
     return wild
 
 
-def _with_heights(positions: Positions, tracks: pd.DataFrame, settings: Settings) -> Positions:
+def _with_heights(positions: Positions, tracks: pd.DataFrame, elevation_m: float) -> Positions:
     """Heights above the airport, with wild and missing ones filled in from their path's others."""
     altitude, path = positions.height, positions.path
     flagged = tracks["on_ground"].to_numpy(dtype=bool, na_value=False)[positions.row]
-    elevation = settings.airport.elevation_m
-    if "elevation_m" not in settings.airport.model_fields_set:
-        standing = altitude[flagged & ~np.isnan(altitude)]
-        elevation = float(np.median(standing)) if standing.size else 0.0
-    height = np.where(flagged, 0, altitude - elevation)
+    height = np.where(flagged, 0, altitude - elevation_m)
     known = np.flatnonzero(~np.isnan(height))
     steep = np.abs(np.diff(height[known])) > _STEEPEST_MS * (np.diff(positions.seconds[known]) + _JITTER_S)
     known = known[~_islands(path[known], steep & (np.diff(path[known]) == 0))]
@@ -170,6 +167,15 @@ def _with_heights(positions: Positions, tracks: pd.DataFrame, settings: Settings
     nearest_s = np.minimum(np.abs(seconds - seconds[earlier]), np.abs(seconds[later] - seconds))
     filled = height[earlier] + share * (height[later] - height[earlier])
     return replace(positions, height=np.where((path[later] == path) & (nearest_s <= 60), filled, np.nan))
+
+
+def _levelled(positions: Positions) -> Positions:
+    """A height that lies above or below both of its close neighbours is a stale one, not a manoeuvre."""
+    height, joined = positions.height.copy(), positions.joined
+    close = joined[1:] & joined[:-1] & (positions.seconds[2:] - positions.seconds[:-2] <= 20)
+    between = height[1:-1].clip(np.minimum(height[2:], height[:-2]), np.maximum(height[2:], height[:-2]))
+    height[1:-1] = np.where(close & ~np.isnan(between), between, height[1:-1])
+    return replace(positions, height=height)
 
 
 def _moving(positions: Positions) -> Positions:
