@@ -1,17 +1,16 @@
 """Gathering the records of a complaint's few dates, and checking it against them."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass, replace
 from datetime import date, datetime, timedelta
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import pandas as pd
 
 from aeronoise.export import json_rows
 from aeronoise.site import Site
-from aeronoise.zones import predict
 from noisecore.decibels import rounded
 from noisecore.errors import UsageError
 from noisecore.periods import ONE_DAY, Month
@@ -19,7 +18,6 @@ from noisecore.records.tables import EARLIEST
 from processing.complaints.candidates import Position, Row
 from processing.complaints.check import WINDOW, Finding, Question, Records, examine
 from processing.limits import lowest_lamax_limit
-from processing.zones.model import Model
 
 # With neither a plan nor official contours, the zone comes from this many days of traffic.
 ZONE_DAYS = 30
@@ -95,10 +93,15 @@ def require_point(site: Site, question: Question) -> None:
 
 
 def check_place(
-    site: Site, at: datetime, lat: float | None, lon: float | None, point: str | None, window: timedelta
+    site: Site,
+    at: datetime,
+    lat: float | None,
+    lon: float | None,
+    point: str | None,
+    window: timedelta | None,
 ) -> Check:
     """Check a noise without registering a complaint."""
-    question = ask(at, lat, lon, point, window)
+    question = ask(at, lat, lon, point, WINDOW if window is None else window)
     if question.address is None and question.point is None:
         raise UsageError("say where the noise was heard: give lat and lon, or a point")
     require_point(site, question)
@@ -120,6 +123,8 @@ class Checker:
         position = question.address or (point and point.position_on(day))
         if not position:
             return Check(finding, None, "none")
+        from aeronoise.zones import predict
+
         prediction = predict(self._site, day - (ZONE_DAYS - 1) * ONE_DAY, day)
         place = prediction.at(*position)
         return Check(finding, place.zone if place else None, prediction.basis)
@@ -162,11 +167,14 @@ class Checker:
         )
 
     @cached_property
-    def _model(self) -> Model:
-        return Model(self._site.settings)
+    def _flight_lamax(self) -> Callable[..., float]:
+        """Loaded only for an address, since a check at a point needs no curves."""
+        from processing.zones.model import Model
+
+        return lru_cache(4096)(Model(self._site.settings).flight_lamax)
 
     def _estimate(self, position: Position, flight: Row) -> float:
         if pd.isna(flight["operation"]) or flight["operation"] == "runup":
             return math.nan
         described = (flight[name] for name in ("operation", "runway", "route", "aircraft_type"))
-        return self._model.flight_lamax(*position, *described)
+        return self._flight_lamax(*position, *described)

@@ -14,7 +14,7 @@ from aeronoise.site import Site
 from noisecore.errors import UsageError
 from noisecore.records.complaints import INTAKE, STATUSES, STEPS
 from noisecore.records.tables import conform, refusals
-from processing.complaints.check import WINDOW, Question
+from processing.complaints.check import WINDOW, Finding, Question
 
 if TYPE_CHECKING:
     from aeronoise.complaints.checking import Check
@@ -54,17 +54,17 @@ class Desk:
             self._record(number, question.at, "add", by, status="new")
         return number
 
-    def question(self, complaint: Complaint, window: timedelta = WINDOW) -> Question:
+    def question(self, complaint: Complaint, window: timedelta | None = None) -> Question:
         if complaint.erased:
             raise UsageError(f"the address of {complaint.id} was erased; its recorded verdict stands")
-        return _question(complaint.time, complaint.details, window)
+        return _question(complaint.time, complaint.details, complaint.window if window is None else window)
 
-    def check(self, number: str, window: timedelta = WINDOW, by: str | None = None) -> "Check":
-        """Check it against today's records, and record the verdict if it is new."""
+    def check(self, number: str, window: timedelta | None = None, by: str | None = None) -> "Check":
+        """Check it afresh, in its last window unless one is given, and record any change."""
         complaint = find(self._site, number)
         return self._checked(complaint, window, by)
 
-    def check_new(self, window: timedelta = WINDOW, by: str | None = None) -> pd.DataFrame:
+    def check_new(self, window: timedelta | None = None, by: str | None = None) -> pd.DataFrame:
         """Check all with no verdict, or unanswered with `cannot_tell`. Gives id, time, verdict, reason."""
         from aeronoise.complaints.checking import Checker
 
@@ -73,26 +73,29 @@ class Desk:
         table = table[(table["verdict"].isna() | undecided) & ~table["erased"]]
         details = PersonalFiles(self._site.archive).details(table["id"].tolist())
         table = table[table["id"].isin(list(details))]
-        checker = Checker(self._site)
-        findings = [
-            checker.examine(_question(time, details[n], window))
-            for n, time in zip(table["id"], table["time"], strict=True)
-        ]
-        checked = table[["id", "time"]].assign(
-            verdict=pd.array([finding.verdict for finding in findings], dtype="str"),
-            reason=pd.array([finding.reason for finding in findings], dtype="str"),
-        )
+        steps = self._site.snapshot().read(STEPS.name).sort_values("done").dropna(subset="window")
+        windows = {n: timedelta(minutes=m) for n, m in zip(steps["id"], steps["window"], strict=True)}
+        checker, outcomes = Checker(self._site), []
+        for number, time in zip(table["id"], table["time"], strict=True):
+            reach = windows.get(number, WINDOW) if window is None else window
+            finding = checker.examine(_question(time, details[number], reach))
+            outcomes.append(_outcome(finding) | {"reason": finding.reason})
+        found = pd.DataFrame(outcomes, index=table.index, columns=["verdict", "reason", "window"])
         status = table["status"].map({"new": "checked"})
-        steps = checked.assign(done=pd.Timestamp.now("UTC"), action="check", status=status, by=by)
-        self._site.archive.append(STEPS.name, steps[checked["verdict"] != table["verdict"]], "desk")
-        return checked.reset_index(drop=True)
+        checked = (
+            table[["id", "time"]]
+            .join(found)
+            .assign(done=pd.Timestamp.now("UTC"), action="check", status=status, by=by)
+        )
+        self._site.archive.append(STEPS.name, checked[found["verdict"] != table["verdict"]], "desk")
+        return checked[["id", "time", "verdict", "reason"]].reset_index(drop=True)
 
     def reply(
         self,
         number: str,
         lang: str,
         out: Path | None = None,
-        window: timedelta = WINDOW,
+        window: timedelta | None = None,
         by: str | None = None,
     ) -> Answer:
         """Check it afresh, write the reply, keep its text, and mark the complaint answered."""
@@ -115,7 +118,7 @@ class Desk:
         files = write_files(out, reply.files()) if out else []
         status = None if complaint.status == "closed" else "answered"
         kept = {"reply": reply.text, "files": [str(path.absolute()) for path in files]}
-        self._record(complaint.id, complaint.time, "reply", by, status, check.finding.verdict, kept)
+        self._record(complaint.id, complaint.time, "reply", by, status, check.finding, kept)
         return Answer(reply, files)
 
     def set_status(self, number: str, status: str, note: str | None = None, by: str | None = None) -> None:
@@ -129,13 +132,13 @@ class Desk:
             complaint.id, complaint.time, "status", by, status, kept={"note": note} if note else None
         )
 
-    def _checked(self, complaint: Complaint, window: timedelta, by: str | None) -> "Check":
+    def _checked(self, complaint: Complaint, window: timedelta | None, by: str | None) -> "Check":
         from aeronoise.complaints.checking import Checker
 
         check = Checker(self._site).check(self.question(complaint, window))
-        if check.finding.verdict != complaint.verdict:
+        if (check.finding.verdict, check.finding.question.window) != (complaint.verdict, complaint.window):
             status = "checked" if complaint.status == "new" else None
-            self._record(complaint.id, complaint.time, "check", by, status, check.finding.verdict)
+            self._record(complaint.id, complaint.time, "check", by, status, check.finding)
         return check
 
     def _record(
@@ -145,7 +148,7 @@ class Desk:
         action: str,
         by: str | None,
         status: str | None = None,
-        verdict: str | None = None,
+        finding: Finding | None = None,
         kept: dict[str, Any] | None = None,
     ) -> None:
         """Add a step. `kept` is what goes with it among the personal details."""
@@ -154,12 +157,16 @@ class Desk:
             done = pd.Timestamp.now("UTC")
             if kept and number in personal.details([number]):
                 personal.add([{"id": number, "done": done.isoformat(), **kept}])
-            step = {"id": number, "time": time, "done": done, "action": action, "status": status}
-            self._site.archive.append(
-                STEPS.name, pd.DataFrame([step | {"verdict": verdict, "by": by}]), "desk"
-            )
+            step = {"id": number, "time": time, "done": done, "action": action, "status": status, "by": by}
+            self._site.archive.append(STEPS.name, pd.DataFrame([step | _outcome(finding)]), "desk")
 
 
-def _question(time: pd.Timestamp, details: dict[str, Any], window: timedelta = WINDOW) -> Question:
+def _outcome(finding: Finding | None) -> dict[str, Any]:
+    if finding is None:
+        return {}
+    return {"verdict": finding.verdict, "window": finding.question.window.total_seconds() / 60}
+
+
+def _question(time: pd.Timestamp, details: dict[str, Any], window: timedelta) -> Question:
     placed = details["lat"] is not None and details["lon"] is not None
     return Question(time, (details["lat"], details["lon"]) if placed else None, details["point"], window)

@@ -41,7 +41,7 @@ def store_numbered(
         return Added(), []
     personal, calendar = PersonalFiles(archive), Calendar.of(settings)
     given = rows[list(PERSONAL)].astype(object)
-    all_details: list[Entry] = given.where(given.notna(), None).to_dict("records")
+    all_details: list[dict[Any, Any]] = given.where(given.notna(), None).to_dict("records")
     with personal.lock:
         snapshot, span = archive.snapshot(), (rows["time"].min() - _A_MONTH, rows["time"].max() + _A_MONTH)
         earlier, steps = snapshot.read("complaints", *span), snapshot.read("complaint_steps", *span)

@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from typing import Any
 
 import pandas as pd
@@ -13,6 +13,7 @@ from noisecore.errors import UsageError
 from noisecore.periods import ONE_DAY, Month
 from noisecore.records.complaints import INTAKE, PERSONAL
 from noisecore.records.tables import conform
+from processing.complaints.check import WINDOW
 from processing.complaints.statistics import Statistics, count_complaints, with_state
 
 _NUMBER = re.compile(r"(\d{6})-\w+")
@@ -33,9 +34,11 @@ class Complaint:
     status: str
     verdict: str | None
     erased: bool
+    # That of the last check.
+    window: timedelta
     # The fields of PERSONAL; all None once erased.
     details: dict[str, Any]
-    # done, action, status, verdict, by, note, reply
+    # done, action, status, verdict, window, by, note, reply
     history: pd.DataFrame
 
 
@@ -90,7 +93,7 @@ def find(site: Site, number: str) -> Complaint:
     row = rows.astype(object).where(rows.notna(), None).iloc[0]
     entries = [entry for entry in PersonalFiles(site.archive).entries([number]) if entry["id"] == number]
     details = [entry["details"] for entry in entries if "details" in entry] or [dict.fromkeys(PERSONAL)]
-    history = steps[["done", "action", "status", "verdict", "by"]]
+    history = steps[["done", "action", "status", "verdict", "window", "by"]]
     if not (history["action"] == "add").any():
         arrival = (
             rows[["received"]].rename(columns={"received": "done"}).assign(action="import", status="new")
@@ -101,5 +104,20 @@ def find(site: Site, number: str) -> Complaint:
         history = history.assign(
             **{name: pd.array([texts.get(done) for done in history["done"]], dtype="str")}
         )
-    state = (row[name] for name in ("time", "reported", "point", "status", "verdict", "erased"))
-    return Complaint(number, *state, details=details[-1], history=history.reset_index(drop=True))
+    time, reported, point, status, verdict, erased = row[
+        ["time", "reported", "point", "status", "verdict", "erased"]
+    ]
+    minutes = steps["window"].dropna()
+    window = timedelta(minutes=minutes.iloc[-1]) if len(minutes) else WINDOW
+    return Complaint(
+        number,
+        time,
+        reported,
+        point,
+        status,
+        verdict,
+        erased,
+        window,
+        details[-1],
+        history.reset_index(drop=True),
+    )

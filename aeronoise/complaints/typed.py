@@ -34,8 +34,10 @@ def parse_moment(text: str, timezone: str) -> datetime:
     return first
 
 
-def parse_window(text: str) -> timedelta:
+def parse_window(text: str | None) -> timedelta | None:
     """Minutes, unless a unit follows: 10, 90s, 10m or 1h."""
+    if text is None:
+        return None
     found = re.fullmatch(r"(\d{1,6}(?:[.,]\d+)?)\s*(\w*)", text.strip().lower())
     if not found or found[2] not in _SECONDS:
         raise UsageError(f'"{text[:40]}" is not a window; give minutes, such as 10, or 90s or 1h')

@@ -25,8 +25,9 @@ class Chart:
     ticks: Sequence[int]
 
     @classmethod
-    def of_levels(cls, bars: Sequence[Bar]) -> "Chart":
-        values = _finite(value for bar in bars for value in (bar.value, bar.limit)) or [55.0]
+    def of_levels(cls, bars: Sequence[Bar], beside: Sequence[Bar]) -> "Chart":
+        """On a scale that also fits the bars of the chart beside it."""
+        values = _finite(value for bar in (*bars, *beside) for value in (bar.value, bar.limit)) or [55.0]
         low, high = 5 * math.floor(min(values) / 5 - 1), 5 * math.floor(max(values) / 5 + 1)
         step = 5 if high - low <= 35 else 10
         return cls(bars, range(low - low % step, high + step, step))

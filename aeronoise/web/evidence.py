@@ -40,9 +40,12 @@ def evidence(site: Site, point: str, moment: datetime) -> Evidence:
     dates = site.calendar.date_of(time - NEARBY), site.calendar.date_of(time + NEARBY)
     near = (pc.field("time") >= time - NEARBY) & (pc.field("time") <= time + NEARBY)
     around = site.table("events", *dates, where=near)
-    event = around[(around["point"] == point) & (around["time"] == time)]
+    # The fraction of a second may be left out.
+    own = around[around["point"] == point]
+    event = own[(own["time"] == time) | (own["time"].dt.floor("s") == time)].sort_values("time").head(1)
     if event.empty:
         raise NotFoundError(f'point "{point}" has no event at {moment.isoformat()}')
+    time = event["time"].iloc[0]
     event = event.join(limits_for(event, "lamax", site.settings)[["limit", "limit_name"]])
     row, day = event.iloc[0], site.calendar.date_of(time)
     status = codes = None

@@ -39,11 +39,14 @@ class Decision(Signed):
     flight: str | None = None
     source: Literal["aircraft", "runup", "other"] | None = None
 
-    def apply(self, site: Site, request: Request) -> None:
+    def apply(self, site: Site, request: Request) -> str | None:
+        """Returns a warning, if any."""
         if not (author := self.author(request)):
             raise UsageError("by: say who decides")
         time = parse_moment(self.time, site.calendar.timezone)
-        overrides.decide(site, self.point, time, self.action, self.reason, author, self.flight, self.source)
+        return overrides.decide(
+            site, self.point, time, self.action, self.reason, author, self.flight, self.source
+        )
 
 
 class Noise(Typed):
@@ -79,11 +82,11 @@ class NewComplaint(Noise, Signed):
 
 
 class Recheck(Signed):
-    window: Minutes = 10
+    window: Minutes | None = None
 
     @property
-    def reach(self) -> timedelta:
-        return timedelta(minutes=self.window)
+    def reach(self) -> timedelta | None:
+        return None if self.window is None else timedelta(minutes=self.window)
 
 
 class ReplyRequest(Recheck):

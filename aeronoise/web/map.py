@@ -1,6 +1,7 @@
 """The map as SVG paths. Its scale is linear in degrees, so that a click turns back into a position."""
 
 import math
+from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import date
 from typing import Any
@@ -66,9 +67,12 @@ class Drawing:
         return [[self.place(lat, lon) for lon, lat in shapely.get_coordinates(part)] for part in parts]
 
 
-def draw(found: list[Feature], also: tuple[float, float] | None = None) -> Drawing | None:
-    """Framed on the points, the runways and `also`; zones and routes may run off the edge."""
-    framed = [f for f in found if f["properties"]["kind"] in ("point", "runway", "pad")] or found
+def draw(
+    found: list[Feature], also: tuple[float, float] | None = None, near: Collection[str] = ()
+) -> Drawing | None:
+    """Framed on `also` and the points `near` it, else on all points and runways; zones may run off."""
+    placed = [f for f in found if f["properties"]["kind"] in ("point", "runway", "pad")]
+    framed = [f for f in placed if f["properties"].get("id") in near] or placed or found
     if not framed:
         return None
     corners = shapely.get_coordinates([shape(feature["geometry"]) for feature in framed])

@@ -15,9 +15,10 @@ from aeronoise.site import Site
 from aeronoise.web.caches import Kept
 from aeronoise.web.latest import LatestEvents
 from aeronoise.web.logins import Logins
-from aeronoise.zones import Prediction, predict
+from aeronoise.zones import predict
 from noisecore.periods import Month
 from noisecore.settings import Settings
+from processing.zones.prediction import Prediction
 
 # Any new record makes its month stale, so pages share one snapshot for this long.
 VIEW_S = 60

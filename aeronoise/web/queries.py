@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from datetime import date
 
 import pandas as pd
 import pyarrow.compute as pc
@@ -54,10 +55,11 @@ def events(site: Site, wanted: EventFilter) -> Iterator[pd.DataFrame]:
             where &= pc.field(name) == value
     if wanted.min_lamax is not None:
         where &= pc.field("lamax") >= wanted.min_lamax
-    spans = [
+    spans: list[tuple[date | None, date | None]] = [
         (max(month.first, wanted.first or month.first), min(month.last, wanted.last or month.last))
         for month in site.months(wanted.first, wanted.last)
-    ] or [(wanted.first, wanted.last)]
+    ]
+    spans = spans or [(wanted.first, wanted.last)]
 
     def parts() -> Iterator[pd.DataFrame]:
         for first, last in spans[::-1] if wanted.sort == "latest" else spans:

@@ -59,6 +59,7 @@ STEPS = RecordKind(
         ),
         Field("status", "text", "The status that it sets", choices=STATUSES),
         Field("verdict", "text", "The verdict that it reached", choices=VERDICTS),
+        Field("window", "number", "How far it looked each way", unit="min", low=0),
         Field("by", "text", "Who in the office took it"),
     ),
 )

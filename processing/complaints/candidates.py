@@ -65,14 +65,19 @@ def rank_flights(
             same["levels"].setdefault(event["point"], event["lamax"])
             continue
         level, position = estimate(address, event) if address else np.nan, positions[event["point"]]
-        if position and event["distance_m"] <= NEAR_M and np.isfinite(there := estimate(position, event)):
+        if (
+            np.isfinite(level)
+            and position
+            and event["distance_m"] <= NEAR_M
+            and np.isfinite(there := estimate(position, event))
+        ):
             level += event["lamax"] - there
         rows.append(event | {"estimated_lamax": level, "levels": {event["point"]: event["lamax"]}})
     for movement in passing.to_dict("records"):
         if address and not any(_same_flight(movement, row) for row in rows):
             level = estimate(address, movement)
             if level >= AUDIBLE_DB:
-                described = {name: movement[name] for name in ("time", *_DESCRIPTION)}
+                described: Row = {name: movement[name] for name in ("time", *_DESCRIPTION)}
                 rows.append({**described, "estimated_lamax": level, "levels": {}})
     table = pd.DataFrame(rows, columns=list(COLUMNS)).astype(COLUMNS)
     # A far point's reading ranks as if the sound spread from it as from a small source.

@@ -103,8 +103,8 @@ def examine(
     window = start.timestamp(), end.timestamp()
     label = Calendar.of(settings).label(pd.Series([question.at])).iloc[0]
     day, distances = label["date"].date(), question.points(settings)
-    listed = {point: settings.point(point) for point in distances}
-    positions = {point: place and place.position_on(day) for point, place in listed.items()}
+    listed = {point.id: point for point in settings.points}
+    positions = {point: listed[point].position_on(day) if point in listed else None for point in distances}
 
     named = records.events["time"][records.events["matched_by"] == "sender"]
     flown = np.r_[epoch_seconds(records.movements["time"]), epoch_seconds(named)]
@@ -144,7 +144,9 @@ def examine(
     points = pd.DataFrame(
         {
             "point": pd.array(order, dtype="str"),
-            "name": pd.array([(place := listed[point]) and place.name for point in order], dtype="str"),
+            "name": pd.array(
+                [listed[point].name if point in listed else None for point in order], dtype="str"
+            ),
             "distance_m": np.round([distances[point] for point in order]),
             "coverage": [watches[point].coverage for point in order],
             "presumed": np.array([watches[point].presumed for point in order], dtype=bool),

@@ -12,7 +12,7 @@ from reports.model import Block, Column, Document, Paragraph, Table
 from reports.names import safe_name
 from reports.render import to_pdf
 from reports.replies import wording
-from reports.wording import Wording, missing
+from reports.wording import NBSP, Wording, missing
 
 FLIGHTS_LISTED = 5
 
@@ -41,10 +41,7 @@ def write_reply(
     t = Wording.of(settings, lang)
     heard = finding.question.at.tz_convert(t.timezone)
     day, clock, name = t.long_date(heard), t.clock(heard, seconds=False), details["name"]
-    weather = t.weather(finding.weather)
-    setting = [wording.limit(t, finding), wording.zone(t, zone, zone_basis)]
-    if not all(map(missing, finding.weather.values())):
-        setting.append(t(f"The weather: {weather}.", f"Погода: {weather}."))
+    setting = [wording.limit(t, finding), wording.zone(t, zone, zone_basis), _weather(t, finding)]
     paragraphs = [
         t(
             f"Dear {name}," if name else "Dear resident,",
@@ -69,6 +66,17 @@ def write_reply(
     signed = "\n".join(filter(None, (signature.name, signature.title, settings.airport.name_in(lang))))
     text = "\n\n".join(filter(None, [simulation_warning(settings, t), *paragraphs, signed]))
     return Reply(f"reply-{safe_name(number)}-{lang}", text + "\n", document)
+
+
+def _weather(t: Wording, finding: Finding) -> str:
+    wind, warmth, wet = (finding.weather[name] for name in ("wind_ms", "temperature_c", "precipitation"))
+    parts = [
+        "" if missing(wind) else t(f"wind {t.brief(wind)}{NBSP}m/s", f"ветер {t.brief(wind)}{NBSP}м/с"),
+        "" if missing(warmth) else f"{t.number(warmth, 0, signed=True)}{NBSP}°C",
+        "" if missing(wet) else t("rain or snow", "осадки") if wet else t("dry", "без осадков"),
+    ]
+    known = ", ".join(filter(None, parts))
+    return known and t(f"The weather at the time: {known}.", f"Погода в это время: {known}.")
 
 
 def _closing(t: Wording, finding: Finding, number: str) -> str:

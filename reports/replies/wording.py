@@ -127,7 +127,8 @@ def deciding_flight(finding: Finding) -> Row:
     flights = finding.flights[finding.flights["point"] == finding.points["point"].iloc[0]]
     if finding.verdict == "limit_exceeded":
         flights = flights[flights["status"] == finding.reason]
-    return flights.nlargest(1, "lamax").to_dict("records")[0]
+    loudest: Row = flights.nlargest(1, "lamax").to_dict("records")[0]
+    return loudest
 
 
 def source_of(t: Wording, flight: Row) -> str:
@@ -222,8 +223,8 @@ def estimate(t: Wording, finding: Finding) -> str:
     return t(
         f"At the address itself we estimate up to about {level}{NBSP}dBA{above}. This is a calculation, "
         "not a measurement, and may be out by several decibels.",
-        f"Непосредственно по адресу уровень оценивается примерно до {level}{NBSP}дБА{above}. Это расчётная "
-        "оценка, а не измерение: она может отличаться от действительного уровня на несколько децибел.",
+        f"Непосредственно по адресу уровень звука, по нашей оценке, достигал {level}{NBSP}дБА{above}. "
+        "Это расчёт, а не измерение: действительный уровень мог отличаться на несколько децибел.",
     )
 
 

@@ -29,7 +29,9 @@ Number = Annotated[str, typer.Argument(metavar="NUMBER", help="The complaint's n
 Lat = Annotated[str | None, typer.Option("--lat", metavar="DEGREES", help="Latitude of the address.")]
 Lon = Annotated[str | None, typer.Option("--lon", metavar="DEGREES", help="Longitude of the address.")]
 Point = Annotated[str | None, typer.Option("--point", help="The point that stands for the address.")]
-Window = Annotated[str, typer.Option(metavar="MINUTES", help="How far to look each way; or 90s, 1h.")]
+Window = Annotated[
+    str | None, typer.Option(metavar="MINUTES", help="How far to look each way: 10 at first; or 90s, 1h.")
+]
 By = Annotated[str | None, typer.Option("--by", help="Who does this; else your login name.")]
 _AT = typer.Option(
     "--at", metavar="TIME", help="When the noise was heard; airport time unless it has an offset."
@@ -88,7 +90,7 @@ def check(
     lat: Lat = None,
     lon: Lon = None,
     point: Point = None,
-    window: Window = "10",
+    window: Window = None,
     new: Annotated[bool, typer.Option("--new", help="Check every complaint that awaits a verdict.")] = False,
     format: Format = OutputFormat.table,
     lang: Lang = None,
@@ -161,7 +163,7 @@ def list_complaints(
 
 
 @complaint.command()
-def reply(number: Number, out: Out = None, lang: Lang = None, window: Window = "10", by: By = None) -> None:
+def reply(number: Number, out: Out = None, lang: Lang = None, window: Window = None, by: By = None) -> None:
     """Print a reply in plain words and mark the complaint answered. With --out, write it as PDF and text.
 
     Example: aeronoise complaint reply 260301-7QFD2S --lang ru --out replies
@@ -228,5 +230,5 @@ def erase(
     warn(
         f"Nothing was erased. It would cover {counts}."
         if dry_run
-        else f"Erased ({counts}). Earlier backups, exports and the files that you imported still hold the details."
+        else f"Erased ({counts}). Earlier backups, exports and imported files still hold the details."
     )

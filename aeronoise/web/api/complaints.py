@@ -48,7 +48,9 @@ def erase(request: Request, office: TheOffice, erasure: Erasure) -> dict[str, An
 def complaint(office: TheOffice, number: str) -> dict[str, Any]:
     """One complaint, with its personal details and history."""
     found, timezone = find(office.site, number), office.site.calendar.timezone
-    state = {name: value for name, value in vars(found).items() if name not in ("details", "history")}
+    state = {
+        name: value for name, value in vars(found).items() if name not in ("details", "history", "window")
+    }
     (row,) = json_rows(pd.DataFrame([state]), timezone)
     return {**row, "details": found.details, "history": json_rows(found.history, timezone)}
 

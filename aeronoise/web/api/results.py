@@ -93,5 +93,5 @@ def decisions(request: Request, office: TheOffice, wanted: Annotated[Range, Quer
 @router.post("/overrides", status_code=201)
 def decide(request: Request, office: TheOffice, decision: Decision) -> dict[str, Any]:
     """Reassign or exclude an event, or undo that. Returns the event as it now stands."""
-    decision.apply(office.site, request)
-    return event(office, decision.point, decision.time)
+    warning = decision.apply(office.site, request)
+    return event(office, decision.point, decision.time) | {"warning": warning}

@@ -37,7 +37,8 @@ def _shown(request: Request, office: Office, check: Check | None) -> dict[str, A
     day = office.site.calendar.date_of(check.finding.question.at) if check else office.view().last_date
     address = check.finding.question.address if check else None
     found = features(office.settings, office.predicted().zone_map(), day)
-    context = {"check": check, "address": address, "drawing": draw(found, address)}
+    near = check.finding.points["point"].tolist() if check and address else []
+    context = {"check": check, "address": address, "drawing": draw(found, address, near)}
     if check is None:
         return context
     t = wording_of(request)

@@ -74,8 +74,10 @@ def bulletins(request: Request, office: TheOffice, unchanged: str | None = None)
     revisions = sorted(
         Shelf(office.site.archive).revisions(), key=lambda each: (each.month, each.number), reverse=True
     )
-    context = {"months": view.site.months()[::-1], "unchanged": unchanged and Month.parse(unchanged)}
-    return render(request, "bulletins.html", revisions=revisions, **context)
+    same = Month.parse(unchanged) if unchanged else None
+    return render(
+        request, "bulletins.html", revisions=revisions, months=view.site.months()[::-1], unchanged=same
+    )
 
 
 @router.post("/bulletins")

@@ -1,6 +1,6 @@
 """Events and exceedances, and one event's evidence."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import pandas as pd
 from fastapi import APIRouter, Form, Query, Request, Response
@@ -48,7 +48,7 @@ def events(request: Request, office: TheOffice, wanted: Annotated[EventFilter, Q
     )
 
 
-def _level_behind(site: Site, wanted: EventFilter) -> "pd.Series[object] | None":
+def _level_behind(site: Site, wanted: EventFilter) -> "pd.Series[Any] | None":
     """The L_Aeq that the listed events make up, where they are exactly one point's counted events."""
     narrowed = (
         wanted.flight,

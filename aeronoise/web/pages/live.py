@@ -14,7 +14,7 @@ router = APIRouter()
 
 EVENTS_SHOWN = 20
 _STATE_ORDER = {"fault": 0, "silent": 0, "offline": 0}
-_UNKNOWN_AIRCRAFT = {"designator": "", "group": "", "known_type": False}
+_UNKNOWN_AIRCRAFT: dict[str, Any] = {"designator": "", "group": "", "known_type": False}
 
 
 @dataclass(frozen=True)

@@ -102,7 +102,8 @@ def levels(request: Request, office: TheOffice, wanted: Annotated[LevelFilter, Q
     wanted = wanted.model_copy(update={"first": first, "last": last})
     table = queries.levels(view.site, wanted.model_copy(update={"point": [], "period": None}))
     table = table.assign(
-        first=table["date"].clip(lower=pd.Timestamp(first)), last=_span_ends(table["date"], wanted.by, last)
+        first=table["date"].mask(table["date"] < pd.Timestamp(first), pd.Timestamp(first)),
+        last=_span_ends(table["date"], wanted.by, last),
     )
     limits = (
         limits_for(table.assign(date=table["last"]), "laeq", view.site.settings)["limit"]
@@ -113,6 +114,7 @@ def levels(request: Request, office: TheOffice, wanted: Annotated[LevelFilter, Q
     loudest = table.sort_values("laeq", ascending=False)["point"].head(1).tolist()
     point = next(iter(wanted.point or loudest), None)
     own = table[table["point"] == point]
+    day, night = (_level_bars(t, own[own["period"] == name], wanted.by) for name in ("day", "night"))
     period = wanted.period or "night"
     grid = table[table["period"] == period]
     return render(
@@ -126,7 +128,7 @@ def levels(request: Request, office: TheOffice, wanted: Annotated[LevelFilter, Q
         spans=[
             dict(zip(rows["period"], rows.to_dict("records"), strict=True)) for _, rows in own.groupby("date")
         ],
-        charts={name: _level_chart(t, own[own["period"] == name], wanted.by) for name in ("day", "night")},
+        charts={"day": Chart.of_levels(day, night), "night": Chart.of_levels(night, day)},
         grid={name: rows.to_dict("records") for name, rows in grid.groupby("point")}
         if len(grid) <= MOST_CELLS
         else {},
@@ -134,11 +136,13 @@ def levels(request: Request, office: TheOffice, wanted: Annotated[LevelFilter, Q
 
 
 def _span_ends(starts: "pd.Series[Any]", by: str, last: date) -> "pd.Series[Any]":
-    ends = {"day": starts, "week": starts + timedelta(days=6), "month": starts + pd.offsets.MonthEnd(0)}
-    return ends.get(by, starts + timedelta(days=40_000)).clip(upper=pd.Timestamp(last))
+    """The last date of each span, within the range."""
+    by_span = {"day": starts, "week": starts + timedelta(days=6), "month": starts + pd.offsets.MonthEnd(0)}
+    ends: pd.Series[Any] = by_span.get(by, starts)
+    return ends.mask((ends > pd.Timestamp(last)) | (by == "all"), pd.Timestamp(last))
 
 
-def _level_chart(t: Wording, rows: pd.DataFrame, by: str) -> Chart:
+def _level_bars(t: Wording, rows: pd.DataFrame, by: str) -> list[Bar]:
     bars = []
     for row in rows.to_dict("records"):
         unmeasured = not row["coverage"]
@@ -159,7 +163,7 @@ def _level_chart(t: Wording, rows: pd.DataFrame, by: str) -> Chart:
                 row["limit"],
             )
         )
-    return Chart.of_levels(bars)
+    return bars
 
 
 @router.get("/map")

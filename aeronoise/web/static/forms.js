@@ -20,6 +20,16 @@ for (const form of document.querySelectorAll("[data-submit-on-change]")) {
   form.addEventListener("change", () => form.requestSubmit());
 }
 
+// Online maps copy a position as "55.97, 37.41".
+document.querySelector("[name=lat]")?.addEventListener("paste", (event) => {
+  const pair = event.clipboardData.getData("text").match(/^\s*(-?\d+\.\d+)[,;\s]+(-?\d+\.\d+)\s*$/);
+  if (!pair) return;
+  event.preventDefault();
+  const { lat, lon } = event.target.form.elements;
+  [, lat.value, lon.value] = pair;
+  lat.dispatchEvent(new Event("input"));
+});
+
 for (const button of document.querySelectorAll("[data-flight]")) {
   button.addEventListener("click", () => {
     const { flight, source, reason } = document.querySelector("#decide form").elements;
