@@ -1,4 +1,4 @@
-"""The collector's memory and speed, over one day of levels and over ten: python -m benchmarks.collector"""
+"""The collector's memory and speed, over 3 hours of levels and over 30: python -m benchmarks.collector"""
 
 import tempfile
 from pathlib import Path
@@ -15,8 +15,8 @@ CONFIG = '[airport]\nicao = "TEST"\nname = "Test"\ntimezone = "UTC"\n[mqtt]\npor
 FLYOVER_EVERY_S = 180
 
 
-def write_levels(path: Path, days: int) -> int:
-    seconds = np.arange(days * 86_400)
+def write_levels(path: Path, hours: int) -> int:
+    seconds = np.arange(hours * 3600)
     flyovers = 85 - 0.05 * (seconds % FLYOVER_EVERY_S - FLYOVER_EVERY_S / 2) ** 2
     levels = np.maximum(flyovers, 42) + np.random.default_rng(0).normal(0, 1, len(seconds))
     times = pd.Timestamp("2025-03-01") + pd.to_timedelta(seconds, "s")
@@ -25,12 +25,12 @@ def write_levels(path: Path, days: int) -> int:
 
 
 def main() -> None:
-    for days in (1, 10):
+    for hours in (3, 30):
         with tempfile.TemporaryDirectory() as name:
             folder = Path(name)
             config = folder / "aeronoise.toml"
             config.write_text(CONFIG.format(0))
-            samples = write_levels(folder / "levels.csv", days)
+            samples = write_levels(folder / "levels.csv", hours)
             with Station(load_settings(config), jobs=False, web=False) as station:
                 config.write_text(CONFIG.format(station.settings.mqtt.port))
                 cost = run(
@@ -39,7 +39,7 @@ def main() -> None:
                 )
             events = len(Site(station.settings).records("events"))
             print(
-                f"collect, {days} day(s) at 1 Hz: {cost}, {samples / cost.seconds:.0f} levels/s, "
+                f"collect, {hours} h at 1 Hz: {cost}, {samples / cost.seconds:.0f} levels/s, "
                 f"{events} of {samples // FLYOVER_EVERY_S} flyovers stored"
             )
 

@@ -71,9 +71,11 @@ def send_alerts(site: Site, now: datetime | None = None) -> int:
                     alerts += _exceedance_alerts(site, moment)
             except AeronoiseError as error:
                 failures.append(str(error))
-            raised = _record(ledger, alerts, list(channels), settings, moment)
-            for channel, send in channels.items():
-                failures += _send_unsent(ledger, channel, send)
+            finally:
+                # Whatever breaks processing, the alert about that must still go out.
+                raised = _record(ledger, alerts, list(channels), settings, moment)
+                for channel, send in channels.items():
+                    failures += _send_unsent(ledger, channel, send)
     except sqlite3.Error as error:
         raise AeronoiseError(f"cannot write {path}: {error}") from error
     if failures:

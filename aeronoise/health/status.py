@@ -14,6 +14,7 @@ from aeronoise.importing.register import list_imports
 from aeronoise.site import Site
 from aeronoise.station.state import StationState, read_state
 from ingest.detection.samples import CALIBRATION
+from noisecore.archive.snapshot import Snapshot
 from noisecore.errors import AeronoiseError, DamagedFileError
 from noisecore.records import KINDS
 from noisecore.records.tables import conform
@@ -80,12 +81,17 @@ class Status:
 def status(site: Site, now: datetime | None = None, findings: bool = True) -> Status:
     """Without `findings`, only raw records are read and nothing is processed.
 
-    A damaged data file is reported as a problem, and the rest is still shown.
+    A damaged file is reported as a problem, and the rest is still shown.
     """
-    site, settings = site.frozen(), site.settings
+    settings = site.settings
     moment = pd.Timestamp(now or pd.Timestamp.now("UTC")).tz_convert("UTC")
-    snapshot, station = site.snapshot(), read_state(settings)
-    past = history(snapshot, settings.storage.state_folder)
+    station = read_state(settings)
+    try:
+        site = site.frozen()
+        snapshot = site.snapshot()
+        past = history(snapshot, settings.storage.state_folder)
+    except DamagedFileError as error:
+        snapshot, past = Snapshot(site.archive.store, []), History(damage=[str(error)])
     beats, refused_rows = conform(KINDS["heartbeats"]), 0
     try:
         beats = snapshot.read("heartbeats", moment - WINDOW)
@@ -94,7 +100,7 @@ def status(site: Site, now: datetime | None = None, findings: bool = True) -> St
     except DamagedFileError as error:
         past.damage.append(str(error))
     points = point_table(settings, station.points, past, beats, moment)
-    problems = [Problem("archive", None, message) for message in past.damage]
+    problems = [Problem("archive", None, message) for message in dict.fromkeys(past.damage)]
     problems += _station_problems(station, settings)
     for point in points.to_dict("records"):
         problems += (Problem(kind, point["point"], text) for kind, text in _troubles(point, settings, moment))
@@ -137,7 +143,7 @@ def _station_problems(station: StationState, settings: Settings) -> Iterator[Pro
 def _troubles(point: dict[Any, Any], settings: Settings, now: pd.Timestamp) -> Iterator[tuple[str, str]]:
     alerts = settings.alerts
     if not point["configured"]:
-        yield "unknown_point", "not in the configuration; its records are stored and processed"
+        yield "unknown_point", "not in the configuration; the records are stored and processed"
     if point["state"] in ("silent", "offline"):
         yield point["state"], f"{point['state']}; last heard {local_time(point['last_contact'], settings)}"
     elif pd.notna(point["fault"]) and point["state"] != "imported":

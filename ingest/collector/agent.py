@@ -66,6 +66,7 @@ class Agent:
         direct: Records = {"events": [], "calibrations": []}
         readings = []
         for line in filter(str.strip, map(decode, lines)):
+            self.counts["lines"] += 1
             try:
                 fields = self._read(line, now)
             except ValueError as error:
@@ -79,8 +80,7 @@ class Agent:
             else:
                 readings.append(fields)
         try:
-            self._meter.add(readings, now, self._source.live)
-            self.counts["readings"] += len(readings)
+            self.counts["readings"] += self._meter.add(readings, now, self._source.live)
         except ValueError as error:
             direct["events"] += self._refuse(str(error), f"{len(readings)} lines", now, len(readings))
         records = self._meter.take(now, self._source.connected)
@@ -99,7 +99,11 @@ class Agent:
 
     def _read(self, line: str, now: float) -> Fields | None:
         fields = self._reader.read(line, now)
-        if fields is not None and "time" not in fields and isinstance(self._source, GrowingFile):
+        if fields is None:
+            return None
+        if (named := str(fields.get("point", self._point)).strip()) != self._point:
+            raise ValueError(f"the line is of point {named[:64]}, and this collector is {self._point}")
+        if "time" not in fields and isinstance(self._source, GrowingFile):
             raise ValueError("time is missing, and a line of a file may be read long after it was written")
         return fields
 

@@ -103,9 +103,8 @@ class LineReader:
         row = dict(zip(columns, cells, strict=False))
         if not row.get(self._needed) and re.match(r"[\s\"]*[^\W\d]", line) and self._needed == "level":
             return None  # A meter's note on itself, such as "Stop".
-        fields: Fields = {name: row.get(name) for name in ("level", *EVENT_FIELDS)}
-        if self._needed == "level":
-            fields = {"level": fields["level"]}
+        wanted = ["level"] if self._needed == "level" else EVENT_FIELDS
+        fields: Fields = {name: row.get(name) for name in ("point", *wanted)}
         fields["time"] = _stamp_text(stamp) if stamp and not self._time_format else row.get("time")
         if not fields["time"] and len(columns) > 1:
             clock = [cell for cell in cells if re.search(r"\d:\d\d", cell)]

@@ -18,8 +18,8 @@ TONE_SHORTFALL_DB = 0.7
 
 
 class Meter(Protocol):
-    def add(self, readings: list[Fields], now: float, live: bool) -> None:
-        """Take the readings that came together. Raises ValueError if none can be used."""
+    def add(self, readings: list[Fields], now: float, live: bool) -> int:
+        """Take readings that came together, and say how many were used. Raises ValueError if all are bad."""
 
     def take(self, now: float, connected: bool) -> Records:
         """The records that are complete by now."""
@@ -41,10 +41,14 @@ class LevelMeter:
         self._clock_s: float | None = None
         self._warned_coarse = False
 
-    def add(self, readings: list[Fields], now: float, live: bool) -> None:
+    def add(self, readings: list[Fields], now: float, live: bool) -> int:
         spans = self._monitor.spans
         before = spans.stamp
         stamped = [reading["time"] for reading in readings if "time" in reading]
+        if self._arrived is None and not stamped and len(readings) > 1:
+            log.warning("skipping %d levels that piled up before the start and have no times", len(readings))
+            self._arrived = now
+            return 0
         arrivals = iter(self._arrival_times(len(readings) - len(stamped), now))
         for reading in readings:
             self._monitor.add(reading["time"] if "time" in reading else next(arrivals), reading["level"])
@@ -57,6 +61,7 @@ class LevelMeter:
         if spans.gaps > max(10, spans.steps) and not self._warned_coarse:
             log.warning("levels are over %g s apart, so no event can be found in them", LONGEST_SPAN_S)
             self._warned_coarse = True
+        return len(readings)
 
     def take(self, now: float, connected: bool) -> Records:
         # A clock that is set back must not put the fault off.
@@ -96,7 +101,7 @@ class EventMeter:
         self._started = self._seen = now
         self._up_since: float | None = None
 
-    def add(self, readings: list[Fields], now: float, live: bool) -> None:
+    def add(self, readings: list[Fields], now: float, live: bool) -> int:
         for reading in readings:
             time = reading.get("time", round(now, 3))
             if (reference := self._calibrator(reading)) is not None:
@@ -105,6 +110,7 @@ class EventMeter:
             else:
                 event = {name: reading[name] for name in EVENT_FIELDS if name in reading}
                 self._found["events"].append({"time": time} | event)
+        return len(readings)
 
     def take(self, now: float, connected: bool) -> Records:
         minute = now // 60 * 60

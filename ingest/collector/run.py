@@ -77,5 +77,5 @@ def collect(
             f"unreadable, {counts['remarks']} headings or remarks. "
             f"Records: {refused} refused, {len(queue)} still queued."
         )
-    nothing_read = counts["remarks"] > 1 and not counts["readings"] + counts["calibrations"]
+    nothing_read = counts["lines"] > 1 and not counts["readings"] + counts["calibrations"]
     return Outcome(summary, source.ended and bool(refused or counts["unreadable"] or nothing_read))

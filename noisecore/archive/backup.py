@@ -10,7 +10,7 @@ import orjson
 from noisecore.archive import FORMAT_VERSION, MARKER, Archive
 from noisecore.archive.files import REPEATS
 from noisecore.archive.log import FOLDER as LOG
-from noisecore.archive.log import Log, read_sealed, seal
+from noisecore.archive.log import read_sealed, seal
 from noisecore.archive.store import FolderStore, Store, checksum, open_store, read_checked
 from noisecore.archive.upkeep import upkeep_lock
 from noisecore.archive.verify import (
@@ -19,9 +19,9 @@ from noisecore.archive.verify import (
     PERSONAL,
     RAW,
     Finding,
-    LogView,
     Report,
     file_state,
+    sound_log,
     undisturbed,
     verify,
 )
@@ -67,8 +67,11 @@ def backup(archive: Archive, airport: str, target: Store) -> Manifest:
         raise ArchiveError(f"there are no records at {source.location} to back up")
     earlier = _earlier_backup(target, airport)
     with upkeep_lock(archive):
-        entries = source.list(LOG)
-        listed = Log(LogView(source, entries)).state().files
+        state, entries, faults = sound_log(source)
+        if faults:
+            file, wrong, _ = faults[0]
+            raise DamagedFileError(f"{source.location}/{file} is {wrong}. Run `aeronoise verify`.")
+        listed = state.files
         records = sum(file.rows for file in listed.values() if not file.table.endswith(REPEATS))
         if records < earlier.records:
             raise ArchiveError(
@@ -84,7 +87,6 @@ def backup(archive: Archive, airport: str, target: Store) -> Manifest:
         for name, file in listed.items():
             files[name] = _copy(target, name, read_checked(source, name, file.sha256), earlier)
         for name in entries:
-            read_sealed(source, name)
             files[name] = _copy(target, name, source.read(name), earlier)
     for name in source.list(""):
         if not name.startswith((f"{RAW}/", f"{LOG}/", *NOT_COPIED)):

@@ -46,7 +46,7 @@ class Report:
         return [finding for finding in self.findings if finding.state != LEFTOVER]
 
 
-class LogView:
+class _LogView:
     """A store whose log is a chosen set of entries."""
 
     def __init__(self, store: Store, entries: dict[str, float]) -> None:
@@ -93,8 +93,8 @@ def verify(storage: Storage) -> Report:
     with undisturbed(storage):
         # Listed before the log, so that a file committed in between is not taken for a stray.
         written = store.list(RAW)
-        state, entries, damaged = sound_log(store)
-        report.findings += [Finding(name, DAMAGED, "an entry of the log") for name in damaged]
+        state, entries, faults = sound_log(store)
+        report.findings += faults
         for name, file in sorted(state.files.items()):
             if wrong := file_state(store, name, file.sha256):
                 first, last = (f"{pd.Timestamp(t, unit='us'):%Y-%m-%d %H:%M}" for t in (file.start, file.end))
@@ -104,7 +104,7 @@ def verify(storage: Storage) -> Report:
         report.findings += [
             Finding(name, DAMAGED, "personal details") for name in _broken_seals(store, personal)
         ]
-        report.checked = 1 + entries + len(state.files) + len(personal)
+        report.checked = 1 + len(entries) + len(state.files) + len(personal)
         if strays := written.keys() - state.files.keys() - state.removed.keys():
             newest = max(written[name] for name in strays)
             time.sleep(min(COMMIT_WAIT_S, max(0, newest + COMMIT_WAIT_S - time.time())))
@@ -116,7 +116,7 @@ def verify(storage: Storage) -> Report:
 
 
 def adopt(archive: Archive) -> int:
-    """Take the records of unlisted files back into the archive. Returns how many."""
+    """Take the records of unlisted files back in, and stop missing lost entries. Returns how many."""
     stored = 0
     with upkeep_lock(archive):
         written, state = archive.store.list(RAW), archive.log.state()
@@ -129,15 +129,28 @@ def adopt(archive: Archive) -> int:
                     rows = rows[~rows["import_id"].isin(withdrawn)]
                     if not rows.empty:
                         stored += transaction.add_stamped(kind_of(_table(name)).name, rows).stored
+        if state.lost:
+            archive.log.commit([], given_up=state.lost)
     return stored
 
 
-def sound_log(store: Store) -> tuple[State, int, list[str]]:
-    """What the undamaged entries of the log say, how many entries there are, and the damaged ones."""
-    listing = store.list(LOG)
-    damaged = list(_broken_seals(store, listing))
-    sound = {name: when for name, when in listing.items() if name not in damaged}
-    return Log(LogView(store, sound)).state(), len(listing), damaged
+def sound_log(store: Store) -> tuple[State, list[str], list[Finding]]:
+    """What the sound entries of the log say at one moment, their names, and those damaged or missing."""
+    missed: set[str] = set()
+    while True:
+        listing = store.list(LOG)
+        damaged = set(_broken_seals(store, listing))
+        sound = {name: when for name, when in listing.items() if name not in damaged}
+        state = Log(_LogView(store, sound)).state()
+        # A listing can miss an entry written meanwhile and yet show the one that follows it.
+        if state.lost - damaged <= missed:
+            faults = dict.fromkeys(state.lost, MISSING) | dict.fromkeys(damaged, DAMAGED)
+            return (
+                state,
+                list(sound),
+                [Finding(*fault, "an entry of the log") for fault in sorted(faults.items())],
+            )
+        missed |= state.lost
 
 
 def _broken_seals(store: Store, names: Iterable[str]) -> Iterator[str]:

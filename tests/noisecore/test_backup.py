@@ -96,8 +96,14 @@ def test_mending_keeps_newer_records_and_says_what_it_cannot_do(cli, archive):
 
 
 def test_a_lost_commit_is_a_fault_and_its_records_can_be_taken_back(cli, archive):
-    files("data/log", "*.json")[1].unlink()
-    assert list(states(cli).values()) == ["unlisted"]
+    cli("backup", "copy")
+    lost = files("data/log", "*.json")[1]
+    lost.unlink()
+    assert cli("restore", "copy", "--mend").code == 0 and lost.exists()
+    lost.unlink()
+    assert list(states(cli).values()) == ["missing", "unlisted"]
+    assert f"{lost.name} is missing" in cli("backup", "copy").err
+    assert f"{lost.name} is missing" in cli("status").out
     assert "--adopt" in cli("verify").err
     assert cli("verify", "--adopt").code == 0
     assert len(archive.snapshot().read("events")) == 3
@@ -228,7 +234,8 @@ def test_a_good_backup_is_not_replaced_by_a_damaged_or_emptied_archive(cli, arch
     kept = contents("copy")
     flip(files("data/raw", "*.parquet")[0])
     assert "is damaged" in cli("backup", "copy").err
-    files("data/log", "*.json")[0].unlink()
+    shutil.rmtree("data")
+    add(Archive(archive.storage), 0)
     assert "was left alone" in cli("backup", "copy").err
     assert contents("copy") == kept
 

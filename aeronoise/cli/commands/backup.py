@@ -21,7 +21,8 @@ def verify(
         str | None, typer.Argument(metavar="[BACKUP]", help="Check this backup instead of the archive.")
     ] = None,
     adopt: Annotated[
-        bool, typer.Option("--adopt", help="First take the records of unlisted files back in.")
+        bool,
+        typer.Option("--adopt", help="First take unlisted records back in, and give up lost log entries."),
     ] = False,
     format: Format = OutputFormat.table,
 ) -> None:
@@ -44,7 +45,7 @@ def verify(
     if report.faults:
         states = {fault.state for fault in report.faults}
         mends = ["`aeronoise restore BACKUP --mend`"] if states - {checks.UNLISTED} else []
-        mends += ["`aeronoise verify --adopt`"] if checks.UNLISTED in states else []
+        mends += ["`aeronoise verify --adopt`"] if states & {checks.UNLISTED, checks.MISSING} else []
         advice = "Back up to it again." if place else f"Run {', then if need be '.join(mends)}."
         raise ArchiveError(f"{len(report.faults)} file(s) are not in order. {advice}")
     typer.echo(f"All {report.checked} files match their checksums.", err=format != OutputFormat.table)

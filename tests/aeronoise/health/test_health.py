@@ -264,6 +264,15 @@ def test_the_webhook_gets_its_alerts_while_the_broker_is_away(tmp_path, webhook)
     assert [alert["details"] for alert in webhook.alerts] == [{"drift_db": -2}]
 
 
+def test_a_bug_in_processing_holds_back_no_other_alert(site, webhook, monkeypatch):
+    jobs = {"process": JobState(failing_since=NOW.to_pydatetime(), error="a bug")}
+    write_state(site.settings, StationState(jobs=jobs))
+    monkeypatch.setattr(Site, "exceedances", lambda *_: 1 / 0)
+    with pytest.raises(ZeroDivisionError):
+        send_alerts(site, NOW)
+    assert [alert["text"] for alert in webhook.alerts] == ["the job process failed: a bug"]
+
+
 def test_a_mistyped_webhook_is_refused_without_being_quoted():
     with pytest.raises(ConfigError, match="https://") as failure:
         make_settings('[alerts]\nwebhook = "htps://example.org/s3cret"')

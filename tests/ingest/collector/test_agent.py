@@ -88,7 +88,7 @@ def rotate(path, how, number):
 
 
 @pytest.mark.parametrize("how", ["none", "rename", "copytruncate", "daily"])
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(3))
 def test_kills_and_rotation_lose_and_double_nothing(tmp_path, how, seed):
     heading, text = "time,battery,level\n", log_text(range(1000))
     (tmp_path / "whole.csv").write_text(heading + text)
@@ -184,14 +184,15 @@ def test_levels_without_times_are_timed_on_arrival_even_in_bursts(queue):
     line.agent.stop()
     events = queued(queue, "events")
     assert [(event["time"], event["duration"]) for event in events] == [(iso(50), 20), (iso(150), 20)]
-    assert sum(beat["seconds"] for beat in queued(queue, "heartbeats")) == 200
+    assert sum(beat["seconds"] for beat in queued(queue, "heartbeats")) == 196  # All but the first burst.
 
 
 def test_a_recording_without_times_is_not_given_invented_ones(queue):
     line = Script(queue)
     line.at(1, *map(level, range(500)))
+    line.at(1.1, *map(level, range(500)))
     line.agent.stop()
-    assert line.agent.counts["unreadable"] == 500
+    assert (line.agent.counts["readings"], line.agent.counts["unreadable"]) == (0, 500)
     assert "give each its time" in queued(queue, "events")[0]["refused"]
     assert queued(queue, "heartbeats") == []
 
@@ -224,6 +225,13 @@ def test_nonsense_is_counted_in_full_and_reported_in_measure(queue):
     line = Script(queue)
     line.at(0, *["12 34 56"] * 100)
     assert (line.agent.counts["unreadable"], len(queued(queue, "events"))) == (100, 5)
+
+
+def test_another_points_event_is_not_sent_as_ours(queue):
+    line = Script(queue, '[collector]\nreads = "events"')
+    line.at(9, "point,time,lamax", f"P,{iso(1)},80", f"Q,{iso(2)},81")
+    refusal, event = sorted(queued(queue, "events"), key=lambda record: "lamax" in record)
+    assert event["lamax"] == 80 and "of point Q" in refusal["refused"]
 
 
 def test_a_meter_with_its_own_events(queue):

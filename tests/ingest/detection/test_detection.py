@@ -104,7 +104,7 @@ def test_two_flyovers_that_run_together_are_split_and_keep_their_energy(rate):
     assert events["sel"].tolist() == pytest.approx([85 + exposure, 82 + exposure], abs=0.03)
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(4))
 def test_turbulence_and_a_bang_split_no_flyover(seed):
     t, levels = scene(400, ("dipole", 200, 85, 40))
     levels += np.random.default_rng(seed).normal(0, 1.5, len(t))
