@@ -69,8 +69,8 @@ def backup(archive: Archive, airport: str, target: Store) -> Manifest:
     with upkeep_lock(archive):
         state, entries, faults = sound_log(source)
         if faults:
-            file, wrong, _ = faults[0]
-            raise DamagedFileError(f"{source.location}/{file} is {wrong}. Run `aeronoise verify`.")
+            name, wrong, _ = faults[0]
+            raise DamagedFileError(f"{source.location}/{name} is {wrong}. Run `aeronoise verify`.")
         listed = state.files
         records = sum(file.rows for file in listed.values() if not file.table.endswith(REPEATS))
         if records < earlier.records:
