@@ -1,6 +1,7 @@
 """The `aeronoise` command."""
 
 import importlib
+import io
 import os
 import pkgutil
 import sys
@@ -69,6 +70,10 @@ def main(arguments: list[str] | None = None) -> None:
     """Exit 0 on success, 1 on failure or refused rows, 2 on a wrong call."""
     # The arrays here are too small for BLAS threads, which only cost start-up time and CPU.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            # Output is the same on every system, and no code page can refuse a name or a zone's letter.
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
     try:
         build_app()(_config_first(sys.argv[1:] if arguments is None else arguments), prog_name="aeronoise")
     except BrokenPipeError:
