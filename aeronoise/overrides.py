@@ -1,4 +1,4 @@
-"""An operator's decisions on events. They are raw records, so they outlive reprocessing and stay on record."""
+"""An operator's decisions on events. They are raw records, so they outlive reprocessing."""
 
 from collections.abc import Sequence
 from datetime import date, datetime
@@ -55,7 +55,7 @@ def decide(
         raise UsageError(f"the decision is not recorded: {problem}")
     site.archive.append(OVERRIDES.name, row, _ORIGIN)
     if flight and not _is_known(site, row):
-        return f"{flight} has no movement or track within {LINK_S / 60:.0f} minutes of the event; check its number"
+        return f"{flight} has no movement or track within {LINK_S / 60:.0f} minutes; check its number"
     return None
 
 
@@ -82,7 +82,8 @@ def _event_time(site: Site, point: str, moment: pd.Timestamp) -> pd.Timestamp:
     times = around["time"]
     for same in (times == moment, times.dt.floor("s") == moment):
         if same.sum() == 1:
-            return pd.Timestamp(times[same].iloc[0])
+            found: pd.Timestamp = times[same].iloc[0]
+            return found
     nearest = times.iloc[np.argsort((times - moment).abs().to_numpy())[:3]].sort_values()
     listed = ", ".join(_shown(site, time) for time in nearest)
     mend = f"the nearest are at {listed}" if listed else "`aeronoise events` lists the points and times"

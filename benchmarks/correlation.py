@@ -14,7 +14,7 @@ import pandas as pd
 from benchmarks.correlation_cases import AIRPORTS, Case, held_out_case, real_case, simulated_case
 
 CAVEATS = (
-    "No real movement log exists for these days: each runway time is fitted from the flight's own events, and\n"
+    "No real movement log exists for these days: each runway time is fitted from the flight's events, and\n"
     "Bogotá's runways are clusters of the points that heard it. The cases hold no noise but aircraft."
 )
 BANDS = [0, 0.5, 0.7, 0.8, 0.9, 0.97, 1]
@@ -31,7 +31,7 @@ class Score:
 
 
 def score(case: Case) -> Score:
-    """Recall counts an unmatched aircraft event as wrong, so on the real cases it is the share named right."""
+    """Recall counts an unmatched aircraft event as wrong, so on real cases it is the share named right."""
     started = time.process_time()
     events = case.correlated().events
     cpu_s = time.process_time() - started

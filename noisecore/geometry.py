@@ -3,12 +3,11 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from pyproj import Geod
 
+from noisecore.decibels import Floats
 from noisecore.settings import Settings
-
-Floats = NDArray[np.float64]
 
 _EARTH = Geod(ellps="WGS84")
 
@@ -17,20 +16,27 @@ def _arrays(*values: ArrayLike) -> list[Floats]:
     return [np.array(array, dtype=float) for array in np.broadcast_arrays(*values)]
 
 
+def _between(*places: ArrayLike) -> tuple[Floats, Floats]:
+    lat1, lon1, lat2, lon2 = _arrays(*places)
+    bearing, _, distance = _EARTH.inv(lon1, lat1, lon2, lat2)
+    return np.asarray(bearing, dtype=np.float64)[()], np.asarray(distance, dtype=np.float64)[()]
+
+
 def distance_m(lat1: ArrayLike, lon1: ArrayLike, lat2: ArrayLike, lon2: ArrayLike) -> Floats:
-    return np.asarray(_EARTH.inv(*_arrays(lon1, lat1, lon2, lat2))[2], dtype=float)[()]
+    return _between(lat1, lon1, lat2, lon2)[1]
 
 
 def bearing_deg(lat1: ArrayLike, lon1: ArrayLike, lat2: ArrayLike, lon2: ArrayLike) -> Floats:
     """The direction from the first place to the second, clockwise from true north."""
-    return np.asarray(_EARTH.inv(*_arrays(lon1, lat1, lon2, lat2))[0], dtype=float) % 360
+    return _between(lat1, lon1, lat2, lon2)[0] % 360
 
 
 def destination(
     lat: ArrayLike, lon: ArrayLike, bearing_deg: ArrayLike, distance_m: ArrayLike
 ) -> tuple[Floats, Floats]:
     """Latitude and longitude at a bearing and distance from a place."""
-    end_lon, end_lat, _ = _EARTH.fwd(*_arrays(lon, lat, bearing_deg, distance_m))
+    lats, lons, bearings, distances = _arrays(lat, lon, bearing_deg, distance_m)
+    end_lon, end_lat, _ = _EARTH.fwd(lons, lats, bearings, distances)
     return np.asarray(end_lat, dtype=float)[()], np.asarray(end_lon, dtype=float)[()]
 
 
@@ -74,11 +80,11 @@ class Plane:
 
 def airport_plane(settings: Settings) -> Plane | None:
     """Centred on the airport, else on its first runway or placed point; None if nothing has a position."""
-    dated = [position for point in settings.points for position in point.positions]
-    for place in (settings.airport, *settings.runways, *settings.points, *dated):
-        if place.lat is not None and place.lon is not None:
-            return Plane(place.lat, place.lon)
-    return None
+    places = [(settings.airport.lat, settings.airport.lon)]
+    places += [(runway.lat, runway.lon) for runway in settings.runways]
+    places += [(point.lat, point.lon) for point in settings.points]
+    places += [(moved.lat, moved.lon) for point in settings.points for moved in point.positions]
+    return next((Plane(lat, lon) for lat, lon in places if lat is not None and lon is not None), None)
 
 
 def nearest_on_path(path: Floats, x: ArrayLike, y: ArrayLike) -> tuple[Floats, Floats]:

@@ -3,7 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from noisecore.decibels import Floats as Floats
+
 Ints = NDArray[np.int64]
 Mask = NDArray[np.bool_]
 

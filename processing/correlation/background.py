@@ -65,7 +65,7 @@ class Background:
         return replace(self, rate=rate, aircraft=aircraft_sound, other=other_sound, as_aircraft=as_aircraft)
 
     def as_other(self, sound_weight: float = 1) -> Floats:
-        """How often other noises like each event occur at its point. A weight under 1 tells sounds apart less."""
+        """How often other noises like each event occur. A weight under 1 tells sounds apart less."""
         aircraft, other = self.as_aircraft, self.other.density(self.noises.sound, self.noises.point)
         return self.rate[self.noises.point] * aircraft * (other / aircraft) ** sound_weight
 

@@ -40,7 +40,7 @@ def apply_decisions(
         override_reason=decision["reason"],
         override_by=decision["by"],
     )
-    orphans = decisions.drop(index=np.unique(rows[decided]))
+    orphans = decisions[~decisions.index.isin(rows[decided])]
     message = "a decision of {} concerns an event that is no longer in the archive"
     return events, [
         Finding(time, time, point, "override_orphan", np.nan, message.format(by))

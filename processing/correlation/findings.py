@@ -6,7 +6,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from noisecore.periods import Calendar, Month
-from noisecore.records.tables import TIME
+from processing.correlation.flights import instants
 
 
 class Finding(NamedTuple):
@@ -33,6 +33,6 @@ def findings_table(findings: Iterable[Finding], calendar: Calendar) -> pd.DataFr
     parts = [part for finding in findings for part in _by_month(finding, calendar)]
     table = pd.DataFrame(parts, columns=Finding._fields)
     for name in ("time", "end"):
-        table[name] = pd.to_datetime(table[name].astype(float) // 1, unit="s", utc=True).astype(TIME)
+        table[name] = instants(table[name].to_numpy(dtype=float) // 1)
     table = table.astype({"point": "str", "kind": "str", "value": float, "message": "str"})
     return table.sort_values(["time", "kind", "point"], ignore_index=True)

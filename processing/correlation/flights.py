@@ -8,7 +8,6 @@ import pandas as pd
 
 from noisecore.periods import epoch_seconds
 from noisecore.records.fields import OPERATIONS
-from noisecore.records.tables import TIME
 from noisecore.vocabulary import flight_key
 from processing.correlation.arrays import Floats, Ints
 
@@ -51,11 +50,8 @@ def link(
 
 def instants(seconds: Floats) -> "pd.Series[Any]":
     """Seconds since 1970 as times, to the whole second."""
-    return (
-        pd.Series(np.round(seconds).astype(np.int64).astype("datetime64[s]"))
-        .dt.tz_localize("UTC")
-        .astype(TIME)
-    )
+    stamps = np.round(seconds).astype(np.int64).astype("datetime64[s]").astype("datetime64[us]")
+    return pd.Series(pd.DatetimeIndex(stamps, tz="UTC"))
 
 
 def once_each(movements: pd.DataFrame) -> pd.DataFrame:

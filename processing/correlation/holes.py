@@ -24,19 +24,19 @@ _IN_BUSY_HOURS, _BY_DAY, _AGAINST_THE_ODDS = 3, 5, 10
 
 
 def without_flight_data(seconds: Floats, data_seconds: Floats, calendar: Calendar) -> Mask:
-    """Events on a date with no flight data. A log that begins after midnight says nothing of the day before."""
+    """Events on a date with no flight data. Flights after midnight say nothing of the daytime before."""
     if not data_seconds.size or not seconds.size:
         return np.ones(len(seconds), dtype=bool)
     first, last = instants(np.array([seconds.min(), seconds.max()])).dt.date
     segments = calendar.segments(first - pd.Timedelta(days=2), last + pd.Timedelta(days=1))
     starts, ends = (epoch_seconds(segments[edge]) for edge in ("start", "end"))
     by_date = pd.DataFrame({"start": starts, "end": ends}).groupby(segments["date"])
-    start, end = by_date["start"].transform("min"), by_date["end"].transform("max")
+    start, end = by_date["start"].transform("min").to_numpy(), by_date["end"].transform("max").to_numpy()
     next_midnight = calendar.instants(pd.DatetimeIndex(segments["date"]) + pd.Timedelta(days=1))
     midnights = epoch_seconds(next_midnight.to_series())
     end = np.where(segments["period"] == "day", np.maximum(np.minimum(end, midnights), ends), end)
     known = np.sort(data_seconds)
-    empty: Mask = np.searchsorted(known, start.to_numpy()) == np.searchsorted(known, end)
+    empty: Mask = np.searchsorted(known, start) == np.searchsorted(known, end)
     return empty[np.searchsorted(starts, seconds, side="right") - 1]
 
 
@@ -132,12 +132,13 @@ class HoleFinder:
         return share
 
     def _usual_flights(self, start: float, end: float) -> float:
-        """The median count of flights in these hours on nearby days with flight data; NaN without such days."""
+        """The median count of flights in these hours on nearby days that have data; else NaN."""
         shifts = np.array([*range(-7, 0), *range(1, 8)]) * DAY_S
         middle = (start + end) / 2
 
         def count(low: float, high: float) -> Ints:
-            return np.searchsorted(self.flights, high + shifts) - np.searchsorted(self.flights, low + shifts)
+            before, through = np.searchsorted(self.flights, [low + shifts, high + shifts])
+            return np.asarray(through - before)
 
         logged = (count(middle - DAY_S, middle) > 0) & (count(middle, middle + DAY_S) > 0)
         logged |= count(start, end) > 0

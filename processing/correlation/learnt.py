@@ -17,7 +17,8 @@ def learnt_table(noises: Noises, verdicts: Verdicts, flights: pd.DataFrame) -> t
     timed = np.flatnonzero(~np.isnan(verdicts.delay_s))
     flight, delay, lamax = verdicts.flight[timed], verdicts.delay_s[timed], noises.sound[0, timed]
     point_of_stand, points = pd.factorize(pd.Series(noises.names, dtype="str"))
-    usual, parts = np.full(len(noises), np.nan), []
+    usual = np.full(len(noises), np.nan)
+    parts: list[pd.DataFrame] = []
     for table in (flights.assign(aircraft_type=ALL_TYPES), flights):
         kind = numbered(table, [*WAY, "aircraft_type"])
         cells, group = np.unique(

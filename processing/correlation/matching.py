@@ -17,7 +17,7 @@ from processing.correlation.tracks.passes import Passes
 from processing.correlation.verdicts import Reason, Verdicts
 
 # Tracks overrule the log at a point once they explain this share of its events during tracked hours.
-_TRACKS_TRUSTED, _TRACKED_S = 0.3, 300
+_TRACKS_TRUSTED, _TRACKED_S = 0.1, 300
 
 
 def by_tracks(
@@ -48,13 +48,14 @@ def by_tracks(
 
 
 def seen_passing(noises: Noises, verdicts: Verdicts, passes: Passes, flight: Ints, flights: int) -> Mask:
-    """[flight, point]: the track has settled whether the point heard the flight, so the log need not guess."""
+    """[flight, point]: a track has settled whether the point heard the flight, so the log stays out."""
     tracked = Spans.of(passes.heard - _TRACKED_S, passes.heard + _TRACKED_S).contains(noises.seconds)
     explained = np.bincount(noises.point, verdicts.reason == Reason.track, noises.points)
     unexplained = np.bincount(noises.point, tracked & verdicts.open, noises.points)
     trusted = explained > _TRACKS_TRUSTED * (explained + unexplained)
     seen = np.zeros((flights, noises.points), dtype=bool)
-    seen[flight[passes.whole], passes.point[passes.whole]] = True
+    settled = passes.whole | passes.measured
+    seen[flight[settled], passes.point[settled]] = True
     return seen & trusted
 
 

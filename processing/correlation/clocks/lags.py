@@ -75,7 +75,9 @@ def hour_shifts(utc_offset_s: float) -> Floats:
 
 def apart(seconds: Floats, point: Ints) -> Mask:
     """One event of each burst, such as a dog's, whose lags would agree for no good reason."""
-    return ~pd.Index((seconds / 45).astype(np.int64) * (point.max(initial=0) + 1) + point).duplicated()
+    burst = (seconds / 45).astype(np.int64) * (point.max(initial=0) + 1) + point
+    first: Mask = ~pd.Index(burst).duplicated()
+    return first
 
 
 def change_point(gain: Floats) -> int:

@@ -98,7 +98,7 @@ class _Log:
         # An event must not vouch for the shift that it was counted under.
         votes = np.log((usual.ravel()[place] - presumed + 1) / (typical[cell, 0] + 1)).clip(min=0)
         first, second = np.bincount(trial, votes, 2 * len(rows)).reshape(2, -1)
-        return change_point(first - second)
+        return change_point((first - second).astype(float))
 
 
 def _days(seconds: Floats, source: Ints, utc_offset_s: float) -> list[Ints]:
@@ -139,8 +139,8 @@ def _offset_findings(seconds: Floats, offset: Floats) -> list[Finding]:
     for shift in np.unique(offset[offset != 0]):
         times, hours = seconds[offset == shift], shift / HOUR_S
         message = (
-            f"the movement log is {abs(hours):g} h {'ahead of' if hours > 0 else 'behind'} the events, and was "
-            "shifted for matching; check the time zones of both, then withdraw and import again the wrong one"
+            f"the movement log is {abs(hours):g} h {'ahead of' if hours > 0 else 'behind'} the events, and "
+            "was shifted for matching; check the time zones of both, then import the wrong one anew"
         )
         findings += [Finding(run[0], run[-1], None, "log_offset", hours, message) for run in _runs(times)]
     return findings
@@ -152,12 +152,13 @@ def unfitting(movements: pd.DataFrame, noises: Noises, utc_offset_s: float) -> t
     if movements.empty or not len(noises):
         return wrong, []
     log, unshifted = _Log.of(movements, noises), np.zeros(1)
-    busy, quiet = [], []
+    busy: list[Ints] = []
+    quiet: list[Ints] = []
     for rows in _days(log.seconds, np.zeros(len(movements), dtype=np.int64), utc_offset_s):
         events = np.diff(np.searchsorted(log.event_seconds, log.seconds[rows[[0, -1]]]))[0]
         if events >= 0.7 * len(rows):
             (busy if len(rows) >= _JUDGED_MOVEMENTS else quiet).append(rows)
-    together = [np.concatenate(quiet)] if sum(map(len, quiet)) >= _JUDGED_MOVEMENTS else []
+    together = [np.concatenate(quiet)] if sum(len(rows) for rows in quiet) >= _JUDGED_MOVEMENTS else []
     for rows in busy + together:
         if all(log.fit(rows, unshifted, most)[1][0] < DOUBTFUL for most in (_SAMPLE_MOVEMENTS, len(rows))):
             wrong[rows] = log.flying[rows]

@@ -128,7 +128,7 @@ class LogMatcher:
         """Learn timing errors and variants from a sample of each way's movements."""
         movements = _sample(self.setting.traffic.way)
         rows = np.flatnonzero(np.isin(self.pairs.movement, movements))
-        errors = np.arange(-SLACK, SLACK + 1) * BIN_S
+        errors = np.arange(-SLACK, SLACK + 1, dtype=np.float64) * BIN_S
         share = np.stack([bell(errors, 4) + 0.003, np.where(np.abs(errors) <= 30, 1, 0.1)])
         self.model = replace(self.model, error_share=share / share.sum(axis=1, keepdims=True))
         for step in range(1, _STEPS_BEFORE_VARIANTS + _STEPS_WITH_VARIANTS + 1):
@@ -147,7 +147,7 @@ class LogMatcher:
     def _weigh_finely(self, movements: Ints, rows: Ints, rounds: int) -> Beliefs:
         outside = self.claim.copy()
         outside[rows] = 0
-        rival = self.rival + np.bincount(self.pairs.event, outside, len(self.rival))
+        rival = self.rival + np.bincount(self.pairs.event, outside, len(self.rival)).astype(float)
         pairs, claim = self.pairs.take(rows), self.claim[rows]
         beliefs = weigh(self.model, self.setting, movements, pairs, claim, rival, self.as_aircraft, rounds)
         self.claim[rows] = beliefs.claim

@@ -16,7 +16,7 @@ _TINY = 1e-20
 
 @dataclass(frozen=True)
 class Beliefs:
-    """`of_movement` is [movement, variant, error]. `of_pair` is the same, up to a factor, if a pair is true."""
+    """`of_movement` is [movement, variant, error]. `of_pair` is the same if a pair is true, unscaled."""
 
     claim: Floats
     of_movement: Table
@@ -76,4 +76,4 @@ def _log_prior(model: Model, setting: Setting, movements: Ints) -> Table:
     variant = np.log(model.variant_share[way, traffic.type[movements]] + _TINY)
     variant += np.einsum("mp,mpv->mv", setting.listening[movements], missed[way])
     error = np.log(model.error_share + _TINY)[traffic.rounded[movements].astype(int)]
-    return (variant[:, :, None] + error[:, None, :]).reshape(len(movements), -1).astype(np.float32)
+    return np.asarray(variant[:, :, None] + error[:, None, :], dtype=np.float32).reshape(len(movements), -1)

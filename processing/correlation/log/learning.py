@@ -139,7 +139,7 @@ class Learner:
     def _variant_share(self, movements: Ints, flown: Table) -> Floats:
         setting, variants = self.setting, flown.shape[1]
         folds, ways, _ = setting.shape
-        counts = np.zeros((folds * ways, setting.types, variants))
+        counts: Floats = np.zeros((folds * ways, setting.types, variants))
         np.add.at(counts, (setting.fold_way[movements], setting.traffic.type[movements]), flown)
         counts = self._from_other_folds(counts.reshape(folds, ways, -1, variants))
         of_way = counts.sum(axis=2, keepdims=True) + (np.arange(variants) == 0) * 0.01

@@ -44,7 +44,7 @@ class Setting:
     def _fold(self) -> Ints:
         """Neighbours share a fold, or an event that both claim would teach each of them the other's delay."""
         seconds = self.traffic.seconds
-        return ((seconds - seconds[0]) // _FOLD_S).astype(np.int64) % self.folds
+        return np.asarray((seconds - seconds[0]) // _FOLD_S % self.folds, dtype=np.int64)
 
     @cached_property
     def fold_way(self) -> Ints:

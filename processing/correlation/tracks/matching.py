@@ -17,7 +17,7 @@ _REFERENCE_M, _DB_PER_DECADE = 300, 22
 _ANY_AIRCRAFT = Sound(np.array([[82.0], [8.0]]), np.array([[10.0], [3.5]]))
 _DISTANCES_M = np.geomspace(400, 12800, 11)
 # How many events each first guess is worth.
-_LEAN = 10
+_LEAN, _LEAN_HEARD = 10, 3
 
 
 def match_passes(
@@ -37,7 +37,7 @@ def match_passes(
     phase_of_kind = phase[np.unique(kind, return_index=True)[1]]
     band = np.searchsorted(_DISTANCES_M, passes.slant_m) * 4 + passes.descending * 2 + passes.whole
     stand = passes.point * 4 + phase
-    guess = heard_at(passes.slant_m) * np.where(passes.whole, 1, 0.5)
+    guess = heard_at(passes.slant_m) * np.where(passes.whole, 1, 0.15)
 
     background = Background.guessed(noises, passes.heard[passes.slant_m < 5000])
     heard, sound = guess, _ANY_AIRCRAFT.take(np.zeros_like(phase_of_kind))
@@ -63,7 +63,7 @@ def match_passes(
         at_reference = measured - offset[:, stand[slot]]
         # Whether a pass makes an event depends on its distance, and more closely on the level to be expected.
         level = sound.mean[0, kind] + offset[0, stand] - _DB_PER_DECADE * decades
-        taken = np.bincount(slot, chance, len(passes))
+        taken = np.bincount(slot, chance, len(passes)).astype(float)
         heard = _share(taken, band * noises.points + passes.point, guess)
         heard = _share(
             taken,
@@ -78,10 +78,10 @@ def match_passes(
 
 def _share(taken: Floats, cell: Ints, guess: Floats) -> Floats:
     """The share of the other passes in each pass's cell that made an event."""
-    share: Floats = (np.bincount(cell, taken)[cell] - taken + _LEAN * guess) / (
-        np.bincount(cell)[cell] - 1 + _LEAN
+    share: Floats = (np.bincount(cell, taken)[cell] - taken + _LEAN_HEARD * guess) / (
+        np.bincount(cell)[cell] - 1 + _LEAN_HEARD
     )
-    return share.clip(0.001, 0.99)
+    return share.clip(0.0003, 0.99)
 
 
 def _candidates(passes: Passes, noises: Noises, free: Mask, reach_s: Floats) -> tuple[Ints, Ints]:

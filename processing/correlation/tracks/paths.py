@@ -130,7 +130,8 @@ def _islands(path: Ints, leaps: Mask) -> Mask:
     size = np.bincount(run)[run]
     longest = np.zeros(path.max() + 1, dtype=np.int64)
     np.maximum.at(longest, path, size)
-    return (size <= _LONGEST_WILD_RUN) & (size < longest[path])
+    cut_off: Mask = (size <= _LONGEST_WILD_RUN) & (size < longest[path])
+    return cut_off
 
 
 def _wild(positions: Positions) -> Mask:
@@ -192,7 +193,7 @@ def _carried(codes: Ints, path: Ints) -> Ints:
     if (codes >= 0).all():
         return codes
     known = pd.Series(codes, dtype=float).mask(codes < 0)
-    return known.groupby(path).ffill().groupby(path).bfill().fillna(-1).to_numpy(dtype=np.int64)
+    return np.asarray(known.groupby(path).ffill().groupby(path).bfill().fillna(-1), dtype=np.int64)
 
 
 def _said(column: "pd.Series[str]", positions: Positions) -> "pd.Series[str]":

@@ -18,7 +18,7 @@ AIRPORT = "lat = 55.0\nlon = 37.0\nelevation_m = 200\n" + POINT
 
 
 def flown(flight="AFL10", abeam=0, aside=400, height=300, step=10, span=(-95, 100), climb=0, **fields):
-    """Eastwards at 80 m/s, passing `aside` metres north of the point at the time `abeam`, 200 m above the sea."""
+    """Eastwards at 80 m/s, `aside` metres north of the point at the time `abeam`. The ground is at 200 m."""
     rows = []
     for second in range(*span, step):
         lat, lon = destination(*destination(55, 37, 0, aside), 90, 80 * second)
@@ -52,7 +52,7 @@ def test_a_noise_far_in_time_from_the_pass_stays_unmatched(match):
 
 
 def test_the_sound_takes_time_to_arrive(match):
-    # From 3.4 km the sound needs 10 s, so the aircraft that was abeam at the time of the maximum is the wrong one.
+    # From 3.4 km the sound needs 10 s, so the aircraft abeam at the maximum is the wrong one.
     tracks = flown("AFL10", abeam=-10, aside=3400) + flown("AFL20", abeam=0, aside=-3400)
     assert match([{"time": 0, "lamax": 60}], tracks=tracks, config=AIRPORT).events["flight"][0] == "AFL10"
 
