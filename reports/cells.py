@@ -21,7 +21,10 @@ TONES: dict[Any, Tone] = {
 
 
 def rows_of(table: pd.DataFrame) -> list[dict[Hashable, Any]]:
-    return table.to_dict("records")
+    """Quicker than `to_dict`, which takes text and times a cell at a time."""
+    columns = (column.tolist() for _, column in table.items())
+    names = table.columns.tolist()
+    return [dict(zip(names, row, strict=True)) for row in zip(*columns, strict=True)]
 
 
 def keyed(table: pd.DataFrame, *key: str) -> dict[tuple[Any, ...], Row]:

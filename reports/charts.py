@@ -5,6 +5,7 @@ from datetime import date
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from processing.levels import MIN_COVERAGE
 from reports.model import Picture
@@ -12,13 +13,14 @@ from reports.svg import Axes, ticks
 from reports.wording import Wording
 
 THIRD, FULL = (163, 92), (496, 105)
+DAILY_COLUMNS = ["point", "date", "laeq", "limit", "coverage"]
 PERIODS = ("day", "night")
 _PLAIN_RANGE_DB = (40, 70)
-_LABEL_LETTERS = 12
+_LETTERS_ACROSS = 120
 
 
-def _level_ticks(*levels: "pd.Series[float]") -> dict[int, str]:
-    values = np.concatenate([series.to_numpy(dtype=float) for series in levels])
+def _level_ticks(*levels: ArrayLike) -> dict[int, str]:
+    values = np.concatenate([np.asarray(series, dtype=float) for series in levels])
     values = values[~np.isnan(values)]
     low, high = (values.min() - 1, values.max() + 1) if values.size else _PLAIN_RANGE_DB
     return {value: str(value) for value in ticks(low, max(high, low + 10))}
@@ -41,23 +43,21 @@ def _period_legend(axes: Axes, t: Wording) -> None:
 
 
 def daily_levels(daily: pd.DataFrame, t: Wording, size: tuple[int, int] = THIRD) -> Picture:
-    """One point's rows of every date, with `limit`."""
-    rows = {period: daily[daily["period"] == period] for period in PERIODS}
-    dates = rows["day"]["date"].dt.date.tolist()
+    """One point's day, night and 24 hours of every date, in that order, with `limit`."""
+    levels, limits, coverage = (
+        daily[name].to_numpy().reshape(-1, 3).T for name in ("laeq", "limit", "coverage")
+    )
+    dates = daily["date"].to_numpy(dtype="datetime64[D]")[::3].tolist()
     days = np.arange(len(dates))
     title = t("By date, dBA", "По датам, дБА")
-    shown = [rows[period][name] for period in PERIODS for name in ("laeq", "limit")]
-    axes = Axes(size, title, (-0.5, len(dates) - 0.5), _level_ticks(*shown))
-    coverage = {period: rows[period]["coverage"].to_numpy() for period in PERIODS}
-    axes.shade(days[coverage["day"] + coverage["night"] == 0].tolist())
-    for period in PERIODS:
-        levels, low = rows[period]["laeq"].to_numpy(), coverage[period].round(6) < MIN_COVERAGE
-        axes.line(
-            np.add.outer(days, [-0.5, 0.5]).ravel(), rows[period]["limit"].repeat(2), period, dashed=True
-        )
-        axes.line(days, levels, period)
-        axes.dots(days[~low], levels[~low], period)
-        axes.dots(days[low], levels[low], period, hollow=True)
+    axes = Axes(size, title, (-0.5, len(dates) - 0.5), _level_ticks(*levels[:2], *limits))
+    axes.shade(days[coverage[2] == 0].tolist())
+    for index, period in enumerate(PERIODS):
+        level, low = levels[index], coverage[index].round(6) < MIN_COVERAGE
+        axes.line(np.add.outer(days, [-0.5, 0.5]).ravel(), limits[index].repeat(2), period, dashed=True)
+        axes.line(days, level, period)
+        axes.dots(days[~low], level[~low], period)
+        axes.dots(days[low], level[low], period, hollow=True)
     axes.x_labels(_date_labels(dates, 5 if size == THIRD else 1, t))
     _period_legend(axes, t)
     return Picture(axes.svg(), title)
@@ -111,7 +111,7 @@ def levels_by_point(verdicts: pd.DataFrame, t: Wording) -> Picture:
             "ink",
             dashed=True,
         )
-    axes.x_labels({index: point[:_LABEL_LETTERS] for index, point in enumerate(points)})
+    axes.x_labels({index: point[-(_LETTERS_ACROSS // len(points)) :] for index, point in enumerate(points)})
     _period_legend(axes, t)
     return Picture(axes.svg(), title)
 

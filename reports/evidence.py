@@ -48,7 +48,7 @@ def evidence_table(
             t.brief(row["limit"]),
             t.number(row["excess"], signed=True),
             t.weather(row),
-            *[t.flags(row["reason_codes"])] * reasons,
+            *([t.flags(row["reason_codes"])] if reasons else []),
         ]
         for row in rows_of(exceedances)
     ]

@@ -132,6 +132,8 @@ class Signature:
 @dataclass(frozen=True)
 class Contents:
     title: str
+    # Otherwise it starts the next.
+    ends_the_page: bool
 
 
 Block = (

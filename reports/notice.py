@@ -15,7 +15,8 @@ from reports.letter import letter, letterhead
 from reports.model import Block, Bullets, Column, Document, Heading, Note, Paragraph, Table, Title
 from reports.wording import Wording, missing
 
-LISTED = 60
+# Up to the first number, every violation is listed; beyond it, only the second number of the largest.
+LISTED_IN_FULL, LISTED_OF_MANY = 250, 100
 _WEATHER = ["wind_ms", "temperature_c", "humidity", "precipitation"]
 
 
@@ -68,19 +69,19 @@ def notice(case: Case, day: date, settings: Settings, t: Wording) -> Document:
 
 def _body(case: Case, settings: Settings, t: Wording) -> list[Block]:
     worst, count = rows_of(largest(case.violations, 1))[0], len(case.violations)
-    airport, dates = settings.airport.name_in(t.lang), t.dates(case.month.first, case.last)
+    dates = t.dates(case.month.first, case.last)
     violations = t.counted(count, "violation|violations", "нарушение|нарушения|нарушений")
-    flights = t.counted(case.flights, "flight or run-up|flights or run-ups", "операции|операциях|операциях")
+    flights = t.count(case.flights)
     flight, when = t.text(worst["flight"]), t.moment(worst["time"])
     level, limit = t.level(worst["value"]), t.level(worst["limit"])
     blocks: list[Block] = [
         Paragraph(
             t(
-                f"For {dates}, the noise monitoring system of {airport} confirmed {violations} of the limit "
-                f"on the maximum sound level by your aircraft, in {flights}.",
-                f"Сообщаем, что за {dates} система контроля авиационного шума ({airport}) подтвердила "
-                f"{violations} нормы максимального уровня звука при {flights} ваших воздушных судов "
-                "(полётах или опробованиях двигателей).",
+                f"For {dates}, the airport's noise monitoring system confirmed {violations} of the limit on "
+                f"the maximum sound level by your aircraft. Flights and engine run-ups concerned: {flights}.",
+                f"Сообщаем, что за {dates} система контроля шума аэропорта подтвердила {violations} нормы "
+                "максимального уровня звука вашими воздушными судами. Число рейсов и опробований "
+                f"двигателей с нарушениями: {flights}.",
             )
         ),
         Paragraph(
@@ -137,8 +138,8 @@ def _by_point(case: Case, t: Wording) -> Table:
 
 
 def _evidence(case: Case, t: Wording) -> Table:
-    shown = largest(case.violations, LISTED).sort_values("time", kind="stable")
-    all_shown = len(shown) == len(case.violations)
+    all_shown = len(case.violations) <= LISTED_IN_FULL
+    shown = case.violations if all_shown else largest(case.violations, LISTED_OF_MANY).sort_index()
     caption = (
         t("Violations", "Нарушения") if all_shown else t("The largest violations", "Наибольшие нарушения")
     )

@@ -115,7 +115,8 @@ def _filled(skeleton: bytes, sheet: Sheet, styles: dict[str, int]) -> bytes:
         _join(f'<c r="{xl_col_to_name(index)}', numbers, _contents(column, styles)).fill_null("")
         for index, column in enumerate(sheet.columns)
     ]
-    rows = "".join(_join('<row r="', numbers, '">', *cells, "</row>").to_pylist()).encode()
+    lines = _join('<row r="', numbers, '">', *cells, "</row>").cast(pa.large_binary())
+    rows = b"".join(lines.to_pylist())
     extent = f'<dimension ref="A1:{xl_col_to_name(len(cells) - 1)}{count + 1}"/>'.encode()
     skeleton = re.sub(rb"<dimension [^>]*>", extent, skeleton, count=1)
     return skeleton.replace(b"</sheetData>", rows + b"</sheetData>")

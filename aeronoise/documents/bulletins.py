@@ -1,6 +1,7 @@
 """Issuing a month's bulletin."""
 
 from collections.abc import Collection, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
@@ -9,7 +10,7 @@ from filelock import FileLock
 
 from aeronoise.documents import record
 from aeronoise.documents.gather import Gathered
-from aeronoise.documents.output import rendered, write_files
+from aeronoise.documents.output import write_files
 from aeronoise.documents.shelf import Revision, Shelf
 from aeronoise.documents.tables import reported_until
 from aeronoise.site import Site
@@ -19,6 +20,7 @@ from reports.bulletin.document import bulletin, bulletin_workbook
 from reports.bulletin.edition import causes
 from reports.bulletin.figures import Edition, Figures
 from reports.letter import read_logo
+from reports.render import to_html, to_pdf
 from reports.wording import Wording
 
 FORMATS = ("pdf", "html", "xlsx")
@@ -100,15 +102,23 @@ def bulletin_files(
     present: Collection[str] = (),
 ) -> dict[str, bytes]:
     """Each language in each format, except the files named as present."""
-    settings, files = gathered.site.settings, {}
-    for lang in languages:
-        t, stem = Wording.of(settings, lang), _stem(gathered, issue, lang)
-        wanted = [ending for ending in formats if f"{stem}.{ending}" not in present]
-        if paged := [ending for ending in wanted if ending != "xlsx"]:
-            files |= rendered(bulletin(gathered.figures, issue, gathered.atlas(t), settings, t), stem, paged)
-        if "xlsx" in wanted:
-            files[f"{stem}.xlsx"] = bulletin_workbook(gathered.figures, issue, settings, t)
-    return files
+    settings, figures = gathered.site.settings, gathered.figures
+    files: dict[str, bytes] = {}
+    typesetting: dict[str, Future[bytes]] = {}
+    # typst works outside the interpreter's lock, so the other formats are made meanwhile.
+    with ThreadPoolExecutor(1) as typesetter:
+        for lang in languages:
+            t, stem = Wording.of(settings, lang), _stem(gathered, issue, lang)
+            wanted = {ending for ending in formats if f"{stem}.{ending}" not in present}
+            if wanted & {"pdf", "html"}:
+                document = bulletin(figures, issue, gathered.atlas(t), settings, t)
+                if "pdf" in wanted:
+                    typesetting[f"{stem}.pdf"] = typesetter.submit(to_pdf, document)
+                if "html" in wanted:
+                    files[f"{stem}.html"] = to_html(document).encode()
+            if "xlsx" in wanted:
+                files[f"{stem}.xlsx"] = bulletin_workbook(figures, issue, settings, t)
+    return {name: pdf.result() for name, pdf in typesetting.items()} | files
 
 
 def _stem(gathered: Gathered, issue: Edition, lang: str) -> str:

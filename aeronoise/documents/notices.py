@@ -55,7 +55,7 @@ def _with_evidence(site: Site, violations: pd.DataFrame, first: date, last: date
     )
     rows = violations[tables.EXCEEDANCE_COLUMNS].drop(columns=["status", "reason_codes"])
     return rows.merge(events.drop(columns="lamax"), on=["point", "time"], how="left").sort_values(
-        ["time", "point"]
+        ["time", "point"], ignore_index=True
     )
 
 

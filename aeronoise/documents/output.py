@@ -1,6 +1,6 @@
 """Finished documents as files."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -16,9 +16,8 @@ class Written:
     remarks: list[str]
 
 
-def rendered(document: Document, stem: str, formats: Iterable[str] = ("pdf", "html")) -> dict[str, bytes]:
-    renderers = {"pdf": to_pdf, "html": lambda page: to_html(page).encode()}
-    return {f"{stem}.{ending}": renderers[ending](document) for ending in formats}
+def rendered(document: Document, stem: str) -> dict[str, bytes]:
+    return {f"{stem}.pdf": to_pdf(document), f"{stem}.html": to_html(document).encode()}
 
 
 def write_files(folder: Path, files: Mapping[str, bytes]) -> list[Path]:

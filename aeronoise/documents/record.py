@@ -46,10 +46,12 @@ def table_digests(tables: dict[str, pd.DataFrame]) -> dict[str, str]:
     """Numbers go in to four places, so that the last bits of a sum make no new revision."""
     digests = {}
     for name, table in tables.items():
-        tidy = table.assign(**{str(key): table[key].round(4) + 0.0 for key in table.select_dtypes("float")})
         text = pa.BufferOutputStream()
         if len(table):
-            pyarrow.csv.write_csv(pa.Table.from_pandas(tidy, preserve_index=False), text)
+            columns = [
+                pa.array(c.to_numpy().round(4) + 0.0 if c.dtype == float else c) for _, c in table.items()
+            ]
+            pyarrow.csv.write_csv(pa.table(columns, names=list(table)), text)
         digests[name] = checksum(text.getvalue())
     return digests
 

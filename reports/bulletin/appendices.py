@@ -18,7 +18,7 @@ from reports.model import Block, Column, Heading, Paragraph, Table
 from reports.wording import Row, Wording
 
 # Up to the first number, every exceedance is listed; beyond it, only the second number of the largest.
-LISTED_IN_FULL, LISTED_OF_MANY = 400, 100
+LISTED_IN_FULL, LISTED_OF_MANY = 400, 50
 LEADERS_AT_A_POINT = 3
 _POINTS_ACROSS = 4
 

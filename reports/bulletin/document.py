@@ -8,7 +8,7 @@ from reports.bulletin.figures import Edition, Figures
 from reports.bulletin.places import Atlas
 from reports.letter import letterhead
 from reports.methods import method_notes
-from reports.model import Block, Bullets, Contents, Document, Heading, Note, Title
+from reports.model import Block, Bullets, Document, Heading, Note, Title
 from reports.sheets import workbook
 from reports.wording import Wording, capital
 
@@ -51,7 +51,7 @@ def bulletin(figures: Figures, issue: Edition, atlas: Atlas, settings: Settings,
             changes,
             record,
         ]
-        blocks += [*summary.first_page(figures, t), Contents(t("Contents", "Содержание"))]
+        blocks += summary.first_page(figures, t)
         blocks += [*_numbered(parts), *appendices.appendices(figures, t)]
     else:
         parts = [

@@ -166,12 +166,13 @@ def point_charts(figures: Figures, t: Wording) -> list[Block]:
         "L_Aмакс с шагом 1 дБ. Справа: L_Aэкв по часам суток. Масштаб у каждого пункта свой.",
     )
     blocks: list[Block] = [Heading(t("Point by point", "Графики по пунктам")), Paragraph(about)]
-    for row in rows_of(
-        figures.monthly[(figures.monthly["period"] == "24h") & (figures.monthly["coverage"] > 0)]
-    ):
+    whole = figures.monthly[(figures.monthly["period"] == "24h") & (figures.monthly["coverage"] > 0)]
+    tables = (figures.daily[charts.DAILY_COLUMNS], figures.distribution, figures.hourly, figures.points)
+    by_point = [dict(iter(table.groupby("point"))) for table in tables]
+    for row in rows_of(whole):
         daily, distribution, hourly, places = (
-            table[table["point"].to_numpy() == row["point"]]
-            for table in (figures.daily, figures.distribution, figures.hourly, figures.points)
+            groups[row["point"]] if row["point"] in groups else table.head(0)
+            for groups, table in zip(by_point, tables, strict=True)
         )
         limits = {period: places[f"{period}_lamax"].unique().tolist() for period in charts.PERIODS}
         pictures = [

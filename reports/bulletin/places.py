@@ -35,6 +35,14 @@ _FOR_THE_PUBLIC = {
         "The noise groups of these types are estimates: {0}.",
         "Группы этих типов ВС оценочные: {0}.",
     ),
+    "estimated_runups": (
+        "The run-up groups of these types are estimates: {0}.",
+        "Группы этих типов ВС при опробовании двигателей оценочные: {0}.",
+    ),
+    "no_heading": (
+        "Aircraft are taken to face north on these pads: {0}.",
+        "Принято, что на этих площадках ВС стоят носом на север: {0}.",
+    ),
     "unknown_types": (
         "Unknown types are taken as jets of group {1}: {0}.",
         "Неизвестные типы ВС приняты за реактивные группы {1}: {0}.",
@@ -160,7 +168,7 @@ def zones(figures: Figures, atlas: Atlas, t: Wording) -> list[Block]:
         )
     )
     predicted = figures.zones["predicted_zone"].notna().any()
-    measured, calculated = t("measured", "факт"), t("predicted", "расчёт")
+    measured, calculated = t("meas.", "факт"), t("pred.", "расчёт")
     quantities = [(kind, period) for kind in ("laeq", "lamax") for period in ("day", "night")]
     sides = {"measured": measured, "predicted": calculated} if predicted else {"measured": measured}
     columns = [point_column(t), *figure_columns(t("Zone", "Зона"), *sides.values())]
@@ -186,7 +194,10 @@ def zones(figures: Figures, atlas: Atlas, t: Wording) -> list[Block]:
                 ),
             ]
         )
-    footnote = t("Levels are in whole dBA, as zoning takes them.", "Уровни округлены до целых дБА.")
+    footnote = t(
+        "Levels, measured and predicted, are in whole dBA, as zoning takes them.",
+        "Уровни округлены до целых дБА.",
+    )
     if figures.zones["worse"].any():
         footnote += t(" A red zone is worse than predicted.", " Красным выделены зоны хуже расчётных.")
     table = marked_table(columns, rows, t, footnote=footnote, small=True)

@@ -91,7 +91,7 @@ def _decisions(decisions: pd.DataFrame, t: Wording) -> Block:
         return Paragraph(
             t(
                 "No event was excluded or reassigned by an operator.",
-                "Оператор не исключал и не менял событий.",
+                "Событий, исключённых или изменённых оператором, нет.",
             )
         )
     columns = [

@@ -18,11 +18,11 @@ from reports.cells import (
     rows_of,
     verdict_cell,
 )
-from reports.model import Block, Cell, Column, Note, Paragraph, Pictures, Table, Tile, Tiles
+from reports.model import Block, Cell, Column, Contents, Note, Paragraph, Pictures, Table, Tile, Tiles
 from reports.wording import NOTHING, Row, Wording, capital, missing
 
-# With more points than this, the table alone fills the page.
-_ROOM_FOR_CHARTS = 10
+# The more points the table has, the less room the page has for anything else.
+_LARGE_TYPE, _TWO_CHARTS, _ONE_CHART = 10, 16, 28
 
 
 def first_page(figures: Figures, t: Wording) -> list[Block]:
@@ -35,11 +35,11 @@ def first_page(figures: Figures, t: Wording) -> list[Block]:
         *_caveats(figures, t),
         _by_point(figures, verdicts, t),
     ]
-    if len(verdicts) <= _ROOM_FOR_CHARTS:
+    if len(verdicts) <= _ONE_CHART:
         blocks.append(Pictures([charts.levels_by_point(figures.verdicts, t)]))
-    if len(verdicts) <= _ROOM_FOR_CHARTS and len(figures.violations):
+    if len(verdicts) <= _TWO_CHARTS and len(figures.violations):
         blocks.append(Pictures([charts.violations_by_date(figures.violations, figures.daily, t)]))
-    return blocks
+    return [*blocks, Contents(t("Contents", "Содержание"), ends_the_page=len(verdicts) <= _LARGE_TYPE)]
 
 
 def _points_tile(verdicts: dict[str, str], t: Wording) -> Tile:
@@ -203,12 +203,15 @@ def _by_point(figures: Figures, verdicts: dict[str, str], t: Wording) -> Table:
             )
         )
     if months:
-        notes.append(t("Changes of L_Aeq are in dB.", "Изменение L_Aэкв дано в дБ."))
+        notes.append(
+            t(
+                "A change of L_Aeq is in dB, and carries the signs of both months.",
+                "Изменение L_Aэкв дано в дБ; знаки при нём относятся к любому из двух месяцев.",
+            )
+        )
     if absent := [t.month(Month.parse(month)) for month in figures.earlier["month"] if month not in months]:
         listed = t(" or ", " и ").join(absent)
         notes.append(
             t(f"There is no data for {listed} to compare with.", f"Данных за {listed} для сравнения нет.")
         )
-    return marked_table(
-        columns, rows, t, footnote=capital(" ".join(notes)), small=len(rows) > _ROOM_FOR_CHARTS
-    )
+    return marked_table(columns, rows, t, footnote=capital(" ".join(notes)), small=len(rows) > _LARGE_TYPE)

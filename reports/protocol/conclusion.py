@@ -16,10 +16,14 @@ from reports.wording import Wording, capital
 
 def conclusion(data: Measurements, t: Wording) -> list[Block]:
     verdict = worst_verdict(data.verdicts["verdict"])
+    kinds = data.exceedances.loc[data.exceedances["status"] == "violation", "kind"]
+    of_lamax, of_laeq = (t.count((kinds == kind).sum()) for kind in ("lamax", "laeq"))
     sentences = {
         "exceeds": t(
-            "The aircraft noise at this point does not comply with its limits.",
-            "Уровни авиационного шума в пункте не соответствуют допустимым значениям.",
+            "The aircraft noise at this point does not comply with its limits. Violations of L_Amax: "
+            f"{of_lamax}; of a date's L_Aeq: {of_laeq}.",
+            "Уровни авиационного шума в пункте не соответствуют допустимым значениям. Нарушений по "
+            f"L_Aмакс: {of_lamax}; по L_Aэкв за отдельные даты: {of_laeq}.",
         ),
         "unconfirmed": t(
             "Levels above the limits were recorded but could not be confirmed, so compliance is not "

@@ -14,9 +14,11 @@
 }
 #let (symbol, power) = (regex(doc.symbol), regex(doc.power))
 #set sub(typographic: false, size: 0.7em, baseline: 0.18em)
-#set super(typographic: false, size: 0.75em, baseline: -0.35em)
 #let symbols(words) = dressed(words, symbol, index => emph[L] + sub(index), plain => [#plain])
-#let prose(words) = dressed(words, power, exponent => [10] + super(symbols(exponent)), symbols)
+#let raised(exponent) = [10] + box(move(dy: -0.42em, text(0.75em, symbols(exponent))))
+// A clause keeps its number on its line, and a number its unit.
+#let tied = regex(`\bпп?\. \d|\d (%|dB|дБ|kHz|кГц|m/s|м/с)`.text)
+#let prose(words) = dressed(words.replace(tied, found => found.text.replace(" ", "\u{a0}")), power, raised, symbols)
 
 #set document(title: doc.title, author: doc.name)
 #set text(font: "Libertinus Serif", size: 10.5pt, lang: doc.lang, fill: colour.ink, hyphenate: false)
@@ -158,10 +160,13 @@
     if it.name == "" { line(length: 100%, stroke: 0.4pt) } else { it.name },
   )),
   Contents: it => {
-    pagebreak(weak: true)
-    caption(it.title)
-    set text(9.5pt)
-    outline(title: none, depth: 1)
+    if not it.ends_the_page { pagebreak(weak: true) }
+    block(breakable: false, above: 1.4em, {
+      caption(it.title)
+      set text(9pt)
+      block(height: 96pt, columns(2, gutter: 8mm, outline(title: none, depth: 1)))
+    })
+    if it.ends_the_page { pagebreak(weak: true) }
   },
 )
 

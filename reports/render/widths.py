@@ -13,6 +13,7 @@ PADDING_PT = 3
 _FONT_PT = {False: 9.0, True: 8.2}
 # Advance widths in em of the documents' typeface, a little on the generous side.
 _NARROW, _BROAD = " \u00a0,.;:()/'|!ijlft", "%—mwMWжмфшщыюЖМФШЩЫЮ"
+_SQUEEZE = 0.92
 _BOLD = 1.08
 _BAR_EM = 9
 _BREAKS = re.compile("[ \u200b]")
@@ -26,7 +27,7 @@ def _em(text: str) -> float:
 def _letter_em(char: str) -> float:
     if char in _NARROW or char in _BROAD:
         return 0.28 if char in _NARROW else 0.9
-    return 0.7 if char.isupper() else 0.47 if char.isdigit() else 0.54
+    return 0.7 if char.isupper() else 0.47 if char.isdigit() else 0.5 if char.isascii() else 0.54
 
 
 def _longest_word(texts: set[str]) -> float:
@@ -36,7 +37,7 @@ def _longest_word(texts: set[str]) -> float:
 def fitted(table: Table) -> tuple[list[float], float]:
     """Each column's width and the size of the type, in points.
 
-    Headers wrap first, then the wide columns; if that is not enough, the type is made smaller.
+    Headers wrap first, then the type shrinks a little, then wide columns wrap, then the type shrinks more.
     """
     least, cells, roomy = np.array([_needs(table, index) for index in range(len(table.columns))]).T
     start = 0
@@ -51,7 +52,8 @@ def fitted(table: Table) -> tuple[list[float], float]:
     cells = np.maximum(cells, least)
     roomy = np.maximum(roomy, cells)
     room_pt = PAGE_WIDTH_PT - 2 * PADDING_PT * len(table.columns)
-    size = min(_FONT_PT[table.small], room_pt / least.sum())
+    usual = _FONT_PT[table.small]
+    size = min(usual, max(_SQUEEZE * usual, room_pt / cells.sum()), room_pt / least.sum())
     widths = least
     for wanted in (cells, roomy, roomy + room_pt):
         more, spare = wanted - widths, room_pt / size - widths.sum()

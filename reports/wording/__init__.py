@@ -171,7 +171,7 @@ class Wording:
         if not missing(humidity):
             parts.append(f"{self.count(humidity)}{NBSP}%")
         if not missing(precipitation):
-            parts.append(self("precipitation", "осадки") if precipitation else self("dry", "без осадков"))
+            parts.append(self("precipitation", "осадки") if precipitation else self("dry", "сухо"))
         return self(", ", "; ").join(parts) or self("no data", "нет данных")
 
     def reason(self, event: Row) -> str:
