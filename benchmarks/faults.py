@@ -44,6 +44,8 @@ class Outcome:
     strange: int
     # Plain messages that the broker acknowledged and dropped: the proof that its queue overflowed.
     dropped_by_broker: int
+    # How often the station's or a collector's log tells of a write that failed and later worked.
+    disk_recoveries: tuple[int, int]
 
 
 class Network:
@@ -52,7 +54,7 @@ class Network:
     def __init__(self, folder, broker, collectors, rng, stack):
         self.rng, self.sent, self.probes = rng, set(), 0
         points = [f"P{number}" for number in range(collectors)]
-        self.mosquitto = None
+        self.last_fault, self.mosquitto = datetime.now(UTC), None
         tables = dict.fromkeys([*points, "station"], f"[mqtt]\nport = {free_port()}\n")
         if broker == "mosquitto":
             small = {
@@ -147,13 +149,16 @@ class Network:
 
     def wait_until_flowing(self):
         """So that the next fault meets traffic, and not a part that is still starting."""
-        now = datetime.now(UTC)
 
         def heard():
             for process in (self.station, *self.collectors.values()):
                 assert process.process.poll() is None, process.output
             state = read_state(self.settings)
-            connected = state.connected and state.updated > now and listening(self.settings.mqtt.address[1])
+            connected = (
+                state.connected
+                and state.updated > self.last_fault
+                and listening(self.settings.mqtt.address[1])
+            )
             return connected and all(getattr(state.points.get(each), "online", None) for each in self.meters)
 
         wait_until(heard, "every collector is in contact", PATIENCE_S)
@@ -177,6 +182,11 @@ class Network:
             doubled=found.total() - len(found),
             strange=len(found.keys() - self.sent - probes),
             dropped_by_broker=self.probes - len(probes),
+            disk_recoveries=(
+                self.station.output.count("state is being saved again")
+                + self.station.output.count("archive is being written again"),
+                sum(each.output.count("can be written again") for each in self.collectors.values()),
+            ),
         )
 
 
@@ -200,6 +210,7 @@ def run(folder, broker, events, collectors, rounds, seed):
             share = (events - len(network.sent)) // (len(faults) - step)
             network.traffic(share // 2)
             getattr(network, fault)(share - share // 2)
+            network.last_fault = datetime.now(UTC)
             compact(network.archive)
         return network.outcome()
 

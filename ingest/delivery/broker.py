@@ -2,10 +2,12 @@
 
 import os
 import socket
+import subprocess
 import sys
+import time
 from pathlib import Path
 
-from iotcore import Broker
+from iotcore.broker import port_in_use
 
 from ingest.delivery import DeliveryError
 from ingest.delivery.topics import MAX_MESSAGE_BYTES
@@ -19,7 +21,7 @@ id = 0
 [router]
 max_connections = 10000
 max_outgoing_packet_count = 200
-max_segment_size = {segment_bytes}
+max_segment_size = 4194304
 max_segment_count = 16
 
 [v4.1]
@@ -34,7 +36,15 @@ max_inflight_count = 100
 dynamic_filters = false
 """
 
-SEGMENT_BYTES = 4 * 2**20
+# It ends when its input closes, as it does however the station ends. rumqttd logs each packet as an error.
+_MAIN = """
+import logging, os, sys, threading, iotcore
+logging.disable()
+threading.Thread(target=lambda: (os.read(0, 1), os._exit(0)), daemon=True).start()
+iotcore.Broker(config_path=sys.argv[1]).run_forever()
+"""
+
+START_WAIT_S = 60
 
 
 def claim_port(host: str, port: int, key: str) -> socket.socket:
@@ -51,33 +61,41 @@ def claim_port(host: str, port: int, key: str) -> socket.socket:
 
 
 class EmbeddedBroker:
-    def __init__(self, port: int, folder: Path, segment_bytes: int = SEGMENT_BYTES) -> None:
+    def __init__(self, port: int, folder: Path) -> None:
         with claim_port(LOOPBACK, port, "mqtt.port (mqtt.url uses a broker that is already there)") as probe:
             self.port: int = probe.getsockname()[1]
         path = folder / "broker.toml"
-        text = _CONFIGURATION.format(
-            host=LOOPBACK, port=self.port, segment_bytes=segment_bytes, payload_bytes=16 * MAX_MESSAGE_BYTES
-        )
+        text = _CONFIGURATION.format(host=LOOPBACK, port=self.port, payload_bytes=16 * MAX_MESSAGE_BYTES)
         # An unchanged file is left alone, so that a station can restart on a full disk.
         if not path.exists() or path.read_text(errors="replace") != text:
             path.write_text(text)
-        self._broker = Broker(self.port, LOOPBACK, str(path))
+        self._command = [sys.executable, "-P", "-c", _MAIN, str(path)]
+        self._process: subprocess.Popen[bytes] | None = None
 
     @property
     def running(self) -> bool:
-        return bool(self._broker.is_running)
+        return self._process is not None and self._process.poll() is None
 
     def start(self) -> None:
         self.stop()
+        deadline = time.monotonic() + START_WAIT_S
         try:
             with socket.socket() as reservation:
                 if sys.platform == "linux":
                     # Until the broker listens, the system could give its port to an outgoing connection.
                     reservation.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
                     reservation.bind((LOOPBACK, self.port))
-                self._broker.start(timeout=60)
-        except (OSError, RuntimeError) as error:
+                # In a session of its own, a signal to the station's whole group leaves it time to hand over.
+                self._process = subprocess.Popen(self._command, stdin=subprocess.PIPE, start_new_session=True)
+                while not port_in_use(self.port):
+                    if not self.running or time.monotonic() > deadline:
+                        raise OSError("it never began to listen")
+                    time.sleep(0.02)
+        except OSError as error:
             raise DeliveryError(f"the embedded broker did not start on port {self.port}: {error}") from error
 
     def stop(self) -> None:
-        self._broker.stop()
+        if process := self._process:
+            self._process = None
+            process.kill()
+            process.communicate()

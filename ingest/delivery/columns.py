@@ -1,6 +1,7 @@
 """From JSON values to a typed table. A column of plain values is converted at once, any other by value."""
 
 import math
+import re
 from collections.abc import Callable
 from datetime import UTC, datetime, timedelta
 from typing import Any
@@ -19,6 +20,8 @@ _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _MICROSECOND = timedelta(microseconds=1)
 _INSTANT = pa.timestamp("us", tz="UTC")
 _NONE = type(None)
+# Python would also take a bare date, and read the offset of "2026-03-01+03:00" as three o'clock.
+_DATE_AND_TIME = re.compile(r"\d{4}-?\d\d-?\d\d[Tt ]\d\d:?\d\d")
 
 
 class Table:
@@ -155,7 +158,7 @@ def _plain_times(values: list[Any]) -> "pd.Series[Any] | None":
 def instant(value: Any, zone: ZoneInfo) -> int:
     """Microseconds since 1970 of an ISO 8601 time, which is in `zone` unless it has an offset."""
     try:
-        if not isinstance(value, str) or len(value := value.strip()) < len("20260301T1015"):
+        if not isinstance(value, str) or not _DATE_AND_TIME.match(value := value.strip()):
             raise ValueError
         time = datetime.fromisoformat(value)
     except ValueError:

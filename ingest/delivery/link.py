@@ -1,5 +1,6 @@
 """One connection to the broker, driven by the thread that owns it."""
 
+import codecs
 import os
 import selectors
 import socket
@@ -58,13 +59,15 @@ def _password(mqtt: Mqtt) -> str | None:
     if mqtt.password_file is None:
         return None
     try:
-        lines = mqtt.password_file.read_text(encoding="utf-8-sig").strip().splitlines()
+        raw = mqtt.password_file.read_bytes()
+        utf16 = raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+        lines = raw.decode("utf-16" if utf16 else "utf-8-sig").strip().splitlines()
     except OSError as error:
         raise ConfigError(f"mqtt.password_file: cannot read {mqtt.password_file}: {error.strerror}") from None
     except UnicodeError:
         lines = []
     if len(lines) != 1 or not lines[0].isprintable():
-        raise ConfigError(f"mqtt.password_file: {mqtt.password_file} should be one line of UTF-8 text")
+        raise ConfigError(f"mqtt.password_file: {mqtt.password_file} should hold the password on one line")
     return lines[0]
 
 

@@ -230,3 +230,15 @@ def test_a_bad_broker_setting_names_the_mend_and_no_secret(table, expected):
     with pytest.raises(ConfigError, match=expected) as error:
         make_settings(f"[mqtt]\n{table}")
     assert "hunter2" not in str(error.value)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_the_password_comes_from_a_file_or_the_environment(encoding, tmp_path, monkeypatch):
+    monkeypatch.delenv("AERONOISE_MQTT_PASSWORD", raising=False)
+    mqtt = make_settings('[mqtt]\nusername = "me"\npassword_file = "password"', folder=tmp_path).mqtt
+    with pytest.raises(ConfigError, match="password_file: cannot read"):
+        Endpoint(mqtt)
+    (tmp_path / "password").write_bytes("from the file\r\n".encode(encoding))
+    assert Endpoint(mqtt).password == "from the file"
+    monkeypatch.setenv("AERONOISE_MQTT_PASSWORD", "from the environment")
+    assert Endpoint(mqtt).password == "from the environment"

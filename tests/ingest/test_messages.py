@@ -99,6 +99,7 @@ BAD_RECORDS = [
     (EVENT | {"time": "0001-01-01T00:00:00+14:00"}, "check the clock"),
     (EVENT | {"time": (datetime.now(UTC) + timedelta(days=1)).isoformat()}, "in the future"),
     (EVENT | {"time": "2026-03-01"}, "is not a time"),
+    (EVENT | {"time": "2026-03-01+03:00"}, "is not a time"),
     (EVENT | {"time": "01.03.2026 10:15"}, "is not a time"),
     (EVENT | {"time": 1772349302}, "is not a time"),
     (EVENT | {"point": "F002"}, "point F002 is not the topic's"),
