@@ -1,7 +1,7 @@
 """Zones for a site: the archive's tables handed to the prediction, the comparison and the refinement."""
 
 from dataclasses import replace
-from datetime import date, timedelta
+from datetime import date
 from pathlib import Path
 
 import pandas as pd
@@ -28,8 +28,8 @@ from reports.zones.wording import say
 
 # Without a range, the busiest months are sought among this many of the latest.
 TRAFFIC_MONTHS = 12
-# Tracks are bulky, and a week of them shows the spread.
-_TRACK_DAYS = timedelta(days=6)
+# Tracks are bulky. A week of them shows the spread, and at a busy airport less will do.
+_TRACK_DAYS, _TRACK_ROWS = 7, 300_000
 
 
 def with_zones(settings: Settings, **keys: object) -> Settings:
@@ -51,17 +51,16 @@ def predict(
         return Prediction(model, None)
     if not any(source.placed for source in model.airfield.sources):
         return Prediction(model, Traffic({}))
-    plan = planned(model)
-    if zones.traffic == "plan" or (zones.traffic == "auto" and any(s.operation != "runup" for s, _ in plan)):
-        return Prediction(model, Traffic(plan, [note("plan_traffic")] if plan else []))
-    site = site.frozen()
-    months = site.months(first, last)
-    if first is None and months:
-        first = months[-1].shifted(1 - TRAFFIC_MONTHS).first
-    flown, notes = _flown(site, model, first, last)
-    if flown.dates.empty:
-        return Prediction(model, Traffic(plan, [note("plan_traffic")]) if plan else Traffic({}))
-    traffic = busiest(model, flown)
+    site, plan = site.frozen(), planned(model)
+    notes = _measure_spreads(site, model, first, last)
+    traffic = Traffic(plan, [note("plan_traffic")] if plan else [])
+    plans_flights = any(source.operation != "runup" for source, _ in plan)
+    if zones.traffic == "archive" or (zones.traffic == "auto" and not plans_flights):
+        if first is None and (months := site.months(None, last)):
+            first = months[-1].shifted(1 - TRAFFIC_MONTHS).first
+        flown, heard = _flown(site, model, first, last)
+        if not flown.dates.empty:
+            traffic, notes = busiest(model, flown), heard + notes
     return Prediction(model, replace(traffic, notes=traffic.notes + notes))
 
 
@@ -109,9 +108,11 @@ def _survey(
     site: Site, model: Model, first: date | None, last: date | None, points: Points, as_flown: bool = False
 ) -> Survey:
     modelled = any(source.placed or source.readings for source in model.airfield.sources)
-    flown, notes = None, []
+    flown: Flown | None = None
+    notes: list[Note] = []
     if modelled and (as_flown or site.settings.zones.traffic != "plan"):
         flown, notes = _flown(site, model, first, last)
+    notes += _measure_spreads(site, model, first, last)
     hours = site.table("hours", first, last, points, HOUR_COLUMNS)
     hours = hours[hours["start"] < pd.Timestamp.now("UTC")]
     found = survey(model, site.periods(first, last, points), hours, flown, (first, last), points or ())
@@ -119,17 +120,22 @@ def _survey(
 
 
 def _flown(site: Site, model: Model, first: date | None, last: date | None) -> tuple[Flown, list[Note]]:
-    """Also gives the model the spreads that are measured and not configured."""
-    logged = site.movements(first, last)
-    movements, notes = with_heard_flights(logged, site.events(first, last, columns=HEARD_COLUMNS))
-    unknown = [source for source in model.airfield.routes if source.placed and source not in model.spreads]
-    tracked = [date.fromisoformat(str(day)) for day in site.snapshot().day_digests("tracks")]
-    tracked = [day for day in tracked if (first or day) <= day <= (last or day)]
-    if unknown and tracked:
-        week = max(max(tracked) - _TRACK_DAYS, first or date.min), max(tracked)
-        recent = logged[logged["date"].between(*map(pd.Timestamp, week))]
-        measured = measured_spreads(model, recent, site.records("tracks", *week))
-        measured = {source: angle for source, angle in measured.items() if source in unknown}
-        model.spreads |= measured
-        notes += note_on("measured_spread", (f"{s.name} ±{angle:g}°" for s, angle in measured.items()))
+    events = site.events(first, last, columns=HEARD_COLUMNS)
+    movements, notes = with_heard_flights(site.movements(first, last), events)
     return Flown(model, movements), notes
+
+
+def _measure_spreads(site: Site, model: Model, first: date | None, last: date | None) -> list[Note]:
+    """Give the model the spreads that are not configured, from the latest tracks of the range."""
+    unknown = [source for source in model.airfield.routes if source.placed and source not in model.spreads]
+    tracked = sorted(map(date.fromisoformat, site.snapshot().day_digests("tracks"))) if unknown else []
+    tracks: dict[date, pd.DataFrame] = {}
+    for day in [day for day in tracked if (first or day) <= day <= (last or day)][::-1][:_TRACK_DAYS]:
+        if sum(map(len, tracks.values())) < _TRACK_ROWS:
+            tracks[day] = site.records("tracks", day, day)
+    if not tracks:
+        return []
+    measured = measured_spreads(model, site.movements(min(tracks), max(tracks)), pd.concat(tracks.values()))
+    measured = {source: measured[source] for source in unknown if source in measured}
+    model.spreads |= measured
+    return note_on("measured_spread", (f"{source.name} ±{angle:g}°" for source, angle in measured.items()))

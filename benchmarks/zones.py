@@ -92,7 +92,12 @@ def main() -> None:
             found = run(data, Path(folder), mend_runways)
         print(f"\n{title}: {found.events} flyovers in the fit. Measured less predicted L_Aeq, dB:")
         print(found.errors.round(1).to_string(index=False))
-        means = {"L_Aeq": found.laeq_errors, "L_Amax of a flyover": found.lamax_errors}
+        days = found.errors.loc[found.errors["period"] == "day", list(found.laeq_errors)].abs().mean()
+        means = {
+            "L_Aeq": found.laeq_errors,
+            "L_Aeq, days alone": days,
+            "L_Amax of a flyover": found.lamax_errors,
+        }
         print("Mean absolute error, dB:", pd.DataFrame(means).T.round(1), sep="\n")
 
 

@@ -161,7 +161,7 @@ class Airfield:
         self.routes: list[RouteSource] = []
         for route in settings.routes:
             runway = route.runway or only
-            line = self.plane and route_line(route, runways.get(runway or ""), self.plane)
+            line = route_line(route, runways.get(runway or ""), self.plane) if self.plane else None
             self.routes.append(RouteSource(route, runway, line))
         served = {(source.runway, source.operation) for source in self.routes}
         for name, strip in runways.items():

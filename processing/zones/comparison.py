@@ -79,6 +79,8 @@ def compare(model: Model, survey: Survey, official: ZoneMap | None = None) -> Co
             notes += type_notes(term.duty for term in terms)
         if note("no_traffic") not in notes:
             notes += note_on("no_traffic_at", unflown)
+    if (table["worse"] & table["decided_by"].str.contains("lamax")).any():
+        notes.append(note("loudest_event"))
     for code in _ABOUT_LEVELS:
         marked = (o.stay.point for o in survey.observed for period in o.measured if _has(o, period, code))
         notes += note_on(code, marked)

@@ -24,7 +24,7 @@ HeightM = Annotated[float, Field(ge=100, le=6000)]
 AngleDeg = Annotated[float, Field(ge=0, le=180)]
 DistanceM = Annotated[float, Field(ge=30, le=30_000)]
 
-Chart = Callable[[ArrayLike, ArrayLike], Decibels]
+Chart = Callable[..., Decibels]
 
 
 class Readings(Section):
@@ -71,7 +71,8 @@ class Curves:
             "arrival": math.tan(math.radians(self._zones.glide_deg)),
         }
         fitted = self._corrections.of(operation)
-        return Profile(slopes.get(operation, 0.0) * fitted.gradient, fitted.absorption, fitted.lateral)
+        gradient = slopes.get(operation, 0.0) * fitted.gradient
+        return Profile(gradient, fitted.absorption, fitted.lateral)
 
     def flight(self, operation: str, l_m: ArrayLike, b_m: ArrayLike, height_m: float) -> Decibels:
         own = self._own_flight(operation, l_m, b_m, height_m)

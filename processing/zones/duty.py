@@ -100,8 +100,14 @@ def runway_duty(name: str, departures: Iterable[Duty], period: str) -> Duty | No
 
 def type_notes(duties: Iterable[Duty]) -> list[Note]:
     """Which groups are not the standard's own or the user's."""
+    duties = list(duties)
     loads = sorted((load for duty in duties for load in duty.loads), key=lambda load: -load.amount)
-    estimated = (f"{load.type} ({load.group})" for load in loads if load.basis == "estimated")
+    on_ground = {load for duty in duties if duty.operation == "runup" for load in duty.loads}
+    estimated = {load: f"{load.type} ({load.group})" for load in loads if load.basis == "estimated"}
     unknown = note_on("unknown_types", (load.type or "?" for load in loads if load.basis == "assumed"))
     assumed = [note(found.code, *found.values, ASSUMED.group, ASSUMED.runup_group) for found in unknown]
-    return note_on("estimated_types", estimated) + assumed
+    return [
+        *note_on("estimated_types", (name for load, name in estimated.items() if load not in on_ground)),
+        *note_on("estimated_runups", (name for load, name in estimated.items() if load in on_ground)),
+        *assumed,
+    ]

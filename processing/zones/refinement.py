@@ -12,6 +12,7 @@ from noisecore.decibels import Floats, energy_mean
 from noisecore.errors import AeronoiseError
 from processing.zones.airfield import RouteSource
 from processing.zones.assessment import figures_of
+from processing.zones.comparison import compare
 from processing.zones.corrections import FLIGHT_OPERATIONS, Corrections, OperationCorrection
 from processing.zones.duty import load_of
 from processing.zones.fitting import Cell, fit_operation
@@ -193,6 +194,9 @@ def refine(model: Model, survey: Survey, events: pd.DataFrame, source: str) -> R
     errors = pd.DataFrame(rows, columns=["point", "period", "events", "measured_laeq", *laeq])
     flown = {source.operation for observed in survey.observed for source, _ in observed.usage}
     notes = note_on("unfitted", (op for op in FLIGHT_OPERATIONS if op in flown and counts[op] < MIN_EVENTS))
+    notes += [note("runups_unfitted")] if "runup" in flown else []
+    refined = compare(model.corrected(corrections), survey).table
+    notes += note_on("still_worse", refined["point"][refined["worse"]])
     means = {stage: float(np.abs(np.concatenate(parts)).mean()) for stage, parts in lamax.items()}
     if errors["left_out"].abs().mean() >= errors["before"].abs().mean():
         notes.append(note("no_gain"))

@@ -97,7 +97,7 @@ def survey(
         own = list(stays_of(point, first, last)) if point else [Stay(name, first, last, None)]
         stays += [stay for stay in own if stay.holds(sums).any()] or own[-1:]
 
-    rows = {}
+    rows: dict[tuple[str, date, date, str], dict[Any, Any]] = {}
     for start, end in dict.fromkeys((stay.first, stay.last) for stay in stays):
         inside = sums[sums["date"].between(pd.Timestamp(start), pd.Timestamp(end))]
         table = levels(inside, settings, sorted({stay.point for stay in stays}), start, end, by="all")

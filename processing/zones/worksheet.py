@@ -123,7 +123,7 @@ def assess_file(path: Path) -> Assessment:
 
 def assess_sheet(sheet: Worksheet) -> Assessment:
     fleet, curves = Fleet(sheet.fleet), Curves(Zones(), read_charts(sheet.curves), Corrections())
-    side = sheet.runway_side and _route_reading(curves, "departure", sheet.runway_side, HOLDING_HEIGHT_M)
+    side = _route_reading(curves, "departure", sheet.runway_side) if sheet.runway_side else None
     terms: list[Term] = []
     duties: list[Duty] = []
     for number, route in enumerate(sheet.routes, start=1):
@@ -161,7 +161,7 @@ def _own_reading(curves: Curves, route: SheetRoute) -> Reading | None:
     return Reading(max(foreign)) if foreign else None
 
 
-def _route_reading(curves: Curves, operation: str, place: Beside, height_m: float) -> Reading:
+def _route_reading(curves: Curves, operation: str, place: Beside, height_m: float = 0) -> Reading:
     position = place.model_dump(include={"l_km", "b_km"}, exclude_none=True)
     if place.reduced_level is not None:
         return Reading(place.reduced_level, "given", position)

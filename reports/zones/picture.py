@@ -212,7 +212,7 @@ class _Labels:
         shifts += [(-width / 2, gap + 1), (-width / 2, -gap - 1 - height)]
 
         def box(xy: Floats, shift: tuple[float, float]) -> BaseGeometry:
-            left, low = self._in_points(xy) + shift
+            left, low = map(float, self._in_points(xy) + shift)
             return shapely.box(left, low, left + width, low + height)
 
         def covered(option: tuple[Floats, tuple[float, float]]) -> float:

@@ -35,6 +35,10 @@ _NOTES = {
         "The groups of these types are estimates, which [[fleet]] can override: {0}.",
         "Группы этих типов оценочные; их можно задать в [[fleet]]: {0}.",
     ),
+    "estimated_runups": (
+        "These run-up groups are estimates, which [[fleet]] can override: {0}.",
+        "Группы этих типов при опробовании оценочные; их можно задать в [[fleet]]: {0}.",
+    ),
     "unknown_types": (
         "Unknown types are taken as jets of group {1} (group {2} in run-ups); add them to [[fleet]]: {0}.",
         "Неизвестные типы приняты за реактивные группы {1} (при опробовании — {2}); "
@@ -168,6 +172,18 @@ _NOTES = {
         "Measured L_Aeq rests on method 1, which overstates today's aircraft, at: {0}.",
         "Измеренный L_Aэкв получен методом 1, завышающим шум современных ВС, в пунктах: {0}.",
     ),
+    "loudest_event": (
+        "A measured L_Amax is that of the one loudest event. A predicted one is usual for the noisiest type.",
+        "Измеренный L_Aмакс относится к одному самому громкому событию, расчётный — к обычному пролёту "
+        "самого шумного типа.",
+    ),
+    "still_worse": (
+        "The corrected zones follow the usual flight of each type, not the loudest. "
+        "The measured zone is worse than the corrected one at: {0}.",
+        "Уточнённые зоны отвечают обычному, а не самому громкому пролёту каждого типа. "
+        "Измеренная зона хуже уточнённой в пунктах: {0}.",
+    ),
+    "runups_unfitted": ("Run-ups are not corrected.", "Для опробования двигателей поправки не подбираются."),
     "unfitted": (
         "Too few flyovers to fit, so left uncorrected: {0}.",
         "Слишком мало пролётов, поэтому без поправок остались: {0}.",

@@ -138,7 +138,7 @@ def _duty_rows(t: Wording, duty: Duty, results: Sequence[str]) -> Iterator[list[
         return
     for load in duty.loads:
         engine = t("jet", "реакт.") if load.engine == "jet" else t("prop", "винт.")
-        group = load.group + {"given": "", "estimated": "*", "assumed": "?"}[load.basis]
+        group = load.group + {"given": "", "estimated": t(" est.", " оцен."), "assumed": "?"}[load.basis]
         group += "" if duty.operation == "runup" else f" {engine}"
         numbers = (_amount(t, value) for value in (load.amount, load.weight, load.amount * load.weight))
         yield [*lead, load.type or NOTHING, group, *numbers, *tail]
@@ -198,7 +198,8 @@ def _boundaries(t: Wording, duties: list[Duty]) -> Iterator[str]:
         own = sorted((duty for duty in duties if (duty.operation == "runup") == on_ground), key=_order)
         if not own:
             continue
-        rows, lowest = [], dict[tuple[str, str], list[list[float]]]()
+        rows: list[list[str]] = []
+        lowest: dict[tuple[str, str], list[list[float]]] = {}
         for duty in own:
             allowed = [duty.allowed(zone) for zone in zones]
             rows += _duty_rows(t, duty, ["/".join(map(t.count, pair)) for pair in allowed])

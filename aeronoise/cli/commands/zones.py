@@ -93,7 +93,7 @@ def assess(
     from processing.zones.worksheet import assess_file
     from reports.zones.working import assessment_text
 
-    if worksheet and lat is lon is traffic is corrections is None:
+    if worksheet and all(option is None for option in (lat, lon, traffic, corrections)):
         found = assess_file(worksheet)
     elif worksheet is None and lat is not None and lon is not None:
         from aeronoise.zones import assess_place

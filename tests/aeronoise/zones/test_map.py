@@ -102,6 +102,12 @@ def test_spread_is_measured_from_tracks(airport):
             )
     prediction = predict(airport.site(airport.RUNWAY + airport.route("1"), movements=flights, tracks=tracks))
     assert codes(prediction)["measured_spread"] == ("1 ±7.6°",)
+    assert codes(predict(airport.site(airport.RUNWAY + airport.route("1", PLAN))))["measured_spread"] == (
+        "1 ±7.6°",
+    )
+    assert "measured_spread" not in codes(
+        predict(airport.site(airport.RUNWAY + airport.route("1", "spread_deg = 2")))
+    )
 
 
 def test_a_pad_and_a_holding_loop(airport):

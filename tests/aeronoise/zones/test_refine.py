@@ -4,7 +4,7 @@ import tomllib
 import numpy as np
 import pytest
 
-from aeronoise.zones import compare
+from aeronoise.zones import compare, refine
 from benchmarks.zones import run
 from processing.zones.corrections import Corrections
 from tests.support import real_data
@@ -38,7 +38,9 @@ def measured(airport):
 def test_corrections_are_fitted_tested_and_adopted_only_by_choice(airport, measured, cli, tmp_path):
     outcome = cli("zones", "refine", "--format", "json")
     assert np.mean([abs(row["before"]) for row in outcome.json]) > 3
-    assert np.mean([abs(row["left_out"]) for row in outcome.json]) < 1
+    # A is the only point before the model's cutback, so the others cannot speak for it.
+    left_out = [abs(row["left_out"]) for row in outcome.json]
+    assert np.mean(left_out) < 2 and max(left_out[1:]) < 1
     assert (tmp_path / "refined/zones.png").exists() and "corrected from" in (
         tmp_path / "refined/zones.txt"
     ).read_text()
@@ -57,9 +59,9 @@ def test_corrections_are_fitted_tested_and_adopted_only_by_choice(airport, measu
     assert again.code == 2 and "adopted" in again.err
 
 
-def test_a_point_left_out_has_no_say_in_its_own_prediction(airport, measured, cli):
+def test_a_point_left_out_has_no_say_in_its_own_prediction(airport, measured):
     def left_out():
-        return cli("zones", "refine", "--format", "json").json[-1]
+        return refine(airport.site(measured)).errors.iloc[-1]
 
     before = left_out()
     flights = airport.flights("2024-03-05", 30, 8, aircraft_type="B738")
