@@ -1,5 +1,6 @@
 """`serve` and `replay`."""
 
+import logging
 import signal
 import time
 from contextlib import ExitStack
@@ -42,7 +43,9 @@ def serve(web: Annotated[bool, typer.Option(help="Run the dashboard.")] = True) 
         from aeronoise.station.child import start_logging
 
         start_logging()
-        typer.echo(stack.enter_context(Station(settings, web=web)).greeting, err=True)
+        station = stack.enter_context(Station(settings, web=web))
+        # Logged and not printed: a log file on a full disk must not stop the station.
+        logging.getLogger(__name__).info("%s", station.greeting)
         while not signals:
             time.sleep(0.1)
 
