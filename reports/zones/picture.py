@@ -14,6 +14,7 @@ from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path
 from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MaxNLocator
+from matplotlib.transforms import Affine2D
 from shapely.geometry.base import BaseGeometry
 
 from noisecore.decibels import Floats
@@ -29,6 +30,8 @@ _FONT_PT = 8
 _MARGIN = 0.07
 _SMALLEST_VIEW_M = 6000.0
 _LEGEND_INCHES = 0.85
+# The corners of the view that the scale and the north arrow take.
+_SCALE_BOX, _ARROW_BOX = shapely.box(0, 0, 0.3, 0.1), shapely.box(0.94, 0.86, 1, 1)
 _HALO = [withStroke(linewidth=2.2, foreground="white")]
 _ROUTE_STYLES = {
     "departure": (COLOURS["accent"], "-"),
@@ -161,7 +164,7 @@ def _draw_routes(axes: Axes, t: Wording, routes: list[RouteSource], labels: "_La
             continue
         label = capital(t.term("operation", route.operation))
         (legend[label],) = axes.plot(*route.line.xy.T, color=colour, ls=dashes, lw=0.9, zorder=3, label=label)
-        labels.place(route.name, list(xy[inside][::-1][:8]), colour, "normal")
+        labels.place(route.name, list(xy[inside][::-1][:14]), colour, "normal")
     return list(legend.values())
 
 
@@ -201,13 +204,15 @@ class _Labels:
         self._taken: list[BaseGeometry] = [shapely.Point(self._in_points(xy)).buffer(3) for xy in markers]
         corners = np.column_stack([axes.get_xlim(), axes.get_ylim()])
         self._view = shapely.box(*self._in_points(corners[0]), *self._in_points(corners[1]))
+        to_points = (axes.transAxes + Affine2D().scale(72 / axes.figure.dpi)).transform
+        self._taken += [shapely.transform(corner, to_points) for corner in (_SCALE_BOX, _ARROW_BOX)]
 
     def _in_points(self, xy: Floats) -> Floats:
         return np.asarray(self._axes.transData.transform(xy) * 72 / self._axes.figure.dpi)
 
     def place(self, text: str, places: list[Floats], colour: str, weight: str) -> None:
         text = "".join(filter(str.isprintable, text))[:24]
-        width, height, gap = 0.66 * _FONT_PT * len(text), _FONT_PT, self._GAP_PT
+        width, height, gap = 0.72 * _FONT_PT * len(text), _FONT_PT, self._GAP_PT
         shifts = [(dx, dy) for dy in (2, -2 - height) for dx in (gap, -gap - width)]
         shifts += [(-width / 2, gap + 1), (-width / 2, -gap - 1 - height)]
 
