@@ -52,8 +52,9 @@ def read_toml(path: Path, model: type[S]) -> S:
         raise ConfigError(
             f'{path} is not valid TOML: {error}. Text needs "straight quotes", and decimals a point.'
         ) from error
-    except UnicodeError as error:
-        raise ConfigError(f"{path} is in an unknown encoding; save it as UTF-8") from error
+    except UnicodeDecodeError as error:
+        line = raw.count(b"\n", 0, error.start) + 1
+        raise ConfigError(f"{path} has a broken character in line {line}; save it as UTF-8") from error
     return parse(content, model, path)
 
 
@@ -74,6 +75,10 @@ def _decode(raw: bytes) -> str:
     try:
         return raw.decode("utf-8-sig")
     except UnicodeDecodeError:
+        lenient = raw.decode("utf-8", "replace")
+        broken = lenient.count("\N{REPLACEMENT CHARACTER}")
+        if sum(not character.isascii() for character in lenient) > 2 * broken:
+            raise  # UTF-8 with a stray byte: a code page would garble every name in it.
         # Notepad's "ANSI". Russian words are runs of high bytes; western accents stand alone.
         high = [index for index, byte in enumerate(raw) if byte >= 0xC0]
         in_runs = sum(raw[index - 1] >= 0xC0 for index in high)

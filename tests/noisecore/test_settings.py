@@ -48,6 +48,13 @@ def test_a_file_saved_by_notepad_opens(tmp_path, encoding, name):
     assert load_settings(path).airport.name == name
 
 
+def test_a_stray_byte_does_not_turn_utf8_into_a_code_page(tmp_path):
+    path = tmp_path / "a.toml"
+    path.write_bytes(config_text().replace("Test", "Внуково").encode() + b"# \xe9\n")
+    with pytest.raises(ConfigError, match="line 6"):
+        load_settings(path)
+
+
 def test_the_archive_lies_beside_the_file_named_by_the_environment(tmp_path, monkeypatch):
     monkeypatch.setenv("AERONOISE_CONFIG", str(write_config(tmp_path / "site")))
     assert load_settings().storage.path == str(tmp_path / "site/data")
