@@ -13,6 +13,8 @@ from processing.correlation.arrays import Floats, Ints, best_of
 
 # Two flights can merge into one noise and a log can be wrong, which no weighing of candidates shows.
 MOST_CERTAIN = 0.99
+# Propagation counts some evidence twice where flights compete at several points; this shrinks its log-odds.
+_TEMPER = 0.78
 _LEAST_MATCH = 0.25
 _LEAST_RUNNER_UP = 0.001
 
@@ -64,5 +66,7 @@ def choose(event: Ints, slot: Ints, claim: Floats, rival: Floats) -> Choice:
         pair[events[mutual]], taken[places[mutual]] = open_pairs[mutual], True
         open_pairs = open_pairs[(pair[events] < 0) & ~taken[places]]
     passed_over = (pair[event] != np.arange(len(event))) & (chance >= _LEAST_RUNNER_UP)
-    confidence = np.where(pair >= 0, np.append(chance, 0)[pair], none) * MOST_CERTAIN
+    right = np.where(pair >= 0, np.append(chance, 0)[pair], none).clip(0, 1)
+    tempered = right**_TEMPER / (right**_TEMPER + (1 - right) ** _TEMPER)
+    confidence = np.minimum(right, tempered) * MOST_CERTAIN
     return Choice(pair, best_of(event, chance * passed_over, len(rival)), confidence)

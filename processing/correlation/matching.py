@@ -54,7 +54,10 @@ def seen_passing(noises: Noises, verdicts: Verdicts, passes: Passes, flight: Int
     unexplained = np.bincount(noises.point, tracked & verdicts.open, noises.points)
     trusted = explained > _TRACKS_TRUSTED * (explained + unexplained)
     seen = np.zeros((flights, noises.points), dtype=bool)
+    # A track that passes one point whole, and neither begins nor ends near another, stayed away from that.
     settled = passes.whole | passes.measured
+    seen[flight[passes.whole]] = True
+    seen[flight[~settled], passes.point[~settled]] = False
     seen[flight[settled], passes.point[settled]] = True
     return seen & trusted
 
