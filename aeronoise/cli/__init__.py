@@ -3,15 +3,20 @@
 import importlib
 import io
 import os
-import pkgutil
 import sys
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from aeronoise.cli import commands, options
+from aeronoise.cli import options
 from noisecore.errors import AeronoiseError, UsageError
+
+# In the order of --help.
+COMMAND_MODULES = (
+    *("init", "demo", "status", "serve", "collect", "importing", "results", "assessment", "correlation"),
+    *("fleet", "documents", "complaint", "zones", "calc", "backup", "enrol", "password"),
+)
 
 
 def _show_version(wanted: bool) -> None:
@@ -44,8 +49,12 @@ def build_app() -> typer.Typer:
         context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
     )
     app.callback()(_root)
-    for module in pkgutil.iter_modules(commands.__path__):
-        app.add_typer(importlib.import_module(f"{commands.__name__}.{module.name}").app)
+    for name in COMMAND_MODULES:
+        group: typer.Typer = importlib.import_module(f"aeronoise.cli.commands.{name}").app
+        for command in group.registered_commands:
+            # Left alone, the list of commands cuts each summary short.
+            command.short_help = (command.callback.__doc__ or "").partition("\n")[0]
+        app.add_typer(group)
     return app
 
 

@@ -1,0 +1,125 @@
+"""The public Python API. What is here keeps working in every later release."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+from typing import Literal, get_args
+
+import pandas as pd
+
+from aeronoise import listings
+from aeronoise.site import Site
+from noisecore.errors import AeronoiseError, UsageError
+from noisecore.periods import Month
+from noisecore.settings import load_settings
+from processing.levels import Method, Span
+
+Day = date | str | None
+Points = str | Sequence[str] | None
+
+
+@dataclass(frozen=True)
+class Imported:
+    """`id` is what `aeronoise withdraw` takes. `refused_file` lists each refused row with its reason."""
+
+    id: str
+    read: int
+    stored: int
+    repeated: int
+    refused: int
+    refused_file: Path | None
+    warnings: tuple[str, ...]
+
+
+class Airport:
+    """One airport's archive, opened by `config`, else $AERONOISE_CONFIG, else ./aeronoise.toml.
+
+    Listings have the columns of the commands of the same name, unrounded, with times in airport time.
+    `first` and `last` are inclusive. Every failure that a user can mend raises AeronoiseError.
+    """
+
+    def __init__(self, config: str | Path | None = None) -> None:
+        self._site = Site(load_settings(config))
+
+    def import_file(
+        self,
+        kind: str,
+        path: str | Path,
+        *,
+        map: Mapping[str, str] | None = None,
+        sheet: str | None = None,
+        timezone: str | None = None,
+        profile: str | None = None,
+    ) -> Imported:
+        """Store a file's records. A file that cannot be used raises; bad rows are counted as refused."""
+        from aeronoise.importing import import_files
+        from aeronoise.importing.options import profile_for
+
+        settings = self._site.settings
+        options = {"map": dict(map or {}), "sheet": sheet, "timezone": timezone}
+        chosen = profile_for(settings, kind, profile, options)
+        report = import_files(settings, self._site.archive, kind, [Path(path)], chosen)
+        (file,) = report.files
+        if file.error:
+            raise AeronoiseError(f"{path}: {file.error}")
+        counts = (file.read, file.stored, file.repeated, file.refused)
+        return Imported(report.id, *counts, report.refused_file, tuple(file.warnings))
+
+    def process(self) -> list[str]:
+        """Bring every month up to date, and return those rebuilt as YYYY-MM. Listings do not need this."""
+        return [str(month) for month in self._site.process()]
+
+    def events(self, first: Day = None, last: Day = None, *, points: Points = None) -> pd.DataFrame:
+        return self._local(self._site.events(_day(first), _day(last), _names(points), listings.EVENTS))
+
+    def levels(
+        self,
+        first: Day = None,
+        last: Day = None,
+        *,
+        points: Points = None,
+        method: Literal["auto", "1", "2", "3", 1, 2, 3] = "auto",
+        by: Literal["day", "week", "month", "all"] = "day",
+    ) -> pd.DataFrame:
+        """Read the `notes` column: it holds what the command would warn of."""
+        methods: dict[str, Method] = {name: name for name in get_args(Method)}
+        if str(method) not in methods or by not in get_args(Span):
+            raise UsageError("method is auto, 1, 2 or 3, and by is day, week, month or all")
+        return self._site.levels(_day(first), _day(last), _names(points), methods[str(method)], by)
+
+    def exceedances(self, first: Day = None, last: Day = None, *, points: Points = None) -> pd.DataFrame:
+        return self._local(self._site.exceedances(_day(first), _day(last), _names(points)))
+
+    def sql(self, query: str) -> pd.DataFrame:
+        """One read-only SELECT over the documented views."""
+        from aeronoise.sql import query as run
+
+        return self._local(pd.concat(run(self._site, query), ignore_index=True))
+
+    def bulletin(self, month: str, out: str | Path, *, lang: Literal["ru", "en"] | None = None) -> list[Path]:
+        """Issue the bulletin of a month given as YYYY-MM, and copy its files to the folder `out`."""
+        from aeronoise.documents.bulletins import issue_bulletin
+
+        if lang not in (None, "ru", "en"):
+            raise UsageError("lang is ru or en")
+        issued = issue_bulletin(self._site, Month.parse(month), [lang] if lang else None, out=Path(out))
+        return [Path(location) for location in issued.locations]
+
+    def _local(self, table: pd.DataFrame) -> pd.DataFrame:
+        zone = self._site.settings.airport.timezone
+        times = table.select_dtypes("datetimetz").columns
+        return table.assign(**{name: table[name].dt.tz_convert(zone) for name in times})
+
+
+def _day(day: Day) -> date | None:
+    if day is None:
+        return None
+    try:
+        return date.fromisoformat(day) if isinstance(day, str) else date(day.year, day.month, day.day)
+    except ValueError:
+        raise UsageError(f'"{day}" is not a date; write it as 2022-12-31') from None
+
+
+def _names(points: Points) -> list[str]:
+    return [points] if isinstance(points, str) else list(points or ())
