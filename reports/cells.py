@@ -1,15 +1,14 @@
 """Cells, columns and footnotes that several documents share."""
 
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Sequence
 from typing import Any
 
 import pandas as pd
 
-from reports import model
-from reports.model import Cell, Column, Table, Tone
+from reports.model import Cell, Column, Rows, Table, Tone
 from reports.wording import NBSP, NOTHING, Row, Wording, capital, missing
 
-MARKS = {"low_coverage": "*", "provisional": "†", "method_1": "‡", "unmatched": "°", "incomplete": "¶"}
+MARKS = {"low_coverage": "*", "provisional": "†", "method_1": "‡", "unmatched": "◊", "incomplete": "¶"}
 TONES: dict[Any, Tone] = {
     "exceeds": "bad",
     "violation": "bad",
@@ -41,6 +40,14 @@ def period_columns(group: str, t: Wording, periods: Sequence[str] = ("day", "nig
 
 def point_column(t: Wording) -> Column:
     return Column(t("Point", "Пункт"), wide=True)
+
+
+def point_labels(points: pd.DataFrame) -> dict[str, str]:
+    """Each point's id with its name, or with each name that it had as it moved."""
+    names: dict[str, list[str]] = {}
+    for row in rows_of(points[["point", "name"]].drop_duplicates()):
+        names.setdefault(row["point"], []).extend([] if missing(row["name"]) else [row["name"]])
+    return {point: f"{point} {' → '.join(places)}".strip() for point, places in names.items()}
 
 
 def marks_of(notes: str) -> str:
@@ -99,7 +106,7 @@ def limit_sources(points: pd.DataFrame, t: Wording) -> list[str]:
     return names + [own] * bool(points["own"].any())
 
 
-def legend(rows: Iterable[model.Row], t: Wording) -> str:
+def legend(rows: Rows, t: Wording) -> str:
     """The meaning of the signs that these rows use."""
     cells = [cell for row in rows for cell in row if isinstance(cell, Cell)]
     used = "".join(cell.marks for cell in cells)
@@ -111,7 +118,7 @@ def legend(rows: Iterable[model.Row], t: Wording) -> str:
 
 def marked_table(
     columns: Sequence[Column],
-    rows: Sequence[model.Row],
+    rows: Rows,
     t: Wording,
     caption: str = "",
     footnote: str = "",

@@ -13,7 +13,7 @@ def certificate_cell(meter: Row, day: date, t: Wording) -> Cell:
     """The verification certificate of GOST 22283-88 §3.4, judged on `day`."""
     number, until = meter["certificate"], meter["certificate_until"]
     parts = [] if missing(number) else [number]
-    expired = not missing(until) and pd.Timestamp(until).date() < day
+    expired = not missing(until) and until < pd.Timestamp(day)
     if not missing(until):
         parts.append(f"{t('expired', 'истекла') if expired else t('valid until', 'до')} {t.date(until)}")
     return Cell(", ".join(parts) or t("not given", "нет сведений"), "bad" if expired else "plain")

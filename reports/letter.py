@@ -1,6 +1,9 @@
 """The letterhead of every document, and the frame of a letter."""
 
+import codecs
+import re
 from collections.abc import Sequence
+from contextlib import suppress
 from datetime import date
 from pathlib import Path
 
@@ -25,9 +28,18 @@ def read_logo(path: Path) -> Logo:
         return Logo(content, "image/png")
     if content.startswith(b"\xff\xd8\xff"):
         return Logo(content, "image/jpeg")
-    if b"<svg" in content[:65536]:
-        return Logo(content, "image/svg+xml")
-    raise ConfigError(f"documents.logo: {path} is not a PNG, a JPEG or an SVG in UTF-8; save it as one")
+    with suppress(LookupError, UnicodeError):
+        if "<svg" in (svg := _xml_text(content)):
+            return Logo(svg.encode(), "image/svg+xml")
+    raise ConfigError(f"documents.logo: {path} is not a readable PNG, JPEG or SVG; save it as one")
+
+
+def _xml_text(content: bytes) -> str:
+    """Decoded as it says it is, and without the declaration, since typst takes only UTF-8."""
+    declared = re.match(rb"<\?xml[^>]*encoding=[\"']([\w-]+)", content)
+    wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    encoding = "utf-16" if wide else declared[1].decode() if declared else "utf-8-sig"
+    return re.sub(r"^<\?xml\s[^>]*>", "", content.decode(encoding))
 
 
 def simulation_warning(settings: Settings, t: Wording) -> str:

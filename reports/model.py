@@ -23,7 +23,7 @@ class Cell:
     bar: float | None = None
 
 
-Row = Sequence[str | Cell]
+Rows = Sequence[Sequence[str | Cell]]
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,7 @@ class Column:
 @dataclass(frozen=True)
 class Table:
     columns: Sequence[Column]
-    rows: Sequence[Row]
+    rows: Rows
     caption: str = ""
     footnote: str = ""
     small: bool = False
@@ -132,8 +132,6 @@ class Signature:
 @dataclass(frozen=True)
 class Contents:
     title: str
-    # Otherwise it starts the next.
-    ends_the_page: bool
 
 
 Block = (

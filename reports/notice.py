@@ -8,7 +8,15 @@ import pandas as pd
 from noisecore.periods import Month
 from noisecore.settings import Settings
 from reports import methods
-from reports.cells import figure_columns, limit_sources, period_columns, point_column, rows_of, shortened
+from reports.cells import (
+    figure_columns,
+    limit_sources,
+    period_columns,
+    point_column,
+    point_labels,
+    rows_of,
+    shortened,
+)
 from reports.evidence import evidence_table, largest
 from reports.instruments import certificate_cell
 from reports.letter import letter, letterhead
@@ -122,12 +130,12 @@ def _by_point(case: Case, t: Wording) -> Table:
             t("Largest excess, dB", "Наиб. превышение, дБ"),
         ),
     ]
-    names = case.points.drop_duplicates("point", keep="last").set_index("point")["name"].dropna().to_dict()
+    names = point_labels(case.points)
     periods = {period: case.violations["period"] == period for period in ("day", "night")}
     table = case.violations.assign(**periods).groupby("point", as_index=False)
     rows = [
         [
-            f"{row['point']} {names.get(row['point'], '')}",
+            names[row["point"]],
             *(t.count(row[period]) for period in periods),
             t.number(row["value"]),
             t.number(row["excess"], signed=True),

@@ -66,8 +66,17 @@ def _column(name: str, values: "pd.Series[Any]", t: Wording) -> SheetColumn:
             return SheetColumn(title, _worded(values, t.yes_no))
         case "f":
             share = name.endswith(("coverage", "_share", "confidence"))
-            digits, shown = (4, "0.0%") if share else (6, "0.00000") if name in ("lat", "lon") else (2, "0.0")
-            return SheetColumn(title, pd.Series(rounded(values, digits)), shown)
+            shown = (
+                "0.0%"
+                if share
+                else "0.00000"
+                if name in ("lat", "lon")
+                else "0.00"
+                if name == "drift"
+                else "0.0"
+            )
+            # With fewer places, Excel would round a second time and could show another figure than the PDF.
+            return SheetColumn(title, pd.Series(rounded(values, 6)), shown)
     words = _words_of(name, t)
     return SheetColumn(title, _worded(values, words) if words else values.astype("str"))
 
@@ -75,7 +84,7 @@ def _column(name: str, values: "pd.Series[Any]", t: Wording) -> SheetColumn:
 def _words_of(name: str, t: Wording) -> Callable[[Any], str] | None:
     if name in _TERM_GROUPS:
         terms = {code: t(*pair) for group in _TERM_GROUPS[name] for code, pair in TERMS[group].items()}
-        return lambda code: terms.get(code, code).replace("L_", "L") if code in terms else code
+        return lambda code: terms[code].replace("L_", "L") if code in terms else code
     special: dict[str, Callable[[Any], str]] = {"airline": t.airline, "limit_name": t.limit_name}
     return t.flags if name in ("notes", "flags", "reason_codes") else special.get(name)
 

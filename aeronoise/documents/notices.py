@@ -45,6 +45,11 @@ def write_notices(site: Site, month: Month, folder: Path, languages: Sequence[st
             files = rendered(notice(case, day, settings, t), f"{stem}-{lang}")
             paths += write_files(folder, files | {f"{stem}-{lang}.xlsx": book})
     remarks = _remarks(found, loud, month, last, bool(site.periods(month.first, last)["measured_s"].any()))
+    expired = points.loc[points["certificate_until"] < pd.Timestamp(last), "point"].unique()
+    if len(expired):
+        remarks.append(
+            f"Check before sending: the meter's certificate had run out by {last} at {', '.join(expired)}."
+        )
     return Written(paths, remarks + _leftovers(folder, f"{prefix}-*-{month}-*", paths))
 
 

@@ -15,6 +15,7 @@ from aeronoise.planning import code_digest
 from aeronoise.site import Site
 from noisecore.archive import Archive
 from noisecore.archive.files import WITHDRAWN, kind_of, read_files, write_files
+from noisecore.archive.log import DataFile
 from noisecore.archive.snapshot import Snapshot
 from noisecore.errors import AeronoiseError, UsageError
 from noisecore.periods import Month
@@ -63,7 +64,7 @@ def _settings_then(shelf: Shelf, revision: Revision, folder: Path) -> Settings:
 
 def _copy_records(source: Snapshot, revision: Revision, target: Archive) -> None:
     """Raw records are never changed or deleted, so those of the time can be picked out again."""
-    written = []
+    written: list[DataFile] = []
     for kind, months in revision.record["rows"].items():
         for month, count in months.items():
             files = [

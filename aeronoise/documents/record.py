@@ -75,7 +75,10 @@ def new_record(gathered: Gathered, issued: datetime, files: dict[str, bytes]) ->
     checksums = {name: checksum(content) for name, content in files.items()}
     # What shows on the pages, other than the figures.
     printed = [
-        *(configuration[section] for section in ("airport", "periods", "validity")),
+        *(
+            configuration[section]
+            for section in ("airport", "periods", "validity", "runways", "routes", "pads")
+        ),
         {key: configuration["documents"][key] for key in _PRINTED},
         checksums,
     ]

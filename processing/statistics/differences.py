@@ -43,13 +43,13 @@ def differences(before: Tables, after: Tables) -> pd.DataFrame:
 
     parts = [
         changed("verdict", "verdicts", ["point", "period"], status="verdict"),
+        changed(
+            "exceedance", "exceedances", [*_PERIOD, "time"], value="value", status="status", flight="flight"
+        ),
         changed("monthly_laeq", "monthly", ["point", "period"], value="laeq"),
         changed("events", "monthly", ["point", "period"], value="events"),
         changed("coverage", "monthly", ["point", "period"], value="coverage"),
         changed("daily_laeq", "daily", _PERIOD, value="laeq"),
-        changed(
-            "exceedance", "exceedances", [*_PERIOD, "time"], value="value", status="status", flight="flight"
-        ),
     ]
     return pd.concat([no_differences(), *parts], ignore_index=True).astype(_COLUMNS)
 

@@ -15,7 +15,7 @@ def event_accounts(events: pd.DataFrame) -> pd.DataFrame:
     set_aside = events["excluded"].astype(bool) | flags.has(events["flags"], "outage")
     codes = {code: code for code in ("background", "calibration", "doubtful", "provisional", "no_weather")}
     terms = {
-        "recorded": True,
+        "recorded": pd.Series(True, index=events.index),
         "events": counted,
         "unmatched": ~counted & ~set_aside,
         "set_aside": set_aside,

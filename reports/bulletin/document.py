@@ -33,11 +33,11 @@ def bulletin(figures: Figures, issue: Edition, atlas: Atlas, settings: Settings,
         blocks.append(Note(" ".join(remarks)))
     changes, record = edition.changes(issue, t), edition.record(issue, settings, t)
     if figures.measured:
-        methods = [
+        methods: list[Block] = [
             Heading(t("Methods and terms", "Методика и термины")),
             Bullets(method_notes(figures.accounts, settings, t), small=True),
         ]
-        parts = [
+        parts: list[list[Block]] = [
             places.points(figures, atlas, t),
             exceedances.exceedances(figures, t),
             levels.equivalent_levels(figures, t),

@@ -46,8 +46,8 @@ def changes(issue: Edition, t: Wording) -> list[Block]:
     ]
     if found.empty:
         text = t(
-            "No verdict, equivalent level or exceedance has changed.",
-            "Оценки, эквивалентные уровни и перечень превышений не изменились.",
+            "No verdict or equivalent level has changed, nor the level, flight or status of an exceedance.",
+            "Оценки и эквивалентные уровни, а также уровни, рейсы и статусы превышений не изменились.",
         )
         return [*blocks, Paragraph(text)]
     columns = [

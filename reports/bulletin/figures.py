@@ -7,6 +7,7 @@ from functools import cached_property
 import pandas as pd
 
 from noisecore.periods import Month
+from reports.cells import point_labels
 
 
 @dataclass(frozen=True)
@@ -65,10 +66,8 @@ class Figures:
 
     @cached_property
     def point_names(self) -> dict[str, str]:
-        """Each point's id with its name, in the order of every table."""
-        named = self.points.drop_duplicates("point", keep="last")
-        labels = (named["point"] + " " + named["name"].fillna("")).str.strip()
-        return dict(zip(named["point"], labels, strict=True))
+        """In the order of every table."""
+        return point_labels(self.points)
 
 
 @dataclass(frozen=True)

@@ -18,7 +18,7 @@ from reports.cells import (
     rows_of,
     share_cell,
 )
-from reports.model import Block, Bullets, Cell, Column, Heading, Paragraph, Picture, Pictures, Table
+from reports.model import Block, Bullets, Cell, Column, Heading, Paragraph, Picture, Pictures, Rows, Table
 from reports.wording import Wording, capital, missing
 from reports.zones.wording import say
 
@@ -223,7 +223,7 @@ def complaints(figures: Figures, t: Wording) -> list[Block]:
     )
     blocks: list[Block] = [heading, Paragraph(text)]
     for listing, title in listings:
-        rows = [
+        rows: Rows = [
             [
                 capital(
                     t.term("complaint", key) if by == "verdict" else figures.point_names.get(key, key or far)

@@ -14,7 +14,7 @@ from reports.cells import (
     shortened,
 )
 from reports.instruments import certificate_cell, outage_table
-from reports.model import Block, Cell, Column, Heading, Paragraph, Table
+from reports.model import Block, Cell, Column, Heading, Paragraph, Rows, Table
 from reports.wording import NOTHING, Wording, capital
 
 ROWS_SHOWN = 15
@@ -63,7 +63,7 @@ def _accounts(figures: Figures, t: Wording) -> Table:
         *figure_columns(t("Aircraft events in doubt", "События от ВС под сомнением"), *doubts.values()),
         Column(t("Valid time", "Годное время"), numeric=True),
     ]
-    rows = [
+    rows: Rows = [
         [
             name,
             *(coverage_cell(levels[point, period], t) for period in ("day", "night")),

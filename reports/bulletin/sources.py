@@ -12,7 +12,7 @@ from reports.cells import (
     share_cell,
     shortened,
 )
-from reports.model import Block, Column, Heading, Paragraph, Table
+from reports.model import Block, Column, Heading, Paragraph, Rows, Table
 from reports.wording import Wording, capital
 
 TYPES_SHOWN = 20
@@ -162,7 +162,7 @@ def _runways(figures: Figures, t: Wording) -> Table:
         *period_columns(t("Movements", "Число операций"), t),
         Column(t("Share of the operation", "Доля в операциях этого вида"), numeric=True, wide=True),
     ]
-    rows = [
+    rows: Rows = [
         [
             capital(t.operation(row["operation"])),
             t.text(row["runway"]),

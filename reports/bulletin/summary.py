@@ -39,7 +39,7 @@ def first_page(figures: Figures, t: Wording) -> list[Block]:
         blocks.append(Pictures([charts.levels_by_point(figures.verdicts, t)]))
     if len(verdicts) <= _TWO_CHARTS and len(figures.violations):
         blocks.append(Pictures([charts.violations_by_date(figures.violations, figures.daily, t)]))
-    return [*blocks, Contents(t("Contents", "Содержание"), ends_the_page=len(verdicts) <= _LARGE_TYPE)]
+    return [*blocks, Contents(t("Contents", "Содержание"))]
 
 
 def _points_tile(verdicts: dict[str, str], t: Wording) -> Tile:
@@ -97,13 +97,19 @@ def _headlines(figures: Figures, t: Wording) -> list[str]:
     if violations.empty:
         lines.append(t("No violation was confirmed.", "Подтверждённых нарушений нет."))
     else:
-        night, total = t.count((violations["period"] == "night").sum()), t.count(len(violations))
+        night, single = (
+            t.count((violations[key] == value).sum())
+            for key, value in (("period", "night"), ("kind", "lamax"))
+        )
+        periods = t.count((violations["kind"] == "laeq").sum())
         by_point = violations["point"].value_counts().sort_index()
         place, most = figures.point_names[str(by_point.idxmax())], t.count(by_point.max())
         lines.append(
             t(
-                f"Violations at night: {night} of {total}. The point with the most is {place} ({most}).",
-                f"Ночных нарушений: {night} из {total}. Больше всего нарушений в пункте {place} ({most}).",
+                f"Violations by single events (L_Amax): {single}; by whole days or nights (L_Aeq): "
+                f"{periods}. Of them all, at night: {night}. The point with the most is {place} ({most}).",
+                f"Нарушений по отдельным событиям (L_Aмакс): {single}; по дню или ночи в целом (L_Aэкв): "
+                f"{periods}. Из них ночных: {night}. Больше всего нарушений в пункте {place} ({most}).",
             )
         )
     for row in rows_of(figures.offenders.dropna(subset="airline").head(1)):
@@ -111,7 +117,7 @@ def _headlines(figures: Figures, t: Wording) -> list[str]:
         lines.append(
             t(
                 f"The airline with the most is {airline}: {count}.",
-                f"Среди авиакомпаний — у {airline}: {count}.",
+                f"Среди авиакомпаний их больше всего у перевозчика {airline}: {count}.",
             )
         )
     if doubted := int((found["status"] == "unconfirmed").sum()):
@@ -145,6 +151,14 @@ def _caveats(figures: Figures, t: Wording) -> list[Block]:
                 "не проверены.",
             )
         )
+    stays = figures.points.drop_duplicates(["point", "lat", "lon"])["point"]
+    if moved := ", ".join(stays[stays.duplicated()].unique()):
+        lines.append(
+            t(
+                f"Points moved during the month, whose figures mix their positions: {moved}.",
+                f"Пункты, перенесённые в течение месяца (их результаты объединяют разные места): {moved}.",
+            )
+        )
     return [Note(" ".join(lines))] if lines else []
 
 
@@ -167,6 +181,7 @@ def _by_point(figures: Figures, verdicts: dict[str, str], t: Wording) -> Table:
             for month in months
             for column in period_columns(t("vs ", "к ") + t.short_month(Month.parse(month)), t)
         ),
+        *period_columns(t("L_Amax, dBA", "L_Aмакс, дБА"), t),
         *period_columns(t("Violations", "Нарушения"), t),
         Column(t("Coverage", "Полнота"), numeric=True),
     ]
@@ -182,6 +197,7 @@ def _by_point(figures: Figures, verdicts: dict[str, str], t: Wording) -> Table:
                     for row in periods
                 ),
                 *(_change_cell(trends.get((m, point, row["period"])), t) for m in months for row in periods),
+                *(t.number(row["lamax"]) for row in periods),
                 *(t.count(row["violations"]) if row["coverage"] else NOTHING for row in periods),
                 coverage_cell(levels[point, "24h"], t),
             ]

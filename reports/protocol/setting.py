@@ -13,6 +13,7 @@ from reports.model import (
     Column,
     Fields,
     Paragraph,
+    Rows,
     Table,
 )
 from reports.protocol.measurements import Measurements
@@ -81,7 +82,7 @@ def equipment(data: Measurements, t: Wording) -> list[Block]:
     ]
     telling = ~checks["passed"] | checks.index.isin(checks.index[[0, -1]])
     shown = checks if len(checks) <= CHECKS_SHOWN else checks[telling].head(CHECKS_SHOWN)
-    rows = [
+    rows: Rows = [
         [
             t.moment(row["time"], seconds=False),
             *(t.number(row[name], 2, signed=name == "drift") for name in ("reference", "measured", "drift")),

@@ -160,13 +160,12 @@
     if it.name == "" { line(length: 100%, stroke: 0.4pt) } else { it.name },
   )),
   Contents: it => {
-    if not it.ends_the_page { pagebreak(weak: true) }
     block(breakable: false, above: 1.4em, {
       caption(it.title)
       set text(9pt)
-      block(height: 96pt, columns(2, gutter: 8mm, outline(title: none, depth: 1)))
+      block(height: 86pt, columns(2, gutter: 8mm, outline(title: none, depth: 1)))
     })
-    if it.ends_the_page { pagebreak(weak: true) }
+    context if here().page() == 1 { pagebreak(weak: true) }
   },
 )
 

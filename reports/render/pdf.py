@@ -3,7 +3,7 @@
 import re
 from dataclasses import fields, replace
 from importlib.resources import files
-from itertools import pairwise
+from itertools import zip_longest
 from typing import Any
 
 import orjson
@@ -28,6 +28,7 @@ from reports.render.widths import PADDING_PT, fitted
 # A name without spaces must still wrap.
 _LONG_WORD = re.compile(r"([^\s]{16})(?=\S{8})")
 _LONG_TEXT = 24
+_OTHER_SCRIPTS = re.compile("[\u0530-\u1dff\u2e80-\U0010ffff]")
 
 
 def to_pdf(document: Document) -> bytes:
@@ -42,7 +43,7 @@ def to_pdf(document: Document) -> bytes:
         "colours": COLOURS,
         "power": POWER,
         "symbol": SYMBOL,
-        "blocks": [_described(*pair) for pair in pairwise([*document.blocks, None]) if pair[0]],
+        "blocks": [_described(*pair) for pair in zip_longest(document.blocks, document.blocks[1:])],
     }
     try:
         return _compile(files(__package__).joinpath("document.typ").read_bytes(), content)
@@ -53,12 +54,11 @@ def to_pdf(document: Document) -> bytes:
 
 
 def _compile(source: bytes, content: Any) -> bytes:
-    # Only typst's own fonts, so that a document looks the same on every machine.
+    text = orjson.dumps(content).decode()
+    # typst's own fonts make a document look the same on every machine, but they lack other scripts.
+    own_fonts_do = not _OTHER_SCRIPTS.search(text)
     return typst.compile(
-        source,
-        sys_inputs={"content": orjson.dumps(content).decode()},
-        ignore_system_fonts=True,
-        pdf_tags=False,
+        source, sys_inputs={"content": text}, ignore_system_fonts=own_fonts_do, pdf_tags=False
     )
 
 

@@ -134,7 +134,8 @@ class Wording:
         return f"{self.date(local)}{NBSP}{self.clock(instant, seconds)}"
 
     def term(self, group: str, code: Any) -> str:
-        return self(*TERMS[group][code]) if not missing(code) and code in TERMS[group] else self.text(code)
+        words = None if missing(code) else TERMS[group].get(code)
+        return self(*words) if words else self.text(code)
 
     def flags(self, codes: Any) -> str:
         return (
@@ -216,7 +217,7 @@ class Wording:
         return self.text(event.get("reason"))
 
     def _by_log(self, event: Row, flight: str) -> str:
-        delay, usual = event["delay_s"], event.get("usual_delay_s")
+        delay, usual = event["delay_s"], event.get("usual_delay_s", math.nan)
         seconds, operation = self.count(abs(delay)), self.text(event.get("operation"))
         of_operation = {"arrival": "посадки", "departure": "взлёта"}.get(operation, "пролёта")
         when = f"за {seconds} с до" if delay < 0 else f"через {seconds} с после"

@@ -10,7 +10,7 @@ from PIL import Image
 from pypdf import PdfReader
 
 from noisecore.errors import ConfigError
-from reports.letter import letter
+from reports.letter import letter, read_logo
 from reports.model import Bullets, Cell, Column, Fields, Heading, Note, Paragraph, Table
 from reports.render import to_html, to_pdf
 from reports.render.widths import PAGE_WIDTH_PT, fitted
@@ -113,6 +113,13 @@ def test_columns_always_fill_the_page_exactly(columns):
     assert sum(widths) == pytest.approx(PAGE_WIDTH_PT)
     assert min(widths) > 0
     assert 0 < size <= 9
+
+
+@pytest.mark.parametrize("encoding", ["utf-16", "windows-1251"])
+def test_an_svg_logo_is_read_in_the_encoding_that_it_declares(tmp_path, encoding):
+    svg = "<!-- Логотип -->" + SVG.decode()
+    (tmp_path / "logo").write_text(f'<?xml version="1.0" encoding="{encoding}"?>{svg}', encoding=encoding)
+    assert read_logo(tmp_path / "logo").content == svg.encode()
 
 
 @given(st.floats(-50, 1e6), st.floats(0, 1e6))

@@ -80,10 +80,10 @@ def test_the_command_writes_both_languages_in_three_formats(cli, tmp_path):
     )
 
     levels = sheet(paths["en.xlsx"], "Levels of the month").set_index(["Point", "Period"])
-    assert levels.loc[("P1", "day"), ["LAeq, dBA", "Aircraft events"]].tolist() == [round(day, 2), 40]
-    assert levels.loc[("P1", "24 h"), "Coverage"] == round(4 / 31, 4)
+    assert levels.loc[("P1", "day"), ["LAeq, dBA", "Aircraft events"]].tolist() == [round(day, 6), 40]
+    assert levels.loc[("P1", "24 h"), "Coverage"] == round(4 / 31, 6)
     airlines = sheet(paths["ru.xlsx"], "Авиакомпании")
-    assert airlines["Доля энергии"].tolist() == [round(88 / 98, 4), round(10 / 98, 4)]
+    assert airlines["Доля энергии"].tolist() == [round(88 / 98, 6), round(10 / 98, 6)]
 
 
 def test_a_month_with_no_data_says_so(cli, tmp_path):
@@ -128,7 +128,23 @@ aircraft = [{ types = ["B744"], day_lamax = 90.5 }]
     assert "P2 2024-03-01 65 55 85 75 GOST 22283-88, Table 1 P2 2024-03-06 65 55 85 68 City rules" in text
     assert "City rules (Decree 7 of 2024)" in text
     assert "B744 — all all 90.5 — City rules" in text
-    assert "Violations at night: 4 of 4" in text
+    assert "single events (LAmax): 4; by whole days or nights (LAeq): 0. Of them all, at night: 4." in text
+
+
+def test_a_point_that_moved_is_not_passed_off_as_one_place(tmp_path):
+    mobile = """
+[[points]]
+id = "P2"
+positions = [
+    { since = 2024-03-01, lat = 55.5, lon = 37.2, name = "School" },
+    { since = 2024-03-06, lat = 55.6, lon = 37.3, name = "Clinic" },
+]
+"""
+    text = english_page(office(tmp_path, mobile, events=quiet_days()))
+    assert "mix their positions: P2." in text and "P2 School → Clinic" in text
+    assert (
+        "P2 School 2024-03-01 55.50000 37.20000" in text and "P2 Clinic 2024-03-06 55.60000 37.30000" in text
+    )
 
 
 def test_a_running_month_is_preliminary_and_a_future_one_refused(cli, tmp_path, monkeypatch):

@@ -4,7 +4,7 @@ import pandas as pd
 
 from aeronoise.documents.notices import write_notices
 from aeronoise.overrides import decide
-from tests.aeronoise.documents.office import MARCH, POINTS, event, office, quiet_days, sheet, text_of
+from tests.aeronoise.documents.office import MARCH, event, office, quiet_days, sheet, text_of
 
 ADDRESS = '[documents.airlines.AFL]\nname = { ru = "ПАО «Лёт»", en = "Flyers" }\naddress = "1 Apron Road"\n'
 
@@ -20,7 +20,8 @@ def test_each_airline_gets_its_own_confirmed_violations_only(cli, tmp_path):
         event("2024-03-05 23:50", lamax=78.0, flight="RA-12345"),
     ]
     gale = {"time": "2024-03-06 23:30", "wind_ms": 12}
-    office(tmp_path, "aerodrome_class = 1\n" + POINTS + ADDRESS, events=quiet_days() + loud, weather=[gale])
+    expired = "[[points]]\nid = 'P2'\ncertificate_until = 2024-02-01\n"
+    office(tmp_path, "aerodrome_class = 1\n" + expired + ADDRESS, events=quiet_days() + loud, weather=[gale])
     outcome = cli("notices", "2024-03", "--lang", "en")
     folder = tmp_path / "notices-2024-03"
     stems = ["TEST-notice-2024-03-AFL-en", "TEST-notice-2024-03-SBI-en", "TEST-no-airline-2024-03-en"]
@@ -42,6 +43,7 @@ def test_each_airline_gets_its_own_confirmed_violations_only(cli, tmp_path):
     ]
     assert "RA-12345" in text_of(folder / f"{stems[2]}.html")
     assert "no known airline, listed in the no-airline files: 1" in outcome.err
+    assert "expired 2024-02-01" in letter and "run out by 2024-03-31 at P2" in outcome.err
     assert "Unconfirmed exceedances, left out: 1" in outcome.err
 
 

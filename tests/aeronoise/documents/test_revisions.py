@@ -70,7 +70,7 @@ def test_a_changed_configuration_is_named_and_no_login_is_recorded(tmp_path):
     extra = POINTS + '[documents]\nauthor = "A. Clerk"\n[mqtt]\nusername = "hunter2"'
     text = text_of(issue(office(tmp_path, extra)).locations[0])
     assert "Configuration changed: documents." in text
-    assert "No verdict, equivalent level or exceedance has changed" in text
+    assert "No verdict or equivalent level has changed" in text
     assert not any(b"hunter2" in content for content in stored(tmp_path).values())
 
 
