@@ -41,7 +41,7 @@ def open_grid(source: Source, matcher: Matcher) -> Grid:
     if not top and len(source.start) < 1024:
         raise ReadError("it is empty")
     if re.match(r"\{\s*[\"}]|\[\s*([\[{\]]|$)", top):
-        return json_grid(source, top[0])
+        return json_grid(source, top[0], matcher.kind.names)
     if re.match(r"(?i)<(\?xml|!doctype|html|table|meta|head)", top):
         raise ReadError("it is HTML or XML, whatever its name; open it in Excel and save it as XLSX")
     if message := sbs.FIRST_LINE.search(top, 0, 500):

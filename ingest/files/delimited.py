@@ -25,10 +25,13 @@ def delimited_grid(source: Source, matcher: Matcher) -> Grid:
         rows = list(islice(_records(top, 1, delimiter, {}), SEARCHED_ROWS))
         return find_header(rows, matcher)
 
-    candidates = {mark: header_with(mark) for mark in DELIMITERS if any(mark in line for line in top)}
-    delimiter, header = max(
-        candidates.items(), key=lambda item: item[1].merit, default=(",", header_with(","))
-    )
+    # The commonest mark is tried first, as a search with the wrong one goes through every row.
+    candidates = {}
+    for mark in sorted(DELIMITERS, key=lambda mark: -sum(line.count(mark) for line in top)):
+        candidates[mark] = header_with(mark)
+        if candidates[mark].merit[0]:
+            break
+    delimiter, header = max(candidates.items(), key=lambda item: item[1].merit)
     # An NTi log goes on with other sections, whose rows look like samples but sum up the whole log.
     in_sections = top[0].startswith(("XL2 ", "XL3 "))
 

@@ -34,6 +34,8 @@ class Doubts:
             self._check_zone(frame)
             self._check_times_of_day(frame)
             self._check_start(frame)
+            self._check_whole_days(frame)
+            self._check_constants()
             self._check_humidity(frame)
             self._check_duration(frame)
         return frame.assign(**dict.fromkeys(self._left_out, np.nan))
@@ -76,6 +78,22 @@ class Doubts:
                 f"{quoted(column.header.text)} is taken for the time of the maximum, "
                 "but with an end beside it, it may be the start of the event"
             )
+
+    def _check_whole_days(self, frame: pd.DataFrame) -> None:
+        if "end" not in frame or frame["end"].isna().all() or not self._columns.grid.sheet:
+            return
+        if self._time.all_at_midnight(pd.concat([frame["time"], frame["end"]]).dropna()):
+            self.warnings.append(
+                "its cells are dates without times, so each span ends as its last date begins"
+            )
+
+    def _check_constants(self) -> None:
+        for name in self._columns.profile.set:
+            if column := self._columns.mapping.columns.get(name):
+                self.warnings.append(
+                    f"{name} is taken from {quoted(column.header.text)}, and the given one only where that "
+                    f"is empty. To give it to every row, add --map {name}="
+                )
 
     def _check_humidity(self, frame: pd.DataFrame) -> None:
         column = self._columns.mapping.columns.get("humidity")

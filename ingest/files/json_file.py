@@ -26,7 +26,8 @@ class _Unreadable(str):
     """Why a line gives no record."""
 
 
-def json_grid(source: Source, opening: str) -> Grid:
+def json_grid(source: Source, opening: str, own_names: list[str]) -> Grid:
+    """A file without a record, such as a receiver's view of an empty sky, takes `own_names` as its header."""
     by_line = opening == "{" and _is_json_lines(source)
 
     def records() -> Numbered:
@@ -58,7 +59,9 @@ def json_grid(source: Source, opening: str) -> Grid:
                 yield line, record if isinstance(record, _Unreadable) else "the record is not a JSON object"
 
     description = "JSON Lines" if by_line else "JSON, with records counted in place of lines"
-    return Grid(description, [_printable(key) for key in keys], lambda: in_chunks(rows()), typed=True)
+    return Grid(
+        description, [_printable(key) for key in keys] or own_names, lambda: in_chunks(rows()), typed=True
+    )
 
 
 def _printable(key: str) -> str:
@@ -142,6 +145,8 @@ def _records(value: Any) -> Iterator[Any]:
     elif isinstance(value.get("columns"), list) and isinstance(value.get("data"), list):
         for row in value["data"]:
             yield dict(zip(map(str, value["columns"]), row, strict=False)) if isinstance(row, list) else row
+    elif columns := _columns(value):
+        yield from (dict(zip(value, row, strict=True)) for row in zip(*columns, strict=True))
     else:
         flat = _flat(value)
         tables = [key for key, inner in flat.items() if isinstance(inner, list) and _holds_objects(inner)]
@@ -151,6 +156,19 @@ def _records(value: Any) -> Iterator[Any]:
             yield flat
         else:
             yield from (_flat(inner) if isinstance(inner, dict) else inner for inner in flat[tables[0]])
+
+
+def _columns(value: dict[str, Any]) -> list[list[Any]]:
+    """A table saved by columns, as lists or, as pandas does it, as objects with the same keys."""
+    first, *others = value.values()
+    if isinstance(first, dict) and all(
+        isinstance(one, dict) and one.keys() == first.keys() for one in others
+    ):
+        return [[column[key] for key in first] for column in value.values()] if others else []
+    alike = isinstance(first, list) and all(
+        isinstance(one, list) and len(one) == len(first) for one in others
+    )
+    return list(value.values()) if alike and others and not _holds_objects(first) else []
 
 
 def _holds_objects(values: list[Any]) -> bool:

@@ -56,7 +56,8 @@ SYNONYMS: dict[str, tuple[str, ...]] = {
         "max|maximum|макс|максимум",
     ),
     "sel": (
-        f"(a?sel|l{_A}?[eе]|lax|senel)(a|oaci|icao|10|10db)?|(sound)?exposurelevel|уровеньзвуковоговоздействия",
+        f"(a?sel|l{_A}?[eе]|lax|senel)(a|oaci|icao|10|10db)?|(sound)?exposurelevel|"
+        f"уровеньзвуковоговоздействия(l{_A}[eе]|sel)?",
     ),
     "duration": (
         "(oaci|icao|10db(down)?)(duration|time)|duration(oaci|icao|10|10db|10dbdown)|[tτт]10|tau|τ"
@@ -68,7 +69,7 @@ SYNONYMS: dict[str, tuple[str, ...]] = {
     "operation": (
         "(flight)?operation(type)?|op|optype|oper|movement(type)?|ad|arrdep|deparr|arrivaldeparture"
         "|(вид|тип)?операци[яи]|взлетпосадка|вылетприлет|прилетвылет|(вид|тип)движения",
-        "direction|направление|режим|этап(полета)?",
+        "direction|направление|вид|режим|этап(полета)?",
     ),
     "aircraft_type": (
         "(fis|icao)?(aircraft|ac|acft|plane)type(code)?|icaotype|type(code|designator)"

@@ -16,7 +16,7 @@ from noisecore.records.fields import Field
 
 _NUMBER = re.compile(r"([+-]?(?:\d[\d.,' ]*|[.,]\d+)(?:[eE][+-]?\d+)?) ?(.*)", re.ASCII)
 _GROUPED = re.compile(r"([+-]?\d{1,3}(?:([.,' ])\d{3})(?:\2\d{3})*)(?:(?!\2)[.,](\d+))?")
-_CLOCK = re.compile(r"(?:(\d+):)?(\d+):([0-5]\d(?:[.,]\d+)?)")
+_CLOCK = re.compile(r"(?:(\d{1,4}):)?(\d{1,4}):([0-5]\d(?:[.,]\d+)?)")
 # 1,234 or 1.234: a fraction, or over a thousand.
 _TWO_WAYS = r"^[+-]?[1-9]\d{0,2}[.,]\d{3}$"
 
@@ -57,9 +57,8 @@ def parse_numbers(
         plain = pc.replace_substring_regex(texts, "[.,]", "")
         texts = pc.if_else(pc.is_in(texts, pa.array(grouped)), plain, texts)
     with suppress(pa.ArrowInvalid):
-        values = (
-            pc.if_else(pc.equal(texts, ""), None, texts).cast(pa.float64()).to_numpy(zero_copy_only=False)
-        )
+        filled = pc.if_else(pc.equal(texts, ""), None, pc.replace_substring(texts, ",", "."))
+        values = filled.cast(pa.float64()).to_numpy(zero_copy_only=False)
         return _converted(values, unit), np.zeros(len(texts), dtype=bool)
     words, codes = distinct(texts)
     parsed = [_number(word, field, unit) for word in words]

@@ -20,6 +20,7 @@ MAX_PACKING_RATIO = 200
 RATIO_APPLIES_ABOVE_BYTES = 64 * MIB
 MAX_ROW_CHARACTERS = MIB
 BLOCK_BYTES = 4 * MIB
+_SEARCHED_BYTES = 200 * 1024
 _ENCODING_SAMPLE_BYTES = 32 * 1024
 
 
@@ -89,7 +90,7 @@ class Source:
             if not block.isascii():
                 first = re.search(rb"[\x80-\xff]", block)
                 start = max(first.start() - 40, 0) if first else 0
-                found = re.findall(rb"[A-Za-z\x80-\xff]+", block[start : start + MIB])
+                found = re.findall(rb"[A-Za-z\x80-\xff]+", block[start : start + _SEARCHED_BYTES])
                 words |= dict.fromkeys(word for word in found if not word.isascii())
                 blocks_with_words += 1
                 if len(words) > 200 or blocks_with_words > 4:

@@ -21,8 +21,8 @@ from ingest.files.words import is_nothing
 from noisecore.settings.imports import DateOrder
 
 ORDER_NAMES = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
-# Zone rules are looked up from 1902 to 2200; anything beyond is refused later, whatever its zone.
-_ZONED = (-68 * 365 * DAY, 230 * 365 * DAY)
+# 1902 to 2200. Beyond are placeholders such as 9999-12-31, for which no zone has rules.
+_PLAUSIBLE = (-68 * 365 * DAY, 230 * 365 * DAY)
 
 
 def _zone_of(name: str) -> tzinfo:
@@ -99,7 +99,9 @@ class TimeField:
         return times, self._columns.text(rows, self._date) if self._date else None
 
     def _stamps(self, rows: Rows) -> Stamps:
-        return parse_stamps(*self._texts(rows), self._date_of)
+        stamps = parse_stamps(*self._texts(rows), self._date_of)
+        stamps.clock[(stamps.clock < _PLAUSIBLE[0]) | (stamps.clock > _PLAUSIBLE[1])] = NEVER
+        return stamps
 
     def _date_by_start(self, stamps: Stamps, start: "pd.Series[pd.Timestamp]") -> None:
         begun = _clock(start, self._zone).to_numpy("datetime64[us]").view(np.int64)
@@ -109,15 +111,12 @@ class TimeField:
 
     def _both_passes(self, clock: Integers) -> tuple[Integers, Integers]:
         """The instant at which the clock first shows each time, and last; NEVER if it skips the time."""
-        inside = (clock > _ZONED[0]) & (clock < _ZONED[1])
-        times = pd.DatetimeIndex(np.where(inside, clock, 0).view("datetime64[us]"))
+        times = pd.DatetimeIndex(clock.view("datetime64[us]"))
         one, other = (
             times.tz_localize(self._zone, ambiguous=np.full(len(clock), summer), nonexistent="NaT").asi8
             for summer in (True, False)
         )
-        return np.where(inside, np.minimum(one, other), clock), np.where(
-            inside, np.maximum(one, other), clock
-        )
+        return np.minimum(one, other), np.maximum(one, other)
 
     def _localised(
         self, clock: Integers, positions: Integers, rows: Rows, problems: dict[int, str]

@@ -33,6 +33,8 @@ _YES = frozenset(
 )
 _NO = frozenset(("false", "no", "n", "f", "нет", "ложь", "dry", "без осадков", "осадков нет"))
 
+# The two ways of keeping a spreadsheet from reading text as a number or a formula.
+_GUARD = re.compile(r"""^'(?=[-=+@\d])|^="(.*)"$""")
 # Longer fields are prose, which keeps its line breaks.
 _SHORT_FIELD = 200
 
@@ -60,8 +62,7 @@ def text_cleaner(field: Field, known: Collection[str]) -> Callable[[str], str | 
         spellings.setdefault(_loosely(name), []).append(name)
 
     def clean(text: str) -> str | None:
-        # The two ways of keeping a spreadsheet from reading text as a number or a formula.
-        text = re.sub(r"""^'(?=[-=+@\d])|^="(.*)"$""", r"\1", unicodedata.normalize("NFC", text))
+        text = _GUARD.sub(r"\1", unicodedata.normalize("NFC", text))
         if field.max_length <= _SHORT_FIELD:
             text = " ".join(text.split())
         if text in known:
@@ -70,7 +71,7 @@ def text_cleaner(field: Field, known: Collection[str]) -> Callable[[str], str | 
             return None
         if field.name in ("point", "runway"):
             text = re.sub(r"^(\d+)[.,]0$", r"\1", text)
-        if len(alike := spellings.get(_loosely(text), [])) == 1:
+        if known and len(alike := spellings.get(_loosely(text), [])) == 1:
             return alike[0]
         return _SPELLINGS[field.name](text) if field.name in _SPELLINGS else _choice(text, field)
 

@@ -1,4 +1,4 @@
-"""Excel and OpenDocument workbooks. A sheet is held whole while it is read."""
+"""Excel workbooks. A sheet is held whole while it is read."""
 
 import difflib
 import re

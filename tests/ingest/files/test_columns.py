@@ -183,3 +183,11 @@ def test_no_reason_or_error_shows_a_complainants_details(read):
 def test_a_time_that_may_be_the_start_is_warned_about(read):
     assert "may be the start" in read(f"Point,Time,End time,Lmax\nA,{T},{T},70\n").table.warnings[0]
     assert not read(f"Point,Time,Start,End,Lmax\nA,{T},{T},{T},70\n").table.warnings
+
+
+def test_a_given_value_fills_gaps_and_says_so(read):
+    text = f"point,time,lamax\nA,{T},70\n,{T},71\n"
+    got = read(text, set={"point": "B"})
+    assert got.column("point") == ["A", "B"]
+    assert "--map point=" in got.table.warnings[0]
+    assert read(text, set={"point": "B"}, map={"point": ""}).column("point") == ["B", "B"]

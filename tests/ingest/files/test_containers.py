@@ -208,3 +208,8 @@ def test_text_in_no_known_code_page_is_asked_about(read):
 def test_a_record_in_another_layout_is_refused_and_not_taken_for_a_remark(read):
     got = read(f"{HEADER}A,{T},70,\nA {T} 71\nA;{T};72\nPrinted on {T}\n")
     assert (list(got.refused), got.table.skipped["of comment"]) == ([3, 4], 1)
+
+
+def test_outages_in_whole_days_are_warned_about(read):
+    rows = [["point", "start", "end"], ["A", date(2025, 1, 20), date(2025, 1, 21)]]
+    assert "ends as its last date begins" in read(workbook({"a": rows}), "outages").table.warnings[0]

@@ -119,3 +119,8 @@ def test_an_xl2_summary_is_no_sample_and_its_running_average_is_no_level(read):
     assert read(XL2.format("LAeq_dt"), "levels", set={"point": "M"}).column("level") == [50]
     with pytest.raises(ReadError, match="no column holds level"):
         read(XL2.format("LAeq"), "levels", set={"point": "M"})
+
+
+def test_an_empty_sky_is_no_error(read):
+    got = read('{"now": 1700000000, "aircraft": []}', "tracks")
+    assert (len(got.rows), got.refused) == (0, {})

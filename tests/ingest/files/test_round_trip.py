@@ -163,6 +163,8 @@ def as_json(header, rows, rng):
             json.dumps(objects, indent=rng.choice([None, 2]), ensure_ascii=False),
             json.dumps({"count": len(rows), "events": objects}, indent=rng.choice([None, 2])),
             json.dumps({"columns": header, "data": rows}),
+            json.dumps({name: [row[n] for row in rows] for n, name in enumerate(header)}),
+            json.dumps({name: dict(enumerate(row[n] for row in rows)) for n, name in enumerate(header)}),
             "\n".join(map(json.dumps, objects)),
         ]
     )
@@ -179,7 +181,7 @@ def as_parquet(header, rows, rng):
         (as_text, False, 50),
         (as_xlsx, True, 10),
         (as_xls, True, 10),
-        (as_json, False, 12),
+        (as_json, False, 24),
         (as_parquet, True, 8),
     ],
 )

@@ -50,8 +50,9 @@ def test_spellings_of_a_time(read, text, utc):
         ("2025-12-20", "has no time of day"),
         ("23:05", "has no date"),
         ("1970-01-01 00:00:05", "is before 1980"),
-        ("0001-01-01 00:00:00", "is before 1980"),
-        ("9999-12-31 23:59:59", "is in the future"),
+        ("0001-01-01 00:00:00", "is not a date and time"),
+        ("9999-12-31 24:00", "is not a date and time"),
+        ("2150-01-01 00:00", "is in the future"),
         ("", "time is missing"),
     ],
 )
