@@ -104,8 +104,10 @@ def check_place(
     question = ask(at, lat, lon, point, WINDOW if window is None else window)
     if question.address is None and question.point is None:
         raise UsageError("say where the noise was heard: give lat and lon, or a point")
-    require_point(site, question)
-    return Checker(site).check(question)
+    check = Checker(site).check(question)
+    if not check.finding.points["coverage"].head(1).any():
+        require_point(site, question)
+    return check
 
 
 class Checker:

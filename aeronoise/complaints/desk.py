@@ -114,6 +114,7 @@ class Desk:
             check.zone,
             check.zone_basis,
             today,
+            self._period_exceedance(check.finding),
         )
         files = write_files(out, reply.files()) if out else []
         status = None if complaint.status == "closed" else "answered"
@@ -130,6 +131,16 @@ class Desk:
             raise UsageError(f"the details of {complaint.id} were erased, so it takes no more notes")
         self._record(
             complaint.id, complaint.time, "status", by, status, kept={"note": note} if note else None
+        )
+
+    def _period_exceedance(self, finding: Finding) -> dict[Any, Any] | None:
+        """The L_Aeq exceedance, if any, of the whole day or night at the point near the address."""
+        if finding.witness is None or finding.reason == "too_far":
+            return None
+        day = self._site.calendar.date_of(finding.question.at)
+        rows = self._site.exceedances(day, day, [finding.witness["point"]])
+        return next(
+            iter(rows[(rows["kind"] == "laeq") & (rows["period"] == finding.period)].to_dict("records")), None
         )
 
     def _checked(self, complaint: Complaint, window: timedelta | None, by: str | None) -> "Check":

@@ -30,7 +30,9 @@ def erase_person(site: Site, who: str, by: str | None = None, dry_run: bool = Fa
                 "`aeronoise complaint list --personal` shows what is stored."
             )
         written = {path for entry in entries if entry["id"] in numbers for path in entry.get("files", ())}
-        erased = Erased(sorted(numbers), sorted(path for path in map(Path, written) if path.exists()))
+        # The list came from the archive, so it may never name anything but a reply.
+        replies = [path for path in map(Path, written) if path.name.startswith("reply-") and path.exists()]
+        erased = Erased(sorted(numbers), sorted(replies))
         if dry_run:
             return erased
         # The details go last, so that an erasure that fails midway can be run again.

@@ -11,6 +11,9 @@ from noisecore.errors import AeronoiseError
 T = TypeVar("T")
 log = logging.getLogger(__name__)
 
+# A costly value lives at least this many times its cost, so that renewing it never crowds out requests.
+REST = 15
+
 
 class Kept(Generic[T]):
     """A value that is made again when it is too old, or its key changes."""
@@ -26,7 +29,10 @@ class Kept(Generic[T]):
     def get(self, key: Hashable = None) -> T:
         with self._making:
             if self._entry is None or self._is_stale(key):
-                self._entry = self._make(), time.monotonic(), key
+                began = time.thread_time()
+                value = self._make()
+                life_s = max(self._max_age_s, REST * (time.thread_time() - began))
+                self._entry = value, time.monotonic() + life_s, key
                 self.error = None
             return self._entry[0]
 
@@ -41,7 +47,7 @@ class Kept(Generic[T]):
 
     def _is_stale(self, key: Hashable) -> bool:
         entry = self._entry
-        return entry is None or entry[2] != key or time.monotonic() - entry[1] > self._max_age_s
+        return entry is None or entry[2] != key or time.monotonic() > entry[1]
 
     def _renew(self, key: Hashable) -> None:
         try:
@@ -52,3 +58,17 @@ class Kept(Generic[T]):
                     "The dashboard cannot refresh: %s", error, exc_info=not isinstance(error, AeronoiseError)
                 )
             self._entry, self.error, self._failed = None, str(error), time.monotonic()
+
+
+class Fragments:
+    """Pieces of a page that are rendered again only when they change. With 500 points, few rows do."""
+
+    def __init__(self) -> None:
+        self._kept: dict[Hashable, tuple[Hashable, str]] = {}
+
+    def reused(self, place: Hashable, version: Hashable, caller: Callable[[], str]) -> str:
+        """For a template's `call` block."""
+        kept = self._kept.get(place)
+        if kept is None or kept[0] != version:
+            kept = self._kept[place] = version, caller()
+        return kept[1]

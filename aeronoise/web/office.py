@@ -5,16 +5,17 @@ from collections.abc import Hashable
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
-from typing import Annotated
+from typing import Annotated, Any
 
 import pandas as pd
 from fastapi import Depends, Request
 
 from aeronoise.health.status import Status, status
 from aeronoise.site import Site
-from aeronoise.web.caches import Kept
+from aeronoise.web.caches import Fragments, Kept
 from aeronoise.web.latest import LatestEvents
 from aeronoise.web.logins import Logins
+from aeronoise.web.queries import with_limit
 from aeronoise.zones import predict
 from noisecore.periods import Month
 from noisecore.settings import Settings
@@ -49,9 +50,10 @@ class LastDate:
 
     day: date
     as_of: pd.Timestamp
-    levels: pd.DataFrame
+    # Rows of levels by point and period, for the day and the night.
+    levels: dict[tuple[str, str], dict[Hashable, Any]]
     exceedances: pd.DataFrame
-    # point, time, flight, aircraft_type, operation, source, provisional
+    # point, time, flight, aircraft_type, operation, source
     matches: pd.DataFrame
     findings: pd.DataFrame
 
@@ -66,6 +68,7 @@ class Office:
         self.last_date = Kept(self._last_date, VIEW_S)
         self._prediction = Kept(lambda: predict(self.view().site), 3600)
         self._view = Kept(self.now, VIEW_S)
+        self.fragments = Fragments()
         self.issuing = threading.Lock()
 
     def now(self) -> View:
@@ -86,8 +89,10 @@ class Office:
     def _last_date(self) -> LastDate:
         view = self.view()
         site, day = view.site, view.last_date
-        named = ["point", "time", "flight", "aircraft_type", "operation", "source", "provisional"]
-        levels, exceedances = site.levels(day, day), site.exceedances(day, day)
+        named = ["point", "time", "flight", "aircraft_type", "operation", "source"]
+        rows, exceedances = site.levels(day, day), site.exceedances(day, day)
+        rows = with_limit(rows[rows["period"] != "24h"], "laeq", self.settings)
+        levels = {(row["point"], row["period"]): row for row in rows.to_dict("records")}
         return LastDate(
             day,
             view.as_of,

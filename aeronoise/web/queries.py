@@ -13,7 +13,9 @@ from aeronoise.web.filters import ComplaintFilter, EventFilter, ExceedanceFilter
 from noisecore.archive.files import to_frame
 from noisecore.errors import UsageError
 from noisecore.fleet import Fleet
+from noisecore.settings import Settings
 from noisecore.vocabulary import flight_key
+from processing.limits import Kind, limits_for
 
 EVENT_COLUMNS = [
     *("point", "time", "lamax", "sel", "duration", "source", "flight", "aircraft_type", "operation"),
@@ -98,6 +100,10 @@ def levels(site: Site, wanted: LevelFilter) -> pd.DataFrame:
     check_span(site, wanted)
     rows = site.levels(wanted.first, wanted.last, wanted.point, wanted.method, wanted.by)
     return _equal(rows, wanted, ("period",))
+
+
+def with_limit(rows: pd.DataFrame, kind: Kind, settings: Settings) -> pd.DataFrame:
+    return rows.assign(limit=limits_for(rows, kind, settings)["limit"] if len(rows) else 0.0)
 
 
 def check_span(site: Site, wanted: Range) -> None:

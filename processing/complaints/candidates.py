@@ -24,6 +24,8 @@ AUDIBLE_DB = 55.0
 SPEED_MS = 80.0
 # Events of one flight number further apart than this belong to two movements.
 ONE_FLIGHT = pd.Timedelta(minutes=10)
+# Events with no flight, at two points, are taken for one aircraft within this.
+ONE_NOISE = pd.Timedelta(seconds=45)
 
 _DESCRIPTION = ("flight", "operation", "aircraft_type", "airline", "runway", "route")
 COLUMNS: dict[str, Any] = {
@@ -60,7 +62,7 @@ def rank_flights(
     that cancels most of their error in the aircraft's loudness. Failing that, it is the curves alone.
     """
     rows: list[dict[Hashable, Any]] = []
-    for event in heard.to_dict("records"):
+    for event in _keyed(heard):
         if same := next((row for row in rows if _same_flight(event, row)), None):
             same["levels"].setdefault(event["point"], event["lamax"])
             continue
@@ -73,11 +75,11 @@ def rank_flights(
         ):
             level += event["lamax"] - there
         rows.append(event | {"estimated_lamax": level, "levels": {event["point"]: event["lamax"]}})
-    for movement in passing.to_dict("records"):
+    for movement in _keyed(passing):
         if address and not any(_same_flight(movement, row) for row in rows):
             level = estimate(address, movement)
             if level >= AUDIBLE_DB:
-                described: Row = {name: movement[name] for name in ("time", *_DESCRIPTION)}
+                described: Row = {name: movement[name] for name in ("time", "key", *_DESCRIPTION)}
                 rows.append({**described, "estimated_lamax": level, "levels": {}})
     table = pd.DataFrame(rows, columns=list(COLUMNS)).astype(COLUMNS)
     # A far point's reading ranks as if the sound spread from it as from a small source.
@@ -88,11 +90,13 @@ def rank_flights(
 
 
 def _same_flight(one: Row, other: Row) -> bool:
-    if pd.isna(one["flight"]) or pd.isna(other["flight"]):
-        unnamed = pd.isna(one["flight"]) and pd.isna(other["flight"])
-        apart = one.get("point") != other.get("point")
-        return bool(unnamed and apart and abs(one["time"] - other["time"]) <= pd.Timedelta(seconds=45))
-    if one.get("point") is not None and one.get("point") == other.get("point"):
+    """Two events at one point stay apart, since either may be the one over the limit."""
+    if one["key"] != other["key"] or ("point" in one and one["point"] == other.get("point")):
         return False
-    same = flight_key(one["flight"]) == flight_key(other["flight"])
-    return bool(same and abs(one["time"] - other["time"]) <= ONE_FLIGHT)
+    return bool(abs(one["time"] - other["time"]) <= (ONE_FLIGHT if one["key"] else ONE_NOISE))
+
+
+def _keyed(table: pd.DataFrame) -> list[dict[Hashable, Any]]:
+    """Rows with the `key` of their flight number; empty where they have none."""
+    rows = table[table.columns.intersection(list(COLUMNS))].to_dict("records")
+    return [row | {"key": flight_key(row["flight"]) if pd.notna(row["flight"]) else ""} for row in rows]

@@ -37,10 +37,16 @@ def write_reply(
     zone: str | None,
     zone_basis: str,
     today: date,
+    period_exceedance: Mapping[str, Any] | None = None,
 ) -> Reply:
+    """`period_exceedance` is the row of an L_Aeq exceedance in the same day or night."""
     t = Wording.of(settings, lang)
     heard = finding.question.at.tz_convert(t.timezone)
-    day, clock, name = t.long_date(heard), t.clock(heard, seconds=False), details["name"]
+    day, clock, name = (
+        t.long_date(heard),
+        t.clock(heard, seconds=False),
+        wording.one_line(details["name"] or ""),
+    )
     setting = [wording.limit(t, finding), wording.zone(t, zone, zone_basis), _weather(t, finding)]
     paragraphs = [
         t(
@@ -53,6 +59,7 @@ def write_reply(
         )
         + wording.method(t, finding),
         wording.conclusion(t, finding),
+        _on_average(t, period_exceedance) if period_exceedance else "",
         wording.estimate(t, finding),
         " ".join(filter(None, setting)),
         _closing(t, finding, number),
@@ -66,6 +73,18 @@ def write_reply(
     signed = "\n".join(filter(None, (signature.name, signature.title, settings.airport.name_in(lang))))
     text = "\n\n".join(filter(None, [simulation_warning(settings, t), *paragraphs, signed]))
     return Reply(f"reply-{safe_name(number)}-{lang}", text + "\n", document)
+
+
+def _on_average(t: Wording, exceedance: Mapping[str, Any]) -> str:
+    level, limit = t.level(exceedance["value"]), t.brief(exceedance["limit"])
+    when = t("day", "тот день") if exceedance["period"] == "day" else t("night", "ту ночь")
+    doubt = t(" This figure is not confirmed.", " Этот результат не подтверждён.")
+    return t(
+        f"Averaged over that whole {when}, aircraft noise at the point was {level}, "
+        f"which is above the separate limit of {limit}{NBSP}dBA for the average.",
+        f"Эквивалентный (средний) уровень авиационного шума в пункте за {when} составил {level}, "
+        f"что выше установленной для него нормы {limit}{NBSP}дБА.",
+    ) + (doubt if exceedance["status"] == "unconfirmed" else "")
 
 
 def _weather(t: Wording, finding: Finding) -> str:
@@ -127,7 +146,7 @@ def _flights(t: Wording, finding: Finding) -> list[Block]:
     ]
     width = len(columns) if estimated else -1
     caption = t(
-        "The flights that you most likely heard",
-        "Рейсы, которые Вы могли слышать, начиная с наиболее вероятного",
+        "Enclosure: the flights that you most likely heard",
+        "Приложение. Рейсы, которые Вы могли слышать, начиная с наиболее вероятного",
     )
     return [Table(columns[:width], [row[:width] for row in rows], caption, small=True)]

@@ -1,5 +1,6 @@
 """A finding in sentences, the same on the screen and in the letter."""
 
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -54,6 +55,11 @@ _OBSTACLES = {
         "которые могли быть слышны по этому адресу",
     ),
 }
+
+
+def one_line(text: str) -> str:
+    """Without line breaks, or anything else that a terminal would act on."""
+    return re.sub(r"[\x00-\x1f\x7f-\x9f]+", " ", text)
 
 
 def distance(t: Wording, metres: float) -> str:

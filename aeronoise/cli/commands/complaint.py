@@ -120,7 +120,7 @@ def check(
 
 def _print_check(site: "Site", check: "Check", format: OutputFormat, lang: str) -> None:
     from aeronoise.cli.output import emit, print_json
-    from reports.replies.wording import summary
+    from reports.replies.wording import one_line, summary
     from reports.wording import Wording
 
     finding, timezone = check.finding, site.settings.airport.timezone
@@ -133,7 +133,7 @@ def _print_check(site: "Site", check: "Check", format: OutputFormat, lang: str) 
         emit(rows.assign(verdict=finding.verdict, reason=finding.reason), format, timezone)
     else:
         for line in summary(Wording.of(site.settings, lang), finding, check.zone, check.zone_basis):
-            print("".join(letter if letter.isprintable() else " " for letter in line))
+            print(one_line(line))
         shown = ["time", "flight", "operation", "aircraft_type", "point", "lamax", "limit", "status"]
         for table in (finding.points, flights[[*shown, "estimated_lamax"]], finding.other_noises):
             if len(table):

@@ -17,6 +17,7 @@ from noisecore.errors import AeronoiseError
 router = APIRouter(tags=["station"])
 
 
+@router.head("/healthz", include_in_schema=False)
 @router.get("/healthz")
 def healthz(office: TheOffice) -> Response:
     """200 while the archive can be read and a running station has its broker, else 503. Needs no login."""

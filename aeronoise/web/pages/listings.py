@@ -17,7 +17,6 @@ from aeronoise.web.office import TheOffice
 from aeronoise.web.pages.render import render, url
 from aeronoise.web.pages.results import dates_or_last_month
 from noisecore.errors import UsageError
-from processing.limits import limits_for
 
 router = APIRouter()
 
@@ -34,8 +33,7 @@ def events(request: Request, office: TheOffice, wanted: Annotated[EventFilter, Q
     first, last = dates_or_last_month(view, wanted) if wanted.first or wanted.last else (view.last_date,) * 2
     wanted = wanted.model_copy(update={"first": first, "last": last, **_as_a_page(wanted)})
     page = queries.event_page(view.site, wanted)
-    rows = page.rows
-    limits = limits_for(rows, "lamax", office.settings)["limit"] if len(rows) else 0.0
+    rows = queries.with_limit(page.rows, "lamax", office.settings)
     level = _level_behind(view.site, wanted)
     return render(
         request,
@@ -43,7 +41,7 @@ def events(request: Request, office: TheOffice, wanted: Annotated[EventFilter, Q
         view=view,
         wanted=wanted,
         page=page,
-        events=rows.assign(limit=limits),
+        events=rows,
         level=level,
     )
 

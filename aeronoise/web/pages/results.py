@@ -17,7 +17,6 @@ from aeronoise.web.pages.render import render, url, wording_of
 from noisecore import decibels
 from noisecore.errors import UsageError
 from noisecore.periods import Month
-from processing.limits import limits_for
 from reports.wording import Wording, missing
 from reports.zones.wording import say
 
@@ -105,12 +104,8 @@ def levels(request: Request, office: TheOffice, wanted: Annotated[LevelFilter, Q
         first=table["date"].mask(table["date"] < pd.Timestamp(first), pd.Timestamp(first)),
         last=_span_ends(table["date"], wanted.by, last),
     )
-    limits = (
-        limits_for(table.assign(date=table["last"]), "laeq", view.site.settings)["limit"]
-        if len(table)
-        else 0.0
-    )
-    table["limit"] = pd.Series(limits, index=table.index).where(table["period"] != "24h")
+    limits = queries.with_limit(table.assign(date=table["last"]), "laeq", office.settings)["limit"]
+    table["limit"] = limits.where(table["period"] != "24h")
     loudest = table.sort_values("laeq", ascending=False)["point"].head(1).tolist()
     point = next(iter(wanted.point or loudest), None)
     own = table[table["point"] == point]

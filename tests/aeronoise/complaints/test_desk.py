@@ -70,6 +70,18 @@ def test_from_registration_to_closing(cli, site, tmp_path):
     assert cli("complaint", "list", "--status", "new", "--format", "json").json == []
 
 
+def test_a_reply_owns_up_to_a_loud_night_of_lawful_flights(cli, site):
+    times = pd.date_range("2024-06-12 23:05", periods=80, freq="5min")
+    night = [{"point": "A", "time": time, "lamax": 74, "sel": 85, "flight": "SU9"} for time in times]
+    site.archive.append("events", records("events", night), "test")
+    number = cli("complaint", "add", "--at", "2024-06-13 01:00", "--point", "A").out.strip()
+    reply = cli("complaint", "reply", number, "--lang", "en").out
+    # 85 + 10 lg(80 / 28800 s) = 59.4
+    assert (
+        "was within the limit" in reply and "59.4\u00a0dBA, which is above the separate limit of 55" in reply
+    )
+
+
 def test_importing_again_changes_nothing(cli, site):
     assert cli("import", "complaints", "in.csv").code == 0
     before, files = with_details(site, listing(site)), site.archive.store.list("personal")
