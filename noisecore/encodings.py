@@ -1,4 +1,8 @@
-"""Which encoding a text file is in."""
+"""Which encoding a text file is in.
+
+Our tables hold a few short words among digits. General detectors such as charset-normalizer misjudge about
+one such file in ten, so the guess here knows what Russian words look like.
+"""
 
 import codecs
 import re

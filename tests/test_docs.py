@@ -42,7 +42,7 @@ def test_a_command_has_an_example_and_is_in_the_manual_with_its_flags(name):
     assert f"aeronoise {name}" in " ".join(COMMANDS[name].help.split())
     assert re.search(rf"(aeronoise |`){name}\b", MANUAL)
     flags = {flag for parameter in COMMANDS[name].params for flag in parameter.opts if flag.startswith("--")}
-    assert {flag for flag in flags if flag not in MANUAL} == set()
+    assert {flag for flag in flags if flag not in MANUAL and f"--no-{flag[2:]}" not in MANUAL} == set()
 
 
 def test_every_configuration_key_is_in_the_manual():

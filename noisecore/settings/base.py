@@ -1,6 +1,5 @@
 """What all sections share, and the reading of TOML into them with errors that name the mend."""
 
-import codecs
 import difflib
 import tomllib
 from collections.abc import Iterator, Sequence
@@ -10,6 +9,7 @@ from typing import Annotated, Any, TypeVar, get_args
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationError, ValidationInfo
 from pydantic_core import ErrorDetails
 
+from noisecore.encodings import guess_encoding, marked_encoding
 from noisecore.errors import ConfigError
 
 MAX_TOML_BYTES = 16 * 2**20
@@ -47,7 +47,8 @@ def read_toml(path: Path, model: type[S]) -> S:
     if len(raw) > MAX_TOML_BYTES:
         raise ConfigError(f"{path} is over {MAX_TOML_BYTES // 2**20} MiB, so it is not a file of settings")
     try:
-        content = tomllib.loads(_decode(raw).replace("\r\n", "\n").replace("\r", "\n"))
+        text = raw.decode(marked_encoding(raw) or guess_encoding(raw) or "utf-8")
+        content = tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n"))
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise ConfigError(
             f'{path} is not valid TOML: {error}. Text needs "straight quotes", and decimals a point.'
@@ -65,24 +66,6 @@ def parse(content: dict[str, Any], model: type[S], path: Path) -> S:
     except ValidationError as error:
         problems = "\n".join(f"  {_explain(detail, model)}" for detail in error.errors())
         raise ConfigError(f"{path}:\n{problems}") from error
-
-
-def _decode(raw: bytes) -> str:
-    if raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return raw.decode("utf-16")
-    if b"\0" in raw[:2]:
-        return raw.decode("utf-16-be" if raw[0] == 0 else "utf-16-le")
-    try:
-        return raw.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        lenient = raw.decode("utf-8", "replace")
-        broken = lenient.count("\N{REPLACEMENT CHARACTER}")
-        if sum(not character.isascii() for character in lenient) > 2 * broken:
-            raise  # UTF-8 with a stray byte: a code page would garble every name in it.
-        # Notepad's "ANSI". Russian words are runs of high bytes; western accents stand alone.
-        high = [index for index, byte in enumerate(raw) if byte >= 0xC0]
-        in_runs = sum(raw[index - 1] >= 0xC0 for index in high)
-        return raw.decode("cp1251" if in_runs * 3 > len(high) else "cp1252")
 
 
 def _explain(detail: ErrorDetails, model: type[BaseModel]) -> str:

@@ -8,8 +8,6 @@ import numpy as np
 import pandas as pd
 import pytest
 from distributed import Client
-from moto.server import ThreadedMotoServer
-from pyarrow import fs
 
 from aeronoise.site import Site
 from noisecore.archive.upkeep import compact, withdraw
@@ -26,32 +24,6 @@ def dask_setup(worker):
         time.sleep(280)
     processing.month.process_month = stall
 """
-
-
-@pytest.fixture
-def s3(monkeypatch):
-    """Gives the [storage] table for a prefix in an empty bucket."""
-    variables = {
-        "AWS_ACCESS_KEY_ID": "dummy",
-        "AWS_SECRET_ACCESS_KEY": "dummy",
-        "AWS_EC2_METADATA_DISABLED": "true",
-    }
-    for name, value in variables.items():
-        monkeypatch.setenv(name, value)
-    monkeypatch.delenv("AWS_SESSION_TOKEN", raising=False)
-    port = free_port()
-    server = ThreadedMotoServer("127.0.0.1", port, verbose=False)
-    server.start()
-    endpoint = f"http://127.0.0.1:{port}"
-    fs.S3FileSystem(
-        access_key="dummy",
-        secret_key="dummy",
-        region="us-east-1",
-        endpoint_override=endpoint,
-        allow_bucket_creation=True,
-    ).create_dir(f"noise{port}")
-    yield lambda prefix: f'[storage]\npath = "s3://noise{port}/{prefix}"\nendpoint = "{endpoint}"'
-    server.stop()
 
 
 @pytest.fixture
