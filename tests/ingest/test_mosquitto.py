@@ -15,11 +15,9 @@ from ingest.delivery.queue import RecordQueue
 from ingest.delivery.replay import send_tables
 from ingest.delivery.uplink import Uplink
 from noisecore.archive import Archive
-from tests.aeronoise import test_cluster
 from tests.brokers import Mosquitto, program, publish
 from tests.support import make_settings, records, wait_until, write_config
 
-s3 = test_cluster.s3
 
 EVENT = {"time": "2026-03-01T10:15:02+03:00", "lamax": 81.2}
 ACCOUNTS = {
