@@ -76,8 +76,9 @@ def by_log(
     if rows.size and free.any():
         movement_of_flight = np.full(len(flights) + 1, -1)
         movement_of_flight[rows] = np.arange(len(rows))
+        traffic = Traffic.of(flights.iloc[rows], noises.points)
         matcher = LogMatcher(
-            Traffic.of(flights.iloc[rows], noises.points),
+            traffic,
             noises,
             movement_of_flight[verdicts.flight],
             free,
@@ -91,6 +92,10 @@ def by_log(
         found, rivalled = free & (choice.pair >= 0), free & (choice.runner_up >= 0)
         verdicts.reason[found], verdicts.flight[found] = Reason.log, flight[choice.pair[found]]
         verdicts.runner_up[rivalled] = flight[choice.runner_up[rivalled]]
+        alone = np.flatnonzero(found & (verdicts.runner_up < 0))
+        own = claims.movement[choice.pair[alone]]
+        nearest = traffic.nearest_other(noises.seconds[alone], own, settings.correlation.max_delay_s)
+        verdicts.runner_up[alone] = np.append(rows, -1)[nearest]
         verdicts.confidence[found] = choice.confidence[found]
         no_flight, as_other = chances(claims.event, claims.claim, claims.rival)[1], matcher.as_other
     _by_lasting(verdicts, flights, lasting, no_flight, as_other)

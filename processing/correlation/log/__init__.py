@@ -18,9 +18,9 @@ from processing.correlation.noises import Noises
 
 _ROUGH_STEPS, _STEPS_BEFORE_VARIANTS, _STEPS_WITH_VARIANTS = 2, 2, 4
 _SAMPLE_MOVEMENTS, _SAMPLE_OF_A_WAY = 3000, 80
-_CHUNK_MOVEMENTS = 1500
+_CHUNK_MOVEMENTS, _LAST_ROUNDS = 500, 2
 # Pairs less probable than these are not weighed any more, and not learnt from.
-_HOPELESS, _NEGLIGIBLE = 3e-4, 0.02
+_HOPELESS, _NEGLIGIBLE = 0.0015, 0.02
 # A movement whose pairs are all this probable point by point needs no finer weighing.
 _SETTLED = 0.99
 _KNOWN_RIVAL = 1e-9
@@ -72,13 +72,7 @@ class LogMatcher:
             self._learn_roughly()
             self._weigh_roughly()
         self._learn_finely()
-        chance = chances(self.pairs.event, self.claim, self.rival)[0]
-        doubtful = np.unique(self.pairs.movement[chance < _SETTLED])
-        rows = np.flatnonzero(np.isin(self.pairs.movement, doubtful))
-        for first in range(0, len(doubtful), _CHUNK_MOVEMENTS):
-            movements = doubtful[first : first + _CHUNK_MOVEMENTS]
-            low, high = np.searchsorted(self.pairs.movement[rows], [movements[0], movements[-1] + 1])
-            self._weigh_finely(movements, rows[low:high], rounds=3)
+        self._weigh_all_finely()
         return Claims(self.pairs.event, self.pairs.slots(), self.claim, self.rival, self.pairs.movement)
 
     def _use(self, background: Background) -> None:
@@ -132,7 +126,7 @@ class LogMatcher:
         share = np.stack([bell(errors, 4) + 0.003, np.where(np.abs(errors) <= 30, 1, 0.1)])
         self.model = replace(self.model, error_share=share / share.sum(axis=1, keepdims=True))
         for step in range(1, _STEPS_BEFORE_VARIANTS + _STEPS_WITH_VARIANTS + 1):
-            beliefs = self._weigh_finely(movements, rows, rounds=2)
+            beliefs = self._weigh_finely(movements, rows, self._claimed(), rounds=2)
             chance, none = chances(self.pairs.event, self.claim, self.rival)
             likely = np.flatnonzero(chance[rows] > _NEGLIGIBLE)
             of_pair = beliefs.of_pair[likely]
@@ -144,13 +138,28 @@ class LogMatcher:
                 self._learn_background(none)
             self.model = self._trimmed(self.learner.fit(evidence, self.model, self.background.aircraft))
 
-    def _weigh_finely(self, movements: Ints, rows: Ints, rounds: int) -> Beliefs:
-        outside = self.claim.copy()
-        outside[rows] = 0
-        rival = self.rival + np.bincount(self.pairs.event, outside, len(self.rival)).astype(float)
+    def _weigh_all_finely(self) -> None:
+        """A few hundred movements at a time, which keeps the tables in the processor's cache."""
+        chance = chances(self.pairs.event, self.claim, self.rival)[0]
+        doubtful = np.unique(self.pairs.movement[chance < _SETTLED])
+        rows = np.flatnonzero(np.isin(self.pairs.movement, doubtful))
+        firsts = np.arange(0, len(doubtful), _CHUNK_MOVEMENTS)
+        chunks = np.split(rows, np.searchsorted(self.pairs.movement[rows], doubtful[firsts[1:]]))
+        claimed = self._claimed()
+        for first, chunk in zip(firsts, chunks, strict=False):
+            self._weigh_finely(doubtful[first : first + _CHUNK_MOVEMENTS], chunk, claimed, _LAST_ROUNDS)
+
+    def _claimed(self) -> Floats:
+        return np.bincount(self.pairs.event, self.claim, len(self.rival)).astype(float)
+
+    def _weigh_finely(self, movements: Ints, rows: Ints, claimed: Floats, rounds: int) -> Beliefs:
+        """Renew the claims of some movements' pairs, and with them `claimed`, the sum for each event."""
         pairs, claim = self.pairs.take(rows), self.claim[rows]
+        np.subtract.at(claimed, pairs.event, claim)
+        rival = self.rival + claimed.clip(min=0)
         beliefs = weigh(self.model, self.setting, movements, pairs, claim, rival, self.as_aircraft, rounds)
         self.claim[rows] = beliefs.claim
+        np.add.at(claimed, pairs.event, beliefs.claim)
         return beliefs
 
     def _trimmed(self, model: Model) -> Model:

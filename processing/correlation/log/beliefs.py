@@ -46,8 +46,10 @@ def weigh(
     owner = np.searchsorted(movements, pairs.movement[slot_starts])
     by_movement = _summing(np.ones(len(owner)), np.searchsorted(owner, np.arange(len(movements))))
     prior = _log_prior(model, setting, movements)
+    events, event = np.unique(pairs.event, return_inverse=True)
+    rival = rival[events]
     for _ in range(rounds):
-        free = unclaimed(pairs.event, claim, rival)
+        free = unclaimed(event, claim, rival)
         filled = _summing(free, slot_starts) @ weight
         filled += 1
         belief = prior + by_movement @ np.log(filled)
@@ -65,7 +67,11 @@ def weigh(
 def _summing(factors: Floats, starts: Ints) -> "csr_array[np.float32]":
     """A matrix that adds up runs of rows, each times its factor; quicker than `np.add.reduceat`."""
     count = len(factors)
-    parts = factors.astype(np.float32), np.arange(count), np.append(starts, count)
+    parts = (
+        factors.astype(np.float32),
+        np.arange(count, dtype=np.int32),
+        np.append(starts, count).astype(np.int32),
+    )
     return csr_array(parts, shape=(len(starts), count))
 
 

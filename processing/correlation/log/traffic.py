@@ -70,6 +70,12 @@ class Traffic:
     def __len__(self) -> int:
         return len(self.way)
 
+    def nearest_other(self, seconds: Floats, own: Ints, reach_s: float) -> Ints:
+        """The movement nearest to each time, other than its `own`; -1 if none is within reach."""
+        around = (np.searchsorted(self.seconds, seconds)[:, None] + np.arange(-2, 2)).clip(0, len(self) - 1)
+        apart = np.where(around == own[:, None], np.inf, np.abs(self.seconds[around] - seconds[:, None]))
+        return np.where(apart.min(axis=1) <= reach_s, around[np.arange(len(own)), apart.argmin(axis=1)], -1)
+
 
 @dataclass(frozen=True)
 class Pairs:

@@ -67,6 +67,7 @@ def test_a_learnt_delay_beats_the_nearest_flight(match):
     movements = [{"time": time, "flight": f"SU{index}", "runway": "09"} for index, time in enumerate(times)]
     result = match([{"time": time + 170, "lamax": 77} for time in times], movements)
     assert flights_of(result) == [movement["flight"] for movement in movements]
+    assert result.events["runner_up"][:-1].notna().all()
     learnt = result.learnt.iloc[0]
     assert learnt[["point", "runway", "events", "delay_s", "lamax"]].tolist() == ["A", "09", 60, 170, 77]
     assert result.events["reason"][0] == "170 s after the departure of SU0; usually 170 s after"
