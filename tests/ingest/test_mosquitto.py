@@ -18,7 +18,6 @@ from noisecore.archive import Archive
 from tests.brokers import Mosquitto, program, publish
 from tests.support import make_settings, records, wait_until, write_config
 
-
 EVENT = {"time": "2026-03-01T10:15:02+03:00", "lamax": 81.2}
 ACCOUNTS = {
     "main": "station",
