@@ -45,6 +45,12 @@ def quality(figures: Figures, settings: Settings, t: Wording) -> list[Block]:
 
 def _accounts(figures: Figures, t: Wording) -> Table:
     levels, accounts = keyed(figures.monthly, "point", "period"), keyed(figures.accounts, "point")
+    # With no weather data, a count of nothing would read as fair weather.
+    accounts |= {
+        key: {**row, "weather_events": None}
+        for key, row in accounts.items()
+        if row["no_weather_events"] == row["events"]
+    }
     fates = {
         "events": t("aircraft", "от ВС"),
         "unmatched": t("other", "прочие"),

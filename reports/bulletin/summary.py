@@ -107,9 +107,9 @@ def _headlines(figures: Figures, t: Wording) -> list[str]:
         lines.append(
             t(
                 f"Violations by single events (L_Amax): {single}; by whole days or nights (L_Aeq): "
-                f"{periods}. Of them all, at night: {night}. The point with the most is {place} ({most}).",
+                f"{periods}. Violations at night: {night}. The point with the most is {place} ({most}).",
                 f"Нарушений по отдельным событиям (L_Aмакс): {single}; по дню или ночи в целом (L_Aэкв): "
-                f"{periods}. Из них ночных: {night}. Больше всего нарушений в пункте {place} ({most}).",
+                f"{periods}. Всего ночных: {night}. Больше всего нарушений в пункте {place} ({most}).",
             )
         )
     for row in rows_of(figures.offenders.dropna(subset="airline").head(1)):
@@ -211,6 +211,12 @@ def _by_point(figures: Figures, verdicts: dict[str, str], t: Wording) -> Table:
             "L_Aэкв, превышающий норму в среднем за месяц.",
         )
     ]
+    notes.append(
+        t(
+            "L_Amax is the month's highest, even if it was allowed or unconfirmed.",
+            "L_Aмакс — наибольший за месяц, включая допустимые и неподтверждённые превышения.",
+        )
+    )
     if "unconfirmed" in verdicts.values():
         notes.append(
             t(

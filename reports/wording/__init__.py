@@ -125,7 +125,9 @@ class Wording:
     def clock(self, instant: Any, seconds: bool = True) -> str:
         if missing(instant):
             return NOTHING
-        return pd.Timestamp(instant).tz_convert(self.timezone).strftime("%H:%M:%S" if seconds else "%H:%M")
+        return str(
+            pd.Timestamp(instant).tz_convert(self.timezone).strftime("%H:%M:%S" if seconds else "%H:%M")
+        )
 
     def moment(self, instant: Any, seconds: bool = True) -> str:
         if missing(instant):

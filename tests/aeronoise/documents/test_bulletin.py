@@ -128,7 +128,7 @@ aircraft = [{ types = ["B744"], day_lamax = 90.5 }]
     assert "P2 2024-03-01 65 55 85 75 GOST 22283-88, Table 1 P2 2024-03-06 65 55 85 68 City rules" in text
     assert "City rules (Decree 7 of 2024)" in text
     assert "B744 — all all 90.5 — City rules" in text
-    assert "single events (LAmax): 4; by whole days or nights (LAeq): 0. Of them all, at night: 4." in text
+    assert "single events (LAmax): 4; by whole days or nights (LAeq): 0. Violations at night: 4." in text
 
 
 def test_a_point_that_moved_is_not_passed_off_as_one_place(tmp_path):
