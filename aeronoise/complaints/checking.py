@@ -11,13 +11,13 @@ import pandas as pd
 
 from aeronoise.export import json_rows
 from aeronoise.site import Site
-from noisecore.decibels import rounded
+from noisecore.decibels import exceeds, rounded
 from noisecore.errors import UsageError
 from noisecore.periods import ONE_DAY, Month
 from noisecore.records.tables import EARLIEST
 from processing.complaints.candidates import Position, Row
 from processing.complaints.check import WINDOW, Finding, Question, Records, examine
-from processing.limits import lowest_lamax_limit
+from processing.limits import limits_for, lowest_lamax_limit
 
 # With neither a plan nor official contours, the zone comes from this many days of traffic.
 ZONE_DAYS = 30
@@ -116,7 +116,7 @@ class Checker:
     def __init__(self, site: Site) -> None:
         self._site = site.frozen()
         self._loaded: tuple[tuple[date, date], Records] | None = None
-        self._exceedances: tuple[tuple[date, date], pd.DataFrame] | None = None
+        self._exceedances = lru_cache(64)(self._site.exceedances)
 
     def check(self, question: Question) -> Check:
         finding = self.examine(question)
@@ -138,13 +138,11 @@ class Checker:
             self._loaded = dates, self._read(first, last)
         records = self._loaded[1]
         events = records.events
-        near = events["time"].between(*question.span) & events["point"].isin(
-            list(question.points(site.settings))
-        )
-        if (events["lamax"][near] > lowest_lamax_limit(site.settings)).any():
-            if self._exceedances is None or self._exceedances[0] != dates:
-                self._exceedances = dates, site.exceedances(first, last)
-            records = replace(records, exceedances=self._exceedances[1])
+        points = list(question.points(site.settings))
+        near = events[events["time"].between(*question.span) & events["point"].isin(points)]
+        loud = near[near["counted"].astype(bool) & (near["lamax"] > lowest_lamax_limit(site.settings))]
+        if len(loud) and exceeds(loud["lamax"], limits_for(loud, "lamax", site.settings)["limit"]).any():
+            records = replace(records, exceedances=self._exceedances(first, last, tuple(points)))
         return examine(question, records, site.settings, self._estimate, pd.Timestamp.now("UTC"))
 
     def _dates(self, span: Sequence[pd.Timestamp]) -> tuple[date, date]:

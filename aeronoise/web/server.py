@@ -92,6 +92,9 @@ class WebServer:
 
 def run_web(settings: Settings) -> None:
     """Serve until SIGTERM or SIGINT. Call it from the main thread."""
+    # A table operation gives up the interpreter hundreds of times, and would wait 5 ms each time for a
+    # thread that is processing a month.
+    sys.setswitchinterval(0.0005)
     stop = threading.Event()
     for number in (signal.SIGTERM, signal.SIGINT):
         signal.signal(number, lambda *_: stop.set())

@@ -74,10 +74,11 @@ def bulletins(request: Request, office: TheOffice, unchanged: str | None = None)
     revisions = sorted(
         Shelf(office.site.archive).revisions(), key=lambda each: (each.month, each.number), reverse=True
     )
+    months = view.site.months()[::-1]
+    today = view.site.calendar.date_of(view.as_of)
+    ended = next((month for month in months if month.last < today), None)
     same = Month.parse(unchanged) if unchanged else None
-    return render(
-        request, "bulletins.html", revisions=revisions, months=view.site.months()[::-1], unchanged=same
-    )
+    return render(request, "bulletins.html", revisions=revisions, months=months, ended=ended, unchanged=same)
 
 
 @router.post("/bulletins")

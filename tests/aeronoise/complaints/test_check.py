@@ -5,12 +5,12 @@ from datetime import datetime, timedelta
 import pandas as pd
 import pytest
 
-from aeronoise.complaints.checking import check_place
+from aeronoise.complaints.checking import Checker, ask, check_place
 from aeronoise.complaints.typed import parse_moment, parse_window
 from aeronoise.site import Site
 from noisecore.errors import UsageError
 from reports.replies.letter import write_reply
-from tests.support import make_settings, records, write_config
+from tests.support import make_settings, real_data, records, write_config
 
 DAY = "2024-06-10"
 POINTS = """
@@ -257,3 +257,20 @@ def test_times_and_windows_as_typed():
         90,
         3600,
     ]
+
+
+def test_verdicts_on_a_real_day_agree_with_a_plain_reading_of_the_file(tmp_path):
+    rows = pd.read_csv(real_data("bogota/events.csv.gz"), parse_dates=["time"])
+    rows = rows[rows["time"].dt.day == 3].drop_duplicates(["point", "time"], keep=False)
+    site = Site(make_settings(timezone="America/Bogota", folder=tmp_path))
+    site.archive.append("events", rows.assign(time=rows["time"].dt.tz_localize("America/Bogota")), "test")
+    checker, verdicts = Checker(site), set()
+    for event in rows[rows["time"].dt.hour.between(8, 21)].sample(12, random_state=4).itertuples():
+        near = rows[
+            (rows["point"] == event.point) & ((rows["time"] - event.time).abs() <= timedelta(minutes=10))
+        ]
+        finding = checker.examine(ask(event.time.tz_localize("America/Bogota"), point=event.point))
+        assert finding.verdict == ("limit_exceeded" if near["lamax"].max() >= 85.05 else "within_limits")
+        assert sorted(finding.flights["lamax"]) == sorted(near["lamax"])
+        verdicts.add(finding.verdict)
+    assert len(verdicts) == 2
