@@ -15,6 +15,7 @@ from ingest.collector.streams import Source
 from ingest.collector.tail import GrowingFile, Position
 from ingest.delivery.queue import RecordQueue
 from ingest.detection.monitor import Monitor, Records
+from ingest.detection.samples import explain
 from noisecore.settings import Settings
 
 log = logging.getLogger(__name__)
@@ -48,7 +49,7 @@ class Agent:
         self.counts: Counter[str] = Counter()
         self._point, self._source, self._queue, self._clock = point, source, queue, clock
         self._reads = settings.collector.reads
-        rules = settings.collector.detection_for(point)
+        self._rules = rules = settings.collector.detection_for(point)
         self._progress = self._resume(Progress(Monitor(rules), source.name))
         self._reader = LineReader(settings.collector, settings.airport.timezone, self._progress.context)
         self._meter: Meter = (
@@ -83,7 +84,7 @@ class Agent:
             self.counts["readings"] += self._meter.add(readings, now, self._source.live)
         except ValueError as error:
             direct["events"] += self._refuse(str(error), f"{len(readings)} lines", now, len(readings))
-        records = self._meter.take(now, self._source.connected)
+        records = self._take(now)
         for kind, more in direct.items():
             records[kind] += more
         if any(records.values()):
@@ -94,8 +95,18 @@ class Agent:
         now = self._clock()
         if self._reads == "events" or not isinstance(self._source, GrowingFile):
             self._meter.flush(now)
-        self._store(self._meter.take(now, self._source.connected))
+        self._store(self._take(now))
         self._source.close()
+
+    def _take(self, now: float) -> Records:
+        records = self._meter.take(now, self._source.connected)
+        for check in records["calibrations"]:
+            log.warning(
+                "a steady %g dBA at %s is taken for a calibrator's tone and is no event; see calibrator_db",
+                check["measured"],
+                _for_sending(check)["time"],
+            )
+        return records
 
     def _read(self, line: str, now: float) -> Fields | None:
         fields = self._reader.read(line, now)
@@ -124,7 +135,11 @@ class Agent:
             heartbeat["queue"] = len(self._queue)
             if heartbeat.get("fault") != self._fault:
                 self._fault = heartbeat.get("fault")
-                log.warning(f"not measuring: {self._fault}" if self._fault else "measuring again")
+                log.warning(
+                    f"not measuring: {explain(self._fault, self._rules)}"
+                    if self._fault
+                    else "measuring again"
+                )
         if isinstance(self._source, GrowingFile):
             self._progress.position = self._source.position
         entries = [(kind, self._point, _for_sending(record)) for kind in records for record in records[kind]]

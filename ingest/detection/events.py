@@ -10,6 +10,8 @@ from noisecore.settings.collector import Detection
 
 BACKGROUND_S = 600
 BACKGROUND_UPDATE_S = 10
+# Readings that begin during a flyover hold nothing else, so a loud background needs this many to be believed.
+LOUD_BACKGROUND_DB, BELIEVED_S = 65.0, 120
 # How far the top 10 dB of a weak event are followed below the threshold, on either side.
 FLANK_S = 60.0
 
@@ -38,7 +40,9 @@ class Background:
         if self.unused >= BACKGROUND_UPDATE_S:
             while len(self.recent) > window:
                 self.recent.popleft()
-            self.level, self.unused = sorted(self.recent)[len(self.recent) // 10], 0
+            l90 = sorted(self.recent)[len(self.recent) // 10]
+            believed = l90 <= LOUD_BACKGROUND_DB or len(self.recent) >= BELIEVED_S
+            self.level, self.unused = l90 if believed else None, 0
 
     def threshold(self, rules: Detection) -> float:
         if rules.threshold == "fixed" or self.level is None:

@@ -13,6 +13,9 @@ from noisecore.settings.collector import Detection
 # Records by kind. Their times are seconds since 1970.
 Records = dict[str, list[dict[str, Any]]]
 
+# One quiet reading for this long ends the event before it, whether or not it turns out to be stuck.
+SETTLED_S = 20.0
+
 
 @dataclass
 class Monitor:
@@ -48,6 +51,11 @@ class Monitor:
         for sample in samples:
             for screened in self.screen.add(sample, self.rules):
                 self._measure(self.tones.add(screened, self.rules))
+            settled = self.screen.held and self.screen.repeated_s > max(SETTLED_S, self.rules.bridge_s)
+            if settled and sample.level < self.detector.background.threshold(self.rules):
+                self._measure(self.tones.flush())
+                if self.detector.loud_until is not None:
+                    self.detector.flush(self.rules)
 
     def _measure(self, samples: Iterable[Sample]) -> None:
         for sample in samples:

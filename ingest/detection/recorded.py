@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ingest.detection.monitor import Monitor
-from ingest.detection.samples import CALIBRATION, LONGEST_SPAN_S
+from ingest.detection.samples import CALIBRATION, LONGEST_SPAN_S, explain
 from noisecore.errors import AeronoiseError
 from noisecore.periods import epoch_seconds
 from noisecore.records import KINDS
@@ -50,7 +50,11 @@ class LevelLog:
         rules, overlapping = self._monitor.rules, self._monitor.spans.overlapping
         notes = [
             f"{seconds:.0f} s do not count as measured: "
-            + ("a calibrator was on the microphone" if fault == CALIBRATION else f"the reading was {fault}")
+            + (
+                "a calibrator was on the microphone (calibrator_db = [] makes such tones events)"
+                if fault == CALIBRATION
+                else f"the reading was {explain(fault, rules)}"
+            )
             for fault, seconds in self._faulty_s.items()
         ]
         if too_long := self._monitor.detector.too_long:

@@ -18,6 +18,14 @@ TIME_TOLERANCE_S = 1e-5
 STUCK, TOO_LOW, TOO_HIGH, CALIBRATION = "stuck", "too low", "too high", "calibration"
 
 
+def explain(fault: str, rules: Detection) -> str:
+    """A fault, with the rule that found it."""
+    return fault + {
+        STUCK: f" (one unchanging reading for stuck_s = {rules.stuck_s:g} s; raise that for a test signal)",
+        TOO_LOW: f" (below floor_db = {rules.floor_db:g})",
+    }.get(fault, "")
+
+
 class Sample(NamedTuple):
     """A level that stood from `time`, in seconds since 1970, for `span` seconds."""
 

@@ -72,7 +72,8 @@ class Tones:
         start, end = run[0].time, run[-1].end
         measured = statistics.median(sample.level for sample in run)
         steady_s = sum(sample.span for sample in run if abs(sample.level - measured) <= STEADY_DB + 1e-9)
-        if steady_s >= max(SHORTEST_S, STEADY_SHARE * (end - start)) and self._is_abrupt(start, measured):
+        steady = steady_s >= max(SHORTEST_S, STEADY_SHARE * (end - start))
+        if steady and self._is_abrupt(start, measured) and not self._is_untouched(start):
             self.checks.append(Check(start, self.reference, measured))
             self.tone_end = end
             self.delayed = deque(
@@ -87,6 +88,11 @@ class Tones:
     def _is_abrupt(self, start: float, measured: float) -> bool:
         before = [s.level for s in self.delayed if s.fault is None and 0 < start - s.time <= ONSET_S]
         return not before or min(before) <= measured - ONSET_DB
+
+    def _is_untouched(self, start: float) -> bool:
+        """Nobody fits a calibrator without moving the reading. A pulse out of one value is a test signal."""
+        before = [s.level for s in self.delayed if 0 < start - s.time <= GUARD_S]
+        return len(before) > 1 and len(set(before)) == 1
 
     def _delay(self, sample: Sample) -> None:
         handling = 0 <= sample.time - self.tone_end < GUARD_S

@@ -254,3 +254,17 @@ def test_a_meter_with_its_own_events(queue):
         (iso(180), 0, "no meter"),
         (iso(240), 0, "no meter"),
     ]
+
+
+def test_an_event_does_not_wait_for_a_constant_background_to_count_as_stuck(queue):
+    line = Script(queue)
+    for second, reading in enumerate([45] * 30 + [80] * 20 + [45] * 30):
+        line.at(second, f"{iso(second)},{reading}")
+    assert [(event["time"], event["duration"]) for event in queued(queue, "events")] == [(iso(30), 20)]
+
+
+def test_a_sound_taken_for_a_calibrator_is_logged(queue, caplog):
+    line = Script(queue)
+    for second, reading in enumerate([45, 46] * 15 + [95] * 20 + [45, 46] * 15):
+        line.at(second, f"{iso(second)},{reading}")
+    assert f"95 dBA at {iso(30)} is taken for a calibrator's tone" in caplog.text

@@ -195,6 +195,27 @@ def test_a_flyover_as_loud_as_a_calibrator_stays_an_event(lamax, tau):
     assert (len(found["events"]), len(found["calibrations"])) == (1, 0)
 
 
+@pytest.mark.parametrize("background", [0, 45])
+@pytest.mark.parametrize("lamax", [70, 92, 94, 114])
+def test_a_test_signal_on_a_constant_background_keeps_its_pulses(background, lamax):
+    levels = np.repeat([background, lamax, background, lamax, background], [600, 20, 600, 20, 600])
+    found = detect(np.arange(len(levels)), levels)
+    assert found["events"]["at"].tolist() == [600, 1220]
+    assert found["events"]["sel"].tolist() == pytest.approx([lamax + 10 * math.log10(20)] * 2, abs=0.01)
+    assert found["calibrations"].empty
+    assert ("stuck_s" if background else "floor_db") in found["notes"]
+
+
+def test_a_flyover_at_the_very_start_is_not_its_own_background():
+    (event,) = detect(*scene(300, ("rectangle", 12, 85, 24)))["events"].itertuples()
+    assert (event.lamax, event.duration) == pytest.approx((85, 24), abs=0.01)
+
+
+def test_a_background_that_is_loud_from_the_start_is_no_event():
+    found = detect(*scene(400, ("gaussian", 60, 90, 20), background=70))
+    assert found["events"]["at"].tolist() == [60]
+
+
 def test_a_repeated_stretch_of_the_log_counts_once():
     t, levels = scene(400, ("gaussian", 200, 85, 20))
     rows = np.r_[0:210, 150:400]
