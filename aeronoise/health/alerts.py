@@ -10,6 +10,7 @@ from typing import Any
 
 import orjson
 import pandas as pd
+from filelock import FileLock
 
 from aeronoise.export import json_rows
 from aeronoise.health.status import Status, local_time, status
@@ -45,9 +46,10 @@ class Alert:
     details: dict[str, Any] = field(default_factory=dict)
 
 
-def send_alerts(site: Site, now: datetime | None = None) -> int:
+def send_alerts(site: Site, now: datetime | None = None, process: bool = True) -> int:
     """Raise what is new, and send whatever is unsent. Returns the number of new alerts.
 
+    Without `process`, exceedances are looked for only if that needs no month built.
     If a part fails, the others are still done before the failure is raised.
     """
     settings = site.settings
@@ -61,14 +63,14 @@ def send_alerts(site: Site, now: datetime | None = None) -> int:
     failures: list[str] = []
     path = settings.storage.state_folder / LEDGER_FILE
     try:
-        with closing(open_database(path, _TABLES)) as ledger:
+        with FileLock(path.with_suffix(".lock")), closing(open_database(path, _TABLES)) as ledger:
             alerts = _job_alerts(settings)
             try:
                 health = status(site, moment, findings=False)
                 alerts += _point_alerts(health, settings)
                 _forget_mended_faults(ledger, health)
                 if "exceedance" in settings.alerts.kinds:
-                    alerts += _exceedance_alerts(site, moment)
+                    alerts += _exceedance_alerts(site.frozen(), moment, process)
             except AeronoiseError as error:
                 failures.append(str(error))
             finally:
@@ -76,7 +78,7 @@ def send_alerts(site: Site, now: datetime | None = None) -> int:
                 raised = _record(ledger, alerts, list(channels), settings, moment)
                 for channel, send in channels.items():
                     failures += _send_unsent(ledger, channel, send)
-    except sqlite3.Error as error:
+    except (sqlite3.Error, OSError) as error:
         raise AeronoiseError(f"cannot write {path}: {error}") from error
     if failures:
         raise AeronoiseError("; ".join(dict.fromkeys(failures)))
@@ -114,9 +116,11 @@ def _point_alerts(health: Status, settings: Settings) -> Iterator[Alert]:
             yield Alert("calibration", key, problem.point, text, {"drift_db": point["drift_db"]})
 
 
-def _exceedance_alerts(site: Site, now: pd.Timestamp) -> Iterator[Alert]:
+def _exceedance_alerts(site: Site, now: pd.Timestamp, process: bool) -> Iterator[Alert]:
     settings, oldest = site.settings, _oldest(site.settings, now)
     first, last = site.calendar.date_of(oldest), site.calendar.date_of(now + timedelta(hours=1))
+    if not process and site.pending(first, last):
+        return
     found = site.exceedances(first, last)
     ends = site.calendar.segments(first, last).groupby(["date", "period"])["end"].max()
     # An L_Aeq is known only when its period is over.

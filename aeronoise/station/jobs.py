@@ -2,6 +2,7 @@
 
 import hashlib
 import threading
+import time
 from datetime import UTC, datetime
 from functools import partial
 
@@ -9,12 +10,13 @@ import orjson
 
 from aeronoise.station import work
 from aeronoise.station.bulletins import due_months
-from aeronoise.station.child import Work, run_in_child
+from aeronoise.station.child import ChildError, Work, run_in_child
 from aeronoise.station.schedule import Job, Run
 from ingest.delivery.broker import claim_port
 from noisecore.archive import Archive
 from noisecore.settings import Settings
 
+LOOK_S = 30
 COMPACT_S = 120
 ALERTS_S = 60
 DAY_S = 24 * 3600
@@ -27,8 +29,9 @@ def station_jobs(settings: Settings, archive: Archive, jobs: bool, web: bool) ->
     chosen = []
     if jobs and settings.schedule.enabled:
         every_s = settings.schedule.process_minutes * 60
+        process = _when_records_change(work.process, settings, archive, every_s)
         chosen += [
-            Job("process", every_s, _when_records_change(work.process, settings, archive), min(every_s, 5)),
+            Job("process", min(every_s, LOOK_S), process, min(every_s, 5)),
             Job("compact", COMPACT_S, _in_child(work.compact, settings), 30),
             Job("verify", DAY_S, _in_child(work.verify, settings), 600, keeps_pace=True),
             # Points get a moment to come back before they are called silent.
@@ -69,17 +72,29 @@ def _bulletins(settings: Settings, archive: Archive) -> Run:
     return run
 
 
-def _when_records_change(task: Work, settings: Settings, archive: Archive) -> Run:
-    """Also once after each start, since the configuration or the program may be new."""
+def _when_records_change(task: Work, settings: Settings, archive: Archive, rest_s: float) -> Run:
+    """At most once in `rest_s`. Also after each start, since the configuration or the program may be new."""
     done_for: str | None = None
+    due = 0.0
+    failure: str | None = None
 
     def run(_: datetime, stop: threading.Event) -> None:
-        nonlocal done_for
+        nonlocal done_for, due, failure
+        if time.monotonic() < due:
+            # Resting is no recovery.
+            if failure:
+                raise ChildError(failure)
+            return
         snapshot = archive.snapshot()
         digests = {table: snapshot.day_digests(table) for table in snapshot.tables}
         records = hashlib.sha256(orjson.dumps(digests, option=orjson.OPT_SORT_KEYS)).hexdigest()
         if digests and records != done_for:
-            run_in_child(task, settings, stop, LIMIT_S)
-            done_for = records
+            due = time.monotonic() + rest_s - 1
+            try:
+                run_in_child(task, settings, stop, LIMIT_S)
+            except ChildError as error:
+                failure = str(error)
+                raise
+            done_for, failure = records, None
 
     return run

@@ -3,6 +3,7 @@
 import logging
 import signal
 import threading
+from contextlib import suppress
 
 from noisecore.archive import Archive, upkeep
 from noisecore.errors import AeronoiseError
@@ -15,9 +16,15 @@ SWEEP_S = 2
 
 
 def process(settings: Settings, _: threading.Event) -> None:
+    from aeronoise.health.alerts import send_alerts
     from aeronoise.site import Site
 
-    Site(settings).process()
+    # Frozen, so that records which arrive meanwhile do not make the alerts build the month again.
+    site = Site(settings).frozen()
+    site.process()
+    # What cannot be sent now is retried, and reported, by the alerts job.
+    with suppress(AeronoiseError):
+        send_alerts(site)
 
 
 def compact(settings: Settings, _: threading.Event) -> None:
@@ -35,7 +42,7 @@ def alerts(settings: Settings, _: threading.Event) -> None:
     from aeronoise.health.alerts import send_alerts
     from aeronoise.site import Site
 
-    send_alerts(Site(settings))
+    send_alerts(Site(settings), process=False)
 
 
 def bulletins(months: list[Month], settings: Settings, _: threading.Event) -> None:

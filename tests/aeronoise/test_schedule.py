@@ -115,6 +115,19 @@ def test_a_station_catches_up_after_downtime(tmp_path, monkeypatch):
     assert due_months(settings, archive, since, datetime.now(UTC)) == []
 
 
+def test_processing_rests_between_runs_but_not_before_the_first(tmp_path, monkeypatch):
+    runs, stop = [], threading.Event()
+    monkeypatch.setattr("aeronoise.station.jobs.run_in_child", lambda *_: runs.append(1))
+    settings = make_settings(folder=tmp_path)
+    archive = Archive(settings.storage)
+    (job,) = (job for job in station_jobs(settings, archive, jobs=True, web=False) if job.name == "process")
+    for minute in range(3):
+        job.run(datetime.now(UTC), stop)
+        assert len(runs) == min(minute, 1)
+        event = {"point": "P", "time": f"2026-03-01 12:0{minute}", "lamax": 80}
+        archive.append("events", records("events", [event]), "test")
+
+
 def test_a_second_station_of_an_archive_runs_no_schedule(tmp_path):
     settings, archive = with_events(tmp_path, [], "[schedule]\nenabled = false")
     assert station_jobs(settings, archive, jobs=True, web=False) == []

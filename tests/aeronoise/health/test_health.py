@@ -227,6 +227,13 @@ def test_an_exceedance_reaches_both_channels_once_even_if_one_fails(site, broker
     assert webhook.login == "Basic bWU6czNjcmV0"
 
 
+def test_the_minutely_look_builds_nothing_and_alerts_once_processing_has(site, webhook):
+    add(site, "events", loud(5))
+    assert send_alerts(site, NOW, process=False) == 0
+    assert site.process()
+    assert send_alerts(site, NOW, process=False) == 1
+
+
 def test_many_at_once_make_one_alert_and_a_period_alerts_when_it_ends(site, webhook):
     add(site, "events", *(loud(minute, lamax=105) for minute in range(30)))
     assert send_alerts(site, NOW) == 1
