@@ -41,6 +41,8 @@ def find_header(rows: Sequence[tuple[int, Sequence[str]]], matcher: Matcher) -> 
             break
     if not merit[1] and matcher.by_number_only:
         return HeaderRow([""] * max(map(len, cells), default=0), [], 0, "no header", (True, 0, merit[2]))
+    if not merit[1] and "level" in matcher.kind.names and _is_time_and_level(cells):
+        return HeaderRow(["time", "level"], [], 0, "no header", (True, 2, 2))
     if not cells:
         return HeaderRow([], [], 0, "no header", merit)
     titles = [" ".join(filter(None, row)) for row in cells[:best]]
@@ -52,6 +54,12 @@ def find_header(rows: Sequence[tuple[int, Sequence[str]]], matcher: Matcher) -> 
         names = [f"{name} [{unit}]" if name and unit else name for name, unit in pairs]
         last, description = best + 1, f"{description}, units on line {lines[best + 1]}"
     return HeaderRow(names, titles, lines[last], description, merit)
+
+
+def _is_time_and_level(rows: Sequence[Sequence[str]]) -> bool:
+    """The plainest lines that a collector reads."""
+    filled = [row for row in rows if any(row)]
+    return bool(filled) and all(len(row) == 2 for row in filled) and filled[0][0][:1].isdigit()
 
 
 def _holds_units(row: Sequence[str]) -> bool:

@@ -128,6 +128,8 @@ class Matcher:
                 problems.append(str(error))
         if lacking and not self._private:
             problems.append(f"its columns are {listed(filter(None, names))}")
+            if sum(name[:1].isdigit() for name in names) > 1:
+                problems.append('if it has no header, name the columns by number: --map time="#1" and so on')
         if problems:
             raise ReadError("\n  ".join(problems))
         used = {column.index for column in columns.values()}

@@ -46,6 +46,16 @@ def test_a_file_without_a_header(read):
     assert (got.column("lamax"), got.column("point")) == ([70, 71], ["A", "A"])
 
 
+def test_a_missing_header_is_named_as_the_cause(read):
+    with pytest.raises(ReadError, match="if it has no header"):
+        read(f"A;{T};70\nA;{T};71\n")
+
+
+def test_levels_as_a_collector_reads_them_need_no_header(read):
+    got = read("20.12.2025 10:15:02;65,3\n20.12.2025 10:15:03;66\n", kind="levels", set={"point": "A"})
+    assert (got.column("level"), got.utc()[0]) == ([65.3, 66], "2025-12-20 07:15:02")
+
+
 def test_the_time_of_the_maximum_is_preferred_to_other_times(read):
     got = read(
         "point,Time,Start time,Max time,lamax\nA,2025-12-20 11:00,2025-12-20 11:00,2025-12-20 12:00,70\n"
