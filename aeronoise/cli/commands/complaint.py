@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from aeronoise.cli.options import Format, From, Lang, Out, OutputFormat, Points, To, open_site
+from aeronoise.cli.options import By, Format, From, Lang, Out, OutputFormat, Points, To, open_site
 from noisecore.errors import UsageError
 
 if TYPE_CHECKING:
@@ -32,7 +32,6 @@ Point = Annotated[str | None, typer.Option("--point", help="The point that stand
 Window = Annotated[
     str | None, typer.Option(metavar="MINUTES", help="How far to look each way: 10 at first; or 90s, 1h.")
 ]
-By = Annotated[str | None, typer.Option("--by", help="Who does this; else your login name.")]
 _AT = typer.Option(
     "--at", metavar="TIME", help="When the noise was heard; airport time unless it has an offset."
 )
