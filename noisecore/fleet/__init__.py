@@ -135,7 +135,7 @@ class Fleet:
 
     def _variant_of(self, name: str) -> str | None:
         # Four bare characters are another designator, not a variant: AN2 says nothing of AN2X.
-        if re.fullmatch(r"[A-Za-z0-9]{0,4}", name.strip()):
+        if re.fullmatch(r"[A-Za-z0-9]{0,4}", name.strip()) or self._mixes_groups(name):
             return None
         for words in readings(name):
             known = [stem for stem in stems(words) if stem in self._keys]
@@ -147,6 +147,12 @@ class Fleet:
             if known:
                 return self._keys[known[0]]
         return None
+
+    def _mixes_groups(self, name: str) -> bool:
+        """Whether this lists unlike types, as "Як-40, Ил-86" does. A short part is a suffix: "B757/100"."""
+        parts = [part for part in re.split(r"[,;/+]", name) if len(part.strip()) > 3]
+        kinds = filter(None, map(self.find, parts)) if len(parts) > 1 else ()
+        return len({(kind.engine, kind.group, kind.runup_group) for kind in kinds}) > 1
 
     def _add(self, entry: FleetEntry) -> None:
         base = self.find(entry.type)

@@ -142,3 +142,9 @@ def test_a_wrong_entry_names_the_mend(entry, message):
 @given(st.text(max_size=20))
 def test_padding_never_changes_the_answer(name):
     assert FLEET.find(f"  {name}\t") == FLEET.find(name)
+
+
+def test_a_list_of_types_is_known_only_if_their_groups_agree():
+    assert [FLEET.find(name) for name in ("Як-40, Ил-86", "Ан-24/Ту-154", "A320/B744")] == [None] * 3
+    assert FLEET.find("Ту-154, Ту-134").group == "II"
+    assert FLEET.find("Boeing 747-400/100").designator == "B744"
