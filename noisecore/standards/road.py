@@ -12,6 +12,8 @@ Ground = Literal["hard", "loose", "lawn", "shrubs"]
 REFERENCE_M = 7.5
 REFERENCE_KMH = 50.0
 BELT_LIMIT_M = 100.0
+# The manual's belts have trees of 5 to 8 m, and shield only the ground and the lower floors.
+BELT_HEIGHT_M = 8.0
 # Where the manual gives a range, the end that lowers the level least.
 GROUND_FACTORS: dict[Ground, float] = {"hard": 0.8, "loose": 1.0, "lawn": 1.1, "shrubs": 1.2}
 

@@ -105,12 +105,16 @@ def _road(one: Road, height_m: float, notes: list[str]) -> RoadResult:
     if factor != 1 and not road.ground_matters(one.distance_m, height_m):
         factor = 1
         notes.append("high_receiver")
-    if one.green_belt_m:
-        notes += ["green_belt"] + ["wide_belt"] * (one.green_belt_m > road.BELT_LIMIT_M)
+    belt_m = one.green_belt_m
+    if belt_m and height_m > road.BELT_HEIGHT_M:
+        belt_m = 0
+        notes.append("above_belt")
+    if belt_m:
+        notes += ["green_belt"] + ["wide_belt"] * (belt_m > road.BELT_LIMIT_M)
     screen = _screen(one.screen, one.distance_m, height_m, notes) if one.screen else None
     open_way = {
         "distance": -road.distance_loss(one.distance_m, factor),
-        "green_belt": -road.green_belt_loss(one.green_belt_m),
+        "green_belt": -road.green_belt_loss(belt_m),
     }
     on_the_way = open_way | {"screen": -screen.loss_db if screen else 0.0}
     vehicle_way = open_way | {"screen": -_vehicle_screen_loss(screen) if screen else 0.0}

@@ -35,8 +35,16 @@ def room_blocks(result: RoomResult, t: Wording) -> Iterator[Block]:
     yield Table(columns(t("Octave, Hz", "Октава, Гц"), *result.bands_hz, t("dBA", "дБА")), rows)
 
     yield Heading(t("Result", "Результат"))
-    reduction = t.level(result.reduction_db)
-    yield Paragraph(t(f"The room is {reduction} quieter than outdoors.", f"В помещении тише на {reduction}."))
+    gap = t.level(abs(result.reduction_db))
+    if result.reduction_db >= 0:
+        yield Paragraph(t(f"The room is {gap} quieter than outdoors.", f"В помещении тише на {gap}."))
+    else:
+        yield Paragraph(
+            t(
+                f"The formula makes the room {gap} louder than outdoors. Check insulation and absorption.",
+                f"По формуле в помещении громче на {gap}. Проверьте звукоизоляцию и звукопоглощение.",
+            )
+        )
     needs = t("the façade needs R_A of", "требуемая R_A фасада")
     yield Bullets(
         [f"{against_limit(level, t)}; {needs} {t.level(level.required_ra)}." for level in result.levels]

@@ -88,6 +88,10 @@ _NOTES = {
         "A green belt counts only if it is dense, only in its shadow, and if deciduous only in summer.",
         "Зелёная полоса действует лишь при плотной посадке, в своей тени, а лиственная только летом.",
     ),
+    "above_belt": (
+        "The receiver is higher than 8 m, out of the green belt's shadow, so the belt is not credited.",
+        "Расчётная точка выше 8 м, вне звуковой тени зелёной полосы, поэтому полоса не учтена.",
+    ),
     "wide_belt": (
         "Formula 2.4 ends at a width of 100 m; the rest of the belt is not credited.",
         "Формула 2.4 действует до ширины 100 м; остальная ширина не учтена.",

@@ -197,3 +197,16 @@ def test_a_bad_worksheet_names_the_mend(calc, kind, sheet, message):
 def test_a_name_cannot_steer_the_terminal(calc):
     out = calc("road", ROAD.replace("M1", "M\\u001b[2J") + FLOW, "--lang", "en").out
     assert "M [2J" in out
+
+
+@pytest.mark.parametrize(("height", "credit"), [(8, 4), (8.1, 0)])
+def test_a_green_belt_does_not_shield_the_upper_floors(calc, height, credit):
+    result = calc("road", f"height_m = {height}\n{ROAD}day = {{ laeq = 70 }}\ngreen_belt_m = 50").json
+    assert result["receiver"][0]["laeq"] == 70 - 10 - credit
+    assert ("above_belt" in codes(result)) == (not credit)
+
+
+def test_a_room_that_comes_out_louder_than_outdoors_is_queried(cli, tmp_path):
+    sheet = re.sub(r"insulation = \d+", "insulation = 0", ROOM).replace("area_m2 = 80", "area_m2 = 5")
+    (tmp_path / "open.toml").write_text(sheet, encoding="utf-8")
+    assert "3.0 dBA louder than outdoors" in cli("calc", "room", "open.toml").out  # 10 lg(10 / (1 + 4))
