@@ -12,12 +12,11 @@ from noisecore.geometry import Plane, airport_plane, heading_vector
 from noisecore.settings import Settings
 from noisecore.settings.airfield import Pad, Route, Runway
 from noisecore.vocabulary import runway_name
-from processing.zones.reconstruction import TAKE_OFF_ROLL_M
+from processing.zones.reconstruction import LANDING_ROLL_M, TAKE_OFF_ROLL_M
 
 ROUTE_LENGTH_M = 80_000.0
 FARTHEST_M = 200_000.0
 MAX_HALF_WIDTH_M = 3000.0
-_LANDING_ROLL_M = 2000.0
 _SAME_PLACE_M = 1.0
 
 
@@ -72,7 +71,7 @@ def route_line(route: Route, runway: Runway | None, plane: Plane) -> Line | None
     ahead = (end - threshold) / runway.length_m
     path = path[np.hypot(*(path - threshold).T) > _SAME_PLACE_M]
     if route.operation == "arrival":
-        roll = min(runway.length_m, _LANDING_ROLL_M)
+        roll = min(runway.length_m, LANDING_ROLL_M)
         return _extended(np.vstack([threshold + roll * ahead, threshold, path[::-1]]), -roll)
     # A turn may begin over the runway, but not before lift-off.
     abeam = (path[0] - threshold) @ ahead if len(path) else runway.length_m

@@ -9,7 +9,8 @@ from typing import Literal, NamedTuple
 from numpy.typing import ArrayLike
 
 from noisecore.decibels import Decibels
-from noisecore.fleet import ASSUMED, Fleet
+from noisecore.errors import ConfigError
+from noisecore.fleet import ASSUMED, RUNUP_GROUPS, Fleet
 from noisecore.standards import niisf
 from processing.zones.notes import Note, note, note_on
 
@@ -42,6 +43,11 @@ def load_of(
     estimated = kind.runup_estimated if operation == "runup" else kind.estimated
     if operation == "runup":
         row = group or kind.runup_group
+        if found and row not in RUNUP_GROUPS[found.engine]:
+            raise ConfigError(
+                f'tests: "{name}" has {found.engine} engines, so its group in NIISF table 4 is one of '
+                f"{', '.join(RUNUP_GROUPS[found.engine])}, not {row}. Omit it to use {found.runup_group}."
+            )
         load = Load(
             label, row, niisf.RUNUP_ENGINE[row], amount, niisf.RUNUP_WEIGHT[row], niisf.RUNUP_DELTA[row]
         )
@@ -104,8 +110,10 @@ def type_notes(duties: Iterable[Duty]) -> list[Note]:
     loads = sorted((load for duty in duties for load in duty.loads), key=lambda load: -load.amount)
     on_ground = {load for duty in duties if duty.operation == "runup" for load in duty.loads}
     estimated = {load: f"{load.type} ({load.group})" for load in loads if load.basis == "estimated"}
-    unknown = note_on("unknown_types", (load.type or "?" for load in loads if load.basis == "assumed"))
+    guessed = [load.type for load in loads if load.basis == "assumed"]
+    unknown = note_on("unknown_types", filter(None, guessed))
     assumed = [note(found.code, *found.values, ASSUMED.group, ASSUMED.runup_group) for found in unknown]
+    assumed += [note("no_type", ASSUMED.group, ASSUMED.runup_group)] if "" in guessed else []
     return [
         *note_on("estimated_types", (name for load, name in estimated.items() if load not in on_ground)),
         *note_on("estimated_runups", (name for load, name in estimated.items() if load in on_ground)),

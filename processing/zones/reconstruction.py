@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from noisecore.decibels import Decibels, Floats
 
 TAKE_OFF_ROLL_M = 2000.0
+LANDING_ROLL_M = 2000.0
 _TOUCHDOWN_M = 300.0
 
 _REFERENCE_M = 300.0
@@ -66,6 +67,7 @@ def flight_level(
         height = np.maximum(along - TAKE_OFF_ROLL_M, 0) * profile.gradient
         source = _TAKE_OFF_DB - np.interp(height, _CUTBACK_HEIGHTS_M, (0, _CUTBACK_DB))
     elif operation == "arrival":
+        offset = np.hypot(offset, np.minimum(along + LANDING_ROLL_M, 0))
         height = np.maximum(along + _TOUCHDOWN_M, 0) * profile.gradient
         source = np.full(along.shape, _APPROACH_DB)
     else:

@@ -28,6 +28,7 @@ HEARD_COLUMNS = [
     "route",
     "aircraft_type",
     "counted",
+    "movement_time",
 ]
 
 _KIND = ["period", "operation", "runway", "route", "pad", "aircraft_type"]
@@ -59,12 +60,14 @@ def with_heard_flights(movements: pd.DataFrame, events: pd.DataFrame) -> tuple[p
     """Movements, and on dates that have none, the flights that events name."""
     flown = movements["date"][movements["operation"] != "runup"]
     named = events["counted"] & events["flight"].notna() & events["operation"].notna()
+    # A flight logged just before a date begins is heard on that date, and must not count twice.
+    named &= events["movement_time"].isna()
     heard = events[named & (events["operation"] != "runup") & ~events["date"].isin(flown)]
     if heard.empty:
         return movements, []
     heard = heard.sort_values("time")
     gaps = heard.groupby(["flight", "operation"])["time"].diff().dt.total_seconds()
-    flights = heard[~(gaps <= _ONE_FLIGHT_S)].drop(columns="counted")
+    flights = heard[~(gaps <= _ONE_FLIGHT_S)].drop(columns=["counted", "movement_time"])
     return pd.concat([movements, flights], ignore_index=True), [
         note("heard_flights", heard["date"].nunique())
     ]

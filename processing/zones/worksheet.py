@@ -1,5 +1,6 @@
 """A worksheet: one place's routes, pads and traffic, assessed with no configuration."""
 
+import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Annotated, Literal, Self
@@ -19,11 +20,27 @@ from processing.zones.curves import AlongKm, Curves, DistanceM, HeightM, read_ch
 from processing.zones.duty import Duty, Load, load_of, runway_duty, type_notes
 from processing.zones.notes import note, note_on
 
+# The standard's tables mark a group as jet or propeller with a Cyrillic letter, which scans turn Latin.
+_ENGINE_MARKS = {"р": "jet", "p": "jet", "в": "propeller"}
+
 
 class SheetTraffic(Traffic):
     """`pnl` is a foreign type's perceived noise level at this place, in PNdB."""
 
     pnl: Annotated[float, Field(ge=20, le=170)] | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _marked_group(cls, entry: object) -> object:
+        if not isinstance(entry, dict):
+            return entry
+        marked = re.fullmatch(r"([iv]+) ?([рpв])", str(entry.get("group")).strip().lower())
+        if marked is None:
+            return entry
+        engine = _ENGINE_MARKS[marked[2]]
+        if entry.get("engine", engine) != engine:
+            raise ValueError(f'group "{entry["group"]}" is for {engine} aircraft; remove engine')
+        return entry | {"group": marked[1], "engine": engine}
 
 
 class Beside(Section):
@@ -147,11 +164,17 @@ def assess_sheet(sheet: Worksheet) -> Assessment:
             mixed.append(own[0].name)
 
     notes = origin_notes(terms) + type_notes(duties) + note_on("mixed_pad", mixed)
+    notes += note_on("long_runups", (duty.name for duty in duties if _outlasts_period(duty)))
     if any(entry.pnl is not None for route in sheet.routes for entry in route.traffic):
         notes.append(note("pnl"))
     figures = figures_of(terms) if sheet.has_place else {}
     zone = niisf.zone_of(figures) if figures else None
     return Assessment(terms, figures, zone, notes, duties if sheet.boundaries else [], sheet.title)
+
+
+def _outlasts_period(duty: Duty) -> bool:
+    minutes = sum(load.amount for load in duty.loads)
+    return duty.operation == "runup" and minutes > 60 * niisf.PERIOD_HOURS[duty.period]
 
 
 def _own_reading(curves: Curves, route: SheetRoute) -> Reading | None:

@@ -44,6 +44,14 @@ _NOTES = {
         "Неизвестные типы приняты за реактивные группы {1} (при опробовании — {2}); "
         "добавьте их в [[fleet]]: {0}.",
     ),
+    "no_type": (
+        "Movements with no aircraft type are taken as jets of group {0} (group {1} in run-ups).",
+        "Операции без типа ВС приняты за реактивные группы {0} (при опробовании — {1}).",
+    ),
+    "long_runups": (
+        "Run-ups add up to more than the whole day or night on pad {0}. Give minutes on an average day.",
+        "На МО {0} опробования в сумме длиннее всего дня или ночи. Задайте минуты за средние сутки.",
+    ),
     "pnl": (
         "For foreign types L_A = PNL − 13, and K is scaled from group II by the slope of formula 2.",
         "Для зарубежных типов L_A = PNL − 13, а K пересчитан от группы II по наклону формулы (2).",

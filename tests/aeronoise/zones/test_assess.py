@@ -207,6 +207,20 @@ def test_holding_and_landing_use_the_landing_k(assess):
     assert [term["reduced_flights"] for term in found["terms"]] == [7.5, 7.5]
 
 
+def test_groups_as_the_standard_writes_them(assess):
+    """Route 1 of table 7."""
+    found = assess(
+        route("reduced_level = 70", '{ group = "IIр", day = 3 }, { group = "IIIв", day = 4 }')
+    ).json
+    assert found["terms"][0]["reduced_flights"] == 3.92
+
+
+@pytest.mark.parametrize(("minutes", "notes"), [(480, 0), (481, 1)])
+def test_run_ups_longer_than_their_period_are_queried(assess, minutes, notes):
+    found = assess(f'[[runups]]\nreduced_level = 60\ntests = [{{ group = "I", night = {minutes} }}]').json
+    assert sum("more than the whole" in text for text in found["notes"]) == notes
+
+
 def test_estimated_and_unknown_groups_are_named_and_can_be_overridden(assess):
     sheet = route("reduced_level = 70", '{ type = "A320", day = 1 }, { type = "Zeppelin", day = 1 }')
     estimated, unknown = assess(sheet).json["notes"]
@@ -244,6 +258,8 @@ def test_csv_ends_with_the_totals(assess):
         ),
         ('[[runups]]\nangle_deg = 90\ntests = [{ group = "I", day = 1 }]', "angle_deg and distance_m"),
         ('[[runups]]\nreduced_level = 60\ntests = [{ group = "VII", day = 1 }]', "'VI'"),
+        ('[[runups]]\nreduced_level = 60\ntests = [{ type = "Ан-24", group = "I", day = 1 }]', "IV, V, VI"),
+        (route("reduced_level = 70", '{ group = "IIIв", engine = "jet", day = 1 }'), "remove engine"),
     ],
 )
 def test_bad_worksheets(assess, sheet, message):

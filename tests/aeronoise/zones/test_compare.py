@@ -155,3 +155,18 @@ def test_a_log_that_fits_no_route_leaves_the_plan_and_a_misspelt_point_is_named(
     )
     assert rows(found)[0]["predicted_laeq"] == pytest.approx(49 + 10 - 12.8)
     assert (codes(found)["plan_at"], codes(found)["strange_points"]) == (("P",), ("PP",))
+
+
+def test_flights_with_no_type_are_not_called_an_unknown_type(airport):
+    flights = [flight | {"aircraft_type": None} for flight in airport.flights("2024-03-05", 3, route="2")]
+    site = airport.site(airport.route("2", READING), movements=flights, events=airport.heard(flights, "P"))
+    found = codes(compare(site))
+    assert found["no_type"] == ("III", "II") and "unknown_types" not in found
+
+
+def test_a_flight_heard_on_the_next_date_counts_once(airport):
+    [flight] = airport.flights("2024-03-05", 1, route="2")
+    event = {"point": "P", "time": "2024-03-06 07:00:20", "lamax": 78, "flight": flight["flight"]}
+    movements = [flight | {"time": "2024-03-06 06:59"}]
+    found = compare(airport.site(airport.route("2", READING), movements=movements, events=[event]))
+    assert "heard_flights" not in codes(found) and math.isnan(rows(found)[0]["predicted_laeq"])

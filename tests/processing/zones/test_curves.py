@@ -88,3 +88,7 @@ def test_the_nearest_pass_is_the_distance_to_the_line(seed):
     nearest = np.full(50, np.inf)
     np.minimum.at(nearest, index, offset)
     assert nearest == pytest.approx(shapely.distance(shapely.LineString(line.xy), shapely.points(x, y)))
+
+
+def test_a_landing_ends_with_its_roll():
+    assert CURVES.flight("arrival", -5000, 0, 0) == pytest.approx(CURVES.flight("arrival", -2000, 3000, 0))
