@@ -7,7 +7,9 @@ import pandas as pd
 
 from aeronoise.site import Points, Site
 from noisecore.archive.files import to_frame
+from noisecore.decibels import exceeds
 from processing import flags
+from processing.limits import limits_for
 
 EVENTS_BRIEF = [
     *("point", "time", "lamax", "sel", "duration", "source", "flight", "aircraft_type", "operation"),
@@ -16,6 +18,7 @@ EVENTS_BRIEF = [
 EVENTS = [
     *EVENTS_BRIEF,
     *("date", "period", "counted", "exposure", "method", "background", "airline", "runway", "route"),
+    *("registration", "pad", "matched_by", "movement_time", "delay_s", "usual_delay_s", "reason_code"),
     *("runner_up", "reason", "slant_m", "height_m", "speed_ms", "wind_ms", "wind_direction"),
     *("temperature_c", "humidity", "precipitation", "origin"),
 ]
@@ -77,10 +80,27 @@ def processing_warnings(
         )
     if conflicts:
         yield f"Warning: {conflicts} events came in differing versions (conflict); the later one is used."
+    yield from finding_warnings(site, first, last, points)
+
+
+def finding_warnings(site: Site, first: date | None, last: date | None, points: Points) -> Iterator[str]:
     messages = site.findings(first, last, points)["message"]
     yield from (f"Warning: {message}" for message in messages.head(_SHOWN_NAMES))
     if len(messages) > _SHOWN_NAMES:
         yield f"{len(messages) - _SHOWN_NAMES} more findings: see `aeronoise findings`."
+
+
+def exceedance_warnings(site: Site, first: date | None, last: date | None, points: Points) -> Iterator[str]:
+    """Why a list of exceedances may be too short."""
+    loud = site.loud_events(first, last, points)
+    loud = loud[(loud["source"] == "other") & ~flags.has(loud["flags"], "excluded")]
+    loud = loud[exceeds(loud["lamax"], limits_for(loud, "lamax", site.settings)["limit"])]
+    if len(loud):
+        yield (
+            f"Warning: {len(loud)} events above the L_Amax limit, at {some_of(sorted(set(loud['point'])))}, "
+            "match no flight and are not listed. `aeronoise events` shows them with the source other."
+        )
+    yield from finding_warnings(site, first, last, points)
 
 
 def some_of(names: list[str]) -> str:

@@ -151,10 +151,14 @@ class Site:
         site = self.frozen()
         site.months(first, last)
         monday = first and first - timedelta(days=first.weekday())
-        loud = pc.field("lamax") > lowest_lamax_limit(self.settings) - 0.1
-        events = site.table("events", monday, last, points, EVENT_COLUMNS, loud)
+        events = site.loud_events(monday, last, points)
         found = exceedances(events, site.periods(monday, last, points), self.settings)
         return found[found["date"] >= pd.Timestamp(first)].reset_index(drop=True) if first else found
+
+    def loud_events(self, first: date | None, last: date | None, points: Points) -> pd.DataFrame:
+        """Those that may be above a limit."""
+        loud = pc.field("lamax") > lowest_lamax_limit(self.settings) - 0.1
+        return self.table("events", first, last, points, EVENT_COLUMNS, loud)
 
     def verdicts(
         self, first: date | None = None, last: date | None = None, points: Points = None

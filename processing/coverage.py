@@ -16,6 +16,19 @@ NEAR_HEARTBEAT_S = 120
 # A point that usually hears this many events a day was off, not quiet, on a day with none.
 BUSY_EVENTS_A_DAY = 20
 
+SPARSE_SHARE = 0.1
+
+
+def suspiciously_quiet(dates: pd.DataFrame) -> NDArray[np.bool_]:
+    """Dates with a tenth of a busy point's usual events, and no levels to show that it listened.
+
+    The runway in use may explain it, or a dead meter may, so the time stays measured and is only marked.
+    """
+    measured_s = dates["measured_s"].where(dates["measured_s"] > 0)
+    a_day = (dates["events"] + dates["unmatched"]) / measured_s * 86400
+    usual = a_day.groupby("point").transform("median")
+    return np.asarray((usual >= BUSY_EVENTS_A_DAY) & (a_day < SPARSE_SHARE * usual) & (dates["total_s"] == 0))
+
 
 def heartbeat_seconds(heartbeats: pd.DataFrame) -> Floats:
     """The time that each heartbeat vouches for; none if it reports a fault."""
@@ -23,11 +36,12 @@ def heartbeat_seconds(heartbeats: pd.DataFrame) -> Floats:
 
 
 class Coverage:
-    """Measured time within consecutive slots (start, end, date, calendar_date)."""
+    """Measured time within consecutive slots (start, end, date, period, calendar_date)."""
 
     def __init__(self, slots: pd.DataFrame) -> None:
         self._starts, self._ends = epoch_seconds(slots["start"]), epoch_seconds(slots["end"])
         self._date = pd.factorize(slots["date"])[0]
+        self._by_day = (slots["period"] == "day").to_numpy()
         self._calendar_date = pd.factorize(slots["calendar_date"])[0]
 
     def measured(self, events: Floats, beats: Floats, beat_seconds: Floats) -> Spans:
@@ -39,6 +53,9 @@ class Coverage:
         has_beats = np.isin(self._date, self._date[self._slots_of(beats - 1e-3)])
         presumed = np.isin(self._date, self._date[event_slots]) & ~has_beats
         a_day = np.bincount(self._calendar_date[event_slots], minlength=self._calendar_date[-1] + 1)
+        # Data that begins after midnight shows that the night was measured, but not the day before it.
+        lately = a_day + np.r_[0, a_day[:-1]]
+        presumed &= ~self._by_day | (lately[self._calendar_date] > 0)
         if a_day.any() and np.median(a_day[a_day > 0]) >= BUSY_EVENTS_A_DAY:
             presumed &= a_day[self._calendar_date] > 0
         vouched = Spans.of(beats - beat_seconds, beats, BRIDGE_S)

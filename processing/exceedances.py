@@ -4,10 +4,11 @@ import numpy as np
 import pandas as pd
 
 from noisecore.decibels import exceeds, rounded
+from noisecore.periods import Calendar
 from noisecore.settings import Settings
 from noisecore.standards import gost
 from processing import flags
-from processing.levels import levels
+from processing.levels import LARGE_SHARE, with_coverage
 from processing.limits import limits_for
 from processing.sums import PERIOD_KEY
 
@@ -82,14 +83,14 @@ def _loud_events(events: pd.DataFrame, settings: Settings) -> pd.DataFrame:
 
 
 def _loud_periods(sums: pd.DataFrame, settings: Settings) -> pd.DataFrame:
-    daily = levels(sums, settings, (), None, None)[[*PERIOD_KEY, "laeq", "coverage", "notes"]]
-    periods = daily.merge(sums, on=PERIOD_KEY)
+    periods = with_coverage(sums, Calendar.of(settings))
+    periods["laeq"] = gost.equivalent_level(periods["energy"], periods["measured_s"])
     periods = periods.join(limits_for(periods, "laeq", settings))
     loud = periods[exceeds(periods["laeq"], periods["limit"])]
     beyond_doubt = exceeds(gost.equivalent_level(loud["confirmed_energy"], loud["measured_s"]), loud["limit"])
     doubts: flags.Marks = {
         "few_measurements": loud["events"] < gost.MIN_MEASUREMENTS,
-        "low_coverage": flags.has(loud["notes"], "low_coverage"),
+        "low_coverage": loud["low"],
         "incomplete": loud["future_s"] > 0,
         "provisional": ~beyond_doubt & (loud["provisional_events"] > 0),
         "flagged_events": ~beyond_doubt & (loud["provisional_events"] < loud["events"]),
@@ -99,5 +100,7 @@ def _loud_periods(sums: pd.DataFrame, settings: Settings) -> pd.DataFrame:
         value=loud["laeq"],
         supersonic=loud["supersonic"] > 0,
         confirmed=~flags.any_of(doubts),
-        reason_codes=flags.joined(doubts | {"method_1": flags.has(loud["notes"], "method_1")}, loud.index),
+        reason_codes=flags.joined(
+            doubts | {"method_1": loud["auto_energy_1"] >= LARGE_SHARE * loud["energy"]}, loud.index
+        ),
     )

@@ -22,6 +22,7 @@ MEANINGS = {
     "outage": "during a declared outage",
     "excluded": "excluded by an operator",
     "low_coverage": "coverage under 70 %",
+    "sparse": "far fewer events than usual, so the point may have been off",
     "incomplete": "the period has not ended",
     "unmatched": "unmatched events hold a large share of the energy",
     "lacking": "some events lack the method's input and are left out",

@@ -12,6 +12,7 @@ from noisecore.periods import Calendar
 from noisecore.settings import Settings
 from noisecore.standards.gost import equivalent_level
 from processing import flags
+from processing.coverage import SPARSE_SHARE
 from processing.sums import PERIOD_KEY, added_up
 from processing.uncertainty import expanded_uncertainty
 
@@ -60,6 +61,7 @@ def levels(
     uncertainty = expanded_uncertainty(table, coverage, classes, shares["1"], shares["2"])
     notes = {
         "low_coverage": coverage.round(6) < MIN_COVERAGE,
+        "sparse": table["sparse_s"] > SPARSE_SHARE * table["measured_s"],
         "incomplete": table["future_s"] > 0,
         "provisional": table["provisional_events"] > 0,
         "unmatched": unmatched_share >= LARGE_SHARE,
@@ -99,6 +101,20 @@ def _day_evening_night(table: pd.DataFrame, suffix: str) -> dict[str, decibels.D
     }
 
 
+def with_coverage(sums: pd.DataFrame, calendar: Calendar) -> pd.DataFrame:
+    """The sums of single days and nights, with `coverage` and whether it is `low`."""
+    first, last = (sums["date"].min().date(), sums["date"].max().date()) if len(sums) else [date.today()] * 2
+    table = sums.merge(_lengths(calendar, first, last), on=["date", "period"])
+    coverage = (table["measured_s"] / table["length_s"]).clip(upper=1)
+    return table.assign(coverage=coverage, low=coverage.round(6) < MIN_COVERAGE)
+
+
+def _lengths(calendar: Calendar, first: date, last: date) -> pd.DataFrame:
+    segments = calendar.segments(first, last)
+    segments["length_s"] = (segments["end"] - segments["start"]).dt.total_seconds()
+    return segments.groupby(["date", "period"], as_index=False)[["length_s"]].sum()
+
+
 def _totals(
     sums: pd.DataFrame,
     calendar: Calendar,
@@ -118,15 +134,12 @@ def _totals(
         starts = dates.dt.to_period(unit).dt.start_time.dt.as_unit("us")
         return starts.where(np.full(len(dates), by != "all"), pd.Timestamp(first))
 
-    segments = calendar.segments(first, last)
-    segments = segments.assign(
-        date=span_of(segments["date"]), length_s=(segments["end"] - segments["start"]).dt.total_seconds()
-    )
-    lengths = segments.groupby(["date", "period"], as_index=False)[["length_s"]].sum()
+    lengths = _lengths(calendar, first, last)
+    lengths = lengths.groupby([span_of(lengths["date"]), "period"])[["length_s"]].sum().reset_index()
     names = pd.DataFrame({"point": pd.array(sorted({*points, *sums["point"].unique()}), dtype="str")})
     measured = added_up(sums.assign(date=span_of(sums["date"])), PERIOD_KEY)
     table = names.merge(lengths, how="cross").merge(measured, how="left", on=PERIOD_KEY)
-    table = table.fillna(dict.fromkeys(measured.columns.drop([*PERIOD_KEY, "lamax"]), 0))
+    table = table[[*PERIOD_KEY, "lamax"]].join(table.drop(columns=[*PERIOD_KEY, "lamax"]).fillna(0))
     both = pd.concat([table, added_up(table, ["point", "date"]).assign(period="24h")])
     both["order"] = both["period"].map(_PERIOD_ORDER)
     return both.sort_values(["point", "date", "order"], ignore_index=True).drop(columns="order")

@@ -33,21 +33,22 @@ def process_month(
         return read(kind, since or start - before, end + after)
 
     def of_month(table: pd.DataFrame) -> pd.DataFrame:
-        table = table[(table["time"] >= start) & (table["time"] < end)].reset_index(drop=True)
-        return table.join(calendar.label(table["time"]))
+        table = _between(table, start, end)
+        labels = calendar.label(table["time"])
+        return table.assign(date=labels["date"], period=labels["period"])
 
     movements = records("movements")
     earlier = movements["time"][movements["time"] < start - DAY]
     since = start - DAY if earlier.empty else earlier.iloc[-LEARNING_MOVEMENTS:].iloc[0]
     matched = correlate(
-        _in_a_fixed_order(records("events", since), ["point"]),
+        _in_a_fixed_order(records("events", since), ["point"]).drop(columns="import_id"),
         _in_a_fixed_order(movements[movements["time"] >= since - HOUR], ["flight", "operation"]),
         records("tracks"),
         records("overrides", since),
         settings,
     )
     weather = Weather(records("weather"), settings.validity)
-    events = matched.events[matched.events["time"] >= start - DAY].reset_index(drop=True)
+    events = _between(matched.events, start - DAY, end + DAY)
     events = with_exposures(events, Fleet(settings.fleet), settings.methods)
     events = with_validity(events, weather, downtime, settings.validity)
     hours = hourly_sums(events, records("heartbeats"), weather, downtime, calendar, month.first, month.last)
@@ -59,6 +60,14 @@ def process_month(
         "learnt": matched.learnt.assign(month=str(month)),
         "findings": of_month(matched.findings),
     }
+
+
+def _between(table: pd.DataFrame, start: pd.Timestamp, end: pd.Timestamp) -> pd.DataFrame:
+    """A slice of a table in time order, which unlike a filter copies nothing."""
+    if not table["time"].is_monotonic_increasing:
+        table = table.sort_values("time", kind="stable")
+    first, stop = table["time"].searchsorted([start, end])
+    return table.iloc[first:stop].reset_index(drop=True)
 
 
 def _in_a_fixed_order(records: pd.DataFrame, ties: list[str]) -> pd.DataFrame:

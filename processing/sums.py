@@ -9,7 +9,7 @@ from noisecore import decibels
 from noisecore.decibels import Floats
 from noisecore.periods import ONE_DAY, Calendar, epoch_seconds
 from processing import flags
-from processing.coverage import Coverage, heartbeat_seconds
+from processing.coverage import Coverage, heartbeat_seconds, suspiciously_quiet
 from processing.downtime import spans_of
 from processing.weather import Weather
 
@@ -74,10 +74,12 @@ def hourly_sums(
         total_energy=grid.total(beat_cells, total_s * decibels.energy(heartbeats["laeq"])),
     )
     wanted = table["date"].between(pd.Timestamp(first), pd.Timestamp(last))
-    alive = (
-        (table["measured_s"] + table["set_aside"]).groupby([table["point"], table["date"]]).transform("sum")
-    )
-    return table[wanted & (alive > 0)].reset_index(drop=True)
+    table = table[wanted].reset_index(drop=True)
+    dates = table.groupby(["point", "date"])[["measured_s", "total_s", "events", "unmatched", "set_aside"]]
+    totals, of_row = dates.sum(), dates.ngroup().to_numpy()
+    table["sparse_s"] = table["measured_s"] * suspiciously_quiet(totals)[of_row]
+    alive = (totals["measured_s"] + totals["set_aside"] > 0).to_numpy()
+    return table[alive[of_row]].reset_index(drop=True)
 
 
 class _Grid:

@@ -5,19 +5,19 @@ import pandas as pd
 
 from noisecore import decibels
 from noisecore.decibels import exceeds, rounded
+from noisecore.periods import Calendar
 from noisecore.settings import Settings
 from noisecore.standards import gost
-from processing.levels import MIN_COVERAGE, levels
+from processing.levels import with_coverage
 from processing.limits import limits_for
-from processing.sums import PERIOD_KEY
 
 _KEY = ["point", "period"]
 
 
 def _measurements(sums: pd.DataFrame, settings: Settings) -> pd.DataFrame:
     """The days and nights that were measured well enough to count as one measurement each."""
-    daily = levels(sums, settings, (), None, None)[[*PERIOD_KEY, "coverage"]].merge(sums, on=PERIOD_KEY)
-    return daily[(daily["coverage"].round(6) >= MIN_COVERAGE) & (daily["future_s"] == 0)]
+    daily = with_coverage(sums, Calendar.of(settings))
+    return daily[~daily["low"] & (daily["future_s"] == 0)]
 
 
 def verdicts(

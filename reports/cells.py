@@ -8,7 +8,14 @@ import pandas as pd
 from reports.model import Cell, Column, Rows, Table, Tone
 from reports.wording import NBSP, NOTHING, Row, Wording, capital, missing
 
-MARKS = {"low_coverage": "*", "provisional": "†", "method_1": "‡", "unmatched": "◊", "incomplete": "¶"}
+MARKS = {
+    "low_coverage": "*",
+    "provisional": "†",
+    "method_1": "‡",
+    "unmatched": "◊",
+    "incomplete": "¶",
+    "sparse": "?",
+}
 TONES: dict[Any, Tone] = {
     "exceeds": "bad",
     "violation": "bad",

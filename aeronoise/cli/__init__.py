@@ -79,6 +79,8 @@ def main(arguments: list[str] | None = None) -> None:
     """Exit 0 on success, 1 on failure or refused rows, 2 on a wrong call."""
     # The arrays here are too small for BLAS threads, which only cost start-up time and CPU.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Arrow then shares freed memory with numpy, instead of each keeping its own.
+    os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             # Output is the same on every system, and no code page can refuse a name or a zone's letter.

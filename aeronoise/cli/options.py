@@ -43,6 +43,7 @@ To = Annotated[date | None, typer.Option("--to", parser=parse_date, metavar="DAT
 Points = Annotated[list[str] | None, typer.Option("--point", help="Only this point; may be repeated.")]
 Format = Annotated[OutputFormat, typer.Option("--format", help="How to print the result.")]
 Out = Annotated[Path | None, typer.Option("--out", metavar="DIR", help="Folder to write to.")]
+By = Annotated[str | None, typer.Option("--by", help="Who does this; else your login name.")]
 Lang = Annotated[Language | None, typer.Option("--lang", help="Language of the document.")]
 
 

@@ -18,6 +18,7 @@ from processing.correlation.verdicts import Reason, Verdicts
 
 # Tracks overrule the log at a point once they explain this share of its events during tracked hours.
 _TRACKS_TRUSTED, _TRACKED_S = 0.1, 300
+_UNSUPPORTED_CONFIDENCE = 0.5
 
 
 def by_tracks(
@@ -96,7 +97,8 @@ def by_log(
         own = claims.movement[choice.pair[alone]]
         nearest = traffic.nearest_other(noises.seconds[alone], own, settings.correlation.max_delay_s)
         verdicts.runner_up[alone] = np.append(rows, -1)[nearest]
-        verdicts.confidence[found] = choice.confidence[found]
+        most = np.where(matcher.unsupported(choice.pair[found]), _UNSUPPORTED_CONFIDENCE, 1)
+        verdicts.confidence[found] = np.minimum(choice.confidence[found], most)
         no_flight, as_other = chances(claims.event, claims.claim, claims.rival)[1], matcher.as_other
     _by_lasting(verdicts, flights, lasting, no_flight, as_other)
 

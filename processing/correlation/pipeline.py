@@ -26,6 +26,8 @@ from processing.correlation.tracks.movements import with_derived
 from processing.correlation.verdicts import Reason, Verdicts, described
 
 MOVEMENTS = KINDS["movements"]
+# What other systems write for a flight that they could not name.
+_NO_FLIGHT = r"[\s?*_.0-]*|unk(n|nown)?|n/?a|none|null|zzzz?|н/д|нет|неизв(\.|ест[а-я]*)?|не ?опознан[а-я]*"
 
 
 @dataclass(frozen=True)
@@ -44,6 +46,9 @@ def correlate(
     settings: Settings,
 ) -> Correlated:
     """Give each event its source and flight. An operator outranks the sender, then tracks, then the log."""
+    events = events.assign(
+        flight=events["flight"].mask(events["flight"].str.fullmatch(_NO_FLIGHT, case=False))
+    )
     verdicts = Verdicts(len(events))
     verdicts.reason[events["flight"].notna().to_numpy()] = Reason.sender
     decided, findings = apply_decisions(events.reset_index(drop=True), overrides, verdicts)

@@ -60,6 +60,10 @@ TERMS: dict[str, dict[str, tuple[str, str]]] = {
         "excluded": ("excluded by an operator", "исключено оператором"),
         "low_coverage": ("coverage under 70 %", "полнота данных ниже 70 %"),
         "incomplete": ("the period has not ended", "период не завершён"),
+        "sparse": (
+            "far fewer events than usual, so the point may have been off",
+            "событий намного меньше обычного: пункт мог не работать",
+        ),
         "unmatched": (
             "events with no flight hold a large share of the energy and are left out",
             "значительная доля энергии приходится на неопознанные события, которые не учтены",

@@ -73,6 +73,13 @@ def test_a_wrong_call_exits_2(tmp_path, cli, call):
     assert cli(*call).code == 2
 
 
+def test_a_loud_event_without_a_flight_is_not_passed_over_in_silence(tmp_path, cli):
+    log = [{"time": "2024-05-10 09:00", "flight": "AFL1", "operation": "departure"}]
+    make_site(tmp_path, movements=log, events=[flyover("2024-05-10 12:00", 90, flight=None)])
+    result = cli("exceedances", "--format", "json")
+    assert result.json == [] and "1 events above the L_Amax limit, at A, match no flight" in result.err
+
+
 def test_a_missing_configuration_points_to_init(cli):
     result = cli("levels")
     assert result.code == 1 and "aeronoise init" in result.err

@@ -97,6 +97,21 @@ def test_a_busy_points_data_ending_at_midnight_is_no_quiet_night(tmp_path):
     assert row(site, "2024-05-10", "night").coverage == 1 / 8
 
 
+def test_data_that_begins_after_midnight_is_no_quiet_day_before(tmp_path):
+    site = make_site(tmp_path, events=[flyover(f"2024-05-10 {hour}:00", sel=90) for hour in ("02", "12")])
+    assert row(site, "2024-05-09", "day").coverage == 0
+    assert row(site, "2024-05-01", "day", by="month").laeq == laeq(DAY_S, 90)
+
+
+def test_a_busy_points_nearly_empty_date_is_marked(tmp_path):
+    counts = {10: 30, 11: 2, 12: 30, 13: 4, 14: 30}
+    times = [
+        t for day, n in counts.items() for t in pd.date_range(f"2024-05-{day} 12:00", periods=n, freq="min")
+    ]
+    site = make_site(tmp_path, '[periods]\nnight = "calendar"', events=[flyover(t, sel=90) for t in times])
+    assert [row(site, f"2024-05-{day}", "day").notes for day in counts] == ["", "sparse", "", "", ""]
+
+
 def test_heartbeats_give_the_measured_time_and_total_noise(tmp_path):
     heartbeats = beats("2024-05-10 07:00", 240, laeq=50) + beats("2024-05-10 11:00", 240, laeq=60)
     heartbeats += beats("2024-05-10 15:00", 60, laeq=0, fault="stuck")

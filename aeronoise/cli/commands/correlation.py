@@ -6,8 +6,7 @@ from typing import Annotated
 
 import typer
 
-from aeronoise.cli.commands.complaint import By
-from aeronoise.cli.options import Format, From, OutputFormat, Points, To, open_site
+from aeronoise.cli.options import By, Format, From, OutputFormat, Points, To, open_site
 from noisecore.errors import UsageError
 
 app = typer.Typer()

@@ -107,9 +107,11 @@ def levels(
     emit(table if wide or format != OutputFormat.table else table[listings.LEVELS_BRIEF], format)
     for warning in listings.level_warnings(table):
         warn(warning)
-    if (table["notes"].str.contains("method_1")).any():
-        for warning in listings.processing_warnings(site, first, last, points):
-            warn(warning)
+    by_table_2 = table["notes"].str.contains("method_1").any()
+    for warning in (listings.processing_warnings if by_table_2 else listings.finding_warnings)(
+        site, first, last, points
+    ):
+        warn(warning)
     if absent := set(points or ()) - set(table["point"][table["coverage"] > 0]):
         warn(f"Warning: nothing was measured at {listings.some_of(sorted(absent))} on these dates.")
 
@@ -130,13 +132,15 @@ def exceedances(
     Example: aeronoise exceedances --from 2022-12-01 --to 2022-12-31 --status violation
     """
     from aeronoise import listings
-    from aeronoise.cli.output import emit
+    from aeronoise.cli.output import emit, warn
 
-    site = open_site()
+    site = open_site().frozen()
     table = site.exceedances(first, last, points)
     table = table[table["status"] == status] if status else table
     shown = table if wide or format != OutputFormat.table else table[listings.EXCEEDANCES_BRIEF]
     emit(shown, format, site.settings.airport.timezone)
+    for warning in listings.exceedance_warnings(site, first, last, points):
+        warn(warning)
 
 
 @app.command()

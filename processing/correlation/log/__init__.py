@@ -18,11 +18,12 @@ from processing.correlation.noises import Noises
 
 _ROUGH_STEPS, _STEPS_BEFORE_VARIANTS, _STEPS_WITH_VARIANTS = 2, 2, 4
 _SAMPLE_MOVEMENTS, _SAMPLE_OF_A_WAY = 3000, 80
-_CHUNK_MOVEMENTS, _LAST_ROUNDS = 500, 2
+_CHUNK_MOVEMENTS, _CHUNK_PAIRS, _LAST_ROUNDS = 500, 50_000, 2
 # Pairs less probable than these are not weighed any more, and not learnt from.
 _HOPELESS, _NEGLIGIBLE = 0.0015, 0.02
 # A movement whose pairs are all this probable point by point needs no finer weighing.
 _SETTLED = 0.99
+_LIKE_MATCHES = 5
 _KNOWN_RIVAL = 1e-9
 # A faint aircraft must not pass for another noise by its level alone, since that counts for little elsewhere.
 _OTHER_SOUND_WEIGHT = 0.6
@@ -75,6 +76,13 @@ class LogMatcher:
         self._weigh_all_finely()
         return Claims(self.pairs.event, self.pairs.slots(), self.claim, self.rival, self.pairs.movement)
 
+    def unsupported(self, chosen: Ints) -> Mask:
+        """Of the chosen pairs, those against the first guess with too few like them to overrule it."""
+        pairs = self.pairs.take(chosen)
+        cell = self.setting.traffic.way[pairs.movement] * self.setting.noises.points + pairs.point
+        odd = self.learner.guess.contradicts(self.setting, pairs)
+        return np.asarray(odd & (np.bincount(cell, odd)[cell] < _LIKE_MATCHES))
+
     def _use(self, background: Background) -> None:
         self.background, self.as_aircraft = background, background.as_aircraft
         self.as_other = background.as_other(_OTHER_SOUND_WEIGHT)
@@ -92,9 +100,13 @@ class LogMatcher:
 
     def _weigh_roughly(self) -> None:
         """Each point on its own, with one variant and no timing error, which is cheap."""
-        pairs, cells = self.pairs, self.setting.cells(self.pairs)
-        delay = self.model.delay.take(cells * len(self.setting.delays) + self.setting.bins(pairs))
-        weight = delay * self.model.odds(self.setting, pairs, cells, self.as_aircraft)[:, 0]
+        pairs, weight = self.pairs, np.empty(len(self.pairs))
+        for first in range(0, len(pairs), _CHUNK_PAIRS):
+            rows = slice(first, first + _CHUNK_PAIRS)
+            chunk = pairs.take(rows)
+            cells = self.setting.cells(chunk)
+            delay = self.model.delay.take(cells * len(self.setting.delays) + self.setting.bins(chunk))
+            weight[rows] = delay * self.model.odds(self.setting, chunk, cells, self.as_aircraft)[:, 0]
         self.claim = propagate(pairs.event, pairs.slots(), weight, weight, self.rival, rounds=2)
         self._prune()
 

@@ -8,6 +8,7 @@ from scipy.special import expit
 from noisecore.settings import Settings
 from processing.correlation.arrays import Floats, Mask, bell
 from processing.correlation.log.model import Model, Setting, Table
+from processing.correlation.log.traffic import ARRIVAL, DEPARTURE, Pairs
 from processing.zones.airfield import Airfield, Line
 
 SOUND_MS = 340.0
@@ -20,6 +21,9 @@ _LIFT_OFF_M = _CLIMB_MS**2 / (2 * _ROLL_MS2)
 _GLIDE, _CLIMB = 0.052, 0.1
 # Routes are drawn roughly and not always kept to.
 _GEOMETRY_SHARE, _LEAST_HEARD = 0.75, 0.2
+# A take-off or landing roll is over within this of its logged time.
+_RUNWAY_S = 45
+_UNTIMELY = 0.02
 
 
 @dataclass(frozen=True)
@@ -29,6 +33,17 @@ class Guess:
     delay: Table
     heard: Floats
     from_geometry: Mask
+
+    def contradicts(self, setting: Setting, pairs: Pairs) -> Mask:
+        """Pairs whose aircraft should have been on the ground, or out of the point's hearing."""
+        way = setting.traffic.way[pairs.movement]
+        operation = setting.traffic.operation_of_way[way]
+        on_the_ground = (operation == ARRIVAL) & (pairs.lag > _RUNWAY_S)
+        on_the_ground |= (operation == DEPARTURE) & (pairs.lag < -_RUNWAY_S)
+        cell = way, pairs.point
+        untimely = self.delay[(*cell, setting.bins(pairs))] < _UNTIMELY * self.delay.max(axis=2)[cell]
+        elsewhere = self.from_geometry[cell] & (untimely | (self.heard[cell] <= _LEAST_HEARD))
+        return np.asarray(on_the_ground | elsewhere)
 
     def model(self, setting: Setting) -> Model:
         folds, ways, _ = setting.shape

@@ -14,12 +14,15 @@ def point(name, bearing, metres):
     return f'[[points]]\nid = "{name}"\nlat = {lat}\nlon = {lon}\n'
 
 
+OUT_OF_HEARING = RUNWAY + point("A", 0, 9000)
+
+
 def flights_of(result):
     return result.events["flight"].fillna("").tolist()
 
 
 @pytest.mark.parametrize("operation", ["departure", "arrival", "holding"])
-@pytest.mark.parametrize("config", ["", RUNWAY + point("A", 90, 2500), RUNWAY + point("A", 0, 9000)])
+@pytest.mark.parametrize("config", ["", RUNWAY + point("A", 90, 2500), OUT_OF_HEARING])
 def test_with_nothing_learnt_a_near_event_matches_and_a_far_one_does_not(match, operation, config):
     movement = {"time": 0, "flight": "SU10", "operation": operation, "aircraft_type": "A320"}
     near, far = match([{"time": 40}, {"time": 1200}], [movement], config=config).events.itertuples()
@@ -34,7 +37,7 @@ def test_with_nothing_learnt_a_near_event_matches_and_a_far_one_does_not(match, 
         "AFL",
         f"40 s after the {operation} of SU10",
     )
-    assert near.confidence > 0.8
+    assert (near.confidence > 0.8) == (config != OUT_OF_HEARING or operation == "holding")
     assert (far.source, far.reason_code, far.provisional) == ("other", "no_flight", False)
 
 
