@@ -10,7 +10,7 @@ demo: $(READY)
 	@echo "To use these commands, first run: . $(BIN)/activate"
 
 test: $(READY)
-	$(BIN)/python -m pytest -q -n auto --maxprocesses 4
+	$(BIN)/python -m pytest -q -n auto --maxprocesses 4 --dist worksteal
 
 lint: $(READY)
 	$(BIN)/ruff check .
