@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from pathlib import Path
 
@@ -102,13 +102,14 @@ def bulletin_files(
     present: Collection[str] = (),
 ) -> dict[str, bytes]:
     """Each language in each format, except the files named as present."""
-    settings, figures = gathered.site.settings, gathered.figures
+    settings = gathered.site.settings
     files: dict[str, bytes] = {}
     typesetting: dict[str, Future[bytes]] = {}
     # typst works outside the interpreter's lock, so the other formats are made meanwhile.
     with ThreadPoolExecutor(1) as typesetter:
         for lang in languages:
             t, stem = Wording.of(settings, lang), _stem(gathered, issue, lang)
+            figures = replace(gathered.figures, points=t.places(gathered.figures.points))
             wanted = {ending for ending in formats if f"{stem}.{ending}" not in present}
             if wanted & {"pdf", "html"}:
                 document = bulletin(figures, issue, gathered.atlas(t), settings, t)

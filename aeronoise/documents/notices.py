@@ -33,12 +33,11 @@ def write_notices(site: Site, month: Month, folder: Path, languages: Sequence[st
     paths: list[Path] = []
     for key, rows in loud.groupby("airline", dropna=False):
         airline = key if isinstance(key, str) else None
-        case = Case(
-            airline, month, last, rows, flight_count(rows), points[points["point"].isin(rows["point"])]
-        )
+        places = points[points["point"].isin(rows["point"])]
         stem = f"{prefix}-notice-{month}-{names[airline]}" if airline else f"{prefix}-no-airline-{month}"
         for lang in dict.fromkeys(languages or settings.documents.languages):
             t = Wording.of(settings, lang)
+            case = Case(airline, month, last, rows, flight_count(rows), t.places(places))
             about = [(t("Airline", "Авиакомпания"), t.airline(airline))]
             about += [(t("Note", "Примечание"), note) for note in grounds(case, settings, t)]
             book = workbook(subject(case, t), about, {"violations": rows}, settings, t)

@@ -1,6 +1,7 @@
 """The protocol and the act of a point's measurements."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
@@ -42,9 +43,10 @@ def write_protocols(
         name: _measurements(site, point, first, last) for point, name in distinct_names(points).items()
     }
     written = Written([], [])
-    for name, data in measured.items():
+    for name, measurements in measured.items():
         for lang in dict.fromkeys(languages or settings.documents.languages):
             t = Wording.of(settings, lang)
+            data = replace(measurements, places=t.places(measurements.places))
             of_protocol, of_act = (
                 f"{settings.airport.icao}-{kind}-{name}-{data.first}-{data.last}-{lang}"
                 for kind in ("protocol", "act")
@@ -53,9 +55,9 @@ def write_protocols(
             files[f"{of_protocol}.xlsx"] = _workbook(data, settings, t)
             files |= rendered(act(data, purpose, settings, t), of_act)
             written.paths.extend(write_files(folder, files))
-        if blanks := _blanks(data.point, settings):
+        if blanks := _blanks(measurements.point, settings):
             written.remarks.append(
-                f"Left blank for {data.point.id}; fill in by hand, or set: {', '.join(blanks)}."
+                f"Left blank for {measurements.point.id}; fill in by hand, or set: {', '.join(blanks)}."
             )
     return written
 

@@ -30,10 +30,10 @@ def configuration(timezone: str, movements: pd.DataFrame, days: int) -> str:
         names = f'name = {{ ru = "{airline.name_ru}", en = "{airline.name_en}" }}'
         tables.append(f"[documents.airlines.{airline.code}]\n{names}")
     for point in airport.POINTS:
-        name = f"{point.name_ru} / {point.name_en}"
+        called = {"name": point.name_en, "name_ru": point.name_ru}
         equipment = {"instrument": "simulated", "microphone_height_m": 1.5}
         place = _place(point.along_m, point.left_m)
-        tables.append(_table("[[points]]", id=point.id, name=name, **place, **equipment))
+        tables.append(_table("[[points]]", id=point.id, **called, **place, **equipment))
     for runway, facing in airport.RUNWAYS.items():
         threshold = _place(-facing * airport.RUNWAY_M / 2, 0)
         heading = airport.HEADING_DEG + (0 if facing > 0 else 180)

@@ -21,6 +21,8 @@ class Position(Section):
 class Point(Section):
     id: str = Field(min_length=1, max_length=64)
     name: Name | None = None
+    name_ru: Name | None = None
+    name_en: Name | None = None
     lat: Latitude | None = None
     lon: Longitude | None = None
     positions: tuple[Position, ...] = ()
@@ -44,6 +46,9 @@ class Point(Section):
         if (self.lat is None) != (self.lon is None):
             raise ValueError("give both lat and lon, or neither")
         return self
+
+    def name_in(self, lang: str) -> str | None:
+        return (self.name_ru if lang == "ru" else self.name_en) or self.name
 
     def position_on(self, day: date) -> tuple[float, float] | None:
         """Latitude and longitude on a date: the latest dated position, else the fixed one."""

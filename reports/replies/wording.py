@@ -199,7 +199,8 @@ def method(t: Wording, finding: Finding) -> str:
     )
     if (witness := finding.witness) is None:
         return text
-    point = witness["point"] if missing(witness["name"]) else f"{witness['point']} ({witness['name']})"
+    name = t.place(witness["point"], witness["name"])
+    point = witness["point"] if missing(name) else f"{witness['point']} ({name})"
     if finding.question.address is None or missing(witness["distance_m"]):
         return text + t(f" The monitoring point is {point}.", f" Пункт контроля — {point}.")
     if witness["distance_m"] <= BESIDE_M:

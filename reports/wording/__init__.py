@@ -13,6 +13,7 @@ from noisecore.decibels import rounded
 from noisecore.periods import Month
 from noisecore.settings import Settings
 from noisecore.settings.documents import Addressee
+from noisecore.settings.points import Point
 from noisecore.standards import gost
 from noisecore.vocabulary import airline_name
 from reports.wording.terms import TERMS
@@ -42,10 +43,11 @@ class Wording:
     lang: str
     timezone: str = "UTC"
     airlines: Mapping[str, Addressee] = field(default_factory=dict, hash=False)
+    points: tuple[Point, ...] = field(default=(), hash=False)
 
     @classmethod
     def of(cls, settings: Settings, lang: str) -> Self:
-        return cls(lang, settings.airport.timezone, settings.documents.airlines)
+        return cls(lang, settings.airport.timezone, settings.documents.airlines, settings.points)
 
     def __call__(self, english: T, russian: T) -> T:
         return russian if self.lang == "ru" else english
@@ -149,6 +151,15 @@ class Wording:
             return self("not known", "не установлена")
         name = self.airlines.get(code, _UNLISTED).name(self.lang) or airline_name(code, self.lang)
         return f"{name} ({code})" if name and name != code else str(code)
+
+    def place(self, point_id: str, name: Any) -> Any:
+        """A point's own name in this language. That of a place where it only stayed is left as it is."""
+        point = next((point for point in self.points if point.id == point_id), None)
+        return point.name_in(self.lang) if point and (missing(name) or name == point.name) else name
+
+    def places(self, points: pd.DataFrame) -> pd.DataFrame:
+        names = list(map(self.place, points["point"], points["name"]))
+        return points.assign(name=pd.array(names, dtype="str"))
 
     def aircraft(self, designator: Any) -> str:
         return self("type not known", "тип не указан") if missing(designator) else str(designator)

@@ -219,3 +219,9 @@ def test_bogota_stays_readable_and_agrees_with_its_analyst(tmp_path):
     )
     assert len(printed) == 573
     assert printed["laeq, dba"].tolist() == pytest.approx(printed["laeq"].tolist(), abs=0.03)
+
+
+def test_a_point_is_named_in_the_language_of_the_page(tmp_path):
+    points = POINTS.replace('name = "Village"', 'name = "Деревня"\nname_en = "Hamlet"')
+    text = english_page(office(tmp_path, points, events=quiet_days()))
+    assert "P1 Hamlet" in text and "Деревня" not in text
