@@ -6,7 +6,9 @@ import re
 import shutil
 import time
 from collections.abc import Callable
+from datetime import datetime
 from pathlib import Path
+from zoneinfo import ZoneInfo
 
 from aeronoise.importing.inputs import files_in, is_data_file, printable
 from aeronoise.importing.kinds import IMPORT_KINDS
@@ -87,7 +89,8 @@ class Inbox:
             log.warning(
                 "inbox: %s: %s", printable(str(name)), error, exc_info=not isinstance(error, UsageError)
             )
-            self._file_away(path, folder / REFUSED, time.strftime("%Y%m%d-%H%M%S"), str(error), None)
+            stamp = f"{datetime.now(ZoneInfo(self._settings.airport.timezone)):%Y%m%d-%H%M%S}"
+            self._file_away(path, folder / REFUSED, stamp, str(error), None)
             return None
         if _signature(path) not in (signature, None):
             log.info("inbox: %s grew while it was read; it will be read again", printable(str(name)))

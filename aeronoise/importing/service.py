@@ -23,6 +23,7 @@ from noisecore.settings.imports import Profile
 
 REFUSED_FOLDER = "refused-rows"
 # Rows go to the archive in lots of about this many: few files, and little memory.
+_SHOWN_ROWS = 5
 _LOT_ROWS = 250_000
 
 # Told the file in hand, and the share of the whole import that is done.
@@ -125,7 +126,9 @@ class _Import:
                 file.read += len(batch.rows) + len(batch.refused)
                 file.refused += len(batch.refused)
                 self._refusals.add(batch.refused)
-                first_rows = first_rows if len(first_rows) else batch.rows.head(5).copy()
+                if len(first_rows) < _SHOWN_ROWS:
+                    parts = [first_rows, batch.rows] if len(first_rows) else [batch.rows]
+                    first_rows = pd.concat(parts).head(_SHOWN_ROWS).copy()
                 advance(table.progress)
                 yield batch.rows
 

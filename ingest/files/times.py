@@ -68,9 +68,10 @@ class TimeField:
         stamps = self._stamps(rows)
         if start is not None and stamps.dateless.any():
             self._date_by_start(stamps, start)
-        problems = dict.fromkeys(
-            np.flatnonzero(stamps.dateless).tolist(), "has no date; add --set date=YYYY-MM-DD"
-        )
+        # One date for every empty cell would be wrong in a journal that writes each date once.
+        dated = date_part(self.name) in self._columns.mapping.columns
+        mend = "fill in the date on every row" if dated else "add --set date=YYYY-MM-DD"
+        problems = dict.fromkeys(np.flatnonzero(stamps.dateless).tolist(), f"has no date; {mend}")
         stamps.clock[stamps.dateless] = NEVER
         unread = np.flatnonzero((stamps.clock == NEVER) & ~stamps.dateless)
         local = (stamps.clock != NEVER) & np.isnan(stamps.offset)

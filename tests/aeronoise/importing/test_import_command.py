@@ -132,6 +132,16 @@ def test_a_dry_run_shows_the_reading_and_writes_nothing(cli, tmp_path, settings)
     assert not (tmp_path / "data").exists()
 
 
+def test_a_dry_run_shows_a_last_row_that_has_no_line_ending(cli, tmp_path, settings):
+    path = save(tmp_path / "a.csv", "point,time,lamax\nA,2025-01-20 12:00,70\nA,2025-01-20 13:00,81.2")
+    assert "81.2" in cli("import", "events", path, "--dry-run").out
+
+
+def test_a_journal_with_empty_dates_is_not_told_to_set_one_for_all(cli, tmp_path, settings):
+    path = save(tmp_path / "a.csv", "Пункт;Дата;Время;LAmax\nA;20.01.2025;23:05;70\nA;;23:10;71\n")
+    assert "fill in the date on every row" in cli("import", "events", path).err
+
+
 def test_a_profile_is_applied_and_options_override_it(cli, tmp_path, archive):
     path = save(tmp_path / "a.csv", "time,Peak\n2025-01-20 12:00,70\n")
     assert cli("import", "events", path, "--profile", "old").code == 0

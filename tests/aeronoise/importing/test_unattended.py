@@ -3,6 +3,7 @@
 import socket
 import threading
 
+import pandas as pd
 import pytest
 
 from aeronoise.importing import inbox as inbox_module
@@ -98,6 +99,15 @@ def test_refused_files_are_filed_with_the_reason(office):
         assert reason in stories
     assert "above 160" in office.filed("refused", "*partly.csv.refused.csv")[0]
     assert office.levels() == [70]
+
+
+def test_a_file_of_no_known_kind_is_filed_under_airport_time(office):
+    office.drop("mystery.csv", EVENTS)
+    before = pd.Timestamp.now("UTC").floor("s")
+    office.wait()
+    (filed,) = (office.folder / "refused").glob("*.csv")
+    stamp = pd.to_datetime(filed.name[:15], format="%Y%m%d-%H%M%S").tz_localize("Europe/Moscow")
+    assert before <= stamp <= pd.Timestamp.now("UTC")
 
 
 def test_a_link_out_of_the_inbox_is_not_followed(office, tmp_path):
