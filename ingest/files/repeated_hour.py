@@ -23,23 +23,28 @@ def first_pass_by_line(chunks: Iterable[pd.DataFrame]) -> dict[int, bool]:
     held, position = [], 0
     in_file, in_series = _Order(), _Order()
     interleaved = False
+    hourly_steps = all_steps = 0
     for chunk in chunks:
         held.append(chunk.assign(position=position + np.arange(len(chunk)))[chunk["twice"]])
         position += len(chunk)
         interleaved |= _interleaved(chunk)
+        steps = chunk.groupby("series")["clock"].diff().abs()
+        hourly_steps += int((steps == 3600 * SECOND).sum())
+        all_steps += int((steps > 0).sum())
         plain = chunk[~chunk["twice"]]
         in_file.count(plain["clock"].diff())
         in_series.count(plain.groupby("series")["clock"].diff())
+    hourly = hourly_steps > all_steps / 2
     doubtful = pd.concat(held)
     settled: dict[int, bool] = {}
     for _, hour in doubtful.groupby((doubtful["clock"] + DAY // 2) // (30 * DAY)):
         unbroken = np.ptp(hour["position"].to_numpy()) == len(hour) - 1
         # With one point after another, the step back may be no more than the next point's start.
         if unbroken and (_interleaved(hour) or (interleaved and in_file.is_strict)):
-            settled |= _settle(hour, in_file.direction)
+            settled |= _settle(hour, in_file.direction, hourly=False)
         for _, series in hour.groupby("series"):
             if series["line"].iloc[0] not in settled:
-                settled |= _settle(series, in_series.direction)
+                settled |= _settle(series, in_series.direction, hourly)
     return settled
 
 
@@ -73,15 +78,15 @@ class _Order:
         )
 
 
-def _settle(rows: pd.DataFrame, direction: int) -> dict[int, bool]:
-    first = _first_pass(rows[::direction]) if direction else None
+def _settle(rows: pd.DataFrame, direction: int, hourly: bool) -> dict[int, bool]:
+    first = _first_pass(rows[::direction], hourly) if direction else None
     return {} if first is None else dict(zip(rows["line"][::direction].tolist(), first.tolist(), strict=True))
 
 
-def _first_pass(rows: pd.DataFrame) -> Mask | None:
+def _first_pass(rows: pd.DataFrame, hourly: bool) -> Mask | None:
     steps = np.diff(rows["clock"].to_numpy())
     back = np.flatnonzero(steps < -_JITTER)
-    if len(rows) == 2 and steps[0] == 0 and rows["content"].nunique() == 2:
-        # Hourly readings: 02:00, and 02:00 again.
+    if hourly and len(rows) == 2 and steps[0] == 0 and rows["content"].nunique() == 2:
+        # Hourly readings: 02:00, and 02:00 again. In any other file, two rows may just share a minute.
         back = np.array([0])
     return np.arange(len(rows)) <= back[0] if len(back) == 1 else None

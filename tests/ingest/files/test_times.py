@@ -160,6 +160,14 @@ def test_hourly_weather_through_the_repeated_hour(read):
     assert [time.hour for time in got.rows["time"]] == [23, 0, 1, 2]
 
 
+def test_two_flights_in_one_minute_are_no_step_of_the_clock(read):
+    rows = ["01:10,KL0", "02:30,KL1", "02:30,HV2", "05:59,KL3"]
+    text = "time,flight,operation\n" + "".join(f"2025-10-26 {row},departure\n" for row in rows)
+    got = read(text, "movements", zone="Europe/Amsterdam")
+    assert list(got.refused) == [3, 4]
+    assert "--repeated-hour" in got.refused[3]
+
+
 def test_an_end_without_a_date_follows_its_start(read):
     got = read("Пункт;Дата;Начало;Конец;Причина\nA;20.12.2025;23:30;01:15;нет питания\n", "outages")
     assert got.utc() + got.utc("end") == ["2025-12-20 20:30:00", "2025-12-20 22:15:00"]
