@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 
 from aeronoise.planning import MonthTask, build_month
+from aeronoise.runtime import tune_process
 from noisecore.errors import AeronoiseError
 
 # Starting a process costs about as much as one month's work.
@@ -43,7 +44,7 @@ def local_executor(months: int, workers: int | None = None) -> Executor:
         workers = min(os.cpu_count() or 1, MAX_DEFAULT_WORKERS) if months >= MIN_MONTHS_FOR_PROCESSES else 1
     if workers == 1:
         return ThreadPoolExecutor(1)
-    return ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"))
+    return ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), tune_process)
 
 
 @contextmanager

@@ -19,6 +19,8 @@ def main(names: list[str]) -> int:
     print(
         f"{os.cpu_count()} cores, {memory:.0f} GiB, {platform.machine()}, Python {platform.python_version()}"
     )
+    # An installed program runs from compiled files.
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
     failed = []
     for name in names or BENCHMARKS:
         print(f"\n== {name}", flush=True)

@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass
 from datetime import date, time, timedelta
+from functools import lru_cache
 from typing import Any, Literal, Self
 
 import numpy as np
@@ -75,6 +76,10 @@ class Calendar:
 
     def segments(self, first: date, last: date) -> pd.DataFrame:
         """Consecutive spans (date, period, start, end) that make up the dates from first to last."""
+        return self._segments(first, last).copy(deep=False)
+
+    @lru_cache(64)  # noqa: B019 (a calendar is a small value)
+    def _segments(self, first: date, last: date) -> pd.DataFrame:
         offsets, periods = zip(*self._edges(), strict=True)
         dates = pd.date_range(first, last + ONE_DAY, unit="us").repeat(len(offsets))
         repeats = len(dates) // len(offsets)
@@ -91,9 +96,12 @@ class Calendar:
 
     def bounds(self, first: date, last: date) -> tuple[pd.Timestamp, pd.Timestamp]:
         """The start of the first date and the end of the last, in UTC."""
-        offset = self._edges()[0][0]
-        start, end = self.instants(pd.DatetimeIndex([first, last + ONE_DAY]).as_unit("us") + offset)
-        return start, end
+        return self._start_of(first), self._start_of(last + ONE_DAY)
+
+    @lru_cache(1024)  # noqa: B019
+    def _start_of(self, day: date) -> pd.Timestamp:
+        clock = (pd.Timestamp(day) + self._edges()[0][0]).as_unit("us")
+        return clock.tz_localize(self.timezone, ambiguous=True, nonexistent="shift_forward").tz_convert("UTC")
 
     def label(self, times: "pd.Series[Any]") -> pd.DataFrame:
         """The date and period of each time, under the same index."""

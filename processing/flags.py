@@ -50,7 +50,7 @@ def any_of(marks: Marks) -> NDArray[np.bool_]:
 
 
 def has(codes: "pd.Series[str]", code: str) -> "pd.Series[bool]":
-    return codes.str.contains(f"(?:^|,){code}(?:,|$)")
+    return codes.isin([text for text in codes.dropna().unique() if code in text.split(",")])
 
 
 def in_words(codes: "pd.Series[str]") -> "pd.Series[str]":

@@ -10,6 +10,7 @@ from typing import Annotated
 import typer
 
 from aeronoise.cli import options
+from aeronoise.runtime import tune_process
 from noisecore.errors import AeronoiseError, UsageError
 
 # In the order of --help.
@@ -77,10 +78,7 @@ def _config_first(arguments: list[str]) -> list[str]:
 
 def main(arguments: list[str] | None = None) -> None:
     """Exit 0 on success, 1 on failure or refused rows, 2 on a wrong call."""
-    # The arrays here are too small for BLAS threads, which only cost start-up time and CPU.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    # Arrow then shares freed memory with numpy, instead of each keeping its own.
-    os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
+    tune_process()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             # Output is the same on every system, and no code page can refuse a name or a zone's letter.

@@ -34,12 +34,13 @@ def schema(kind: RecordKind) -> pa.Schema:
 
 
 def to_parquet(table: pa.Table) -> bytes:
-    times = [field.name for field in table.schema if field.name in ("time", "received")]
+    times = [field.name for field in table.schema if field.name in ("time", "received", "movement_time")]
     sink = pa.BufferOutputStream()
     pq.write_table(
         table.replace_schema_metadata(),
         sink,
         compression="zstd",
+        write_statistics=times,
         use_dictionary=[name for name in table.column_names if name not in times],
         column_encoding=dict.fromkeys(times, "DELTA_BINARY_PACKED"),
     )
