@@ -9,7 +9,7 @@ import psutil
 
 from benchmarks.archives import BOGOTA
 
-BENCHMARKS = ("correlation", "zones", "importing", "ingest", "collector", "dashboard", "processing")
+BENCHMARKS = ("correlation", "zones", "importing", "ingest", "collector", "dashboard", "soak", "processing")
 
 
 def main(names: list[str]) -> int:

@@ -30,18 +30,26 @@ class Cost:
         return f"{self.seconds:.2f} s, {self.megabytes:.0f} MB"
 
 
+def resident_megabytes(process: psutil.Process) -> float:
+    """Of a process and its children together. The libraries that they share are counted once."""
+    sizes = []
+    with suppress(psutil.Error):
+        for member in [process, *process.children(recursive=True)]:
+            with suppress(psutil.Error):
+                sizes.append(member.memory_info())
+    shared = [getattr(size, "shared", 0) for size in sizes]
+    return (sum(size.rss for size in sizes) - sum(shared) + max(shared, default=0)) / 2**20
+
+
 def run(command: Command, cwd: Path) -> Cost:
-    """Memory is the peak resident size of the process and its children together."""
     with tempfile.TemporaryFile() as errors:
         start = time.perf_counter()
         process = psutil.Popen(command, cwd=cwd, stdout=subprocess.DEVNULL, stderr=errors)
-        ended, peak = threading.Event(), [0]
+        ended, peak = threading.Event(), [0.0]
 
         def watch() -> None:
             while not ended.wait(0.05):
-                with suppress(psutil.Error):
-                    family = [process, *process.children(recursive=True)]
-                    peak[0] = max(peak[0], sum(member.memory_info().rss for member in family))
+                peak[0] = max(peak[0], resident_megabytes(process))
 
         watcher = threading.Thread(target=watch)
         watcher.start()
@@ -52,7 +60,7 @@ def run(command: Command, cwd: Path) -> Cost:
         if status:
             errors.seek(0)
             raise SystemExit(f"{command} failed:\n{errors.read().decode()}")
-    return Cost(seconds, peak[0] / 2**20)
+    return Cost(seconds, peak[0])
 
 
 def median_of(measure: Callable[[], Cost], times: int = 3) -> Cost:

@@ -1,4 +1,4 @@
-"""`process`, `levels` and the bulletin against pandas, on one month to ten years. Takes about ten minutes."""
+"""`process`, `levels` and the bulletin against pandas, on one month to ten years."""
 
 import shutil
 import sys

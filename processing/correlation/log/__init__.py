@@ -69,6 +69,8 @@ class LogMatcher:
 
     def run(self) -> Claims:
         self._start_from_delays()
+        self._prune()
+        self._weigh_roughly()
         for _ in range(_ROUGH_STEPS):
             self._learn_roughly()
             self._weigh_roughly()
@@ -95,8 +97,6 @@ class LogMatcher:
         chance = chances(event, self.model.density.take(place), self.rival)[0]
         self.model = self.learner.fit_delays(place, chance, self.model)
         self.claim = self.model.density.take(place)
-        self._prune()
-        self._weigh_roughly()
 
     def _weigh_roughly(self) -> None:
         """Each point on its own, with one variant and no timing error, which is cheap."""
