@@ -9,8 +9,8 @@ from pydantic import BeforeValidator, Field
 from aeronoise import overrides
 from aeronoise.complaints import Desk
 from aeronoise.complaints.checking import Check, check_place
-from aeronoise.complaints.typed import parse_degrees, parse_moment
 from aeronoise.site import Site
+from aeronoise.typed import parse_degrees, parse_moment
 from aeronoise.web.filters import Typed
 from noisecore.errors import UsageError
 from noisecore.records.complaints import PERSONAL

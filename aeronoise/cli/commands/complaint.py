@@ -65,7 +65,7 @@ def add(
     """
     from aeronoise.cli.output import warn
     from aeronoise.complaints import Desk
-    from aeronoise.complaints.typed import parse_degrees, parse_moment
+    from aeronoise.typed import parse_degrees, parse_moment
 
     site = open_site()
     desk = Desk(site)
@@ -102,7 +102,7 @@ def check(
     from aeronoise.cli.output import emit
     from aeronoise.complaints import Desk
     from aeronoise.complaints.checking import check_place
-    from aeronoise.complaints.typed import parse_degrees, parse_moment, parse_window
+    from aeronoise.typed import parse_degrees, parse_moment, parse_window
 
     if [number is not None, at is not None, new].count(True) != 1 or (not at and (lat or lon or point)):
         raise UsageError("give a complaint's NUMBER, or --at with --lat and --lon (or --point), or --new")
@@ -168,7 +168,7 @@ def reply(number: Number, out: Out = None, lang: Lang = None, window: Window = N
     Example: aeronoise complaint reply 260301-7QFD2S --lang ru --out replies
     """
     from aeronoise.complaints import Desk
-    from aeronoise.complaints.typed import parse_window
+    from aeronoise.typed import parse_window
 
     site = open_site()
     language = lang or site.settings.documents.languages[0]

@@ -38,8 +38,8 @@ def _decide(
     source: str | None = None,
 ) -> None:
     from aeronoise.cli.output import warn
-    from aeronoise.complaints.typed import parse_moment
     from aeronoise.overrides import decide
+    from aeronoise.typed import parse_moment
 
     try:
         author = by or getpass.getuser()

@@ -6,7 +6,7 @@ import pandas as pd
 from fastapi import APIRouter, Query, Request, Response
 
 from aeronoise import overrides
-from aeronoise.complaints.typed import parse_moment
+from aeronoise.typed import parse_moment
 from aeronoise.web import queries
 from aeronoise.web.api.paged import PREFIX, Listing, listed, page_response
 from aeronoise.web.evidence import evidence

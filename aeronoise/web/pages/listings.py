@@ -6,8 +6,8 @@ import pandas as pd
 from fastapi import APIRouter, Form, Query, Request, Response
 from fastapi.responses import RedirectResponse
 
-from aeronoise.complaints.typed import parse_moment
 from aeronoise.site import Site
+from aeronoise.typed import parse_moment
 from aeronoise.web import queries
 from aeronoise.web.errors import NotFoundError
 from aeronoise.web.evidence import evidence

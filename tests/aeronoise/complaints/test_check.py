@@ -6,8 +6,8 @@ import pandas as pd
 import pytest
 
 from aeronoise.complaints.checking import Checker, ask, check_place
-from aeronoise.complaints.typed import parse_moment, parse_window
 from aeronoise.site import Site
+from aeronoise.typed import parse_moment, parse_window
 from noisecore.errors import UsageError
 from reports.replies.letter import write_reply
 from tests.support import make_settings, real_data, records, write_config
