@@ -1,14 +1,18 @@
 """`process`, `levels` and the bulletin against pandas, on one month to ten years."""
 
 import shutil
+import statistics
 import sys
 import tempfile
 from datetime import date, timedelta
 from pathlib import Path
+from timeit import repeat
 
 import pandas as pd
 
+from aeronoise.complaints.checking import check_place
 from aeronoise.site import Site
+from aeronoise.typed import parse_moment
 from benchmarks.archives import BOGOTA, add_days, make_archive
 from benchmarks.measure import AERONOISE, Cost, compare, median_of, run
 
@@ -81,6 +85,9 @@ def one_new_day(site: Site) -> Cost:
 def complaint_check(site: Site) -> None:
     check = ["complaint", "check", "--at", "2021-06-15 10:00", "--point", "F001"]
     print(f"complaint check on ten years: {median_of(lambda: command(site, *check))} (aim: under 1 s)")
+    at = parse_moment(check[3], site.calendar.timezone)
+    seconds = statistics.median(repeat(lambda: check_place(site, at, None, None, "F001", None), number=1))
+    print(f"  in a running process, as on the dashboard: {seconds:.2f} s")
 
 
 def bogota(scratch: Path) -> None:

@@ -40,10 +40,12 @@ def parse_date(text: str) -> date:
 
 From = Annotated[date | None, typer.Option("--from", parser=parse_date, metavar="DATE", help="First date.")]
 To = Annotated[date | None, typer.Option("--to", parser=parse_date, metavar="DATE", help="Last date.")]
-Points = Annotated[list[str] | None, typer.Option("--point", help="Only this point; may be repeated.")]
+Points = Annotated[
+    list[str] | None, typer.Option("--point", metavar="ID", help="Only this point; may be repeated.")
+]
 Format = Annotated[OutputFormat, typer.Option("--format", help="How to print the result.")]
 Out = Annotated[Path | None, typer.Option("--out", metavar="DIR", help="Folder to write to.")]
-By = Annotated[str | None, typer.Option("--by", help="Who does this; else your login name.")]
+By = Annotated[str | None, typer.Option("--by", metavar="NAME", help="Who does this; else your login name.")]
 Lang = Annotated[Language | None, typer.Option("--lang", help="Language of the document.")]
 
 

@@ -27,7 +27,7 @@ from reports.palette import COLOURS
 from reports.wording import Wording, capital
 
 _FONT_PT = 8
-_MARGIN = 0.07
+_MARGIN = 0.1
 _SMALLEST_VIEW_M = 6000.0
 _LEGEND_INCHES = 0.85
 # The corners of the view that the scale and the north arrow take.
@@ -48,7 +48,7 @@ def map_picture(settings: Settings, zone_map: ZoneMap, lang: str) -> bytes:
     if settings.documents.simulated:
         title += t(" (simulated data)", " (смоделированные данные)")
     figure.suptitle(title, fontsize=13, color=COLOURS["ink"], parse_math=False)
-    draw_map(figure, settings, zone_map, lang, top=0.94)
+    draw_map(figure, settings, zone_map, lang, top=0.94, whole_zones=True)
     picture = BytesIO()
     figure.savefig(picture, format="png")
     return picture.getvalue()
@@ -61,6 +61,7 @@ def draw_map(
     lang: str,
     day: date | None = None,
     top: float = 0.99,
+    whole_zones: bool = False,
 ) -> bool:
     """Draw on an empty figure, with points where they stood on `day`. False if nothing has a position."""
     t, airfield = Wording(lang), Airfield(settings)
@@ -71,7 +72,10 @@ def draw_map(
     runways = [runway_ends(runway, plane) for runway in settings.runways]
     pads = {pad.name: np.array(pad.xy) for pad in airfield.pads if pad.xy}
     zones = {zone: area for zone, area in zone_map.zones.items() if not area.is_empty} if zone_map else {}
-    shown = [*points.values(), *runways, *pads.values(), *map(shapely.get_coordinates, zones.values())]
+    shown = [*points.values(), *runways, *pads.values()]
+    # Zones can reach tens of kilometres past the points, which would then crowd together.
+    if whole_zones or len(points) < 2:
+        shown += map(shapely.get_coordinates, zones.values())
     if not shown:
         return False
 

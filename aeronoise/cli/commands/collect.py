@@ -16,8 +16,10 @@ app = typer.Typer()
 
 @app.command()
 def collect(
-    point: Annotated[str | None, typer.Option(help="This monitoring point.")] = None,
-    file: Annotated[Path | None, typer.Option(help="Follow a growing file, or a pattern with *.")] = None,
+    point: Annotated[str | None, typer.Option(metavar="ID", help="This monitoring point.")] = None,
+    file: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Follow a growing file, or a pattern with *.")
+    ] = None,
     tcp: Annotated[str | None, typer.Option(metavar="HOST:PORT", help="Connect to a meter.")] = None,
     serial: Annotated[str | None, typer.Option(metavar="DEVICE", help="Read a serial line.")] = None,
     events: Annotated[bool, typer.Option("--events", help="The lines are ready events, not levels.")] = False,

@@ -28,7 +28,9 @@ class Status(StrEnum):
 Number = Annotated[str, typer.Argument(metavar="NUMBER", help="The complaint's number.")]
 Lat = Annotated[str | None, typer.Option("--lat", metavar="DEGREES", help="Latitude of the address.")]
 Lon = Annotated[str | None, typer.Option("--lon", metavar="DEGREES", help="Longitude of the address.")]
-Point = Annotated[str | None, typer.Option("--point", help="The point that stands for the address.")]
+Point = Annotated[
+    str | None, typer.Option("--point", metavar="ID", help="The point that stands for the address.")
+]
 Window = Annotated[
     str | None, typer.Option(metavar="MINUTES", help="How far to look each way: 10 at first; or 90s, 1h.")
 ]
@@ -50,13 +52,15 @@ def add(
     lat: Lat = None,
     lon: Lon = None,
     point: Point = None,
-    name: Annotated[str | None, typer.Option(help="Who complained.")] = None,
-    contact: Annotated[str | None, typer.Option(help="Telephone or e-mail.")] = None,
-    address: Annotated[str | None, typer.Option(help="The address in words.")] = None,
-    text: Annotated[str | None, typer.Option(help="The complaint itself.")] = None,
-    subject: Annotated[str | None, typer.Option(help="What it is about.")] = None,
-    channel: Annotated[str | None, typer.Option(help="How it came in.")] = None,
-    reference: Annotated[str | None, typer.Option(help="The office's own number for it.")] = None,
+    name: Annotated[str | None, typer.Option(metavar="TEXT", help="Who complained.")] = None,
+    contact: Annotated[str | None, typer.Option(metavar="TEXT", help="Telephone or e-mail.")] = None,
+    address: Annotated[str | None, typer.Option(metavar="TEXT", help="The address in words.")] = None,
+    text: Annotated[str | None, typer.Option(metavar="TEXT", help="The complaint itself.")] = None,
+    subject: Annotated[str | None, typer.Option(metavar="TEXT", help="What it is about.")] = None,
+    channel: Annotated[str | None, typer.Option(metavar="TEXT", help="How it came in.")] = None,
+    reference: Annotated[
+        str | None, typer.Option(metavar="TEXT", help="The office's own number for it.")
+    ] = None,
     by: By = None,
 ) -> None:
     """Register a complaint, check it, and print its number.
@@ -180,7 +184,7 @@ def reply(number: Number, out: Out = None, lang: Lang = None, window: Window = N
 def set_status(
     number: Number,
     status: Annotated[Status, typer.Argument(help="The new status.")],
-    note: Annotated[str | None, typer.Option(help="A note for the history.")] = None,
+    note: Annotated[str | None, typer.Option(metavar="TEXT", help="A note for the history.")] = None,
     by: By = None,
 ) -> None:
     """Set a complaint's status.

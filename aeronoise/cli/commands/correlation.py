@@ -25,7 +25,9 @@ Time = Annotated[
     str,
     typer.Argument(metavar="TIME", help="The event's time as listed; airport time unless it has an offset."),
 ]
-Reason = Annotated[str, typer.Option("--reason", help="Why; it is shown with the event and kept.")]
+Reason = Annotated[
+    str, typer.Option("--reason", metavar="TEXT", help="Why; it is shown with the event and kept.")
+]
 
 
 def _decide(
@@ -57,7 +59,9 @@ def reassign(
     point: Point,
     time: Time,
     reason: Reason,
-    flight: Annotated[str | None, typer.Option(help="The flight that made the noise.")] = None,
+    flight: Annotated[
+        str | None, typer.Option(metavar="FLIGHT", help="The flight that made the noise.")
+    ] = None,
     source: Annotated[Source | None, typer.Option(help="What made the noise, if no flight is named.")] = None,
     by: By = None,
 ) -> None:

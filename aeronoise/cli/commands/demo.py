@@ -17,8 +17,12 @@ def demo(
         Path, typer.Option(metavar="DIR", help="A new or empty folder, or an earlier demo's.")
     ] = Path("demo-out"),
     serve: Annotated[bool, typer.Option("--serve", help="Then run the station and its dashboard.")] = False,
-    seed: Annotated[int, typer.Option(min=0, help="Another number gives other traffic and weather.")] = 1,
-    days: Annotated[int, typer.Option(min=1, max=31, help="Simulate only the month's first days.")] = 31,
+    seed: Annotated[
+        int, typer.Option(min=0, metavar="N", help="Another number gives other traffic and weather.")
+    ] = 1,
+    days: Annotated[
+        int, typer.Option(min=1, max=31, metavar="N", help="Simulate only the month's first days.")
+    ] = 31,
 ) -> None:
     """Simulate last month at a fictional airport, and take it from MQTT to the bulletin.
 

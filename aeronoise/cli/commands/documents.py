@@ -68,10 +68,12 @@ def bulletin(
 
 @app.command()
 def protocol(
-    points: Annotated[list[str], typer.Option("--point", help="The point; may be repeated.")],
+    points: Annotated[list[str], typer.Option("--point", metavar="ID", help="The point; may be repeated.")],
     first: From = None,
     last: To = None,
-    purpose: Annotated[str, typer.Option(help="Why the measurements were made, for the act.")] = "",
+    purpose: Annotated[
+        str, typer.Option(metavar="TEXT", help="Why the measurements were made, for the act.")
+    ] = "",
     out: Out = None,
     lang: Lang = None,
 ) -> None:

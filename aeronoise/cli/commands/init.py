@@ -11,9 +11,11 @@ app = typer.Typer()
 
 @app.command()
 def init(
-    icao: Annotated[str, typer.Option(help="The airport's ICAO code.")] = "ZZZZ",
-    name: Annotated[str, typer.Option(help="The airport's name.")] = "My airport",
-    timezone: Annotated[str | None, typer.Option(help="The airport's IANA time zone.")] = None,
+    icao: Annotated[str, typer.Option(metavar="CODE", help="The airport's ICAO code.")] = "ZZZZ",
+    name: Annotated[str, typer.Option(metavar="TEXT", help="The airport's name.")] = "My airport",
+    timezone: Annotated[
+        str | None, typer.Option(metavar="ZONE", help="The airport's IANA time zone.")
+    ] = None,
 ) -> None:
     """Write a commented configuration file. An existing one is never replaced.
 

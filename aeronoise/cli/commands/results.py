@@ -19,7 +19,7 @@ def process(
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Do the work on this Dask cluster.")
     ] = None,
-    workers: Annotated[int | None, typer.Option(min=1, help="Local processes to use.")] = None,
+    workers: Annotated[int | None, typer.Option(min=1, metavar="N", help="Local processes to use.")] = None,
 ) -> None:
     """Bring every derived table up to date.
 

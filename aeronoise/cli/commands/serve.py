@@ -54,8 +54,12 @@ def serve(web: Annotated[bool, typer.Option(help="Run the dashboard.")] = True) 
 def replay(
     file: Annotated[Path, typer.Argument(help="A table of records, in any form that `import` reads.")],
     kind: Annotated[SentKind, typer.Option(help="What the file holds.")] = SentKind.events,
-    timezone: Annotated[str | None, typer.Option(help="Zone of times without an offset.")] = None,
-    profile: Annotated[str | None, typer.Option(help="Read it as [imports.profiles.NAME] says.")] = None,
+    timezone: Annotated[
+        str | None, typer.Option(metavar="ZONE", help="Zone of times without an offset.")
+    ] = None,
+    profile: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Read it as [imports.profiles.NAME] says.")
+    ] = None,
     timeout: Annotated[
         float, typer.Option(min=0.1, metavar="SECONDS", help="Give up after this long without a receipt.")
     ] = 30,

@@ -75,9 +75,9 @@ def _write_map(prediction: "Prediction", folder: Path, lang: str) -> list[Path]:
 def assess(
     worksheet: Annotated[Path | None, typer.Argument(metavar="[FILE]", help="A worksheet.")] = None,
     lat: Annotated[
-        float | None, typer.Option(help="Latitude of a place near the configured airport.")
+        float | None, typer.Option(metavar="DEGREES", help="Latitude of a place near the configured airport.")
     ] = None,
-    lon: Annotated[float | None, typer.Option(help="Its longitude.")] = None,
+    lon: Annotated[float | None, typer.Option(metavar="DEGREES", help="Its longitude.")] = None,
     traffic: Traffic = None,
     corrections: Trial = None,
     format: Format = OutputFormat.table,
