@@ -64,7 +64,16 @@ def run(command: Command, cwd: Path) -> Cost:
 
 
 def median_of(measure: Callable[[], Cost], times: int = 3) -> Cost:
-    costs = [measure() for _ in range(times)]
+    return _median([measure() for _ in range(times)])
+
+
+def in_turn(ours: Callable[[], Cost], baseline: Callable[[], Cost], times: int = 5) -> tuple[Cost, Cost]:
+    """The two medians. Taking turns lets a slow spell of the machine fall on both."""
+    own, others = zip(*((ours(), baseline()) for _ in range(times)), strict=True)
+    return _median(own), _median(others)
+
+
+def _median(costs: Sequence[Cost]) -> Cost:
     return Cost(statistics.median(cost.seconds for cost in costs), max(cost.megabytes for cost in costs))
 
 

@@ -14,7 +14,7 @@ from aeronoise.complaints.checking import check_place
 from aeronoise.site import Site
 from aeronoise.typed import parse_moment
 from benchmarks.archives import BOGOTA, add_days, make_archive
-from benchmarks.measure import AERONOISE, Cost, compare, median_of, run
+from benchmarks.measure import AERONOISE, Cost, compare, in_turn, median_of, run
 
 BASELINES = Path(__file__).parent / "baselines"
 ROOT = Path(__file__).parent.parent
@@ -40,8 +40,7 @@ def count(site: Site, kind: str) -> int:
 
 def a_year(site: Site) -> Cost:
     script = [sys.executable, BASELINES / "nearest_movement.py", "data/raw"]
-    baseline = median_of(lambda: run(script, folder_of(site)))
-    ours = from_nothing(site)
+    ours, baseline = in_turn(lambda: from_nothing(site), lambda: run(script, folder_of(site)), 3)
     work = (
         f"process from nothing, {count(site, 'events'):,} events and {count(site, 'movements'):,} movements"
     )
@@ -58,10 +57,8 @@ def monthly_levels(site: Site) -> None:
         if events >= 10_000_000:
             break
     script = [sys.executable, BASELINES / "monthly_levels.py", *paths]
-    ours = median_of(
-        lambda: command(site, "levels", "--by", "month", "--to", str(month.last), "--format", "csv")
-    )
-    baseline = median_of(lambda: run(script, folder_of(site)))
+    listing = ["levels", "--by", "month", "--to", str(month.last), "--format", "csv"]
+    ours, baseline = in_turn(lambda: command(site, *listing), lambda: run(script, folder_of(site)))
     compare(
         f"levels --by month, {events:,} events",
         ours,
@@ -103,12 +100,11 @@ def bogota(scratch: Path) -> None:
         return imported + processed + run([*AERONOISE, "bulletin", "2022-12", *options], scratch)
 
     read = [sys.executable, "-c", "import pandas; pandas.read_excel('events.xlsx')"]
-    baseline = median_of(lambda: run(read, scratch))
-    ours = median_of(lambda: whole("--lang", "ru"))
+    ours, baseline = in_turn(lambda: whole("--lang", "ru"), lambda: run(read, scratch))
     compare(
         "Bogotá: import, process, bulletin in three formats", ours, "pandas.read_excel", baseline, "faster"
     )
-    print(f"  in both languages: {whole()}")
+    print(f"  in both languages: {median_of(whole)}")
     for part in ("raw/events", "derived"):
         size = sum(path.stat().st_size for path in (scratch / "data" / part).rglob("*.parquet"))
         print(f"bytes for each event in {part}: {size / len(rows):.1f}")

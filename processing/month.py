@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from datetime import datetime
 
+import numpy as np
 import pandas as pd
 
 from noisecore.fleet import Fleet
@@ -72,4 +73,6 @@ def _between(table: pd.DataFrame, start: pd.Timestamp, end: pd.Timestamp) -> pd.
 
 def _in_a_fixed_order(records: pd.DataFrame, ties: list[str]) -> pd.DataFrame:
     """So that the order of arrival cannot sway a result."""
-    return records.sort_values(["time", *ties], ignore_index=True)
+    ranks = [pd.factorize(records[name], sort=True)[0] for name in reversed(ties)]
+    order = np.lexsort([*ranks, records["time"].to_numpy(dtype="datetime64[us]")])
+    return records.take(order).reset_index(drop=True)

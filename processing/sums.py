@@ -49,7 +49,7 @@ def hourly_sums(
     grid = _Grid(points, edges)
     heard, beats = epoch_seconds(events["time"]), epoch_seconds(heartbeats["time"])
     beat_seconds = heartbeat_seconds(heartbeats)
-    event_point, beat_point = points.get_indexer(events["point"]), points.get_indexer(heartbeats["point"])
+    event_point, beat_point = (_places(points, table["point"]) for table in (events, heartbeats))
 
     coverage = Coverage(slots)
     measured_s, valid_s = np.zeros((2, len(points), len(slots)))
@@ -82,6 +82,11 @@ def hourly_sums(
     return table[alive[of_row]].reset_index(drop=True)
 
 
+def _places(points: "pd.Index[str]", names: "pd.Series[str]") -> np.ndarray:
+    codes, distinct = pd.factorize(names)
+    return np.asarray(points.get_indexer(distinct)[codes])
+
+
 class _Grid:
     """Points by slots, flattened, with one more cell for what falls outside."""
 
@@ -95,7 +100,7 @@ class _Grid:
         return np.where((slot >= 0) & (slot < self._slots), point * self._slots + slot, self._size)
 
     def total(self, cells: np.ndarray, values: np.ndarray) -> np.ndarray:
-        sums = np.bincount(cells, np.nan_to_num(values), self._size + 1)[:-1]
+        sums = np.bincount(cells, np.fmax(values, 0), self._size + 1)[:-1]
         return sums.astype(np.int64 if values.dtype == bool else float)
 
     def highest(self, cells: np.ndarray, values: Floats) -> Floats:

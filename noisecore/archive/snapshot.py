@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from datetime import datetime
 
+import numpy as np
 import pandas as pd
 import pyarrow.compute as pc
 
@@ -57,9 +58,16 @@ class Snapshot:
             where &= pc.field("point").isin(list(points))
         kind = kind_of(table)
         rows = read_files(self.store, table, self.files(table, start, end), where)
-        rows = rows.sort_values(["time", "received"], kind="stable", ignore_index=True)
+        times, received = (rows[name].to_numpy(dtype="datetime64[us]") for name in ("time", "received"))
+        order = np.lexsort((received, times))
+        if (np.diff(order) < 0).any():
+            rows = rows.take(order).reset_index(drop=True)
         rows["conflict"] = False
-        shared = rows[rows.duplicated(list(kind.key), keep=False)]
+        keys = rows[list(kind.key)]
+        if "time" in kind.key:
+            as_next = np.diff(times[order]) == np.timedelta64(0)
+            keys = keys[(np.r_[as_next, False] | np.r_[False, as_next])[: len(rows)]]
+        shared = rows.loc[keys.index[keys.duplicated(keep=False)]]
         if shared.empty:
             return rows
         # Two writers can store the same record at the same moment.

@@ -21,9 +21,11 @@ _LEAST_RUNNER_UP = 0.001
 
 def unclaimed(group: Ints, claim: Floats, rest: Floats) -> Floats:
     """For each pair, one over all the other claims within its group."""
-    others = np.maximum(np.bincount(group, claim, len(rest))[group] - claim, 0)
-    share: Floats = 1 / (rest[group] + others)
-    return share
+    others: Floats = np.bincount(group, claim, len(rest)).astype(float, copy=False).take(group)
+    others -= claim
+    np.maximum(others, 0, out=others)
+    others += rest.take(group)
+    return np.reciprocal(others, out=others)
 
 
 def propagate(event: Ints, slot: Ints, weight: Floats, claim: Floats, rival: Floats, rounds: int) -> Floats:
@@ -37,7 +39,7 @@ def propagate(event: Ints, slot: Ints, weight: Floats, claim: Floats, rival: Flo
 def chances(event: Ints, claim: Floats, rival: Floats) -> tuple[Floats, Floats]:
     """The probability of each pair, and for each event that of being no flight's."""
     total = rival + np.bincount(event, claim, len(rival))
-    return claim / total[event], rival / total
+    return claim / total.take(event), rival / total
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
-from scipy.ndimage import gaussian_filter
+import scipy
 
 from noisecore.spans import Spans
 from processing.correlation.arrays import Floats, Mask
@@ -80,7 +80,7 @@ def _counted_density(noises: Noises, weight: Floats, bell_shaped: Floats) -> Flo
     known, (levels, lengths) = ~np.isnan(noises.sound[1]), _GRID
     cell = (noises.point * levels + level.clip(0, levels - 1)) * lengths + length.clip(0, lengths - 1)
     counts = np.bincount(cell, weight * known, noises.points * levels * lengths).reshape(-1, *_GRID)
-    smooth = gaussian_filter(counts, (0, 1, 1)).take(cell) - weight / (2 * np.pi)
+    smooth = scipy.ndimage.gaussian_filter(counts, (0, 1, 1)).take(cell) - weight / (2 * np.pi)
     events = counts.sum(axis=(1, 2))[noises.point]
     density = (smooth.clip(min=0) / _GRID_STEP_DB.prod() + _BELL_EVENTS * bell_shaped) / (
         events + _BELL_EVENTS

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
-from scipy.special import pdtrc
+import scipy
 
 from noisecore.periods import Calendar, epoch_seconds
 from noisecore.spans import Spans
@@ -75,7 +75,7 @@ class HoleFinder:
         seconds = self.noises.seconds[run]
         separate = len(np.unique((seconds - seconds[0]) // _SAME_FLIGHT_S))
         by_chance = self._stray_rate * (end - start)
-        if len(run) < 3 * by_chance or pdtrc(len(run) - 1, by_chance) > 1e-3:
+        if len(run) < 3 * by_chance or scipy.special.pdtrc(len(run) - 1, by_chance) > 1e-3:
             return False
         borne_out = self._borne_out(run).mean()
         if borne_out >= 0.5 and seconds[-1] - seconds[0] > 3 * _SAME_FLIGHT_S and len(run) > _IN_BUSY_HOURS:

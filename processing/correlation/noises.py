@@ -75,7 +75,10 @@ def student(deviation: Floats, spread: Floats | float) -> Floats:
     base = deviation / spread
     base *= base
     base += 5
-    density: Floats = _STUDENT_SCALE / (spread * base * base * base)
+    density: Floats = base * spread
+    density *= base
+    density *= base
+    np.divide(_STUDENT_SCALE, density, out=density)
     density[np.isnan(density)] = 1
     return density
 
@@ -106,7 +109,13 @@ class Sound:
 
 def moments_of(sound: Floats, group: Ints, weight: Floats, groups: int) -> Floats:
     """Weighted count, sum and sum of squares, shaped (3, 2, groups)."""
-    known = ~np.isnan(sound)
-    values, weights = np.where(known, sound, 0), known * weight
-    sums = (weights, weights * values, weights * values**2)
-    return np.array([[np.bincount(group, row, groups) for row in rows] for rows in sums], dtype=float)
+    moments = np.empty((3, 2, groups))
+    for row, values in enumerate(sound):
+        weights = weight
+        if (unknown := np.isnan(values)).any():
+            values, weights = np.where(unknown, 0, values), np.where(unknown, 0, weight)
+        weighted = weights * values
+        moments[:, row] = [
+            np.bincount(group, terms, groups) for terms in (weights, weighted, weighted * values)
+        ]
+    return moments

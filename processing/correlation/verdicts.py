@@ -5,6 +5,8 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from noisecore.vocabulary import airline_of
 from processing.correlation.arrays import Floats, Ints, Mask
@@ -117,7 +119,9 @@ def _phrases(numbers: "pd.Series[Any]", positive: str, negative: str = "") -> "p
 def _log_wording(table: pd.DataFrame) -> "pd.Series[Any]":
     delay = _phrases(table["delay_s"], "{} s after the ", "{} s before the ").replace("", "during the ")
     usual = _phrases(table["usual_delay_s"], "; usually {} s after", "; usually {} s before")
-    return delay + table["operation"] + " of " + table["flight"] + usual
+    parts = [pa.array(part) for part in (delay, table["operation"] + " of ", table["flight"], usual)]
+    joined = pc.binary_join_element_wise(*parts, pa.scalar("", pa.large_string()))
+    return pd.Series(pd.array(joined, dtype="str"), index=table.index)
 
 
 def _track_wording(table: pd.DataFrame) -> "pd.Series[Any]":

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
+from numpy.fft import irfft, rfft
 from numpy.typing import NDArray
-from scipy.fft import irfft, rfft
-from scipy.ndimage import gaussian_filter1d
 
 from processing.correlation.arrays import Floats, Ints, Mask, bell
 from processing.correlation.clocks.lags import CERTAIN, Marks
@@ -76,7 +76,7 @@ def daily_offsets(seconds: Floats, day: Ints, marks: Marks) -> DailyOffsets:
         middles,
         offset,
         certainty,
-        gaussian_filter1d(irfft(pattern), 1.5),
+        scipy.ndimage.gaussian_filter1d(irfft(pattern), 1.5),
         _from_expected(whole, variance.sum(axis=0), expected),
     )
 

@@ -76,7 +76,8 @@ def hour_shifts(utc_offset_s: float) -> Floats:
 def apart(seconds: Floats, point: Ints) -> Mask:
     """One event of each burst, such as a dog's, whose lags would agree for no good reason."""
     burst = (seconds / 45).astype(np.int64) * (point.max(initial=0) + 1) + point
-    first: Mask = ~pd.Index(burst).duplicated()
+    first = np.zeros(len(burst), dtype=bool)
+    first[np.unique(burst, return_index=True)[1]] = True
     return first
 
 

@@ -168,7 +168,7 @@ class LogMatcher:
         """Renew the claims of some movements' pairs, and with them `claimed`, the sum for each event."""
         pairs, claim = self.pairs.take(rows), self.claim[rows]
         np.subtract.at(claimed, pairs.event, claim)
-        rival = self.rival + claimed.clip(min=0)
+        rival = self.rival + np.maximum(claimed, 0)
         beliefs = weigh(self.model, self.setting, movements, pairs, claim, rival, self.as_aircraft, rounds)
         self.claim[rows] = beliefs.claim
         np.add.at(claimed, pairs.event, beliefs.claim)

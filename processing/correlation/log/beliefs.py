@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy.sparse import csr_array
 
 from processing.correlation.arrays import Floats, Ints
 from processing.correlation.assignment import unclaimed
@@ -64,7 +64,7 @@ def weigh(
     return Beliefs(claim, belief.reshape(shape), without.reshape(shape))
 
 
-def _summing(factors: Floats, starts: Ints) -> "csr_array[np.float32]":
+def _summing(factors: Floats, starts: Ints) -> "scipy.sparse.csr_array[np.float32]":
     """A matrix that adds up runs of rows, each times its factor; quicker than `np.add.reduceat`."""
     count = len(factors)
     parts = (
@@ -72,7 +72,7 @@ def _summing(factors: Floats, starts: Ints) -> "csr_array[np.float32]":
         np.arange(count, dtype=np.int32),
         np.append(starts, count).astype(np.int32),
     )
-    return csr_array(parts, shape=(len(starts), count))
+    return scipy.sparse.csr_array(parts, shape=(len(starts), count))
 
 
 def _log_prior(model: Model, setting: Setting, movements: Ints) -> Table:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import expit
+import scipy
 
 from noisecore.settings import Settings
 from processing.correlation.arrays import Floats, Mask, bell
@@ -59,7 +59,7 @@ class Guess:
 
 def heard_at(slant_m: Floats) -> Floats:
     """The share of aircraft at a distance that make an event: nine in ten at 1 km, half at 2.5 km."""
-    share: Floats = 0.97 * expit(2.5 * np.log(2500 / np.maximum(slant_m, 1)))
+    share: Floats = 0.97 * scipy.special.expit(2.5 * np.log(2500 / np.maximum(slant_m, 1)))
     return share
 
 

@@ -5,7 +5,7 @@ from typing import Self
 
 import numpy as np
 import pandas as pd
-from scipy.ndimage import uniform_filter1d
+import scipy
 
 from noisecore.periods import epoch_seconds
 from processing.correlation.arrays import Floats, Ints, Mask, pairs_within
@@ -22,7 +22,7 @@ _MOST_CELLS = 2000
 def middle_times(seconds: Floats) -> tuple[Floats, Mask]:
     """Sorted logged times, with those kept to the minute moved to its middle; and which those are."""
     whole = seconds % 60 == 0
-    rounded = whole & (uniform_filter1d(whole.astype(float), 9, mode="mirror") > 0.5)
+    rounded = whole & (scipy.ndimage.uniform_filter1d(whole.astype(float), 9, mode="mirror") > 0.5)
     return seconds + 30 * rounded, rounded
 
 
@@ -99,7 +99,11 @@ class Pairs:
         given = np.flatnonzero(~free & (known >= 0))
         given = given[np.abs(noises.seconds[given] - traffic.seconds[known[given]]) < reach_s]
         movement, event = np.concatenate([movement, known[given]]), np.concatenate([rows[event], given])
-        order = np.argsort(movement * noises.points + noises.point[event], kind="stable")
+        # Sorting numbers that end in their own place is several times quicker than a stable argsort.
+        bits = len(event).bit_length()
+        order = (movement * noises.points + noises.point.take(event)) << bits | np.arange(len(event))
+        order.sort()
+        order &= (1 << bits) - 1
         movement, event = movement[order], event[order]
         return cls(movement, event, noises.point[event], noises.seconds[event] - traffic.seconds[movement])
 
