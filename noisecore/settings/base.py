@@ -48,7 +48,7 @@ def read_toml(path: Path, model: type[S]) -> S:
         raise ConfigError(f"{path} is over {MAX_TOML_BYTES // 2**20} MiB, so it is not a file of settings")
     try:
         text = raw.decode(marked_encoding(raw) or guess_encoding(raw) or "utf-8")
-        content = tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n"))
+        content = _loads(text.replace("\r\n", "\n").replace("\r", "\n"))
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise ConfigError(
             f'{path} is not valid TOML: {error}. Text needs "straight quotes", and decimals a point.'
@@ -57,6 +57,14 @@ def read_toml(path: Path, model: type[S]) -> S:
         line = raw.count(b"\n", 0, error.start) + 1
         raise ConfigError(f"{path} has a broken character in line {line}; save it as UTF-8") from error
     return parse(content, model, path)
+
+
+def _loads(text: str) -> dict[str, Any]:
+    try:
+        return tomllib.loads(text)
+    except tomllib.TOMLDecodeError:
+        # Lines pasted from a web page or a word processor bring non-breaking spaces, which nobody can see.
+        return tomllib.loads(text.replace("\N{NO-BREAK SPACE}", " "))
 
 
 def parse(content: dict[str, Any], model: type[S], path: Path) -> S:

@@ -48,6 +48,12 @@ def test_a_file_saved_by_notepad_opens(tmp_path, encoding, name):
     assert load_settings(path).airport.name == name
 
 
+def test_pasted_non_breaking_spaces_are_spaces(tmp_path):
+    path = tmp_path / "a.toml"
+    path.write_text(config_text().replace(" = ", "\xa0=\xa0"), encoding="utf-8")
+    assert load_settings(path).airport.name == "Test"
+
+
 def test_a_stray_byte_does_not_turn_utf8_into_a_code_page(tmp_path):
     path = tmp_path / "a.toml"
     path.write_bytes(config_text().replace("Test", "Внуково").encode() + b"# \xe9\n")
