@@ -52,7 +52,7 @@ def process(
                 *processing_warnings(site, first, last),
                 *level_warnings(site.levels(first, last)),
             ):
-                warn(warning)
+                warn(f"{site.settings.airport.icao}: {warning}" if len(sites) > 1 else warning)
         site.tidy()
         print(
             f"{site.settings.airport.icao} is up to date. Months rebuilt: {len(own)} of {len(site.months())}."
