@@ -122,17 +122,15 @@ def main() -> None:
         monthly_levels(decade)
         complaint_check(decade)
         month = make_archive(scratch / "month", LAST.replace(day=1), LAST)
-        usual = from_nothing(month)
+        dense = make_archive(scratch / "dense", LAST.replace(day=1), LAST, networks=10)
+        crowded, usual = in_turn(lambda: from_nothing(dense), lambda: from_nothing(month), 3)
+        compare("process a month with ten times the points", crowded, "the usual month", usual, growth)
         compare(
             "process a new day, ten years",
             one_new_day(decade),
             "one month",
             one_new_day(month),
             "at most 1.5",
-        )
-        dense = make_archive(scratch / "dense", LAST.replace(day=1), LAST, networks=10)
-        compare(
-            "process a month with ten times the points", from_nothing(dense), "the usual month", usual, growth
         )
 
 
