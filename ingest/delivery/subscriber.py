@@ -106,7 +106,8 @@ class Subscriber:
         if stale := sorted(set(self._spool.recall("filters", [])) - set(self._filters)):
             link.unsubscribe(stale)
         self._spool.remember("filters", self._filters)
-        self.send(self._topics.station, b'{"listening":true}')
+        # At once: a sender that connects to a ready station would take a late notice for a restart.
+        link.publish(self._topics.station, b'{"listening":true}', qos=0)
 
     def _take(self, link: Link) -> bool:
         arrived, link.inbox = link.inbox, []
