@@ -3,8 +3,11 @@ from datetime import date
 from string import Formatter
 
 import pytest
+import shapely
 from matplotlib.figure import Figure
 
+from processing.zones.airfield import Airfield
+from processing.zones.mapping import ZoneMap
 from reports.zones.picture import draw_map
 from reports.zones.wording import _NOTES
 from tests.support import ROOT, make_settings
@@ -34,6 +37,17 @@ def test_points_alone_with_a_true_scale():
     (km,) = (float(text.split()[0]) for text in texts if text.endswith("км"))
     bar = axes.lines[-1].get_window_extent().transformed(axes.transData.inverted())
     assert bar.width == pytest.approx(1000 * km, rel=0.1)
+
+
+@pytest.mark.parametrize(
+    ("day", "whole_zones", "whole"),
+    [(None, False, False), (None, True, True), (date(2024, 2, 1), False, True)],
+)
+def test_a_long_zone_is_cut_only_to_keep_several_points_apart(day, whole_zones, whole):
+    settings, figure = make_settings(POINTS), Figure(figsize=(7, 6))
+    zone_map = ZoneMap(Airfield(settings).plane, {"Б": shapely.box(-500, 0, 60_000, 500)}, [], "contours")
+    assert draw_map(figure, settings, zone_map, "en", day, whole_zones=whole_zones)
+    assert (figure.axes[0].get_xlim()[1] > 60_000) == whole
 
 
 def test_a_mobile_point_is_absent_before_its_first_position():
