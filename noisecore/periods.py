@@ -100,8 +100,7 @@ class Calendar:
 
     @lru_cache(1024)  # noqa: B019
     def _start_of(self, day: date) -> pd.Timestamp:
-        clock = (pd.Timestamp(day) + self._edges()[0][0]).as_unit("us")
-        return clock.tz_localize(self.timezone, ambiguous=True, nonexistent="shift_forward").tz_convert("UTC")
+        return self.instants(pd.DatetimeIndex([day]).as_unit("us") + self._edges()[0][0])[0]
 
     def label(self, times: "pd.Series[Any]") -> pd.DataFrame:
         """The date and period of each time, under the same index."""

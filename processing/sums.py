@@ -100,6 +100,7 @@ class _Grid:
         return np.where((slot >= 0) & (slot < self._slots), point * self._slots + slot, self._size)
 
     def total(self, cells: np.ndarray, values: np.ndarray) -> np.ndarray:
+        """Of energies, seconds or counts, which are never negative. A missing value adds nothing."""
         sums = np.bincount(cells, np.fmax(values, 0), self._size + 1)[:-1]
         return sums.astype(np.int64 if values.dtype == bool else float)
 

@@ -65,6 +65,7 @@ class Snapshot:
         rows["conflict"] = False
         keys = rows[list(kind.key)]
         if "time" in kind.key:
+            # Only rows that share their time with a neighbour can share a key, and those are few.
             as_next = np.diff(times[order]) == np.timedelta64(0)
             keys = keys[(np.r_[as_next, False] | np.r_[False, as_next])[: len(rows)]]
         shared = rows.loc[keys.index[keys.duplicated(keep=False)]]

@@ -119,6 +119,7 @@ def _phrases(numbers: "pd.Series[Any]", positive: str, negative: str = "") -> "p
 def _log_wording(table: pd.DataFrame) -> "pd.Series[Any]":
     delay = _phrases(table["delay_s"], "{} s after the ", "{} s before the ").replace("", "during the ")
     usual = _phrases(table["usual_delay_s"], "; usually {} s after", "; usually {} s before")
+    # One join, since each `+` would copy a whole month's text.
     parts = [pa.array(part) for part in (delay, table["operation"] + " of ", table["flight"], usual)]
     joined = pc.binary_join_element_wise(*parts, pa.scalar("", pa.large_string()))
     return pd.Series(pd.array(joined, dtype="str"), index=table.index)

@@ -46,17 +46,16 @@ def process(
     for site, own in zip(sites, stale, strict=True):
         if site.settings.storage.path in failed:
             continue
+        icao = site.settings.airport.icao
         if own:
             first, last = own[0].month.first, own[-1].month.last
             for warning in (
                 *processing_warnings(site, first, last),
                 *level_warnings(site.levels(first, last)),
             ):
-                warn(f"{site.settings.airport.icao}: {warning}" if len(sites) > 1 else warning)
+                warn(f"{icao}: {warning}" if len(sites) > 1 else warning)
         site.tidy()
-        print(
-            f"{site.settings.airport.icao} is up to date. Months rebuilt: {len(own)} of {len(site.months())}."
-        )
+        print(f"{icao} is up to date. Months rebuilt: {len(own)} of {len(site.months())}.")
     raise typer.Exit(1 if failed else 0)
 
 
