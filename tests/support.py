@@ -81,6 +81,11 @@ def wait_until(condition, what, timeout_s=90):
     return result
 
 
+def stop_clock(monkeypatch, instant):
+    """Fix the present that figures are computed for, so that no test depends on the hour it runs at."""
+    monkeypatch.setattr(pd.Timestamp, "now", lambda tz=None: pd.Timestamp(instant).tz_convert(tz))
+
+
 def make_site(folder, extra="", timezone="Europe/Moscow", **kinds):
     """A site with its configuration file in `folder`, holding the given rows of each kind."""
     site = Site(load_settings(write_config(folder, extra, timezone)))

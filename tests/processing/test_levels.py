@@ -5,7 +5,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from tests.support import flyover, make_site
+from tests.support import flyover, make_site, stop_clock
 
 DAY_S, NIGHT_S = 57600, 28800
 
@@ -144,13 +144,23 @@ def test_an_outage_from_months_before_takes_its_time_and_events_out(tmp_path):
     assert site.events()["flags"].tolist() == ["no_weather,outage", "no_weather"]
 
 
-def test_time_yet_to_come_is_not_measured(tmp_path):
-    now = pd.Timestamp.now("UTC")
-    hours = f"{now - pd.Timedelta(hours=2):%H:%M}-{now + pd.Timedelta(hours=14):%H:%M}"
-    site = make_site(tmp_path, f'[periods]\nday = "{hours}"', "UTC", events=[flyover(now, sel=90)])
+def test_time_yet_to_come_is_not_measured(tmp_path, monkeypatch):
+    site = make_site(tmp_path, events=[flyover("2024-05-10 08:00", sel=90)])
+    stop_clock(monkeypatch, "2024-05-10 09:00+03:00")
     day, night, _ = site.levels().itertuples()
-    assert day.coverage == pytest.approx(2 / 16, abs=0.01)
+    assert (day.laeq, day.coverage) == (laeq(2 * 3600, 90), 2 / 16)
     assert (day.notes, night.coverage) == ("low_coverage,incomplete", 0)
+
+
+def test_a_night_in_progress_is_measured_across_midnight_and_completed_later(tmp_path, monkeypatch):
+    site = make_site(tmp_path, events=[flyover("2023-12-31 23:30", sel=90)])
+    stop_clock(monkeypatch, "2024-01-01 00:30+03:00")
+    day, night, _ = site.levels().itertuples()
+    assert (day.coverage, day.notes) == (1, "")
+    assert (night.laeq, night.notes) == (laeq(1.5 * 3600, 90), "low_coverage,incomplete")
+    stop_clock(monkeypatch, "2024-01-01 07:00+03:00")
+    night = row(site, "2023-12-31", "night")
+    assert (night.laeq, night.notes) == (laeq(NIGHT_S, 90), "")
 
 
 def test_auto_takes_each_events_best_method_and_a_numbered_one_counts_what_it_lacks(tmp_path):

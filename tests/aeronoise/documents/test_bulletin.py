@@ -17,7 +17,7 @@ from noisecore.records import KINDS
 from noisecore.records.tables import conform
 from noisecore.settings import load_settings
 from tests.aeronoise.documents.office import MARCH, POINTS, event, office, quiet_days, sheet, text_of
-from tests.support import real_data, write_config
+from tests.support import real_data, stop_clock, write_config
 
 PARTS = {
     "en": (
@@ -149,7 +149,7 @@ positions = [
 
 def test_a_running_month_is_preliminary_and_a_future_one_refused(cli, tmp_path, monkeypatch):
     site = office(tmp_path, events=quiet_days())
-    monkeypatch.setattr(pd.Timestamp, "now", lambda tz=None: pd.Timestamp("2024-03-07 12:00Z").tz_convert(tz))
+    stop_clock(monkeypatch, "2024-03-07 12:00Z")
     text = english_page(site)
     assert "Preliminary: the month has not ended, and this covers only 1–6 March 2024" in text
     assert "66 aircraft noise events" in text
