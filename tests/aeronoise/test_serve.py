@@ -12,6 +12,7 @@ from aeronoise.station.state import read_state
 from ingest.delivery.link import Endpoint, Link
 from ingest.delivery.queue import RecordQueue
 from ingest.delivery.spool import Spool
+from ingest.delivery.topics import Topics
 from ingest.delivery.uplink import Uplink
 from noisecore.archive import Archive
 from noisecore.errors import ArchiveError, ConfigError
@@ -113,6 +114,18 @@ def test_a_message_is_acknowledged_only_once_it_is_spooled(settings, monkeypatch
         wait_until(lambda: len(stored(settings, "refused")) == 1, "the large message is refused")
     assert seen[:200] == [True] * 200
     assert "2097152 bytes" in stored(settings, "refused")["reason"].item()
+
+
+def test_the_station_announces_itself_before_it_is_ready(settings, monkeypatch):
+    send, topics = Link.publish, []
+
+    def note_publish(link, topic, *given, **options):
+        send(link, topic, *given, **options)
+        topics.append(topic)
+
+    monkeypatch.setattr(Link, "publish", note_publish)
+    with Station(settings, jobs=False, web=False):
+        assert Topics("TEST").station in topics
 
 
 def test_a_queue_waits_for_the_station_and_a_reinstalled_one_loses_nothing(settings, tmp_path):

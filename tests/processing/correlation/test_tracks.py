@@ -147,6 +147,17 @@ def test_derived_movements_agree_with_the_simulated_log(week):
     assert (both["runway_x"] == both["runway_y"]).mean() > 0.99
 
 
+def test_taking_the_aircraft_a_few_at_a_time_changes_nothing(week, monkeypatch):
+    case = week.without_log()
+    monkeypatch.setattr("processing.correlation.tracks._CHUNK_ROWS", len(case.tracks) + 1)
+    whole = case.correlated()
+    monkeypatch.setattr("processing.correlation.tracks._CHUNK_ROWS", len(case.tracks) // 6)
+    in_parts = case.correlated()
+    assert (whole.events["matched_by"] == "track").sum() > 1000
+    pd.testing.assert_frame_equal(in_parts.events, whole.events)
+    pd.testing.assert_frame_equal(in_parts.movements, whole.movements)
+
+
 def test_the_log_covers_the_flights_that_the_receiver_missed(week):
     case = replace(week, tracks=week.tracks[week.tracks["flight"].str[-1] < "5"])
     result = case.correlated()
