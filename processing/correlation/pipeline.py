@@ -108,12 +108,14 @@ def _mark_provisional(
 ) -> list[Finding]:
     """Where flight data is missing, an event that has no flight still counts as aircraft."""
     calendar, seconds = Calendar.of(settings), epoch_seconds(listed["time"])
-    no_data = without_flight_data(noises.seconds, seconds, calendar)
+    # Run-ups often have a log of their own, which says nothing of who flew.
+    airborne = (listed["operation"] != "runup").to_numpy()
+    no_data = without_flight_data(noises.seconds, seconds[airborne], calendar)
     if tracked.minutes.size and no_data.any():
         untracked = without_flight_data(noises.seconds, tracked.minutes, calendar)
         no_data &= untracked | np.isnan(noises.places[noises.point, 0])
     usable = listed["usable"].to_numpy()
-    flying = usable & (listed["operation"] != "runup").to_numpy()
+    flying = usable & airborne
     matched = np.isin(verdicts.reason, (Reason.sender, Reason.log, Reason.track))
     loose = verdicts.open
     holes = Spans.of()

@@ -144,6 +144,17 @@ def test_an_outage_from_months_before_takes_its_time_and_events_out(tmp_path):
     assert site.events()["flags"].tolist() == ["no_weather,outage", "no_weather"]
 
 
+def test_a_log_of_run_ups_alone_leaves_the_flyovers_in_the_level(tmp_path):
+    runup = {"time": "2024-05-10 09:00", "end": "2024-05-10 09:10", "flight": "RA-1", "operation": "runup"}
+    events = [
+        {"point": "A", "time": f"2024-05-10 {time}", "lamax": 80, "sel": sel}
+        for time, sel in {"09:05": 99, "12:00": 90, "18:00": 93}.items()
+    ]
+    day = row(make_site(tmp_path, events=events, movements=[runup]), "2024-05-10", "day")
+    assert (day.laeq, day.laeq_runup) == (laeq(DAY_S, 99, 90, 93), laeq(DAY_S, 99))
+    assert day.notes == "provisional"
+
+
 def test_time_yet_to_come_is_not_measured(tmp_path, monkeypatch):
     site = make_site(tmp_path, events=[flyover("2024-05-10 08:00", sel=90)])
     stop_clock(monkeypatch, "2024-05-10 09:00+03:00")

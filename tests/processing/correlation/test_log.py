@@ -148,6 +148,8 @@ def test_free_text_for_routes_does_not_stop_the_learning(match):
 
 PADS = point("A", 0, 800) + point("B", 0, 20_000) + '[[pads]]\nname = "1"\nlat = 55.0\nlon = 37.0\n'
 RUNUP = {"time": 0, "end": 600, "flight": "RA-1", "operation": "runup", "pad": "1"}
+# Without a flight that day, what no run-up explains would count as aircraft.
+LATER_FLIGHT = {"time": 20_000, "flight": "SU99"}
 
 
 def test_a_run_up_explains_the_events_in_its_interval_at_points_near_its_pad(match):
@@ -155,7 +157,7 @@ def test_a_run_up_explains_the_events_in_its_interval_at_points_near_its_pad(mat
         {"time": time, "point": name, "duration": 90}
         for time, name in ((100, "A"), (500, "A"), (900, "A"), (100, "B"))
     ]
-    result = match(events, [RUNUP], config=PADS).events
+    result = match(events, [RUNUP, LATER_FLIGHT], config=PADS).events
     assert result["source"].tolist() == ["runup", "runup", "other", "other"]
     assert result.loc[0, ["flight", "pad", "reason"]].tolist() == [
         "RA-1",
@@ -166,19 +168,15 @@ def test_a_run_up_explains_the_events_in_its_interval_at_points_near_its_pad(mat
 
 def test_a_pads_own_list_of_points_outranks_distance(match):
     events = [{"time": 100, "point": name} for name in "AB"]
-    assert match(events, [RUNUP], config=PADS + 'points = ["B"]').events["source"].tolist() == [
-        "other",
-        "runup",
-    ]
+    result = match(events, [RUNUP, LATER_FLIGHT], config=PADS + 'points = ["B"]').events
+    assert result["source"].tolist() == ["other", "runup"]
 
 
 def test_a_run_up_without_an_end_lasts_the_configured_time(match):
     runup, events = {"time": 0, "flight": "RA-1", "operation": "runup"}, [{"time": 200}, {"time": 800}]
     assert match(events, [runup]).events["source"].tolist() == ["runup", "runup"]
-    assert match(events, [runup], config="[correlation]\nrunup_minutes = 5").events["source"].tolist() == [
-        "runup",
-        "other",
-    ]
+    shorter = match(events, [runup, LATER_FLIGHT], config="[correlation]\nrunup_minutes = 5").events
+    assert shorter["source"].tolist() == ["runup", "other"]
 
 
 def test_a_flyover_during_a_run_up_stays_the_flights(match):
