@@ -107,7 +107,8 @@ def examine(
     positions = {point: listed[point].position_on(day) if point in listed else None for point in distances}
 
     named = records.events["time"][records.events["matched_by"] == "sender"]
-    flown = np.r_[epoch_seconds(records.movements["time"]), epoch_seconds(named)]
+    logged = records.movements["time"][records.movements["operation"] != "runup"]
+    flown = np.r_[epoch_seconds(logged), epoch_seconds(named)]
     known = flights_known(window, flown, records.findings)
     place = question.address or next(iter(positions.values()), None)
     passing = records.movements.assign(time=passing_times(records.movements, place, settings))
@@ -164,7 +165,7 @@ def examine(
         flights,
         events.loc[~events["counted"], ["point", "time", "lamax", "duration"]].reset_index(drop=True),
         {name: float(conditions[name][0]) for name in QUANTITIES},
-        len(passing) if known and len(records.movements) else None,
+        len(passing) if known and len(logged) else None,
     )
 
 

@@ -160,6 +160,21 @@ def test_a_log_that_has_not_arrived_is_not_quiet(tmp_path):
     assert check(site, "12:00").finding.reason == "no_flight_data"
 
 
+@pytest.mark.parametrize(
+    ("operation", "named", "reason", "movements"),
+    [
+        ("departure", False, "quiet", 0),
+        ("runup", False, "no_flight_data", None),
+        ("runup", True, "quiet", None),
+    ],
+)
+def test_logged_run_ups_say_nothing_of_flights(tmp_path, operation, named, reason, movements):
+    log = [{"time": f"{DAY} {hour}:00", "flight": f"SU{hour}", "operation": operation} for hour in (10, 14)]
+    events = [flyover(f"{hour}:00", 70, f"SU{hour}") for hour in (11, 13) if named]
+    found = check(build(tmp_path, heartbeats=beats("A"), movements=log, events=events), "12:00").finding
+    assert (found.reason, found.movements) == (reason, movements)
+
+
 def test_without_heartbeats_only_events_on_both_sides_vouch_for_silence(tmp_path):
     events = [flyover(clock, 70, None) for clock in ("08:00", "09:00", "16:00")] + [
         flyover("12:00", 70, None, "B")
