@@ -10,8 +10,10 @@ from noisecore.fleet import Fleet
 from noisecore.periods import Calendar, Month
 from noisecore.settings import Settings
 from processing.correlation import correlate
+from processing.correlation.findings import findings_table
 from processing.exposure import with_exposures
 from processing.reach import DAY, HOUR, REACH
+from processing.reconciliation import reconcile
 from processing.sums import hourly_sums, period_sums
 from processing.validity import with_validity
 from processing.weather import Weather
@@ -41,15 +43,17 @@ def process_month(
     movements = records("movements")
     earlier = movements["time"][movements["time"] < start - DAY]
     since = start - DAY if earlier.empty else earlier.iloc[-LEARNING_MOVEMENTS:].iloc[0]
-    matched = correlate(
-        _in_a_fixed_order(records("events", since), ["point"]).drop(columns="import_id"),
+    overrides = records("overrides", since)
+    distinct = reconcile(
+        _in_a_fixed_order(records("events", since), ["point"]),
         _in_a_fixed_order(movements[movements["time"] >= since - HOUR], ["flight", "operation"]),
-        records("tracks"),
-        records("overrides", since),
+        overrides,
         settings,
     )
+    matched = correlate(distinct.events, distinct.movements, records("tracks"), overrides, settings)
+    findings = pd.concat([matched.findings, findings_table(distinct.findings, calendar)], ignore_index=True)
     weather = Weather(records("weather"), settings.validity)
-    events = _between(matched.events, start - DAY, end + DAY)
+    events = _between(matched.events.drop(columns="import_id"), start - DAY, end + DAY)
     events = with_exposures(events, Fleet(settings.fleet), settings.methods)
     events = with_validity(events, weather, downtime, settings.validity)
     hours = hourly_sums(events, records("heartbeats"), weather, downtime, calendar, month.first, month.last)
@@ -59,7 +63,7 @@ def process_month(
         "hours": hours,
         "periods": period_sums(hours),
         "learnt": matched.learnt.assign(month=str(month)),
-        "findings": of_month(matched.findings),
+        "findings": of_month(findings),
     }
 
 

@@ -98,3 +98,10 @@ def flyover(time, lamax=80.0, **fields):
     """An event that arrives with its flight."""
     flight = {"flight": "AFL1", "operation": "departure", "aircraft_type": "A320"}
     return {"point": "A", "time": time, "lamax": lamax, **flight, **fields}
+
+
+def shared_case(name):
+    path = ROOT.parent / "shared" / "cases" / name
+    if not path.exists():
+        unavailable(f"the case ../shared/cases/{name} is absent")
+    return path

@@ -44,11 +44,15 @@ def chances(event: Ints, claim: Floats, rival: Floats) -> tuple[Floats, Floats]:
 
 @dataclass(frozen=True)
 class Choice:
-    """For each event: its pair and the next best (or -1), and the probability that the verdict is right."""
+    """For each event: its pair and the next best (or -1), and the probability that the verdict is right.
+
+    `aircraft` is the probability that the event is any flight's.
+    """
 
     pair: Ints
     runner_up: Ints
     confidence: Floats
+    aircraft: Floats
 
 
 def choose(event: Ints, slot: Ints, claim: Floats, rival: Floats) -> Choice:
@@ -71,4 +75,4 @@ def choose(event: Ints, slot: Ints, claim: Floats, rival: Floats) -> Choice:
     right = np.where(pair >= 0, np.append(chance, 0)[pair], none).clip(0, 1)
     tempered = right**_TEMPER / (right**_TEMPER + (1 - right) ** _TEMPER)
     confidence = np.minimum(right, tempered) * MOST_CERTAIN
-    return Choice(pair, best_of(event, chance * passed_over, len(rival)), confidence)
+    return Choice(pair, best_of(event, chance * passed_over, len(rival)), confidence, 1 - none)

@@ -38,6 +38,7 @@ def by_tracks(
     chosen, second = np.append(slot, -1)[choice.pair], np.append(slot, -1)[choice.runner_up]
     found = chosen >= 0
     verdicts.confidence[free] = choice.confidence[free]
+    verdicts.aircraft[free] = choice.aircraft[free]
     verdicts.runner_up[free] = np.where(second >= 0, flight[second], -1)[free]
     verdicts.reason[free & found] = Reason.track
     verdicts.flight[free & found] = flight[chosen[free & found]]
@@ -99,6 +100,7 @@ def by_log(
         verdicts.runner_up[alone] = np.append(rows, -1)[nearest]
         most = np.where(matcher.unsupported(choice.pair[found]), _UNSUPPORTED_CONFIDENCE, 1)
         verdicts.confidence[found] = np.minimum(choice.confidence[found], most)
+        verdicts.aircraft[found] = np.minimum(choice.aircraft[found], most)
         no_flight, as_other = chances(claims.event, claims.claim, claims.rival)[1], matcher.as_other
     _by_lasting(verdicts, flights, lasting, no_flight, as_other)
 
@@ -112,6 +114,7 @@ def _by_lasting(
     chance = lasting.chances(no_flight, as_other)
     other = no_flight - np.bincount(lasting.event, chance, len(free))
     verdicts.confidence[free] = MOST_CERTAIN * other[free]
+    verdicts.aircraft[free] = 1 - other[free]
     best = best_of(lasting.event, chance, len(free))
     rows = np.flatnonzero(free & (best >= 0))
     rows = rows[no_flight[rows] > 2 * other[rows]]

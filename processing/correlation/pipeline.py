@@ -21,6 +21,7 @@ from processing.correlation.lasting import Lasting, lasts
 from processing.correlation.learnt import learnt_table
 from processing.correlation.matching import by_log, by_tracks, seen_passing
 from processing.correlation.noises import Noises
+from processing.correlation.precision import with_precision
 from processing.correlation.tracks import Survey, survey
 from processing.correlation.tracks.movements import with_derived
 from processing.correlation.verdicts import Reason, Verdicts, described
@@ -32,10 +33,16 @@ _NO_FLIGHT = r"[\s?*_.0-]*|unk(n|nown)?|n/?a|none|null|zzzz?|н/д|нет|неи
 
 @dataclass(frozen=True)
 class Correlated:
+    """An event's `movement` is its row of `movements`; a row past the end is an aircraft that only passed.
+
+    `unlisted` is the time in which the flight data cannot be trusted to list what flew.
+    """
+
     events: pd.DataFrame
     movements: pd.DataFrame
     learnt: pd.DataFrame
     findings: pd.DataFrame
+    unlisted: Spans
 
 
 def correlate(
@@ -52,11 +59,14 @@ def correlate(
     verdicts = Verdicts(len(events))
     verdicts.reason[events["flight"].notna().to_numpy()] = Reason.sender
     decided, findings = apply_decisions(events.reset_index(drop=True), overrides, verdicts)
+    verdicts.aircraft[~verdicts.open] = (decided["source"] != "other")[~verdicts.open]
     noises = Noises.of(decided, settings)
     tracked = survey(tracks, noises, settings)
     passes = tracked.passes
 
-    noises, logged, clock_findings = set_clocks_right(noises, movements, passes, settings)
+    clocks = set_clocks_right(decided, noises, movements, passes, settings)
+    offset_s, noises = noises.seconds - clocks.noises.seconds, clocks.noises
+    logged, log_findings = with_precision(clocks.log, noises, clocks.utc_offset_s)
     listed = with_derived(logged, tracked.movements)
     flights, flight_of_pass = _with_overflights(listed, tracked)
     verdicts.flight = _named_flights(decided, noises, listed, tracked, flight_of_pass)
@@ -66,16 +76,19 @@ def correlate(
     by_tracks(noises, verdicts, passes, flight_of_pass, tracked.aircraft["aircraft_type"], lasting)
     ruled_out = seen_passing(noises, verdicts, passes, flight_of_pass, len(flights))
     by_log(verdicts, listed, background, lasting, ruled_out, settings)
-    gap_findings = _mark_provisional(verdicts, noises, listed, tracked, settings)
+    unlisted, gap_findings = _mark_provisional(verdicts, noises, listed, tracked, settings)
 
     movement_time = np.where(lasts(flights), np.nan, epoch_seconds(flights["time"]))
     verdicts.delay_s = noises.seconds - np.append(movement_time, np.nan)[verdicts.flight]
     learnt, verdicts.usual_delay_s = learnt_table(noises, verdicts, listed)
     return Correlated(
-        described(decided, verdicts, flights).set_axis(events.index),
+        described(decided, verdicts, flights)
+        .assign(clock_offset_s=offset_s.round(), clock_doubt_s=clocks.doubt_s)
+        .set_axis(events.index),
         listed[[*MOVEMENTS.names, "derived"]],
         learnt,
-        findings_table([*findings, *clock_findings, *gap_findings], Calendar.of(settings)),
+        findings_table([*findings, *clocks.findings, *log_findings, *gap_findings], Calendar.of(settings)),
+        unlisted,
     )
 
 
@@ -105,7 +118,7 @@ def _named_flights(
 
 def _mark_provisional(
     verdicts: Verdicts, noises: Noises, listed: pd.DataFrame, tracked: Survey, settings: Settings
-) -> list[Finding]:
+) -> tuple[Spans, list[Finding]]:
     """Where flight data is missing, an event that has no flight still counts as aircraft."""
     calendar, seconds = Calendar.of(settings), epoch_seconds(listed["time"])
     # Run-ups often have a log of their own, which says nothing of who flew.
@@ -128,4 +141,7 @@ def _mark_provisional(
     in_hole = loose & ~no_data & holes.contains(noises.seconds)
     verdicts.reason[loose & no_data] = Reason.no_data
     verdicts.reason[in_hole] = np.where(unfit[in_hole], Reason.clock, Reason.hole)
-    return hole_findings(holes, noises.seconds[in_hole & ~unfit])
+    flown = np.r_[seconds[flying], tracked.minutes]
+    return holes | ~Spans.of(flown - 3600, flown + 3600, bridge_s=57600), hole_findings(
+        holes, noises.seconds[in_hole & ~unfit]
+    )

@@ -50,13 +50,19 @@ _WORDED_FROM = [
 
 
 class Verdicts:
-    """One entry for each event. `flight` and `runner_up` are rows of the table of flights, or -1."""
+    """One entry for each event. `flight` and `runner_up` are rows of the table of flights, or -1.
+
+    `confidence` is the probability that the verdict is right, flight and all. `aircraft` is the probability
+    that some aircraft made the noise, whichever it was; NaN where nothing tells.
+    """
 
     def __init__(self, count: int) -> None:
         self.reason: Ints = np.full(count, Reason.no_flight.value)
         self.flight: Ints = np.full(count, -1)
         self.runner_up: Ints = np.full(count, -1)
         self.confidence: Floats = np.ones(count)
+        self.aircraft: Floats = np.full(count, np.nan)
+        self.doubts: Ints = np.zeros(count, dtype=np.int64)
         self.delay_s: Floats = np.full(count, np.nan)
         self.usual_delay_s: Floats = np.full(count, np.nan)
         self.slant_m: Floats = np.full(count, np.nan)
@@ -90,7 +96,11 @@ def described(events: pd.DataFrame, verdicts: Verdicts, flights: pd.DataFrame) -
         matched_by=by_reason(_MATCHED_BY),
         airline=of_flight("airline").fillna(mapped(own["flight"], airline_of)),
         **{name: of_flight(name) for name in ("runway", "route", "pad", "registration")},
+        movement=verdicts.flight,
         movement_time=of_flight("time"),
+        movement_end=of_flight("end"),
+        aircraft_chance=verdicts.aircraft.round(4),
+        doubts=verdicts.doubts,
         confidence=np.where(provisional, np.nan, verdicts.confidence.round(4)),
         runner_up=of_flight("flight", np.where(provisional, -1, verdicts.runner_up)),
         reason_code=by_reason({reason: reason.name for reason in Reason}),

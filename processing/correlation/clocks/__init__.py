@@ -1,14 +1,17 @@
 """Finding clocks that are off, and setting them right for the matching. Stored times never change."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
 from noisecore.records import KINDS
 from noisecore.records.tables import conform
 from noisecore.settings import Settings
+from processing.correlation.arrays import Floats
 from processing.correlation.clocks.lags import Marks
-from processing.correlation.clocks.log_hours import log_offsets, unfitting
+from processing.correlation.clocks.log_hours import log_offsets
 from processing.correlation.clocks.points import Check, PointClocks
 from processing.correlation.findings import Finding
 from processing.correlation.flights import once_each
@@ -19,13 +22,24 @@ from processing.correlation.tracks.passes import Passes
 _AUDIBLE_M = 4000
 
 
-def set_clocks_right(
-    noises: Noises, movements: pd.DataFrame, passes: Passes, settings: Settings
-) -> tuple[Noises, pd.DataFrame, list[Finding]]:
-    """The events and the log on one clock, and what was wrong. Tracks are taken to be right.
+@dataclass(frozen=True)
+class Clocks:
+    """The events and the log on one clock. The log is in time order, with each movement once.
 
-    The log is in time order, with each movement once, and gains the column `usable`.
+    Where it is not known which clock was wrong, an event's true time may be `doubt_s` later than it now is.
     """
+
+    noises: Noises
+    log: pd.DataFrame
+    doubt_s: Floats
+    utc_offset_s: float
+    findings: list[Finding]
+
+
+def set_clocks_right(
+    events: pd.DataFrame, noises: Noises, movements: pd.DataFrame, passes: Passes, settings: Settings
+) -> Clocks:
+    """Tracks are taken to be right."""
     middle = pd.Timestamp(noises.seconds.mean() if len(noises) else 0, unit="s", tz=settings.airport.timezone)
     utc_offset_s = (middle.utcoffset() or pd.Timedelta(0)).total_seconds()
     clocks, findings = PointClocks(utc_offset_s, settings.correlation.max_delay_s), []
@@ -51,5 +65,4 @@ def set_clocks_right(
             noises = checked(noises, lambda _: marks, check)
     if len(passes):
         noises = checked(noises, tracks, clocks.drifts_and_jumps)
-    wrong, found = unfitting(log, noises, utc_offset_s)
-    return noises, log.assign(usable=~wrong), findings + found
+    return Clocks(noises, log, np.zeros(len(noises)), utc_offset_s, findings)

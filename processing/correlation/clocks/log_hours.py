@@ -1,4 +1,4 @@
-"""A movement log that is whole hours off, as when UTC is read as local time, or that fits no events."""
+"""A movement log that is whole hours off, as when UTC is read as local time."""
 
 from dataclasses import dataclass
 from itertools import pairwise
@@ -11,7 +11,6 @@ from processing.correlation.arrays import Floats, Ints, Mask, evenly, pairs_with
 from processing.correlation.clocks.lags import (
     CERTAIN,
     DAY_S,
-    DOUBTFUL,
     HOUR_S,
     LAG_REACH_S,
     apart,
@@ -24,12 +23,11 @@ from processing.correlation.lasting import lasts
 from processing.correlation.log.traffic import ways_of
 from processing.correlation.noises import Noises
 
-_SAMPLE_MOVEMENTS = 160
-_JUDGED_MOVEMENTS = 40
+SAMPLE_MOVEMENTS = 160
 
 
 @dataclass(frozen=True)
-class _Log:
+class LogLags:
     """Movements in time order, beside the events in time order."""
 
     seconds: Floats
@@ -40,7 +38,7 @@ class _Log:
     points: int
 
     @classmethod
-    def of(cls, movements: pd.DataFrame, noises: Noises) -> "_Log":
+    def of(cls, movements: pd.DataFrame, noises: Noises) -> "LogLags":
         events = noises.in_order(apart(noises.seconds, noises.point))
         seconds, way = epoch_seconds(movements["time"]), ways_of(movements, 12)[0]
         return cls(
@@ -58,7 +56,7 @@ class _Log:
         cell = self.way[rows[trial % len(rows)]] * self.points + self.event_point[event]
         return trial, cell, self.event_seconds[event] - times[trial]
 
-    def fit(self, rows: Ints, shifts: Floats, most: int = _SAMPLE_MOVEMENTS) -> tuple[Floats, Floats, Floats]:
+    def fit(self, rows: Ints, shifts: Floats, most: int = SAMPLE_MOVEMENTS) -> tuple[Floats, Floats, Floats]:
         """For each shift: the bunching of lags, its certainty, and the share of movements near an event."""
         rows = rows[self.flying[rows]]
         rows = rows[evenly(len(rows), most)]
@@ -74,9 +72,9 @@ class _Log:
         _, certainty, near = self.fit(rows, shifts[:1])
         if certainty[0] >= CERTAIN and near[0] > 0.97:
             return 0.0
-        shift = self._best_shift(rows, shifts, _SAMPLE_MOVEMENTS)
-        if np.isnan(shift) and len(rows) > _SAMPLE_MOVEMENTS:
-            return self._best_shift(rows, shifts, 5 * _SAMPLE_MOVEMENTS)
+        shift = self._best_shift(rows, shifts, SAMPLE_MOVEMENTS)
+        if np.isnan(shift) and len(rows) > SAMPLE_MOVEMENTS:
+            return self._best_shift(rows, shifts, 5 * SAMPLE_MOVEMENTS)
         return shift
 
     def _best_shift(self, rows: Ints, shifts: Floats, most: int) -> float:
@@ -101,7 +99,7 @@ class _Log:
         return change_point((first - second).astype(float))
 
 
-def _days(seconds: Floats, source: Ints, utc_offset_s: float) -> list[Ints]:
+def days_of(seconds: Floats, source: Ints, utc_offset_s: float) -> list[Ints]:
     """The rows of each day of each source, in order."""
     block = source * 100_000 + ((seconds + utc_offset_s) // DAY_S).astype(np.int64)
     order = np.argsort(block, kind="stable")
@@ -113,10 +111,10 @@ def log_offsets(movements: pd.DataFrame, noises: Noises, utc_offset_s: float) ->
     offset = np.zeros(len(movements))
     if movements.empty or not len(noises):
         return offset, []
-    log, shifts = _Log.of(movements, noises), hour_shifts(utc_offset_s)
+    log, shifts = LogLags.of(movements, noises), hour_shifts(utc_offset_s)
     imports = movements.get("import_id", pd.Series(0, index=movements.index))
     source = pd.factorize(imports, use_na_sentinel=False)[0]
-    days = _days(log.seconds, source, utc_offset_s)
+    days = days_of(log.seconds, source, utc_offset_s)
     found = pd.Series([log.shift_of(rows, shifts) for rows in days])
     of_source = source[[rows[0] for rows in days]]
     found = found.fillna(found.groupby(of_source).ffill(limit=1)).fillna(
@@ -142,32 +140,10 @@ def _offset_findings(seconds: Floats, offset: Floats) -> list[Finding]:
             f"the movement log is {abs(hours):g} h {'ahead of' if hours > 0 else 'behind'} the events, and "
             "was shifted for matching; check the time zones of both, then import the wrong one anew"
         )
-        findings += [Finding(run[0], run[-1], None, "log_offset", hours, message) for run in _runs(times)]
+        findings += [Finding(run[0], run[-1], None, "log_offset", hours, message) for run in runs(times)]
     return findings
 
 
-def unfitting(movements: pd.DataFrame, noises: Noises, utc_offset_s: float) -> tuple[Mask, list[Finding]]:
-    """The movements of days whose events follow them no more than chance would have it."""
-    wrong = np.zeros(len(movements), dtype=bool)
-    if movements.empty or not len(noises):
-        return wrong, []
-    log, unshifted = _Log.of(movements, noises), np.zeros(1)
-    busy: list[Ints] = []
-    quiet: list[Ints] = []
-    for rows in _days(log.seconds, np.zeros(len(movements), dtype=np.int64), utc_offset_s):
-        events = np.diff(np.searchsorted(log.event_seconds, log.seconds[rows[[0, -1]]]))[0]
-        if events >= 0.7 * len(rows):
-            (busy if len(rows) >= _JUDGED_MOVEMENTS else quiet).append(rows)
-    together = [np.concatenate(quiet)] if sum(len(rows) for rows in quiet) >= _JUDGED_MOVEMENTS else []
-    for rows in busy + together:
-        if all(log.fit(rows, unshifted, most)[1][0] < DOUBTFUL for most in (_SAMPLE_MOVEMENTS, len(rows))):
-            wrong[rows] = log.flying[rows]
-    message = "the movement log does not fit the events, so it was not used; check its dates and its clock"
-    return wrong, [
-        Finding(run[0], run[-1], None, "log_mismatch", len(run), message) for run in _runs(log.seconds[wrong])
-    ]
-
-
-def _runs(seconds: Floats) -> list[Floats]:
+def runs(seconds: Floats) -> list[Floats]:
     """Sorted times, parted wherever a whole day lies between."""
     return np.split(seconds, np.flatnonzero(np.diff(seconds) > DAY_S) + 1) if seconds.size else []

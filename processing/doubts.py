@@ -1,0 +1,137 @@
+"""Why a figure may be other than it reads. Tables hold these as whole numbers; text is for the edge."""
+
+from collections.abc import Callable, Mapping
+from enum import IntFlag, auto
+from typing import Any, TypeVar
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike, NDArray
+
+
+class Doubt(IntFlag):
+    """A remark on an event, a level, an exceedance or a verdict. Its published code is its name."""
+
+    # An exceedance and its allowances.
+    day_allowance = auto()
+    supersonic_allowance = auto()
+    allowance_spent = auto()
+    # How an event was measured.
+    precipitation = auto()
+    wind = auto()
+    attenuation = auto()
+    no_weather = auto()
+    background = auto()
+    calibration = auto()
+    certificate = auto()
+    outage = auto()
+    inconsistent = auto()
+    clock = auto()
+    # What made it.
+    doubtful = auto()
+    provisional = auto()
+    imprecise_log = auto()
+    unidentified = auto()
+    unlike_flyover = auto()
+    simultaneous = auto()
+    may_be_aircraft = auto()
+    conflict = auto()
+    excluded = auto()
+    # A period, or a range of them.
+    few_measurements = auto()
+    low_coverage = auto()
+    few_valid = auto()
+    silent = auto()
+    sparse = auto()
+    incomplete = auto()
+    unbounded = auto()
+    flights_missed = auto()
+    flagged_events = auto()
+    unmatched = auto()
+    lacking = auto()
+    method_1 = auto()
+    unlike_methods = auto()
+    within_bounds = auto()
+
+
+class Condition(IntFlag):
+    """A condition of GOST 22283-88 §2.4 or §2.5, which may have gone unchecked for want of data."""
+
+    precipitation = auto()
+    wind = auto()
+    attenuation = auto()
+    background = auto()
+
+
+BAD_WEATHER = Doubt.precipitation | Doubt.wind | Doubt.attenuation
+
+MEANINGS = {
+    Doubt.day_allowance: "within the daytime allowance (§1.4)",
+    Doubt.supersonic_allowance: "within the allowance for supersonic aircraft (§1.5)",
+    Doubt.allowance_spent: "the allowance of §1.4 or §1.5 was already used",
+    Doubt.precipitation: "precipitation (§2.4)",
+    Doubt.wind: "wind over the limit (§2.4)",
+    Doubt.attenuation: "air attenuation at 8 kHz over the limit (§2.4)",
+    Doubt.no_weather: "no weather data",
+    Doubt.background: "background too close to the level (§2.5)",
+    Doubt.calibration: "failed calibration (§3.3)",
+    Doubt.certificate: "the meter's certificate had expired (§3.4)",
+    Doubt.outage: "during a declared outage",
+    Doubt.inconsistent: "its SEL, L_Amax and duration cannot belong to one noise",
+    Doubt.clock: "a clock is off, and it is not known which",
+    Doubt.doubtful: "doubtful match to the flight",
+    Doubt.provisional: "no flight data, so the source is not confirmed",
+    Doubt.imprecise_log: "the log's times are too rough to name the flight",
+    Doubt.unidentified: "an aircraft that the flight data lacks",
+    Doubt.unlike_flyover: "too short or too long for its source",
+    Doubt.simultaneous: "heard at several points at once",
+    Doubt.may_be_aircraft: "a noise with no flight may have been an aircraft",
+    Doubt.conflict: "differing versions of the event",
+    Doubt.excluded: "excluded by an operator",
+    Doubt.few_measurements: "fewer than three measurements (§2.1)",
+    Doubt.low_coverage: "coverage under 70 %",
+    Doubt.few_valid: "valid conditions for under 70 % of the time",
+    Doubt.silent: "the point missed flights that it usually hears",
+    Doubt.sparse: "far fewer events than usual, so the point may have been off",
+    Doubt.incomplete: "the period has not ended",
+    Doubt.unbounded: "nothing bounds the noise of the time that was not measured",
+    Doubt.flights_missed: "aircraft flew while the point was not measuring",
+    Doubt.flagged_events: "within the limit without its flagged events",
+    Doubt.unmatched: "unmatched events hold a large share of the energy",
+    Doubt.lacking: "some events lack the method's input and are left out",
+    Doubt.method_1: "rests on method 1, which overstates modern aircraft by about 3 dB",
+    Doubt.unlike_methods: "the two ranges were measured by different methods",
+    Doubt.within_bounds: "the change is smaller than the doubt about the levels",
+}
+
+Bits = NDArray[np.int64]
+Flag = TypeVar("Flag", Doubt, Condition)
+
+
+def marked(masks: Mapping[Flag, ArrayLike]) -> Bits:
+    """For each row, the flags whose mask is set."""
+    terms = [np.asarray(mask, dtype=np.int64) * flag.value for flag, mask in masks.items()]
+    return np.asarray(np.bitwise_or.reduce(np.broadcast_arrays(*terms)))
+
+
+def has(bits: ArrayLike, any_of: Flag) -> NDArray[np.bool_]:
+    return np.asarray((np.asarray(bits, dtype=np.int64) & any_of.value) != 0)
+
+
+def union(bits: ArrayLike) -> Doubt:
+    """All the doubts of some rows."""
+    return Doubt(int(np.bitwise_or.reduce(np.asarray(bits, dtype=np.int64), initial=0)))
+
+
+def codes(bits: "pd.Series[int]", kind: type[Doubt | Condition] = Doubt) -> "pd.Series[str]":
+    """The published form: codes with commas between them."""
+    return _texts(bits, lambda value: ",".join(str(flag.name) for flag in kind(value)))
+
+
+def in_words(bits: "pd.Series[int]") -> "pd.Series[str]":
+    return _texts(bits, lambda value: "; ".join(MEANINGS[doubt] for doubt in Doubt(value)))
+
+
+def _texts(bits: "pd.Series[Any]", text: Callable[[int], str]) -> "pd.Series[str]":
+    rows, values = pd.factorize(bits)
+    return pd.Series(pd.array([text(int(value)) for value in values], dtype="str").take(rows), bits.index)
