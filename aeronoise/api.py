@@ -86,10 +86,13 @@ class Airport:
         methods: dict[str, Method] = {name: name for name in get_args(Method)}
         if str(method) not in methods or by not in get_args(Span):
             raise UsageError("method is auto, 1, 2 or 3, and by is day, week, month or all")
-        return self._site.levels(_day(first), _day(last), _names(points), methods[str(method)], by)
+        return listings.published(
+            self._site.levels(_day(first), _day(last), _names(points), methods[str(method)], by)
+        )
 
     def exceedances(self, first: Day = None, last: Day = None, *, points: Points = None) -> pd.DataFrame:
-        return self._local(self._site.exceedances(_day(first), _day(last), _names(points)))
+        found = self._site.exceedances(_day(first), _day(last), _names(points))
+        return self._local(listings.published(found))
 
     def sql(self, query: str) -> pd.DataFrame:
         """One read-only SELECT over the documented views."""

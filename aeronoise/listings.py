@@ -8,7 +8,7 @@ import pandas as pd
 from aeronoise.site import Points, Site
 from noisecore.archive.files import to_frame
 from noisecore.decibels import exceeds
-from processing import flags
+from processing.doubts import MEANINGS, Doubt, has, union
 from processing.limits import limits_for
 
 EVENTS_BRIEF = [
@@ -21,10 +21,11 @@ EVENTS = [
     *("registration", "pad", "matched_by", "movement_time", "delay_s", "usual_delay_s", "reason_code"),
     *("runner_up", "reason", "slant_m", "height_m", "speed_ms", "wind_ms", "wind_direction"),
     *("temperature_c", "humidity", "precipitation", "origin"),
+    *("aircraft_chance", "unchecked", "corrected_time"),
 ]
 LEVELS_BRIEF = [
-    *("point", "date", "period", "method", "laeq", "lamax", "events", "coverage", "uncertainty"),
-    *("laeq_valid", "laeq_total", "unmatched", "notes"),
+    *("point", "date", "period", "method", "laeq", "laeq_low", "laeq_high", "lamax", "events", "coverage"),
+    *("uncertainty", "laeq_valid", "laeq_total", "unmatched", "notes"),
 ]
 EXCEEDANCES_BRIEF = [
     "point",
@@ -42,22 +43,26 @@ EXCEEDANCES_BRIEF = [
 _SHOWN_NAMES = 12
 
 
+def published(table: pd.DataFrame) -> pd.DataFrame:
+    """Without the typed doubts, which readers get as codes."""
+    return table.drop(columns="doubts", errors="ignore")
+
+
 def level_warnings(levels: pd.DataFrame) -> Iterator[str]:
     """What a reader of these levels must be told, once for each kind of note."""
     periods = levels[(levels["period"] != "24h") & (levels["coverage"] > 0)]
-    noted = periods[periods["notes"] != ""]
-    for code in flags.MEANINGS:
-        rows = noted[flags.has(noted["notes"], code)]
-        if rows.empty:
-            continue
+    for doubt in union(periods["doubts"]):
+        rows = periods[has(periods["doubts"], doubt)]
         where = f"{len(rows)} of {len(periods)} measured periods, at {some_of(sorted(set(rows['point'])))}"
-        if code == "lacking":
+        if doubt is Doubt.lacking:
+            method = rows["method"].iloc[0]
             yield (
-                f"Warning: {rows['lacking'].sum()} events lack the input of method {rows['method'].iloc[0]} "
-                f"and are left out, so L_Aeq is too low in {where}. Method auto uses them all."
+                f"Warning: {rows['lacking'].sum()} events lack the input of method {method} "
+                f"and are left out, so L_Aeq is too low in {where}. "
+                + ("Give each run-up a duration." if method == "auto" else "Method auto uses what each has.")
             )
         else:
-            yield f"Warning: {flags.MEANINGS[code]} ({code}): {where}."
+            yield f"Warning: {MEANINGS[doubt]} ({doubt.name}): {where}."
 
 
 def processing_warnings(
@@ -93,7 +98,7 @@ def finding_warnings(site: Site, first: date | None, last: date | None, points: 
 def exceedance_warnings(site: Site, first: date | None, last: date | None, points: Points) -> Iterator[str]:
     """Why a list of exceedances may be too short."""
     loud = site.loud_events(first, last, points)
-    loud = loud[(loud["source"] == "other") & ~flags.has(loud["flags"], "excluded")]
+    loud = loud[(loud["source"] == "other") & ~loud["possible"] & ~has(loud["doubts"], Doubt.excluded)]
     loud = loud[exceeds(loud["lamax"], limits_for(loud, "lamax", site.settings)["limit"])]
     if len(loud):
         yield (

@@ -20,7 +20,7 @@ from noisecore.archive.snapshot import Snapshot
 from noisecore.errors import AeronoiseError, DamagedFileError
 from noisecore.periods import Calendar, Month
 from noisecore.settings import Settings
-from processing.downtime import downtime
+from processing import downtime
 from processing.reach import REACH
 
 DOWNTIME = "downtime"
@@ -120,7 +120,7 @@ class Plan:
             for kind, (before, after) in REACH.items()
             for file in self.snapshot.files(kind, start - before, end + after)
         ]
-        down = pd.DataFrame(self._downtime_rows(start, end), columns=["point", "cause", "start_s", "end_s"])
+        down = pd.DataFrame(self._downtime_rows(start, end), columns=downtime.COLUMNS)
         return MonthTask(self._settings, month, self.fingerprint(month), files, down, code_digest())
 
     @cached_property
@@ -137,16 +137,19 @@ class Plan:
         unused: Any = {"routes": _PREDICTION_ONLY, "pads": _PREDICTION_ONLY}
         return self._settings.model_dump_json(include=_SETTINGS_THAT_MATTER, exclude=unused)
 
-    def _downtime_rows(self, start: pd.Timestamp, end: pd.Timestamp) -> list[tuple[str, str, float, float]]:
+    def _downtime_rows(self, start: pd.Timestamp, end: pd.Timestamp) -> list[downtime.Row]:
         low, high = start.timestamp(), end.timestamp()
         return [
-            (point, cause, max(since, low), min(until, high))
-            for point, cause, since, until in self._downtime
+            (point, cause, max(since, low), min(until, high), low_db)
+            for point, cause, since, until, low_db in self._downtime
             if since < high and until > low
         ]
 
     @cached_property
-    def _downtime(self) -> list[tuple[str, str, float, float]]:
+    def _downtime(self) -> list[downtime.Row]:
+        return self._recorded_downtime() + downtime.uncertified(self._settings)
+
+    def _recorded_downtime(self) -> list[downtime.Row]:
         """Kept as a derived table, because finding it takes every outage and check ever stored."""
         if not self.snapshot.files("outages") and not self.snapshot.files("calibrations"):
             return []
@@ -155,6 +158,6 @@ class Plan:
             table = to_frame(derived.read(DOWNTIME, self.downtime_fingerprint, DOWNTIME))
         except (FileNotFoundError, DamagedFileError):
             outages, checks = self.snapshot.read("outages"), self.snapshot.read("calibrations")
-            table = downtime(outages, checks, self._settings.validity)
+            table = downtime.downtime(outages, checks, self._settings.validity)
             derived.write(DOWNTIME, self.downtime_fingerprint, {DOWNTIME: table})
         return list(table.itertuples(index=False, name=None))

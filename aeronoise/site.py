@@ -20,12 +20,14 @@ from noisecore.archive.store import open_store
 from noisecore.errors import DamagedFileError, UsageError
 from noisecore.periods import Calendar, Month
 from noisecore.settings import Settings
+from processing.account import account
 from processing.appendix1 import GAP_COLUMNS, method_gaps
+from processing.change import change
 from processing.exceedances import EVENT_COLUMNS, exceedances
 from processing.levels import Method, Span, levels
 from processing.limits import lowest_lamax_limit
 from processing.sums import period_sums
-from processing.verdicts import change, verdicts
+from processing.verdicts import verdicts
 
 Points = Sequence[str] | None
 
@@ -107,6 +109,9 @@ class Site:
     ) -> pd.DataFrame:
         return self.table("hours", first, last, points)
 
+    def gaps(self, first: date | None = None, last: date | None = None) -> pd.DataFrame:
+        return self.table("gaps", first, last)
+
     def findings(
         self, first: date | None = None, last: date | None = None, points: Points = None
     ) -> pd.DataFrame:
@@ -124,7 +129,21 @@ class Site:
     def periods(
         self, first: date | None = None, last: date | None = None, points: Points = None
     ) -> pd.DataFrame:
-        """The sums of each point, date and period, counting no time that is yet to come."""
+        """The sums of the dates on which each point was heard from."""
+        sums = self._sums(first, last, points)
+        return sums[sums["heard_from"]].reset_index(drop=True)
+
+    def account(
+        self, first: date | None = None, last: date | None = None, points: Points = None
+    ) -> pd.DataFrame:
+        """What is known of each point, date and period, measured or not."""
+        return account(self._sums(first, last, points), self.calendar, self._listed(points), first, last)
+
+    def _listed(self, points: Points) -> Sequence[str]:
+        return points or [point.id for point in self.settings.points]
+
+    def _sums(self, first: date | None, last: date | None, points: Points) -> pd.DataFrame:
+        """Counting no time that is yet to come."""
         site, now = self.frozen(), pd.Timestamp.now("UTC")
         today = self.calendar.date_of(now)
         sums = site.table("periods", first, last, points)
@@ -142,8 +161,8 @@ class Site:
         method: Method = "auto",
         by: Span = "day",
     ) -> pd.DataFrame:
-        listed = points or [point.id for point in self.settings.points]
-        return levels(self.periods(first, last, points), self.settings, listed, first, last, method, by)
+        sums = self._sums(first, last, points)
+        return levels(sums, self.settings, self._listed(points), first, last, method, by)
 
     def exceedances(
         self, first: date | None = None, last: date | None = None, points: Points = None
@@ -152,7 +171,9 @@ class Site:
         site.months(first, last)
         monday = first and first - timedelta(days=first.weekday())
         events = site.loud_events(monday, last, points)
-        found = exceedances(events, site.periods(monday, last, points), self.settings)
+        found = exceedances(
+            events, account(site.periods(monday, last, points), self.calendar, (), None, None), self.settings
+        )
         return found[found["date"] >= pd.Timestamp(first)].reset_index(drop=True) if first else found
 
     def loud_events(self, first: date | None, last: date | None, points: Points) -> pd.DataFrame:
@@ -164,15 +185,16 @@ class Site:
         self, first: date | None = None, last: date | None = None, points: Points = None
     ) -> pd.DataFrame:
         site = self.frozen()
-        overall = site.levels(first, last, points, by="all")
         found = site.exceedances(first, last, points)
-        return verdicts(overall, site.periods(first, last, points), found, self.settings)
+        return verdicts(
+            site.account(first, last, points), found, self.settings, (first is None, last is None)
+        )
 
     def change(
         self, before: tuple[date, date], after: tuple[date, date], points: Points = None
     ) -> pd.DataFrame:
         site = self.frozen()
-        return change(site.periods(*before, points), site.periods(*after, points), self.settings)
+        return change(site.account(*before, points), site.account(*after, points))
 
     def method_gaps(
         self, first: date | None = None, last: date | None = None, points: Points = None

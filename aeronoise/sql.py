@@ -48,7 +48,7 @@ class _Views:
         return f"SELECT * REPLACE (date::DATE AS date) FROM (SELECT {names} FROM {source})"
 
     def _computed(self, name: str, table: pd.DataFrame) -> str:
-        source = self._register(name, pa.Table.from_pandas(table, preserve_index=False))
+        source = self._register(name, pa.Table.from_pandas(listings.published(table), preserve_index=False))
         return f"SELECT * REPLACE (date::DATE AS date) FROM {source}"
 
     def _points(self) -> str:

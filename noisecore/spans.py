@@ -30,6 +30,14 @@ class Spans:
     def __or__(self, other: "Spans") -> "Spans":
         return Spans.of(np.r_[self.starts, other.starts], np.r_[self.ends, other.ends])
 
+    def __and__(self, other: "Spans") -> "Spans":
+        return ~(~self | ~other)
+
+    def lasting(self, seconds: float) -> "Spans":
+        """Those at least so long."""
+        kept = self.ends - self.starts >= seconds
+        return Spans(self.starts[kept], self.ends[kept])
+
     def __invert__(self) -> "Spans":
         return Spans.of(np.r_[-np.inf, self.ends], np.r_[self.starts, np.inf])
 

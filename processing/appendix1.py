@@ -13,7 +13,7 @@ from noisecore.periods import Calendar
 from noisecore.settings.base import Name, Section
 from noisecore.standards import gost
 
-GAP_COLUMNS = ["point", "counted", "sel", "sel_1", "sel_2"]
+GAP_COLUMNS = ["point", "counted", "sel_1", "sel_2", "sel_3"]
 FORECAST_COLUMNS = [
     *("point", "date", "counted", "flight", "designator", "operation", "runway", "route", "lamax", "exposure")
 ]
@@ -27,8 +27,8 @@ def method_gaps(events: pd.DataFrame) -> pd.DataFrame:
     events = events[events["counted"]]
     table = events.groupby("point").size().to_frame("events")
     for method in (1, 2):
-        both = events.dropna(subset=["sel", f"sel_{method}"])
-        estimated, measured = both[f"sel_{method}"], both["sel"]
+        both = events.dropna(subset=["sel_3", f"sel_{method}"])
+        estimated, measured = both[f"sel_{method}"], both["sel_3"]
         terms = both[["point"]].assign(
             estimated=decibels.energy(estimated), measured=decibels.energy(measured), gap=estimated - measured
         )

@@ -44,10 +44,11 @@ class Coverage:
         self._by_day = (slots["period"] == "day").to_numpy()
         self._calendar_date = pd.factorize(slots["calendar_date"])[0]
 
-    def measured(self, events: Floats, beats: Floats, beat_seconds: Floats) -> Spans:
+    def measured(self, events: Floats, beats: Floats, beat_seconds: Floats) -> tuple[Spans, Spans]:
         """One point's measured time, from the times of its events and the ends of its heartbeats.
 
-        On a date with heartbeats, they decide. A date with events alone is taken as measured throughout.
+        On a date with heartbeats, they decide. A date with events alone is taken as measured throughout,
+        and such time is also given apart, as presumed.
         """
         event_slots = self._slots_of(events)
         has_beats = np.isin(self._date, self._date[self._slots_of(beats - 1e-3)])
@@ -65,7 +66,8 @@ class Coverage:
         near = Spans.of(beats - reach, beats + NEAR_HEARTBEAT_S).contains(stray)
         presumed[self._slots_of(stray[~near])] = True
         around = Spans.of(stray[near] - HEARTBEAT_S / 2, stray[near] + HEARTBEAT_S / 2)
-        return vouched | around | Spans.of(self._starts[presumed], self._ends[presumed])
+        whole_slots = Spans.of(self._starts[presumed], self._ends[presumed])
+        return vouched | around | whole_slots, whole_slots - vouched
 
     def _slots_of(self, times: Floats) -> NDArray[np.intp]:
         inside = times[(times >= self._starts[0]) & (times < self._ends[-1])]

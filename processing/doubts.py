@@ -27,7 +27,16 @@ class Doubt(IntFlag):
     outage = auto()
     inconsistent = auto()
     clock = auto()
-    # What made it.
+    # How much of a period was measured.
+    few_measurements = auto()
+    low_coverage = auto()
+    few_valid = auto()
+    silent = auto()
+    sparse = auto()
+    incomplete = auto()
+    unbounded = auto()
+    flights_missed = auto()
+    # What made an event.
     doubtful = auto()
     provisional = auto()
     imprecise_log = auto()
@@ -37,15 +46,7 @@ class Doubt(IntFlag):
     may_be_aircraft = auto()
     conflict = auto()
     excluded = auto()
-    # A period, or a range of them.
-    few_measurements = auto()
-    low_coverage = auto()
-    few_valid = auto()
-    silent = auto()
-    sparse = auto()
-    incomplete = auto()
-    unbounded = auto()
-    flights_missed = auto()
+    # What a level rests on.
     flagged_events = auto()
     unmatched = auto()
     lacking = auto()

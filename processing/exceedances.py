@@ -4,11 +4,9 @@ import numpy as np
 import pandas as pd
 
 from noisecore.decibels import exceeds, rounded
-from noisecore.periods import Calendar
 from noisecore.settings import Settings
 from noisecore.standards import gost
-from processing import flags
-from processing.levels import LARGE_SHARE, with_coverage
+from processing.doubts import Doubt, codes, has, in_words, marked
 from processing.limits import limits_for
 from processing.sums import PERIOD_KEY
 
@@ -18,29 +16,26 @@ _EVIDENCE = [
 ]
 EVENT_COLUMNS = [
     *PERIOD_KEY,
-    *("time", "flight", "lamax", "flags", "counted", "confirmed", "supersonic", "group", "known_type"),
-    *_EVIDENCE,
+    *("time", "flight", "lamax", "doubts", "possible", "confirmed", "supersonic", "group", "known_type"),
+    *(*_EVIDENCE, "unchecked", "corrected_time"),
 ]
 COLUMNS = [
     *PERIOD_KEY,
     *("kind", "time", "flight", "value", "limit", "status", "excess", "reason", "reason_codes"),
-    *("limit_name", "coverage", *_EVIDENCE),
+    *("limit_name", "coverage", *_EVIDENCE, "unchecked", "corrected_time", "laeq_low", "laeq_high", "doubts"),
 ]
-_EVENT_DOUBTS = (
-    *("precipitation", "wind", "attenuation", "background", "calibration"),
-    *("doubtful", "provisional", "conflict"),
-)
 
 
-def exceedances(events: pd.DataFrame, sums: pd.DataFrame, settings: Settings) -> pd.DataFrame:
+def exceedances(events: pd.DataFrame, account: pd.DataFrame, settings: Settings) -> pd.DataFrame:
     """Both tables must hold whole weeks up to the last date wanted, since allowances are used up in order."""
-    found = pd.concat([_loud_events(events, settings), _loud_periods(sums, settings)], ignore_index=True)
+    found = pd.concat([_loud_events(events, settings), _loud_periods(account, settings)], ignore_index=True)
     found = found.sort_values(["date", "period", "time", "point"], ignore_index=True)
     found["excess"] = rounded(rounded(found["value"]) - rounded(found["limit"]))
     # What is unconfirmed uses up no allowance, or the next flight's violation would rest on it.
     open_to = found["confirmed"] & found["allowances"]
     margin = found["kind"].map(gost.SUPERSONIC_ALLOWANCE_DB).astype(float)
-    supersonic = open_to & found["supersonic"] & (found["excess"] <= margin)
+    least = rounded(rounded(found["laeq_low"].fillna(found["value"])) - rounded(found["limit"]))
+    supersonic = open_to & found["supersonic"] & (least <= margin)
     week = found["date"].dt.to_period("W")
     day_of_use = found["date"].where(supersonic).groupby([found["point"], week]).rank(method="dense")
     by_1_5 = day_of_use <= gost.SUPERSONIC_DAYS_A_WEEK
@@ -54,53 +49,61 @@ def exceedances(events: pd.DataFrame, sums: pd.DataFrame, settings: Settings) ->
         daytime.groupby([found["point"], found["date"]]).cumsum() <= gost.DAY_ALLOWANCE_FLYOVERS
     )
     allowed = by_1_4 | by_1_5
-    marks = {
-        "day_allowance": by_1_4,
-        "supersonic_allowance": by_1_5,
-        "allowance_spent": (daytime | supersonic) & ~allowed,
-    }
-    codes = (flags.joined(marks, found.index) + "," + found["reason_codes"]).str.strip(",")
-    status = np.select([~found["confirmed"], allowed], ["unconfirmed", "allowed"], "violation")
+    # The bounds of a supersonic day's L_Aeq may lie on both sides of what §1.5 allows.
+    astride = by_1_5 & (found["excess"] > margin)
+    doubts = found["doubts"].astype(np.int64) | marked(
+        {
+            Doubt.day_allowance: by_1_4,
+            Doubt.supersonic_allowance: by_1_5 & ~astride,
+            Doubt.allowance_spent: (daytime | supersonic) & ~allowed,
+            Doubt.flagged_events: astride,
+        }
+    )
+    status = np.select([~found["confirmed"] | astride, allowed], ["unconfirmed", "allowed"], "violation")
     found = found.assign(
-        status=pd.array(status, dtype="str"), reason_codes=codes, reason=flags.in_words(codes)
+        status=pd.array(status, dtype="str"),
+        doubts=doubts,
+        reason_codes=codes(doubts),
+        reason=in_words(doubts),
     )
     return found[COLUMNS]
 
 
 def _loud_events(events: pd.DataFrame, settings: Settings) -> pd.DataFrame:
+    """A noise that only may be an aircraft's is listed too, unless an operator has excluded it."""
     events = events.join(limits_for(events, "lamax", settings))
-    loud = events[events["counted"] & exceeds(events["lamax"], events["limit"])]
-    doubts = {code: flags.has(loud["flags"], code) for code in _EVENT_DOUBTS}
-    doubts["no_weather"] = (
-        flags.has(loud["flags"], "no_weather") & settings.validity.missing_weather_invalidates
-    )
+    listed = events["possible"] & ~has(events["doubts"], Doubt.excluded)
+    loud = events[listed & exceeds(events["lamax"], events["limit"])]
+    harmless = 0 if settings.validity.missing_weather_invalidates else Doubt.no_weather.value
     return loud.assign(
         kind="lamax",
         value=loud["lamax"],
         supersonic=loud["supersonic"] & (loud["source"] == "aircraft"),
-        reason_codes=flags.joined(doubts, loud.index),
+        doubts=loud["doubts"] & ~harmless,
     )
 
 
-def _loud_periods(sums: pd.DataFrame, settings: Settings) -> pd.DataFrame:
-    periods = with_coverage(sums, Calendar.of(settings))
-    periods["laeq"] = gost.equivalent_level(periods["energy"], periods["measured_s"])
-    periods = periods.join(limits_for(periods, "laeq", settings))
-    loud = periods[exceeds(periods["laeq"], periods["limit"])]
-    beyond_doubt = exceeds(gost.equivalent_level(loud["confirmed_energy"], loud["measured_s"]), loud["limit"])
-    doubts: flags.Marks = {
-        "few_measurements": loud["events"] < gost.MIN_MEASUREMENTS,
-        "low_coverage": loud["low"],
-        "incomplete": loud["future_s"] > 0,
-        "provisional": ~beyond_doubt & (loud["provisional_events"] > 0),
-        "flagged_events": ~beyond_doubt & (loud["provisional_events"] < loud["events"]),
-    }
-    return loud[[*PERIOD_KEY, "limit", "limit_name", "allowances", "coverage"]].assign(
+def _loud_periods(account: pd.DataFrame, settings: Settings) -> pd.DataFrame:
+    limits = limits_for(account, "laeq", settings)
+    loud = account[exceeds(account["laeq"], limits["limit"])].join(limits)
+    in_doubt = ~exceeds(loud["laeq_low"], loud["limit"])
+    by_events = in_doubt & (loud["low_energy"] < loud["energy"])
+    by_gaps = in_doubt & (loud["averaging_s"] < loud["length_s"])
+    doubts = marked(
+        {
+            Doubt.few_measurements: loud["events"] < gost.MIN_MEASUREMENTS,
+            Doubt.flights_missed: by_gaps & loud["bounded"],
+            Doubt.unbounded: by_gaps & ~loud["bounded"],
+            Doubt.provisional: by_events & (loud["provisional_events"] > 0),
+            Doubt.flagged_events: by_events & (loud["provisional_events"] < loud["events"]),
+        }
+    ) | (loud["doubts"] & (Doubt.low_coverage | Doubt.incomplete).value)
+    return loud[
+        [*PERIOD_KEY, "limit", "limit_name", "allowances", "coverage", "laeq_low", "laeq_high"]
+    ].assign(
         kind="laeq",
         value=loud["laeq"],
         supersonic=loud["supersonic"] > 0,
-        confirmed=~flags.any_of(doubts),
-        reason_codes=flags.joined(
-            doubts | {"method_1": loud["auto_energy_1"] >= LARGE_SHARE * loud["energy"]}, loud.index
-        ),
+        confirmed=~in_doubt & (doubts == 0),
+        doubts=doubts | (loud["doubts"] & Doubt.method_1.value),
     )

@@ -2,20 +2,29 @@
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from noisecore.decibels import Floats
 from noisecore.fleet import Fleet
+from noisecore.settings import Settings
 from noisecore.settings.methods import Methods
 from noisecore.standards import gost
+from processing.doubts import Doubt, marked
 
 _TYPE = ["designator", "operation"]
+# Slack on the limits that L_Amax and the duration set on SEL. Meters differ in their time weighting and in
+# the threshold that they time and integrate from.
+_TAILS_S, _ABOVE_DB, _BELOW_DB = 10, 3, 18
+_LONGEST_FLYOVER_S, _LONGEST_NOISE_S = 600, 14400
 
 
-def with_exposures(events: pd.DataFrame, fleet: Fleet, methods: Methods) -> pd.DataFrame:
+def with_exposures(events: pd.DataFrame, settings: Settings) -> pd.DataFrame:
     """Add the type's class, `sel_1`, `sel_2`, and the best of the three as `exposure` with its `method`.
 
     An unknown type is taken as a jet and an unknown operation as a take-off, Table 2's loudest column.
+    `exposure_high` is the most that the event can have made, which differs where its fields fall short.
     """
+    fleet = Fleet(settings.fleet)
     types = fleet.describe(events["aircraft_type"])
     events = events.assign(
         designator=types["designator"],
@@ -25,22 +34,40 @@ def with_exposures(events: pd.DataFrame, fleet: Fleet, methods: Methods) -> pd.D
         supersonic=types["supersonic"],
     )
     runup = (events["source"] == "runup").to_numpy()
-    duration, duration_from = _durations(events, fleet, methods)
+    duration, duration_from = _durations(events, fleet, settings.methods)
     sel_2 = gost.exposure_from_lamax(events["lamax"], gost.effective_duration(duration, runup))
     from_table = gost.exposure_from_table(
         events["lamax"], events["engine"] == "propeller", events["operation"].isin(["arrival", "holding"])
     )
-    # Table 2 describes flyovers; a run-up lasts many times longer, so its own duration is used if known.
-    sel_1 = np.where(runup & ~np.isnan(sel_2), sel_2, from_table)
-    sel_3 = events["sel"].to_numpy()
-    method = np.select([~np.isnan(sel_3), ~np.isnan(sel_2)], [3, 2], 1)
+    # Table 2 describes flyovers. A run-up lasts many times longer, and has no exposure without a duration.
+    sel_1 = np.where(runup, sel_2, from_table)
+    impossible = _impossible_sel(events)
+    sel_3 = np.where(impossible, np.nan, events["sel"])
+    method = np.select([~np.isnan(sel_3), ~np.isnan(sel_2) | runup], [3, 2], 1)
+    exposure = np.choose(method - 1, [sel_1, sel_2, sel_3])
+    logged_s = (events["movement_end"] - events["movement_time"]).dt.total_seconds()
+    lasted_s = logged_s.where(logged_s > 0, 60 * settings.correlation.runup_minutes)
+    throughout = gost.exposure_from_lamax(events["lamax"], np.where(np.isnan(exposure), lasted_s, duration))
     return events.assign(
         sel_1=sel_1,
         sel_2=sel_2,
+        sel_3=sel_3,
         duration_from=duration_from,
         method=method.astype(np.int8),
-        exposure=np.choose(method - 1, [sel_1, sel_2, sel_3]),
+        exposure=exposure,
+        exposure_high=np.where(impossible | np.isnan(exposure), np.fmax(exposure, throughout), exposure),
+        doubts=events["doubts"] | marked({Doubt.inconsistent: impossible}),
     )
+
+
+def _impossible_sel(events: pd.DataFrame) -> NDArray[np.bool_]:
+    """No noise holds more energy than its maximum kept up throughout, or much less than a tenth of that."""
+    duration = events["duration"].where(events["duration"] > 0)
+    longest_s = np.where(events["source"] == "aircraft", _LONGEST_FLYOVER_S, _LONGEST_NOISE_S)
+    most = 10 * np.log10(np.where(duration.isna(), longest_s, duration) + _TAILS_S) + _ABOVE_DB
+    least = 10 * np.log10(duration.fillna(1).clip(1, _LONGEST_FLYOVER_S)) - _BELOW_DB
+    over_maximum = events["sel"] - events["lamax"]
+    return np.asarray((over_maximum > most) | (over_maximum < np.maximum(least, -10)))
 
 
 def _durations(events: pd.DataFrame, fleet: Fleet, methods: Methods) -> tuple[Floats, "pd.Series[str]"]:

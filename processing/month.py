@@ -6,15 +6,16 @@ from datetime import datetime
 import numpy as np
 import pandas as pd
 
-from noisecore.fleet import Fleet
 from noisecore.periods import Calendar, Month
 from noisecore.settings import Settings
 from processing.correlation import correlate
 from processing.correlation.findings import findings_table
 from processing.exposure import with_exposures
+from processing.hearing import Flights
+from processing.listening import gaps_table, listening_of, silence_findings
 from processing.reach import DAY, HOUR, REACH
 from processing.reconciliation import reconcile
-from processing.sums import hourly_sums, period_sums
+from processing.sums import hour_slots, hourly_sums, period_sums
 from processing.validity import with_validity
 from processing.weather import Weather
 
@@ -27,7 +28,7 @@ LEARNING_MOVEMENTS = 2000
 def process_month(
     month: Month, read: Reader, downtime: pd.DataFrame, settings: Settings
 ) -> dict[str, pd.DataFrame]:
-    """The tables events, movements, hours, periods, learnt and findings."""
+    """The tables events, movements, hours, periods, gaps, learnt and findings."""
     calendar = Calendar.of(settings)
     start, end = calendar.bounds(month.first, month.last)
 
@@ -35,9 +36,9 @@ def process_month(
         before, after = REACH[kind]
         return read(kind, since or start - before, end + after)
 
-    def of_month(table: pd.DataFrame) -> pd.DataFrame:
-        table = _between(table, start, end)
-        labels = calendar.label(table["time"])
+    def of_month(table: pd.DataFrame, time: str = "time") -> pd.DataFrame:
+        table = _between(table, start, end, time)
+        labels = calendar.label(table[time])
         return table.assign(date=labels["date"], period=labels["period"])
 
     movements = records("movements")
@@ -51,27 +52,39 @@ def process_month(
         settings,
     )
     matched = correlate(distinct.events, distinct.movements, records("tracks"), overrides, settings)
-    findings = pd.concat([matched.findings, findings_table(distinct.findings, calendar)], ignore_index=True)
-    weather = Weather(records("weather"), settings.validity)
-    events = _between(matched.events.drop(columns="import_id"), start - DAY, end + DAY)
-    events = with_exposures(events, Fleet(settings.fleet), settings.methods)
-    events = with_validity(events, weather, downtime, settings.validity)
-    hours = hourly_sums(events, records("heartbeats"), weather, downtime, calendar, month.first, month.last)
+    weather, heartbeats = Weather(records("weather"), settings.validity), records("heartbeats")
+    every = matched.events.drop(columns="import_id")
+    ahead = pd.to_timedelta(every["clock_offset_s"], unit="s").dt.as_unit("us")
+    every = every.assign(corrected_time=every["time"] - ahead)
+    learnt_from, events = (
+        with_exposures(_between(every, *span), settings)
+        for span in ((since - DAY, start - DAY), (start - DAY, end + DAY))
+    )
+    flights = Flights(
+        matched.movements, pd.concat([t[Flights.COLUMNS] for t in (learnt_from, events)]), settings
+    )
+    events = with_validity(events, weather, downtime, heartbeats, settings)
+    slots = hour_slots(calendar, month.first - DAY, month.last + DAY)
+    listening = listening_of(flights, heartbeats, weather, downtime, matched.unlisted, slots)
+    hours = hourly_sums(events, heartbeats, listening, slots)
+    hours = hours[hours["date"].between(pd.Timestamp(month.first), pd.Timestamp(month.last))]
+    found = findings_table([*distinct.findings, *silence_findings(listening, start, end)], calendar)
     return {
-        "events": of_month(events),
+        "events": of_month(events, "corrected_time"),
         "movements": of_month(matched.movements),
         "hours": hours,
         "periods": period_sums(hours),
+        "gaps": gaps_table(listening, matched.unlisted, calendar.segments(month.first, month.last)),
         "learnt": matched.learnt.assign(month=str(month)),
-        "findings": of_month(findings),
+        "findings": of_month(pd.concat([matched.findings, found], ignore_index=True)),
     }
 
 
-def _between(table: pd.DataFrame, start: pd.Timestamp, end: pd.Timestamp) -> pd.DataFrame:
+def _between(table: pd.DataFrame, start: pd.Timestamp, end: pd.Timestamp, time: str = "time") -> pd.DataFrame:
     """A slice of a table in time order, which unlike a filter copies nothing."""
-    if not table["time"].is_monotonic_increasing:
-        table = table.sort_values("time", kind="stable")
-    first, stop = table["time"].searchsorted([start, end])
+    if not table[time].is_monotonic_increasing:
+        table = table.sort_values(time, kind="stable")
+    first, stop = table[time].searchsorted([start, end])
     return table.iloc[first:stop].reset_index(drop=True)
 
 

@@ -1,5 +1,7 @@
 """Energies, counts and measured time by point and hour. They add up to any longer period."""
 
+from collections.abc import Iterable, Mapping
+from dataclasses import fields
 from datetime import date
 
 import numpy as np
@@ -7,13 +9,19 @@ import pandas as pd
 
 from noisecore import decibels
 from noisecore.decibels import Floats
-from noisecore.periods import ONE_DAY, Calendar, epoch_seconds
-from processing import flags
-from processing.coverage import Coverage, heartbeat_seconds, suspiciously_quiet
-from processing.downtime import spans_of
-from processing.weather import Weather
+from noisecore.periods import Calendar, epoch_seconds
+from noisecore.spans import Spans
+from processing.coverage import heartbeat_seconds, suspiciously_quiet
+from processing.doubts import Bits, Doubt, has
+from processing.hearing import Missed
+from processing.listening import Listening
+
+Terms = dict[str, np.ndarray]
 
 PERIOD_KEY = ["point", "date", "period"]
+HIGHEST = ["lamax", "lamax_low", "lamax_high", "lamax_unsure", "missed_lamax"]
+METHODS = (1, 2, 3)
+_HALF_HOUR_S = 1800
 
 # The clock hours of L_den (Directive 2002/49/EC, Annex I), whatever the configured day is.
 BANDS = {"lday": range(7, 19), "levening": range(19, 23), "lnight": (23, *range(7))}
@@ -36,50 +44,102 @@ def hour_slots(calendar: Calendar, first: date, last: date) -> pd.DataFrame:
 def hourly_sums(
     events: pd.DataFrame,
     heartbeats: pd.DataFrame,
-    weather: Weather,
-    downtime: pd.DataFrame,
-    calendar: Calendar,
-    first: date,
-    last: date,
+    listening: Mapping[str, Listening],
+    slots: pd.DataFrame,
 ) -> pd.DataFrame:
-    """One row for each slot of each point that was heard from. Events may run a day past either end."""
-    slots = hour_slots(calendar, first - ONE_DAY, last + ONE_DAY)
+    """One row for each of the slots at each point. `heard_from` marks the dates on which it gave any sign."""
     edges = np.r_[epoch_seconds(slots["start"]), epoch_seconds(slots["end"])[-1]]
-    points = pd.Index(sorted({*events["point"].unique(), *heartbeats["point"].unique()}), dtype="str")
-    grid = _Grid(points, edges)
-    heard, beats = epoch_seconds(events["time"]), epoch_seconds(heartbeats["time"])
-    beat_seconds = heartbeat_seconds(heartbeats)
+    points = pd.Index(sorted(listening), dtype="str")
+    grid, watches = _Grid(points, edges), [listening[point] for point in points]
+    heard, beat_seconds = epoch_seconds(events["corrected_time"]), heartbeat_seconds(heartbeats)
     event_point, beat_point = (_places(points, table["point"]) for table in (events, heartbeats))
-
-    coverage = Coverage(slots)
-    measured_s, valid_s = np.zeros((2, len(points), len(slots)))
-    for index, point in enumerate(points):
-        own = beat_point == index
-        measured = coverage.measured(heard[event_point == index], beats[own], beat_seconds[own])
-        measured -= spans_of(downtime, point, "outage")
-        valid = measured - weather.invalid_time(point) - spans_of(downtime, point, "calibration")
-        measured_s[index], valid_s[index] = measured.seconds_between(edges), valid.seconds_between(edges)
-
     event_cells = grid.cells(event_point, heard)
-    beat_cells = grid.cells(beat_point, beats - beat_seconds / 2)
+    beat_cells = grid.cells(beat_point, epoch_seconds(heartbeats["time"]) - beat_seconds / 2)
     total_s = np.where(heartbeats["laeq"].isna(), 0, beat_seconds)
+
+    def seconds(spans: Iterable[Spans]) -> Floats:
+        return np.concatenate([np.zeros(0), *(each.seconds_between(edges) for each in spans)])
+
     table = slots.take(np.tile(np.arange(len(slots)), len(points))).reset_index(drop=True)
     table = table.drop(columns="calendar_date").assign(
         point=points.repeat(len(slots)),
-        measured_s=measured_s.ravel(),
-        valid_s=valid_s.ravel(),
+        measured_s=seconds(watch.measured for watch in watches),
+        valid_s=seconds(watch.valid for watch in watches),
+        presumed_s=seconds(watch.presumed for watch in watches),
+        silent_s=seconds(watch.silent for watch in watches),
         lamax=grid.highest(event_cells, events["lamax"].where(events["counted"]).to_numpy()),
+        lamax_low=grid.highest(event_cells, events["lamax"].where(events["sure"]).to_numpy()),
         **{name: grid.total(event_cells, values) for name, values in _event_terms(events).items()},
+        **_possible_terms(events, grid, event_point, heard),
+        **_missed_terms(watches, grid),
         total_s=grid.total(beat_cells, total_s),
         total_energy=grid.total(beat_cells, total_s * decibels.energy(heartbeats["laeq"])),
     )
-    wanted = table["date"].between(pd.Timestamp(first), pd.Timestamp(last))
-    table = table[wanted].reset_index(drop=True)
-    dates = table.groupby(["point", "date"])[["measured_s", "total_s", "events", "unmatched", "set_aside"]]
-    totals, of_row = dates.sum(), dates.ngroup().to_numpy()
-    table["sparse_s"] = table["measured_s"] * suspiciously_quiet(totals)[of_row]
-    alive = (totals["measured_s"] + totals["set_aside"] > 0).to_numpy()
-    return table[alive[of_row]].reset_index(drop=True)
+    table = _with_unknown_time(
+        table,
+        seconds(watch.unlisted & watch.presumed for watch in watches),
+        seconds(watch.unbounded for watch in watches),
+        seconds(watch.blinks for watch in watches),
+    )
+    signs = table["measured_s"] + table["silent_s"] + table["set_aside"]
+    table["heard_from"] = signs.groupby([table["point"], table["date"]]).transform("sum") > 0
+    return table[table["heard_from"] | (table["unbounded_s"] == 0)].reset_index(drop=True)
+
+
+def _with_unknown_time(
+    table: pd.DataFrame, unwitnessed_s: Floats, unbounded_s: Floats, blink_s: Floats
+) -> pd.DataFrame:
+    """`unwitnessed_s` is presumed time that no log can check. Without events, nothing speaks for it."""
+    dates = table.groupby(["point", "date"])[["measured_s", "total_s", "events", "unmatched"]]
+    sparse = suspiciously_quiet(dates.sum())[dates.ngroup().to_numpy()]
+    noises = table["events"] + table["unmatched"] + table["set_aside"]
+    eventless = noises.groupby([table[name] for name in PERIOD_KEY]).transform("sum") == 0
+    power = table["high_energy"] / table["measured_s"].clip(lower=_HALF_HOUR_S)
+    return table.assign(
+        sparse_s=table["measured_s"] * sparse,
+        unbounded_s=table["unbounded_s"] + unbounded_s + unwitnessed_s * (sparse | eventless),
+        missed_energy=table["missed_energy"] + blink_s * power.groupby(table["point"]).transform("max"),
+    )
+
+
+def _possible_terms(events: pd.DataFrame, grid: "_Grid", point: np.ndarray, times: Floats) -> Terms:
+    """An event whose clock is in doubt is possible in both of the periods that it may belong to."""
+    once = np.flatnonzero(events["possible"])
+    twice = np.flatnonzero(events["possible"] & events["other_period"])
+    rows = np.r_[once, twice]
+    cells = grid.cells(point[rows], np.r_[times[once], times[twice] + events["clock_doubt_s"].iloc[twice]])
+
+    def column(name: str) -> np.ndarray:
+        return events[name].to_numpy()[rows]
+
+    high = decibels.energy(column("exposure_high"))
+    terms = {"high_energy": grid.total(cells, high)}
+    for method in METHODS:
+        own = decibels.energy(column(f"sel_{method}") + column("exposure_high") - column("exposure"))
+        terms[f"high_energy_{method}"] = grid.total(cells, np.where(np.isnan(own), high, own))
+    in_doubt = ~column("confirmed")
+    return terms | {
+        "lamax_high": grid.highest(cells, column("lamax_high")),
+        "lamax_unsure": grid.highest(cells, np.where(column("confirmed"), np.nan, column("lamax_high"))),
+        "event_doubts": grid.union(cells, column("doubts") * in_doubt),
+    }
+
+
+def _missed_terms(watches: list[Listening], grid: "_Grid") -> Terms:
+    point = np.repeat(np.arange(len(watches)), [len(watch.missed.seconds) for watch in watches])
+    seconds, energy, variance, lamax = (
+        np.concatenate([np.zeros(0), *(getattr(watch.missed, field.name) for watch in watches)])
+        for field in fields(Missed)
+    )
+    cells = grid.cells(point, seconds)
+    return {
+        "missed_flights": grid.total(cells, ~(energy == 0)),
+        "missed_energy": grid.total(cells, energy),
+        "missed_variance": grid.total(cells, variance),
+        "missed_lamax": grid.highest(cells, lamax),
+        # A flight whose like was never measured leaves its moment without a bound.
+        "unbounded_s": grid.total(cells, np.isnan(energy) * 1.0),
+    }
 
 
 def _places(points: "pd.Index[str]", names: "pd.Series[str]") -> np.ndarray:
@@ -109,19 +169,23 @@ class _Grid:
         np.fmax.at(result, cells, values)
         return result[:-1]
 
+    def union(self, cells: np.ndarray, bits: Bits) -> Bits:
+        result = np.zeros(self._size + 1, dtype=np.int64)
+        np.bitwise_or.at(result, cells[bits != 0], bits[bits != 0])
+        return result[:-1]
 
-def _event_terms(events: pd.DataFrame) -> dict[str, np.ndarray]:
+
+def _event_terms(events: pd.DataFrame) -> Terms:
     """What each event adds to each sum."""
-    counted, valid, confirmed = (events[name].to_numpy() for name in ("counted", "valid", "confirmed"))
-    set_aside = (events["excluded"] | flags.has(events["flags"], "outage")).to_numpy()
+    counted, valid, sure = (events[name].to_numpy() for name in ("counted", "valid", "sure"))
+    set_aside = has(events["doubts"], Doubt.excluded | Doubt.outage)
     other = ~counted & ~set_aside
-    provisional = counted & events["provisional"].to_numpy()
     best = decibels.energy(events["exposure"])
     lamax = decibels.rounded(events["lamax"])
     terms = {
         "events": counted,
         "valid_events": counted & valid,
-        "provisional_events": provisional,
+        "provisional_events": counted & events["provisional"].to_numpy(),
         "runups": counted & (events["source"] == "runup").to_numpy(),
         "supersonic": counted & (events["supersonic"] & (events["source"] == "aircraft")).to_numpy(),
         "unmatched": other,
@@ -130,18 +194,20 @@ def _event_terms(events: pd.DataFrame) -> dict[str, np.ndarray]:
         "n70": counted & (lamax > 70),
         "energy": best * counted,
         "valid_energy": best * (counted & valid),
-        "confirmed_energy": best * confirmed,
-        "doubtful_energy": best * (provisional | counted & flags.has(events["flags"], "doubtful").to_numpy()),
+        "low_energy": best * sure,
+        "doubtful_energy": best * (counted & has(events["doubts"], Doubt.doubtful | Doubt.provisional)),
         "runup_energy": best * (counted & (events["source"] == "runup").to_numpy()),
         "unmatched_energy": best * other,
         "energy_squared": best**2 * counted,
     }
-    for method, column in enumerate(["sel_1", "sel_2", "sel"], start=1):
-        energy = decibels.energy(events[column])
+    for method in METHODS:
+        energy = decibels.energy(events[f"sel_{method}"])
         terms[f"energy_{method}"] = energy * counted
         terms[f"valid_energy_{method}"] = energy * (counted & valid)
+        terms[f"low_energy_{method}"] = energy * sure
         terms[f"lacking_{method}"] = counted & np.isnan(energy)
         terms[f"auto_energy_{method}"] = best * (counted & (events["method"] == method).to_numpy())
+    terms["lacking"] = counted & np.isnan(best)
     return terms
 
 
@@ -149,16 +215,21 @@ def period_sums(hours: pd.DataFrame, now: pd.Timestamp | None = None) -> pd.Data
     """Hours added up by point, date and period. Time after `now` has not been measured yet."""
     length = (hours["end"] - hours["start"]).dt.total_seconds()
     elapsed = length if now is None else (now - hours["start"]).dt.total_seconds().clip(0, length)
-    measured = np.minimum(hours["measured_s"], elapsed)
-    terms = {"measured_s": measured, "valid_s": np.minimum(hours["valid_s"], elapsed)}
-    terms["future_s"] = length - elapsed
+    terms = {
+        name: np.minimum(hours[name], elapsed) for name in ("measured_s", "valid_s", "presumed_s", "silent_s")
+    }
+    terms["summed_s"] = length
     for band, clock_hours in BANDS.items():
         inside = hours["hour"].isin(clock_hours)
-        terms |= {f"{band}_s": measured * inside, f"{band}_energy": hours["energy"] * inside}
-        terms |= {f"{band}_energy_{method}": hours[f"energy_{method}"] * inside for method in (1, 2, 3)}
+        terms |= {f"{band}_s": terms["measured_s"] * inside, f"{band}_energy": hours["energy"] * inside}
+        terms |= {f"{band}_energy_{method}": hours[f"energy_{method}"] * inside for method in METHODS}
     return added_up(hours.drop(columns=["start", "end", "hour"]).assign(**terms), PERIOD_KEY)
 
 
 def added_up(sums: pd.DataFrame, by: list[str]) -> pd.DataFrame:
     groups = sums.groupby(by, sort=True)
-    return groups.sum(numeric_only=True).assign(lamax=groups["lamax"].max()).reset_index()
+    doubts = np.zeros(groups.ngroups, dtype=np.int64)
+    np.bitwise_or.at(doubts, groups.ngroup().to_numpy(), sums["event_doubts"].to_numpy(dtype=np.int64))
+    highest = groups[HIGHEST].max()
+    table = groups.sum(numeric_only=True).assign(**{name: highest[name] for name in HIGHEST})
+    return table.assign(event_doubts=doubts, heard_from=table["heard_from"] > 0).reset_index()

@@ -1,107 +1,137 @@
-"""Verdicts over many days: does a point comply (§2.1), and has it become worse (§1.4)?"""
+"""Whether a point complies over many days (GOST 22283-88 §2.1)."""
 
 import numpy as np
 import pandas as pd
 
 from noisecore import decibels
-from noisecore.decibels import exceeds, rounded
-from noisecore.periods import Calendar
+from noisecore.decibels import exceeds
 from noisecore.settings import Settings
 from noisecore.standards import gost
-from processing.levels import with_coverage
+from processing.account import over
+from processing.doubts import Doubt, codes, marked, union
 from processing.limits import limits_for
+from processing.sums import PERIOD_KEY
 
 _KEY = ["point", "period"]
-
-
-def _measurements(sums: pd.DataFrame, settings: Settings) -> pd.DataFrame:
-    """The days and nights that were measured well enough to count as one measurement each."""
-    daily = with_coverage(sums, Calendar.of(settings))
-    return daily[~daily["low"] & (daily["future_s"] == 0)]
+_STATUSES = {"violations": "violation", "allowed": "allowed", "unconfirmed": "unconfirmed"}
+COLUMNS = [
+    *(*_KEY, "verdict", "laeq", "limit", "laeq_verdict", "lamax", "events", "coverage", "measurements"),
+    *(*_STATUSES, "notes", "laeq_low", "laeq_high", "doubts"),
+]
 
 
 def verdicts(
-    overall: pd.DataFrame, sums: pd.DataFrame, exceedances: pd.DataFrame, settings: Settings
+    account: pd.DataFrame,
+    exceedances: pd.DataFrame,
+    settings: Settings,
+    open_ends: tuple[bool, bool] = (False, False),
 ) -> pd.DataFrame:
-    """For each point, by day and by night. `overall` is the levels of the whole range.
+    """For each point, by day and by night. `laeq_verdict` judges the energy average alone.
 
-    `laeq_verdict` judges the energy average, and needs three measured periods. `verdict` is `exceeds`
-    with any violation; `unconfirmed` if the only excesses are in doubt; else `complies` or `no_verdict`.
+    `exceeds` takes a violation or a low bound above the limit, and three measurements. `complies` takes
+    three valid measurements, and no period or aircraft that may be above a limit. Between them lies
+    `unconfirmed` where a noise was recorded that may be, and `no_verdict` where the data is lacking.
     """
-    measured = sums.join(limits_for(sums, "laeq", settings))
+    days = with_open_questions(account, exceedances, settings)
+    table = over(account, _KEY).set_index(_KEY)
+    judged = days[_judged(days, open_ends)]
+    bounds = over(judged[account.columns], _KEY).set_index(_KEY).reindex(table.index)
+    bounded = bounds["bounded"].fillna(False).astype(bool)
+    low = np.minimum(bounds["laeq_low"], table["laeq"])
+    high = np.fmax(bounds["laeq_high"], table["laeq"]).where(bounded)
+
+    def count(marks: "pd.Series[bool]", rows: pd.DataFrame = days) -> "pd.Series[int]":
+        return rows[marks].groupby(_KEY).size().reindex(table.index, fill_value=0)
+
     # Where the limit changed within the range, it is averaged as the level is.
-    measured = measured.assign(allowed=decibels.energy(measured["limit"]) * measured["measured_s"])
-    totals = measured.groupby(_KEY)[["allowed", "confirmed_energy", "measured_s"]].sum()
-    counts = {
-        "measurements": _measurements(sums, settings).groupby(_KEY).size(),
-        **{
-            name: exceedances[exceedances["status"] == status].groupby(_KEY).size()
-            for name, status in (("violations", "violation"), ("allowed", "allowed"), ("unconfirmed",) * 2)
-        },
-    }
-    table = overall[overall["period"] != "24h"].set_index(_KEY)[
-        ["laeq", "lamax", "events", "coverage", "notes"]
-    ]
-    totals = totals.reindex(table.index)
-    table = table.assign(
-        limit=gost.equivalent_level(totals["allowed"], totals["measured_s"]),
-        **{name: count.reindex(table.index, fill_value=0) for name, count in counts.items()},
-    )
-    enough = table["measurements"] >= gost.MIN_MEASUREMENTS
-    certain = exceeds(gost.equivalent_level(totals["confirmed_energy"], totals["measured_s"]), table["limit"])
+    allowed = (decibels.energy(days["limit"]) * days["measured_s"]).groupby([days[name] for name in _KEY])
+    limit = gost.equivalent_level(allowed.sum().reindex(table.index), table["measured_s"])
+    found = {name: count(exceedances["status"] == status, exceedances) for name, status in _STATUSES.items()}
+    measurements = count(days["valid_measurement"])
+    enough = count(days["measurement"] | days["violated"]) >= gost.MIN_MEASUREMENTS
+    enough_valid = measurements >= gost.MIN_MEASUREMENTS
     on_average = np.select(
-        [~enough, certain, exceeds(table["laeq"], table["limit"])],
-        ["no_verdict", "exceeds", "unconfirmed"],
+        [
+            enough & exceeds(low, limit),
+            ~enough_valid,
+            exceeds(table["laeq"], limit),
+            ~bounded | exceeds(high, limit),
+        ],
+        ["exceeds", "no_verdict", "unconfirmed", "no_verdict"],
         "complies",
     )
-    in_all = np.select(
-        [(table["violations"] > 0) | (on_average == "exceeds"), ~enough, table["unconfirmed"] > 0],
-        ["exceeds", "no_verdict", "unconfirmed"],
+    open_questions = days.groupby(_KEY)["open"].agg(lambda bits: union(bits).value).reindex(table.index)
+    verdict = np.select(
+        [
+            (enough & (found["violations"] > 0)) | (on_average == "exceeds"),
+            ~enough_valid,
+            (found["unconfirmed"] > 0) | (on_average == "unconfirmed"),
+            open_questions != 0,
+        ],
+        ["exceeds", "no_verdict", "unconfirmed", "no_verdict"],
         on_average,
     )
-    table = table.assign(laeq_verdict=on_average, verdict=in_all).reset_index()
-    figures = ["laeq", "limit", "laeq_verdict", "lamax", "events", "coverage", "measurements"]
-    return table[[*_KEY, "verdict", *figures, "violations", "allowed", "unconfirmed", "notes"]]
+    reasons = open_questions.astype(np.int64) | marked(
+        {Doubt.few_measurements: ~enough, Doubt.few_valid: enough & ~enough_valid}
+    )
+    doubts = (table["doubts"] & ~(Doubt.unbounded.value * bounded)) | (
+        reasons * np.isin(verdict, ("no_verdict", "unconfirmed"))
+    )
+    return (
+        table[["laeq", "lamax", "coverage"]]
+        .assign(
+            **found,
+            verdict=pd.array(verdict, dtype="str"),
+            laeq_verdict=pd.array(on_average, dtype="str"),
+            limit=limit,
+            events=table["events"].astype(int),
+            measurements=measurements,
+            laeq_low=low,
+            laeq_high=high,
+            doubts=doubts,
+            notes=codes(doubts),
+        )
+        .reset_index()[COLUMNS]
+    )
 
 
-def change(before: pd.DataFrame, after: pd.DataFrame, settings: Settings) -> pd.DataFrame:
-    """Two ranges of sums side by side, by day and by night.
+def with_open_questions(account: pd.DataFrame, exceedances: pd.DataFrame, settings: Settings) -> pd.DataFrame:
+    """Add each period's L_Aeq `limit`, whether it was `violated`, and the doubts that are `open`."""
+    # A limit for some types alone cannot be held against a period's highest level; their events are listed.
+    unnamed = account[PERIOD_KEY].assign(designator=None, group=None, known_type=False, operation=None)
+    limit, lamax_limit = (limits_for(unnamed, kind, settings)["limit"] for kind in ("laeq", "lamax"))
+    cells = pd.MultiIndex.from_frame(account[PERIOD_KEY])
 
-    Any rise in L_Aeq, or in the mean of each period's highest L_Amax, is `worse`. `beyond_scatter` says
-    whether L_Aeq moved by more than twice the standard error that its day-to-day scatter gives.
+    def listed(rows: "pd.Series[bool]") -> np.ndarray:
+        return np.asarray(cells.isin(pd.MultiIndex.from_frame(exceedances.loc[rows, PERIOD_KEY])))
+
+    decided = listed((exceedances["kind"] == "laeq") & (exceedances["status"] != "unconfirmed"))
+    laeq_open = exceeds(account["laeq_high"], limit) & ~decided
+    unconfirmed = exceedances[exceedances["status"] == "unconfirmed"]
+    of_listed = unconfirmed.groupby(PERIOD_KEY)["doubts"].agg(lambda bits: union(bits).value)
+    heard_open = laeq_open | exceeds(account["lamax_unsure"], lamax_limit)
+    missed_open = (laeq_open & (account["missed_energy"] > 0)) | exceeds(account["missed_lamax"], lamax_limit)
+    harmless = 0 if settings.validity.missing_weather_invalidates else Doubt.no_weather.value
+    of_events = account["event_doubts"].astype(np.int64) & ~harmless
+    doubts = (
+        of_listed.reindex(cells, fill_value=0).to_numpy(dtype=np.int64)
+        | of_events * heard_open
+        | marked({Doubt.flights_missed: missed_open, Doubt.lacking: laeq_open & (account["lacking"] > 0)})
+    )
+    doubts |= marked({Doubt.flagged_events: heard_open & (doubts == 0)})
+    columns = {"limit": limit, "violated": listed(exceedances["status"] == "violation"), "open": doubts}
+    return pd.concat([account, pd.DataFrame(columns)], axis=1)
+
+
+def _judged(days: pd.DataFrame, open_ends: tuple[bool, bool]) -> "pd.Series[bool]":
+    """The periods that the bounds are taken over: those that have ended.
+
+    Where no date was asked for, the range is each point's own, without a ragged first or last date.
     """
-    earlier, later = _summary(before, settings), _summary(after, settings)
-    table = earlier.add_suffix("_before").join(later.add_suffix("_after"), how="outer")
-    counts = table[["measurements_before", "measurements_after"]].fillna(0).astype(int)
-    table[counts.columns] = counts
-    enough = counts.min(axis=1) >= gost.MIN_MEASUREMENTS
-    rises = {
-        name: rounded(table[f"{name}_after"]) - rounded(table[f"{name}_before"]) for name in ("laeq", "lamax")
-    }
-    broke_silence = table["laeq_before"].isna() & table["laeq_after"].notna()
-    worse = (rises["laeq"] > 0) | (rises["lamax"] > 0) | broke_silence
-    scatter = 2 * np.hypot(table["error_before"], table["error_after"])
-    table = table.assign(
-        laeq_change=rises["laeq"],
-        lamax_change=rises["lamax"],
-        verdict=np.select([~enough, worse], ["no_verdict", "worse"], "not_worse"),
-        beyond_scatter=enough & ((table["power_after"] - table["power_before"]).abs() > scatter),
-    )
-    figures = [f"{name}_{when}" for name in ("laeq", "lamax") for when in ("before", "after", "change")]
-    return table[["verdict", *figures, "beyond_scatter", *counts]].reset_index()
-
-
-def _summary(sums: pd.DataFrame, settings: Settings) -> pd.DataFrame:
-    rows = _measurements(sums, settings)
-    rows = rows.assign(power=rows["energy"] / rows["measured_s"], peak=decibels.energy(rows["lamax"]))
-    groups = rows.groupby(_KEY)
-    power = groups["energy"].sum() / groups["measured_s"].sum()
-    return pd.DataFrame(
-        {
-            "measurements": groups.size(),
-            "power": power,
-            "error": groups["power"].sem(),
-            "laeq": decibels.level(power),
-            "lamax": decibels.level(groups["peak"].mean()),
-        }
-    )
+    judged = days["future_s"] == 0
+    dates = days["date"].where(days["heard_from"]).groupby(days["point"])
+    for is_open, edge, beyond in zip(open_ends, ("min", "max"), (np.less, np.greater), strict=True):
+        if is_open:
+            date = dates.transform(edge)
+            judged &= ~(beyond(days["date"], date) | ((days["date"] == date) & ~days["bounded"]))
+    return judged

@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from noisecore.decibels import Floats, rounded
 from noisecore.periods import epoch_seconds
 from noisecore.settings.limits import Validity
 from noisecore.spans import Spans
 from noisecore.standards import gost
+from processing.doubts import BAD_WEATHER, Bits, Condition, Doubt, has, marked
 
 # A point's mast may sense wind alone, so each quantity falls back on the airport's by itself.
 QUANTITIES = ("wind_ms", "wind_direction", "temperature_c", "humidity", "precipitation")
@@ -52,6 +52,7 @@ class Weather:
         self._fresh_s = rules.weather_fresh_minutes * 60
         self._airport = _readings(reports[reports["point"].isna()])
         self._own = {str(point): _readings(rows) for point, rows in reports.groupby("point")}
+        self.ruled_out = BAD_WEATHER | Doubt.no_weather if rules.missing_weather_invalidates else BAD_WEATHER
         self._invalid: dict[str | None, Spans] = {}
 
     def at(self, point: str | None, times: Floats) -> Conditions:
@@ -62,19 +63,27 @@ class Weather:
             found[name] = np.where(np.isnan(own), found[name], own)
         return found | {"attenuation": gost.attenuation_8khz(found["temperature_c"], found["humidity"])}
 
-    def flags(self, conditions: Conditions) -> dict[str, NDArray[np.bool_]]:
-        rules = self._rules
-        return {
-            "precipitation": (conditions["precipitation"] > 0) & rules.precipitation_invalidates,
-            "wind": rounded(conditions["wind_ms"]) > rules.max_wind_ms,
-            "attenuation": rounded(conditions["attenuation"]) > rules.max_attenuation_db,
-            "no_weather": np.logical_and.reduce([np.isnan(conditions[name]) for name in _JUDGED]),
-        }
+    def doubts(self, conditions: Conditions) -> Bits:
+        rules, unchecked = self._rules, self.unchecked(conditions)
+        nothing = np.logical_and.reduce([np.isnan(conditions[name]) for name in _JUDGED])
+        return marked(
+            {
+                Doubt.precipitation: (conditions["precipitation"] > 0) & rules.precipitation_invalidates,
+                Doubt.wind: rounded(conditions["wind_ms"]) > rules.max_wind_ms,
+                Doubt.attenuation: rounded(conditions["attenuation"]) > rules.max_attenuation_db,
+                Doubt.no_weather: unchecked != 0 if rules.missing_weather_invalidates else nothing,
+            }
+        )
 
-    def rules_out(self, conditions: Conditions) -> NDArray[np.bool_]:
-        flags = self.flags(conditions)
-        flags["no_weather"] &= self._rules.missing_weather_invalidates
-        return np.asarray(np.any(list(flags.values()), axis=0))
+    def unchecked(self, conditions: Conditions) -> Bits:
+        matters = self._rules.precipitation_invalidates
+        return marked(
+            {
+                Condition.precipitation: np.isnan(conditions["precipitation"]) & matters,
+                Condition.wind: np.isnan(conditions["wind_ms"]),
+                Condition.attenuation: np.isnan(conditions["attenuation"]),
+            }
+        )
 
     def invalid_time(self, point: str) -> Spans:
         key = point if point in self._own else None
@@ -82,6 +91,6 @@ class Weather:
             sources = [*self._airport.values(), *self._own.get(point, {}).values()]
             far = [-1e12, 1e12]
             edges = np.unique(np.concatenate([far, *(source.changes(self._fresh_s) for source in sources)]))
-            invalid = self.rules_out(self.at(key, (edges[1:] + edges[:-1]) / 2))
+            invalid = has(self.doubts(self.at(key, (edges[1:] + edges[:-1]) / 2)), self.ruled_out)
             self._invalid[key] = Spans.of(edges[:-1][invalid], edges[1:][invalid])
         return self._invalid[key]

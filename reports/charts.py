@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from processing.levels import MIN_COVERAGE
+from processing.account import MIN_COVERAGE
 from reports.model import Picture
 from reports.svg import Axes, ticks
 from reports.wording import Wording

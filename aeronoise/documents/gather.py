@@ -13,7 +13,7 @@ from aeronoise.documents import tables
 from aeronoise.site import Site
 from noisecore.geometry import airport_plane
 from noisecore.periods import Month
-from processing import flags
+from processing.doubts import Doubt, has
 from processing.statistics import overview, places, profiles, quality, rankings
 from processing.verdicts import verdicts
 from processing.zones.comparison import Comparison
@@ -26,7 +26,18 @@ from reports.wording import Wording
 COMPARED_WITH = (-1, -12)
 
 _EVENT_COLUMNS = [
-    *("point", "time", "period", "lamax", "exposure", "method", "flags", "counted", "excluded", "matched_by"),
+    *(
+        "point",
+        "time",
+        "period",
+        "lamax",
+        "exposure",
+        "method",
+        "doubts",
+        "counted",
+        "excluded",
+        "matched_by",
+    ),
     *("flight", "operation", "designator", "known_type", "airline", "override_reason"),
 ]
 _ZONE_COLUMNS = [
@@ -62,7 +73,7 @@ class Gathered:
             last=self.last,
             points=places.points_and_limits(settings, overall["point"].unique(), *span),
             aircraft_limits=places.aircraft_limits(settings, *span),
-            verdicts=verdicts(overall, sums, found, settings),
+            verdicts=verdicts(site.account(*span), found, settings),
             trends=trends,
             earlier=earlier,
             monthly=overall[tables.LEVEL_COLUMNS].assign(aircraft_share=share.astype(float)),
@@ -105,7 +116,7 @@ class Gathered:
 def _rankings(events: pd.DataFrame) -> dict[str, pd.DataFrame]:
     kind = ["designator", "operation"]
     # A level that may be another flight's must not count for or against anyone.
-    sure = events[~flags.has(events["flags"], "doubtful")]
+    sure = events[~has(events["doubts"], Doubt.doubtful)]
     comparisons = rankings.against_peers(sure, "airline", ["point", "operation", "designator"])
     among_types = rankings.like_for_like(
         rankings.against_peers(sure, "designator", ["point", "operation"]), kind

@@ -72,7 +72,7 @@ def _measurements(site: Site, point: str, first: date | None, last: date | None)
         )
     first, last = first or dates.min().date(), min(last or dates.max().date(), tables.today(site))
     span = (first, last, [point])
-    events = site.events(*span, columns=[*_LISTED, "point", "designator", "excluded"])
+    events = site.events(*span, columns=[*_LISTED, "point", "designator", "excluded", "doubts"])
     counted = events[events["counted"]]
     totals = sums.groupby("period", as_index=False)[["energy", "measured_s"]].sum()
     return Measurements(

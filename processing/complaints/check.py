@@ -15,6 +15,7 @@ from processing.complaints.candidates import Estimator, Position, passing_times,
 from processing.complaints.places import BESIDE_M, LISTED_M, points_by_distance
 from processing.complaints.verdict import REASONS, Testimony, reason_for
 from processing.complaints.watch import Watch, flights_known, watch_of
+from processing.doubts import Doubt
 from processing.downtime import spans_of
 from processing.limits import PointLimits, limits_at, limits_for
 from processing.weather import QUANTITIES, Weather
@@ -125,7 +126,7 @@ def examine(
 
     speaker, testimony = next(iter(order), None), None
     if speaker is not None:
-        doubt = spans_of(records.downtime, speaker, "calibration").seconds_between(np.array(window))[0]
+        doubt = spans_of(records.downtime, speaker, Doubt.calibration).seconds_between(np.array(window))[0]
         own = events[events["point"] == speaker]
         testimony = Testimony(distances[speaker], watches[speaker], doubt > 0, own)
     limits = limits_at(settings, speaker or "", day)
@@ -172,7 +173,7 @@ def examine(
 def _watch(point: str, window: tuple[float, float], records: Records, flying: bool) -> Watch:
     heard = epoch_seconds(records.events["time"][records.events["point"] == point])
     beats = records.heartbeats[records.heartbeats["point"] == point]
-    return watch_of(window, heard, beats, spans_of(records.downtime, point, "outage"), flying)
+    return watch_of(window, heard, beats, spans_of(records.downtime, point, Doubt.outage), flying)
 
 
 def _speaker_first(distances: dict[str, float], watches: dict[str, Watch], named: str | None) -> list[str]:

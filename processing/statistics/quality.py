@@ -4,25 +4,22 @@ import pandas as pd
 
 from noisecore.decibels import rounded
 from noisecore.settings.limits import Validity
-from processing import flags
+from processing.doubts import BAD_WEATHER, Doubt, has
 
-_BAD_WEATHER = "(?:precipitation|wind|attenuation)"
+_COUNTED = Doubt.background | Doubt.calibration | Doubt.doubtful | Doubt.provisional | Doubt.no_weather
 
 
 def event_accounts(events: pd.DataFrame) -> pd.DataFrame:
     """`recorded` is `events` + `unmatched` + `set_aside`. The other columns count among `events`."""
     counted = events["counted"].astype(bool)
-    set_aside = events["excluded"].astype(bool) | flags.has(events["flags"], "outage")
-    codes = {code: code for code in ("background", "calibration", "doubtful", "provisional", "no_weather")}
+    set_aside = has(events["doubts"], Doubt.excluded | Doubt.outage)
+    doubts = {"weather": BAD_WEATHER} | {str(doubt.name): doubt for doubt in _COUNTED}
     terms = {
         "recorded": pd.Series(True, index=events.index),
         "events": counted,
         "unmatched": ~counted & ~set_aside,
         "set_aside": set_aside,
-        **{
-            f"{name}_events": counted & flags.has(events["flags"], code)
-            for name, code in ({"weather": _BAD_WEATHER} | codes).items()
-        },
+        **{f"{name}_events": counted & has(events["doubts"], doubt) for name, doubt in doubts.items()},
         **{f"method_{number}_events": counted & (events["method"] == number) for number in (1, 2, 3)},
     }
     return events[["point"]].assign(**terms).groupby("point", as_index=False).sum()

@@ -1,8 +1,7 @@
 """The first page, for a reader who has one minute."""
 
 from noisecore.periods import Month
-from processing.flags import has
-from processing.levels import MIN_COVERAGE
+from processing.account import MIN_COVERAGE
 from processing.statistics.overview import WORST_FIRST, worst_verdict
 from reports import charts
 from reports.bulletin.figures import Figures
@@ -71,7 +70,7 @@ def _data_tiles(figures: Figures, t: Wording) -> list[Tile]:
     whole = figures.monthly[figures.monthly["period"] == "24h"]
     events, coverage = int(whole["events"].sum()), whole["coverage"].mean()
     at_night = t.count(figures.monthly.loc[figures.monthly["period"] == "night", "events"].sum())
-    low = int(has(whole["notes"], "low_coverage").sum())
+    low = int(whole["notes"].str.contains("low_coverage").sum())
     return [
         Tile(
             t.count(events),

@@ -76,6 +76,50 @@ TERMS: dict[str, dict[str, tuple[str, str]]] = {
             "by method 1, which overstates modern aircraft by about 3 dB",
             "по методу 1, который завышает шум современных ВС примерно на 3 дБ",
         ),
+        "certificate": ("expired certificate (§3.4)", "истёк срок поверки (п. 3.4)"),
+        "inconsistent": (
+            "L_AE, L_Amax and duration do not agree",
+            "L_AE, L_Aмакс и длительность не согласуются",
+        ),
+        "clock": ("a clock is off, and it is not known which", "часы расходятся, и неизвестно, какие верны"),
+        "few_valid": (
+            "valid conditions for under 70 % of the time",
+            "условия измерений соблюдены менее 70 % времени",
+        ),
+        "silent": (
+            "the point missed flights that it usually hears",
+            "пункт не слышал рейсов, которые обычно слышит",
+        ),
+        "unbounded": (
+            "nothing bounds the noise of the time not measured",
+            "шум за время без измерений оценить нечем",
+        ),
+        "flights_missed": (
+            "aircraft flew while the point was not measuring",
+            "были полёты, пока пункт не измерял",
+        ),
+        "imprecise_log": (
+            "the log's times are too rough to name the flight",
+            "время в журнале слишком неточно, чтобы назвать рейс",
+        ),
+        "unidentified": (
+            "an aircraft that the flight data lacks",
+            "воздушное судно, которого нет в данных о полётах",
+        ),
+        "unlike_flyover": (
+            "too short or too long for its source",
+            "слишком короткий или долгий шум для такого источника",
+        ),
+        "simultaneous": ("heard at several points at once", "слышен в нескольких пунктах одновременно"),
+        "may_be_aircraft": (
+            "a noise with no flight may have been an aircraft",
+            "шум без рейса мог быть авиационным",
+        ),
+        "unlike_methods": ("measured by different methods", "измерено разными методами"),
+        "within_bounds": (
+            "the change is smaller than the doubt about the levels",
+            "изменение меньше неопределённости уровней",
+        ),
         "few_measurements": ("fewer than three measurements (§2.1)", "менее трёх измерений (п. 2.1)"),
         "flagged_events": (
             "within the limit without its flagged events",
@@ -95,6 +139,10 @@ TERMS: dict[str, dict[str, tuple[str, str]]] = {
         "clock_drift": ("the point's clock drifts, s a day", "часы пункта уходят, с в сутки"),
         "clock_offset": ("the point's clock is ahead, s", "часы пункта спешат, с"),
         "log_offset": ("the movement log is ahead, h", "время в журнале полётов сдвинуто вперёд, ч"),
+        "silent_point": (
+            "the point missed the flights that it usually hears, h",
+            "пункт не слышал рейсов, которые обычно слышит, ч",
+        ),
         "flight_data_hole": ("no flight data, h", "нет данных о полётах, ч"),
         "log_mismatch": (
             "the movement log fits no events and was not used, movements",

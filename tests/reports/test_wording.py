@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from noisecore.periods import Month
 from noisecore.records.complaints import VERDICTS
 from noisecore.records.fields import OPERATIONS
-from processing.flags import MEANINGS
+from processing.doubts import Doubt
 from reports.names import distinct_names, safe_name
 from reports.wording import Wording
 from reports.wording.columns import COLUMNS, SHEETS
@@ -95,7 +95,7 @@ def test_the_reason_for_a_match():
 
 
 def test_every_code_has_words():
-    assert set(TERMS["flag"]) >= set(MEANINGS)
+    assert set(TERMS["flag"]) >= set(Doubt.__members__)
     assert set(TERMS["operation"]) >= set(OPERATIONS)
     assert set(TERMS["complaint"]) >= set(VERDICTS)
 

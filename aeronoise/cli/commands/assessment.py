@@ -32,8 +32,9 @@ def verdicts(
     Example: aeronoise verdicts --from 2022-12-01 --to 2022-12-31
     """
     from aeronoise.cli.output import emit
+    from aeronoise.listings import published
 
-    emit(open_site().verdicts(first, last, points), format)
+    emit(published(open_site().verdicts(first, last, points)), format)
 
 
 @app.command()

@@ -100,13 +100,15 @@ def levels(
     """
     from aeronoise import listings
     from aeronoise.cli.output import emit, warn
+    from processing.doubts import Doubt, has
 
     site = open_site().frozen()
     table = site.levels(first, last, points, method, by)
-    emit(table if wide or format != OutputFormat.table else table[listings.LEVELS_BRIEF], format)
+    whole = wide or format != OutputFormat.table
+    emit(listings.published(table) if whole else table[listings.LEVELS_BRIEF], format)
     for warning in listings.level_warnings(table):
         warn(warning)
-    by_table_2 = table["notes"].str.contains("method_1").any()
+    by_table_2 = has(table["doubts"], Doubt.method_1).any()
     for warning in (listings.processing_warnings if by_table_2 else listings.finding_warnings)(
         site, first, last, points
     ):
@@ -136,7 +138,8 @@ def exceedances(
     site = open_site().frozen()
     table = site.exceedances(first, last, points)
     table = table[table["status"] == status] if status else table
-    shown = table if wide or format != OutputFormat.table else table[listings.EXCEEDANCES_BRIEF]
+    whole = wide or format != OutputFormat.table
+    shown = listings.published(table) if whole else table[listings.EXCEEDANCES_BRIEF]
     emit(shown, format, site.settings.airport.timezone)
     for warning in listings.exceedance_warnings(site, first, last, points):
         warn(warning)

@@ -1,0 +1,90 @@
+"""Whether the noise at a point has become worse (GOST 22283-88 §1.4)."""
+
+import numpy as np
+import pandas as pd
+
+from noisecore import decibels
+from noisecore.decibels import rounded
+from noisecore.standards import gost
+from processing.doubts import Doubt, codes, marked
+from processing.sums import METHODS
+
+_KEY = ["point", "period"]
+# Methods differ by up to 3.4 dB, so shares of the energy further apart than this can move a level by 0.3 dB.
+_SAME_METHODS = 0.1
+_SILENCE_DB = -100.0
+
+
+def change(before: pd.DataFrame, after: pd.DataFrame) -> pd.DataFrame:
+    """The accounts of two ranges side by side, by day and by night.
+
+    A rise in L_Aeq, or in the mean of each period's highest L_Amax, is `worse` if the bounds of the two
+    ranges leave no doubt of it, and `not_worse` takes the same certainty. `beyond_scatter` says whether
+    L_Aeq moved by more than twice the standard error that its day-to-day scatter gives.
+    """
+    table = _summary(before).add_suffix("_before").join(_summary(after).add_suffix("_after"), how="outer")
+    counts = table[["measurements_before", "measurements_after"]].fillna(0).astype(int)
+    enough = counts.min(axis=1) >= gost.MIN_MEASUREMENTS
+    apart = sum((table[f"share_{n}_after"] - table[f"share_{n}_before"]).abs() for n in METHODS) / 2
+    unlike = np.asarray(apart > _SAME_METHODS)
+
+    def rise(name: str, later: str, earlier: str) -> np.ndarray:
+        new, old = (
+            table[f"{name}_{which}"].fillna(_SILENCE_DB) for which in (f"{later}_after", f"{earlier}_before")
+        )
+        return np.asarray(rounded(new) > rounded(old))
+
+    # Method 1 needs L_Amax alone, so every event has it; it can show a rise, but not rule one out.
+    worse = rise("lamax", "low", "high") | np.where(
+        unlike, rise("laeq_1", "low", "high"), rise("laeq", "low", "high")
+    )
+    maybe = rise("lamax", "high", "low") | rise("laeq", "high", "low")
+    doubts = marked(
+        {
+            Doubt.few_measurements: ~enough,
+            Doubt.unlike_methods: unlike,
+            Doubt.within_bounds: enough & ~worse & maybe & ~unlike,
+        }
+    )
+    scatter = 2 * np.hypot(table["error_before"], table["error_after"])
+    table = table.assign(
+        **{str(name): column for name, column in counts.items()},
+        **{
+            f"{name}_change": rounded(table[f"{name}_after"]) - rounded(table[f"{name}_before"])
+            for name in ("laeq", "lamax")
+        },
+        verdict=np.select([enough & worse, doubts != 0], ["worse", "no_verdict"], "not_worse"),
+        beyond_scatter=enough & ~unlike & ((table["power_after"] - table["power_before"]).abs() > scatter),
+        notes=codes(pd.Series(doubts, table.index)),
+    )
+    table["laeq_change"] = table["laeq_change"].mask(unlike)
+    figures = [f"{name}_{when}" for name in ("laeq", "lamax") for when in ("before", "after", "change")]
+    return table[["verdict", *figures, "beyond_scatter", *counts, "notes"]].reset_index()
+
+
+def _summary(account: pd.DataFrame) -> pd.DataFrame:
+    """Over the measurements alone, since it is their levels that are compared and not the ranges' own."""
+    rows = account[account["valid_measurement"]]
+    peaks = {name: decibels.energy(rows[name]) for name in ("lamax", "lamax_low", "lamax_high")}
+    groups = rows.assign(**peaks, power=rows["energy"] / rows["averaging_s"]).groupby(_KEY)
+    totals, means = groups.sum(numeric_only=True), groups[list(peaks)].mean()
+    energies = {"laeq": "energy"} | {
+        f"laeq{method}_{bound}": f"{bound}_energy{method}"
+        for bound in ("low", "high")
+        for method in ("", "_1")
+    }
+    return pd.DataFrame(
+        {
+            "measurements": groups.size(),
+            "power": totals["energy"] / totals["averaging_s"],
+            "error": groups["power"].sem(),
+            **{
+                name: decibels.level(totals[source] / totals["averaging_s"])
+                for name, source in energies.items()
+            },
+            "lamax": decibels.level(means["lamax"]),
+            "lamax_low": decibels.level(totals["lamax_low"] / groups["lamax"].count()),
+            "lamax_high": decibels.level(np.fmax(means["lamax_high"], means["lamax"])),
+            **{f"share_{n}": totals[f"auto_energy_{n}"] / totals["energy"] for n in METHODS},
+        }
+    )

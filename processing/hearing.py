@@ -1,0 +1,218 @@
+"""What a point usually hears of the listed flights: whether its silence is a fault, and what it missed."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+import pandas as pd
+
+from noisecore import decibels
+from noisecore.decibels import Floats
+from noisecore.periods import Calendar, epoch_seconds
+from noisecore.settings import Settings
+from noisecore.spans import Spans
+from processing.correlation.arrays import Ints, Mask, best_of
+from processing.correlation.log.traffic import numbered
+
+# Flights heard less often than the first share prove nothing, and none is surer than the second.
+_USUALLY, _AT_MOST = 0.7, 0.95
+# A silence is a fault once its odds by chance are e to minus this: five flights that are nearly always heard.
+_SILENCE_ODDS = 13.0
+_SHORTEST_SILENCE_S, _AROUND_EVENT_S = 1200, 60
+# No point worth its pole goes this long without one event while flights are listed.
+_NEVER_QUIET_DAYS = 21
+# How many flights the broader estimate is worth, and how many make an estimate at all.
+_LEAN, _LEAST_FLIGHTS, _RARE_FLIGHTS = 3, 3, 5
+# Like flights differ by a decibel at least, however alike a few of them were.
+_LEAST_SCATTER = 0.25
+
+
+@dataclass(frozen=True)
+class Missed:
+    """Flights that passed unmeasured, with what such flights usually make; NaN energy where unknown."""
+
+    seconds: Floats
+    energy: Floats
+    variance: Floats
+    lamax: Floats
+
+
+class Flights:
+    """The movements in time order, and the aircraft events that were matched to them."""
+
+    COLUMNS: ClassVar = [
+        "point",
+        "corrected_time",
+        "lamax",
+        "exposure_high",
+        "source",
+        "excluded",
+        "movement",
+    ]
+
+    def __init__(self, movements: pd.DataFrame, events: pd.DataFrame, settings: Settings) -> None:
+        self.settings = settings
+        self.seconds = epoch_seconds(movements["time"])
+        self.runup = (movements["operation"] == "runup").to_numpy()
+        self.has_runway = movements["runway"].notna().to_numpy()
+        self.runway = numbered(movements, ["operation", "runway", "pad"])
+        self.way = numbered(movements, ["operation", "runway", "pad", "route"])
+        self.type = numbered(movements, ["operation", "aircraft_type"])
+
+        self.event_point, self.points = pd.factorize(events["point"])
+        self.event_seconds = epoch_seconds(events["corrected_time"])
+        self.event_lamax = events["lamax"].to_numpy()
+        self.is_aircraft = (events["source"] != "other").to_numpy()
+        self.event_energy = np.nan_to_num(decibels.energy(events["exposure_high"])) * self.is_aircraft
+        listed = (self.is_aircraft | events["excluded"].to_numpy()) & (events["movement"] < len(movements))
+        self.event_flight: Ints = np.where(listed, events["movement"], -1)
+        self._loudest = self._loudest_points()
+        self.type_gain = self._type_gain()
+
+    def __len__(self) -> int:
+        return len(self.seconds)
+
+    def witness(self, point: int) -> Ints:
+        """For each flight, the other point that heard it loudest, or -1. It stands in for the runway."""
+        first, second = self._loudest
+        return np.where(first == point, second, first)
+
+    def _loudest_points(self) -> tuple[Ints, Ints]:
+        rows = np.flatnonzero(self.event_flight >= 0)
+        flight, point, lamax = self.event_flight[rows], self.event_point[rows], self.event_lamax[rows]
+        first = np.append(point, -1)[best_of(flight, lamax, len(self))]
+        return first, np.append(point, -1)[best_of(flight, lamax * (point != first[flight]), len(self))]
+
+    def _type_gain(self) -> Floats:
+        """The energy of each flight's type over that of all types; for a type never heard, the greatest."""
+        rows = np.flatnonzero((self.event_flight >= 0) & (self.event_energy > 0))
+        flight, energy = self.event_flight[rows], self.event_energy[rows]
+        cell = pd.factorize(self.way[flight] * len(self.points) + self.event_point[rows])[0]
+        relative = energy / (np.bincount(cell, energy) / np.bincount(cell))[cell]
+        types = self.type.max(initial=-1) + 1
+        heard, total = (np.bincount(self.type[flight], weight, types) for weight in (None, relative))
+        gain = total / np.maximum(heard, 1)
+        return np.where(heard > 0, gain, gain.max(initial=1))[self.type]
+
+
+class Hearing:
+    """One point's record of the flights. A mobile point starts afresh at each of its positions."""
+
+    def __init__(self, flights: Flights, point: str) -> None:
+        self._flights = flights
+        self._index = int(flights.points.get_indexer(pd.Index([point]))[0])
+        self._own = own = np.flatnonzero(flights.event_point == self._index)
+        self.event_seconds: Floats = np.sort(flights.event_seconds[own])
+        tied = own[flights.event_flight[own] >= 0]
+        flight = flights.event_flight[tied]
+        self._heard = np.bincount(flight, minlength=len(flights)) > 0
+        self._energy = np.bincount(flight, flights.event_energy[tied], len(flights)).astype(float)
+        self._lamax = np.full(len(flights), np.nan)
+        np.fmax.at(self._lamax, flight, flights.event_lamax[tied])
+
+        listed, calendar = flights.settings.point(point), Calendar.of(flights.settings)
+        moves = [
+            calendar.bounds(p.since, p.since)[0].timestamp() for p in (listed.positions if listed else ())
+        ]
+        self._stay = np.searchsorted(np.sort(moves), flights.seconds, side="right")
+        self._way = _joined(flights.way, self._stay)
+        lag = flights.event_seconds[tied] - flights.seconds[flight]
+        delay = np.bincount(self._way[flight], lag, len(flights)) / np.maximum(
+            np.bincount(self._way[flight], minlength=len(flights)), 1
+        )
+        self.passing: Floats = flights.seconds + delay[self._way]
+
+    def silences(self, lively: Spans, off: Spans) -> Spans:
+        """The gaps between events in which too many flights went unheard.
+
+        Without a runway or another point's word, a flight may have gone the other way. It is then no
+        evidence while the point's background is `lively`. Nor is one that passed while it was known to be
+        `off`.
+        """
+        flights = self._flights
+        if not self._own.size:
+            long_dead = len(np.unique(flights.seconds[~flights.runup] // 86400)) >= _NEVER_QUIET_DAYS
+            return ~Spans.of() if long_dead else Spans.of()
+        witness = np.where(flights.has_runway, -1, flights.witness(self._index))
+        chance = np.where(
+            witness >= 0, self._chance(_joined(self._way, witness + 1)), self._chance(self._way)
+        )
+        excused = ~flights.has_runway & (witness < 0) & lively.contains(self.passing)
+        excused |= off.contains(self.passing)
+        telling = (chance >= _USUALLY) & ~self._heard & ~flights.runup & ~excused
+        edges = np.r_[-np.inf, self.event_seconds, np.inf]
+        gap = np.searchsorted(edges, self.passing[telling]) - 1
+        odds = np.bincount(gap, -np.log1p(-np.minimum(chance[telling], _AT_MOST)), len(edges) - 1)
+        silent = (odds >= _SILENCE_ODDS) & (np.diff(edges) >= _SHORTEST_SILENCE_S)
+        return Spans.of(edges[:-1][silent] + _AROUND_EVENT_S, edges[1:][silent] - _AROUND_EVENT_S)
+
+    def _chance(self, way: Ints) -> Floats:
+        """How often a flight is heard when the last of its way was, which a deaf spell cannot lower."""
+        order = np.argsort(way, kind="stable")
+        awake = np.zeros(len(way), dtype=bool)
+        awake[order[1:]] = self._heard[order[:-1]] & (np.diff(way[order]) == 0)
+        hits = awake & self._heard
+        of_way = (np.bincount(way, hits) / (np.bincount(way, awake) + 1))[way]
+        kind = _joined(way, self._flights.type)
+        # A type that this point has never heard may be too quiet for it.
+        of_type = np.bincount(kind, hits)[kind] + _LEAN * of_way * (np.bincount(kind, self._heard)[kind] > 0)
+        return np.asarray(of_type / (np.bincount(kind, awake)[kind] + _LEAN))
+
+    def missed(self, measured: Spans, listened: Spans, unlisted: Spans) -> Missed:
+        """The flights outside `measured`, judged by those that passed while the point `listened`."""
+        flights = self._flights
+        rows = np.flatnonzero(~measured.contains(self.passing) & ~self._heard_within(measured))
+        if not rows.size:
+            return Missed(*np.zeros((4, 0)))
+        taught = listened.contains(self.passing) & ~unlisted.contains(self.passing)
+        gain = flights.type_gain
+        mean, variance = self._usual(self._energy / gain, taught)
+        typeless = self._lamax - decibels.level(gain)
+        level, scatter = self._usual(np.nan_to_num(typeless), taught & self._heard)
+        gain = gain[rows] * self._untied_gain(listened - unlisted)
+        return Missed(
+            self.passing[rows],
+            mean[rows] * gain,
+            np.maximum(variance[rows], (_LEAST_SCATTER * mean[rows]) ** 2) * gain**2,
+            np.where(mean[rows] > 0, level[rows] + 2 * np.sqrt(scatter[rows]), np.nan)
+            + decibels.level(flights.type_gain[rows]),
+        )
+
+    def _heard_within(self, measured: Spans) -> Mask:
+        flights = self._flights
+        flight = flights.event_flight[self._own[measured.contains(flights.event_seconds[self._own])]]
+        return np.bincount(flight[flight >= 0], minlength=len(flights)) > 0
+
+    def _usual(self, values: Floats, taught: Mask) -> tuple[Floats, Floats]:
+        """For each flight, the mean of its way, else of its runway, and the variance of one more like it.
+
+        A way that is hardly ever flown takes the point's greatest. A common one, never measured, has none.
+        """
+        flights = self._flights
+        mean, variance = np.full((2, len(flights)), np.nan)
+        for group in (_joined(flights.runway, self._stay), self._way):
+            count = np.bincount(group, taught)[group]
+            first, second = (np.bincount(group, values**n * taught)[group] / count.clip(1) for n in (1, 2))
+            known = count >= np.where(flights.runup, 1, _LEAST_FLIGHTS)
+            scatter = (second - first**2).clip(0) * (count + 1) / (count - 1).clip(1)
+            mean, variance = np.where(known, first, mean), np.where(known, scatter, variance)
+        rare = np.isnan(mean) & (np.bincount(flights.runway)[flights.runway] < _RARE_FLIGHTS) & ~flights.runup
+        if rare.any() and not np.isnan(mean).all():
+            loudest = np.nanargmax(mean)
+            mean[rare], variance[rare] = mean[loudest], variance[loudest]
+        return mean, variance
+
+    def _untied_gain(self, listened: Spans) -> float:
+        """All the aircraft noise here over that of listed movements, since not every aircraft is one."""
+        flights = self._flights
+        own = self._own[listened.contains(flights.event_seconds[self._own])]
+        total, tied = (
+            flights.event_energy[rows].sum() for rows in (own, own[flights.event_flight[own] >= 0])
+        )
+        if not total:
+            return 1.0
+        return float(total / tied) if 2 * tied >= total else np.nan
+
+
+def _joined(one: Ints, other: Ints) -> Ints:
+    return np.asarray(pd.factorize(one * (other.max(initial=0) + 1) + other)[0])
