@@ -19,7 +19,10 @@ def in_force(overrides: pd.DataFrame) -> pd.DataFrame:
 def apply_decisions(
     events: pd.DataFrame, overrides: pd.DataFrame, verdicts: Verdicts
 ) -> tuple[pd.DataFrame, list[Finding]]:
-    """The events as the operator left them, with the columns source, override_reason and override_by."""
+    """The events as the operator left them, with the columns source, excluded, override_reason and override_by.
+
+    An exclusion says nothing of what made a noise, so such an event keeps its flight and stays open to matching.
+    """
     decisions = in_force(overrides).reset_index(drop=True)
     rows = np.full(len(events), -1)
     near = np.flatnonzero(events["time"].isin(decisions["time"]))
@@ -28,15 +31,17 @@ def apply_decisions(
         rows[near] = keys.get_indexer(pd.MultiIndex.from_frame(events[EVENT_KEY].iloc[near]))
     decision = decisions.reindex(rows).set_axis(events.index)
     decided, excluded = rows >= 0, (decision["action"] == "exclude").to_numpy()
-    verdicts.reason[decided] = Reason.reassigned
-    verdicts.reason[excluded] = Reason.excluded
+    reassigned = decided & ~excluded
+    verdicts.reason[reassigned] = Reason.reassigned
+    verdicts.aircraft[reassigned] = (decision["source"] != "other")[reassigned]
     # The sender's type and operation describe the sender's flight, and go with it.
-    replaced = decided & (decision["flight"] != events["flight"]).to_numpy()
+    replaced = reassigned & (decision["flight"] != events["flight"]).to_numpy()
     events = events.assign(
-        flight=events["flight"].mask(decided, decision["flight"]),
+        flight=events["flight"].mask(reassigned, decision["flight"]),
         operation=events["operation"].mask(replaced).mask(decision["source"] == "runup", "runup"),
         aircraft_type=events["aircraft_type"].mask(replaced),
         source=decision["source"].mask(excluded, "other"),
+        excluded=excluded,
         override_reason=decision["reason"],
         override_by=decision["by"],
     )

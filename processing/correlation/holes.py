@@ -40,6 +40,20 @@ def without_flight_data(seconds: Floats, data_seconds: Floats, calendar: Calenda
     return empty[np.searchsorted(starts, seconds, side="right") - 1]
 
 
+def usual_flights(flights: Floats, start: float, end: float) -> float:
+    """The median count of flights in these hours on nearby days that have data; else NaN."""
+    shifts = np.array([*range(-7, 0), *range(1, 8)]) * DAY_S
+    middle = (start + end) / 2
+
+    def count(low: float, high: float) -> Ints:
+        before, through = np.searchsorted(flights, [low + shifts, high + shifts])
+        return np.asarray(through - before)
+
+    logged = (count(middle - DAY_S, middle) > 0) & (count(middle, middle + DAY_S) > 0)
+    logged |= count(start, end) > 0
+    return float(np.median(count(start, end)[logged])) if logged.any() else np.nan
+
+
 @dataclass(frozen=True)
 class HoleFinder:
     """A hole is a gap in the flight data in which the points go on hearing what sounds like aircraft.
@@ -82,7 +96,7 @@ class HoleFinder:
             return True
         if borne_out < self._usually_borne_out[self.noises.point[run]].mean() - 0.6:
             return False
-        usual = self._usual_flights(start, end)
+        usual = usual_flights(self.flights, start, end)
         if usual >= _IN_BUSY_HOURS:
             return bool(separate >= _IN_BUSY_HOURS)
         if (self.calendar.label(instants(seconds))["period"] == "day").mean() >= 0.5:
@@ -130,19 +144,6 @@ class HoleFinder:
             np.bincount(point, None, points) + 1
         )
         return share
-
-    def _usual_flights(self, start: float, end: float) -> float:
-        """The median count of flights in these hours on nearby days that have data; else NaN."""
-        shifts = np.array([*range(-7, 0), *range(1, 8)]) * DAY_S
-        middle = (start + end) / 2
-
-        def count(low: float, high: float) -> Ints:
-            before, through = np.searchsorted(self.flights, [low + shifts, high + shifts])
-            return np.asarray(through - before)
-
-        logged = (count(middle - DAY_S, middle) > 0) & (count(middle, middle + DAY_S) > 0)
-        logged |= count(start, end) > 0
-        return float(np.median(count(start, end)[logged])) if logged.any() else np.nan
 
 
 def hole_findings(holes: Spans, seconds: Floats) -> list[Finding]:

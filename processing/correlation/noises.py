@@ -1,6 +1,6 @@
 """Events as plain arrays, and how well their levels fit a source."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from typing import Self
 
@@ -44,6 +44,9 @@ class Noises:
 
     def __len__(self) -> int:
         return len(self.point)
+
+    def take(self, rows: Mask) -> Self:
+        return replace(self, point=self.point[rows], seconds=self.seconds[rows], sound=self.sound[:, rows])
 
     def in_order(self, wanted: Mask) -> Ints:
         """The rows of some events, by time."""

@@ -11,6 +11,7 @@ import pyarrow.compute as pc
 from noisecore.vocabulary import airline_of
 from processing.correlation.arrays import Floats, Ints, Mask
 from processing.correlation.flights import mapped
+from processing.doubts import Doubt, has
 
 
 class Reason(IntEnum):
@@ -24,9 +25,11 @@ class Reason(IntEnum):
     runup = 7
     reassigned = 8
     excluded = 9
+    unidentified = 10
+    partial = 11
 
 
-PROVISIONAL = (Reason.no_data, Reason.hole, Reason.clock)
+PROVISIONAL = (Reason.no_data, Reason.hole, Reason.clock, Reason.partial)
 
 _MATCHED_BY = {
     Reason.sender: "sender",
@@ -41,11 +44,13 @@ _PLAIN_WORDING = {
     Reason.no_data: "no flight data for this date, so it counts as aircraft",
     Reason.hole: "a hole in the flight data, so it counts as aircraft",
     Reason.clock: "a clock is off, so no flight can be named and it counts as aircraft",
+    Reason.partial: "the flight data lacks many flights, and it sounds like one, so it counts as aircraft",
+    Reason.unidentified: "it crossed the points like an aircraft, but the flight data lacks it",
     Reason.sender: "it came with its flight",
 }
 _WORDED_FROM = [
     *("flight", "operation", "pad", "runner_up", "delay_s", "usual_delay_s", "slant_m", "height_m"),
-    *("reason_code", "override_by", "override_reason"),
+    *("reason_code", "override_by", "override_reason", "doubts"),
 ]
 
 
@@ -74,6 +79,21 @@ class Verdicts:
         """Events that nothing has explained so far."""
         return np.equal(self.reason, Reason.no_flight)
 
+    def take(self, rows: Mask) -> "Verdicts":
+        part = Verdicts(0)
+        vars(part).update({name: values[rows] for name, values in vars(self).items()})
+        return part
+
+    def put(self, rows: Mask, part: "Verdicts") -> None:
+        for name, values in vars(part).items():
+            getattr(self, name)[rows] = values
+
+    def unmatch(self, rows: Mask) -> None:
+        """Take some events' flights away. Each stays as the one that came nearest."""
+        self.runner_up[rows] = self.flight[rows]
+        self.reason[rows], self.flight[rows] = Reason.no_flight, -1
+        self.slant_m[rows] = self.height_m[rows] = self.speed_ms[rows] = np.nan
+
 
 def described(events: pd.DataFrame, verdicts: Verdicts, flights: pd.DataFrame) -> pd.DataFrame:
     """The events with their flights. What an event itself says of its flight comes first."""
@@ -88,7 +108,7 @@ def described(events: pd.DataFrame, verdicts: Verdicts, flights: pd.DataFrame) -
     own = {name: events[name].fillna(of_flight(name)) for name in ("flight", "operation", "aircraft_type")}
     provisional = np.isin(verdicts.reason, PROVISIONAL)
     is_runup = (own["operation"] == "runup").to_numpy()
-    is_aircraft = own["flight"].notna().to_numpy() | provisional
+    is_aircraft = own["flight"].notna().to_numpy() | provisional | (verdicts.reason == Reason.unidentified)
     source = pd.array(["other", "aircraft", "runup"], dtype="str").take(np.where(is_runup, 2, is_aircraft))
     table = events.assign(
         **own,
@@ -145,7 +165,14 @@ def _runup_wording(table: pd.DataFrame) -> "pd.Series[Any]":
 
 
 def _unmatched_wording(table: pd.DataFrame) -> "pd.Series[Any]":
-    return _PLAIN_WORDING[Reason.no_flight] + ("; " + table["runner_up"] + " comes nearest").fillna("")
+    why = np.select(
+        [has(table["doubts"], Doubt.simultaneous), has(table["doubts"], Doubt.unlike_flyover)],
+        ["heard at several points at once, so no flyover", "too short or too long for a flyover"],
+        _PLAIN_WORDING[Reason.no_flight],
+    )
+    return pd.Series(why, index=table.index, dtype="str") + (
+        "; " + table["runner_up"] + " comes nearest"
+    ).fillna("")
 
 
 def _decision_wording(table: pd.DataFrame) -> "pd.Series[Any]":

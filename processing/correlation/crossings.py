@@ -1,0 +1,176 @@
+"""How a noise moves between the points: at an aircraft's pace, at the speed of sound, or not at all."""
+
+from functools import cached_property
+
+import numpy as np
+import scipy
+
+from processing.correlation.arrays import Floats, Ints, Mask, evenly, pairs_within
+from processing.correlation.noises import Noises
+
+_REACH_S, _BIN_S = 200, 4
+_LAGS = np.arange(-_REACH_S, _REACH_S + 1, _BIN_S)
+_SAMPLE_FLYOVERS = 30_000
+_SOUND_MS, _FASTEST_MS, _SLOWEST_MS = 340, 160, 40
+# The part of the expected lags that comes from positions alone, for a route that no listed flight took.
+_UNUSUAL_ROUTE = 0.15
+_LAGS_IF_UNPLACED_S = (8, 120)
+# One noise at two points: within the sound's way between them, and not much fainter.
+_JITTER_S, _AT_ONCE_IF_UNPLACED_S, _AT_ONCE_MOST_S, _FAINTER_DB = 3, 5, 40, 12
+# How seldom chance may bring such noises together, for a doubt and for certainty.
+_SELDOM, _HARDLY_EVER = 0.003, 1e-4
+_ENOUGH_FLYOVERS = 10
+_LEAST_ALONE = 0.02
+_LOCAL_S = 5400
+
+
+class Crossings:
+    """The lags between points that this airport's flights show. `flight` is each flyover's, else -1.
+
+    Tables are [point, other point] or [point, other point, lag]. A lag is the other point's time less this one's.
+    """
+
+    def __init__(self, noises: Noises, flight: Ints) -> None:
+        self.noises, self.flight = noises, flight
+        rows, points = noises.in_order(flight >= 0), noises.points
+        self._flyovers, self._sample = rows, rows[evenly(len(rows), _SAMPLE_FLYOVERS)]
+        # One axis holds all flights, each in an age of its own.
+        at = flight * 1e10 + noises.seconds
+        rows = rows[np.argsort(at[rows], kind="stable")]
+        one, other = pairs_within(at[self._sample] - _REACH_S, at[self._sample] + _REACH_S, at[rows])
+        self._pairs = self._apart(self._sample[one], rows[other])
+        self.heard = np.bincount(noises.point[self._sample], minlength=points)
+        self.counts = np.zeros((points, points, len(_LAGS)))
+        np.add.at(self.counts, self._cells(*self._pairs), 1)
+        self.distance_m = np.linalg.norm(noises.places[:, None] - noises.places, axis=2)
+        self._span_s = float(np.ptp(noises.seconds)) + 2 * _LOCAL_S if len(noises) else 1.0
+
+    def at_once(self, loose: Mask, timed_by_log: Mask) -> tuple[Mask, Mask]:
+        """Events that other points heard sooner than an aircraft could get there; and those that plainly are.
+
+        A witness is an event that nothing explains, or the same flight's at a lag that no flight makes.
+        """
+        noises, (level, _) = self.noises, self.noises.sound
+        window = np.nan_to_num(self.distance_m / _SOUND_MS + _JITTER_S, nan=_AT_ONCE_IF_UNPLACED_S)
+        window = np.minimum(window, _AT_ONCE_MOST_S)
+        one, other = self._near(np.ones(len(noises), dtype=bool), loose | timed_by_log, window.max(initial=0))
+        same = (self.flight[one] == self.flight[other]) & (self.flight[one] >= 0)
+        keep = (loose[other] | same) & (level[other] >= level[one] - _FAINTER_DB)
+        one, other, same = one[keep], other[keep], same[keep]
+        here, there, _ = cells = self._cells(one, other)
+        lag = np.abs(noises.seconds[other] - noises.seconds[one])
+        # Aircraft fly to or from the airport, so points at one distance from it may hear them together.
+        out = np.linalg.norm(noises.places, axis=1)
+        too_soon = np.abs(out[here] - out[there]) > _FASTEST_MS * (lag + _JITTER_S)
+        like_it = scipy.ndimage.convolve1d(self.counts, np.ones(7), mode="constant")[cells] - same
+        both = self.counts.sum(axis=2)[here, there]
+        learnt = np.where(same, both / 3, np.minimum(self.heard[here], self.heard[there])) >= _ENOUGH_FLYOVERS
+        keep = (lag <= window[here, there]) & np.where(
+            too_soon, like_it <= 1 + 0.02 * both, learnt & (like_it == 0)
+        )
+        one, there = one[keep], there[keep]
+        rows, witnesses = np.unique(
+            np.unique(one * noises.points + there) // noises.points, return_counts=True
+        )
+
+        lone = loose.copy()
+        lone[rows] = False
+        by_chance = np.zeros(len(rows))
+        for point in range(noises.points):
+            levels = np.sort(level[lone & (noises.point == point)])
+            as_loud = len(levels) - np.searchsorted(levels, level[rows] - _FAINTER_DB) + 0.5
+            by_chance += (noises.point[rows] != point) * as_loud * 2 * window[noises.point[rows], point]
+        chance = np.ones(len(noises))
+        # Noises bunch in the waking hours, which doubles the coincidences.
+        chance[rows] = scipy.special.pdtrc(witnesses - 1, 2 * by_chance / self._span_s)
+        several = np.isin(np.arange(len(noises)), rows[witnesses > 1])
+        return chance < _SELDOM, several & (chance < _HARDLY_EVER)
+
+    def odds(self, loose: Mask, sound_odds: Floats) -> tuple[Floats, Floats]:
+        """How much better an aircraft than a local noise explains what the other points heard of a loose event.
+
+        The ratio is the sum of two terms: for an aircraft that they missed, and for one that they heard.
+        """
+        noises = self.noises
+        one, other = self._near(loose, loose, _REACH_S)
+        cells = self._cells(one, other)
+        terms = self._lag_density[cells] * sound_odds[other] / self._local_rate(loose)[other]
+        return self._missed(loose), np.bincount(one, terms, len(noises)).astype(float)
+
+    @cached_property
+    def _lag_density(self) -> Floats:
+        """Where and when a point's aircraft is heard next or last, a second; it sums to one for each point."""
+        placed = ~np.isnan(self.distance_m)
+        soonest = np.where(placed, self.distance_m / _FASTEST_MS - _JITTER_S, _LAGS_IF_UNPLACED_S[0])
+        latest = np.where(placed, self.distance_m / _SLOWEST_MS + _JITTER_S, _LAGS_IF_UNPLACED_S[1])
+        possible = (np.abs(_LAGS) >= soonest[..., None]) & (np.abs(_LAGS) <= latest[..., None])
+        possible &= ~np.eye(self.noises.points, dtype=bool)[..., None]
+        seen = scipy.ndimage.gaussian_filter1d(self.counts, 1.2, mode="constant")
+        pairs = seen.sum(axis=(1, 2), keepdims=True)
+        by_position = (_UNUSUAL_ROUTE * pairs + 2) / np.maximum(possible.sum(axis=(1, 2), keepdims=True), 1)
+        density: Floats = (seen + by_position * possible) / ((1 + _UNUSUAL_ROUTE) * pairs + 2) / _BIN_S
+        return density
+
+    def _local_rate(self, loose: Mask) -> Floats:
+        """Loose events a second around each loose event, at its point."""
+        noises, rate = self.noises, np.ones(len(self.noises))
+        at = noises.point[loose] * 1e10 + noises.seconds[loose]
+        before, through = np.searchsorted(np.sort(at), [at - _LOCAL_S, at + _LOCAL_S])
+        overall = np.bincount(noises.point[loose])[noises.point[loose]] / self._span_s
+        rate[loose] = 0.7 * (through - before - 1) / (2 * _LOCAL_S) + 0.3 * overall
+        return rate
+
+    def _missed(self, loose: Mask) -> Floats:
+        """The share of a point's flyovers, about as loud as each event, that no point then listening heard."""
+        noises, (level, _) = self.noises, self.noises.sound
+        missed, (one, other) = np.ones(len(noises)), self._pairs
+        times = [np.sort(noises.seconds[noises.point == point]) for point in range(noises.points)]
+        for point in np.unique(noises.point[loose]):
+            if not self.heard[point]:
+                continue
+            rows = np.flatnonzero(loose & (noises.point == point))
+            flyovers = self._sample[noises.point[self._sample] == point]
+            flyovers = flyovers[np.argsort(level[flyovers], kind="stable")]
+            rank, own = np.zeros(len(noises), dtype=np.int64), noises.point[one] == point
+            rank[flyovers] = np.arange(len(flyovers))
+            also = np.zeros((len(flyovers), noises.points), dtype=bool)
+            also[rank[one[own]], noises.point[other[own]]] = True
+            listening = self._listening(point, noises.seconds[rows], times)
+            # The third of the point's flyovers that are nearest in level.
+            count = min(len(flyovers), max(len(flyovers) // 3, 2 * _ENOUGH_FLYOVERS))
+            first = (np.searchsorted(level[flyovers], level[rows]) - count // 2).clip(
+                0, len(flyovers) - count
+            )
+            sets, of_row = np.unique(listening & also.any(axis=0), axis=0, return_inverse=True)
+            for index, listeners in enumerate(sets):
+                alone, these = np.r_[0, np.cumsum(~also[:, listeners].any(axis=1))], of_row == index
+                missed[rows[these]] = (alone[first[these] + count] - alone[first[these]] + 1) / (count + 1)
+        return np.maximum(missed, _LEAST_ALONE)
+
+    def _listening(self, point: int, seconds: Floats, times: list[Floats]) -> Mask:
+        """[event, other point]: it heard something during this point's few flyovers before, and those after."""
+        flown = self.noises.seconds[self._flyovers[self.noises.point[self._flyovers] == point]]
+        at = np.searchsorted(flown, seconds)
+        since, until = flown[(at - 5).clip(0)] - _REACH_S, flown[(at + 4).clip(max=len(flown) - 1)] + _REACH_S
+        columns = []
+        for heard in times:
+            before, now, after = np.searchsorted(heard, [since, seconds, until])
+            columns.append(((now > before) | (at == 0)) & ((after > now) | (at == len(flown))))
+        return np.column_stack(columns)
+
+    def _near(self, these: Mask, those: Mask, reach_s: float) -> tuple[Ints, Ints]:
+        rows, others, seconds = np.flatnonzero(these), self.noises.in_order(those), self.noises.seconds
+        one, other = pairs_within(seconds[rows] - reach_s, seconds[rows] + reach_s + 1e-3, seconds[others])
+        return self._apart(rows[one], others[other])
+
+    def _apart(self, one: Ints, other: Ints) -> tuple[Ints, Ints]:
+        apart = self.noises.point[one] != self.noises.point[other]
+        return one[apart], other[apart]
+
+    def _cells(self, one: Ints, other: Ints) -> tuple[Ints, Ints, Ints]:
+        lag = self.noises.seconds[other] - self.noises.seconds[one]
+        return (
+            self.noises.point[one],
+            self.noises.point[other],
+            np.rint((lag + _REACH_S) / _BIN_S).astype(np.int64),
+        )

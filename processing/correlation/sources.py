@@ -1,0 +1,124 @@
+"""Giving events their sources: by tracks, by the log, by their sound, and by what the flight data lacks."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from noisecore.periods import Calendar, epoch_seconds
+from noisecore.settings import Settings
+from noisecore.spans import Spans
+from processing.correlation.arrays import Floats, Ints, Mask
+from processing.correlation.background import Background
+from processing.correlation.completeness import (
+    Dates,
+    covered,
+    flight_data_table,
+    partial_dates,
+    partial_findings,
+)
+from processing.correlation.findings import Finding
+from processing.correlation.holes import HoleFinder, hole_findings, without_flight_data
+from processing.correlation.lasting import Lasting, lasts
+from processing.correlation.matching import by_log, by_tracks, seen_passing
+from processing.correlation.noises import Noises
+from processing.correlation.sound import SoundCheck, count_unlisted
+from processing.correlation.tracks import Survey
+from processing.correlation.verdicts import PROVISIONAL, Reason, Verdicts
+
+_AROUND_FLIGHT_S, _DAY_S = 1800, 86400
+
+
+@dataclass(frozen=True)
+class FlightData:
+    """`flights` are the `listed` movements followed by the tracked aircraft that made none."""
+
+    listed: pd.DataFrame
+    flights: pd.DataFrame
+    tracked: Survey
+    flight_of_pass: Ints
+    settings: Settings
+
+    def airborne(self, usable: bool | None = None) -> Floats:
+        """The times of flights. Run-ups often have a log of their own, which says nothing of who flew."""
+        rows = self.listed["operation"] != "runup"
+        return epoch_seconds(
+            self.listed["time"][rows if usable is None else rows & (self.listed["usable"] == usable)]
+        )
+
+    @property
+    def unusable(self) -> Spans:
+        """The time for which there is only a log that does not fit the events."""
+        bad, good = self.airborne(usable=False), self.airborne(usable=True)
+        around = Spans.of(bad - _AROUND_FLIGHT_S, bad + _AROUND_FLIGHT_S, bridge_s=_DAY_S)
+        return around - Spans.of(good - _AROUND_FLIGHT_S, good + _AROUND_FLIGHT_S)
+
+
+@dataclass(frozen=True)
+class Completeness:
+    unlisted: Spans
+    table: pd.DataFrame
+    findings: list[Finding]
+
+
+def identify(data: FlightData, events: pd.DataFrame, noises: Noises, verdicts: Verdicts) -> Completeness:
+    """Settle the open verdicts. `events` gives each one's own duration and operation."""
+    _match(data, noises, verdicts)
+    runup = np.append(data.flights["operation"] == "runup", False)[verdicts.flight]
+    runup |= (events["operation"] == "runup").to_numpy()
+    lasting = np.append(lasts(data.flights), False)[verdicts.flight]
+    sound = SoundCheck.applied(verdicts, noises, events["duration"].to_numpy(), runup, lasting)
+    holes, findings = _mark_missing(data, noises, verdicts, sound)
+
+    seconds, passing = noises.seconds, epoch_seconds(data.tracked.movements["time"])
+    known = np.concatenate([seconds, epoch_seconds(data.listed["time"]), passing, data.tracked.minutes])
+    dates = Dates.spanning(known, Calendar.of(data.settings))
+    day = dates.number(seconds)
+    unlisted, proven = sound.weigh_unexplained(verdicts, day)
+    partial = partial_dates(dates, seconds, sound.flyovers, unlisted)
+    count_unlisted(verdicts, unlisted, proven, partial[day])
+    assumed = verdicts.reason == Reason.partial
+    findings += partial_findings(dates.spans(partial), seconds, sound.flyovers, assumed)
+
+    trusted = covered(dates, data.airborne(), data.tracked.minutes) - (
+        holes | data.unusable | dates.spans(partial)
+    )
+    unchecked = np.isin(verdicts.reason, PROVISIONAL) & ~assumed & ~sound.suspect
+    aircraft = np.where(sound.flyovers | unchecked, 1, unlisted)
+    table = flight_data_table(dates, data.listed, passing, seconds, verdicts, aircraft, trusted)
+    return Completeness(~trusted, table, findings)
+
+
+def _match(data: FlightData, noises: Noises, verdicts: Verdicts) -> None:
+    listed, passes, settings = data.listed, data.tracked.passes, data.settings
+    background = Background.guessed(noises, epoch_seconds(listed["time"]))
+    lasting = Lasting.of(listed, listed["usable"].to_numpy(), background, settings)
+    by_tracks(noises, verdicts, passes, data.flight_of_pass, data.tracked.aircraft["aircraft_type"], lasting)
+    ruled_out = seen_passing(noises, verdicts, passes, data.flight_of_pass, len(data.flights))
+    by_log(verdicts, listed, background, lasting, ruled_out, settings)
+
+
+def _mark_missing(
+    data: FlightData, noises: Noises, verdicts: Verdicts, sound: SoundCheck
+) -> tuple[Spans, list[Finding]]:
+    """Where flight data is missing or unusable, an event that has no flight still counts as aircraft."""
+    calendar, tracked = Calendar.of(data.settings), data.tracked
+    no_data = without_flight_data(noises.seconds, data.airborne(), calendar)
+    if tracked.minutes.size and no_data.any():
+        untracked = without_flight_data(noises.seconds, tracked.minutes, calendar)
+        no_data &= untracked | np.isnan(noises.places[noises.point, 0])
+    unusable = data.unusable.contains(noises.seconds)
+    loose: Mask = verdicts.open & ~sound.suspect
+    holes = Spans.of()
+    if (loose & ~no_data & ~unusable).any():
+        finder = HoleFinder(
+            noises, sound.flyovers, loose, data.airborne(usable=True), tracked.passes.heard, calendar
+        )
+        holes = finder.holes(60 * data.settings.correlation.hole_minutes)
+    for reason, rows in (
+        (Reason.no_data, no_data),
+        (Reason.clock, unusable),
+        (Reason.hole, holes.contains(noises.seconds)),
+    ):
+        verdicts.reason[verdicts.open & rows] = reason
+    return holes, hole_findings(holes, noises.seconds[verdicts.reason == Reason.hole])
