@@ -65,9 +65,14 @@ class Dates:
         return Spans.of(self.edges[:-1][dates], self.edges[1:][dates])
 
 
-def partial_dates(dates: Dates, seconds: Floats, explained: Mask, unlisted: Floats) -> Mask:
-    """`unlisted` is each event's chance of being an aircraft that the flight data lacks."""
-    lacking, listed = dates.count(seconds, unlisted), dates.count(seconds, explained)
+def partial_dates(dates: Dates, seconds: Floats, explained: Mask, unlisted: Floats, proven: Mask) -> Mask:
+    """`unlisted` is each event's chance of being an aircraft that the flight data lacks.
+
+    In hours when the airport never has flights, only those count that the points have `proven` to be aircraft.
+    """
+    hour = (seconds // 3600 % 24).astype(np.int64)
+    flying = np.isin(hour, (np.unique(hour[explained])[:, None] + [-1, 0, 1]) % 24)
+    lacking, listed = dates.count(seconds, unlisted * (flying | proven)), dates.count(seconds, explained)
     high = lacking > _LACKING_SHARE * (lacking + listed)
     week = np.abs(np.subtract.outer(*[np.arange(len(dates))] * 2)) <= 3
     lasting = week @ lacking >= np.maximum(_LACKING_IN_A_WEEK, _LACKING_SHARE * (week @ (lacking + listed)))

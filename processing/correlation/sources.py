@@ -75,7 +75,7 @@ def identify(data: FlightData, events: pd.DataFrame, noises: Noises, verdicts: V
     dates = Dates.spanning(known, Calendar.of(data.settings))
     day = dates.number(seconds)
     unlisted, proven = sound.weigh_unexplained(verdicts, day)
-    partial = partial_dates(dates, seconds, sound.flyovers, unlisted)
+    partial = partial_dates(dates, seconds, sound.flyovers, unlisted, proven)
     count_unlisted(verdicts, unlisted, proven, partial[day])
     assumed = verdicts.reason == Reason.partial
     findings += partial_findings(dates.spans(partial), seconds, sound.flyovers, assumed)
