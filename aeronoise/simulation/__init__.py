@@ -9,10 +9,12 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from aeronoise.simulation.airport import PARALLEL_ROUTES, ROUTES
 from aeronoise.simulation.configuration import configuration
 from aeronoise.simulation.flightpath import fly, report_positions
 from aeronoise.simulation.network import Network
-from aeronoise.simulation.sound import OTHER_NOISES
+from aeronoise.simulation.sound import NOISES
+from aeronoise.simulation.thunder import simulate_strikes
 from aeronoise.simulation.traffic import simulate_flights, simulate_runups
 from aeronoise.simulation.weather import simulate_weather
 from noisecore.errors import UsageError
@@ -50,6 +52,9 @@ def simulate(
     seed: int = 1,
     flights_per_day: int = 200,
     other_share: float = 0.1,
+    loud_per_day: float = 0,
+    storms: int = 0,
+    parallel_runways: bool = False,
     track_days: int = 0,
     track_step_s: int = 10,
     heartbeat_s: int = 600,
@@ -59,7 +64,8 @@ def simulate(
 ) -> Simulation:
     """The dates from first to last, each from 07:00 to 07:00. `progress` is told how many are done.
 
-    `other_share` of the events are not aircraft. The last `track_days` dates have tracks.
+    `other_share` of the events are not aircraft. On top of those come `loud_per_day` loud noises at
+    each point, and the thunder of so many `storms`. The last `track_days` dates have tracks.
     `faults` adds an outage at P6 and a failed calibration at P2.
     """
     if first > last or flights_per_day < 1 or not 0 <= other_share < 1 or 1800 % heartbeat_s:
@@ -67,8 +73,10 @@ def simulate(
             "a simulation needs dates in order, some flights, a share of other noises under 1, "
             "and heartbeats that divide half an hour"
         )
+    if loud_per_day < 0 or storms < 0:
+        raise UsageError("a simulation cannot have a negative number of loud noises or storms")
     # Traffic has its own stream, so that a seed keeps its timetable whatever the dates.
-    rng, traffic_rng = np.random.default_rng(seed).spawn(2)
+    rng, traffic_rng, storm_rng = np.random.default_rng(seed).spawn(3)
     calendar = Calendar(timezone)
     periods = calendar.segments(first, last)
     origin = periods["start"].iloc[0]
@@ -81,13 +89,13 @@ def simulate(
         return frame.assign(time=_instants(origin, frame["second"]))
 
     weather = simulate_weather(rng, origin.tz_convert(timezone), seconds)
-    flights = simulate_flights(traffic_rng, day_starts, flights_per_day, weather)
+    flights = simulate_flights(traffic_rng, day_starts, flights_per_day, weather, parallel_runways)
     movements = timed(pd.concat([flights, simulate_runups(rng, day_starts)], ignore_index=True))
     movements["end"] = _instants(origin, movements["second"] + movements["length_s"])
-    network = Network(rng, movements, weather, seconds, faults)
+    network = Network(rng, movements, weather, seconds, faults, simulate_strikes(storm_rng, weather, storms))
     dates = []
     for _, of_date in periods.groupby("date"):
-        dates.append(network.record(of_date, other_share, heartbeat_s))
+        dates.append(network.record(of_date, other_share, loud_per_day, heartbeat_s))
         progress(len(dates))
     heard = {name: pd.concat([part for day in dates for part in day[name]]) for name in dates[0]}
 
@@ -104,8 +112,9 @@ def simulate(
     tracked = flights[flights["second"] >= day_starts[max(days - track_days, 0)]]
     positions = [timed(report_positions(rng, paths, track_step_s)) for paths in fly(tracked)]
     tables["tracks"] = pd.concat(positions) if positions else pd.DataFrame()
+    routes = PARALLEL_ROUTES if parallel_runways else ROUTES
     return Simulation(
-        configuration(timezone, movements.join(calendar.label(movements["time"])), days),
+        configuration(timezone, movements.join(calendar.label(movements["time"])), days, routes),
         {
             kind: conform(KINDS[kind], rows).sort_values("time", kind="stable", ignore_index=True)
             for kind, rows in tables.items()
@@ -122,7 +131,7 @@ def _instants(origin: pd.Timestamp, seconds: "pd.Series[float]") -> "pd.Series[p
 def _truth(events: pd.DataFrame, movements: pd.DataFrame) -> pd.DataFrame:
     names = ["flight", "operation", "aircraft_type", "airline", "runway", "route", "time"]
     owners = movements[names].reindex(events["owner"]).set_axis(events.index)
-    noises = {-1 - position: kind for position, kind in enumerate(OTHER_NOISES)}
+    noises = {-1 - position: kind for position, kind in enumerate(NOISES)}
     source = np.select([events["owner"] < 0, owners["operation"] == "runup"], ["other", "runup"], "aircraft")
     return (
         events[["point", "time"]]

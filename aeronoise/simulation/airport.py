@@ -1,6 +1,6 @@
 """The fictional airport. Places are metres along runway 06 from its middle, and to the left of it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
@@ -15,8 +15,15 @@ ORIGIN = Plane(45.62, 40.18)
 ELEVATION_M = 60.0
 HEADING_DEG = 60.0
 RUNWAY_M = 3200.0
-# Which way each runway direction faces along the axis.
-RUNWAYS = {"06": 1, "24": -1}
+# Which way each runway direction faces along the axis, and how far to the left of it the runway lies.
+RUNWAYS = {
+    "06": (1, 0),
+    "24": (-1, 0),
+    "06L": (1, 0),
+    "24R": (-1, 0),
+    "06R": (1, -1100),
+    "24L": (-1, -1100),
+}
 TURN_RADIUS_M = 3000.0
 PAD, PAD_PLACE = "A", (700.0, 500.0)
 
@@ -64,6 +71,11 @@ ROUTES = (
     Airway("D06-NORTH", "departure", "06", ("north", "west"), 6400, 90),
     Airway("A24", "arrival", "24", ("north", "south", "west")),
     Airway("A06", "arrival", "06", ("north", "south", "west")),
+)
+PARALLEL_ROUTES = tuple(
+    replace(route, name=route.name.replace(route.runway, route.runway + side), runway=route.runway + side)
+    for route in ROUTES
+    for side in "LR"
 )
 
 
@@ -125,5 +137,6 @@ def ground_track(route: Airway) -> tuple[Floats, Floats, Floats]:
     turned = np.clip((flown - route.turn_at_m) / TURN_RADIUS_M, 0, np.radians(abs(route.turn_deg)))
     steps = 100 * np.exp(1j * np.sign(route.turn_deg) * turned)
     places = np.cumsum(steps)
-    places = (places - places[flown == 0] - RUNWAY_M / 2) * RUNWAYS[route.runway]
+    facing, left_m = RUNWAYS[route.runway]
+    places = (places - places[flown == 0] - RUNWAY_M / 2) * facing + 1j * left_m
     return flown, places.real, places.imag

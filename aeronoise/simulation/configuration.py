@@ -11,7 +11,9 @@ from aeronoise.simulation import airport
 HEADING = "# A fictional airport. Every record in its archive is simulated."
 
 
-def configuration(timezone: str, movements: pd.DataFrame, days: int) -> str:
+def configuration(
+    timezone: str, movements: pd.DataFrame, days: int, routes: tuple[airport.Airway, ...]
+) -> str:
     """TOML. Each route's plan is the average day of `movements`, which has a `period` column."""
     tables = [
         HEADING,
@@ -34,13 +36,14 @@ def configuration(timezone: str, movements: pd.DataFrame, days: int) -> str:
         equipment = {"instrument": "simulated", "microphone_height_m": 1.5}
         place = _place(point.along_m, point.left_m)
         tables.append(_table("[[points]]", id=point.id, **called, **place, **equipment))
-    for runway, facing in airport.RUNWAYS.items():
-        threshold = _place(-facing * airport.RUNWAY_M / 2, 0)
+    for runway in sorted({route.runway for route in routes}):
+        facing, left_m = airport.RUNWAYS[runway]
+        threshold = _place(-facing * airport.RUNWAY_M / 2, left_m)
         heading = airport.HEADING_DEG + (0 if facing > 0 else 180)
         tables.append(
             _table("[[runways]]", id=runway, **threshold, heading_deg=heading, length_m=airport.RUNWAY_M)
         )
-    for route in airport.ROUTES:
+    for route in routes:
         table = _table("[[routes]]", name=route.name, operation=route.operation, runway=route.runway)
         plan = _plan(movements[movements["route"] == route.name], days)
         tables.append(table + _list("path", _path(route)) + _list("traffic", plan))

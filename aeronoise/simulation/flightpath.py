@@ -5,7 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from aeronoise.simulation.airport import AIRCRAFT, ELEVATION_M, ROUTES, Airway, ground_track, to_latlon
+from aeronoise.simulation.airport import (
+    AIRCRAFT,
+    ELEVATION_M,
+    PARALLEL_ROUTES,
+    ROUTES,
+    Airway,
+    ground_track,
+    to_latlon,
+)
 from noisecore.decibels import Floats
 
 _GLIDE = np.tan(np.radians(3))
@@ -33,8 +41,9 @@ def column(flights: pd.DataFrame, name: str) -> Floats:
 
 
 def fly(flights: pd.DataFrame) -> list[Paths]:
-    on_route = ((route, flights[flights["route"] == route.name]) for route in ROUTES)
-    return [_paths(route, rows) for route, rows in on_route if len(rows)]
+    flown = set(flights["route"].dropna())
+    routes = (route for route in ROUTES + PARALLEL_ROUTES if route.name in flown)
+    return [_paths(route, flights[flights["route"] == route.name]) for route in routes]
 
 
 def _paths(route: Airway, flights: pd.DataFrame) -> Paths:

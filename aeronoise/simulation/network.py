@@ -9,6 +9,7 @@ from aeronoise.simulation import sound
 from aeronoise.simulation.airport import POINTS, Listener
 from aeronoise.simulation.flightpath import Paths, fly
 from aeronoise.simulation.meter import TRIGGER_DB, Recording
+from aeronoise.simulation.thunder import thunder
 from aeronoise.simulation.weather import weather_at
 from noisecore.decibels import Floats, level
 
@@ -40,8 +41,10 @@ class Network:
         weather: pd.DataFrame,
         seconds: int,
         faults: bool,
+        strikes: pd.DataFrame,
     ) -> None:
         self._rng, self._movements, self._weather, self._seconds = rng, movements, weather, seconds
+        self._strikes = strikes
         self._scatter_db = rng.normal(0, 1.2, (len(POINTS), len(movements)))
         self.outage, self.misreading = Fault("P6"), Fault("P2")
         if faults:
@@ -62,19 +65,24 @@ class Network:
         return pd.concat(tables, ignore_index=True)
 
     def record(
-        self, periods: pd.DataFrame, other_share: float, heartbeat_s: int
+        self, periods: pd.DataFrame, other_share: float, loud_per_day: float, heartbeat_s: int
     ) -> dict[str, list[pd.DataFrame]]:
         """The events, heartbeats and true levels of one date, whose `periods` are its day and night."""
         start, end = int(periods["start"].min()), int(periods["end"].max())
         seconds = np.arange(start - _MARGIN_S, end + _MARGIN_S)
         near = self._movements[self._movements["second"].between(seconds[0], seconds[-1])]
         paths, tests = fly(near), near[near["operation"] == "runup"]
+        strikes = self._strikes[self._strikes["second"].between(seconds[0], seconds[-1])]
         tables: dict[str, list[pd.DataFrame]] = {"events": [], "heartbeats": [], "levels": []}
         for point in POINTS:
             recording = Recording(int(seconds[0]), self._background_db(point, seconds, start))
             self._add_aircraft(recording, point, paths, tests)
             others = round(recording.sources_above_trigger() * other_share / (1 - other_share))
             recording.add(sound.other_noises(self._rng, others, start, end, TRIGGER_DB))
+            if loud_per_day:
+                recording.add(sound.loud_noises(self._rng, self._rng.poisson(loud_per_day), start, end))
+            if len(strikes):
+                recording.add(thunder(strikes, point))
             gain_db = self._gain_db(point, seconds)
             measuring = ~self.outage.covers(point.id, seconds) & (seconds >= start) & (seconds < end)
 

@@ -17,6 +17,10 @@ _EARSHOT_M = 6000
 _PAD_ABSORPTION_DB_M = 0.004
 # Kind: its share, its mean excess over the trigger in dB, and the seconds in which it falls by 3 dB.
 OTHER_NOISES = {"lorry": (0.4, 4, 3), "motorcycle": (0.2, 7, 2), "dog": (0.25, 5, 1), "mower": (0.15, 3, 12)}
+# Kind: the seconds in which it falls by 3 dB. A siren and a train rise and fall as a flyover does.
+LOUD_NOISES = {"bang": 0.4, "horn": 1.5, "siren": 4, "train": 7, "chainsaw": 30}
+# The id of a noise is -1 - its position here.
+NOISES = (*OTHER_NOISES, *LOUD_NOISES, "thunder")
 
 
 @dataclass(frozen=True)
@@ -75,12 +79,28 @@ def runups(tests: pd.DataFrame, point: Listener) -> Sounds | None:
 
 
 def other_noises(rng: np.random.Generator, count: int, start: int, end: int, trigger_db: float) -> Sounds:
-    """Noises of the street in one date, far more of them by day. The id is -1 - the kind's position."""
+    """Noises of the street in one date, far more of them by day."""
     shares, excess_db, half_s = np.array(list(OTHER_NOISES.values())).T
     kinds = rng.choice(len(shares), count, p=shares)
     clock = np.arange(-90, 91)
     span = np.where(rng.random(count) < 0.85, 2 / 3, 1) * (end - start - len(clock))
     peak = trigger_db + np.minimum(rng.exponential(excess_db[kinds]), 24)
     width = half_s[kinds] * rng.uniform(0.7, 1.5, count)
-    level = peak[:, None] - 15 * np.log10(1 + 0.6 * (clock / width[:, None]) ** 2)
-    return Sounds(-1 - kinds, start + (rng.random(count) * span).astype(np.int64), level)
+    return Sounds(
+        -1 - kinds, start + (rng.random(count) * span).astype(np.int64), _passing(peak, width, clock)
+    )
+
+
+def loud_noises(rng: np.random.Generator, count: int, start: int, end: int) -> Sounds:
+    """Noises of 75 to 100 dBA beside one microphone, at any hour of one date."""
+    kinds = rng.integers(len(LOUD_NOISES), size=count)
+    clock = np.arange(-400, 401)
+    width = np.array(list(LOUD_NOISES.values()))[kinds] * rng.uniform(0.7, 1.5, count)
+    # The source moves off or stops, so that its sound has no endless skirts.
+    fading = np.maximum(np.abs(clock) / width[:, None] - 4, 0) * 3
+    level = _passing(rng.uniform(75, 100, count), width, clock) - fading
+    return Sounds(-1 - len(OTHER_NOISES) - kinds, rng.integers(start, end - len(clock), count), level)
+
+
+def _passing(peak_db: Floats, half_s: Floats, clock: Integers) -> Floats:
+    return np.asarray(peak_db[:, None] - 15 * np.log10(1 + 0.6 * (clock / half_s[:, None]) ** 2))

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from aeronoise.simulation.airport import AIRCRAFT, AIRLINES, PAD, ROUTES
+from aeronoise.simulation.airport import AIRCRAFT, AIRLINES, PAD, PARALLEL_ROUTES, ROUTES
 from aeronoise.simulation.weather import weather_at
 from noisecore.decibels import Floats
 
@@ -12,11 +12,16 @@ _DAY_HOURS = np.array([7, 10, 9, 6, 4, 4, 5, 4, 4, 6, 9, 10, 8, 5, 3, 1])
 _NIGHT_HOURS = np.array([5, 3, 2, 1, 1, 2, 4, 0])
 _SHARE_FLOWN = 0.9
 _RUNUPS_A_DAY = 0.6
-_ROUTE_TO = {(route.operation, route.runway, way): route.name for route in ROUTES for way in route.serves}
+_PAIRED_SHARE, _PAIRING_WAIT_S = 0.3, 600
+_ROUTE_TO = {
+    (route.operation, route.runway, way): route.name
+    for route in ROUTES + PARALLEL_ROUTES
+    for way in route.serves
+}
 
 
 def simulate_flights(
-    rng: np.random.Generator, day_starts: Floats, flights_per_day: int, weather: pd.DataFrame
+    rng: np.random.Generator, day_starts: Floats, flights_per_day: int, weather: pd.DataFrame, parallel: bool
 ) -> pd.DataFrame:
     """Flights in order of `second`: touchdown, or the start of the roll. `day_starts` ends with the end."""
     timetable = _timetable(rng, max(1, round(flights_per_day / 2 / _SHARE_FLOWN)))
@@ -30,12 +35,15 @@ def simulate_flights(
     )
     flights = pd.concat([visits.assign(operation="arrival"), leaving.assign(operation="departure")])
     flights = flights.sort_values("second", ignore_index=True)
-    flights["second"] = _queued(rng, flights["second"].to_numpy(), min(50, 25_000 / flights_per_day))
+    flights = _on_two_runways(rng, flights) if parallel else flights.assign(side="")
+    for _, queue in flights.groupby("side")["second"]:
+        flights.loc[queue.index, "second"] = _queued(rng, queue.to_numpy(), min(50, 25_000 / flights_per_day))
+    flights = flights.sort_values("second", kind="stable")
     flights = flights[flights["second"].between(0, day_starts[-1] - 10)].reset_index(drop=True)
 
     count, seconds = len(flights), flights["second"].to_numpy()
     flights["flight"] = flights["airline"] + flights["number"].astype("str")
-    flights["runway"] = weather_at(weather, "runway", seconds)
+    flights["runway"] = weather_at(weather, "runway", seconds) + flights["side"]
     ways = zip(flights["operation"], flights["runway"], flights["way"], strict=True)
     flights["route"] = [_ROUTE_TO[way] for way in ways]
     # A heavy aircraft rolls longer, climbs slower and needs more thrust.
@@ -44,7 +52,7 @@ def simulate_flights(
     flights["scatter_db"] = rng.normal(0, 1, count)
     for column in ("absorption_db_m", "sound_ms"):
         flights[column] = weather_at(weather, column, seconds)
-    return flights.drop(columns=["number", "way"])
+    return flights.drop(columns=["number", "way", "side"])
 
 
 def simulate_runups(rng: np.random.Generator, day_starts: Floats) -> pd.DataFrame:
@@ -96,6 +104,16 @@ def _timetable(rng: np.random.Generator, visits: int) -> pd.DataFrame:
 
 def _registration(airline: str, kind: str, index: int) -> str:
     return f"XX-{airline[1:]}{list(AIRCRAFT).index(kind)}{index:02}"
+
+
+def _on_two_runways(rng: np.random.Generator, flights: pd.DataFrame) -> pd.DataFrame:
+    """Each takes the left or the right one. Some go within 20 s of the next flight on the other."""
+    flights = flights.assign(side=rng.choice(["L", "R"], len(flights)))
+    following = flights.shift(-1)
+    paired = (flights["side"] != following["side"]) & (rng.random(len(flights)) < _PAIRED_SHARE)
+    paired &= following["second"] - flights["second"] < _PAIRING_WAIT_S
+    together = following["second"] + rng.uniform(-20, 20, len(flights))
+    return flights.assign(second=flights["second"].mask(paired, together)).sort_values("second")
 
 
 def _queued(rng: np.random.Generator, wanted: Floats, separation_s: float) -> Floats:
