@@ -9,7 +9,17 @@ import psutil
 
 from benchmarks.archives import BOGOTA
 
-BENCHMARKS = ("correlation", "zones", "importing", "ingest", "collector", "dashboard", "soak", "processing")
+BENCHMARKS = (
+    "correlation",
+    "verdicts",
+    "zones",
+    "importing",
+    "ingest",
+    "collector",
+    "dashboard",
+    "soak",
+    "processing",
+)
 
 
 def main(names: list[str]) -> int:
