@@ -16,6 +16,7 @@ _TYPE = ["designator", "operation"]
 # the threshold that they time and integrate from.
 _TAILS_S, _ABOVE_DB, _BELOW_DB = 10, 3, 18
 _LONGEST_FLYOVER_S, _LONGEST_NOISE_S = 600, 14400
+_UNHEARD_OF_DB = 10
 
 
 def with_exposures(events: pd.DataFrame, settings: Settings) -> pd.DataFrame:
@@ -48,6 +49,10 @@ def with_exposures(events: pd.DataFrame, settings: Settings) -> pd.DataFrame:
     logged_s = (events["movement_end"] - events["movement_time"]).dt.total_seconds()
     lasted_s = logged_s.where(logged_s > 0, 60 * settings.correlation.runup_minutes)
     throughout = gost.exposure_from_lamax(events["lamax"], np.where(np.isnan(exposure), lasted_s, duration))
+    high = np.where(impossible | np.isnan(exposure), np.fmax(exposure, throughout), exposure)
+    # The fault may lie in L_Amax instead, unless no aircraft here comes near such an exposure.
+    usual = pd.Series(np.where(impossible | (events["source"] == "other"), np.nan, exposure), events.index)
+    beyond = events["sel"] > usual.groupby(events["point"]).transform("max") + _UNHEARD_OF_DB
     return events.assign(
         sel_1=sel_1,
         sel_2=sel_2,
@@ -55,7 +60,7 @@ def with_exposures(events: pd.DataFrame, settings: Settings) -> pd.DataFrame:
         duration_from=duration_from,
         method=method.astype(np.int8),
         exposure=exposure,
-        exposure_high=np.where(impossible | np.isnan(exposure), np.fmax(exposure, throughout), exposure),
+        exposure_high=np.where(beyond, high, np.fmax(high, events["sel"])),
         doubts=events["doubts"] | marked({Doubt.inconsistent: impossible}),
     )
 

@@ -12,7 +12,7 @@ from noisecore.periods import Calendar
 from noisecore.settings import Settings
 from noisecore.standards.gost import equivalent_level
 from processing.account import account, with_bounds
-from processing.doubts import codes
+from processing.doubts import Doubt, codes
 from processing.sums import PERIOD_KEY, added_up
 from processing.uncertainty import expanded_uncertainty
 
@@ -69,7 +69,8 @@ def levels(
         unmatched_share=table["unmatched_share"],
         lacking=table[f"lacking{suffix}"].astype(int),
         provisional=table["provisional_events"] > 0,
-        notes=codes(table["doubts"]),
+        # An empty `laeq_high` says the rest.
+        notes=codes(table["doubts"] & ~Doubt.unbounded.value),
         laeq_low=table["laeq_low"],
         laeq_high=table["laeq_high"],
         doubts=table["doubts"],

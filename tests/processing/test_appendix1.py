@@ -4,7 +4,6 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from noisecore.fleet import Fleet
 from processing.exposure import with_exposures
 from tests.support import flyover, make_settings, make_site
 
@@ -20,7 +19,8 @@ def last_duration(config, rows):
     }
     blank = dict.fromkeys(["sel", "duration", "slant_m", "speed_ms"], np.nan)
     events = pd.DataFrame([common | blank | row for row in rows])
-    sel = with_exposures(events, Fleet(()), make_settings(f"[methods]\n{config}").methods)["sel_2"].iloc[-1]
+    events = events.assign(movement_time=pd.NaT, movement_end=pd.NaT, doubts=0)
+    sel = with_exposures(events, make_settings(f"[methods]\n{config}"))["sel_2"].iloc[-1]
     return 2 * 10 ** ((sel - 80) / 10)
 
 

@@ -34,18 +34,20 @@ def test_lamax_exceeds_table_1_only_above_it_to_a_tenth(tmp_path, hour, limit):
 @pytest.mark.parametrize(("hour", "sel", "limit"), [(12, 107.833, 65), (23, 94.823, 55)])
 @pytest.mark.parametrize("over", [0, 0.1])
 def test_laeq_exceeds_table_1_only_above_it(tmp_path, hour, sel, limit, over):
-    rows = found(make_site(tmp_path, events=series(f"2024-05-10 {hour}:00", 3, 70, sel + over)), "laeq")
+    rows = found(
+        make_site(tmp_path, events=series(f"2024-05-10 {hour}:00", 3, limit + 19, sel + over)), "laeq"
+    )
     assert rows[["limit", "status"]].to_numpy().tolist() == ([[limit, "violation"]] if over else [])
 
 
 def test_laeq_from_fewer_than_three_events_is_no_verdict(tmp_path):
-    rows = found(make_site(tmp_path, events=series("2024-05-10 12:00", 2, 70, 115)), "laeq")
+    rows = found(make_site(tmp_path, events=series("2024-05-10 12:00", 2, 95, 115)), "laeq")
     assert rows[["status", "reason_codes"]].to_numpy().tolist() == [["unconfirmed", "few_measurements"]]
 
 
 @pytest.mark.parametrize(("sel", "status"), [(105, "unconfirmed"), (110, "violation")])
 def test_laeq_is_a_violation_only_if_it_exceeds_without_its_flagged_events(tmp_path, sel, status):
-    events = series("2024-05-10 12:00", 3, 70, sel) + series("2024-05-10 15:00", 1, 70, 115, background=65)
+    events = series("2024-05-10 12:00", 3, 85, sel) + series("2024-05-10 15:00", 1, 90, 115, background=85)
     assert found(make_site(tmp_path, events=events), "laeq")["status"].tolist() == [status]
 
 
@@ -104,7 +106,7 @@ def test_supersonic_flights_may_exceed_on_two_days_of_a_week_even_across_a_month
 
 @pytest.mark.parametrize(("over", "status"), [(5, "allowed"), (5.1, "violation")])
 def test_supersonic_flights_may_raise_laeq_by_five(tmp_path, over, status):
-    events = series("2024-05-10 12:00", 3, 80, 107.833 + over, aircraft_type="SST1")
+    events = series("2024-05-10 12:00", 3, 90, 107.833 + over, aircraft_type="SST1")
     assert found(make_site(tmp_path, SUPERSONIC, events=events), "laeq")["status"].tolist() == [status]
 
 
@@ -148,7 +150,7 @@ def test_the_most_specific_limit_in_force_on_the_date_holds(tmp_path):
     [(2, 90, "no_verdict"), (3, 90, "complies"), (2, 115, "no_verdict"), (3, 115, "exceeds")],
 )
 def test_a_verdict_needs_three_measured_periods(tmp_path, days, sel, verdict):
-    site = make_site(tmp_path, events=series("2024-05-10 12:00", days, 80, sel, freq="D"))
+    site = make_site(tmp_path, events=series("2024-05-10 12:00", days, sel - 15, sel, freq="D"))
     day = site.verdicts().iloc[0]
     assert (day.measurements, day.laeq_verdict, day.verdict) == (days, verdict, verdict)
 
