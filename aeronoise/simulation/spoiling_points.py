@@ -38,7 +38,7 @@ def failed_calibration(draft: Draft, sign: int) -> None:
     first = int(draft.rng.integers(len(times)))
     start = (times.iloc[first] - draft.rng.uniform(1, 19) * HOUR).floor("10min")
     last = min(first + int(draft.rng.integers(3)), len(times) - 1)
-    start, end = draft.noted(start, times.iloc[last] + SECOND)
+    start, end = draft.noted(start, times.iloc[last])
     gain_db = sign * round(float(np.exp(draft.rng.uniform(0, np.log(12)))), 1)
     draft.notes.append(f"{gain_db:+} dB")
     read = {
@@ -47,10 +47,9 @@ def failed_calibration(draft: Draft, sign: int) -> None:
         "calibrations": ["measured"],
     }
     for kind, columns in read.items():
-        rows, wrong = (
-            draft.tables[kind],
-            draft.within(kind, start, end - SECOND * (kind == "heartbeats"), point),
-        )
+        # The last check itself is wrong, but the heartbeat that starts with it is not.
+        until = end + SECOND if kind == "calibrations" else end
+        rows, wrong = draft.tables[kind], draft.within(kind, start, until, point)
         rows.loc[wrong, columns] = (rows.loc[wrong, columns] + gain_db).round(1)
     draft.drop("events", draft.tables["events"]["lamax"] < TRIGGER_DB)
 
