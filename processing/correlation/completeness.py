@@ -25,13 +25,13 @@ FLIGHT_DATA_COLUMNS = {
     "track_share": "float64",
     "status": "str",
 }
-# Data is partial if it lacks this share of the aircraft heard, and so many: on the date, or in the week around.
+# Data is partial if it lacks this share of the aircraft heard, and so many on the date or in its week.
 _LACKING_SHARE, _LACKING_EVENTS, _LACKING_IN_A_WEEK = 0.15, 10, 20
 # A log kept to the minute scatters by 17 s.
 _ROUGH_S = 45
 # Data stops short if the rest of the date usually has this many flights, or would at the date's own pace.
 _USUALLY_MORE, _AT_THAT_PACE = 2, 10
-_FLIGHT_S = 300
+_FLIGHT_S, _HOUR_S = 300, 3600
 
 
 @dataclass(frozen=True)
@@ -65,14 +65,15 @@ class Dates:
         return Spans.of(self.edges[:-1][dates], self.edges[1:][dates])
 
 
-def partial_dates(dates: Dates, seconds: Floats, explained: Mask, unlisted: Floats, proven: Mask) -> Mask:
-    """`unlisted` is each event's chance of being an aircraft that the flight data lacks.
+def in_flying_hours(seconds: Floats, flights: Floats) -> Mask:
+    """Within an hour of a time of day that has flights on any date. Noises at other hours prove little."""
+    hours = np.unique(flights // _HOUR_S % 24)
+    return np.isin(seconds // _HOUR_S % 24, (hours[:, None] + [-1, 0, 1]) % 24)
 
-    In hours when the airport never has flights, only those count that the points have `proven` to be aircraft.
-    """
-    hour = (seconds // 3600 % 24).astype(np.int64)
-    flying = np.isin(hour, (np.unique(hour[explained])[:, None] + [-1, 0, 1]) % 24)
-    lacking, listed = dates.count(seconds, unlisted * (flying | proven)), dates.count(seconds, explained)
+
+def partial_dates(dates: Dates, seconds: Floats, explained: Mask, unlisted: Floats) -> Mask:
+    """`unlisted` is each event's chance of being an aircraft that the flight data lacks."""
+    lacking, listed = dates.count(seconds, unlisted), dates.count(seconds, explained)
     high = lacking > _LACKING_SHARE * (lacking + listed)
     week = np.abs(np.subtract.outer(*[np.arange(len(dates))] * 2)) <= 3
     lasting = week @ lacking >= np.maximum(_LACKING_IN_A_WEEK, _LACKING_SHARE * (week @ (lacking + listed)))
@@ -92,7 +93,7 @@ def covered(dates: Dates, flights: Floats, minutes: Floats) -> Spans:
         if not inside.size:
             continue
         first, last = inside[0] - _FLIGHT_S, inside[-1] + _FLIGHT_S
-        pace = ((flights >= start) & (flights < end)).sum() / max(last - first, 3600)
+        pace = ((flights >= start) & (flights < end)).sum() / max(last - first, _HOUR_S)
         for low, high in ((start, first), (last, end)):
             if high > low:
                 usual = usual_flights(flights, low, high)
@@ -105,17 +106,17 @@ def covered(dates: Dates, flights: Floats, minutes: Floats) -> Spans:
 def flight_data_table(
     dates: Dates,
     listed: pd.DataFrame,
-    tracked: Floats,
+    tracked_seconds: Floats,
     seconds: Floats,
     verdicts: Verdicts,
     aircraft: Floats,
     trusted: Spans,
 ) -> pd.DataFrame:
-    """A row for each date. `aircraft` is each event's chance of being a flyover; `tracked` are movements' times."""
+    """A row for each date. `aircraft` is each event's chance of being a flyover."""
     flying = listed[listed["operation"] != "runup"]
     log, derived = flying[~flying["derived"]], flying[flying["derived"]]
     log_seconds = epoch_seconds(log["time"])
-    movements, tracked_flights = dates.count(log_seconds), dates.count(tracked)
+    movements, tracked_flights = dates.count(log_seconds), dates.count(tracked_seconds)
     is_logged = np.append(np.flatnonzero(~listed["derived"].to_numpy(dtype=bool)), -2)
     heard = dates.count(seconds, aircraft)
     error_s = log["error_s"].groupby(dates.number(log_seconds)).median().reindex(range(len(dates))).to_numpy()

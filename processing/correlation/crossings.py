@@ -27,7 +27,7 @@ _LOCAL_S = 5400
 class Crossings:
     """The lags between points that this airport's flights show. `flight` is each flyover's, else -1.
 
-    Tables are [point, other point] or [point, other point, lag]. A lag is the other point's time less this one's.
+    Tables are [point, other point, lag], where a lag is the other point's time less this one's.
     """
 
     def __init__(self, noises: Noises, flight: Ints) -> None:
@@ -87,9 +87,10 @@ class Crossings:
         return chance < _SELDOM, several & (chance < _HARDLY_EVER)
 
     def odds(self, loose: Mask, sound_odds: Floats) -> tuple[Floats, Floats]:
-        """How much better an aircraft than a local noise explains what the other points heard of a loose event.
+        """What the other points say of each loose event, in two terms.
 
-        The ratio is the sum of two terms: for an aircraft that they missed, and for one that they heard.
+        The first is how often they would miss an aircraft. The second is how much better an aircraft that
+        they did hear explains their own loose events than chance does.
         """
         noises = self.noises
         one, other = self._near(loose, loose, _REACH_S)
@@ -99,7 +100,7 @@ class Crossings:
 
     @cached_property
     def _lag_density(self) -> Floats:
-        """Where and when a point's aircraft is heard next or last, a second; it sums to one for each point."""
+        """The density of where and when else a point's aircraft is heard. It sums to one for each point."""
         placed = ~np.isnan(self.distance_m)
         soonest = np.where(placed, self.distance_m / _FASTEST_MS - _JITTER_S, _LAGS_IF_UNPLACED_S[0])
         latest = np.where(placed, self.distance_m / _SLOWEST_MS + _JITTER_S, _LAGS_IF_UNPLACED_S[1])
@@ -121,7 +122,7 @@ class Crossings:
         return rate
 
     def _missed(self, loose: Mask) -> Floats:
-        """The share of a point's flyovers, about as loud as each event, that no point then listening heard."""
+        """The share of its point's flyovers of like level that no point then listening heard."""
         noises, (level, _) = self.noises, self.noises.sound
         missed, (one, other) = np.ones(len(noises)), self._pairs
         times = [np.sort(noises.seconds[noises.point == point]) for point in range(noises.points)]
@@ -148,7 +149,7 @@ class Crossings:
         return np.maximum(missed, _LEAST_ALONE)
 
     def _listening(self, point: int, seconds: Floats, times: list[Floats]) -> Mask:
-        """[event, other point]: it heard something during this point's few flyovers before, and those after."""
+        """[event, other point]: it heard something during this point's last few flyovers, and its next."""
         flown = self.noises.seconds[self._flyovers[self.noises.point[self._flyovers] == point]]
         at = np.searchsorted(flown, seconds)
         since, until = flown[(at - 5).clip(0)] - _REACH_S, flown[(at + 4).clip(max=len(flown) - 1)] + _REACH_S

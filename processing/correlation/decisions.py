@@ -19,9 +19,9 @@ def in_force(overrides: pd.DataFrame) -> pd.DataFrame:
 def apply_decisions(
     events: pd.DataFrame, overrides: pd.DataFrame, verdicts: Verdicts
 ) -> tuple[pd.DataFrame, list[Finding]]:
-    """The events as the operator left them, with the columns source, excluded, override_reason and override_by.
+    """The events as the operator left them, with source, excluded, override_reason and override_by.
 
-    An exclusion says nothing of what made a noise, so such an event keeps its flight and stays open to matching.
+    An exclusion says nothing of what made a noise, so such an event is still matched.
     """
     decisions = in_force(overrides).reset_index(drop=True)
     rows = np.full(len(events), -1)

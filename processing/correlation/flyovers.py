@@ -17,16 +17,23 @@ _USUAL, _PRIOR_FLYOVERS = (0.07, 0.93), 3
 _SLOPES, _PRIOR_SLOPE, _PRIOR_SQUARES = (-0.5, 0.0), -0.2, 200
 # How far outside the usual lengths is doubtful, and how far is plainly no flyover.
 _SHORT_DB, _LONG_DB = (3.5, 6.5), (5.0, 9.0)
+# A meter's trigger cuts a faint flyover short: by up to so much, at so far from the point's median level.
+_CUT_DB = ((-2.0, 6.0), (2.5, 0.0))
 # Other noises: lengths spread over this range, and levels that thin out above the meter's trigger.
 _OTHER_LENGTHS_DB, _OTHER_DECAY_DB = 14.0, 7.0
 _LEVEL_ODDS = (0.02, 3.0)
 # An engine takes several seconds to spool up and down, so a run-up's noise lasts 8 s at the least.
-SHORTEST_RUNUP_DB = 6.0
+_SHORTEST_RUNUP_DB = 6.0
 
 
 def physical_lengths(lamax: Floats) -> Floats:
     """The shortest and longest that a flyover anywhere usually is: 7 to 80 s at 70 dBA, 4 to 35 s at 95."""
     return np.stack([np.interp(lamax, [70, 95], [5.5, 3.0]), np.interp(lamax, [70, 95], [16.0, 12.5])])
+
+
+def unlike_runup(length: Floats, logged_s: Floats) -> Mask:
+    """Too short for a run-up, or over twice as long as the logged one, give or take the log's minutes."""
+    return (length < _SHORTEST_RUNUP_DB) | (length > 10 * np.log10(2 * logged_s + 120))
 
 
 @dataclass(frozen=True)
@@ -43,11 +50,13 @@ class Likeness:
         level, length = noises.sound
         shortest, longest = lengths = physical_lengths(level)
         blur, level_odds = np.full(len(noises), 1.5), np.ones(len(noises))
+        cut = np.zeros(len(noises))
         order = np.argsort(noises.point, kind="stable")
         for rows in np.split(order, np.flatnonzero(np.diff(noises.point[order])) + 1):
             known = rows[flyovers[rows]]
             if known.size > _PRIOR_FLYOVERS:
                 level_odds[rows] = _level_odds(level[rows], level[known])
+                cut[rows] = np.interp(level[rows] - np.median(level[known]), *_CUT_DB)
             if (known := known[~np.isnan(length[known])]).size > _PRIOR_FLYOVERS:
                 weight = known.size / (known.size + _PRIOR_FLYOVERS)
                 lengths[:, rows] += weight * (
@@ -56,7 +65,7 @@ class Likeness:
                 blur[rows] -= 0.7 * weight
 
         def beyond(length: Floats, grade: int) -> Mask:
-            return (length < shortest - _SHORT_DB[grade]) | (length > longest + _LONG_DB[grade])
+            return (length < shortest - cut - _SHORT_DB[grade]) | (length > longest + _LONG_DB[grade])
 
         # Where the duration belies the SEL, the record is at fault rather than the noise.
         by_duration = 10 * np.log10(np.maximum(duration_s, 0.5) / 2)

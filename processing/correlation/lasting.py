@@ -26,6 +26,13 @@ def lasts(movements: pd.DataFrame) -> Mask:
     return (holds | (movements["operation"] == "runup")).to_numpy()
 
 
+def lasting_seconds(movements: pd.DataFrame, settings: Settings) -> Floats:
+    """How long each run-up or hold went on; NaN for other movements."""
+    logged_s = epoch_seconds(movements["end"]) - epoch_seconds(movements["time"])
+    length_s = np.where(logged_s > 0, logged_s, 60 * settings.correlation.runup_minutes)
+    return np.where(lasts(movements), length_s, np.nan)
+
+
 @dataclass(frozen=True)
 class Lasting:
     """Pairs of an event and a source that was going on. `rate` is how often that would make such an event.
@@ -43,8 +50,8 @@ class Lasting:
     def of(cls, movements: pd.DataFrame, usable: Mask, background: Background, settings: Settings) -> Self:
         noises, rows = background.noises, np.flatnonzero(lasts(movements) & usable)
         sources = movements.iloc[rows]
-        start, end = epoch_seconds(sources["time"]), epoch_seconds(sources["end"])
-        end = np.where(end > start, end, start + 60 * settings.correlation.runup_minutes)
+        start = epoch_seconds(sources["time"])
+        end = start + lasting_seconds(sources, settings)
         order = noises.in_order(np.full(len(noises), len(rows) > 0))
         source, event = pairs_within(start - _EARLY_S, end + _LATE_S, noises.seconds[order])
         event = order[event]

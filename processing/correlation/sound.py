@@ -8,7 +8,7 @@ import numpy as np
 from processing.correlation.arrays import Floats, Ints, Mask
 from processing.correlation.assignment import MOST_CERTAIN
 from processing.correlation.crossings import Crossings
-from processing.correlation.flyovers import SHORTEST_RUNUP_DB, Likeness
+from processing.correlation.flyovers import Likeness, unlike_runup
 from processing.correlation.noises import Noises
 from processing.correlation.verdicts import PROVISIONAL, Reason, Verdicts
 from processing.doubts import Doubt, marked
@@ -17,16 +17,18 @@ _TEACHES = 0.8
 # The chance of an aircraft in a counted event that sounds wrong, and in one that has lost its flight for it.
 # The second is not nil, since the flight did pass, and its own noise may lie under the other.
 _IN_DOUBT, _DISPLACED = 0.5, 0.15
-# Of unexplained noises, the share that are aircraft before a date shows otherwise, and its worth in events.
+# Of unexplained noises, the share that are aircraft until data shows otherwise; and its worth in events.
 _UNLISTED_SHARE, _PRIOR_NOISES = 0.02, 3
 # Odds for a noise that nothing speaks for or against. They are never learnt, or a nightly flight would be.
 _OPEN_ODDS = 0.2
+# An unlisted aircraft may take a route that passes a second point, though no listed one does.
+_MOST_ALONE = 0.8
 _SURE, _LIKELY, _NOT_SURE = 0.9, 0.25, 0.85
 
 
 @dataclass(frozen=True)
 class SoundCheck:
-    """`flyovers` are the events that have a flight and sound like it; `suspect` ones sound like no aircraft."""
+    """`flyovers` have a flight and sound like it; `suspect` events sound like no aircraft."""
 
     likeness: Likeness
     crossings: Crossings
@@ -35,22 +37,24 @@ class SoundCheck:
 
     @classmethod
     def applied(
-        cls, verdicts: Verdicts, noises: Noises, duration_s: Floats, runup: Mask, lasting: Mask
+        cls, verdicts: Verdicts, noises: Noises, duration_s: Floats, runup: Mask, lasts_s: Floats
     ) -> Self:
         """Doubt each event that sounds wrong, and take its flight away where that is plain.
 
-        `runup` events are given to a run-up; `lasting` ones to any source that lasts.
+        `lasts_s` is how long the run-up or hold of an event went on; NaN for a flight that only passed.
         """
         automatic = np.isin(verdicts.reason, (Reason.log, Reason.track))
         flown = (automatic | (verdicts.reason == Reason.sender)) & ~runup
         teaching = flown & ~(verdicts.aircraft < _TEACHES)
         likeness = Likeness.of(noises, duration_s, teaching)
-        crossings = Crossings(noises, np.where(flown & ~lasting & ~likeness.unlike, verdicts.flight, -1))
+        crossings = Crossings(
+            noises, np.where(flown & np.isnan(lasts_s) & ~likeness.unlike, verdicts.flight, -1)
+        )
         at_once, plainly_at_once = crossings.at_once(verdicts.open, flown & (verdicts.reason == Reason.log))
         checked = verdicts.reason != Reason.reassigned
         # A run-up stands still, so every point in earshot hears it together.
         at_once &= checked & ~runup
-        unlike = checked & np.where(runup, noises.sound[1] < SHORTEST_RUNUP_DB, likeness.unlike)
+        unlike = checked & np.where(runup, unlike_runup(noises.sound[1], lasts_s), likeness.unlike)
         verdicts.doubts |= marked({Doubt.unlike_flyover: unlike, Doubt.simultaneous: at_once})
 
         suspect = unlike | at_once
@@ -66,11 +70,12 @@ class SoundCheck:
     def weigh_unexplained(self, verdicts: Verdicts, day: Ints) -> tuple[Floats, Mask]:
         """Give each event with no flight its chance of being an aircraft all the same.
 
-        Returns the chance that it is one which the flight data lacks, and whether the points alone prove that.
+        Returns the chance that it is one which the flight data lacks, and whether the points prove that.
         """
         loose = verdicts.open & ~self.suspect
         missed, heard = self.crossings.odds(loose, self.likeness.odds)
-        ratio = self.likeness.odds * (missed + np.maximum(1 - missed, _IN_DOUBT) * heard)
+        alone = np.minimum(missed, _MOST_ALONE) if self.crossings.noises.points > 1 else missed
+        ratio = self.likeness.odds * (alone + (1 - alone) * heard)
         share = _unlisted_share(ratio[loose], day[loose], day.max(initial=-1) + 1)[day]
         unlisted = np.where(loose, _chance(share / (1 - share) * ratio), 0)
         crossed = _chance(_UNLISTED_SHARE * self.likeness.odds * heard)
@@ -86,7 +91,7 @@ class SoundCheck:
 
 
 def count_unlisted(verdicts: Verdicts, unlisted: Floats, proven: Mask, partial: Mask) -> None:
-    """Count as aircraft what crossed the points like one and, where data is `partial`, what sounds like one."""
+    """Count what crossed the points like an aircraft and, where data is `partial`, what sounds like one."""
     assumed = verdicts.open & partial & (unlisted >= _LIKELY)
     verdicts.reason[assumed] = Reason.partial
     unsure = assumed & ~proven

@@ -14,12 +14,13 @@ from processing.correlation.completeness import (
     Dates,
     covered,
     flight_data_table,
+    in_flying_hours,
     partial_dates,
     partial_findings,
 )
 from processing.correlation.findings import Finding
 from processing.correlation.holes import HoleFinder, hole_findings, without_flight_data
-from processing.correlation.lasting import Lasting, lasts
+from processing.correlation.lasting import Lasting, lasting_seconds
 from processing.correlation.matching import by_log, by_tracks, seen_passing
 from processing.correlation.noises import Noises
 from processing.correlation.sound import SoundCheck, count_unlisted
@@ -66,8 +67,8 @@ def identify(data: FlightData, events: pd.DataFrame, noises: Noises, verdicts: V
     _match(data, noises, verdicts)
     runup = np.append(data.flights["operation"] == "runup", False)[verdicts.flight]
     runup |= (events["operation"] == "runup").to_numpy()
-    lasting = np.append(lasts(data.flights), False)[verdicts.flight]
-    sound = SoundCheck.applied(verdicts, noises, events["duration"].to_numpy(), runup, lasting)
+    lasts_s = np.append(lasting_seconds(data.flights, data.settings), np.nan)[verdicts.flight]
+    sound = SoundCheck.applied(verdicts, noises, events["duration"].to_numpy(), runup, lasts_s)
     holes, findings = _mark_missing(data, noises, verdicts, sound)
 
     seconds, passing = noises.seconds, epoch_seconds(data.tracked.movements["time"])
@@ -75,7 +76,11 @@ def identify(data: FlightData, events: pd.DataFrame, noises: Noises, verdicts: V
     dates = Dates.spanning(known, Calendar.of(data.settings))
     day = dates.number(seconds)
     unlisted, proven = sound.weigh_unexplained(verdicts, day)
-    partial = partial_dates(dates, seconds, sound.flyovers, unlisted, proven)
+    # A flight that only its event names is one that the flight data lacks.
+    explained, named = sound.flyovers & (verdicts.flight >= 0), sound.flyovers & (verdicts.flight < 0)
+    flown = np.r_[data.airborne(), data.tracked.passes.heard]
+    lacking = unlisted * (proven | in_flying_hours(seconds, flown)) + named
+    partial = partial_dates(dates, seconds, explained, lacking)
     count_unlisted(verdicts, unlisted, proven, partial[day])
     assumed = verdicts.reason == Reason.partial
     findings += partial_findings(dates.spans(partial), seconds, sound.flyovers, assumed)
