@@ -1,4 +1,4 @@
-"""The many ways in which people write an operation, a flight, a type or a runway."""
+"""The many ways in which people write an operation, a flight, a type, a runway or a status."""
 
 import re
 
@@ -29,6 +29,28 @@ _IATA_FLIGHT = re.compile(r"(\w\w)0*(\d{1,4}[A-Z]?)")
 _RUNWAY = re.compile(r"(?:RWY?|ВПП)?\s*(\d{1,2})\s*([LRCЛПЦС]?)")
 _RUNWAY_SIDES = str.maketrans("ЛПЦС", "LRCC")
 
+_CANCELLED = (
+    r"cancel+ed|cancel+ation$|(cancel|canc|canx|cnl|cnld|cncl|cncld|cnx|cxl|cxld|cxx|отм|аннул)\b"
+    r"|not (operated|flown)|did not (operate|fly)|отменен|отмена( рейса| по .*)?$|аннулирован"
+    r"|не (выполнен|выполнял|состоял)"
+)
+_DIVERTED = (
+    r"(diverted|diversion|divert|div|dvt|redirected)\b(?! (from|in|here|to us)\b)"
+    r"|(уш[её]?л[аи]?|уход|направлен|отправлен|посадка|сел) на (запасн|за\b)"
+    r"|перенаправлен(?!\w* (из|с|к нам)\b)"
+)
+_FLOWN = (
+    r"departed|arrived|landed|airborne|took off|completed|flown|operated|reinstated|restored"
+    r"|вылетел|взлетел|прибыл|прилетел|приземлил|отправлен|выполнен|совершил посадку|восстановлен"
+)
+_NOT_CANCELLED = (
+    rf"{_FLOWN}|delay|on ?time|scheduled|estimated|expected|boarding|gate |check ?in|en ?route"
+    r"|in (air|flight)|(dep|arr|dla|dly|ok|late|early|active|actual)\b"
+    r"|(diverted|diversion) (from|in|here|to us)|not cancel"
+    r"|задерж|по расписанию|вовремя|ожидает|регистрация|посадка|в (полете|пути)|сел\b|не отменен"
+)
+_MENTIONS_CANCELLING = re.compile(r"cancel|\bcn[lx]\b|diver[ts]|отмен|аннул|запасн", re.IGNORECASE)
+
 
 def latin_twins(text: str) -> str:
     """Replace the Cyrillic letters that look like Latin ones."""
@@ -55,6 +77,23 @@ def operation_of(text: str) -> str | None:
     """arrival, departure, holding or runup, from a Russian or English word or its abbreviation."""
     # A Latin B is no one's abbreviation, though it looks like the В of взлёт.
     return None if squashed(text) == "b" else _OPERATIONS.get(_word_key(text))
+
+
+def is_cancelled(status: str, operation: str | None) -> bool | None:
+    """Whether a status says that a movement did not happen here; None if it is not understood."""
+    words = re.sub(r"[\W_]+", " ", status.casefold().replace("ё", "е")).strip()
+    words = re.sub(r"^(flight|flt|рейс) (was |is |был )?", "", words)
+    if found := re.match(_CANCELLED, words):
+        return None if re.search(rf"(?<!not)(?<!не) ({_FLOWN})", words[found.end() :]) else True
+    if re.match(_DIVERTED, words):
+        return operation == "arrival"
+    if found := re.match(_NOT_CANCELLED, words):
+        return None if mentions_cancelling(words[found.end() :]) else False
+    return None
+
+
+def mentions_cancelling(remark: str) -> bool:
+    return bool(_MENTIONS_CANCELLING.search(remark))
 
 
 def flight_key(text: str) -> str:

@@ -14,7 +14,7 @@ import pyarrow as pa
 from ingest.delivery.messages import TOO_DEEP, shown, too_deep
 from noisecore.records.fields import Field, RecordKind
 from noisecore.records.tables import conform, refusals
-from noisecore.vocabulary import operation_of
+from noisecore.vocabulary import is_cancelled, operation_of
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _MICROSECOND = timedelta(microseconds=1)
@@ -39,6 +39,8 @@ class Table:
         self._zone = zone
         if kind.name == "weather":
             values = [self._with_metar(row, value, arrived[row]) for row, value in enumerate(values)]
+        if kind.name == "movements":
+            values = list(map(_with_status, values))
         self._records = self._objects(values)
         given = set().union(*self._records)
         self.unknown_fields = given - {*kind.names, "point", "refused", "content"}
@@ -134,6 +136,20 @@ class Table:
                     sample = shown(value, 40)
                     self.faults[row] = f"{name} {repr(sample) if isinstance(value, str) else sample} {error}"
         return converted
+
+
+def _with_status(record: Any) -> Any:
+    """A movement whose status, if it is understood, has become its `cancelled`."""
+    if not isinstance(record, dict):
+        return record
+    name = "status" if record.get("cancelled") in (None, "") else "cancelled"
+    if not isinstance(status := record.get(name), str):
+        return record
+    operation = record.get("operation")
+    cancelled = is_cancelled(status, operation_of(operation) if isinstance(operation, str) else None)
+    if cancelled is None:
+        return record
+    return {key: value for key, value in record.items() if key != name} | {"cancelled": cancelled}
 
 
 def _plain_numbers(values: list[Any]) -> Any:

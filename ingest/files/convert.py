@@ -13,6 +13,7 @@ from ingest.files.errors import ReadError, quoted
 from ingest.files.grid import Mask, Rows, distinct
 from ingest.files.mapping import date_part
 from ingest.files.numbers import decimal_marks, parse_numbers
+from ingest.files.statuses import Statuses
 from ingest.files.times import TimeField
 from ingest.files.units import UNCHANGED, Conversion
 from ingest.files.words import flag_of, text_cleaner
@@ -29,6 +30,7 @@ class Converter:
             for field in kind.fields
             if field.type == "time" and (columns.has(field.name) or columns.has(date_part(field.name)))
         }
+        self.statuses = Statuses(columns.mapping.statuses)
         self._known = {
             "point": {point.id for point in settings.points},
             "runway": {runway.id for runway in settings.runways},
@@ -45,6 +47,8 @@ class Converter:
         for field in sorted(self._kind.fields, key=lambda field: field.name != "time"):
             if field.name in self.times:
                 frame[field.name], problems = self.times[field.name].read(rows, frame.get("time"))
+            elif field.name == "cancelled" and self._columns.mapping.statuses:
+                frame[field.name], problems = self.statuses.read(rows, frame["operation"]), {}
             elif self._columns.has(field.name):
                 texts = self._columns.text(rows, field.name)
                 frame[field.name], wrong, problem = self._values(field, texts)

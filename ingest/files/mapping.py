@@ -35,6 +35,8 @@ class Mapping:
     columns: dict[str, Column]
     layout: Layout
     unused: list[str]
+    # Every column that may say that a movement was cancelled.
+    statuses: list[Column]
 
 
 class Matcher:
@@ -120,7 +122,8 @@ class Matcher:
         problems = [f"there is no column {quoted(wanted)} for {name}" for name, wanted in absent.items()]
         problems += [self._lack(name, headers) for name in self._missing(found) if name not in absent]
         lacking = bool(problems)
-        columns = {}
+        statuses = [Column(index, headers[index]) for index in found.pop("cancelled", [])]
+        columns = {"cancelled": statuses[0]} if statuses else {}
         for name, indexes in found.items():
             try:
                 columns[name] = self._column(self.fields[name], indexes, headers, layout)
@@ -132,10 +135,9 @@ class Matcher:
                 problems.append('if it has no header, name the columns by number: --map time="#1" and so on')
         if problems:
             raise ReadError("\n  ".join(problems))
-        used = {column.index for column in columns.values()}
-        return Mapping(
-            columns, layout, [name for index, name in enumerate(names) if name and index not in used]
-        )
+        used = {column.index for column in (*columns.values(), *statuses)}
+        unused = [name for index, name in enumerate(names) if name and index not in used]
+        return Mapping(columns, layout, unused, statuses)
 
     def _lack(self, name: str, headers: Sequence[Header]) -> str:
         field = self.fields[name]

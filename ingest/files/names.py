@@ -17,6 +17,11 @@ _A = "[aа]"
 _MAX = "(max|макс|mx)"
 _FLIGHT = "(flight|flt)(id|no|nr|num|number)?|callsign|ident|(номер|no?)?рейса?(no?|номер)?|позывной"
 _START = "(start|begin)(date)?(time)?|timestart|from|(датаи?)?(время)?начал[оа]|с"
+STATUS_COLUMN = (
+    "(flight|flt|movement|op|operational)?(status|state)(code|text)?|(статус|состояние)(рейса|полета)?"
+)
+REMARK_COLUMN = "remarks?|rmk|notes?|comments?|примечани[ея]|прим|комментари[йи]|отметк[аи]"
+DIVERTED_COLUMN = "(is)?diverted"
 
 # Patterns over a header without its case, punctuation and unit. The first tier that any column fits is
 # used, and two columns in that tier stop the import. A key is a field, or a kind and a field.
@@ -84,6 +89,10 @@ SYNONYMS: dict[str, tuple[str, ...]] = {
         "|регистрация",
     ),
     "pad": ("(runup)?pad|площадка(опробования|гонки)?|место(опробования|гонки)",),
+    # All the columns that fit are read.
+    "cancelled": (
+        f"(is)?cancell?ed|cnl|отменен|(признак)?отмен[аы](рейса)?|{DIVERTED_COLUMN}|{STATUS_COLUMN}|{REMARK_COLUMN}",
+    ),
     "icao24": ("icao24|hex|hexid|hexident|modes|icaoaddress|адресикао", "icao"),
     "lat": ("lat|latitude|широта",),
     "lon": ("lon|lng|long|longitude|долгота",),

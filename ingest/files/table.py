@@ -54,6 +54,7 @@ class Table:
         self._reports = Reports(self._columns, settings) if "metar" in self.kind.names else None
         # Rows that are no records, by what they are.
         self.skipped: Counter[str] = Counter()
+        self._cancelled = 0
 
     @property
     def progress(self) -> float:
@@ -84,10 +85,14 @@ class Table:
         for position in np.flatnonzero(np.isin(rows.lines, list(rows.faults))).tolist():
             reasons[position] = rows.faults[int(rows.lines[position])]
         timeless = frame["time"].isna().to_numpy()
+        cancelled = frame.get("cancelled", pd.Series(False, frame.index)).fillna(False).to_numpy(dtype=bool)
+        self._cancelled += int(cancelled.sum() - cancelled[list(reasons)].sum())
         refused = []
         for position in sorted(reasons):
             line, cells = int(rows.lines[position]), rows.cells(position)
-            if timeless[position] and (what := self._furniture(cells, line, line in rows.faults)):
+            if timeless[position] and cancelled[position] and not self._has_time(cells):
+                self.skipped["cancelled and without a time"] += 1
+            elif timeless[position] and (what := self._furniture(cells, line, line in rows.faults)):
                 self.skipped[what] += 1
             elif self._columns.private:
                 refused.append((line, self._without_cells(reasons[position]), ""))
@@ -99,6 +104,10 @@ class Table:
         if self._reports:
             valid = self._reports.corrections_last(valid)
         return Batch(valid, pd.DataFrame(refused, columns=["line", "reason", "row"]))
+
+    def _has_time(self, cells: list[str]) -> bool:
+        column = self.mapping.columns.get("time")
+        return column is not None and any(map(str.isdigit, "".join(cells[column.index : column.index + 1])))
 
     def _furniture(self, cells: list[str], line: int, broken: bool) -> str | None:
         """What a row without a time is, if it was never meant as a record."""
@@ -131,7 +140,11 @@ class Table:
     @property
     def warnings(self) -> list[str]:
         """What the user should check. Complete once the batches have been read."""
-        found = [*dict.fromkeys(self.grid.warnings), *self._doubts.warnings]
+        found = [
+            *dict.fromkeys(self.grid.warnings),
+            *self._doubts.warnings,
+            *self._converter.statuses.warnings,
+        ]
         found += self._reports.warnings if self._reports else []
         for name, words in self._converter.unknown_words.items():
             shown = "" if self._columns.private else f" ({listed(words, 8)})"
@@ -147,6 +160,8 @@ class Table:
         found += [f"dates are read {ORDER_NAMES[time.date_order]}"] if time.date_order else []
         if self.mapping.unused and not self.mapping.layout.name:
             found.append(f"columns not used: {listed(self.mapping.unused, 12)}")
+        if self._cancelled:
+            found.append(f"cancelled flights, which are stored but take no noise: {self._cancelled}")
         if skipped := [f"{count} {what}" for what, count in self.skipped.items() if count]:
             found.append(f"rows passed over: {', '.join(skipped)}")
         return found

@@ -17,6 +17,7 @@ MOVEMENTS = RecordKind(
         Field("registration", "text", "Registration mark"),
         Field("pad", "text", "Pad of a run-up"),
         Field("end", "time", "End of a run-up", ahead_hours=6),
+        Field("cancelled", "flag", "Whether it was cancelled, or diverted before it landed"),
     ),
 )
 

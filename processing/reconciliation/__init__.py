@@ -19,4 +19,4 @@ def reconcile(
     events: pd.DataFrame, movements: pd.DataFrame, overrides: pd.DataFrame, settings: Settings
 ) -> Reconciled:
     """Both tables come in time order with their provenance, and keep that order."""
-    return Reconciled(events, movements, [])
+    return Reconciled(events, movements[~movements["cancelled"].fillna(False)].reset_index(drop=True), [])

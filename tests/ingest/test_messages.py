@@ -186,6 +186,13 @@ def test_the_other_kinds(bench):
     assert bench.read("tracks")["lat"].tolist() == [55.9]
 
 
+def test_a_movement_is_cancelled_by_a_flag_or_a_status(bench):
+    said = [{"cancelled": True}, {"status": "Отменён"}, {"cancelled": "CNL"}, {"status": "Delayed"}, {}]
+    line = {"time": EVENT["time"], "operation": "departure"}
+    bench.take(("movements", [line | {"flight": f"SU{n}"} | more for n, more in enumerate(said)]))
+    assert bench.read("movements")["cancelled"].tolist() == [True, True, True, False, pd.NA]
+
+
 def test_a_raw_metar_takes_its_month_from_its_arrival(bench):
     report = "METAR UUEE 282330Z 24007MPS 9999 -RA OVC010 03/01 Q1008"
     forms = [report.encode(), report, {"metar": report}, [report], b"calm and sunny"]
