@@ -11,16 +11,17 @@ from noisecore.decibels import Floats
 from noisecore.periods import Calendar, epoch_seconds
 from noisecore.settings import Settings
 from noisecore.spans import Spans
-from processing.correlation.arrays import Ints, Mask, best_of
+from processing.correlation.arrays import Ints, Mask
 from processing.correlation.log.traffic import numbered
 
 # Flights heard less often than the first share prove nothing, and none is surer than the second.
 _USUALLY, _AT_MOST = 0.7, 0.95
 # A silence is a fault once its odds by chance are e to minus this: five flights that are nearly always heard.
 _SILENCE_ODDS = 13.0
-_SHORTEST_SILENCE_S, _AROUND_EVENT_S = 1200, 60
+_SHORTEST_SILENCE_S, _AROUND_EVENT_S = 3600, 60
 # No point worth its pole goes this long without one event while flights are listed.
 _NEVER_QUIET_DAYS = 21
+_COMPANIONS, _HABIT_DAYS = 3, 3
 # How many flights the broader estimate is worth, and how many make an estimate at all.
 _LEAN, _LEAST_FLIGHTS, _RARE_FLIGHTS = 3, 3, 5
 # Like flights differ by a decibel at least, however alike a few of them were.
@@ -66,22 +67,26 @@ class Flights:
         self.event_energy = np.nan_to_num(decibels.energy(events["exposure_high"])) * self.is_aircraft
         listed = (self.is_aircraft | events["excluded"].to_numpy()) & (events["movement"] < len(movements))
         self.event_flight: Ints = np.where(listed, events["movement"], -1)
-        self._loudest = self._loudest_points()
+        self._heard = np.zeros((len(self.points), len(self)), dtype=bool)
+        self._heard[self.event_point[self.event_flight >= 0], self.event_flight[self.event_flight >= 0]] = (
+            True
+        )
+        centred = self._heard - self._heard.sum(axis=1, keepdims=True) / max(len(self), 1)
+        centred /= np.linalg.norm(centred, axis=1, keepdims=True) + 1e-9
+        self._alike = centred @ centred.T
         self.type_gain = self._type_gain()
 
     def __len__(self) -> int:
         return len(self.seconds)
 
-    def witness(self, point: int) -> Ints:
-        """For each flight, the other point that heard it loudest, or -1. It stands in for the runway."""
-        first, second = self._loudest
-        return np.where(first == point, second, first)
+    def witnesses(self, point: int) -> Ints:
+        """For each flight, which of a point's closest companions heard it, as bits; 0 if no other point did.
 
-    def _loudest_points(self) -> tuple[Ints, Ints]:
-        rows = np.flatnonzero(self.event_flight >= 0)
-        flight, point, lamax = self.event_flight[rows], self.event_point[rows], self.event_lamax[rows]
-        first = np.append(point, -1)[best_of(flight, lamax, len(self))]
-        return first, np.append(point, -1)[best_of(flight, lamax * (point != first[flight]), len(self))]
+        They show which way a flight went where the log does not.
+        """
+        others = np.delete(self._heard, point, axis=0)
+        companions = np.argsort(-np.abs(np.delete(self._alike[point], point)), kind="stable")[:_COMPANIONS]
+        return np.asarray((1 + 2 ** np.arange(len(companions)) @ others[companions]) * others.any(axis=0))
 
     def _type_gain(self) -> Floats:
         """The energy of each flight's type over that of all types; for a type never heard, the greatest."""
@@ -133,11 +138,15 @@ class Hearing:
         if not self._own.size:
             long_dead = len(np.unique(flights.seconds[~flights.runup] // 86400)) >= _NEVER_QUIET_DAYS
             return ~Spans.of() if long_dead else Spans.of()
-        witness = np.where(flights.has_runway, -1, flights.witness(self._index))
-        chance = np.where(
-            witness >= 0, self._chance(_joined(self._way, witness + 1)), self._chance(self._way)
-        )
-        excused = ~flights.has_runway & (witness < 0) & lively.contains(self.passing)
+        witnesses = flights.witnesses(self._index)
+        pattern = _joined(self._way, witnesses)
+        # On a known runway a new pattern may be two points deaf together, but one that recurs is a route.
+        day = pd.Series(flights.seconds // 86400)
+        alive = day.where(day.isin(self.event_seconds // 86400))
+        days = alive.groupby(pattern).transform("nunique").to_numpy()
+        by_pattern = (witnesses > 0) & (~flights.has_runway | (days >= _HABIT_DAYS))
+        chance = np.where(by_pattern, self._chance(pattern), self._chance(self._way))
+        excused = ~flights.has_runway & (witnesses == 0) & lively.contains(self.passing)
         excused |= off.contains(self.passing)
         telling = (chance >= _USUALLY) & ~self._heard & ~flights.runup & ~excused
         edges = np.r_[-np.inf, self.event_seconds, np.inf]

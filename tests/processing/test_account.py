@@ -111,6 +111,12 @@ def test_without_runways_other_points_show_which_way_the_flights_went(tmp_path):
     assert [row(site, day, "day").coverage for day in (8, 10)] == [1, 0]
 
 
+def test_two_points_deaf_together_do_not_excuse_each_other(tmp_path):
+    events = heard(TIMES[:100]) + heard(TIMES[:100], point="B") + heard(point="C")
+    site = make_site(tmp_path, events=events, movements=log(), heartbeats=hours())
+    assert row(site, 11, "day").coverage == 0
+
+
 def test_a_moved_point_is_not_held_to_what_it_heard_before(tmp_path):
     config = '[[points]]\nid = "A"\npositions = [{ since = 2024-05-10, lat = 55.0, lon = 40.0 }]'
     site = make_site(tmp_path, config, events=heard(TIMES[:192]), movements=log(), heartbeats=hours())
