@@ -110,7 +110,9 @@ def flight_key(text: str) -> str:
 
 
 def airline_of(flight: str) -> str | None:
-    """The operator's ICAO code; None for a registration mark or an unknown IATA code."""
+    """The operator's ICAO code; None for a registration mark, an unknown IATA code, or SU1/KL2."""
+    if re.search(r"\d\w?\s*/\s*\d?[^\W\d].*\d", flight):
+        return None
     found = _ICAO_FLIGHT.fullmatch(flight_key(flight))
     return found[1] if found else None
 

@@ -13,7 +13,7 @@ from processing.correlation.arrays import Floats, Ints
 
 # A flight number comes back the next day, or after a turnaround; this is less than either.
 LINK_S = 1800.0
-_SAME_MOVEMENT_S = 90
+SAME_MOVEMENT_S = 90
 
 
 def mapped(names: "pd.Series[Any]", function: Callable[[str], str | None]) -> "pd.Series[Any]":
@@ -60,7 +60,7 @@ def once_each(movements: pd.DataFrame) -> pd.DataFrame:
     key = pd.factorize(mapped(table["flight"], flight_key))[0] * len(OPERATIONS)
     key += pd.factorize(table["operation"])[0]
     order = np.argsort(key, kind="stable")
-    repeats = (np.diff(key[order]) == 0) & (np.diff(epoch_seconds(table["time"])[order]) < _SAME_MOVEMENT_S)
+    repeats = (np.diff(key[order]) == 0) & (np.diff(epoch_seconds(table["time"])[order]) < SAME_MOVEMENT_S)
     if not repeats.any():
         return table
     table = table.iloc[order].assign(same=np.cumsum(np.concatenate([[False], ~repeats])))

@@ -6,6 +6,9 @@ import pandas as pd
 
 from noisecore.settings import Settings
 from processing.correlation.findings import Finding
+from processing.reconciliation.codeshares import without_codeshares
+from processing.reconciliation.copies import without_copies
+from processing.reconciliation.corrections import without_superseded
 
 
 @dataclass(frozen=True)
@@ -16,7 +19,19 @@ class Reconciled:
 
 
 def reconcile(
-    events: pd.DataFrame, movements: pd.DataFrame, overrides: pd.DataFrame, settings: Settings
+    events: pd.DataFrame,
+    movements: pd.DataFrame,
+    overrides: pd.DataFrame,
+    settings: Settings,
+    repeats: pd.DataFrame | None = None,
 ) -> Reconciled:
-    """Both tables come in time order with their provenance, and keep that order."""
-    return Reconciled(events, movements[~movements["cancelled"].fillna(False)].reset_index(drop=True), [])
+    """Both tables come in time order with their provenance, and keep that order.
+
+    `repeats` are the movements that a later import or message brought again unchanged.
+    """
+    events, copies = without_copies(events.reset_index(drop=True), overrides)
+    movements = movements.reset_index(drop=True)
+    movements, corrections = without_superseded(movements, movements[:0] if repeats is None else repeats)
+    flown = movements[~movements["cancelled"].fillna(False)].reset_index(drop=True)
+    flown, codeshares = without_codeshares(flown, events["flight"])
+    return Reconciled(events, flown, [*copies, *corrections, *codeshares])

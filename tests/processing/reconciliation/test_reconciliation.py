@@ -1,0 +1,201 @@
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pytest
+
+from aeronoise.importing.service import import_files
+from benchmarks.correlation_cases import real_case
+from noisecore.archive import files
+from noisecore.archive.upkeep import withdraw
+from noisecore.vocabulary import airline_of
+from processing.reconciliation import reconcile
+from tests.support import make_settings, make_site, real_data, records, shared_case
+
+START = pd.Timestamp("2026-03-02 08:00", tz="Europe/Moscow")
+
+
+def at(seconds):
+    return START + pd.Timedelta(seconds=seconds)
+
+
+def line(seconds, flight="SU1", operation="departure", **fields):
+    return {"time": at(seconds), "flight": flight, "operation": operation, **fields}
+
+
+def noise(seconds, lamax=80.3, **fields):
+    return {"point": "A", "time": at(seconds), "lamax": lamax, **fields}
+
+
+def stored(kind, sources, live=False):
+    """The rows in use and the repeats, as the archive keeps them when the sources come in turn."""
+    parts = [
+        records(kind, rows).assign(
+            received=at(10 * 86400 + number) + pd.to_timedelta(np.arange(len(rows)), unit="us"),
+            origin="file",
+            import_id=None if live else str(number),
+        )
+        for number, rows in enumerate(sources or [[]])
+    ]
+    table = pd.concat(parts).sort_values("time", kind="stable", ignore_index=True)
+    again = table.duplicated(list(records(kind, []).columns))
+    return table[~again], table[again]
+
+
+def reconciled(movements=(), events=(), overrides=(), live=False):
+    log, repeats = stored("movements", movements, live)
+    decisions = records("overrides", list(overrides))
+    return reconcile(stored("events", events)[0], log, decisions, make_settings(), repeats)
+
+
+def times(table, flight=None):
+    table = table[table["flight"] == flight] if flight else table
+    return (table["time"] - START).dt.total_seconds().tolist()
+
+
+DAY = [line(-7001, "DP1"), line(30001, "DP2")]
+
+
+@pytest.mark.parametrize(
+    ("sources", "expected"),
+    [
+        ([[*DAY, line(0)], [*DAY, line(900)]], [900]),
+        ([[*DAY, line(0)], [line(900)]], [900]),
+        ([[*DAY, line(0, "AFL1")], [*DAY, line(4 * 3600)]], [4 * 3600]),
+        ([[*DAY, line(0)], [line(900)], [line(1500)]], [1500]),
+        ([[*DAY, line(0)], [*DAY, line(900)], [*DAY, line(0)]], [0]),
+        ([[*DAY, line(0)], [line(300, cancelled=True)]], []),
+        ([[*DAY, line(0)], [*DAY, line(86400)]], [0, 86400]),
+        ([[*DAY, line(0), line(900)]], [0, 900]),
+        ([[*DAY, line(0)], [*DAY, line(0), line(900)]], [0, 900]),
+        ([[*DAY, line(0), line(3600)], [*DAY, line(0), line(1000)]], [0, 1000]),
+        ([[DAY[0], line(0)], [line(900), DAY[1]]], [0, 900]),
+    ],
+)
+def test_a_later_import_replaces_only_the_line_that_it_corrects(sources, expected):
+    movements = reconciled(sources).movements
+    assert times(movements[movements["flight"].isin(["SU1", "AFL1"])]) == expected
+
+
+def test_a_later_message_corrects_a_flight_but_not_a_circuit():
+    assert times(reconciled([[line(0)], [line(900)]], live=True).movements) == [900]
+    shuttle = [[line(0)], [line(500, operation="arrival")], [line(900)]]
+    assert times(reconciled(shuttle, live=True).movements) == [0, 500, 900]
+    circuits = [[line(0, "RA-1234G")], [line(400, "RA-1234G")]]
+    assert times(reconciled(circuits, live=True).movements) == [0, 400]
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_actual_times_replace_a_timetable_whichever_came_first(order):
+    delays = np.random.default_rng(1).exponential(1200, 60).round() + 100
+    planned = [line(1800 * n, f"SU{n % 48}") for n in range(60)]
+    actual = [line(1800 * n + delays[n], f"SU{n % 48}") for n in range(60)]
+    result = reconciled([planned, actual][::order])
+    assert times(result.movements) == sorted(1800 * np.arange(60) + delays)
+    assert [(found.kind, found.value) for found in result.findings] == [("log_corrected", 60)]
+
+
+def imported(folder, case, **names):
+    site = make_site(folder)
+    for name, kind in names.items():
+        report = import_files(site.settings, site.archive, kind, [shared_case(f"verdicts/{case}/{name}.csv")])
+    return site, report
+
+
+def of_site(site):
+    read = site.archive.snapshot().read
+    return reconcile(
+        read("events"), read("movements"), read("overrides"), site.settings, read("movements.repeats")
+    )
+
+
+def test_withdrawing_a_correction_brings_the_line_back(tmp_path):
+    site, report = imported(tmp_path, "corrected-log", movements="movements", corrected="movements")
+    assert of_site(site).movements.query("flight == 'AFL900'")["time"].dt.minute.tolist() == [55]
+    withdraw(site.archive, report.id, ["movements"])
+    assert of_site(site).movements.query("flight == 'AFL900'")["time"].dt.minute.tolist() == [40]
+
+
+def test_a_log_stored_before_the_cancelled_field_reads_whole_and_can_be_cancelled(tmp_path, monkeypatch):
+    log, current = [line(0), line(600, "SU2")], files.schema
+    with monkeypatch.context() as patch:
+        patch.setattr(
+            files, "schema", lambda kind: pa.schema(f for f in current(kind) if f.name != "cancelled")
+        )
+        site = make_site(tmp_path, movements=log)
+    pd.testing.assert_frame_equal(of_site(site).movements.iloc[:, :11], records("movements", log))
+    added = site.archive.append("movements", records("movements", log), "again")
+    assert (added.stored, added.repeated) == (0, 2)
+    site.archive.append("movements", records("movements", [line(0, cancelled=True)]), "later")
+    assert of_site(site).movements["flight"].tolist() == ["SU2"]
+
+
+MARK = {"registration": "RA-73001"}
+WAY = {"runway": "09", "aircraft_type": "A320"}
+
+
+@pytest.mark.parametrize(
+    ("lines", "flights"),
+    [
+        ([line(0, "SU900", **MARK), line(0, "KL3100", registration="RA73001")], ["SU900"]),
+        ([line(0, "KL3100", **MARK), line(0, "SU900", **MARK)], ["KL3100/SU900"]),
+        ([line(0, "KL31", **MARK, airline="Аэрофлот"), line(0, "SU9", **MARK, airline="Аэрофлот")], ["SU9"]),
+        ([line(0, "KL31", **MARK), line(0, "SU9000", **MARK), line(9000, "SU5", **MARK)], ["SU9000", "SU5"]),
+        ([line(0, "AFL1", **MARK, airline="AFL"), line(0, "KL2", **MARK, airline="KLM")], ["AFL1/KL2"]),
+        ([line(7, "SU900", **WAY), line(7, "KL3100", **WAY)], ["SU900"]),
+        ([line(0, "SU900", **WAY), line(0, "KL3100", **WAY)], ["SU900", "KL3100"]),
+        ([line(7, "SU1", **WAY, **MARK), line(7, "KL2", **WAY, registration="PH-BXA")], ["SU1", "KL2"]),
+        ([line(0, "SU1", registration="UNKNOWN"), line(0, "KL2", registration="UNKNOWN")], ["SU1", "KL2"]),
+    ],
+)
+def test_codeshares_are_one_movement_and_no_airline_is_guessed(lines, flights):
+    result = reconciled([lines])
+    assert result.movements["flight"].tolist() == flights
+    if "/" in flights[0]:
+        assert result.movements["airline"].isna().all()
+        assert airline_of(flights[0]) is None
+        assert [found.kind for found in result.findings] == ["codeshare_operator_unknown"]
+
+
+@pytest.mark.parametrize("precision", ["minutes", "seconds"])
+@pytest.mark.parametrize("airport", ["bogota", "schiphol"])
+def test_real_records_lose_nothing(airport, precision):
+    case = real_case(real_data(airport).parent, airport, precision)
+    events, log = (
+        table.sort_values("time").assign(received=START, origin="file", import_id="1")
+        for table in (case.events, case.movements)
+    )
+    result = reconcile(events, log, records("overrides", []), case.settings)
+    assert (len(result.events), len(result.movements)) == (len(events), len(log))
+
+
+@pytest.mark.parametrize(
+    ("sources", "expected"),
+    [
+        ([[noise(1, sel=90.2)], [noise(0, sel=90.2)]], [1]),
+        ([[noise(0.4, sel=90.2)], [noise(1, 80)], [noise(2, 80.3, sel=90)]], [0.4]),
+        ([[noise(0, duration=20), noise(1, duration=20)]], [0]),
+        (
+            [[noise(600 * n + 41) for n in range(4)], [noise(600 * n) for n in range(4)]],
+            [41, 641, 1241, 1841],
+        ),
+        ([[noise(0, duration=0.5), noise(2, duration=0.5)], [noise(1), noise(3)]], [0, 2]),
+        ([[noise(0)], [noise(1, 84.1)]], [0, 1]),
+        ([[noise(0, sel=82.1)], [noise(1, sel=91.4)]], [0, 1]),
+        ([[noise(0)], [noise(20)]], [0, 20]),
+        ([[noise(0)], [noise(1, point="B")]], [0, 1]),
+    ],
+)
+def test_a_noise_counts_once_and_two_noises_stay_two(sources, expected):
+    assert times(reconciled(events=sources).events) == expected
+
+
+def test_the_copy_that_an_operator_decided_on_is_kept():
+    decision = {"point": "A", "time": at(1), "decided": at(9000), "action": "exclude"}
+    assert times(reconciled(events=[[noise(0)], [noise(1)]], overrides=[decision]).events) == [1]
+
+
+def test_a_week_exported_twice(tmp_path):
+    site, report = imported(tmp_path, "reexport-1s", events="events", again="events")
+    result = of_site(site)
+    assert report.id not in set(result.events["import_id"])
+    assert sum(found.value for found in result.findings) == len(result.events) == report.total("stored")
