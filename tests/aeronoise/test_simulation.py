@@ -5,9 +5,10 @@ import pandas as pd
 import pytest
 
 from aeronoise.simulation import simulate
-from aeronoise.simulation.airport import AIRLINES
+from aeronoise.simulation.airport import AIRLINES, POINTS
 from aeronoise.simulation.meter import NOBODY, Recording
 from aeronoise.simulation.sound import Sounds
+from aeronoise.simulation.thunder import simulate_strikes, thunder
 from aeronoise.simulation.weather import absorption_db_m
 from aeronoise.site import Site
 from noisecore.errors import UsageError
@@ -143,3 +144,53 @@ def test_every_violation_by_a_single_flyover_names_the_true_flight(simulation, s
     pairs = found.merge(simulation.truth, on=["point", "time"], suffixes=("", "_true"))
     assert len(pairs) > 5 and list(pairs["flight"]) == list(pairs["flight_true"])
     assert not pairs["gain_error_db"].any()
+
+
+@pytest.fixture(scope="module")
+def harsh():
+    options = {"loud_per_day": 6, "storms": 2, "parallel_runways": True, "track_days": 1, "faults": False}
+    return simulate(FIRST, FIRST, **options)
+
+
+def test_loud_noises_pass_the_day_limit_and_are_short_long_or_like_a_flyover(harsh):
+    noises = harsh.records["events"].join(harsh.truth["noise"]).dropna(subset="noise")
+    lengths = noises[noises["lamax"] > 75].groupby("noise")["duration"].median()
+    assert 95 < noises["lamax"].max() <= 103
+    assert lengths["bang"] < 3 and 15 < lengths["train"] < 50 and lengths["chainsaw"] > 90
+    assert harsh.truth.query("noise == 'thunder'")["point"].nunique() >= 4
+
+
+def test_thunder_reaches_each_point_after_its_travel_time():
+    near, far = POINTS[0], POINTS[1]
+    place = {"along_m": near.along_m, "left_m": near.left_m}
+    strike = pd.DataFrame([{"second": 100.0, "db_at_1km": 95.0, "sound_ms": 340.0, **place}])
+    sounds = [thunder(strike, point) for point in (near, far)]
+    # From 800 m overhead, and from 14.5 km away.
+    assert [sound.start[0] + sound.level.argmax() for sound in sounds] == [102, 143]
+    assert [sound.level.max() for sound in sounds] == pytest.approx([97.1, 58.2], abs=0.1)
+
+
+def test_storms_come_mostly_in_rain():
+    weather = pd.DataFrame({"precipitation": np.arange(337) < 20, "sound_ms": 340.0})
+    strikes = simulate_strikes(np.random.default_rng(1), weather, 200)
+    assert 0.75 < (strikes["second"] < 20 * 1800).mean() < 0.95
+
+
+def test_parallel_runways_work_at_once_and_lie_where_the_configuration_says(harsh, tmp_path):
+    flights = harsh.records["movements"].dropna(subset="runway")
+    together = flights["time"].diff() < pd.Timedelta(seconds=21)
+    assert together.sum() > 10 and (flights["runway"] != flights["runway"].shift())[together].all()
+    runways = {runway.id: runway for runway in harsh.settings(tmp_path).runways}
+    assert distance_m(
+        runways["06L"].lat, runways["06L"].lon, runways["06R"].lat, runways["06R"].lon
+    ) == pytest.approx(1100, abs=5)
+    starts = (
+        harsh.records["tracks"]
+        .drop_duplicates("flight")
+        .merge(flights.query("operation == 'departure'"), on="flight")
+    )
+    off_m = [
+        distance_m(row.lat, row.lon, runways[row.runway].lat, runways[row.runway].lon)
+        for row in starts.itertuples()
+    ]
+    assert starts["runway"].nunique() >= 2 and np.quantile(off_m, 0.9) < 30
