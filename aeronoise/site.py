@@ -20,6 +20,7 @@ from noisecore.archive.store import open_store
 from noisecore.errors import DamagedFileError, UsageError
 from noisecore.periods import Calendar, Month
 from noisecore.settings import Settings
+from processing import review
 from processing.account import account
 from processing.appendix1 import GAP_COLUMNS, method_gaps
 from processing.change import change
@@ -188,6 +189,20 @@ class Site:
         found = site.exceedances(first, last, points)
         return verdicts(
             site.account(first, last, points), found, self.settings, (first is None, last is None)
+        )
+
+    def review(
+        self, first: date | None = None, last: date | None = None, points: Points = None
+    ) -> pd.DataFrame:
+        """The open doubts that somebody can settle, those first that could change a notice or a verdict."""
+        site, unsettled = self.frozen(), pc.field("possible") & ~pc.field("confirmed")
+        columns = [*review.EVENT_COLUMNS, "possible", "confirmed"]
+        return review.review(
+            site.table("events", first, last, points, columns, unsettled),
+            site.account(first, last, points),
+            site.exceedances(first, last, points),
+            site.gaps(first, last),
+            self.settings,
         )
 
     def change(
