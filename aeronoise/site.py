@@ -110,6 +110,9 @@ class Site:
     ) -> pd.DataFrame:
         return self.table("hours", first, last, points)
 
+    def flight_data(self, first: date | None = None, last: date | None = None) -> pd.DataFrame:
+        return self.table("flight_data", first, last)
+
     def gaps(self, first: date | None = None, last: date | None = None) -> pd.DataFrame:
         return self.table("gaps", first, last)
 

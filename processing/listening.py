@@ -100,7 +100,7 @@ def gaps_table(listening: Mapping[str, Listening], unlisted: Spans, segments: pd
     A row without a point is time that the flight data does not cover.
     """
     edges = np.r_[epoch_seconds(segments["start"]), epoch_seconds(segments["end"])[-1]]
-    parts = [(None, Doubt.provisional, unlisted, np.zeros(0))]
+    parts: list[tuple[str | None, Doubt, Spans, Floats]] = [(None, Doubt.provisional, unlisted, np.zeros(0))]
     for point, watch in sorted(listening.items()):
         missed = np.sort(watch.missed.seconds[watch.missed.energy != 0])
         off = ~watch.measured - watch.silent - watch.outages

@@ -28,7 +28,7 @@ LEARNING_MOVEMENTS = 2000
 def process_month(
     month: Month, read: Reader, downtime: pd.DataFrame, settings: Settings
 ) -> dict[str, pd.DataFrame]:
-    """The tables events, movements, hours, periods, gaps, learnt and findings."""
+    """The tables events, movements, hours, periods, gaps, flight_data, learnt and findings."""
     calendar = Calendar.of(settings)
     start, end = calendar.bounds(month.first, month.last)
 
@@ -40,6 +40,9 @@ def process_month(
         table = _between(table, start, end, time)
         labels = calendar.label(table[time])
         return table.assign(date=labels["date"], period=labels["period"])
+
+    def of_dates(table: pd.DataFrame) -> pd.DataFrame:
+        return table[table["date"].between(pd.Timestamp(month.first), pd.Timestamp(month.last))]
 
     movements = records("movements")
     earlier = movements["time"][movements["time"] < start - DAY]
@@ -66,8 +69,7 @@ def process_month(
     events = with_validity(events, weather, downtime, heartbeats, settings)
     slots = hour_slots(calendar, month.first - DAY, month.last + DAY)
     listening = listening_of(flights, heartbeats, weather, downtime, matched.unlisted, slots)
-    hours = hourly_sums(events, heartbeats, listening, slots)
-    hours = hours[hours["date"].between(pd.Timestamp(month.first), pd.Timestamp(month.last))]
+    hours = of_dates(hourly_sums(events, heartbeats, listening, slots))
     found = findings_table([*distinct.findings, *silence_findings(listening, start, end)], calendar)
     return {
         "events": of_month(events, "corrected_time"),
@@ -75,6 +77,7 @@ def process_month(
         "hours": hours,
         "periods": period_sums(hours),
         "gaps": gaps_table(listening, matched.unlisted, calendar.segments(month.first, month.last)),
+        "flight_data": of_dates(matched.flight_data),
         "learnt": matched.learnt.assign(month=str(month)),
         "findings": of_month(pd.concat([matched.findings, found], ignore_index=True)),
     }

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from noisecore.decibels import Floats, rounded
 from noisecore.periods import Calendar, epoch_seconds
@@ -42,7 +43,8 @@ def with_validity(
     background, low_db = events["background"].to_numpy(copy=True), np.zeros(len(events))
     beats = heartbeats[heartbeats["l90"].notna() & heartbeats["fault"].isna()]
     beats_of = beats.groupby("point").indices
-    for point, rows in events.groupby("point").indices.items():
+    for point, members in events.groupby("point").indices.items():
+        rows = np.asarray(members)
         for name, values in weather.at(str(point), times[rows]).items():
             conditions[name][rows] = values
         for cause, mask in down.items():
@@ -50,14 +52,14 @@ def with_validity(
         low_db[rows] = reads_low_db(downtime, str(point), times[rows])
         if point in beats_of and (bare := rows[np.isnan(background[rows])]).size:
             background[bare] = _l90_around(
-                events[["time", "duration"]].iloc[bare], beats.iloc[beats_of[point]]
+                events[["time", "duration"]].iloc[bare], beats.iloc[np.asarray(beats_of[point])]
             )
 
     aircraft, excluded = (events["source"] != "other").to_numpy(), events["excluded"].to_numpy()
     provisional, chance = events["provisional"].to_numpy(), events["aircraft_chance"].to_numpy()
     counted = aircraft & ~excluded & ~down[Doubt.outage]
     possible = (counted | ~(chance < MAYBE_AIRCRAFT)) & ~down[Doubt.outage]
-    found = {
+    found: dict[Doubt, ArrayLike] = {
         Doubt.background: rounded(events["lamax"] - background) < rules.min_background_margin_db,
         Doubt.clock: events["clock_doubt_s"] != 0,
         Doubt.doubtful: aircraft & ~provisional & (events["confidence"] < rules.min_confidence),
@@ -77,7 +79,7 @@ def with_validity(
         **conditions,
         background=background,
         doubts=doubts,
-        flags=codes(doubts),
+        flags=codes(pd.Series(doubts, events.index)),
         unchecked_conditions=unchecked,
         unchecked=codes(pd.Series(unchecked, events.index), Condition),
         counted=counted,

@@ -38,7 +38,7 @@ def verdicts(
     bounds = over(judged[account.columns], _KEY).set_index(_KEY).reindex(table.index)
     bounded = bounds["bounded"].fillna(False).astype(bool)
     low = np.minimum(bounds["laeq_low"], table["laeq"])
-    high = np.fmax(bounds["laeq_high"], table["laeq"]).where(bounded)
+    high = np.where(bounded, np.fmax(bounds["laeq_high"], table["laeq"]), np.nan)
 
     def count(marks: "pd.Series[bool]", rows: pd.DataFrame = days) -> "pd.Series[int]":
         return rows[marks].groupby(_KEY).size().reindex(table.index, fill_value=0)
@@ -130,8 +130,8 @@ def _judged(days: pd.DataFrame, open_ends: tuple[bool, bool]) -> "pd.Series[bool
     """
     judged = days["future_s"] == 0
     dates = days["date"].where(days["heard_from"]).groupby(days["point"])
-    for is_open, edge, beyond in zip(open_ends, ("min", "max"), (np.less, np.greater), strict=True):
+    edges = dates.transform("min"), dates.transform("max")
+    for is_open, date, beyond in zip(open_ends, edges, (np.less, np.greater), strict=True):
         if is_open:
-            date = dates.transform(edge)
             judged &= ~(beyond(days["date"], date) | ((days["date"] == date) & ~days["bounded"]))
     return judged

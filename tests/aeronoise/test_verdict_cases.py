@@ -1,4 +1,4 @@
-"""The made-up weeks that once gave wrong verdicts, run as a user would. Their README has the right results."""
+"""Made-up weeks that invite a wrong verdict, run as a user would. Their README has the right results."""
 
 import shutil
 

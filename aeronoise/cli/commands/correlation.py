@@ -139,3 +139,14 @@ def findings(
 
     site = open_site()
     emit(site.findings(first, last, points)[list(Finding._fields)], format, site.calendar.timezone)
+
+
+@app.command("flight-data")
+def flight_data(first: From = None, last: To = None, format: Format = OutputFormat.table) -> None:
+    """Show how precise and how complete each date's log and tracks are.
+
+    Example: aeronoise flight-data --from 2022-12-01
+    """
+    from aeronoise.cli.output import emit
+
+    emit(open_site().flight_data(first, last), format)
