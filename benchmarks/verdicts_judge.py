@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.verdicts_truth import PERIOD, tenths
+from processing.doubts import Doubt, has
 
 # A corrected clock may still be off by some part of the delay to a point.
 _SAME_EVENT_S = 120
@@ -15,9 +16,9 @@ _SAME_EVENT_S = 120
 def bounds(levels: pd.DataFrame, periods: pd.DataFrame) -> pd.DataFrame:
     """`width` is infinite where a bound is lacking, and empty for a period that was truly silent."""
     rows = periods.merge(
-        levels[[*PERIOD, "laeq_low", "laeq_high", "notes"]], how="left", on=PERIOD, validate="1:1"
+        levels[[*PERIOD, "laeq_low", "laeq_high", "notes", "doubts"]], how="left", on=PERIOD, validate="1:1"
     )
-    unbounded = rows["notes"].fillna("").str.contains(r"\bunbounded\b")
+    unbounded = pd.Series(has(rows["doubts"], Doubt.unbounded), rows.index)
     low = tenths(rows["laeq_low"]).fillna(-np.inf)
     high = tenths(rows["laeq_high"]).fillna(unbounded.map({True: np.inf, False: -np.inf}))
     said = " outside " + _text(low) + " to " + _text(high) + " [" + rows["notes"].fillna("") + "]"
