@@ -71,7 +71,7 @@ def in_flying_hours(seconds: Floats, flights: Floats) -> Mask:
     return np.isin(seconds // _HOUR_S % 24, (hours[:, None] + [-1, 0, 1]) % 24)
 
 
-def partial_dates(dates: Dates, seconds: Floats, explained: Mask, unlisted: Floats) -> Mask:
+def partial_dates(dates: Dates, seconds: Floats, explained: Floats, unlisted: Floats) -> Mask:
     """`unlisted` is each event's chance of being an aircraft that the flight data lacks."""
     lacking, listed = dates.count(seconds, unlisted), dates.count(seconds, explained)
     high = lacking > _LACKING_SHARE * (lacking + listed)
@@ -109,10 +109,11 @@ def flight_data_table(
     tracked_seconds: Floats,
     seconds: Floats,
     verdicts: Verdicts,
+    explained: Floats,
     aircraft: Floats,
     trusted: Spans,
 ) -> pd.DataFrame:
-    """A row for each date. `aircraft` is each event's chance of being a flyover."""
+    """A row for each date. An event is a flyover by the chance `aircraft`, and a listed one by `explained`."""
     flying = listed[listed["operation"] != "runup"]
     log, derived = flying[~flying["derived"]], flying[flying["derived"]]
     log_seconds = epoch_seconds(log["time"])
@@ -125,8 +126,8 @@ def flight_data_table(
         return (part / np.where(whole > 0, whole, np.nan)).clip(0, 1).round(3)
 
     by_track = verdicts.reason == Reason.track
-    log_share = share(dates.count(seconds, aircraft * np.isin(verdicts.flight, is_logged)), heard)
-    track_share = share(dates.count(seconds, aircraft * (by_track | ~np.isnan(verdicts.speed_ms))), heard)
+    log_share = share(dates.count(seconds, explained * np.isin(verdicts.flight, is_logged)), heard)
+    track_share = share(dates.count(seconds, explained * (by_track | ~np.isnan(verdicts.speed_ms))), heard)
     trusted_s = trusted.seconds_between(dates.edges) if len(dates) else np.zeros(0)
     has_data = (movements + tracked_flights + dates.count(seconds, by_track) > 0) | (trusted_s > 0)
     rough = (dates.count(log_seconds, ~log["usable"].to_numpy(dtype=bool)) > movements / 2) | (
@@ -154,14 +155,16 @@ def flight_data_table(
     return pd.DataFrame(dict(zip(FLIGHT_DATA_COLUMNS, values, strict=True))).astype(FLIGHT_DATA_COLUMNS)
 
 
-def partial_findings(spans: Spans, seconds: Floats, explained: Mask, assumed: Mask) -> list[Finding]:
+def partial_findings(
+    spans: Spans, seconds: Floats, explained: Floats, unlisted: Floats, assumed: Mask
+) -> list[Finding]:
     findings = []
     for start, end in zip(spans.starts, spans.ends, strict=True):
         inside = (seconds >= start) & (seconds < end)
         if count := int((inside & assumed).sum()):
-            percent = round(100 * (inside & explained).sum() / (inside & (explained | assumed)).sum())
+            percent = round(100 * explained[inside].sum() / (explained + unlisted)[inside].sum())
             message = (
-                f"the flight data explains only {percent} % of what sounds like aircraft; the other events "
+                f"the flight data lists only about {percent} % of the aircraft heard; events like them "
                 f"({count}) count as aircraft until the missing movements or tracks are imported"
             )
             first, last = seconds[inside & assumed].min(), seconds[inside & assumed].max()

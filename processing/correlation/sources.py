@@ -22,6 +22,7 @@ from processing.correlation.findings import Finding
 from processing.correlation.holes import HoleFinder, hole_findings, without_flight_data
 from processing.correlation.lasting import Lasting, lasting_seconds
 from processing.correlation.matching import by_log, by_tracks, seen_passing
+from processing.correlation.mistaken import lowered, mistaken_share
 from processing.correlation.noises import Noises
 from processing.correlation.sound import SoundCheck, count_unlisted
 from processing.correlation.tracks import Survey
@@ -76,21 +77,26 @@ def identify(data: FlightData, events: pd.DataFrame, noises: Noises, verdicts: V
     dates = Dates.spanning(known, Calendar.of(data.settings))
     day = dates.number(seconds)
     unlisted, proven = sound.weigh_unexplained(verdicts, day)
-    # A flight that only its event names is one that the flight data lacks.
-    explained, named = sound.flyovers & (verdicts.flight >= 0), sound.flyovers & (verdicts.flight < 0)
     flown = np.r_[data.airborne(), data.tracked.passes.heard]
-    lacking = unlisted * (proven | in_flying_hours(seconds, flown)) + named
+    lacking = unlisted * (proven | in_flying_hours(seconds, flown))
+    logged = sound.flyovers & (verdicts.reason == Reason.log)
+    # Tracks are timed too closely to take one aircraft for another.
+    by_log = logged.sum() / max(sound.flyovers.sum(), 1)
+    mistaken = mistaken_share(seconds, day, lacking * by_log, logged, data.airborne(usable=True))
+    verdicts.confidence = lowered(verdicts.confidence, day, mistaken)
+    # A flight that only its event names is one that the flight data lacks.
+    explained = (sound.flyovers & (verdicts.flight >= 0)) - mistaken
+    lacking += sound.flyovers - explained
     partial = partial_dates(dates, seconds, explained, lacking)
     count_unlisted(verdicts, unlisted, proven, partial[day])
     assumed = verdicts.reason == Reason.partial
-    findings += partial_findings(dates.spans(partial), seconds, sound.flyovers, assumed)
+    findings += partial_findings(dates.spans(partial), seconds, explained, lacking, assumed)
 
-    trusted = covered(dates, data.airborne(), data.tracked.minutes) - (
-        holes | data.unusable | dates.spans(partial)
-    )
+    untrusted = holes | data.unusable | dates.spans(partial)
+    trusted = covered(dates, data.airborne(), data.tracked.minutes) - untrusted
     unchecked = np.isin(verdicts.reason, PROVISIONAL) & ~assumed & ~sound.suspect
-    aircraft = np.where(sound.flyovers | unchecked, 1, unlisted)
-    table = flight_data_table(dates, data.listed, passing, seconds, verdicts, aircraft, trusted)
+    heard = np.where(unchecked, 1, explained + lacking)
+    table = flight_data_table(dates, data.listed, passing, seconds, verdicts, explained, heard, trusted)
     return Completeness(~trusted, table, findings)
 
 
