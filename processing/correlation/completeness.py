@@ -113,7 +113,7 @@ def flight_data_table(
     aircraft: Floats,
     trusted: Spans,
 ) -> pd.DataFrame:
-    """A row for each date. An event is a flyover by the chance `aircraft`, and a listed one by `explained`."""
+    """A row for each date. `aircraft` is each event's chance of being a flyover, `explained` a listed one."""
     flying = listed[listed["operation"] != "runup"]
     log, derived = flying[~flying["derived"]], flying[flying["derived"]]
     log_seconds = epoch_seconds(log["time"])

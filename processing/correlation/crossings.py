@@ -86,16 +86,16 @@ class Crossings:
         several = np.isin(np.arange(len(noises)), rows[witnesses > 1])
         return chance < _SELDOM, several & (chance < _HARDLY_EVER)
 
-    def odds(self, loose: Mask, sound_odds: Floats) -> tuple[Floats, Floats]:
+    def odds(self, loose: Mask, spare: Floats, sound_odds: Floats) -> tuple[Floats, Floats]:
         """What the other points say of each loose event, in two terms.
 
         The first is how often they would miss an aircraft. The second is how much better an aircraft that
-        they did hear explains their own loose events than chance does.
+        they did hear explains their events than chance does, each as far as it is `spare`.
         """
         noises = self.noises
-        one, other = self._near(loose, loose, _REACH_S)
+        one, other = self._near(loose, spare > 0, _REACH_S)
         cells = self._cells(one, other)
-        terms = self._lag_density[cells] * sound_odds[other] / self._local_rate(loose)[other]
+        terms = self._lag_density[cells] * (spare * sound_odds / self._local_rate(spare))[other]
         return self._missed(loose), np.bincount(one, terms, len(noises)).astype(float)
 
     @cached_property
@@ -112,13 +112,16 @@ class Crossings:
         density: Floats = (seen + by_position * possible) / ((1 + _UNUSUAL_ROUTE) * pairs + 2) / _BIN_S
         return density
 
-    def _local_rate(self, loose: Mask) -> Floats:
-        """Loose events a second around each loose event, at its point."""
-        noises, rate = self.noises, np.ones(len(self.noises))
-        at = noises.point[loose] * 1e10 + noises.seconds[loose]
-        before, through = np.searchsorted(np.sort(at), [at - _LOCAL_S, at + _LOCAL_S])
-        overall = np.bincount(noises.point[loose])[noises.point[loose]] / self._span_s
-        rate[loose] = 0.7 * (through - before - 1) / (2 * _LOCAL_S) + 0.3 * overall
+    def _local_rate(self, spare: Floats) -> Floats:
+        """Spare events a second around each spare event, at its point."""
+        point, rate = self.noises.point, np.ones(len(spare))
+        rows, at = np.flatnonzero(spare), point * 1e10 + self.noises.seconds
+        rows = rows[np.argsort(at[rows], kind="stable")]
+        before, through = np.searchsorted(at[rows], [at[rows] - _LOCAL_S, at[rows] + _LOCAL_S])
+        sums = np.r_[0, np.cumsum(spare[rows])]
+        local = np.maximum(sums[through] - sums[before] - spare[rows], 0) / (2 * _LOCAL_S)
+        overall = np.maximum(np.bincount(point, spare), 1)[point[rows]] / self._span_s
+        rate[rows] = 0.7 * local + 0.3 * overall
         return rate
 
     def _missed(self, loose: Mask) -> Floats:

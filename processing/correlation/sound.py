@@ -73,7 +73,10 @@ class SoundCheck:
         Returns the chance that it is one which the flight data lacks, and whether the points prove that.
         """
         loose = verdicts.open & ~self.suspect
-        missed, heard = self.crossings.odds(loose, self.likeness.odds)
+        # At a busy airport, an unlisted aircraft's other events are often weak matches of listed flights.
+        weak = self.flyovers & (verdicts.reason == Reason.log) & (verdicts.confidence < _SURE)
+        spare = loose + weak * (1 - verdicts.confidence)
+        missed, heard = self.crossings.odds(loose, spare, self.likeness.odds)
         alone = np.minimum(missed, _MOST_ALONE) if self.crossings.noises.points > 1 else missed
         ratio = self.likeness.odds * (alone + (1 - alone) * heard)
         share = _unlisted_share(ratio[loose], day[loose], day.max(initial=-1) + 1)[day]
@@ -84,7 +87,7 @@ class SoundCheck:
 
         open_chance = _chance(_OPEN_ODDS * np.minimum(self.likeness.odds, 2) * np.minimum(missed + heard, 1))
         rows = verdicts.open
-        listed = np.nan_to_num(verdicts.aircraft)
+        listed = np.nan_to_num(verdicts.aircraft) * np.where(self.suspect, _DISPLACED, 1)
         verdicts.aircraft[rows] = (listed + (1 - listed) * np.maximum(unlisted, loose * open_chance))[rows]
         verdicts.confidence[rows] = (np.minimum(verdicts.confidence, MOST_CERTAIN) * (1 - unlisted))[rows]
         return unlisted, proven
