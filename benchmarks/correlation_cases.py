@@ -13,6 +13,7 @@ from noisecore.records import KINDS
 from noisecore.records.tables import conform
 from noisecore.settings import Settings
 from noisecore.settings.airport import Airport
+from processing.correlation.arrays import Floats
 from processing.correlation.pipeline import Correlated, correlate
 
 AIRPORTS = {
@@ -37,6 +38,18 @@ class Case:
     def to_the_minute(self) -> Self:
         cut = {name: self.movements[name].dt.floor("min") for name in ("time", "end")}
         return replace(self, movements=self.movements.assign(**cut))
+
+    def with_errors(self, late_s: Floats, step_s: int = 1) -> Self:
+        """Each flight's logged time made later, then cut to a multiple of `step_s`. Run-ups stay right."""
+        log = self.movements
+        times = (log["time"] + pd.to_timedelta(late_s, unit="s")).dt.floor(f"{step_s}s").dt.as_unit("us")
+        return replace(self, movements=log.assign(time=times.where(log["operation"] != "runup", log["time"])))
+
+    def as_timetable(self, delay_s: float = 120, step_s: int = 300, seed: int = 1) -> Self:
+        """Each flight is an exponential delay, with this mean, behind a time that is then cut to the step."""
+        return self.with_errors(
+            -np.random.default_rng(seed).exponential(delay_s, len(self.movements)), step_s
+        )
 
     def without_tracks(self) -> Self:
         return replace(self, tracks=self.tracks[:0])

@@ -43,6 +43,17 @@ def chances(event: Ints, claim: Floats, rival: Floats) -> tuple[Floats, Floats]:
 
 
 @dataclass(frozen=True)
+class Claims:
+    """The arguments of `choose`, with each pair's movement."""
+
+    event: Ints
+    slot: Ints
+    claim: Floats
+    rival: Floats
+    movement: Ints
+
+
+@dataclass(frozen=True)
 class Choice:
     """For each event: its pair and the next best (or -1), and the probability that the verdict is right.
 

@@ -36,8 +36,8 @@ class Background:
     as_aircraft: Floats
 
     @classmethod
-    def guessed(cls, noises: Noises, flight_seconds: Floats) -> Self:
-        watched = Spans.of(flight_seconds - _WATCH_S, flight_seconds + _WATCH_S)
+    def guessed(cls, noises: Noises, flight_seconds: Floats, watch_s: float = _WATCH_S) -> Self:
+        watched = Spans.of(flight_seconds - watch_s, flight_seconds + watch_s)
         counted = watched.contains(noises.seconds)
         first, last = np.full(noises.points, np.inf), np.full(noises.points, -np.inf)
         np.minimum.at(first, noises.point, noises.seconds - _WATCH_S)

@@ -3,22 +3,30 @@
 import numpy as np
 import pandas as pd
 
+from noisecore.periods import epoch_seconds
 from noisecore.settings import Settings
 from noisecore.spans import Spans
+from noisecore.vocabulary import flight_key
 from processing.correlation.arrays import Floats, Ints, Mask, best_of
-from processing.correlation.assignment import MOST_CERTAIN, chances, choose
+from processing.correlation.assignment import MOST_CERTAIN, Choice, Claims, chances, choose
 from processing.correlation.background import Background
+from processing.correlation.flights import mapped
 from processing.correlation.lasting import Lasting, lasts
 from processing.correlation.log import LogMatcher
+from processing.correlation.log.timetable import match_timetable
 from processing.correlation.log.traffic import Traffic
 from processing.correlation.noises import Noises
+from processing.correlation.precision import ROUGH_S
 from processing.correlation.tracks.matching import match_passes
 from processing.correlation.tracks.passes import Passes
 from processing.correlation.verdicts import Reason, Verdicts
+from processing.doubts import Doubt
 
 # Tracks overrule the log at a point once they explain this share of its events during tracked hours.
 _TRACKS_TRUSTED, _TRACKED_S = 0.1, 300
 _UNSUPPORTED_CONFIDENCE = 0.5
+# Any flight of a timetable may come this late.
+_LATEST_S = 1800
 
 
 def by_tracks(
@@ -72,37 +80,91 @@ def by_log(
     ruled_out: Mask,
     settings: Settings,
 ) -> None:
-    noises, free = background.noises, verdicts.open
-    rows = np.flatnonzero(flights["usable"].to_numpy() & ~lasts(flights))
+    """Movements with actual times come first, then a timetable's, then run-ups and holds."""
+    noises, flying, usable = background.noises, ~lasts(flights), flights["usable"].to_numpy()
+    rough, as_lasting = (flights["error_s"] > ROUGH_S).to_numpy(), lasting.of_events(len(noises))
     no_flight, as_other = np.ones(len(noises)), background.as_other()
-    if rows.size and free.any():
-        movement_of_flight = np.full(len(flights) + 1, -1)
-        movement_of_flight[rows] = np.arange(len(rows))
-        traffic = Traffic.of(flights.iloc[rows], noises.points)
-        matcher = LogMatcher(
-            traffic,
-            noises,
-            movement_of_flight[verdicts.flight],
-            free,
-            lasting.of_events(len(noises)),
-            ruled_out[rows],
-            settings,
-        )
-        claims = matcher.run()
-        choice = choose(claims.event, claims.slot, claims.claim, claims.rival)
-        flight = np.append(rows[claims.movement], -1)
-        found, rivalled = free & (choice.pair >= 0), free & (choice.runner_up >= 0)
-        verdicts.reason[found], verdicts.flight[found] = Reason.log, flight[choice.pair[found]]
-        verdicts.runner_up[rivalled] = flight[choice.runner_up[rivalled]]
-        alone = np.flatnonzero(found & (verdicts.runner_up < 0))
-        own = claims.movement[choice.pair[alone]]
-        nearest = traffic.nearest_other(noises.seconds[alone], own, settings.correlation.max_delay_s)
-        verdicts.runner_up[alone] = np.append(rows, -1)[nearest]
-        most = np.where(matcher.unsupported(choice.pair[found]), _UNSUPPORTED_CONFIDENCE, 1)
-        verdicts.confidence[found] = np.minimum(choice.confidence[found], most)
-        verdicts.aircraft[found] = np.minimum(choice.aircraft[found], most)
-        no_flight, as_other = chances(claims.event, claims.claim, claims.rival)[1], matcher.as_other
+    if (rows := np.flatnonzero(usable & flying & ~rough)).size and verdicts.open.any():
+        no_flight, as_other = _by_times(verdicts, flights, rows, noises, as_lasting, ruled_out, settings)
+    if (rows := np.flatnonzero(usable & rough)).size and verdicts.open.any():
+        none, rate = _by_timetable(verdicts, flights, rows, noises, as_lasting, ruled_out)
+        no_flight, as_other = no_flight * none, np.where(none < 1, rate, as_other)
     _by_lasting(verdicts, flights, lasting, no_flight, as_other)
+    if rows.size:
+        _doubt_timetable(verdicts, flights, rows, noises)
+
+
+def _by_times(
+    verdicts: Verdicts,
+    flights: pd.DataFrame,
+    rows: Ints,
+    noises: Noises,
+    as_lasting: Floats,
+    ruled_out: Mask,
+    settings: Settings,
+) -> tuple[Floats, Floats]:
+    """Returns each event's probability of being none of these flights, and the rate of noises like it."""
+    free, traffic = verdicts.open, Traffic.of(flights.iloc[rows], noises.points)
+    movement_of_flight = np.full(len(flights) + 1, -1)
+    movement_of_flight[rows] = np.arange(len(rows))
+    known = movement_of_flight[verdicts.flight]
+    matcher = LogMatcher(traffic, noises, known, free, as_lasting, ruled_out[rows], settings)
+    claims = matcher.run()
+    choice, found = _name(verdicts, claims, rows)
+    alone = found[verdicts.runner_up[found] < 0]
+    own = claims.movement[choice.pair[alone]]
+    nearest = traffic.nearest_other(noises.seconds[alone], own, settings.correlation.max_delay_s)
+    verdicts.runner_up[alone] = np.append(rows, -1)[nearest]
+    unsupported = found[matcher.unsupported(choice.pair[found])]
+    for probability in (verdicts.confidence, verdicts.aircraft):
+        probability[unsupported] = probability[unsupported].clip(max=_UNSUPPORTED_CONFIDENCE)
+    return chances(claims.event, claims.claim, claims.rival)[1], matcher.as_other
+
+
+def _by_timetable(
+    verdicts: Verdicts, flights: pd.DataFrame, rows: Ints, noises: Noises, as_lasting: Floats, ruled_out: Mask
+) -> tuple[Floats, Floats]:
+    taken, named = ruled_out.copy(), (verdicts.flight >= 0)
+    taken[verdicts.flight[named], noises.point[named]] = True
+    timetable = flights.iloc[rows]
+    traffic = Traffic.of(timetable, noises.points)
+    error_s, early_s = timetable["error_s"].to_numpy(), timetable["early_s"].to_numpy()
+    claims, as_other = match_timetable(
+        traffic, error_s, early_s, noises, verdicts.open, as_lasting, taken[rows]
+    )
+    found = _name(verdicts, claims, rows)[1]
+    verdicts.doubts[found] |= Doubt.imprecise_log
+    return chances(claims.event, claims.claim, claims.rival)[1], as_other
+
+
+def _name(verdicts: Verdicts, claims: Claims, rows: Ints) -> tuple[Choice, Ints]:
+    """Give open events to the movements at `rows` of the flights. Returns the events that found one."""
+    choice = choose(claims.event, claims.slot, claims.claim, claims.rival)
+    flight, free = np.append(rows[claims.movement], -1), verdicts.open
+    found, rivalled = np.flatnonzero(free & (choice.pair >= 0)), free & (choice.runner_up >= 0)
+    verdicts.reason[found], verdicts.flight[found] = Reason.log, flight[choice.pair[found]]
+    verdicts.runner_up[rivalled] = flight[choice.runner_up[rivalled]]
+    verdicts.confidence[found], verdicts.aircraft[found] = choice.confidence[found], choice.aircraft[found]
+    return choice, found
+
+
+def _doubt_timetable(verdicts: Verdicts, flights: pd.DataFrame, rows: Ints, noises: Noises) -> None:
+    """A log that cannot name a flight cannot rule one out either, unless tracks do the work at the point."""
+    timetable, tracked = flights.iloc[rows], verdicts.reason == Reason.track
+    due = epoch_seconds(timetable["time"]) + timetable["early_s"].to_numpy()
+    reach = _LATEST_S + 4 * timetable["error_s"].to_numpy()
+    near = Spans.of(due - reach, due + reach).contains(noises.seconds)
+    stand = np.unique(
+        noises.seconds[near] // 86400 * noises.points + noises.point[near], return_inverse=True
+    )[1]
+    near[near] = (2 * np.bincount(stand, tracked[near]) < np.bincount(stand))[stand]
+    loose = near & verdicts.open
+    verdicts.reason[loose] = Reason.clock
+    # A track with another call sign was joined to its line of the log by time alone.
+    renamed = mapped(timetable["callsign"], flight_key) != mapped(timetable["flight"], flight_key)
+    guessed = tracked & np.isin(verdicts.flight, rows[renamed.to_numpy()])
+    verdicts.confidence[guessed] = verdicts.confidence[guessed].clip(max=_UNSUPPORTED_CONFIDENCE)
+    verdicts.doubts[loose | guessed] |= Doubt.imprecise_log
 
 
 def _by_lasting(

@@ -1,42 +1,184 @@
-"""How well each day's movement log fits the events."""
+"""How precise each day's movement log is, judged by the events."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
-from processing.correlation.arrays import Ints, Mask
-from processing.correlation.clocks.lags import DOUBTFUL
-from processing.correlation.clocks.log_hours import SAMPLE_MOVEMENTS, LogLags, days_of, runs
+from processing.correlation.arrays import Floats, Ints, Mask, evenly
 from processing.correlation.findings import Finding
+from processing.correlation.lasting import lasts
+from processing.correlation.log.scatter import WIDE, WIDTHS_S, Lags, Scatter
 from processing.correlation.noises import Noises
 
-_JUDGED_MOVEMENTS = 40
+# Times that scatter more than this are a timetable's, and confirm no flight.
+ROUGH_S = 45.0
+_DAY_S = 86400
+_LEAST_MOVEMENTS, _JUDGED_MOVEMENTS, _EVENTS_TO_JUDGE = 20, 40, 0.7
+_SAMPLE_MOVEMENTS = 100
+_STEPS_MIN, _ON_THE_STEP, _TIMES_TO_TELL = (5, 10, 15, 30), 0.9, 5
+# Log-odds.
+_PROVEN, _LIKELY = 10.0, 4.0
+_NEARLY, _LENT_DAYS = 0.85, 3
+# A log that is further off than this is wrong, not early.
+_MOST_EARLY_S = 1800
+_REACH_S = 420.0
+
+
+@dataclass
+class _Part:
+    """The movements of one operation on one day: a log may time its arrivals and schedule its departures."""
+
+    rows: Ints
+    scatter: Scatter
+    error_s: float = np.nan
+    early_s: float = 0
+
+    def prove_sharp(self) -> None:
+        """One sharp cell proves the log, however vaguely distant points time their flights."""
+        total, proven = self.scatter.total, self.scatter.sharpness >= _PROVEN
+        if proven.any():
+            self.error_s = min(_peak(self.scatter.evidence[proven].sum(axis=0)), ROUGH_S)
+        elif total[~WIDE].max() >= max(total[WIDE].max(), 0) + _PROVEN:
+            self.error_s = min(_peak(total), ROUGH_S)
+
+    def settle(self, evidence: Floats, rounding_s: float) -> None:
+        """Take the width that the evidence favours, if it favours any."""
+        narrow, wide = evidence[~WIDE].max(), evidence[WIDE].max()
+        if wide >= max(narrow + _LIKELY / 2, _LIKELY) or (rounding_s and max(narrow, wide) >= _LIKELY):
+            # The day's rush hours add to the evidence of the widest, so take the first that comes near it.
+            width = int(np.argmax(WIDE & (evidence >= wide - (1 - _NEARLY) * abs(wide))))
+            self.error_s = max(_peak(evidence, width), rounding_s, ROUGH_S + 1)
+            self.early_s = self.scatter.early(width)
+        elif narrow >= _LIKELY:
+            self.error_s = min(_peak(evidence), ROUGH_S)
 
 
 def with_precision(
-    log: pd.DataFrame, noises: Noises, utc_offset_s: float
+    log: pd.DataFrame, noises: Noises, utc_offset_s: float, reach_s: float = _REACH_S
 ) -> tuple[pd.DataFrame, list[Finding]]:
-    """The log with `usable`, and `error_s`: the scatter of its day's times, NaN if unknown."""
-    wrong, findings = _unfitting(log, noises, utc_offset_s)
-    return log.assign(usable=~wrong, error_s=np.nan), findings
+    """The log with `usable`, `error_s` and `early_s`.
+
+    `error_s` is the scatter of the day's times for that operation, NaN if unknown. `early_s` is how much
+    earlier than the flights a rough log runs.
+    """
+    usable, error_s, early_s = np.ones(len(log), dtype=bool), np.full(len(log), np.nan), np.zeros(len(log))
+    flying, findings = np.flatnonzero(~lasts(log)), []
+    if len(flying) >= _LEAST_MOVEMENTS and len(noises):
+        lags = Lags.of(log.iloc[flying], noises, reach_s)
+        days = [_measured(lags, rows) for rows in _days(lags.seconds, utc_offset_s)]
+        unproven = [part for parts in days for part in parts if np.isnan(part.error_s)]
+        for operation in np.unique(lags.operation):
+            _settle_together(
+                [part for part in unproven if lags.operation[part.rows[0]] == operation], lags.seconds
+            )
+        for part in (part for parts in days for part in _completed(parts)):
+            error_s[flying[part.rows]], early_s[flying[part.rows]] = round(part.error_s, 0), part.early_s
+        usable[flying] = ~_unfit(lags, days)
+        findings = _findings(lags.seconds, usable[flying], error_s[flying])
+    return log.assign(usable=usable, error_s=error_s, early_s=early_s), findings
 
 
-def _unfitting(movements: pd.DataFrame, noises: Noises, utc_offset_s: float) -> tuple[Mask, list[Finding]]:
-    """The movements of days whose events follow them no more than chance would have it."""
-    wrong = np.zeros(len(movements), dtype=bool)
-    if movements.empty or not len(noises):
-        return wrong, []
-    log, unshifted = LogLags.of(movements, noises), np.zeros(1)
-    busy: list[Ints] = []
-    quiet: list[Ints] = []
-    for rows in days_of(log.seconds, np.zeros(len(movements), dtype=np.int64), utc_offset_s):
-        events = np.diff(np.searchsorted(log.event_seconds, log.seconds[rows[[0, -1]]]))[0]
-        if events >= 0.7 * len(rows):
-            (busy if len(rows) >= _JUDGED_MOVEMENTS else quiet).append(rows)
-    together = [np.concatenate(quiet)] if sum(len(rows) for rows in quiet) >= _JUDGED_MOVEMENTS else []
-    for rows in busy + together:
-        if all(log.fit(rows, unshifted, most)[1][0] < DOUBTFUL for most in (SAMPLE_MOVEMENTS, len(rows))):
-            wrong[rows] = log.flying[rows]
+def _days(seconds: Floats, utc_offset_s: float) -> list[Ints]:
+    """The rows of each date. A date with few movements goes with the next, unless only one is rounded."""
+    dates = np.maximum.accumulate(seconds + utc_offset_s) // _DAY_S
+    days: list[Ints] = []
+    for rows in np.split(np.arange(len(seconds)), np.flatnonzero(np.diff(dates)) + 1):
+        few = days and min(len(days[-1]), len(seconds) - rows[0]) < _LEAST_MOVEMENTS
+        if few and (_rounding_s(seconds[days[-1]]) > 0) == (_rounding_s(seconds[rows]) > 0):
+            rows = np.concatenate([days.pop(), rows])
+        days.append(rows)
+    return days
+
+
+def _measured(lags: Lags, day: Ints) -> list[_Part]:
+    """A sample is enough to prove most good logs."""
+    operations = [day[lags.operation[day] == each] for each in np.unique(lags.operation[day])]
+    parts = [_Part(rows, lags.scatter(rows[evenly(len(rows), _SAMPLE_MOVEMENTS)])) for rows in operations]
+    for part in parts:
+        part.prove_sharp()
+        if np.isnan(part.error_s) and len(part.rows) > _SAMPLE_MOVEMENTS:
+            part.scatter = lags.scatter(part.rows)
+            part.prove_sharp()
+    sharp = [part for part in parts if not WIDE[part.scatter.total.argmax()]]
+    for part in parts:
+        if sharp and np.isnan(part.error_s) and WIDE[part.scatter.total.argmax()]:
+            # Departures follow arrivals loosely, so the arrivals' events would pass for a timetable's.
+            taken = np.any([lags.explained(each.rows, each.scatter) for each in sharp], axis=0)
+            part.scatter = replace(lags, events=lags.events[~taken]).scatter(part.rows)
+    return parts
+
+
+def _rounding_s(seconds: Floats) -> float:
+    """The scatter that comes of keeping times to five minutes or more, if these are so kept."""
+    minutes = seconds // 60
+    steps = [step for step in _STEPS_MIN if np.mean(minutes % step == 0) >= _ON_THE_STEP]
+    return 60 * max(steps, default=0) / 12**0.5 * (len(np.unique(minutes)) >= _TIMES_TO_TELL)
+
+
+def _peak(evidence: Floats, best: int | None = None) -> float:
+    """The best width, refined by a parabola through its neighbours where they are both lower."""
+    best = int(evidence.argmax()) if best is None else best
+    if best in (0, len(evidence) - 1) or evidence[best] <= evidence[[best - 1, best + 1]].max():
+        return float(WIDTHS_S[best])
+    before, top, after = evidence[best - 1 : best + 2]
+    return float(WIDTHS_S[best] * 2 ** ((after - before) / (2 * (2 * top - before - after))))
+
+
+def _settle_together(parts: list[_Part], seconds: Floats) -> None:
+    """One day tells little of a rough log, so each that is not proven sharp leans on the others."""
+    lent = _LENT_DAYS / max(len(parts) - 1, _LENT_DAYS)
+    together = np.sum([part.scatter.total for part in parts], axis=0)
+    for part in parts:
+        part.settle(
+            part.scatter.total + lent * (together - part.scatter.total), _rounding_s(seconds[part.rows])
+        )
+    rough = [part for part in parts if part.error_s > ROUGH_S]
+    usual_s = float(np.median([part.early_s for part in rough])) if rough else 0
+    for part in rough:
+        if abs(part.early_s - usual_s) < part.error_s or part.scatter.total.max() < 2 * _PROVEN:
+            part.early_s = usual_s
+
+
+def _completed(parts: list[_Part]) -> Iterator[_Part]:
+    """The parts that are not too far off. One that shows nothing is like the day's roughest."""
+    known = [part for part in parts if part.error_s > 0 and abs(part.early_s) <= _MOST_EARLY_S]
+    if known:
+        roughest = max(known, key=lambda part: part.error_s)
+        unknown = [part for part in parts if not any(part is each for each in known)]
+        yield from (*known, *(replace(roughest, rows=part.rows) for part in unknown))
+
+
+def _unfit(lags: Lags, days: list[list[_Part]]) -> Mask:
+    """The movements of days whose events follow them no more than chance would have it, or far too late."""
+    unfit, far_off = np.zeros((2, len(lags.seconds)), dtype=bool)
+    for parts in days:
+        rows = np.sort(np.concatenate([part.rows for part in parts]))
+        if not any(_completed(parts)):
+            events = lags.heard_between(lags.seconds[rows[0]], lags.seconds[rows[-1]]).sum()
+            unfit[rows] = events >= _EVENTS_TO_JUDGE * len(rows)
+            far_off[rows] = any(part.error_s > 0 for part in parts)
+    return far_off | (unfit & (unfit.sum() >= _JUDGED_MOVEMENTS))
+
+
+def _findings(seconds: Floats, usable: Mask, error_s: Floats) -> list[Finding]:
     message = "the movement log does not fit the events, so it was not used; check its dates and its clock"
-    return wrong, [
-        Finding(run[0], run[-1], None, "log_mismatch", len(run), message) for run in runs(log.seconds[wrong])
+    findings = [
+        Finding(seconds[run[0]], seconds[run[-1]], None, "log_mismatch", len(run), message)
+        for run in _runs(seconds, ~usable)
     ]
+    for run in _runs(seconds, error_s > ROUGH_S):
+        error = round(float(np.median(error_s[run])))
+        message = (
+            f"the movement log's times scatter by {error} s, as a timetable's do, so they confirm no flight; "
+            "withdraw it and import the actual times on the runway"
+        )
+        findings.append(Finding(seconds[run[0]], seconds[run[-1]], None, "log_imprecise", error, message))
+    return findings
+
+
+def _runs(seconds: Floats, wanted: Mask) -> list[Ints]:
+    """Some rows, parted wherever a whole day lies between."""
+    rows = np.flatnonzero(wanted)
+    return np.split(rows, np.flatnonzero(np.diff(seconds[rows]) > _DAY_S) + 1) if rows.size else []

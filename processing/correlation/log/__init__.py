@@ -1,12 +1,12 @@
 """Matching events to a movement log, by expectation-maximisation: match, learn from the matches, repeat."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from noisecore.settings import Settings
 from processing.correlation.arrays import Floats, Ints, Mask, bell, evenly
-from processing.correlation.assignment import chances, propagate
+from processing.correlation.assignment import Claims, chances, propagate
 from processing.correlation.background import Background
 from processing.correlation.log.beliefs import Beliefs, weigh
 from processing.correlation.log.guess import first_guess
@@ -27,17 +27,6 @@ _LIKE_MATCHES = 5
 _KNOWN_RIVAL = 1e-9
 # A faint aircraft must not pass for another noise by its level alone, since that counts for little elsewhere.
 _OTHER_SOUND_WEIGHT = 0.6
-
-
-@dataclass(frozen=True)
-class Claims:
-    """The arguments of `choose`, with each pair's movement."""
-
-    event: Ints
-    slot: Ints
-    claim: Floats
-    rival: Floats
-    movement: Ints
 
 
 class LogMatcher:

@@ -21,8 +21,6 @@ Table = NDArray[np.float32]
 BIN_S = 4.0
 # Timing errors run from this many bins late to as many early.
 SLACK = 10
-# A point with no event in a block this long may have been off, so its silence there says nothing.
-_BLOCK_S = 6 * 3600
 _FOLDS, _FOLD_S, _SMALL_LOG = 5, 700, 1500
 # The levels of one flight at its points go up and down together, so each counts for this much.
 SOUND_WEIGHT = 0.35
@@ -70,15 +68,7 @@ class Setting:
 
     @cached_property
     def listening(self) -> Table:
-        """[movement, point]: 1 where the point was at work."""
-        blocks, block = np.unique(self.traffic.seconds // _BLOCK_S, return_inverse=True)
-        working = np.zeros((len(blocks), self.noises.points), dtype=np.float32)
-        for margin in (-self.reach_s, self.reach_s):
-            of_event = (self.noises.seconds + margin) // _BLOCK_S
-            row = np.searchsorted(blocks, of_event).clip(max=len(blocks) - 1)
-            found = blocks[row] == of_event
-            working[row[found], self.noises.point[found]] = 1
-        return working[block]
+        return self.traffic.listening(self.noises, self.reach_s)
 
     def cells(self, pairs: Pairs) -> Ints:
         return self.fold_way[pairs.movement] * self.noises.points + pairs.point

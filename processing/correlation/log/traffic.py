@@ -6,6 +6,7 @@ from typing import Self
 import numpy as np
 import pandas as pd
 import scipy
+from numpy.typing import NDArray
 
 from noisecore.periods import epoch_seconds
 from processing.correlation.arrays import Floats, Ints, Mask, pairs_within
@@ -17,6 +18,8 @@ WAY = ["operation", "runway", "route"]
 
 # A log that puts free text in its route column would otherwise make tables without bound.
 _MOST_CELLS = 2000
+# A point with no event in a block this long may have been off, so its silence there says nothing.
+_BLOCK_S = 6 * 3600
 
 
 def middle_times(seconds: Floats) -> tuple[Floats, Mask]:
@@ -69,6 +72,17 @@ class Traffic:
 
     def __len__(self) -> int:
         return len(self.way)
+
+    def listening(self, noises: Noises, reach_s: float) -> NDArray[np.float32]:
+        """[movement, point]: 1 where the point was at work."""
+        blocks, block = np.unique(self.seconds // _BLOCK_S, return_inverse=True)
+        working = np.zeros((len(blocks), noises.points), dtype=np.float32)
+        for margin in (-reach_s, reach_s):
+            of_event = (noises.seconds + margin) // _BLOCK_S
+            row = np.searchsorted(blocks, of_event).clip(max=len(blocks) - 1)
+            found = blocks[row] == of_event
+            working[row[found], noises.point[found]] = 1
+        return working[block]
 
     def nearest_other(self, seconds: Floats, own: Ints, reach_s: float) -> Ints:
         """The movement nearest to each time, other than its `own`; -1 if none is within reach."""
