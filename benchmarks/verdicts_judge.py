@@ -83,7 +83,8 @@ def lamax_violations(found: pd.DataFrame, recorded: pd.DataFrame, events: pd.Dat
         "within the allowance": true["violation"].eq(False),
     }
     fault = pd.Series(np.select(list(faults.values()), list(faults), ""), rows.index, dtype="str")
-    why = fault + ": " + _event(rows, "value") + ", truly " + _event(true, "lamax")
+    noise = rows["event"].map(recorded.groupby("event")["noise"].first()).astype("str")
+    why = fault + ": " + _event(rows, "value") + ", truly " + noise.fillna(_event(true, "lamax"))
     provable = events[events["provable"]]
     answers = said.drop_duplicates("event").set_index("event").reindex(provable.index)
     missed = ~provable.index.to_series().isin(rows.loc[fault == "", "event"])

@@ -55,7 +55,8 @@ class Spoilt:
     """`imports` are (kind, table) in the order of their arrival. `spoilings` says where each one struck.
 
     `events` has a row for each imported event: its `point`, `time` and `lamax` as recorded, its
-    `true_time`, and `event`, its row in the simulation's truth. A noise that a spoiling added has none.
+    `true_time`, its kind of `noise` if no aircraft made it, and `event`, its row in the simulation's truth.
+    A noise that a spoiling added has no row there.
     """
 
     config: str
@@ -87,7 +88,7 @@ def spoil(
     return Spoilt(
         draft.config,
         [(kind, conform(KINDS[kind], rows)) for kind, rows in tables if len(rows)],
-        events[["point", "time", "lamax", "true_time", "event"]],
+        events[["point", "time", "lamax", "true_time", "noise", "event"]],
         applied,
     )
 

@@ -20,7 +20,7 @@ class Draft:
         self.tables = {kind: rows.copy() for kind, rows in simulation.records.items()}
         truth = simulation.truth
         self.tables["events"] = self.tables["events"].assign(
-            event=truth.index, true_time=truth["time"], source=truth["source"]
+            event=truth.index, true_time=truth["time"], source=truth["source"], noise=truth["noise"]
         )
         if not tracks:
             self.tables["tracks"] = self.tables["tracks"].head(0)
@@ -77,7 +77,7 @@ class Draft:
     def add(self, kind: str, rows: pd.DataFrame) -> None:
         self.tables[kind] = pd.concat([self.tables[kind], rows], ignore_index=True)
 
-    def add_noises(self, noises: pd.DataFrame) -> None:
+    def add_noises(self, noise: str, noises: pd.DataFrame) -> None:
         """Events that no aircraft made, from their point, time, L_Amax and duration."""
         noises = noises[["point", "time", "lamax", "duration"]].round({"lamax": 1, "duration": 1})
         times = noises["time"].dt.round("s").dt.as_unit("us")
@@ -87,6 +87,12 @@ class Draft:
         self.add(
             "events",
             noises.assign(
-                time=times, true_time=times, sel=sel, background=45.0, source="other", event=numbers
+                time=times,
+                true_time=times,
+                sel=sel,
+                background=45.0,
+                source="other",
+                noise=noise,
+                event=numbers,
             ),
         )

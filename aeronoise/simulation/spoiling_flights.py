@@ -24,11 +24,12 @@ def cancelled_flights(draft: Draft) -> None:
     )
     draft.add("movements", rows)
     draft.add_noises(
+        "noise at a cancelled flight",
         heard.assign(
             time=rows["time"] + (heard["time"] - heard["movement_time"]),
             lamax=draft.rng.uniform(76, 95, len(heard)),
             duration=draft.rng.uniform(8, 30, len(heard)),
-        )
+        ),
     )
 
 

@@ -16,18 +16,19 @@ def bark_for_flyover(draft: Draft) -> None:
     lost = draft.some(events[(events["source"] == "aircraft") & (events["lamax"] < 85)], 2, 6)
     draft.drop("events", events["event"].isin(lost["event"]))
     lamax = np.maximum(lost["lamax"] + 5, draft.rng.uniform(80, 100, len(lost)))
-    draft.add_noises(lost.assign(lamax=lamax, duration=draft.rng.uniform(1, 3, len(lost))))
+    draft.add_noises("bark", lost.assign(lamax=lamax, duration=draft.rng.uniform(1, 3, len(lost))))
 
 
 def bark_in_runup(draft: Draft) -> None:
     tests = draft.some(draft.tables["movements"].query("operation == 'runup'"), 1, 3)
     draft.add_noises(
+        "bark",
         tests.assign(
             point="P3",
             time=tests["time"] + (tests["end"] - tests["time"]) * draft.rng.uniform(0.05, 0.2, len(tests)),
             lamax=draft.rng.uniform(80, 100, len(tests)),
             duration=draft.rng.uniform(1, 3, len(tests)),
-        )
+        ),
     )
 
 
@@ -118,7 +119,9 @@ def impossible_sel(draft: Draft) -> None:
 def clock_off(draft: Draft, all_points: bool, hours: bool) -> None:
     """The times of events and heartbeats are off, throughout or from some moment on."""
     point = None if all_points else draft.point()
-    start = draft.start if draft.rng.random() < 0.6 else draft.span(24, 120)[0]
+    start = draft.start
+    if draft.rng.random() < 0.4:
+        start = (start + draft.rng.uniform(0, 0.8) * (draft.end - start)).floor("10min")
     seconds = 3600 * draft.rng.choice([1, 3]) if hours else draft.rng.integers(90, 1200)
     offset_s = int(seconds * draft.rng.choice([-1, 1]))
     draft.notes.append(f"{offset_s:+} s from {start:%m-%d %H:%M} UTC")

@@ -68,9 +68,11 @@ def test_the_truth_allows_ten_flyovers_by_day(flyovers):
 
 
 def test_the_judge_names_each_kind_of_false_violation(flyovers):
-    bark = flyovers.loc[[0]].assign(lamax=90.0).set_axis([13])
+    bark = flyovers.loc[[0]].assign(lamax=90.0, noise="bark").set_axis([13])
     events = pd.concat([flyovers, bark])
-    recorded = events[["point", "time", "lamax"]].assign(event=events.index, true_time=events["time"])
+    recorded = events[["point", "time", "lamax", "noise"]].assign(
+        event=events.index, true_time=events["time"]
+    )
     found = events.loc[[12, 12, 0, 5, 11, 13]].rename(columns={"lamax": "value"})
     found = found.assign(
         kind="lamax", status="violation", reason_codes="", airline=[*["XKS"] * 4, "XGL", "XKS"]
