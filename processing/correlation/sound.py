@@ -58,6 +58,7 @@ class SoundCheck:
         verdicts.doubts |= marked({Doubt.unlike_flyover: unlike, Doubt.simultaneous: at_once})
 
         suspect = unlike | at_once
+        verdicts.aircraft[suspect & verdicts.open] *= _DISPLACED
         doubted = suspect & ~verdicts.open
         verdicts.aircraft[doubted] = np.fmin(verdicts.aircraft[doubted], _IN_DOUBT)
         guessed = doubted & (verdicts.reason != Reason.sender)
@@ -87,7 +88,7 @@ class SoundCheck:
 
         open_chance = _chance(_OPEN_ODDS * np.minimum(self.likeness.odds, 2) * np.minimum(missed + heard, 1))
         rows = verdicts.open
-        listed = np.nan_to_num(verdicts.aircraft) * np.where(self.suspect, _DISPLACED, 1)
+        listed = np.nan_to_num(verdicts.aircraft)
         verdicts.aircraft[rows] = (listed + (1 - listed) * np.maximum(unlisted, loose * open_chance))[rows]
         verdicts.confidence[rows] = (np.minimum(verdicts.confidence, MOST_CERTAIN) * (1 - unlisted))[rows]
         return unlisted, proven
