@@ -31,6 +31,7 @@ class DailyOffsets:
 
     `pattern` is [way, bin], the lags of all days lined up. `pattern_offset_s` is how far that lies from
     where flights are expected: exact with tracks, good to a minute or two with a log, NaN if unclear.
+    `width_s` is how widely the lags of one way scatter.
     """
 
     seconds: Floats
@@ -38,6 +39,7 @@ class DailyOffsets:
     certainty: Floats
     pattern: Floats
     pattern_offset_s: float
+    width_s: float
 
     def fit(self, seconds: Floats, marks: Marks) -> Floats:
         """How well each of some corrected times follows the pattern."""
@@ -60,7 +62,7 @@ def daily_offsets(seconds: Floats, day: Ints, marks: Marks) -> DailyOffsets:
     middles = np.bincount(day, seconds) / np.bincount(day)
     if marks.from_tracks:
         offset, certainty = _line_up(spectra, variance, expected[None], np.zeros(days))
-        return DailyOffsets(middles, offset, certainty, irfft(expected), 0.0)
+        return DailyOffsets(middles, offset, certainty, irfft(expected), 0.0, _TRACK_SPREAD_S)
 
     # Busy and quiet hours make broad humps, which say nothing of a clock.
     sharp = spectra * (1 - np.exp((_TURNS**2).real * 120**2 / 2))
@@ -72,13 +74,24 @@ def daily_offsets(seconds: Floats, day: Ints, marks: Marks) -> DailyOffsets:
         own, whole = sharp * turned, (spectra * turned).sum(axis=0)
         pattern = own.sum(axis=0)
         offset, certainty = _line_up(sharp, variance, (pattern - own) * _BLUR, offset)
+    # Among slots at even steps, an event's lags repeat at each step, and chance makes more of them.
+    slots = np.sqrt(_REACH_S * 2 / marks.step_s) if marks.step_s > 60 else 1
     return DailyOffsets(
         middles,
         offset,
-        certainty,
+        certainty / slots,
         scipy.ndimage.gaussian_filter1d(irfft(pattern), 1.5),
         _from_expected(whole, variance.sum(axis=0), expected),
+        max(_width(sharp * np.exp(-_TURNS * offset[:, None, None])), marks.step_s),
     )
+
+
+def _width(spectra: Spectra) -> float:
+    """How far lined-up days can be moved apart before they fit half as well, both ways together."""
+    # Without each day's fit with itself, which is sharp whatever the lags are.
+    power = np.abs(spectra.sum(axis=0)) ** 2 - (np.abs(spectra) ** 2).sum(axis=0)
+    fit = irfft(power.sum(axis=0) * _BLUR)[: _BINS // 2]
+    return 2 * _BIN_S * float(np.argmax(fit <= fit[0] / 2))
 
 
 def _followed(spectra: Spectra, variance: Floats) -> Floats:

@@ -1,5 +1,6 @@
 """Whether events follow flights at all: if they do, their lags bunch together."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -29,14 +30,18 @@ class Marks:
     from_tracks: bool = False
     # Without runways, a change of wind shifts a point's delays just as a clock would.
     has_runways: bool = True
+    # What the times are rounded to.
+    step_s: int = 1
 
     @classmethod
     def of_log(cls, movements: pd.DataFrame) -> "Marks":
         way, ways = ways_of(movements, _MOST_WAYS)
         usual = USUAL_DELAY_S[pd.Index(FLYING).get_indexer(pd.Index(ways["operation"]))]
-        seconds = middle_times(epoch_seconds(movements["time"]))[0]
-        order = np.argsort(seconds, kind="stable")
-        return cls(seconds[order], way[order], usual, has_runways=bool(movements["runway"].notna().any()))
+        logged = epoch_seconds(movements["time"])
+        seconds = middle_times(logged)[0]
+        rows = one_to_a_slot(seconds, way)
+        has_runways = bool(movements["runway"].notna().any())
+        return cls(seconds[rows], way[rows], usual, has_runways=has_runways, step_s=step_of(logged))
 
     @classmethod
     def of_passes(cls, heard: Floats) -> "Marks":
@@ -52,6 +57,17 @@ class Marks:
         return event, self.way[mark], seconds[event] - self.seconds[mark]
 
 
+def step_of(seconds: Floats) -> int:
+    """What a fair part of a log's times are rounded to. Chance puts a fifth of all minutes on a five."""
+    return next((step for step in (300, 60) if (seconds % step == 0).mean() > 0.4), 1)
+
+
+def one_to_a_slot(seconds: Floats, way: Ints) -> Ints:
+    """In time order, one of the flights that a log gives the same time and way: their lags agree anyway."""
+    order = np.lexsort((way, seconds))
+    return order[(np.diff(seconds[order], prepend=np.nan) != 0) | (np.diff(way[order], prepend=-1) != 0)]
+
+
 def bunching(lag: Floats, row: Ints, shape: tuple[int, int], heard_at: float = 1) -> tuple[Floats, Floats]:
     """For each of some trials, how many more pairs of lags agree than chance would have, and how surely.
 
@@ -65,6 +81,24 @@ def bunching(lag: Floats, row: Ints, shape: tuple[int, int], heard_at: float = 1
     chance = (total * (total - 1)).sum(axis=1) / 2 * (3 * _BINS - 2) / _BINS**2 / heard_at + 0.5
     deviance = 2 * (agreeing * np.log(agreeing / chance) - agreeing + chance)
     return agreeing - chance, np.sign(agreeing - chance) * np.sqrt(np.abs(deviance))
+
+
+def lag_votes(right: Floats, marks: Marks) -> Callable[[Floats], Floats]:
+    """A function that scores times by how usual their lags are among times that are taken to be right."""
+
+    def cells(seconds: Floats) -> tuple[Ints, Ints, Ints]:
+        event, way, lag = marks.lags(seconds, LAG_REACH_S)
+        return event, way, ((lag + LAG_REACH_S) / _BIN_S).astype(np.int64).clip(0, _BINS - 1)
+
+    counts = np.ones((marks.ways, _BINS))
+    np.add.at(counts, cells(right)[1:], 1)
+    votes = np.log(counts / counts.mean(axis=1, keepdims=True)).clip(min=0)
+
+    def score(seconds: Floats) -> Floats:
+        event, way, place = cells(seconds)
+        return np.bincount(event, votes[way, place], len(seconds)).astype(float)
+
+    return score
 
 
 def hour_shifts(utc_offset_s: float) -> Floats:

@@ -11,14 +11,13 @@ from processing.correlation.arrays import Floats, Ints, Mask, evenly, pairs_with
 from processing.correlation.clocks.lags import (
     CERTAIN,
     DAY_S,
-    HOUR_S,
     LAG_REACH_S,
     apart,
     bunching,
     change_point,
     hour_shifts,
+    one_to_a_slot,
 )
-from processing.correlation.findings import Finding
 from processing.correlation.lasting import lasts
 from processing.correlation.log.traffic import ways_of
 from processing.correlation.noises import Noises
@@ -69,6 +68,7 @@ class LogLags:
 
     def shift_of(self, rows: Ints, shifts: Floats) -> float:
         """How far these movements are ahead of the events; NaN if that cannot be told."""
+        rows = rows[one_to_a_slot(self.seconds[rows], self.way[rows])]
         _, certainty, near = self.fit(rows, shifts[:1])
         if certainty[0] >= CERTAIN and near[0] > 0.97:
             return 0.0
@@ -106,11 +106,11 @@ def days_of(seconds: Floats, source: Ints, utc_offset_s: float) -> list[Ints]:
     return np.split(order, np.flatnonzero(np.diff(block[order])) + 1)
 
 
-def log_offsets(movements: pd.DataFrame, noises: Noises, utc_offset_s: float) -> tuple[Floats, list[Finding]]:
+def log_offsets(movements: pd.DataFrame, noises: Noises, utc_offset_s: float) -> Floats:
     """How many seconds each movement's logged time is ahead. Each imported file is judged day by day."""
     offset = np.zeros(len(movements))
     if movements.empty or not len(noises):
-        return offset, []
+        return offset
     log, shifts = LogLags.of(movements, noises), hour_shifts(utc_offset_s)
     imports = movements.get("import_id", pd.Series(0, index=movements.index))
     source = pd.factorize(imports, use_na_sentinel=False)[0]
@@ -129,19 +129,7 @@ def log_offsets(movements: pd.DataFrame, noises: Noises, utc_offset_s: float) ->
             rows = np.concatenate([earlier, later])
             count = log.last_of_first(rows, len(earlier), np.array([first, second]))
             offset[rows[count : len(earlier)]], offset[rows[len(earlier) : count]] = second, first
-    return offset, _offset_findings(log.seconds - offset, offset)
-
-
-def _offset_findings(seconds: Floats, offset: Floats) -> list[Finding]:
-    findings = []
-    for shift in np.unique(offset[offset != 0]):
-        times, hours = seconds[offset == shift], shift / HOUR_S
-        message = (
-            f"the movement log is {abs(hours):g} h {'ahead of' if hours > 0 else 'behind'} the events, and "
-            "was shifted for matching; check the time zones of both, then import the wrong one anew"
-        )
-        findings += [Finding(run[0], run[-1], None, "log_offset", hours, message) for run in runs(times)]
-    return findings
+    return offset
 
 
 def runs(seconds: Floats) -> list[Floats]:

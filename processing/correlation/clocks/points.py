@@ -18,15 +18,16 @@ from processing.correlation.clocks.lags import (
     bunching,
     change_point,
     hour_shifts,
+    lag_votes,
 )
-from processing.correlation.findings import Finding
 from processing.correlation.noises import Noises
 
 _SAMPLE_OF_A_DAY, _SAMPLE_OF_A_RUN = 60, 300
-_LEAST_EVENTS, _EVENTS_TO_TIME = 5, 20
+LEAST_EVENTS, _EVENTS_TO_TIME = 5, 20
 # Wind changes a point's delays by a few seconds from day to day; less than these is not the clock.
 _LEAST_DRIFT_S_A_DAY, _LEAST_DRIFTED_S, _DAILY_SCATTER_S, _LEAST_DAYS = 1.0, 22, 3.0, 4
 _LEAST_JUMP_S, _LEAST_JUMP_BY_TRACKS_S, _LEAST_JUMP_WITHOUT_RUNWAYS_S = 40, 12, 150
+_LEAST_JUMP_IN_WIDTHS, _WIDE_S = 1.25, 120
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,16 @@ class Stretch:
         return self.offset_s + self.drift * (seconds - self.start)
 
 
+@dataclass(frozen=True)
+class ClockError:
+    """Some events of one point, in time order, and how far each is ahead."""
+
+    point: int
+    rows: Ints
+    ahead_s: Floats
+    drift: float = 0
+
+
 Check = Callable[[Floats, Marks], list[Stretch]]
 
 
@@ -50,38 +61,56 @@ class PointClocks:
     utc_offset_s: float
     max_delay_s: float
 
-    def set_right(
-        self, noises: Noises, marks: Callable[[int], Marks], check: Check
-    ) -> tuple[Noises, list[Finding]]:
-        """Check each point against its marks, and take what is found out of its events' times."""
-        seconds, findings = noises.seconds.copy(), []
+    def errors(self, noises: Noises, marks: Callable[[int], Marks], check: Check) -> list[ClockError]:
+        """Check each point against its marks."""
+        found = []
         rows = noises.in_order(np.ones(len(noises), dtype=bool))
         point_of_row = noises.point[rows]
-        for point, name in enumerate(noises.names):
+        for point in range(noises.points):
             own, against = rows[point_of_row == point], marks(point)
             times = noises.seconds[own]
-            if min(len(own), len(against.seconds)) >= _LEAST_EVENTS:
+            if min(len(own), len(against.seconds)) >= LEAST_EVENTS:
                 for stretch in check(times[apart(times, noises.point[own])], against):
-                    inside = (times >= stretch.start) & (times <= stretch.end)
-                    seconds[own[inside]] -= stretch.at(times[inside])
-                    findings += _findings(stretch, name, times[inside], against)
-        return replace(noises, seconds=seconds), findings
+                    if (inside := (times >= stretch.start) & (times <= stretch.end)).any():
+                        found.append(ClockError(point, own[inside], stretch.at(times[inside]), stretch.drift))
+        return found
 
     def whole_hours(self, seconds: Floats, marks: Marks) -> list[Stretch]:
         """Runs of days whose events follow no flights until they are shifted."""
         sample, day, edges = self._by_day(seconds)
-        event, way, lag = marks.lags(sample, LAG_REACH_S)
-        lost = bunching(lag, day[event] * marks.ways + way, (len(edges) - 1, marks.ways))[1] < DOUBTFUL
-        shifts, stretches = hour_shifts(self.utc_offset_s), []
-        for first, after in np.flatnonzero(np.diff(lost, prepend=False, append=False)).reshape(-1, 2):
+
+        def certainty_by_day(shift: float) -> Floats:
+            event, way, lag = marks.lags(sample - shift, LAG_REACH_S)
+            return bunching(lag, day[event] * marks.ways + way, (len(edges) - 1, marks.ways))[1]
+
+        unshifted = certainty_by_day(0)
+        lost, shifts, shift_of_day = (
+            unshifted < DOUBTFUL,
+            hour_shifts(self.utc_offset_s),
+            np.zeros(len(unshifted)),
+        )
+        spans = np.flatnonzero(np.diff(lost, prepend=False, append=False)).reshape(-1, 2).tolist()
+        # Days that fit by chance can part a quiet point's wrong days into runs too short to tell.
+        whole = [[0, len(lost)]] if len(spans) > 1 and (unshifted < CERTAIN).all() else []
+        for first, after in spans + whole:
             run = sample[(day >= first) & (day < after)]
             run = run[evenly(len(run), _SAMPLE_OF_A_RUN)]
             trial, way, lag = marks.lags((run - shifts[:, None]).ravel(), LAG_REACH_S)
             excess, certainty = bunching(lag, trial // len(run) * marks.ways + way, (len(shifts), marks.ways))
             best, second = np.argsort(-excess, kind="stable")[:2]
             if best and certainty[best] >= CERTAIN + 1 and excess[best] > 2 * excess[second]:
-                stretches.append(Stretch(edges[first], edges[after] - 1e-3, shifts[best]))
-        return stretches
+                fits = certainty_by_day(shifts[best]) > unshifted
+                taken = (fits | (unshifted < DOUBTFUL)) & (shift_of_day == 0)
+                spell = np.cumsum(~taken)
+                wrong = taken & np.isin(spell, spell[first:after][(fits & taken)[first:after]])
+                shift_of_day[wrong] = shifts[best]
+        if not shift_of_day.any():
+            return []
+        firsts = np.flatnonzero(np.diff(shift_of_day, prepend=np.nan))
+        bounds = pairwise(edges[[*firsts, -1]])
+        stretches = [Stretch(*span, shift) for span, shift in zip(bounds, shift_of_day[firsts], strict=True)]
+        fit = lag_votes(sample - shift_of_day[day], marks)
+        return [stretch for stretch in _meeting(stretches, edges, seconds, fit) if stretch.offset_s]
 
     def drifts_and_jumps(self, seconds: Floats, marks: Marks) -> list[Stretch]:
         # A quiet point needs several days to show one offset.
@@ -92,10 +121,16 @@ class PointClocks:
         daily = daily_offsets(sample, day, marks)
         least = _LEAST_JUMP_S if marks.has_runways else _LEAST_JUMP_WITHOUT_RUNWAYS_S
         least = _LEAST_JUMP_BY_TRACKS_S if marks.from_tracks else least
+        least = max(least, _LEAST_JUMP_IN_WIDTHS * daily.width_s)
         runs = _runs_of_days(daily, least)
         stretches = [_fitted(daily, run, edges[run[0]], edges[run[-1] + 1]) for run in runs]
-        stretches = _meeting(stretches or [Stretch(edges[0], edges[-1], 0)], edges, seconds, daily, marks)
-        right = 0.0 if marks.from_tracks else self._right_offset(stretches, daily.pattern_offset_s)
+        stretches = _meeting(
+            stretches or [Stretch(edges[0], edges[-1], 0)],
+            edges,
+            seconds,
+            lambda times: daily.fit(times, marks),
+        )
+        right = 0.0 if marks.from_tracks else self._right_offset(stretches, daily)
         stretches = [replace(stretch, offset_s=stretch.offset_s - right) for stretch in stretches]
         return [stretch for stretch in stretches if stretch.drift or abs(stretch.offset_s) >= least]
 
@@ -110,13 +145,13 @@ class PointClocks:
         edges = np.append(dates, dates[-1] + 1) * days * DAY_S - self.utc_offset_s
         return seconds[first[day] + rank * counts[day] // taken[day]], day, edges
 
-    def _right_offset(self, stretches: list[Stretch], pattern_offset_s: float) -> float:
+    def _right_offset(self, stretches: list[Stretch], daily: DailyOffsets) -> float:
         """A log shows only changes of a clock. Take it as right at first, unless the delays say otherwise."""
         offsets = np.array([stretch.offset_s for stretch in stretches])
-        if np.isnan(pattern_offset_s):
+        if np.isnan(pattern_offset_s := daily.pattern_offset_s):
             return float(offsets[0])
         error = np.abs(offsets + pattern_offset_s)
-        if error.min() > max(self.max_delay_s / 2, 200):
+        if error.min() > max(self.max_delay_s / 2, 200, 2 * daily.width_s):
             return -pattern_offset_s
         return float(offsets[np.argmax(error <= error.min() + 60)])
 
@@ -142,36 +177,23 @@ def _fitted(daily: DailyOffsets, run: Ints, start: float, end: float) -> Stretch
         slope, first = np.polyfit(days, offset, 1)
         scatter = np.sqrt(((offset - first - slope * days) ** 2).sum() / (len(run) - 2))
         error = max(scatter, _DAILY_SCATTER_S) / (days.std() * np.sqrt(len(run)))
-        if abs(slope) >= max(_LEAST_DRIFT_S_A_DAY, _LEAST_DRIFTED_S / np.ptp(days), 5 * error):
+        # A wide pattern wanders by a fair part of its width.
+        drifted = _LEAST_DRIFTED_S if daily.width_s < _WIDE_S else daily.width_s
+        if abs(slope) >= max(_LEAST_DRIFT_S_A_DAY, drifted / np.ptp(days), 5 * error):
             return Stretch(start, end, first, slope / DAY_S)
     return Stretch(start, end, float(np.median(offset)))
 
 
 def _meeting(
-    stretches: list[Stretch], edges: Floats, seconds: Floats, daily: DailyOffsets, marks: Marks
+    stretches: list[Stretch], edges: Floats, seconds: Floats, fit: Callable[[Floats], Floats]
 ) -> list[Stretch]:
     """The stretches made to cover all the days, each giving way at the event where the clock jumped."""
     cuts = [edges[0]]
     for earlier, later in pairwise(stretches):
         times = seconds[(seconds >= max(earlier.end - DAY_S, cuts[-1])) & (seconds < later.start + DAY_S)]
-        gain = daily.fit(times - earlier.at(times), marks) - daily.fit(times - later.at(times), marks)
+        gain = fit(times - earlier.at(times)) - fit(times - later.at(times))
         cuts.append(np.append(times, later.start + DAY_S)[change_point(gain)])
     return [
         Stretch(start, end - 1e-3, stretch.offset_s + stretch.drift * (start - stretch.start), stretch.drift)
         for stretch, (start, end) in zip(stretches, pairwise([*cuts, edges[-1]]), strict=True)
     ]
-
-
-def _findings(stretch: Stretch, point: str, seconds: Floats, marks: Marks) -> list[Finding]:
-    if not seconds.size:
-        return []
-    against = "the tracks" if marks.from_tracks else "the movement log"
-    if stretch.drift:
-        kind, value = "clock_drift", round(stretch.drift * DAY_S, 1)
-        fault = f"{'gains' if value > 0 else 'loses'} {abs(value):g} s a day against {against}"
-    else:
-        kind, value = "clock_offset", float(round(stretch.offset_s))
-        size = f"{abs(value) / 3600:g} h" if abs(value) >= 3600 else f"{abs(value):g} s"
-        fault = f"is {size} {'ahead of' if value > 0 else 'behind'} {against}"
-    message = f"the clock of {point} {fault}; matching allows for it, but set the clock right"
-    return [Finding(seconds[0], seconds[-1], point, kind, value, message)]
