@@ -65,7 +65,8 @@ def step_of(seconds: Floats) -> int:
 def one_to_a_slot(seconds: Floats, way: Ints) -> Ints:
     """In time order, one of the flights that a log gives the same time and way: their lags agree anyway."""
     order = np.lexsort((way, seconds))
-    return order[(np.diff(seconds[order], prepend=np.nan) != 0) | (np.diff(way[order], prepend=-1) != 0)]
+    first: Mask = (np.diff(seconds[order], prepend=np.nan) != 0) | (np.diff(way[order], prepend=-1) != 0)
+    return order[first]
 
 
 def bunching(lag: Floats, row: Ints, shape: tuple[int, int], heard_at: float = 1) -> tuple[Floats, Floats]:

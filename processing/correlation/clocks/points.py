@@ -119,7 +119,7 @@ class PointClocks:
             seconds, int(np.clip(_EVENTS_TO_TIME * dates // len(seconds), 1, 4))
         )
         daily = daily_offsets(sample, day, marks)
-        least = _LEAST_JUMP_S if marks.has_runways else _LEAST_JUMP_WITHOUT_RUNWAYS_S
+        least: float = _LEAST_JUMP_S if marks.has_runways else _LEAST_JUMP_WITHOUT_RUNWAYS_S
         least = _LEAST_JUMP_BY_TRACKS_S if marks.from_tracks else least
         least = max(least, _LEAST_JUMP_IN_WIDTHS * daily.width_s)
         runs = _runs_of_days(daily, least)

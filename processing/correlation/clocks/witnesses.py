@@ -42,7 +42,7 @@ class Provenance:
             late = np.where(
                 files == 0, epoch_seconds(records["received"]) - epoch_seconds(records["time"]), late
             )
-        return cls(files * (names.max(initial=0) + 1) + names, late)
+        return cls(files * (names.max(initial=0) + 1) + names, late.astype(float))
 
     def came_live(self, rows: Mask, ahead_s: Floats | float = 0) -> bool:
         """Whether the station's clock confirms that these records are so far ahead."""
