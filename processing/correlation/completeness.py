@@ -27,6 +27,8 @@ FLIGHT_DATA_COLUMNS = {
 }
 # Data is partial if it lacks this share of the aircraft heard, and so many on the date or in its week.
 _LACKING_SHARE, _LACKING_EVENTS, _LACKING_IN_A_WEEK = 0.15, 10, 20
+# Less will do where it makes this share of the matches wrong.
+_MISTAKEN_SHARE = 0.06
 # A log kept to the minute scatters by 17 s.
 _ROUGH_S = 45
 # Data stops short if the rest of the date usually has this many flights, or would at the date's own pace.
@@ -71,10 +73,16 @@ def in_flying_hours(seconds: Floats, flights: Floats) -> Mask:
     return np.isin(seconds // _HOUR_S % 24, (hours[:, None] + [-1, 0, 1]) % 24)
 
 
-def partial_dates(dates: Dates, seconds: Floats, explained: Floats, unlisted: Floats) -> Mask:
-    """`unlisted` is each event's chance of being an aircraft that the flight data lacks."""
+def partial_dates(
+    dates: Dates, seconds: Floats, explained: Floats, unlisted: Floats, mistaken: Floats
+) -> Mask:
+    """`unlisted` is each event's chance of being an aircraft that the flight data lacks.
+
+    `mistaken` is the part of that in which the event was given to another flight.
+    """
     lacking, listed = dates.count(seconds, unlisted), dates.count(seconds, explained)
     high = lacking > _LACKING_SHARE * (lacking + listed)
+    high |= dates.count(seconds, mistaken) > _MISTAKEN_SHARE * listed
     week = np.abs(np.subtract.outer(*[np.arange(len(dates))] * 2)) <= 3
     lasting = week @ lacking >= np.maximum(_LACKING_IN_A_WEEK, _LACKING_SHARE * (week @ (lacking + listed)))
     return np.asarray(high & ((lacking >= _LACKING_EVENTS) | lasting))

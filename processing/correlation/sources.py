@@ -87,7 +87,7 @@ def identify(data: FlightData, events: pd.DataFrame, noises: Noises, verdicts: V
     # A flight that only its event names is one that the flight data lacks.
     explained = (sound.flyovers & (verdicts.flight >= 0)) - mistaken
     lacking += sound.flyovers - explained
-    partial = partial_dates(dates, seconds, explained, lacking)
+    partial = partial_dates(dates, seconds, explained, lacking, mistaken)
     count_unlisted(verdicts, unlisted, proven, partial[day])
     assumed = verdicts.reason == Reason.partial
     findings += partial_findings(dates.spans(partial), seconds, explained, lacking, assumed)
