@@ -63,7 +63,8 @@ class _Log:
         listings = pd.concat([own, repeats[key + provenance].merge(own[[*key, "row"]], on=key)])
         self._row, self._source = listings["row"].to_numpy(), sources(listings)
         self.seconds = epoch_seconds(movements["time"])
-        self._forecast = epoch_seconds(movements["received"]) < self.seconds
+        self._received = epoch_seconds(movements["received"])
+        self._arrival = (movements["operation"] == "arrival").to_numpy()
         self._cancelled = movements["cancelled"].fillna(False).to_numpy(dtype=bool)
         self._flight = pd.factorize(mapped(movements["flight"], flight_key))[0]
         self._aircraft = pd.factorize(movements["registration"])[0]
@@ -113,12 +114,15 @@ class _Log:
         if gap < SAME_MOVEMENT_S:
             return True
         most = _DELAY_S if self._once[old] else LINK_S
-        if self._covers(source, old) or self._forecast[old]:
+        if self._covers(source, old) or self._received[old] < self.seconds[old]:
             return gap <= most
         if self._came_back(old, row):
             return False
         if self._covers(earlier, row):
             return gap <= most
+        # An approach that began after the first was reported is a second one, after a go-around.
+        if self._arrival[old] and self._received[old] < self.seconds[row] and not self._cancelled[row]:
+            return False
         by_message = bool(np.isnan(self._first[source]))
         return by_message and bool(self._once[old] or self._cancelled[row]) and gap <= _LIVE_CORRECTION_S
 

@@ -199,3 +199,11 @@ def test_a_week_exported_twice(tmp_path):
     result = of_site(site)
     assert report.id not in set(result.events["import_id"])
     assert sum(found.value for found in result.findings) == len(result.events) == report.total("stored")
+
+
+def test_real_go_arounds_sent_as_messages_stay():
+    case = real_case(real_data("bogota").parent, "bogota", "minutes")
+    log = case.movements.sort_values("time").assign(origin="topic", import_id=None)
+    log["received"] = log["time"] + pd.Timedelta(minutes=2)
+    result = reconcile(stored("events", [])[0], log, records("overrides", []), case.settings)
+    assert len(result.movements) == len(log)
