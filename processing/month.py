@@ -53,6 +53,7 @@ def process_month(
         _in_a_fixed_order(movements[movements["time"] >= since - HOUR], ["flight", "operation"]),
         overrides,
         settings,
+        records("movements.repeats"),
     )
     matched = correlate(distinct.events, distinct.movements, records("tracks"), overrides, settings)
     weather, heartbeats = Weather(records("weather"), settings.validity), records("heartbeats")

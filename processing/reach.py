@@ -9,6 +9,7 @@ _LEARNING = 14 * DAY
 REACH = {
     "events": (_LEARNING, DAY),
     "movements": (_LEARNING, DAY),
+    "movements.repeats": (_LEARNING, DAY),
     "overrides": (_LEARNING, DAY),
     "tracks": (HOUR, HOUR),
     "weather": (12 * HOUR, 12 * HOUR),

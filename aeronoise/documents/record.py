@@ -70,7 +70,7 @@ def new_record(gathered: Gathered, issued: datetime, files: dict[str, bytes]) ->
     site, month = gathered.site, gathered.month
     settings, snapshot = site.settings, site.snapshot()
     start, end = (f"{edge:%Y-%m-%d}" for edge in site.calendar.bounds(month.first, gathered.last))
-    kinds = [*REACH, *_UNBOUNDED]
+    kinds = [kind for kind in (*REACH, *_UNBOUNDED) if "." not in kind]
     configuration = settings.model_dump(mode="json", include=_SECTIONS)
     checksums = {name: checksum(content) for name, content in files.items()}
     # What shows on the pages, other than the figures.

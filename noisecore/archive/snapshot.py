@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import pyarrow.compute as pc
 
-from noisecore.archive.files import DIGEST_MODULUS, kind_of, read_files
+from noisecore.archive.files import DIGEST_MODULUS, REPEATS, kind_of, read_files
 from noisecore.archive.log import DataFile
 from noisecore.archive.store import Store
 
@@ -63,6 +63,8 @@ class Snapshot:
         if (np.diff(order) < 0).any():
             rows = rows.take(order).reset_index(drop=True)
         rows["conflict"] = False
+        if table.endswith(REPEATS):
+            return rows  # Each says that one more source holds the record.
         keys = rows[list(kind.key)]
         if "time" in kind.key:
             # Only rows that share their time with a neighbour can share a key, and those are few.

@@ -207,3 +207,12 @@ def test_real_go_arounds_sent_as_messages_stay():
     log["received"] = log["time"] + pd.Timedelta(minutes=2)
     result = reconcile(stored("events", [])[0], log, records("overrides", []), case.settings)
     assert len(result.movements) == len(log)
+
+
+def test_a_fuller_log_adds_a_leg_and_keeps_the_one_that_it_repeats(tmp_path):
+    site, rows = make_site(tmp_path), ["07:00:01,DP1", "10:00:01,SU1", "20:00:01,DP2"]
+    for number, listed in enumerate([rows, rows, [*rows, "10:20:01,SU1"]]):
+        path = tmp_path / f"{number}.csv"
+        path.write_text("time,flight,operation\n" + "".join(f"2026-03-02 {row},DEP\n" for row in listed))
+        import_files(site.settings, site.archive, "movements", [path])
+    assert site.table("movements", START.date(), START.date())["flight"].tolist().count("SU1") == 2
