@@ -52,7 +52,7 @@ class Dates:
     @cached_property
     def edges(self) -> Floats:
         starts = self.segments.drop_duplicates("date")["start"]
-        return np.r_[epoch_seconds(starts), epoch_seconds(self.segments["end"])[-1:]]
+        return np.append(epoch_seconds(starts), epoch_seconds(self.segments["end"])[-1:])
 
     def __len__(self) -> int:
         return max(len(self.edges) - 1, 0)
