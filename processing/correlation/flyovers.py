@@ -65,8 +65,9 @@ class Likeness:
                 blur[rows] -= 0.7 * weight
 
         def beyond(length: Floats, grade: int) -> Mask:
-            short: Mask = length < shortest - cut - _SHORT_DB[grade]
-            return short | (length > longest + _LONG_DB[grade])
+            return np.asarray(
+                (length < shortest - cut - _SHORT_DB[grade]) | (length > longest + _LONG_DB[grade])
+            )
 
         # Where the duration belies the SEL, the record is at fault rather than the noise.
         by_duration = 10 * np.log10(np.maximum(duration_s, 0.5) / 2)
