@@ -16,13 +16,16 @@ from noisecore.errors import UsageError
 from noisecore.periods import ONE_DAY, Month
 from noisecore.records.tables import EARLIEST
 from processing.complaints.candidates import Position, Row
-from processing.complaints.check import WINDOW, Finding, Question, Records, examine
+from processing.complaints.check import WINDOW, Finding, Question, examine
+from processing.complaints.watch import Records
+from processing.gaps import HOUR_COLUMNS
 from processing.limits import limits_for, lowest_lamax_limit
 
 # With neither a plan nor official contours, the zone comes from this many days of traffic.
 ZONE_DAYS = 30
 _AROUND = pd.Timedelta(hours=18)
 _HOUR = pd.Timedelta(hours=1)
+_EVENT_KEYS = ["point", "time", "corrected_time", "lamax", "limit", "flags"]
 _NO_EXCEEDANCES = {"point": "str", "time": "datetime64[us, UTC]", "status": "str"}
 
 
@@ -39,6 +42,7 @@ class Check:
         for flight, levels in zip(flights, finding.flights["levels"], strict=True):
             flight["levels"] = {point: float(rounded(level, 2)) for point, level in levels.items()}
         weather = pd.DataFrame([finding.weather]).astype({"precipitation": "boolean"})
+        event = pd.DataFrame([finding.event or {}], columns=_EVENT_KEYS)
         return {
             "verdict": finding.verdict,
             "reason": finding.reason,
@@ -52,6 +56,7 @@ class Check:
             "coverage": finding.witness["coverage"] if finding.witness else 0.0,
             "movements": finding.movements,
             "weather": json_rows(weather, timezone)[0],
+            "event": json_rows(event, timezone)[0] if finding.event else None,
             "points": json_rows(finding.points, timezone),
             "flights": flights,
             "other_noises": json_rows(finding.other_noises, timezone),
@@ -139,7 +144,7 @@ class Checker:
         records = self._loaded[1]
         events = records.events
         points = list(question.points(site.settings))
-        near = events[events["time"].between(*question.span) & events["point"].isin(points)]
+        near = events[events["corrected_time"].between(*question.span) & events["point"].isin(points)]
         loud = near[near["counted"].astype(bool) & (near["lamax"] > lowest_lamax_limit(site.settings))]
         if len(loud) and exceeds(loud["lamax"], limits_for(loud, "lamax", site.settings)["limit"]).any():
             records = replace(records, exceedances=self._exceedances(first, last, tuple(points)))
@@ -155,8 +160,8 @@ class Checker:
         return Records(
             events=site.events(*around),
             movements=site.movements(*around),
-            # A hole is filed under the date on which it begins.
-            findings=site.findings(*around),
+            hours=site.table("hours", *around, columns=HOUR_COLUMNS),
+            gaps=site.gaps(*around),
             heartbeats=snapshot.read("heartbeats", start, end + _HOUR),
             downtime=pd.concat(
                 [site.plan().task(month).downtime for month in {Month.of(first), Month.of(last)}]

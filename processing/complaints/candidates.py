@@ -34,6 +34,9 @@ COLUMNS: dict[str, Any] = {
     **dict.fromkeys(("distance_m", "lamax", "limit"), "float64"),
     **dict.fromkeys(("status", "flags"), "str"),
     **dict.fromkeys(("estimated_lamax", "slant_m", "height_m", "confidence"), "float64"),
+    "corrected_time": TIME,
+    # False where the reading may not be this flight's.
+    "flight_sure": "bool",
     # Its L_Amax at each of the points that heard it.
     "levels": "object",
 }
@@ -75,16 +78,18 @@ def rank_flights(
         ):
             level += event["lamax"] - there
         rows.append(event | {"estimated_lamax": level, "levels": {event["point"]: event["lamax"]}})
-    for movement in _keyed(passing):
+    for movement in _keyed(passing.assign(corrected_time=passing["time"])):
         if address and not any(_same_flight(movement, row) for row in rows):
             level = estimate(address, movement)
             if level >= AUDIBLE_DB:
-                described: Row = {name: movement[name] for name in ("time", "key", *_DESCRIPTION)}
-                rows.append({**described, "estimated_lamax": level, "levels": {}})
+                described: Row = {
+                    name: movement[name] for name in ("time", "corrected_time", "key", *_DESCRIPTION)
+                }
+                rows.append({**described, "estimated_lamax": level, "flight_sure": True, "levels": {}})
     table = pd.DataFrame(rows, columns=list(COLUMNS)).astype(COLUMNS)
     # A far point's reading ranks as if the sound spread from it as from a small source.
     spread = 20 * np.log10((table["distance_m"].fillna(0) / 500).clip(lower=1))
-    minutes = (table["time"] - at).dt.total_seconds().abs() / 60
+    minutes = (table["corrected_time"] - at).dt.total_seconds().abs() / 60
     score = table["estimated_lamax"].fillna(table["lamax"] - spread) - DB_A_MINUTE * minutes
     return table.loc[score.sort_values(ascending=False, kind="stable").index].reset_index(drop=True)
 
@@ -93,7 +98,9 @@ def _same_flight(one: Row, other: Row) -> bool:
     """Two events at one point stay apart, since either may be the one over the limit."""
     if one["key"] != other["key"] or ("point" in one and one["point"] == other.get("point")):
         return False
-    return bool(abs(one["time"] - other["time"]) <= (ONE_FLIGHT if one["key"] else ONE_NOISE))
+    return bool(
+        abs(one["corrected_time"] - other["corrected_time"]) <= (ONE_FLIGHT if one["key"] else ONE_NOISE)
+    )
 
 
 def _keyed(table: pd.DataFrame) -> list[dict[Hashable, Any]]:

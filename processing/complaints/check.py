@@ -9,20 +9,31 @@ import numpy as np
 import pandas as pd
 
 from noisecore.errors import UsageError
-from noisecore.periods import Calendar, epoch_seconds
+from noisecore.periods import Calendar
 from noisecore.settings import Settings
-from processing.complaints.candidates import Estimator, Position, passing_times, rank_flights
+from processing.complaints.candidates import Estimator, Position, Row, passing_times, rank_flights
 from processing.complaints.places import BESIDE_M, LISTED_M, points_by_distance
 from processing.complaints.verdict import REASONS, Testimony, reason_for
-from processing.complaints.watch import Watch, flights_known, watch_of
-from processing.doubts import Doubt
-from processing.downtime import spans_of
+from processing.complaints.watch import (
+    Records,
+    Watch,
+    flights_known,
+    flights_listed,
+    missed_a_flight,
+    watch_of,
+)
+from processing.doubts import Doubt, has
 from processing.limits import PointLimits, limits_at, limits_for
 from processing.weather import QUANTITIES, Weather
 
 WINDOW = timedelta(minutes=10)
 MAX_WINDOW = timedelta(hours=6)
 POINTS_LISTED = 3
+# With any of these, an event may not be that of the flight which it names.
+_MATCH_IN_DOUBT = (
+    Doubt.doubtful | Doubt.imprecise_log | Doubt.clock | Doubt.unlike_flyover | Doubt.simultaneous
+)
+_NOISE_COLUMNS = ["point", "time", "lamax", "duration", "corrected_time", "possible"]
 
 
 @dataclass(frozen=True)
@@ -54,31 +65,17 @@ class Question:
 
 
 @dataclass(frozen=True)
-class Records:
-    """Tables that reach some hours past both ends of the window."""
-
-    events: pd.DataFrame
-    movements: pd.DataFrame
-    findings: pd.DataFrame
-    heartbeats: pd.DataFrame
-    downtime: pd.DataFrame
-    weather: pd.DataFrame
-    # Needed only where an event of the window is above its limit.
-    exceedances: pd.DataFrame
-    # False for a station that has never had a movement or a track: there, every event counts as aircraft.
-    has_flight_data: bool
-
-
-@dataclass(frozen=True)
 class Finding:
     question: Question
     reason: str
+    # The event that the reason rests on, or that is in doubt, with its `limit` and `flight_sure`.
+    event: Row | None
     period: str
     limits: PointLimits
     # point, name, distance_m, coverage, presumed, events, lamax. The first speaks for the address.
     points: pd.DataFrame
     flights: pd.DataFrame
-    # Events of the window that are not aircraft noise: point, time, lamax, duration.
+    # Events of the window that are not counted as aircraft noise, though some are `possible` ones.
     other_noises: pd.DataFrame
     weather: dict[str, float]
     # Movements at the airport within the window; None where flight data does not cover it.
@@ -107,17 +104,16 @@ def examine(
     listed = {point.id: point for point in settings.points}
     positions = {point: listed[point].position_on(day) if point in listed else None for point in distances}
 
-    named = records.events["time"][records.events["matched_by"] == "sender"]
-    logged = records.movements["time"][records.movements["operation"] != "runup"]
-    flown = np.r_[epoch_seconds(logged), epoch_seconds(named)]
-    known = flights_known(window, flown, records.findings)
     place = question.address or next(iter(positions.values()), None)
     passing = records.movements.assign(time=passing_times(records.movements, place, settings))
     passing = passing[passing["time"].between(start, end)]
-    in_window = records.events[records.events["time"].between(start, end)]
+    times = records.events["corrected_time"]
+    inside = times.between(start, end)
+    by_other_clock = (times + pd.to_timedelta(records.events["clock_doubt_s"], unit="s")).between(start, end)
+    in_window = records.events[inside].assign(astray=~by_other_clock[inside])
     flying = not passing.empty or bool(in_window["counted"].any())
 
-    watches = {point: _watch(point, window, records, flying) for point in distances}
+    watches = {point: watch_of(point, window, records, flying) for point in distances}
     order = _speaker_first(distances, watches, question.point)
     events = _judged(in_window, {point: distances[point] for point in order}, records, settings)
     flights = rank_flights(
@@ -126,21 +122,24 @@ def examine(
 
     speaker, testimony = next(iter(order), None), None
     if speaker is not None:
-        doubt = spans_of(records.downtime, speaker, Doubt.calibration).seconds_between(np.array(window))[0]
         own = events[events["point"] == speaker]
-        testimony = Testimony(distances[speaker], watches[speaker], doubt > 0, own)
+        elsewhen = records.events[by_other_clock & ~inside & records.events["possible"]]
+        elsewhen = elsewhen[elsewhen["point"] == speaker]
+        missed = not own["possible"].any() and missed_a_flight(speaker, window, records)
+        testimony = Testimony(
+            distances[speaker], watches[speaker], own, _as_if_at(label, elsewhen, settings), missed
+        )
     limits = limits_at(settings, speaker or "", day)
     unplaced = flying and question.address is not None
     if question.address is not None and not passing.empty:
         unplaced = any(np.isnan(estimate(question.address, row)) for row in passing.to_dict("records"))
-    reason = reason_for(
+    reason, event = reason_for(
         testimony,
         flights,
         address_limit=getattr(limits, f"{label['period']}_lamax"),
-        flights_known=known or not (records.has_flight_data or len(named)),
+        flights_known=flights_known(window, records),
         unplaced_flights=unplaced,
         window_over=end + pd.Timedelta(minutes=2) <= now,
-        min_confidence=settings.validity.min_confidence,
     )
     aircraft = events[events["counted"]].groupby("point")["lamax"]
     points = pd.DataFrame(
@@ -160,20 +159,21 @@ def examine(
     return Finding(
         question,
         reason,
+        event,
         label["period"],
         limits,
         points,
         flights,
-        events.loc[~events["counted"], ["point", "time", "lamax", "duration"]].reset_index(drop=True),
+        events.loc[~events["counted"], _NOISE_COLUMNS].reset_index(drop=True),
         {name: float(conditions[name][0]) for name in QUANTITIES},
-        len(passing) if known and len(logged) else None,
+        len(passing) if flights_listed(window, records) else None,
     )
 
 
-def _watch(point: str, window: tuple[float, float], records: Records, flying: bool) -> Watch:
-    heard = epoch_seconds(records.events["time"][records.events["point"] == point])
-    beats = records.heartbeats[records.heartbeats["point"] == point]
-    return watch_of(window, heard, beats, spans_of(records.downtime, point, Doubt.outage), flying)
+def _as_if_at(label: "pd.Series[Any]", events: pd.DataFrame, settings: Settings) -> pd.DataFrame:
+    """With the limits that they would have had in that date and period."""
+    events = events.assign(date=label["date"], period=label["period"])
+    return events.assign(limit=limits_for(events, "lamax", settings)["limit"] if len(events) else np.nan)
 
 
 def _speaker_first(distances: dict[str, float], watches: dict[str, Watch], named: str | None) -> list[str]:
@@ -193,7 +193,8 @@ def _judged(
     events = events.assign(
         distance_m=events["point"].map(distances).astype(float).round(),
         limit=limits_for(events, "lamax", settings)["limit"] if len(events) else np.nan,
+        flight_sure=events["flight"].notna() & ~has(events["doubts"], _MATCH_IN_DOUBT),
         order=events["point"].map({point: place for place, point in enumerate(distances)}),
     )
     statuses = records.exceedances[["point", "time", "status"]]
-    return events.merge(statuses, how="left", on=["point", "time"]).sort_values(["order", "time"])
+    return events.merge(statuses, how="left", on=["point", "time"]).sort_values(["order", "corrected_time"])

@@ -5,8 +5,10 @@ from dataclasses import dataclass
 import pandas as pd
 
 from noisecore.decibels import exceeds
+from processing.complaints.candidates import Row
 from processing.complaints.places import BESIDE_M, NEAR_M
 from processing.complaints.watch import Watch
+from processing.doubts import Doubt, has
 
 # A point's trigger is usually near this level, so a flight estimated above it is no quiet one.
 NOTICED_DB = 65.0
@@ -22,12 +24,19 @@ REASONS = {
     "no_point": "cannot_tell",
     "too_far": "cannot_tell",
     "too_early": "cannot_tell",
+    "point_silent": "cannot_tell",
     "point_down": "cannot_tell",
     "calibration": "cannot_tell",
+    "certificate": "cannot_tell",
+    "excluded": "cannot_tell",
+    "loud_doubted": "cannot_tell",
+    "loud_unidentified": "cannot_tell",
+    "clock": "cannot_tell",
     "loud_unexplained": "cannot_tell",
     "estimate_above": "cannot_tell",
     "no_flight_data": "cannot_tell",
     "unexplained": "cannot_tell",
+    "flight_missed": "cannot_tell",
     "flight_unheard": "cannot_tell",
 }
 
@@ -38,10 +47,12 @@ class Testimony:
 
     distance_m: float
     watch: Watch
-    # Whether a failed sensitivity check casts doubt on the window.
-    miscalibrated: bool
-    # Its events in the window, with `limit` and the `status` of any exceedance.
+    # Its events in the window, with `limit` and the `status` of any exceedance. They are `astray` if a clock
+    # is in doubt and the other one puts them outside.
     events: pd.DataFrame
+    # Possible aircraft that only the other clock puts inside the window, with `limit`.
+    elsewhen: pd.DataFrame
+    missed_a_flight: bool
 
 
 def reason_for(
@@ -52,36 +63,74 @@ def reason_for(
     flights_known: bool,
     unplaced_flights: bool,
     window_over: bool,
-    min_confidence: float,
-) -> str:
-    """One of REASONS. `unplaced_flights` says that flights passed whose level at the address is unknown."""
+) -> tuple[str, Row | None]:
+    """One of REASONS, and the event that it rests on or that is in doubt.
+
+    `unplaced_flights` says that flights passed whose level at the address is unknown.
+    """
     if testimony is None:
-        return "no_point"
+        return "no_point", None
     if testimony.distance_m > NEAR_M:
-        return "too_far"
+        return "too_far", None
     events = testimony.events
+    possible = events[events["possible"]]
+    sure = possible[possible["sure"] & ~possible["astray"] & ~has(possible["doubts"], Doubt.unidentified)]
     for status in ("violation", "allowed", "unconfirmed"):
-        if (events["status"] == status).any():
-            return status
-    if not window_over:
-        return "too_early"
-    if testimony.watch.coverage < 1:
-        return "point_down"
-    if testimony.miscalibrated:
-        return "calibration"
-    doubtful = events[~events["counted"] & ~events["excluded"] & ~(events["confidence"] >= min_confidence)]
-    if exceeds(doubtful["lamax"], doubtful["limit"]).any():
-        return "loud_unexplained"
+        if above := _loudest(sure[sure["status"] == status]):
+            return status, above
+    loud = _loudest(_may_exceed(possible))
+    if obstacle := _obstacle(testimony.watch, window_over):
+        return obstacle, loud
+    if loud:
+        return _why_in_doubt(loud), loud
+    if len(_may_exceed(testimony.elsewhen)):
+        return "clock", None
     away = testimony.distance_m > BESIDE_M
     if away and exceeds(flights["estimated_lamax"], address_limit).any():
-        return "estimate_above"
-    if events["counted"].any():
-        return "within_limits"
+        return "estimate_above", None
+    if aircraft := _loudest(possible[possible["counted"] & ~possible["astray"]]):
+        return "within_limits", aircraft
+    if possible["astray"].any() or len(testimony.elsewhen):
+        return "clock", None
+    if noise := _loudest(possible):
+        return "excluded" if noise["excluded"] else "unexplained", noise
     if not flights_known:
-        return "no_flight_data"
-    if not doubtful.empty:
-        return "unexplained"
+        return "no_flight_data", None
+    if testimony.missed_a_flight:
+        return "flight_missed", None
     heard_nearby = flights["distance_m"] <= NEAR_M
     if away and (unplaced_flights or (heard_nearby | (flights["estimated_lamax"] >= NOTICED_DB)).any()):
-        return "flight_unheard"
-    return "quiet" if events.empty else "other_noise"
+        return "flight_unheard", None
+    return "quiet" if events.empty else "other_noise", _loudest(events)
+
+
+def _obstacle(watch: Watch, window_over: bool) -> str | None:
+    """Why the point cannot vouch for the whole window."""
+    obstacles = {
+        "too_early": not window_over,
+        "point_silent": Doubt.silent in watch.doubts,
+        "point_down": watch.coverage < 1,
+        "calibration": Doubt.calibration in watch.doubts,
+        "certificate": Doubt.certificate in watch.doubts,
+    }
+    return next((reason for reason, applies in obstacles.items() if applies), None)
+
+
+def _why_in_doubt(event: Row) -> str:
+    if event["excluded"]:
+        return "excluded"
+    if not event["counted"]:
+        return "loud_unexplained"
+    if has(event["doubts"], Doubt.unidentified):
+        return "loud_unidentified"
+    if not event["valid"] or has(event["doubts"], Doubt.inconsistent | Doubt.conflict):
+        return "loud_doubted"
+    return "clock" if event["astray"] or event["other_period"] else "loud_unexplained"
+
+
+def _may_exceed(events: pd.DataFrame) -> pd.DataFrame:
+    return events[exceeds(events["lamax_high"], events["limit"])]
+
+
+def _loudest(events: pd.DataFrame) -> Row | None:
+    return events.nlargest(1, "lamax").to_dict("records")[0] if len(events) else None

@@ -119,6 +119,16 @@ def _closing(t: Wording, finding: Finding, number: str) -> str:
     )
 
 
+def _described(t: Wording, flight: Mapping[Any, Any]) -> list[str]:
+    if not flight["flight_sure"]:
+        return [t("not established", "не установлен"), t.text(None), t.text(None)]
+    return [
+        t.text(flight["flight"]),
+        t.text(flight["aircraft_type"]),
+        t.term("operation", flight["operation"]),
+    ]
+
+
 def _flights(t: Wording, finding: Finding) -> list[Block]:
     if finding.flights.empty:
         return []
@@ -134,10 +144,8 @@ def _flights(t: Wording, finding: Finding) -> list[Block]:
     ]
     rows = [
         [
-            t.clock(flight["time"], seconds=False),
-            t.text(flight["flight"]),
-            t.text(flight["aircraft_type"]),
-            t.term("operation", flight["operation"]),
+            t.clock(flight["corrected_time"], seconds=False),
+            *_described(t, flight),
             t.text(flight["point"]),
             t.number(flight["lamax"]),
             t.count(flight["estimated_lamax"]),

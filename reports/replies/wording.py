@@ -7,54 +7,10 @@ from typing import Any
 from noisecore.decibels import exceeds
 from processing.complaints.check import Finding
 from processing.complaints.places import BESIDE_M, NEAR_M
+from reports.replies.obstacles import OBSTACLES
 from reports.wording import NBSP, Wording, missing
 
 Row = Mapping[Any, Any]
-
-# Why no verdict can be given, to follow "We cannot tell ...:".
-_OBSTACLES = {
-    "no_point": (
-        "no monitoring point can be related to the address",
-        "адрес не удалось соотнести ни с одним пунктом контроля",
-    ),
-    "too_far": (
-        "the nearest monitoring point is more than {reach} away, too far to speak for the address",
-        "до ближайшего пункта контроля более {reach}, и по его данным нельзя судить о шуме по этому адресу",
-    ),
-    "too_early": (
-        "the measurements for that time have not all come in yet",
-        "результаты измерений за это время поступили ещё не полностью",
-    ),
-    "point_down": (
-        "the monitoring point was not measuring for all of that time",
-        "пункт контроля в это время не работал или работал с перерывами",
-    ),
-    "calibration": (
-        "the sound level meter failed its check around that time, so its readings are in doubt",
-        "шумомер в этот период не прошёл калибровку, и его показания ненадёжны",
-    ),
-    "loud_unexplained": (
-        "a noise above the limit was recorded, but we could not establish whether an aircraft made it",
-        "зарегистрирован шум выше нормы, но не удалось установить, было ли его источником воздушное судно",
-    ),
-    "estimate_above": (
-        "it was not at the monitoring point, but by our estimate it may have been at the address",
-        "в пункте контроля она не превышена, но по расчётной оценке могла быть превышена по этому адресу",
-    ),
-    "no_flight_data": (
-        "the monitoring point recorded no aircraft, but we lack the flight data to confirm that none passed",
-        "пункт контроля не зарегистрировал воздушных судов, но данных о полётах за это время нет",
-    ),
-    "unexplained": (
-        "a noise within the limit was recorded, but we could not establish whether an aircraft made it",
-        "зарегистрирован шум в пределах нормы, но его источник установить не удалось",
-    ),
-    "flight_unheard": (
-        "the monitoring point recorded no aircraft, but some flights may have been heard at the address",
-        "пункт контроля не зарегистрировал воздушных судов, но в это время выполнялись полёты, "
-        "которые могли быть слышны по этому адресу",
-    ),
-}
 
 
 def one_line(text: str) -> str:
@@ -104,16 +60,17 @@ def circumstances(t: Wording, finding: Finding, zone_letter: str | None, zone_ba
 def conclusion(t: Wording, finding: Finding) -> str:
     """The verdict and its ground."""
     if finding.verdict == "cannot_tell":
-        obstacle = t(*_OBSTACLES[finding.reason]).format(reach=distance(t, NEAR_M))
+        obstacle = t(*OBSTACLES[finding.reason]).format(reach=distance(t, NEAR_M))
         return t(
             f"We cannot tell whether the limit was exceeded: {obstacle}.",
             f"Установить, была ли превышена норма, невозможно: {obstacle}.",
-        )
+        ) + (_reading_in_doubt(t, finding.event) if finding.event else "")
     if finding.verdict == "no_aircraft":
         return _no_aircraft(t, finding)
-    flight = deciding_flight(finding)
+    flight = finding.event
+    assert flight is not None
     level, limit = t.level(flight["lamax"]), f"{t.brief(flight['limit'])}{NBSP}{t('dBA', 'дБА')}"
-    clock, source = t.clock(flight["time"], seconds=False), source_of(t, flight)
+    clock, source = t.clock(flight["corrected_time"], seconds=False), source_of(t, flight)
     if finding.verdict == "within_limits":
         return t(
             f"Aircraft noise was recorded, and it was within the limit. The loudest was {source} at {clock}: "
@@ -128,19 +85,22 @@ def conclusion(t: Wording, finding: Finding) -> str:
     ) + _standing(t, finding.reason, flight)
 
 
-def deciding_flight(finding: Finding) -> Row:
-    """The loudest of the flights that the verdict rests on."""
-    flights = finding.flights[finding.flights["point"] == finding.points["point"].iloc[0]]
-    if finding.verdict == "limit_exceeded":
-        flights = flights[flights["status"] == finding.reason]
-    loudest: Row = flights.nlargest(1, "lamax").to_dict("records")[0]
-    return loudest
+def _reading_in_doubt(t: Wording, event: Row) -> str:
+    clock, level = t.clock(event["corrected_time"], seconds=False), t.level(event["lamax"])
+    limit, doubts = t.brief(event["limit"]), t.flags(event["flags"])
+    return t(
+        f" At {clock} the monitoring point read {level}, against a limit of {limit}{NBSP}dBA.",
+        f" В {clock} в пункте контроля отмечено {level} при норме {limit}{NBSP}дБА.",
+    ) + (doubts and t(f" The reason for doubt: {doubts}.", f" Причина сомнений: {doubts}."))
 
 
 def source_of(t: Wording, flight: Row) -> str:
-    if missing(flight["flight"]):
+    """A flight is named only where the match is sure."""
+    if not flight["flight_sure"]:
         if flight["source"] == "runup":
             return t("an engine test on the ground", "опробование двигателей на земле")
+        if flight["sure"]:
+            return t("an aircraft whose flight we could not establish", "воздушное судно, рейс не установлен")
         return t("a noise taken to be an aircraft", "предположительно воздушное судно")
     name = (
         flight["flight"]
@@ -179,11 +139,9 @@ def _no_aircraft(t: Wording, finding: Finding) -> str:
         "The monitoring point was working, and recorded no aircraft noise.",
         "Пункт контроля работал и авиационного шума не зарегистрировал.",
     )
-    if finding.reason == "quiet":
+    if (noise := finding.event) is None:
         return text
-    noises = finding.other_noises[finding.other_noises["point"] == finding.points["point"].iloc[0]]
-    loudest = noises.nlargest(1, "lamax").iloc[0]
-    level, clock = t.level(loudest["lamax"]), t.clock(loudest["time"], seconds=False)
+    level, clock = t.level(noise["lamax"]), t.clock(noise["corrected_time"], seconds=False)
     return text + t(
         f" It did record {level} at {clock}, which was not attributed to any aircraft.",
         f" В {clock} отмечен шум с уровнем {level}, не отнесённый к воздушным судам.",

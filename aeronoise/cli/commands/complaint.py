@@ -137,8 +137,15 @@ def _print_check(site: "Site", check: "Check", format: OutputFormat, lang: str) 
     else:
         for line in summary(Wording.of(site.settings, lang), finding, check.zone, check.zone_basis):
             print(one_line(line))
-        shown = ["time", "flight", "operation", "aircraft_type", "point", "lamax", "limit", "status"]
-        for table in (finding.points, flights[[*shown, "estimated_lamax"]], finding.other_noises):
+        shown = ["time", "flight", "flight_sure", "operation", "aircraft_type", "point", "lamax", "limit"]
+        flights, noises = (
+            rows.assign(time=rows["corrected_time"]) for rows in (flights, finding.other_noises)
+        )
+        flights, noises = (
+            flights[[*shown, "status", "estimated_lamax"]],
+            noises.drop(columns="corrected_time"),
+        )
+        for table in (finding.points, flights, noises):
             if len(table):
                 print()
                 emit(table, format, timezone)

@@ -93,7 +93,7 @@ def site(tmp_path_factory):
         ("08:01", BESIDE_A, "within_limits", "within_limits"),
         ("09:05", BESIDE_A, "limit_exceeded", "violation"),
         ("23:30", BESIDE_A, "limit_exceeded", "violation"),
-        ("17:00", BESIDE_A, "limit_exceeded", "unconfirmed"),
+        ("17:00", BESIDE_A, "cannot_tell", "loud_doubted"),
         ("12:00", BESIDE_A, "no_aircraft", "quiet"),
         ("15:20", BESIDE_A, "cannot_tell", "point_down"),
         ("14:55", BESIDE_A, "cannot_tell", "point_down"),
