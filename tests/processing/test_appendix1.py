@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 from processing.exposure import with_exposures
+from tests.aeronoise.test_verdict_cases import case  # noqa: F401
 from tests.support import flyover, make_settings, make_site
 
 
@@ -92,3 +93,34 @@ def test_four_measurements_forecast_nothing(forecast):
 def test_a_point_that_hears_half_the_flights_gets_half_the_energy(forecast):
     rows = forecast(measured([80] * 10) + measured([80] * 5, "B")).json
     assert rows[0]["laeq"] - rows[2]["laeq"] == pytest.approx(3.01, abs=0.011)
+
+
+def test_quiet_days_that_were_measured_lower_the_share(case, cli):  # noqa: F811
+    day = case("forecast-quiet-days")("forecast", "timetable.toml").iloc[0]
+    assert (day["laeq"], day["left_out"], day["notes"]) == (pytest.approx(50.9, abs=0.1), 0, "")
+
+
+@pytest.mark.parametrize(
+    ("trouble", "notes"),
+    [
+        ({"outages": [{"point": "A", "time": "2024-05-10 12:50", "end": "2024-05-10 18:00"}]}, ""),
+        (
+            {"weather": [{"time": f"2024-05-10 {h}:00", "wind_ms": 12 * (h > 12)} for h in range(8, 19)]},
+            "flagged_events",
+        ),
+    ],
+)
+def test_neither_an_outage_nor_wind_sways_the_share_or_the_mean(tmp_path, cli, forecast, trouble, notes):
+    flight = {"operation": "departure", "aircraft_type": "T154"}
+    log = [flight | {"time": f"2024-05-10 {hour}:00", "flight": f"AFL{hour}"} for hour in range(8, 18)]
+    make_site(tmp_path, movements=log, **trouble)
+    result = forecast(
+        [
+            flyover(lamax=80 if i < 5 else 90, duration=20, **row)
+            for i, row in enumerate(log)
+            if i < 5 or notes
+        ]
+    )
+    day = result.json[0]
+    assert (day["laeq"], day["notes"]) == (pytest.approx(10 * log10(100 * 10 * 1e8 / 57600), abs=0.01), notes)
+    assert ("not confirmed" in result.err) == bool(notes)

@@ -79,17 +79,26 @@ def forecast(
     from aeronoise.cli.output import emit, warn
     from noisecore.fleet import Fleet
     from noisecore.settings.base import read_toml
-    from processing import appendix1
+    from processing import appendix1, gaps
+    from processing.doubts import MEANINGS, Doubt, has, union
 
     flights = read_toml(timetable, appendix1.Timetable).flights
     site = open_site().frozen()
     heard = site.events(first, last, columns=appendix1.FORECAST_COLUMNS)
-    means = appendix1.type_means(flights, heard, site.movements(first, last), Fleet(site.settings.fleet))
+    hours, unmeasured = site.table("hours", first, last, columns=gaps.HOUR_COLUMNS), site.gaps(first, last)
+    movements, fleet = site.movements(first, last), Fleet(site.settings.fleet)
+    means = appendix1.type_means(flights, heard, movements, hours, unmeasured, fleet)
     means = means[means["point"].isin(points)] if points else means
-    result = appendix1.forecast(means, site.calendar)
-    emit(means if types else result, format)
+    result = appendix1.forecast(
+        means, appendix1.point_doubts(heard, site.account(first, last)), site.calendar
+    )
+    emit(means if types else result.drop(columns="doubts"), format)
+    meanings = MEANINGS | {Doubt.flagged_events: "over a quarter of a type's events are not confirmed"}
+    for doubt in union(result["doubts"]) & ~Doubt.few_measurements:
+        where = ", ".join(result["point"][has(result["doubts"], doubt)].unique())
+        warn(f"Warning: the forecast rests on doubtful data at {where}: {meanings[doubt]}.")
     if result["left_out"].any():
         warn(
-            "Warning: flights with fewer than five measurements at a point are left out there, "
+            "Warning: flights with fewer than five confirmed measurements at a point are left out there, "
             "so its forecast is too low. --types shows which."
         )
