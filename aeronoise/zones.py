@@ -1,5 +1,6 @@
 """Zones for a site: the archive's tables handed to the prediction, the comparison and the refinement."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
@@ -11,6 +12,7 @@ from noisecore.archive.store import FolderStore
 from noisecore.errors import AeronoiseError, UsageError
 from noisecore.geometry import distance_m
 from noisecore.settings import Settings
+from processing.sums import PERIOD_KEY
 from processing.zones import comparison, refinement
 from processing.zones.airfield import ROUTE_LENGTH_M
 from processing.zones.assessment import Assessment
@@ -82,7 +84,9 @@ def compare(
     """Depends on nothing in the archive outside the range."""
     model, path = Model(site.settings), site.settings.zones.contours
     official = read_official(path, model.airfield.plane) if path else None
-    return comparison.compare(model, _survey(site.frozen(), model, first, last, points), official)
+    site = site.frozen()
+    surveyed = _surveyor(site, model, first, last, points)
+    return comparison.compare(model, surveyed(site.account(first, last, points)), official)
 
 
 def refine(
@@ -92,7 +96,27 @@ def refine(
     events = site.events(first, last, points, refinement.EVENT_COLUMNS)
     dates = events["date"].astype("str")
     source = f"{site.settings.airport.icao}, {dates.min()} – {dates.max()}"
-    return refinement.refine(model, _survey(site, model, first, last, points, True), events, source)
+    account, surveyed = site.account(first, last, points), _surveyor(site, model, first, last, points, True)
+    narrow = refinement.narrow(account)
+    whole, firm = surveyed(account), surveyed(_only(account, narrow))
+    wide = account["point"][~narrow & (account["measured_s"] > 0)]
+    left_out = [
+        note(
+            found.code,
+            len(wide),
+            (account["measured_s"] > 0).sum(),
+            f"{refinement.MAX_RANGE_DB:g}",
+            *found.values,
+        )
+        for found in note_on("wide_periods", wide)
+    ]
+    return refinement.refine(model, replace(whole, notes=whole.notes + left_out), firm, events, source)
+
+
+def _only(account: pd.DataFrame, kept: "pd.Series[bool]") -> pd.DataFrame:
+    """The account with nothing in its other periods, not even time."""
+    figures = account.select_dtypes("number")
+    return account.assign(**{name: figures[name].where(kept, 0) for name in figures})
 
 
 def save_corrections(settings: Settings, corrections: Corrections, folder: Path) -> Path:
@@ -104,9 +128,10 @@ def save_corrections(settings: Settings, corrections: Corrections, folder: Path)
     return path
 
 
-def _survey(
+def _surveyor(
     site: Site, model: Model, first: date | None, last: date | None, points: Points, as_flown: bool = False
-) -> Survey:
+) -> Callable[[pd.DataFrame], Survey]:
+    """Reads the traffic once, to survey the periods that an account has as measured."""
     modelled = any(source.placed or source.readings for source in model.airfield.sources)
     flown: Flown | None = None
     notes: list[Note] = []
@@ -115,8 +140,13 @@ def _survey(
     notes += _measure_spreads(site, model, first, last)
     hours = site.table("hours", first, last, points, HOUR_COLUMNS)
     hours = hours[hours["start"] < pd.Timestamp.now("UTC")]
-    found = survey(model, site.periods(first, last, points), hours, flown, (first, last), points or ())
-    return replace(found, notes=notes + found.notes)
+
+    def surveyed(account: pd.DataFrame) -> Survey:
+        own = hours.merge(account.loc[account["measured_s"] > 0, PERIOD_KEY], on=PERIOD_KEY)
+        found = survey(model, account, own, flown, (first, last), points or ())
+        return replace(found, notes=notes + found.notes)
+
+    return surveyed
 
 
 def _flown(site: Site, model: Model, first: date | None, last: date | None) -> tuple[Flown, list[Note]]:

@@ -8,13 +8,14 @@ import pandas as pd
 
 from noisecore.periods import DATE
 from noisecore.standards import niisf
+from processing.doubts import Doubt
 from processing.zones.assessment import Figures, Term, deciding, figures_of, origin_notes
 from processing.zones.duty import type_notes
 from processing.zones.mapping import ZoneMap
 from processing.zones.model import Model
 from processing.zones.notes import Note, note, note_on
 from processing.zones.official import official_at
-from processing.zones.survey import Observed, Survey, measured_figures
+from processing.zones.survey import Observed, Survey, measured_bounds, measured_figures
 
 _COLUMNS = {
     "point": "str",
@@ -33,8 +34,10 @@ _COLUMNS = {
     "last": DATE,
     "lat": "float",
     "lon": "float",
+    **dict.fromkeys(("laeq_low", "laeq_high", "lamax_low", "lamax_high"), "float"),
+    **dict.fromkeys(("zone_low", "zone_high", "verdict", "worse_by"), "str"),
 }
-_ABOUT_LEVELS = ("low_coverage", "provisional", "unmatched", "method_1")
+_ABOUT_LEVELS = Doubt.low_coverage | Doubt.silent | Doubt.provisional | Doubt.unmatched | Doubt.method_1
 
 
 @dataclass(frozen=True)
@@ -79,29 +82,51 @@ def compare(model: Model, survey: Survey, official: ZoneMap | None = None) -> Co
             notes += type_notes(term.duty for term in terms)
         if note("no_traffic") not in notes:
             notes += note_on("no_traffic_at", unflown)
-    if (table["worse"] & table["decided_by"].str.contains("lamax")).any():
+    if table["worse_by"].str.contains("lamax").any():
         notes.append(note("loudest_event"))
-    for code in _ABOUT_LEVELS:
-        marked = (o.stay.point for o in survey.observed for period in o.measured if _has(o, period, code))
-        notes += note_on(code, marked)
+    notes += note_on(
+        "zone_undecided",
+        table["point"][table["zone_low"].notna() & (table["zone_low"] != table["zone_high"])],
+    )
+    for doubt in _ABOUT_LEVELS:
+        marked = (o.stay.point for o in survey.observed for row in o.measured.values() if _has(row, doubt))
+        notes += note_on(str(doubt.name), marked)
     return Comparison(table, notes)
 
 
-def _has(observed: Observed, period: str, code: str) -> bool:
-    return code in str(observed.measured[period]["notes"]).split(",")
+def _has(row: dict[Any, Any], doubt: Doubt) -> bool:
+    return doubt in Doubt(int(row["doubts"]))
+
+
+def _verdict(lowest: str, highest: str, predicted: str) -> str:
+    if niisf.worst([lowest, predicted]) != predicted:
+        return "worse"
+    return "not_worse" if niisf.worst([highest, predicted]) == predicted else "undecided"
+
+
+def _named(figures: Figures) -> str | None:
+    return ", ".join(" ".join(key) for key in deciding(figures)) or None
 
 
 def _rows(observed: Observed, predicted: Figures, zone: str | None, basis: str) -> list[dict[str, Any]]:
     stay, measured = observed.stay, measured_figures(observed)
     was_measured = any(row["coverage"] > 0 for row in observed.measured.values())
-    measured_zone = niisf.zone_of(measured) if was_measured else None
+    low, high = measured_bounds(observed)
+    measured_zone, lowest, highest = (
+        niisf.zone_of(f) if was_measured else None for f in (measured, low, high)
+    )
+    verdict = _verdict(lowest, highest, zone) if lowest and highest and zone else None
     lat, lon = stay.position or (math.nan, math.nan)
     common = {
         "point": stay.point,
         "measured_zone": measured_zone,
         "predicted_zone": zone,
-        "worse": zone is not None and niisf.worst([zone, measured_zone or zone]) != zone,
-        "decided_by": ", ".join(" ".join(key) for key in deciding(measured)) or None,
+        "zone_low": lowest,
+        "zone_high": highest,
+        "verdict": verdict,
+        "worse": verdict == "worse",
+        "worse_by": _named(low) if verdict == "worse" else None,
+        "decided_by": _named(measured),
         "basis": basis,
         "first": stay.first,
         "last": stay.last,
@@ -111,10 +136,12 @@ def _rows(observed: Observed, predicted: Figures, zone: str | None, basis: str) 
     rows = []
     for period, levels in observed.measured.items():
         row = common | {"period": period, "coverage": levels["coverage"]}
-        row |= {code: _has(observed, period, code) for code in ("low_coverage", "provisional")}
+        row |= {str(doubt.name): _has(levels, doubt) for doubt in Doubt.low_coverage | Doubt.provisional}
         for metric in ("laeq", "lamax"):
             heard, expected = measured[period, metric], predicted[period, metric]
             row |= {f"measured_{metric}": heard, f"predicted_{metric}": expected}
             row[f"{metric}_difference"] = heard - expected
+            row[f"{metric}_low"] = low[period, metric]
+            row[f"{metric}_high"] = high[period, metric] if levels["bounded"] else math.nan
         rows.append(row)
     return rows

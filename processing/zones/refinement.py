@@ -22,12 +22,14 @@ from processing.zones.survey import Observed, Survey
 
 EVENT_COLUMNS = [
     *("point", "date", "source", "operation", "runway", "route", "aircraft_type"),
-    *("lamax", "exposure", "counted", "valid", "provisional"),
+    *("lamax", "exposure", "counted", "confirmed", "provisional"),
 ]
 MIN_EVENTS = 20
 MIN_PERIOD_EVENTS = 5
 # A point that misses most of a route's flights hears only the loud ones, which would bias the fit.
 MIN_HEARD_SHARE = 0.5
+# A day or night whose bounds lie further apart than this teaches nothing of L_Aeq.
+MAX_RANGE_DB = 2.0
 
 _MAX_CALIBRATION_DB = 10.0
 
@@ -49,6 +51,12 @@ class Refinement:
         return {stage: float(self.errors[stage].abs().mean()) for stage in self.lamax_errors}
 
 
+def narrow(account: pd.DataFrame) -> "pd.Series[bool]":
+    """The periods whose L_Aeq is known closely, or that were surely silent."""
+    close = account["laeq_high"] - account["laeq_low"] <= MAX_RANGE_DB
+    return account["bounded"] & (close | account["laeq_high"].isna())
+
+
 class _Pair(NamedTuple):
     observed: Observed
     source: RouteSource
@@ -57,8 +65,10 @@ class _Pair(NamedTuple):
 class _Evidence:
     """Measured flyovers, gathered by point, route and type."""
 
-    def __init__(self, model: Model, observed: list[Observed], events: pd.DataFrame) -> None:
-        self.model, self.observed = model, observed
+    def __init__(
+        self, model: Model, observed: list[Observed], firm: list[Observed], events: pd.DataFrame
+    ) -> None:
+        self.model, self.firm = model, firm
         self.pairs: list[_Pair] = []
         self.cells: list[Cell] = []
         self.maxima: list[Floats] = []
@@ -86,7 +96,7 @@ class _Evidence:
             rows = pd.concat(parts)
             if len(rows) < MIN_HEARD_SHARE * self._flights(observed, source):
                 continue
-            for name, own in rows[rows["valid"]].groupby("aircraft_type", dropna=False):
+            for name, own in rows[rows["confirmed"]].groupby("aircraft_type", dropna=False):
                 load = load_of(model.fleet, source.operation, text_or_none(name), 1)
                 maxima = own["lamax"].to_numpy()
                 self.cells.append(
@@ -97,9 +107,8 @@ class _Evidence:
 
     def _flights(self, observed: Observed, source: RouteSource) -> float:
         """How many flew the route while the point was measuring."""
-        days = (observed.stay.last - observed.stay.first).days + 1
         return sum(
-            load.amount * days * row["coverage"]
+            load.amount * row["averaging_s"] / (3600 * self.model.hours[period])
             for period, row in observed.measured.items()
             for load in observed.usage.get((source, period), [])
         )
@@ -143,7 +152,7 @@ class _Evidence:
 
     def laeq_errors(self, corrections: Corrections, points: set[str]) -> dict[tuple[int, str], float]:
         model, errors = self.model.corrected(corrections), {}
-        for index, observed in enumerate(self.observed):
+        for index, observed in enumerate(self.firm):
             if observed.stay.point in points:
                 predicted = figures_of(observed.terms(model))
                 for period, row in observed.measured.items():
@@ -161,22 +170,25 @@ class _Evidence:
         ]
 
 
-def refine(model: Model, survey: Survey, events: pd.DataFrame, source: str) -> Refinement:
-    """Fit from the uncorrected model, then again without each point, for the error where none stands."""
+def refine(model: Model, survey: Survey, firm: Survey, events: pd.DataFrame, source: str) -> Refinement:
+    """Fit from the uncorrected model, then again without each point, for the error where none stands.
+
+    Single flyovers are learnt from confirmed events, and L_Aeq from `firm`, the survey of the narrow periods.
+    """
     model = model.corrected(Corrections())
     flyovers = events[events["counted"] & ~events["provisional"] & (events["source"] == "aircraft")]
     flyovers = flyovers.dropna(subset="exposure")
-    evidence = _Evidence(model, survey.observed, flyovers)
+    evidence = _Evidence(model, survey.observed, firm.observed, flyovers)
     counts: Counter[str] = Counter()
     for cell in evidence.cells:
         counts[evidence.operation_of(cell)] += cell.events
     witnesses = {evidence.point_of(cell) for cell in evidence.cells}
     if len(witnesses) < 2 or max(counts.values()) < MIN_EVENTS:
         raise AeronoiseError(
-            f"too little to refine from: it takes 2 points and {MIN_EVENTS} valid flyovers of one kind, "
+            f"too little to refine from: it takes 2 points and {MIN_EVENTS} confirmed flyovers of one kind, "
             f"and there are {len(witnesses)} and {max(counts.values(), default=0)}. Of {len(events)} events, "
-            f"{len(flyovers)} have a flight and {flyovers['valid'].sum()} are valid. Each also needs "
-            "a point with a position or a reduced_level, and a configured runway or route."
+            f"{len(flyovers)} have a flight and {flyovers['confirmed'].sum()} are confirmed. Each also "
+            "needs a point with a position or a reduced_level, and a configured runway or route."
         )
 
     corrections = evidence.fit().model_copy(update={"source": source})
@@ -189,11 +201,17 @@ def refine(model: Model, survey: Survey, events: pd.DataFrame, source: str) -> R
             lamax[stage] += evidence.lamax_errors(tried, point)
     rows = []
     for index, period in laeq["before"]:
-        point, row = survey.observed[index].stay.point, survey.observed[index].measured[period]
-        rows.append((point, period, row["events"], row["laeq"], *(e[index, period] for e in laeq.values())))
+        point, row = firm.observed[index].stay.point, firm.observed[index].measured[period]
+        rows.append(
+            (point, period, int(row["events"]), row["laeq"], *(e[index, period] for e in laeq.values()))
+        )
     errors = pd.DataFrame(rows, columns=["point", "period", "events", "measured_laeq", *laeq])
     flown = {source.operation for observed in survey.observed for source, _ in observed.usage}
     notes = note_on("unfitted", (op for op in FLIGHT_OPERATIONS if op in flown and counts[op] < MIN_EVENTS))
+    aircraft = events[events["counted"] & (events["source"] != "runup")]
+    if unconfirmed := int((~aircraft["confirmed"]).sum()):
+        notes.append(note("unconfirmed_events", unconfirmed, len(aircraft)))
+    notes += [note("no_narrow_periods")] if errors.empty else []
     notes += [note("runups_unfitted")] if "runup" in flown else []
     refined = compare(model.corrected(corrections), survey).table
     notes += note_on("still_worse", refined["point"][refined["worse"]])

@@ -11,14 +11,17 @@ import pandas as pd
 from noisecore.periods import ONE_DAY, epoch_seconds
 from noisecore.settings.points import Point
 from noisecore.standards import niisf
-from processing.levels import levels
+from noisecore.standards.gost import equivalent_level
+from processing.account import over
+from processing.verdicts import _judged
 from processing.zones.airfield import Source
-from processing.zones.assessment import Reading, Term
+from processing.zones.assessment import Figures, Reading, Term
 from processing.zones.model import Model, Usage
 from processing.zones.notes import Note, note, note_on
 from processing.zones.traffic import Flown, planned
 
 HOUR_COLUMNS = ["point", "start", "end", "date", "period", "measured_s"]
+_KEY = ["point", "period"]
 
 
 @dataclass(frozen=True)
@@ -50,7 +53,7 @@ class Stay:
 
 @dataclass(frozen=True)
 class Observed:
-    """`measured` holds the row of `levels` for each period."""
+    """`measured` holds the account of the whole stay for each period."""
 
     stay: Stay
     measured: dict[str, dict[Any, Any]]
@@ -80,14 +83,14 @@ def stays_of(point: Point, first: date, last: date) -> Iterator[Stay]:
 
 def survey(
     model: Model,
-    sums: pd.DataFrame,
+    account: pd.DataFrame,
     hours: pd.DataFrame,
     flown: Flown | None,
     dates: tuple[date | None, date | None],
     points: Sequence[str],
 ) -> Survey:
-    """`sums` and `hours` are the archive's tables for the range. Without `flown`, the plan is the traffic."""
-    settings = model.settings
+    """`account` and `hours` are those of the range. Without `flown`, the plan is the traffic."""
+    settings, sums = model.settings, account[account["heard_from"]]
     if sums.empty and not all(dates):
         return Survey([], [note("no_measurements")])
     first, last = dates[0] or sums["date"].min().date(), dates[1] or sums["date"].max().date()
@@ -98,18 +101,21 @@ def survey(
         stays += [stay for stay in own if stay.holds(sums).any()] or own[-1:]
 
     rows: dict[tuple[str, date, date, str], dict[Any, Any]] = {}
+    is_judged = _judged(account, (dates[0] is None, dates[1] is None))
     for start, end in dict.fromkeys((stay.first, stay.last) for stay in stays):
-        inside = sums[sums["date"].between(pd.Timestamp(start), pd.Timestamp(end))]
-        table = levels(inside, settings, sorted({stay.point for stay in stays}), start, end, by="all")
+        inside = account["date"].between(pd.Timestamp(start), pd.Timestamp(end))
+        table = _whole(account[inside], account[inside & is_judged])
         rows |= {(row["point"], start, end, row["period"]): row for row in table.to_dict("records")}
 
     plan, observed, by_plan = planned(model), [], []
     for stay in stays:
-        usage, known = _while_measuring(model, flown, hours[stay.holds(hours)]) if flown else ({}, ())
+        measured = {period: rows[stay.point, stay.first, stay.last, period] for period in niisf.PERIODS}
+        usage, known = (
+            _while_measuring(model, flown, hours[stay.holds(hours)], measured) if flown else ({}, ())
+        )
         if plan and (unknown := set(niisf.PERIODS) - set(known)):
             usage |= {key: loads for key, loads in plan.items() if key[1] in unknown}
             by_plan.append(stay.point)
-        measured = {period: rows[stay.point, stay.first, stay.last, period] for period in niisf.PERIODS}
         observed.append(Observed(stay, measured, usage))
 
     named = {name for source in model.airfield.sources for name in source.readings}
@@ -121,24 +127,62 @@ def survey(
     return Survey(observed, notes + ([note("unlogged_dates", unlogged)] if unlogged else []))
 
 
-def _while_measuring(model: Model, flown: Flown, hours: pd.DataFrame) -> tuple[Usage, tuple[str, ...]]:
-    """Flights per period, counting each by the share of its hour that the point measured."""
+def _whole(account: pd.DataFrame, judged: pd.DataFrame) -> pd.DataFrame:
+    """By point and period. As in a verdict, a ragged end that nobody asked for does not undo the bounds."""
+    table = over(account, _KEY)
+    bounds = table[_KEY].merge(over(judged, _KEY), how="left", on=_KEY)
+    return table.assign(
+        laeq_low=np.minimum(np.fmax(bounds["laeq_low"], table["laeq_low"]), table["laeq"]),
+        laeq_high=np.fmax(bounds["laeq_high"], table["laeq"]),
+        bounded=bounds["bounded"].fillna(False).astype(bool),
+    )
+
+
+def _while_measuring(
+    model: Model, flown: Flown, hours: pd.DataFrame, measured: dict[str, dict[Any, Any]]
+) -> tuple[Usage, tuple[str, ...]]:
+    """Flights per period, counting each by the share of its hour that the point measured.
+
+    They are spread over the time that the measured L_Aeq is, which takes in gaps where little flew.
+    """
     hours = hours[hours["date"].isin(flown.flight_dates) & (hours["measured_s"] > 0)].sort_values("start")
     if hours.empty or not flown.on_routes:
         return {}, ()
     starts, ends = epoch_seconds(hours["start"]), epoch_seconds(hours["end"])
     seconds = hours.groupby("period")["measured_s"].sum()
-    periods = hours["period"].map(seconds / pd.Series(model.hours) / 3600)
+    stretch = pd.Series({p: measured[p]["averaging_s"] / measured[p]["measured_s"] for p in seconds.index})
+    periods = hours["period"].map(seconds * stretch / pd.Series(model.hours) / 3600)
     weights = (hours["measured_s"] / (ends - starts) / periods).to_numpy()
     slot = np.searchsorted(starts, flown.seconds, side="right") - 1
     inside = (slot >= 0) & (flown.seconds < ends[slot])
     return flown.usage(np.where(inside, weights[slot], 0)), tuple(map(str, seconds.index))
 
 
-def measured_figures(observed: Observed) -> dict[tuple[str, str], float]:
-    columns = {"laeq": "laeq", "lamax": "lamax", "runup_laeq": "laeq_runup"}
-    return {
-        (period, figure): float(observed.measured[period][column])
-        for period in niisf.PERIODS
-        for figure, column in columns.items()
-    }
+def measured_figures(observed: Observed) -> Figures:
+    figures = {}
+    for period, row in observed.measured.items():
+        runups = float(equivalent_level(row["runup_energy"], row["averaging_s"]))
+        figures |= {
+            (period, "laeq"): row["laeq"],
+            (period, "lamax"): row["lamax"],
+            (period, "runup_laeq"): runups,
+        }
+    return figures
+
+
+def measured_bounds(observed: Observed) -> tuple[Figures, Figures]:
+    """The lowest and the highest figures that the data allows; infinite where nothing bounds them."""
+    low, high = {}, measured_figures(observed)
+    for period, row in observed.measured.items():
+        # The events in doubt may all have been run-ups.
+        sure_runups = max(row["runup_energy"] - (row["energy"] - row["low_energy"]), 0)
+        low[period, "laeq"], low[period, "lamax"] = row["laeq_low"], row["lamax_low"]
+        low[period, "runup_laeq"] = float(equivalent_level(sure_runups, row["length_s"]))
+        highest = {
+            "laeq": row["laeq_high"],
+            "lamax": np.fmax(row["lamax_high"], row["missed_lamax"]),
+        }
+        high |= {
+            (period, name): float(level) if row["bounded"] else np.inf for name, level in highest.items()
+        }
+    return low, high

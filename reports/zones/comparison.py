@@ -25,7 +25,7 @@ def comparison_text(table: pd.DataFrame, lang: str) -> str:
             for metric in ("laeq", "lamax")
             for column in ("measured_{}", "predicted_{}", "{}_difference")
         ]
-        zones = [t.text(row[name]) if leads else "" for name in ("measured_zone", "predicted_zone")]
+        zones = [_measured_zone(t, row), t.text(row["predicted_zone"])] if leads else ["", ""]
         name = row["point"] + since if leads else ""
         rows.append(
             [
@@ -45,11 +45,18 @@ def comparison_text(table: pd.DataFrame, lang: str) -> str:
     )
 
 
+def _measured_zone(t: Wording, row: dict[Any, Any]) -> str:
+    low, high = t.text(row["zone_low"]), t.text(row["zone_high"])
+    return low if low == high else f"{t.text(row['measured_zone'])} ({low}–{high})"
+
+
 def _marks(t: Wording, row: dict[Any, Any]) -> str:
     marks = []
     if row["worse"] and row["period"] == "day":
-        reasons = (figure_name(t, *reason.split()) for reason in row["decided_by"].split(", "))
+        reasons = (figure_name(t, *reason.split()) for reason in row["worse_by"].split(", "))
         marks.append(f"{t('WORSE', 'ХУЖЕ')} ({'; '.join(reasons)})")
+    if row["verdict"] == "undecided" and row["period"] == "day":
+        marks.append(t("undecided", "не определено"))
     marks += [t("low coverage", "мало данных")] * row["low_coverage"]
     marks += [t("provisional", "предварительно")] * row["provisional"]
     return ", ".join(marks)

@@ -168,6 +168,29 @@ _NOTES = {
         "Coverage is under 70 % by day or by night at: {0}.",
         "Полнота измерений днём или ночью ниже 70 % в пунктах: {0}.",
     ),
+    "silent": (
+        "Time in which a point missed flights that it usually hears counts as not measured, at: {0}.",
+        "Время, когда пункт не слышал рейсов, которые обычно слышит, не считается измеренным в пунктах: {0}.",
+    ),
+    "zone_undecided": (
+        "Events in doubt, or time not measured, leave the measured zone undecided at: {0}.",
+        "Из-за сомнительных событий или перерывов в измерениях зона не определена однозначно в пунктах: {0}.",
+    ),
+    "unconfirmed_events": (
+        "{0} of {1} aircraft events are not confirmed, and are left out of the fit of single flyovers.",
+        "Неподтверждённые авиационные события ({0} из {1}) в подборе по отдельным пролётам не участвуют.",
+    ),
+    "wide_periods": (
+        "{0} of {1} measured days and nights are left out of the fit of L_Aeq and of its errors, "
+        "since their level is not known to within {2} dB, at: {3}.",
+        "Дни и ночи, уровень которых не известен с точностью до {2} дБ ({0} из {1}), не участвуют "
+        "в подборе L_Aэкв и в оценке его ошибки, в пунктах: {3}.",
+    ),
+    "no_narrow_periods": (
+        "No day or night is known closely enough to fit or test L_Aeq. The fit rests on flyovers alone.",
+        "Нет ни дня, ни ночи, по которым можно подобрать и проверить L_Aэкв. Поправки получены только "
+        "по отдельным пролётам.",
+    ),
     "provisional": (
         "Measured levels are provisional, as some events have no flight data to check them against, at: {0}.",
         "Измеренные уровни предварительные (часть событий не с чем сверить) в пунктах: {0}.",

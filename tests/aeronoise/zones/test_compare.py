@@ -33,10 +33,12 @@ def test_a_reduced_level_and_a_plan_are_enough(airport, cli):
     assert day["measured_laeq"] == pytest.approx(100 - 10 * math.log10(DAY), abs=0.01)
     assert night["laeq_difference"] == pytest.approx(100 - 10 * math.log10(NIGHT) - 49.2, abs=0.01)
     assert [day["predicted_lamax"], night["predicted_lamax"], night["lamax_difference"]] == [75, 70, 8]
-    assert [day[name] for name in ("measured_zone", "predicted_zone", "worse")] == ["В", "А", True]
+    assert [day[name] for name in ("measured_zone", "predicted_zone", "worse")] == ["В", "А", False]
+    # With no flight data, neither noise need have been an aircraft.
+    assert (day["zone_low"], day["verdict"]) == ("А", "undecided")
     assert (day["decided_by"], day["basis"], day["provisional"]) == ("night lamax", "readings", True)
     shown = cli("zones", "compare", "--lang", "ru")
-    assert "ХУЖЕ" in shown.out and "предварительно" in shown.out and "реконструкция" not in shown.err
+    assert "не определено" in shown.out and "предварительно" in shown.out and "реконструкция" not in shown.err
 
 
 def test_the_traffic_that_flew_outranks_the_plan(airport):
@@ -72,7 +74,11 @@ def test_only_flights_in_the_measured_hours_count(airport):
         heartbeats=beats,
     )
     day, night = rows(compare(site))
-    assert day["predicted_laeq"] == pytest.approx(49 + 10 * math.log10(6 * 16 / 2) - 12.8)
+    # Six flights against the same six, over whatever time both are averaged.
+    measured, predicted = 90 + 10 * math.log10(6 / DAY), 49 + 10 * math.log10(6) - 12.8
+    assert day["laeq_difference"] == pytest.approx(measured - predicted)
+    assert day["laeq_low"] == pytest.approx(measured)
+    assert day["laeq_high"] > 90 + 10 * math.log10(26 / DAY)
     assert (day["coverage"], day["low_coverage"], night["coverage"]) == (0.125, True, 0)
 
 
@@ -94,6 +100,29 @@ def test_a_mobile_point_is_compared_at_each_position(airport, cli):
     assert pd.isna(days.loc["idle", "measured_zone"]) and not days.loc["idle", "worse"]
     assert "reconstruction" in codes(found)
     assert "M from 2024-03-06" in cli("zones", "compare").out
+
+
+@pytest.mark.parametrize(
+    ("lamax", "wind_ms", "zones", "verdict", "mark"),
+    [
+        (70, 2, ["А", "А"], "not_worse", ""),
+        (83, 2, ["Б", "Б"], "worse", "WORSE"),
+        (83, 12, ["А", "Б"], "undecided", "Б (А–Б)"),
+    ],
+)
+def test_only_the_low_bound_makes_a_zone_worse(airport, cli, lamax, wind_ms, zones, verdict, mark):
+    flights = airport.flights("2024-03-05", 144, hour=7, route="2")
+    airport.site(
+        airport.route("2", "reduced_level = { P = 60 }"),
+        movements=flights,
+        events=airport.heard(flights[:96], "P", lamax, lamax + 3) + airport.heard(flights[96:], "P", 60, 70),
+        weather=[{"time": flight["time"], "wind_ms": wind_ms} for flight in flights],
+    )
+    day, _ = cli("zones", "compare", "--format", "json").json
+    assert [day["zone_low"], day["zone_high"], day["predicted_zone"]] == [*zones, "А"]
+    assert (day["verdict"], day["worse"], day["lamax_high"]) == (verdict, verdict == "worse", lamax)
+    shown = cli("zones", "compare")
+    assert mark in shown.out and ("undecided" in shown.err) == (verdict == "undecided")
 
 
 def test_logged_run_ups(airport):
