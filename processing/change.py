@@ -1,5 +1,7 @@
 """Whether the noise at a point has become worse (GOST 22283-88 §1.4)."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 
@@ -22,18 +24,8 @@ def change(before: pd.DataFrame, after: pd.DataFrame) -> pd.DataFrame:
     ranges leave no doubt of it, and `not_worse` takes the same certainty. `beyond_scatter` says whether
     L_Aeq moved by more than twice the standard error that its day-to-day scatter gives.
     """
-    table = _summary(before).add_suffix("_before").join(_summary(after).add_suffix("_after"), how="outer")
-    counts = table[["measurements_before", "measurements_after"]].fillna(0).astype(int)
-    enough = counts.min(axis=1) >= gost.MIN_MEASUREMENTS
-    apart = sum((table[f"share_{n}_after"] - table[f"share_{n}_before"]).abs() for n in METHODS) / 2
-    unlike = np.asarray(apart > _SAME_METHODS)
-
-    def rise(name: str, later: str, earlier: str) -> np.ndarray:
-        new, old = (
-            table[f"{name}_{which}"].fillna(_SILENCE_DB) for which in (f"{later}_after", f"{earlier}_before")
-        )
-        return np.asarray(rounded(new) > rounded(old))
-
+    table, counts, enough, unlike = _side_by_side(before, after)
+    rise = partial(_rise, table)
     # Method 1 needs L_Amax alone, so every event has it; it can show a rise, but not rule one out.
     worse = rise("lamax", "low", "high") | np.where(
         unlike, rise("laeq_1", "low", "high"), rise("laeq", "low", "high")
@@ -60,6 +52,51 @@ def change(before: pd.DataFrame, after: pd.DataFrame) -> pd.DataFrame:
     table["laeq_change"] = table["laeq_change"].mask(unlike)
     figures = [f"{name}_{when}" for name in ("laeq", "lamax") for when in ("before", "after", "change")]
     return table[["verdict", *figures, "beyond_scatter", *counts, "notes"]].reset_index()
+
+
+def laeq_change(before: pd.DataFrame, after: pd.DataFrame) -> pd.DataFrame:
+    """The move of L_Aeq alone, up or down. It is established if it has no `doubts`.
+
+    `change` is empty where the two ranges cannot be compared.
+    """
+    table, _, enough, unlike = _side_by_side(before, after)
+    comparable = enough & ~unlike
+    low_before, high_before, low, high = (
+        rounded(table[f"laeq_{bound}_{when}"].fillna(_SILENCE_DB))
+        for when in ("before", "after")
+        for bound in ("low", "high")
+    )
+    overlap = (low <= high_before) & (low_before <= high)
+    exact = (low == high) & (low_before == high_before)
+    doubts = {
+        Doubt.few_measurements: ~enough,
+        Doubt.unlike_methods: unlike,
+        Doubt.within_bounds: comparable & overlap & ~exact,
+    }
+    moved = rounded(rounded(table["laeq_after"]) - rounded(table["laeq_before"]))
+    return (
+        table[["laeq_after", "laeq_before"]]
+        .rename(columns={"laeq_after": "laeq"})
+        .assign(change=np.where(comparable, moved, np.nan), doubts=marked(doubts))
+        .reset_index()
+    )
+
+
+def _side_by_side(
+    before: pd.DataFrame, after: pd.DataFrame
+) -> tuple[pd.DataFrame, pd.DataFrame, "pd.Series[bool]", np.ndarray]:
+    """Both summaries, their counts of measurements, where those suffice, and where the methods differ."""
+    table = _summary(before).add_suffix("_before").join(_summary(after).add_suffix("_after"), how="outer")
+    counts = table[["measurements_before", "measurements_after"]].fillna(0).astype(int)
+    apart = sum((table[f"share_{n}_after"] - table[f"share_{n}_before"]).abs() for n in METHODS) / 2
+    return table, counts, counts.min(axis=1) >= gost.MIN_MEASUREMENTS, np.asarray(apart > _SAME_METHODS)
+
+
+def _rise(table: pd.DataFrame, name: str, later: str, earlier: str) -> np.ndarray:
+    new, old = (
+        table[f"{name}_{which}"].fillna(_SILENCE_DB) for which in (f"{later}_after", f"{earlier}_before")
+    )
+    return np.asarray(rounded(new) > rounded(old))
 
 
 def _summary(account: pd.DataFrame) -> pd.DataFrame:

@@ -5,17 +5,23 @@ from typing import Any
 
 import pandas as pd
 
+from processing.doubts import Doubt, has
 from reports.model import Cell, Column, Rows, Table, Tone
 from reports.wording import NBSP, NOTHING, Row, Wording, capital, missing
 
 MARKS = {
-    "low_coverage": "*",
-    "provisional": "†",
-    "method_1": "‡",
-    "unmatched": "◊",
-    "incomplete": "¶",
-    "sparse": "?",
+    Doubt.low_coverage: "*",
+    Doubt.provisional: "†",
+    Doubt.method_1: "‡",
+    Doubt.unmatched: "◊",
+    Doubt.incomplete: "¶",
+    Doubt.sparse: "?",
+    Doubt.silent: "!",
+    Doubt.lacking: "×",
 }
+LOOSE, PRESUMED = "~", "°"
+# Less would not show in a whole percentage.
+PRESUMED_SHARE = 0.01
 TONES: dict[Any, Tone] = {
     "exceeds": "bad",
     "violation": "bad",
@@ -57,15 +63,15 @@ def point_labels(points: pd.DataFrame) -> dict[str, str]:
     return {point: f"{point} {' → '.join(places)}".strip() for point, places in names.items()}
 
 
-def marks_of(notes: str) -> str:
-    return "".join(MARKS.get(code, "") for code in notes.split(","))
+def marks_of(doubts: int) -> str:
+    return "".join(mark for doubt, mark in MARKS.items() if doubt.value & doubts)
 
 
 def level_cell(row: Row, t: Wording, tone: Tone = "plain", name: str = "laeq") -> str | Cell:
     """A level with its notes. Time that was not measured reads differently from silence."""
     if missing(row[name]) and not row["coverage"]:
         return Cell(t("n/d", "н/д"), "muted")
-    text, marks = t.number(row[name]), marks_of(row["notes"])
+    text, marks = t.number(row[name]), marks_of(row["doubts"]) + LOOSE * row["range_matters"]
     return Cell(text, tone, marks) if marks or tone != "plain" else text
 
 
@@ -74,7 +80,18 @@ def verdict_cell(verdict: str, t: Wording) -> Cell:
 
 
 def coverage_cell(row: Row, t: Wording) -> Cell:
-    return Cell(t.coverage(row["coverage"]), "warn" if "low_coverage" in row["notes"] else "plain")
+    tone: Tone = "warn" if has(row["doubts"], Doubt.low_coverage) else "plain"
+    return Cell(t.coverage(row["coverage"]), tone, PRESUMED * (row["presumed_coverage"] >= PRESUMED_SHARE))
+
+
+def bounds_cell(row: Row, t: Wording) -> str:
+    return t.bounds(row) if row["range_matters"] else ""
+
+
+def why_undecided(verdict: Row, t: Wording) -> str:
+    return t.flags(verdict["doubts"] & ~Doubt.method_1.value) or t(
+        "the range of L_Aeq lies on both sides of the limit", "диапазон L_Aэкв лежит по обе стороны нормы"
+    )
 
 
 def share_cell(share: float, t: Wording) -> Cell:
@@ -117,7 +134,17 @@ def legend(rows: Rows, t: Wording) -> str:
     """The meaning of the signs that these rows use."""
     cells = [cell for row in rows for cell in row if isinstance(cell, Cell)]
     used = "".join(cell.marks for cell in cells)
-    parts = [f"{mark}{NBSP}{capital(t.term('flag', code))}." for code, mark in MARKS.items() if mark in used]
+    meanings = {mark: t.flags(doubt) for doubt, mark in MARKS.items()} | {
+        LOOSE: t(
+            "the data allows a range that is wide, open or on both sides of the limit",
+            "диапазон возможных значений широк, не ограничен или лежит по обе стороны нормы",
+        ),
+        PRESUMED: t(
+            "presumed in whole or in part: no heartbeats show that the point was measuring",
+            "полностью или частично принято по допущению: работа пункта не подтверждена его отчётами",
+        ),
+    }
+    parts = [f"{mark}{NBSP}{capital(words)}." for mark, words in meanings.items() if mark in used]
     if any(cell.text == t("n/d", "н/д") for cell in cells):
         parts.append(t("n/d: not measured.", "н/д — измерений не было."))
     return " ".join(parts)

@@ -7,13 +7,23 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from processing.account import MIN_COVERAGE
+from processing.doubts import Doubt, has
 from reports.model import Picture
 from reports.svg import Axes, ticks
 from reports.wording import Wording
 
 THIRD, FULL = (163, 92), (496, 105)
-DAILY_COLUMNS = ["point", "date", "laeq", "limit", "coverage"]
+DAILY_COLUMNS = [
+    "point",
+    "date",
+    "laeq",
+    "limit",
+    "coverage",
+    "laeq_low",
+    "laeq_high",
+    "range_matters",
+    "doubts",
+]
 PERIODS = ("day", "night")
 _PLAIN_RANGE_DB = (40, 70)
 _LETTERS_ACROSS = 120
@@ -44,8 +54,8 @@ def _period_legend(axes: Axes, t: Wording) -> None:
 
 def daily_levels(daily: pd.DataFrame, t: Wording, size: tuple[int, int] = THIRD) -> Picture:
     """One point's day, night and 24 hours of every date, in that order, with `limit`."""
-    levels, limits, coverage = (
-        daily[name].to_numpy().reshape(-1, 3).T for name in ("laeq", "limit", "coverage")
+    levels, limits, coverage, lows, highs, loose, doubts = (
+        daily[name].to_numpy().reshape(-1, 3).T for name in DAILY_COLUMNS[2:]
     )
     dates = daily["date"].to_numpy(dtype="datetime64[D]")[::3].tolist()
     days = np.arange(len(dates))
@@ -53,11 +63,15 @@ def daily_levels(daily: pd.DataFrame, t: Wording, size: tuple[int, int] = THIRD)
     axes = Axes(size, title, (-0.5, len(dates) - 0.5), _level_ticks(*levels[:2], *limits))
     axes.shade(days[coverage[2] == 0].tolist())
     for index, period in enumerate(PERIODS):
-        level, low = levels[index], coverage[index].round(6) < MIN_COVERAGE
+        level, ranged = levels[index], loose[index]
+        unsure = ranged | has(doubts[index], Doubt.low_coverage)
         axes.line(np.add.outer(days, [-0.5, 0.5]).ravel(), limits[index].repeat(2), period, dashed=True)
-        axes.line(days, level, period)
-        axes.dots(days[~low], level[~low], period)
-        axes.dots(days[low], level[low], period, hollow=True)
+        axes.line(days, np.where(unsure, np.nan, level), period)
+        # Apart, so that the day's range does not hide the night's.
+        beside = days + 0.3 * (index - 0.5)
+        axes.whiskers(beside[ranged], lows[index][ranged], highs[index][ranged], period)
+        axes.dots(days[~unsure], level[~unsure], period)
+        axes.dots(beside[unsure], level[unsure], period, hollow=True)
     axes.x_labels(_date_labels(dates, 5 if size == THIRD else 1, t))
     _period_legend(axes, t)
     return Picture(axes.svg(), title)
@@ -87,7 +101,8 @@ def hourly(profile: pd.DataFrame, t: Wording) -> Picture:
     middles, levels = profile["hour"].to_numpy() + 0.5, profile["laeq"].to_numpy()
     for period in PERIODS:
         own = (profile["period"] == period).to_numpy()
-        axes.bars(middles[own], levels[own], period)
+        axes.bars(middles[own], levels[own], period, pale=True)
+        axes.bars(middles[own], profile["laeq_sure"].to_numpy()[own], period)
     if profile["laeq_total"].notna().any():
         axes.line(middles, profile["laeq_total"], "ink")
         axes.legend(ink=t("all sound", "общий шум"))
@@ -100,11 +115,16 @@ def levels_by_point(verdicts: pd.DataFrame, t: Wording) -> Picture:
         "The month's equivalent level and its limit (dashed), dBA",
         "Эквивалентный уровень за месяц и норма (штрихи), дБА",
     )
+    if verdicts["range_matters"].any():
+        title += t("; whiskers show its range", "; отрезки — диапазон")
     points = verdicts["point"].unique()
     axes = Axes(FULL, title, (-0.5, len(points) - 0.5), _level_ticks(verdicts["laeq"], verdicts["limit"]))
     for period, shift in zip(PERIODS, (-0.17, 0.17), strict=True):
         rows, places = verdicts[verdicts["period"] == period], np.arange(len(points)) + shift
-        axes.bars(places, rows["laeq"], period, width=0.3)
+        loose = rows["range_matters"].to_numpy()
+        axes.bars(places[loose], rows["laeq"][loose], period, width=0.3, pale=True)
+        axes.bars(places, rows["laeq"].mask(loose, rows["laeq_low"]), period, width=0.3)
+        axes.whiskers(places[loose], rows["laeq_low"][loose], rows["laeq_high"][loose], "ink")
         axes.line(
             np.add.outer(places, [-0.2, 0.2, 0]).ravel(),
             np.outer(rows["limit"], [1, 1, np.nan]).ravel(),

@@ -3,8 +3,11 @@
 import pandas as pd
 
 from reports.cells import figure_columns, rows_of
-from reports.model import Column, Table
-from reports.wording import Wording
+from reports.model import Cell, Column, Rows, Table
+from reports.reservations import clock_notes, time_is_corrected
+from reports.wording import NBSP, Wording
+
+CORRECTED = "#"
 
 
 def largest(exceedances: pd.DataFrame, count: int) -> pd.DataFrame:
@@ -40,18 +43,19 @@ def evidence_table(
         Column(t("Weather", "Метеоусловия"), wide=True),
         *[Column(t("Reason", "Причина"), wide=True)] * reasons,
     ]
-    rows = [
+    rows: Rows = [
         [
-            t.moment(row["time"]),
+            Cell(t.moment(row["time"]), marks=CORRECTED) if corrected else t.moment(row["time"]),
             *(t.term(name, row[name]) if name == "operation" else t.text(row[name]) for name in shown),
             t.number(row["value"]),
             t.brief(row["limit"]),
             t.number(row["excess"], signed=True),
             t.weather(row),
-            *([t.flags(row["reason_codes"])] if reasons else []),
+            *([t.flags(row["doubts"])] if reasons else []),
         ]
-        for row in rows_of(exceedances)
+        for row, corrected in zip(rows_of(exceedances), time_is_corrected(exceedances), strict=True)
     ]
+    footnote += "".join(f" {CORRECTED}{NBSP}{note}" for note in clock_notes(exceedances, t))
     if exceedances[["wind_ms", "temperature_c", "humidity"]].notna().any(axis=None):
         footnote += t(
             " Weather: wind direction and speed, temperature, humidity, precipitation.",

@@ -3,6 +3,7 @@
 import pandas as pd
 
 from noisecore.settings import Settings
+from processing.statistics.overview import WIDE_DB
 from reports.wording import Wording
 
 
@@ -33,9 +34,11 @@ def calculation_notes(accounts: pd.DataFrame, t: Wording) -> list[str]:
     notes = [
         t(
             "L_Aeq = 10 lg(Σ 10^(0.1 L_AE) / T), where L_AE is each event's sound exposure level and T the "
-            "time in seconds that the point was measuring (GOST 22283-88, Appendix 1).",
+            "time in seconds that the point was measuring (GOST 22283-88, Appendix 1). A gap counts in T as "
+            "far as the flight data shows that little or nothing flew in it.",
             "L_Aэкв = 10 lg(Σ 10^(0,1 L_AE) / T), где L_AE — уровень звуковой экспозиции каждого события, "
-            "а T — время работы пункта в секундах (приложение 1 к ГОСТ 22283-88).",
+            "а T — время работы пункта в секундах (приложение 1 к ГОСТ 22283-88). Перерыв входит в T в той "
+            "мере, в какой по данным о полётах в это время не было или почти не было рейсов.",
         )
     ]
     methods = {
@@ -58,7 +61,47 @@ def calculation_notes(accounts: pd.DataFrame, t: Wording) -> list[str]:
         if count := int(accounts[f"method_{number}_events"].sum()):
             events = t.counted(count, "event|events", "событие|события|событий")
             notes.append(f"{t('Method', 'Метод')} {number}, {events}: {text}.")
+    if count := int(accounts["lacking_events"].sum()):
+        notes.append(
+            t(
+                "Run-ups with neither L_AE nor a duration, which enter only the upper bound, as if they kept "
+                f"their L_Amax throughout: {t.count(count)}.",
+                "Опробований без L_AE и длительности, которые входят только в верхнюю границу, как если бы "
+                f"L_Aмакс держался всё время: {t.count(count)}.",
+            )
+        )
     return notes
+
+
+def bounds_note(t: Wording) -> str:
+    return t(
+        "Each L_Aeq has a range. Its lower bound holds only the valid events that are surely aircraft, over "
+        "the whole period. Its upper bound adds all that may be aircraft, and what the flights of unmeasured "
+        "time usually make at the point; it is open where nothing bounds that time. The range is shown where "
+        f"it is open, wider than {WIDE_DB} dB or on both sides of a limit. The workbook always gives it.",
+        "У каждого L_Aэкв есть диапазон. Нижняя граница учитывает только годные события, несомненно "
+        "вызванные ВС, за весь период. В верхнюю входят также все события, которые могли быть вызваны ВС, и "
+        "обычный для пункта шум рейсов за время без измерений; если оценить это время нечем, её нет. "
+        f"Диапазон указан там, где он не ограничен, шире {WIDE_DB} дБ или лежит по обе стороны нормы. В "
+        "файле XLSX он дан всегда.",
+    )
+
+
+def verdict_note(t: Wording) -> str:
+    return t(
+        "A limit is exceeded by a value above it, both taken to 0.1 dB; for L_Aeq, by the lower bound. A day "
+        "or night with at least 70 % coverage is a measurement (§2.1), and a valid one if the conditions of "
+        "§2.4, §3.3 and §3.4 were not broken for that much of it. A point is over the limits after three "
+        "measurements, with a violation or an average above the limit. It is within them after three valid "
+        "days and three valid nights, if no upper bound and no possible aircraft is above a limit. Between "
+        "the two, the verdict is undecided.",
+        "Норма превышена, если значение больше неё при округлении до 0,1 дБ; для L_Aэкв берётся нижняя "
+        "граница. День или ночь с полнотой данных от 70 % — это измерение (п. 2.1); оно годно, если в такой "
+        "же доле времени не нарушены условия пп. 2.4, 3.3 и 3.4. Вывод о превышении норм делается по трём "
+        "измерениям при нарушении или среднем уровне выше нормы. Вывод о соблюдении норм делается по трём "
+        "годным дням и трём годным ночам, если ни верхняя граница, ни шум, который мог быть авиационным, не "
+        "превышают норму. В остальных случаях оценка не определена.",
+    )
 
 
 def conditions_note(settings: Settings, t: Wording) -> str:
@@ -69,7 +112,7 @@ def conditions_note(settings: Settings, t: Wording) -> str:
     rain = t("in precipitation, ", "при осадках, ") * rules.precipitation_invalidates
     unknown = t(
         "An event with no weather data is "
-        + ("also in doubt" if rules.missing_weather_invalidates else "accepted"),
+        + ("also in doubt" if rules.missing_weather_invalidates else "accepted, and said to be unchecked"),
         "События без метеоданных "
         + ("также под сомнением" if rules.missing_weather_invalidates else "принимаются без этой проверки"),
     )
@@ -105,24 +148,22 @@ def method_notes(accounts: pd.DataFrame, settings: Settings, t: Wording) -> list
         ),
         periods_note(settings, t),
         t(
-            "Only events matched to a flight or a run-up count as aircraft noise. Where there is no flight "
-            "data, all events count and the level is marked provisional. A date on which a point sent "
-            "nothing is not measured and lowers no average. A point that reports events alone is taken to "
-            "have measured the whole of each date on which it has one.",
-            "Авиационным шумом считаются только события, сопоставленные с рейсом или опробованием "
-            "двигателей. Если данных о полётах нет, учитываются все события, а уровень отмечается как "
-            "предварительный. Сутки, за которые пункт ничего не передал, в средние значения не входят. "
-            "Если пункт передаёт только события, сутки, в которые они есть, считаются измеренными "
-            "полностью.",
+            "Aircraft noise is the events matched to a flight or a run-up, and those that cross the points "
+            "like an aircraft. Where flight data is missing or partial, events that may be aircraft count "
+            "too, and the level is marked provisional. Time in which a point sent nothing, or missed the "
+            "flights that it usually hears, is not measured. A point that sends no heartbeats is presumed "
+            "to have measured the rest of each date on which it has an event.",
+            "Авиационным шумом считаются события, сопоставленные с рейсом или опробованием двигателей, и "
+            "шум, прошедший по пунктам как ВС. Если данных о полётах нет или они неполны, учитываются и "
+            "события, которые могли быть вызваны ВС, а уровень отмечается как предварительный. Время, когда "
+            "пункт ничего не передавал или не слышал рейсов, которые обычно слышит, измеренным не считается. "
+            "Если пункт не передаёт отчётов о работе, остальное время суток, в которые есть события, "
+            "принимается за измеренное.",
         ),
         *calculation_notes(accounts, t),
         conditions_note(settings, t),
-        t(
-            "A limit is exceeded by a value above it, both taken to 0.1 dB. A point is within the limits "
-            "only after three days and three nights with at least 70 % coverage each (§2.1).",
-            "Норма превышена, если значение больше неё при округлении до 0,1 дБ. Вывод о соблюдении норм "
-            "делается не менее чем по трём дням и трём ночам с полнотой данных от 70 % (п. 2.1).",
-        ),
+        bounds_note(t),
+        verdict_note(t),
         t(
             "L_den and L_night take the day as 07–19, the evening as 19–23 (+5 dB) and the night as 23–07 "
             "(+10 dB). They are for this period only, not for a year.",

@@ -7,6 +7,8 @@ import pandas as pd
 
 from noisecore.periods import Month
 from noisecore.settings import Settings
+from noisecore.settings.points import Point
+from processing.doubts import Condition, has
 from reports import methods
 from reports.cells import (
     figure_columns,
@@ -21,11 +23,11 @@ from reports.evidence import evidence_table, largest
 from reports.instruments import certificate_cell
 from reports.letter import letter, letterhead
 from reports.model import Block, Bullets, Column, Document, Heading, Note, Paragraph, Table, Title
+from reports.reservations import clock_notes, meter_notes, unchecked_notes
 from reports.wording import Wording, missing
 
 # Up to the first number, every violation is listed; beyond it, only the second number of the largest.
 LISTED_IN_FULL, LISTED_OF_MANY = 250, 100
-_WEATHER = ["wind_ms", "temperature_c", "humidity", "precipitation"]
 
 
 @dataclass(frozen=True)
@@ -39,6 +41,8 @@ class Case:
     flights: int
     # The points at which they were measured, with their limits and meters.
     points: pd.DataFrame
+    # The points that have a sensitivity check on these dates.
+    checked: frozenset[str]
 
 
 def subject(case: Case, t: Wording) -> str:
@@ -63,7 +67,12 @@ def notice(case: Case, day: date, settings: Settings, t: Wording) -> Document:
             "Укажите авиакомпанию в журнале полётов или исправьте рейс события и подготовьте уведомления "
             "заново.",
         )
-        blocks = [Title(subject(case, t), centred=True), Paragraph(text), *enclosure]
+        blocks = [
+            Title(subject(case, t), centred=True),
+            Paragraph(text),
+            *_reserved(case, settings, t),
+            *enclosure,
+        ]
         return Document(subject(case, t), t.lang, letterhead(settings, t), blocks)
     listed = settings.documents.airlines.get(case.airline)
     to = [t("To the management of", "Руководителю авиакомпании"), t.airline(case.airline)]
@@ -101,15 +110,8 @@ def _body(case: Case, settings: Settings, t: Wording) -> list[Block]:
             )
         ),
         _by_point(case, t),
+        *_reserved(case, settings, t),
     ]
-    if unknown := int(case.violations[_WEATHER].isna().all(axis=1).sum()):
-        text = t(
-            "Violations with no weather data, for which the conditions of GOST 22283-88 §2.4 were not "
-            f"checked: {t.count(unknown)}.",
-            "Нарушений без метеоданных, для которых условия п. 2.4 ГОСТ 22283-88 не проверены: "
-            f"{t.count(unknown)}.",
-        )
-        blocks.append(Note(text))
     request = t(
         "Please look into the causes and tell us what you will do to prevent a repeat. If you dispute an "
         "entry, send us its date, time and flight with your own records. The evidence is enclosed.",
@@ -118,6 +120,25 @@ def _body(case: Case, settings: Settings, t: Wording) -> list[Block]:
         "измерений приведены в приложении.",
     )
     return [*blocks, Paragraph(request)]
+
+
+def reservations(case: Case, settings: Settings, t: Wording) -> list[str]:
+    rows = case.violations
+    counts = {f"{each.name}_unchecked": has(rows["unchecked_conditions"], each).sum() for each in Condition}
+    points = [
+        settings.point(name) or Point.model_construct(id=name) for name in case.points["point"].unique()
+    ]
+    return [
+        *unchecked_notes(counts, len(rows), t),
+        *meter_notes(points, case.checked, t),
+        *clock_notes(rows, t),
+    ]
+
+
+def _reserved(case: Case, settings: Settings, t: Wording) -> list[Block]:
+    notes = reservations(case, settings, t)
+    lead = t("Reservations under GOST 22283-88.", "Оговорки по ГОСТ 22283-88.")
+    return [Note(" ".join([lead, *notes]))] if notes else []
 
 
 def _by_point(case: Case, t: Wording) -> Table:
@@ -169,13 +190,14 @@ def _meters(case: Case, t: Wording) -> Block:
         Column(t("Meter", "Средство измерений"), wide=True),
         Column(t("Certificate", "Поверка"), wide=True),
     ]
+    latest = case.violations.groupby("point")["time"].max().dt.tz_convert(t.timezone).dt.date
     rows = [
         [
             row["point"],
             t.date(row["since"]),
             t.text(None) if missing(row["lat"]) else f"{t.number(row['lat'], 5)}; {t.number(row['lon'], 5)}",
             t.text(row["instrument"]),
-            certificate_cell(row, case.last, t),
+            certificate_cell(row, latest[row["point"]], t),
         ]
         for row in rows_of(case.points)
     ]
@@ -188,11 +210,14 @@ def grounds(case: Case, settings: Settings, t: Wording) -> list[str]:
         f"{t('Limits', 'Нормы')}: {limits}. {methods.scope_note(t)}",
         t(
             "Only confirmed violations are listed: none that GOST 22283-88 §1.4 or §1.5 allows, and none "
-            "with a doubt about its flight or its measurement. One flight counts once at each point where "
-            "it exceeded the limit. The workbook says how each flight was identified.",
-            "Перечислены только подтверждённые нарушения: превышения, допустимые по пп. 1.4 и 1.5 ГОСТ "
-            "22283-88, и события с сомнительным рейсом или условиями измерения не учтены. Рейс учитывается "
-            "в каждом пункте, где он превысил норму. Как определён каждый рейс, указано в файле XLSX.",
+            "in which the data held shows a fault of the measurement or a doubt about the flight. What could "
+            "not be checked is stated as such. One flight counts once at each point where it exceeded the "
+            "limit, by its largest excess. The workbook says how each flight was identified.",
+            "Перечислены только подтверждённые нарушения: не учтены превышения, допустимые по пп. 1.4 и 1.5 "
+            "ГОСТ 22283-88, и события, для которых имеющиеся данные ставят под сомнение рейс или измерение. "
+            "То, что проверить не удалось, оговорено отдельно. Рейс учитывается один раз в каждом пункте, "
+            "где он превысил норму, по наибольшему превышению. Как определён каждый рейс, указано в файле "
+            "XLSX.",
         ),
         methods.periods_note(settings, t),
         methods.conditions_note(settings, t),

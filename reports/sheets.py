@@ -24,6 +24,11 @@ _TERM_GROUPS = {
 }
 
 
+def published(table: pd.DataFrame) -> pd.DataFrame:
+    """Without the columns that only the program reads."""
+    return table.drop(columns=["doubts", "unchecked_conditions", "range_matters"], errors="ignore")
+
+
 def table_title(name: str, t: Wording) -> str:
     return t(*SHEETS[name])
 
@@ -46,7 +51,10 @@ def workbook(
         [SheetColumn(settings.airport.name_in(t.lang), names), SheetColumn(title, texts)],
     )
     sheets = [
-        Sheet(table_title(name, t), [_column(str(column), values, t) for column, values in table.items()])
+        Sheet(
+            table_title(name, t),
+            [_column(str(column), values, t) for column, values in published(table).items()],
+        )
         for name, table in tables.items()
         if len(table)
     ]
@@ -85,7 +93,11 @@ def _words_of(name: str, t: Wording) -> Callable[[Any], str] | None:
     if name in _TERM_GROUPS:
         terms = {code: t(*pair) for group in _TERM_GROUPS[name] for code, pair in TERMS[group].items()}
         return lambda code: terms[code].replace("L_", "L") if code in terms else code
-    special: dict[str, Callable[[Any], str]] = {"airline": t.airline, "limit_name": t.limit_name}
+    special: dict[str, Callable[[Any], str]] = {
+        "airline": t.airline,
+        "limit_name": t.limit_name,
+        "unchecked": t.conditions,
+    }
     return t.flags if name in ("notes", "flags", "reason_codes") else special.get(name)
 
 

@@ -77,14 +77,27 @@ class Axes:
         if hollow:
             self._path(spots, "paper", 2, ' stroke-linecap="round"')
 
-    def bars(self, xs: Iterable[float], tops: Iterable[float], colour: str, width: float = 0.8) -> None:
+    def bars(
+        self, xs: Iterable[float], tops: Iterable[float], colour: str, width: float = 0.8, pale: bool = False
+    ) -> None:
         wide = self._x(width) - self._x(0)
         boxes = (
             f"M{self._x(x) - wide / 2:.1f} {self._bottom}V{self._y(top):.1f}h{wide:.2f}V{self._bottom}z"
             for x, top in zip(xs, tops, strict=True)
             if top > self._y_range[0]
         )
-        self._fill("".join(boxes), colour)
+        self._fill("".join(boxes), colour, ' fill-opacity="0.35"' if pale else "")
+
+    def whiskers(
+        self, xs: Iterable[float], lows: Iterable[float], highs: Iterable[float], colour: str
+    ) -> None:
+        """An end that is missing or off the scale runs to the edge, and has no cap."""
+        (bottom, top), strokes = self._y_range, []
+        for x, low, high in zip(xs, lows, highs, strict=True):
+            ends = (min(low, top) if low > bottom else bottom, max(high, bottom) if high < top else top)
+            strokes.append(f"M{self._x(x):.1f} {self._y(ends[0]):.1f}V{self._y(ends[1]):.1f}")
+            strokes += [f"M{self._x(x) - 1.3:.1f} {self._y(y):.1f}h2.6" for y in ends if bottom < y < top]
+        self._path("".join(strokes), colour, 0.5)
 
     def shade(self, xs: Sequence[float]) -> None:
         self.bars(xs, [self._y_range[1]] * len(xs), "gap", width=1)
@@ -116,6 +129,6 @@ class Axes:
                 f'<path d="{path}" fill="none" stroke="{COLOURS[colour]}" stroke-width="{width}"{more}/>'
             )
 
-    def _fill(self, path: str, colour: str) -> None:
+    def _fill(self, path: str, colour: str, more: str = "") -> None:
         if path:
-            self._parts.append(f'<path d="{path}" fill="{COLOURS[colour]}"/>')
+            self._parts.append(f'<path d="{path}" fill="{COLOURS[colour]}"{more}/>')

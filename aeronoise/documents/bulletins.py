@@ -10,7 +10,7 @@ from filelock import FileLock
 
 from aeronoise.documents import record
 from aeronoise.documents.gather import Gathered
-from aeronoise.documents.output import write_files
+from aeronoise.documents.output import review_remark, write_files
 from aeronoise.documents.shelf import Revision, Shelf
 from aeronoise.documents.tables import reported_until
 from aeronoise.site import Site
@@ -91,6 +91,8 @@ def _remarks(figures: Figures, issue: Edition, new: bool) -> list[str]:
         )
     if not figures.measured:
         remarks.append(f"There are no measurements for {figures.month}, and the bulletin says so.")
+    else:
+        remarks.append(review_remark(figures.open_doubts))
     return remarks
 
 

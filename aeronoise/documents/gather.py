@@ -13,7 +13,6 @@ from aeronoise.documents import tables
 from aeronoise.site import Site
 from noisecore.geometry import airport_plane
 from noisecore.periods import Month
-from processing.doubts import Doubt, has
 from processing.statistics import overview, places, profiles, quality, rankings
 from processing.verdicts import verdicts
 from processing.zones.comparison import Comparison
@@ -26,26 +25,22 @@ from reports.wording import Wording
 COMPARED_WITH = (-1, -12)
 
 _EVENT_COLUMNS = [
-    *(
-        "point",
-        "time",
-        "period",
-        "lamax",
-        "exposure",
-        "method",
-        "doubts",
-        "counted",
-        "excluded",
-        "matched_by",
-    ),
+    *(*quality.ACCOUNT_COLUMNS, "corrected_time", "period", "lamax", "confirmed", "excluded", "matched_by"),
     *("flight", "operation", "designator", "known_type", "airline", "override_reason"),
 ]
 _ZONE_COLUMNS = [
     *("point", "first", "last", "period", "measured_zone", "predicted_zone", "worse", "measured_laeq"),
     *("predicted_laeq", "measured_lamax", "predicted_lamax", "basis", "low_coverage", "provisional"),
 ]
-_HOUR_COLUMNS = ["point", "hour", "period", "energy", "measured_s", "total_energy", "total_s", "events"]
-_TREND_COLUMNS = {"month": "str", "point": "str", "period": "str", "laeq": "float", "laeq_before": "float"}
+_HOUR_COLUMNS = [
+    *("point", "hour", "period", "energy", "low_energy", "measured_s", "total_energy", "total_s", "events"),
+]
+_TREND_COLUMNS = {
+    **dict.fromkeys(("month", "point", "period"), "str"),
+    **dict.fromkeys(("laeq", "laeq_before", "change"), "float"),
+    "notes": "str",
+    "doubts": "int64",
+}
 
 
 @dataclass(frozen=True)
@@ -59,12 +54,14 @@ class Gathered:
     @cached_property
     def figures(self) -> Figures:
         site, settings, span = self.site, self.site.settings, (self.month.first, self.last)
-        events, sums = site.events(*span, columns=_EVENT_COLUMNS), site.periods(*span)
-        overall, found = site.levels(*span, by="all"), site.exceedances(*span)
+        events = tables.by_the_right_clock(site.events(*span, columns=_EVENT_COLUMNS))
+        account, sums, found = site.account(*span), site.periods(*span), tables.exceedances(site, *span)
+        overall = tables.levels(site, account, *span, None, "all")
         counted, movements = events[events["counted"]], site.movements(*span)
+        named = quality.without_doubtful_names(counted)
         loud = found[(found["status"] == "violation") & (found["kind"] == "lamax")]
         share = overall["point"].map(profiles.aircraft_share(sums)).where(overall["period"] == "24h")
-        trends, earlier = _against_earlier_months(site, self.month, overall)
+        trends, earlier = _against_earlier_months(site, self.month, account)
         checks = site.records("calibrations", *span).sort_values(["time", "point"], ignore_index=True)
         unknown = counted.loc[~counted["known_type"], "designator"].rename("aircraft_type")
         findings = site.findings(*span).rename(columns={"kind": "finding", "value": "amount"})
@@ -73,15 +70,15 @@ class Gathered:
             last=self.last,
             points=places.points_and_limits(settings, overall["point"].unique(), *span),
             aircraft_limits=places.aircraft_limits(settings, *span),
-            verdicts=verdicts(site.account(*span), found, settings),
+            verdicts=tables.with_ranges(verdicts(account, found, settings)),
             trends=trends,
             earlier=earlier,
-            monthly=overall[tables.LEVEL_COLUMNS].assign(aircraft_share=share.astype(float)),
-            weekly=site.levels(*span, by="week")[tables.LEVEL_COLUMNS],
-            daily=tables.daily_levels(site, *span),
-            exceedances=found[tables.EXCEEDANCE_COLUMNS],
-            offenders=rankings.offenders(loud, counted),
-            **_rankings(rankings.with_energies(counted)),
+            monthly=overall.assign(aircraft_share=share.astype(float)),
+            weekly=tables.levels(site, account, *span, None, "week"),
+            daily=tables.levels(site, account, *span, None, "day"),
+            exceedances=found,
+            offenders=rankings.offenders(loud, named),
+            **_rankings(rankings.with_energies(named)),
             distribution=profiles.distribution(counted),
             hourly=profiles.hourly_profile(site.table("hours", *span, columns=_HOUR_COLUMNS)),
             runways=profiles.runway_use(movements),
@@ -91,6 +88,9 @@ class Gathered:
             accounts=quality.event_accounts(events),
             decisions=_decisions(events),
             outages=tables.outages(site, *span),
+            gaps=tables.gaps(site, *span),
+            flight_data=site.flight_data(*span).rename(columns={"status": "flight_data"}),
+            open_doubts=tables.open_doubts(site, *span),
             calibrations=quality.judged_checks(checks, settings.validity),
             findings=findings[["time", "end", "point", "finding", "amount"]],
             unknown_types=unknown.groupby(unknown).size().rename("events").reset_index(),
@@ -116,7 +116,7 @@ class Gathered:
 def _rankings(events: pd.DataFrame) -> dict[str, pd.DataFrame]:
     kind = ["designator", "operation"]
     # A level that may be another flight's must not count for or against anyone.
-    sure = events[~has(events["doubts"], Doubt.doubtful)]
+    sure = events[events["confirmed"]]
     comparisons = rankings.against_peers(sure, "airline", ["point", "operation", "designator"])
     among_types = rankings.like_for_like(
         rankings.against_peers(sure, "designator", ["point", "operation"]), kind
@@ -136,17 +136,17 @@ def _rankings(events: pd.DataFrame) -> dict[str, pd.DataFrame]:
 
 
 def _against_earlier_months(
-    site: Site, month: Month, levels: pd.DataFrame
+    site: Site, month: Month, account: pd.DataFrame
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Each point's change of level, and each earlier month's count of violations."""
-    trends = [pd.DataFrame(columns=list(_TREND_COLUMNS)).astype(_TREND_COLUMNS).assign(change=0.0, notes="")]
+    trends = [pd.DataFrame(columns=list(_TREND_COLUMNS)).astype(_TREND_COLUMNS)]
     totals = []
     for other in map(month.shifted, COMPARED_WITH):
         span, violations, coverage = (other.first, other.last), np.nan, 0.0
-        if site.months(*span) and (before := site.levels(*span, by="all"))["coverage"].any():
-            trends.append(overview.changes(levels, before).assign(month=str(other)))
+        if site.months(*span) and (before := site.account(*span))["coverage"].any():
+            trends.append(overview.changes(account, before).assign(month=str(other)))
             violations = (site.exceedances(*span)["status"] == "violation").sum()
-            coverage = before.loc[before["period"] == "24h", "coverage"].mean()
+            coverage = before["measured_s"].sum() / before["length_s"].sum()
         totals.append({"month": str(other), "violations": violations, "coverage": coverage})
     return pd.concat(trends, ignore_index=True), pd.DataFrame(totals).astype({"violations": "Int64"})
 

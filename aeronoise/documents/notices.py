@@ -8,26 +8,37 @@ import pandas as pd
 import pyarrow.compute as pc
 
 from aeronoise.documents import tables
-from aeronoise.documents.output import Written, rendered, write_files
+from aeronoise.documents.output import Written, rendered, review_remark, write_files
 from aeronoise.site import Site
 from noisecore.periods import Month
+from processing.doubts import Doubt, has
 from processing.statistics.places import points_and_limits
-from processing.statistics.rankings import flight_count
+from processing.statistics.rankings import flight_count, once_at_a_point
 from reports.names import distinct_names
-from reports.notice import Case, grounds, notice, subject
+from reports.notice import Case, grounds, notice, reservations, subject
 from reports.sheets import workbook
 from reports.wording import Wording
 
-_MORE_EVIDENCE = ["matched_by", "movement_time", "slant_m", "height_m", "background", "duration", "exposure"]
+_MORE_EVIDENCE = [
+    "matched_by",
+    "movement_time",
+    "slant_m",
+    "height_m",
+    "background",
+    "duration",
+    "exposure",
+    "unchecked_conditions",
+]
 
 
 def write_notices(site: Site, month: Month, folder: Path, languages: Sequence[str] | None = None) -> Written:
     """A letter and a workbook for each airline, and a list of the violations that have no airline."""
     site, settings = site.frozen(), site.settings
     last, day = tables.reported_until(site, month), tables.today(site)
-    found = site.exceedances(month.first, last)
+    found = tables.exceedances(site, month.first, last)
     confirmed = found[found["status"] == "violation"]
-    loud = _with_evidence(site, confirmed[confirmed["kind"] == "lamax"], month.first, last)
+    loud = _with_evidence(site, once_at_a_point(confirmed[confirmed["kind"] == "lamax"]), month.first, last)
+    checked = frozenset(site.records("calibrations", month.first, last)["point"])
     points = points_and_limits(settings, sorted(loud["point"].unique()), month.first, last)
     names, prefix = distinct_names(loud["airline"].dropna()), settings.airport.icao
     paths: list[Path] = []
@@ -37,18 +48,20 @@ def write_notices(site: Site, month: Month, folder: Path, languages: Sequence[st
         stem = f"{prefix}-notice-{month}-{names[airline]}" if airline else f"{prefix}-no-airline-{month}"
         for lang in dict.fromkeys(languages or settings.documents.languages):
             t = Wording.of(settings, lang)
-            case = Case(airline, month, last, rows, flight_count(rows), t.places(places))
+            case = Case(airline, month, last, rows, flight_count(rows), t.places(places), checked)
             about = [(t("Airline", "Авиакомпания"), t.airline(airline))]
-            about += [(t("Note", "Примечание"), note) for note in grounds(case, settings, t)]
+            notes = [*reservations(case, settings, t), *grounds(case, settings, t)]
+            about += [(t("Note", "Примечание"), note) for note in notes]
             book = workbook(subject(case, t), about, {"violations": rows}, settings, t)
             files = rendered(notice(case, day, settings, t), f"{stem}-{lang}")
             paths += write_files(folder, files | {f"{stem}-{lang}.xlsx": book})
-    remarks = _remarks(found, loud, month, last, bool(site.periods(month.first, last)["measured_s"].any()))
-    expired = points.loc[points["certificate_until"] < pd.Timestamp(last), "point"].unique()
-    if len(expired):
-        remarks.append(
-            f"Check before sending: the meter's certificate had run out by {last} at {', '.join(expired)}."
-        )
+    if site.periods(month.first, last)["measured_s"].any():
+        remarks = [
+            *_remarks(found, loud, month, last),
+            review_remark(tables.open_doubts(site, month.first, last)),
+        ]
+    else:
+        remarks = [f"There are no measurements for {month}, so no notice was written."]
     return Written(paths, remarks + _leftovers(folder, f"{prefix}-*-{month}-*", paths))
 
 
@@ -57,17 +70,18 @@ def _with_evidence(site: Site, violations: pd.DataFrame, first: date, last: date
     events = site.table(
         "events", first, last, columns=["point", "time", "lamax", *_MORE_EVIDENCE], where=loud
     )
-    rows = violations[tables.EXCEEDANCE_COLUMNS].drop(columns=["status", "reason_codes"])
-    return rows.merge(events.drop(columns="lamax"), on=["point", "time"], how="left").sort_values(
+    rows = violations.drop(columns=["status", "reason_codes", "laeq_low", "laeq_high"])
+    evidence = tables.by_the_right_clock(events.drop(columns="lamax"))
+    return rows.merge(evidence, on=["point", "stored_time"], how="left").sort_values(
         ["time", "point"], ignore_index=True
     )
 
 
-def _remarks(found: pd.DataFrame, loud: pd.DataFrame, month: Month, last: date, measured: bool) -> list[str]:
-    if not measured:
-        return [f"There are no measurements for {month}, so no notice was written."]
+def _remarks(found: pd.DataFrame, loud: pd.DataFrame, month: Month, last: date) -> list[str]:
     named, statuses = loud["airline"].notna(), found["status"].value_counts()
-    of_laeq = statuses.get("violation", 0) - len(loud)
+    of_laeq = ((found["status"] == "violation") & (found["kind"] == "laeq")).sum()
+    repeats = statuses.get("violation", 0) - of_laeq - len(loud)
+    expired = ", ".join(found.loc[has(found["doubts"], Doubt.certificate), "point"].unique())
     lines = [
         (loud.empty, f"No flight has a confirmed violation in {month}, so no notice was written."),
         (named.any(), f"Airlines notified: {loud['airline'].nunique()}. Violations: {named.sum()}."),
@@ -76,7 +90,9 @@ def _remarks(found: pd.DataFrame, loud: pd.DataFrame, month: Month, last: date, 
             f"Violations with no known airline, listed in the no-airline files: {(~named).sum()}.",
         ),
         (of_laeq, f"Violations of L_Aeq, which belong to no single airline and are left out: {of_laeq}."),
+        (repeats, f"Further violations by one flight at one point, which count once: {repeats}."),
         ("unconfirmed" in statuses, f"Unconfirmed exceedances, left out: {statuses.get('unconfirmed')}."),
+        (expired, f"Exceedances are unconfirmed because the meter's certificate had run out at {expired}."),
         (last < month.last, f"The month has not ended, so the notices stop at {last}."),
     ]
     return [line for applies, line in lines if applies]

@@ -4,9 +4,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
+import pandas as pd
+
 from noisecore.archive.store import FolderStore
 from reports.model import Document
 from reports.render import to_html, to_pdf
+from reports.reservations import open_doubts_note
+from reports.wording import Wording
 
 
 @dataclass(frozen=True)
@@ -14,6 +18,11 @@ class Written:
     paths: list[Path]
     # What whoever sends the files should know.
     remarks: list[str]
+
+
+def review_remark(open_doubts: pd.DataFrame) -> str:
+    advice = " Run `aeronoise review` to settle them." * bool(len(open_doubts))
+    return open_doubts_note(open_doubts, Wording("en")) + advice
 
 
 def rendered(document: Document, stem: str) -> dict[str, bytes]:

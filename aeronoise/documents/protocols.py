@@ -12,9 +12,11 @@ from noisecore import decibels
 from noisecore.errors import AeronoiseError
 from noisecore.settings import Settings
 from noisecore.settings.points import Point
+from processing.account import over
 from processing.statistics import places, quality, rankings
 from reports.methods import method_notes
 from reports.names import distinct_names
+from reports.protocol.conclusion import reservations
 from reports.protocol.documents import act, protocol, protocol_title
 from reports.protocol.measurements import Measurements
 from reports.sheets import workbook
@@ -23,6 +25,11 @@ from reports.wording import Wording
 _LISTED = [
     *("time", "date", "period", "lamax", "exposure", "method", "duration", "background", "counted", "source"),
     *("flight", "airline", "aircraft_type", "operation", "runway", "confidence", *tables.WEATHER, "flags"),
+    *("unchecked", "stored_time", "doubts"),
+]
+_READ = [
+    *(name for name in _LISTED if name != "stored_time"),
+    *("corrected_time", "point", "designator", "unchecked_conditions"),
 ]
 _CONDITIONS = ["background", "wind_ms", "temperature_c", "humidity"]
 
@@ -72,27 +79,30 @@ def _measurements(site: Site, point: str, first: date | None, last: date | None)
         )
     first, last = first or dates.min().date(), min(last or dates.max().date(), tables.today(site))
     span = (first, last, [point])
-    events = site.events(*span, columns=[*_LISTED, "point", "designator", "excluded", "doubts"])
-    counted = events[events["counted"]]
-    totals = sums.groupby("period", as_index=False)[["energy", "measured_s"]].sum()
+    events, account = tables.by_the_right_clock(site.events(*span, columns=_READ)), site.account(*span)
+    counted, totals = events[events["counted"]], over(account, ["period"])
+    totals = totals[["period", "length_s", "measured_s", "averaging_s", "presumed_s", "silent_s"]].assign(
+        exposure=decibels.level(totals["energy"]), time_db=decibels.level(totals["averaging_s"])
+    )
     return Measurements(
         point=settings.point(point) or Point.model_construct(id=point),
         first=first,
         last=last,
         places=places.points_and_limits(settings, [point], first, last),
         aircraft_limits=places.aircraft_limits(settings, first, last),
-        verdicts=site.verdicts(*span),
-        daily=tables.daily_levels(site, *span),
-        sums=totals.merge(site.levels(*span, by="all"), on="period").assign(
-            exposure=decibels.level(totals["energy"]), time_db=decibels.level(totals["measured_s"])
-        ),
+        verdicts=tables.with_ranges(site.verdicts(*span)),
+        daily=tables.levels(site, account, *span, "day"),
+        sums=totals.merge(tables.levels(site, account, *span, "all"), on="period"),
         conditions=counted[_CONDITIONS].describe().loc[["count", "min", "50%", "max"]],
-        types=rankings.ranking(rankings.with_energies(counted), ["designator", "operation"]),
+        types=rankings.ranking(
+            rankings.with_energies(quality.without_doubtful_names(counted)), ["designator", "operation"]
+        ),
         events=events[_LISTED],
-        exceedances=site.exceedances(*span)[tables.EXCEEDANCE_COLUMNS],
+        exceedances=tables.exceedances(site, *span),
         accounts=quality.event_accounts(events),
         calibrations=quality.judged_checks(site.records("calibrations", *span), settings.validity),
         outages=tables.outages(site, *span),
+        gaps=tables.gaps(site, *span),
     )
 
 
@@ -106,8 +116,11 @@ def _workbook(data: Measurements, settings: Settings, t: Wording) -> bytes:
         "aircraft_limits",
         "calibrations",
         "outages",
+        "gaps",
+        "accounts",
     )
-    about = [(t("Method", "Методика"), note) for note in method_notes(data.accounts, settings, t)]
+    about = [(t("Note", "Примечание"), note) for note in reservations(data, t)]
+    about += [(t("Method", "Методика"), note) for note in method_notes(data.accounts, settings, t)]
     return workbook(
         protocol_title(data, t), about, {name: getattr(data, name) for name in names}, settings, t
     )

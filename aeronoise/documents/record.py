@@ -143,6 +143,7 @@ def causes(before: Record, after: Record) -> Record:
         ],
         "tables": [name for name, value in after["figures"].items() if before["figures"].get(name) != value],
         "version_before": before["version"],
+        "other_code": before["code"] != after["code"],
     }
 
 
@@ -155,7 +156,14 @@ def edition(number: int, record: Record, changed_rows: pd.DataFrame | None) -> E
     if changed_rows is not None:
         why = record["causes"]
         days = {kind: list(map(date.fromisoformat, found)) for kind, found in why["records"].items()}
-        changes = Changes(changed_rows, days, why["settings"], why["tables"], why["version_before"])
+        changes = Changes(
+            changed_rows,
+            days,
+            why["settings"],
+            why["tables"],
+            why["version_before"],
+            why.get("other_code", False),
+        )
     return Edition(
         number=number,
         issued=datetime.fromisoformat(record["issued"]),

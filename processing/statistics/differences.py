@@ -36,22 +36,37 @@ def differences(before: Tables, after: Tables) -> pd.DataFrame:
         old, new = (_as_printed(tables[table], key, columns) for tables in (before, after))
         both = new.merge(old, on=key, how="outer", suffixes=("", "_before"))
         same = pd.Series(True, index=both.index)
-        for name in columns:
+        for name in columns.keys() - {"time"}:
             now, then = both[name], both[f"{name}_before"]
             same &= (now == then) | (now.isna() & then.isna())
         return both[~same].assign(what=what)
 
+    before, after = (
+        {**tables, "exceedances": _with_stored_time(tables["exceedances"])} for tables in (before, after)
+    )
+    shown = {name: name for name in ("time", "value", "status", "flight")}
+    events = changed("exceedance", "exceedances", [*_PERIOD, "stored_time"], **shown)
     parts = [
         changed("verdict", "verdicts", ["point", "period"], status="verdict"),
-        changed(
-            "exceedance", "exceedances", [*_PERIOD, "time"], value="value", status="status", flight="flight"
-        ),
+        events.assign(time=events["time"].fillna(events["time_before"]))[
+            list(events.columns.intersection(list(_COLUMNS)))
+        ],
         changed("monthly_laeq", "monthly", ["point", "period"], value="laeq"),
         changed("events", "monthly", ["point", "period"], value="events"),
         changed("coverage", "monthly", ["point", "period"], value="coverage"),
         changed("daily_laeq", "daily", _PERIOD, value="laeq"),
     ]
     return pd.concat([no_differences(), *parts], ignore_index=True).astype(_COLUMNS)
+
+
+def _with_stored_time(exceedances: pd.DataFrame) -> pd.DataFrame:
+    """An event is known by its stored time, which no correction of a clock moves.
+
+    A revision whose clocks were never corrected may have kept that time alone.
+    """
+    return (
+        exceedances if "stored_time" in exceedances else exceedances.assign(stored_time=exceedances["time"])
+    )
 
 
 def _as_printed(table: pd.DataFrame, key: list[str], columns: dict[str, str]) -> pd.DataFrame:

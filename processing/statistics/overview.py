@@ -1,10 +1,20 @@
 """A point's month in one line."""
 
+import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike, NDArray
 
-from noisecore.decibels import rounded
+from noisecore.decibels import exceeds, rounded
+from processing.account import over
+from processing.change import laeq_change
+from processing.doubts import Doubt, codes, has
 
 WORST_FIRST = ("exceeds", "unconfirmed", "no_verdict", "complies")
+UNDECIDED = ("unconfirmed", "no_verdict")
+# Bounds closer than this add little to the meter's own uncertainty.
+WIDE_DB = 2
+
+_KEY = ["point", "period"]
 
 
 def worst_verdict(verdicts: "pd.Series[str]") -> str:
@@ -12,14 +22,27 @@ def worst_verdict(verdicts: "pd.Series[str]") -> str:
     return next((verdict for verdict in WORST_FIRST if verdict in present), "no_verdict")
 
 
-def changes(levels: pd.DataFrame, earlier: pd.DataFrame) -> pd.DataFrame:
-    """L_Aeq against an earlier span's, both as printed, with the notes of both."""
-    table = levels.merge(earlier, on=["point", "period"], suffixes=("", "_before"))
-    notes = [
-        ",".join(dict.fromkeys(code for code in both.split(",") if code))
-        for both in table["notes"] + "," + table["notes_before"]
+def astride(levels: pd.DataFrame, limit: ArrayLike) -> NDArray[np.bool_]:
+    """Where the bounds of L_Aeq lie on both sides of the limit."""
+    return np.asarray(exceeds(levels["laeq_high"], limit) & ~exceeds(levels["laeq_low"], limit))
+
+
+def range_matters(levels: pd.DataFrame, limit: ArrayLike = np.nan) -> NDArray[np.bool_]:
+    """Measured levels that should not be read without their bounds: open, wide, or astride the limit."""
+    low, high = rounded(levels["laeq_low"].fillna(0)), rounded(levels["laeq_high"].fillna(0))
+    loose = has(levels["doubts"], Doubt.unbounded) | (rounded(high - low) > WIDE_DB) | astride(levels, limit)
+    return np.asarray(loose & (levels["coverage"] > 0))
+
+
+def changes(account: pd.DataFrame, earlier: pd.DataFrame) -> pd.DataFrame:
+    """L_Aeq against an earlier span's, with the doubts of the comparison and of both spans."""
+    spans = [
+        pd.concat([days, over(days, ["point", "date"]).assign(period="24h")], ignore_index=True)
+        for days in (earlier, account)
     ]
-    return table[["point", "period", "laeq", "laeq_before"]].assign(
-        change=rounded(rounded(table["laeq"]) - rounded(table["laeq_before"])),
-        notes=pd.array(notes, dtype="str"),
-    )
+    before, after = (over(days, _KEY).set_index(_KEY) for days in spans)
+    both = after.index[after["coverage"] > 0].intersection(before.index[before["coverage"] > 0])
+    table = laeq_change(*spans).set_index(_KEY).reindex(both)
+    of_spans = (before["doubts"].loc[both] | after["doubts"].loc[both]) & ~Doubt.unbounded.value
+    doubts = table["doubts"].fillna(Doubt.few_measurements.value).astype(np.int64) | of_spans
+    return table.assign(doubts=doubts, notes=codes(doubts)).reset_index()

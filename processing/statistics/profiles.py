@@ -17,9 +17,12 @@ def distribution(events: pd.DataFrame) -> pd.DataFrame:
 
 
 def hourly_profile(hours: pd.DataFrame) -> pd.DataFrame:
-    """Each point's L_Aeq by clock hour. `period` is the one that holds most of the hour."""
+    """Each point's L_Aeq by clock hour. `period` is the one that holds most of the hour.
+
+    `laeq_sure` is the part of it that the events beyond doubt make.
+    """
     by_day = hours["measured_s"].where(hours["period"] == "day", 0)
-    columns = ["energy", "measured_s", "total_energy", "total_s", "events", "by_day"]
+    columns = ["energy", "low_energy", "measured_s", "total_energy", "total_s", "events", "by_day"]
     sums = hours.assign(by_day=by_day).groupby(["point", "hour"])[columns].sum()
     return pd.DataFrame(
         {
@@ -27,6 +30,7 @@ def hourly_profile(hours: pd.DataFrame) -> pd.DataFrame:
             "laeq": equivalent_level(sums["energy"], sums["measured_s"]),
             "laeq_total": equivalent_level(sums["total_energy"], sums["total_s"]),
             "events": sums["events"],
+            "laeq_sure": equivalent_level(sums["low_energy"], sums["measured_s"]),
         }
     ).reset_index()
 

@@ -80,6 +80,8 @@ def causes(found: Changes, version: str, t: Wording) -> list[str]:
         lines.append(t("Configuration changed: ", "Изменены настройки: ") + f"{', '.join(found.settings)}.")
     if found.version_before != version:
         lines.append(t("Software: ", "Версия программы: ") + f"{found.version_before} → {version}.")
+    elif found.other_code:
+        lines.append(t("The software was updated.", "Программа обновлена."))
     if found.tables:
         titles = "; ".join(table_title(name, t) for name in found.tables)
         lines.append(t("Tables that differ: ", "Изменились таблицы: ") + f"{titles}.")

@@ -4,6 +4,7 @@ from collections import Counter
 
 import pandas as pd
 
+from processing.doubts import Doubt
 from reports.bulletin.figures import Figures
 from reports.cells import figure_columns, period_columns, point_column, rows_of, shortened
 from reports.evidence import evidence_table, largest
@@ -26,10 +27,12 @@ def exceedances(figures: Figures, t: Wording) -> list[Block]:
     about = t(
         "An exceedance is one event's L_Amax, or one day's or night's L_Aeq, above the limit at one point. "
         "It is a violation unless GOST 22283-88 §1.4 or §1.5 allows it, or unless the conditions of "
-        "measurement or a doubt about its source leave it unconfirmed.",
+        "measurement or a doubt about its source leave it unconfirmed. For L_Aeq, the lower bound must be "
+        "above the limit.",
         "Превышение — это L_Aмакс одного события либо L_Aэкв одного дня или одной ночи выше нормы в одном "
         "пункте. Оно считается нарушением, если не допускается по пп. 1.4 и 1.5 ГОСТ 22283-88 и если ни "
-        "условия измерения, ни источник шума не вызывают сомнений.",
+        "условия измерения, ни источник шума не вызывают сомнений. Для L_Aэкв выше нормы должна быть нижняя "
+        "граница.",
     )
     blocks: list[Block] = [heading, Paragraph(about), _by_point(figures, t)]
     loud = figures.violations[figures.violations["kind"] == "lamax"]
@@ -106,10 +109,10 @@ def _by_airline(figures: Figures, t: Wording) -> Table:
 
 
 def _doubts(doubted: pd.DataFrame, t: Wording) -> Table:
-    reasons = Counter(code for codes in doubted["reason_codes"] for code in codes.split(",") if code)
+    reasons = Counter(doubt for bits in doubted["doubts"].tolist() for doubt in Doubt(bits) & ~Doubt.method_1)
     return Table(
         [Column(t("Reason", "Причина"), wide=True), Column(t("Exceedances", "Превышений"), numeric=True)],
-        [[capital(t.term("flag", code)), t.count(count)] for code, count in reasons.most_common()],
+        [[capital(t.flags(doubt)), t.count(count)] for doubt, count in reasons.most_common()],
         t("Why exceedances are unconfirmed", "Почему превышения не подтверждены"),
         t("One exceedance may have several reasons.", "У одного превышения может быть несколько причин."),
         small=True,

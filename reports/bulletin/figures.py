@@ -8,6 +8,7 @@ import pandas as pd
 
 from noisecore.periods import Month
 from reports.cells import point_labels
+from reports.sheets import published
 
 
 @dataclass(frozen=True)
@@ -44,13 +45,17 @@ class Figures:
     accounts: pd.DataFrame
     decisions: pd.DataFrame
     outages: pd.DataFrame
+    gaps: pd.DataFrame
+    flight_data: pd.DataFrame
+    # How many there are of each `stake`.
+    open_doubts: pd.DataFrame
     calibrations: pd.DataFrame
     findings: pd.DataFrame
     unknown_types: pd.DataFrame
 
     def tables(self) -> dict[str, pd.DataFrame]:
         values = {field.name: getattr(self, field.name) for field in fields(self)}
-        return {name: value for name, value in values.items() if isinstance(value, pd.DataFrame)}
+        return {name: published(value) for name, value in values.items() if isinstance(value, pd.DataFrame)}
 
     @property
     def preliminary(self) -> bool:
@@ -80,6 +85,7 @@ class Changes:
     settings: list[str]
     tables: list[str]
     version_before: str
+    other_code: bool
 
 
 @dataclass(frozen=True)

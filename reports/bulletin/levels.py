@@ -4,8 +4,10 @@ from collections.abc import Mapping
 from datetime import timedelta
 from typing import Any
 
+from processing.doubts import Doubt
 from reports import charts
 from reports.bulletin.figures import Figures
+from reports.bulletin.ranges import ranges
 from reports.cells import (
     figure_columns,
     keyed,
@@ -34,6 +36,7 @@ def equivalent_levels(figures: Figures, t: Wording) -> list[Block]:
         Heading(t("Equivalent levels", "Эквивалентные уровни шума")),
         Paragraph(about),
         _month(figures, t),
+        *ranges(figures, t),
         *_weeks(figures, t),
         _against_all_sound(figures, t),
     ]
@@ -158,12 +161,13 @@ def _against_all_sound(figures: Figures, t: Wording) -> Block:
 def point_charts(figures: Figures, t: Wording) -> list[Block]:
     about = t(
         "Orange is the day and blue the night; dashed lines are their limits. Left: each date's L_Aeq, "
-        "with a hollow dot where coverage is under 70 % and grey where nothing was measured. Middle: the "
-        "number of events by L_Amax, in steps of 1 dB. Right: L_Aeq by hour of the day. Scales differ "
-        "between points.",
+        "with a hollow dot where it is in doubt, a whisker for its range, and grey where nothing was "
+        "measured. Middle: the number of events by L_Amax, in steps of 1 dB. Right: L_Aeq by hour of the "
+        "day, pale where it comes from events in doubt. Scales differ between points.",
         "Оранжевым показан день, синим — ночь, штриховыми линиями — нормы. Слева: L_Aэкв по датам; пустой "
-        "кружок — полнота данных ниже 70 %, серый фон — измерений не было. В середине: число событий по "
-        "L_Aмакс с шагом 1 дБ. Справа: L_Aэкв по часам суток. Масштаб у каждого пункта свой.",
+        "кружок — уровень под сомнением, отрезок — его диапазон, серый фон — измерений не было. В середине: "
+        "число событий по L_Aмакс с шагом 1 дБ. Справа: L_Aэкв по часам суток; бледная часть — вклад событий "
+        "под сомнением. Масштаб у каждого пункта свой.",
     )
     blocks: list[Block] = [Heading(t("Point by point", "Графики по пунктам")), Paragraph(about)]
     whole = figures.monthly[(figures.monthly["period"] == "24h") & (figures.monthly["coverage"] > 0)]
@@ -180,7 +184,7 @@ def point_charts(figures: Figures, t: Wording) -> list[Block]:
             charts.maxima(distribution, limits, t),
             charts.hourly(hourly, t),
         ]
-        notes = t.flags(row["notes"])
+        notes = t.flags(row["doubts"] & ~Doubt.unbounded.value)
         blocks.append(
             Pictures(pictures, figures.point_names[row["point"]] + (f" ({notes})" if notes else ""))
         )

@@ -8,6 +8,7 @@ from reports.cells import (
     coverage_cell,
     figure_columns,
     keyed,
+    marked_table,
     period_columns,
     point_column,
     rows_of,
@@ -15,6 +16,7 @@ from reports.cells import (
 )
 from reports.instruments import certificate_cell, outage_table
 from reports.model import Block, Cell, Column, Heading, Paragraph, Rows, Table
+from reports.reservations import unchecked_notes
 from reports.wording import NOTHING, Wording, capital
 
 ROWS_SHOWN = 15
@@ -25,6 +27,9 @@ def quality(figures: Figures, settings: Settings, t: Wording) -> list[Block]:
         Heading(t("Coverage and quality of the data", "Полнота и качество данных")),
         _accounts(figures, t),
     ]
+    totals = figures.accounts.drop(columns="point").sum()
+    blocks += map(Paragraph, unchecked_notes(totals.to_dict(), totals["events"], t))
+    blocks += _flight_data(figures.flight_data, t)
     if len(figures.outages):
         footnote = shortened(ROWS_SHOWN, len(figures.outages), t)
         blocks.append(outage_table(figures.outages.head(ROWS_SHOWN), t, footnote))
@@ -49,19 +54,26 @@ def _accounts(figures: Figures, t: Wording) -> Table:
     accounts |= {
         key: {**row, "weather_events": None}
         for key, row in accounts.items()
-        if row["no_weather_events"] == row["events"]
+        if row["no_weather_events"] == row["events"] and not row["weather_events"]
     }
     fates = {
         "events": t("aircraft", "от ВС"),
         "unmatched": t("other", "прочие"),
+        "may_be_aircraft": t("of them, aircraft?", "из них ВС?"),
         "set_aside": t("excluded", "исключ."),
     }
     doubts = {
         "weather_events": t("weather", "погода"),
         "background_events": t("backgr.", "фон"),
         "calibration_events": t("calibr.", "калибр."),
+        "certificate_events": t("certif.", "поверка"),
+        "sound_events": t("sound", "звук"),
         "doubtful_events": t("flight", "рейс"),
     }
+    for titles in (fates, doubts):
+        for name in titles.keys() & {"may_be_aircraft", "certificate_events", "sound_events"}:
+            if not figures.accounts[name].any():
+                del titles[name]
     columns = [
         point_column(t),
         *period_columns(t("Coverage", "Полнота"), t),
@@ -80,16 +92,52 @@ def _accounts(figures: Figures, t: Wording) -> Table:
     ]
     footnote = t(
         "Coverage is the share of the time that the point was measuring. Other events match no flight; "
-        "excluded ones were set aside by an operator or fell in an outage. Neither enters a level. Events "
-        "in doubt (§2.4, §2.5, §3.3, or an unsure flight) enter the levels but are never violations. Valid "
-        "time is measured time that neither the known weather nor a failed calibration rules out.",
+        "excluded ones were set aside by an operator or fell in an outage. Neither enters a level, but any "
+        "that may be aircraft enter its upper bound. Events in doubt (§2.4, §2.5, §3.3, §3.4, a sound unlike "
+        "its source, or an unsure flight) enter the levels but are never violations. Valid time is measured "
+        "time that no known weather, failed calibration or expired certificate rules out.",
         "Полнота — доля времени, когда пункт вёл измерения. Прочие события не соответствуют ни одному "
-        "рейсу; исключённые сняты оператором или пришлись на простой. Ни те, ни другие в уровни не входят. "
-        "События под сомнением (пп. 2.4, 2.5, 3.3 или ненадёжно определённый рейс) входят в уровни, но "
-        "нарушениями не считаются. Годное время — время измерений без известных недопустимых метеоусловий "
-        "и сбоев калибровки.",
+        "рейсу; исключённые сняты оператором или пришлись на простой. Ни те, ни другие в уровни не входят, "
+        "но те, что могли быть вызваны ВС, входят в верхнюю границу. События под сомнением (пп. 2.4, 2.5, "
+        "3.3, 3.4, нехарактерный звук или ненадёжно определённый рейс) входят в уровни, но нарушениями не "
+        "считаются. Годное время — время измерений без известных недопустимых метеоусловий, сбоев калибровки "
+        "и просроченной поверки.",
     )
-    return Table(columns, rows, t("Time and events", "Время измерений и события"), footnote, small=True)
+    caption = t("Time and events", "Время измерений и события")
+    return marked_table(columns, rows, t, caption, footnote, small=True)
+
+
+def _flight_data(dates: pd.DataFrame, t: Wording) -> list[Block]:
+    if (dates["flight_data"] == "none").all():
+        return []
+    columns = [
+        Column(t("State of the data", "Состояние данных"), wide=True),
+        Column(t("Dates", "Суток"), numeric=True),
+        *figure_columns(
+            t("Flights", "Рейсов"), *t(("in the log", "tracked"), ("в журнале", "с траекторией"))
+        ),
+        Column(t("Scatter of the log's times, s", "Разброс времени в журнале, с"), numeric=True),
+        *figure_columns(
+            t("Aircraft events explained", "Объяснено событий от ВС"),
+            *t(("by the log", "by tracks"), ("журналом", "траекториями")),
+        ),
+    ]
+    rows = [
+        [
+            capital(t.term("flight_data", state)),
+            t.count(len(own)),
+            *(t.count(own[name].sum()) for name in ("movements", "tracked_flights")),
+            t.count(own["log_error_s"].dropna().median()),
+            *(t.percent(own[name].dropna().median()) for name in ("log_share", "track_share")),
+        ]
+        for state, own in dates.groupby("flight_data")
+    ]
+    footnote = t(
+        "The scatter and the shares are medians of the dates. The workbook gives each date.",
+        "Разброс и доли — медианы по суткам. Данные за каждые сутки приведены в файле XLSX.",
+    )
+    caption = t("Precision and completeness of the flight data", "Точность и полнота данных о полётах")
+    return [Table(columns, rows, caption, footnote, small=True)]
 
 
 def _decisions(decisions: pd.DataFrame, t: Wording) -> Block:
@@ -124,6 +172,8 @@ def _decisions(decisions: pd.DataFrame, t: Wording) -> Block:
 
 
 def _findings(findings: pd.DataFrame, t: Wording) -> Table:
+    # Each kind takes its turn, so that a daily codeshare cannot crowd out a deaf meter.
+    turn = findings.groupby("finding").cumcount()
     columns = [
         Column(t("From", "Начало")),
         Column(t("To", "Конец")),
@@ -139,9 +189,11 @@ def _findings(findings: pd.DataFrame, t: Wording) -> Table:
             capital(t.term("finding", row["finding"])),
             t.brief(row["amount"]),
         ]
-        for row in rows_of(findings.head(ROWS_SHOWN))
+        for row in rows_of(findings.loc[turn.nsmallest(ROWS_SHOWN).index].sort_index())
     ]
-    caption = t("Faults in the clocks and the flight data", "Сбои часов и данных о полётах")
+    caption = t(
+        "Faults in the points, the clocks and the flight data", "Сбои пунктов, часов и данных о полётах"
+    )
     return Table(columns, rows, caption, shortened(len(rows), len(findings), t), small=True)
 
 

@@ -30,10 +30,12 @@ def statistics(figures: Figures, t: Wording) -> list[Block]:
     about = t(
         "Rows are ranked by their share of the sound energy that all the points received. The mean is an "
         "energy mean. Both depend on which points an aircraft passes, so only the like-for-like differences "
-        "say which is louder. The appendix gives the same figures for each point.",
+        "say which is louder. An event whose flight is in doubt is put down to no type or airline. The "
+        "appendix gives the same figures for each point.",
         "Строки упорядочены по доле в звуковой энергии, принятой всеми пунктами. Среднее значение — "
         "энергетическое. И доля, и среднее зависят от того, над какими пунктами проходят полёты, поэтому о "
-        "шумности следует судить по разнице в равных условиях. Данные по пунктам приведены в приложении.",
+        "шумности следует судить по разнице в равных условиях. События с сомнительным рейсом не отнесены ни "
+        "к типу ВС, ни к авиакомпании. Данные по пунктам приведены в приложении.",
     )
     return [
         heading,
@@ -96,10 +98,10 @@ def _like_for_like(figures: Figures, t: Wording) -> list[Block]:
     compared = figures.like_for_like
     about = t(
         "Each airline's mean L_Amax is set against that of the other airlines at the same point, in the same "
-        "operation and with the same type. Each such group needs five events on both sides. ",
+        "operation and with the same type. Each such group needs five confirmed events on both sides. ",
         "Средний L_Aмакс авиакомпании сопоставлен со средним для остальных авиакомпаний в том же пункте, при "
-        "той же операции и для того же типа ВС. В каждой такой группе нужно не менее пяти событий с каждой "
-        "стороны. ",
+        "той же операции и для того же типа ВС. В каждой такой группе нужно не менее пяти "
+        "подтверждённых событий с каждой стороны. ",
     )
     if compared.empty:
         return [

@@ -1,8 +1,11 @@
 """The first page, for a reader who has one minute."""
 
+import pandas as pd
+
 from noisecore.periods import Month
 from processing.account import MIN_COVERAGE
-from processing.statistics.overview import WORST_FIRST, worst_verdict
+from processing.doubts import Doubt, has, union
+from processing.statistics.overview import UNDECIDED, WORST_FIRST, worst_verdict
 from reports import charts
 from reports.bulletin.figures import Figures
 from reports.cells import (
@@ -18,10 +21,12 @@ from reports.cells import (
     verdict_cell,
 )
 from reports.model import Block, Cell, Column, Contents, Note, Paragraph, Pictures, Table, Tile, Tiles
+from reports.reservations import open_doubts_note
 from reports.wording import NOTHING, Row, Wording, capital, missing
 
 # The more points the table has, the less room the page has for anything else.
 _LARGE_TYPE, _TWO_CHARTS, _ONE_CHART = 10, 16, 28
+_INCOMPARABLE = Doubt.unlike_methods | Doubt.few_measurements
 
 
 def first_page(figures: Figures, t: Wording) -> list[Block]:
@@ -70,7 +75,7 @@ def _data_tiles(figures: Figures, t: Wording) -> list[Tile]:
     whole = figures.monthly[figures.monthly["period"] == "24h"]
     events, coverage = int(whole["events"].sum()), whole["coverage"].mean()
     at_night = t.count(figures.monthly.loc[figures.monthly["period"] == "night", "events"].sum())
-    low = int(whole["notes"].str.contains("low_coverage").sum())
+    low = int(has(whole["doubts"], Doubt.low_coverage).sum())
     return [
         Tile(
             t.count(events),
@@ -126,7 +131,7 @@ def _headlines(figures: Figures, t: Wording) -> list[str]:
                 f"Неподтверждённых превышений, не вошедших в число нарушений: {t.count(doubted)}.",
             )
         )
-    return lines
+    return [*lines, open_doubts_note(figures.open_doubts, t)]
 
 
 def _caveats(figures: Figures, t: Wording) -> list[Block]:
@@ -162,9 +167,33 @@ def _caveats(figures: Figures, t: Wording) -> list[Block]:
 
 
 def _change_cell(trend: Row | None, t: Wording) -> str | Cell:
+    if trend and has(trend["doubts"], _INCOMPARABLE):
+        return Cell(t("n/c", "н/с"), "muted")
     if trend is None or missing(trend["change"]):
         return NOTHING
-    return Cell(t.number(trend["change"], signed=True), marks=marks_of(trend["notes"]))
+    text, marks = t.number(trend["change"], signed=True), marks_of(trend["doubts"])
+    return (
+        Cell(f"({text})", "muted", marks)
+        if has(trend["doubts"], Doubt.within_bounds)
+        else Cell(text, marks=marks)
+    )
+
+
+def _change_note(trends: pd.DataFrame, t: Wording) -> str:
+    doubts = union(trends.loc[trends["period"] != "24h", "doubts"])
+    text = t(
+        "A change of L_Aeq is in dB, between valid days or nights, and carries the signs of both months.",
+        "Изменение L_Aэкв дано в дБ по годным дням или ночам; знаки при нём относятся к любому из "
+        "двух месяцев.",
+    )
+    if Doubt.within_bounds in doubts:
+        text += t(
+            " One in brackets is not established, since the months' ranges overlap.",
+            " Изменение в скобках не установлено: диапазоны двух месяцев перекрываются.",
+        )
+    if reasons := t.flags(doubts & _INCOMPARABLE):
+        text += t(f" n/c: not comparable; {reasons}.", f" н/с — несопоставимо: {reasons}.")
+    return text
 
 
 def _by_point(figures: Figures, verdicts: dict[str, str], t: Wording) -> Table:
@@ -204,9 +233,9 @@ def _by_point(figures: Figures, verdicts: dict[str, str], t: Wording) -> Table:
     names = "; ".join(limit_sources(figures.points, t))
     notes = [
         t(
-            f"Limits: {names}. One violation puts a point over the limits; a red L_Aeq is over "
-            "its limit as the month's average.",
-            f"Нормы: {names}. Нормы считаются превышенными при любом нарушении; красным выделен "
+            f"Limits: {names}. After three measurements, one violation puts a point over the limits; a red "
+            "L_Aeq is over its limit as the month's average.",
+            f"Нормы: {names}. После трёх измерений любое нарушение означает превышение норм; красным выделен "
             "L_Aэкв, превышающий норму в среднем за месяц.",
         )
     ]
@@ -216,20 +245,15 @@ def _by_point(figures: Figures, verdicts: dict[str, str], t: Wording) -> Table:
             "L_Aмакс — наибольший за месяц, включая допустимые и неподтверждённые превышения.",
         )
     )
-    if "unconfirmed" in verdicts.values():
+    if figures.verdicts["verdict"].isin(UNDECIDED).any() or figures.verdicts["range_matters"].any():
         notes.append(
             t(
-                "In doubt: there are exceedances, but none is confirmed.",
-                "«Под сомнением»: превышения есть, но не подтверждены.",
+                "Part 3 gives the ranges, and the reasons for undecided verdicts.",
+                "Диапазоны и причины, по которым оценка не определена, даны в разделе 3.",
             )
         )
     if months:
-        notes.append(
-            t(
-                "A change of L_Aeq is in dB, and carries the signs of both months.",
-                "Изменение L_Aэкв дано в дБ; знаки при нём относятся к любому из двух месяцев.",
-            )
-        )
+        notes.append(_change_note(figures.trends, t))
     if absent := [t.month(Month.parse(month)) for month in figures.earlier["month"] if month not in months]:
         listed = t(" or ", " и ").join(absent)
         notes.append(

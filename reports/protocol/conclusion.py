@@ -1,8 +1,8 @@
 """Whether the point keeps its limits, as the protocol and the act both state it."""
 
-from processing.statistics.overview import worst_verdict
+from processing.statistics.overview import UNDECIDED, worst_verdict
 from reports import cells, methods
-from reports.cells import figure_columns, level_cell, marked_table, rows_of
+from reports.cells import bounds_cell, figure_columns, level_cell, marked_table, rows_of, why_undecided
 from reports.model import (
     Block,
     Column,
@@ -11,6 +11,7 @@ from reports.model import (
     Table,
 )
 from reports.protocol.measurements import Measurements
+from reports.reservations import clock_notes, meter_notes, unchecked_notes
 from reports.wording import Wording, capital
 
 
@@ -31,28 +32,39 @@ def conclusion(data: Measurements, t: Wording) -> list[Block]:
             "Зарегистрированы превышения, которые не удалось подтвердить, поэтому соответствие не "
             "установлено.",
         ),
-        "no_verdict": t(
-            "No conclusion can be drawn: §2.1 needs three measurements by day and three by night.",
-            "Заключение дать нельзя: по п. 2.1 нужно не менее трёх измерений днём и трёх ночью.",
-        ),
+        "no_verdict": t("No conclusion can be drawn.", "Заключение дать нельзя."),
         "complies": t(
             "In the time measured, the aircraft noise at this point complies with its limits.",
             "За время измерений уровни авиационного шума в пункте соответствуют допустимым значениям.",
         ),
     }
+    reserved = reservations(data, t)
     return [
         _verdicts(data, t),
-        Note(" ".join([sentences[verdict], *_reservations(data, t)]), cells.TONES[verdict]),
+        Note(" ".join([sentences[verdict], *_undecided(data, t)]), cells.TONES[verdict]),
+        *([Note(f"{t('Reservations.', 'Оговорки.')} {' '.join(reserved)}")] if reserved else []),
         Paragraph(" ".join([*_limits(data, t), methods.scope_note(t)]), small=True),
+    ]
+
+
+def _undecided(data: Measurements, t: Wording) -> list[str]:
+    periods: dict[str, list[str]] = {}
+    for row in rows_of(data.verdicts[data.verdicts["verdict"].isin(UNDECIDED)]):
+        when = t("by day", "днём") if row["period"] == "day" else t("at night", "ночью")
+        periods.setdefault(why_undecided(row, t), []).append(when)
+    return [
+        f"{t('Undecided', 'Оценка не определена')} {t(' and ', ' и ').join(when)}: {why}."
+        for why, when in periods.items()
     ]
 
 
 def _verdicts(data: Measurements, t: Wording) -> Table:
     level, limit = t("level", "факт"), t("limit", "норма")
+    ranged = int(data.verdicts["range_matters"].any())
     columns = [
         Column(t("Period", "Время суток")),
-        Column(t("Periods measured", "Число измерений"), numeric=True),
-        *figure_columns(t("L_Aeq, dBA", "L_Aэкв, дБА"), level, limit),
+        Column(t("Valid periods", "Годных измерений"), numeric=True),
+        *figure_columns(t("L_Aeq, dBA", "L_Aэкв, дБА"), level, *[t("range", "диапазон")] * ranged, limit),
         *figure_columns(t("L_Amax, dBA", "L_Aмакс, дБА"), level, limit),
         *figure_columns(
             t("Exceedances", "Превышения"),
@@ -65,6 +77,7 @@ def _verdicts(data: Measurements, t: Wording) -> Table:
             capital(t.term("period", row["period"])),
             t.count(row["measurements"]),
             level_cell(row, t),
+            *[bounds_cell(row, t)] * ranged,
             " / ".join(map(t.brief, data.places[f"{row['period']}_laeq"].unique())),
             t.number(row["lamax"]),
             " / ".join(map(t.brief, data.places[f"{row['period']}_lamax"].unique())),
@@ -82,21 +95,29 @@ def _verdicts(data: Measurements, t: Wording) -> Table:
     return marked_table(columns, rows, t, footnote=footnote, small=True)
 
 
-def _reservations(data: Measurements, t: Wording) -> list[str]:
-    until = data.point.certificate_until
+def reservations(data: Measurements, t: Wording) -> list[str]:
+    until, counts = data.point.certificate_until, data.accounts.drop(columns="point").sum()
+    seconds = data.sums[["measured_s", "presumed_s", "silent_s"]].sum()
+    presumed, silent = (
+        t.percent(seconds["presumed_s"] / seconds["measured_s"]),
+        t.brief(seconds["silent_s"] / 3600),
+    )
     doubts = [
         (
-            data.accounts["no_weather_events"].any(),
+            seconds["presumed_s"] >= cells.PRESUMED_SHARE * seconds["measured_s"],
             t(
-                "Where there is no weather data, the conditions of §2.4 were not checked.",
-                "Для событий без метеоданных условия п. 2.4 не проверены.",
+                f"Of the time counted as measured, {presumed} is presumed: no heartbeats show that the point "
+                "was measuring.",
+                f"Из времени измерений {presumed} принято по допущению: работа пункта не подтверждена его "
+                "отчётами.",
             ),
         ),
         (
-            data.calibrations.empty,
+            seconds["silent_s"] > 0,
             t(
-                "No sensitivity check (§3.3) is recorded.",
-                "Проверок чувствительности (п. 3.3) не зарегистрировано.",
+                f"For {silent} h the point missed flights that it usually hears; that time is not measured.",
+                f"В течение {silent} ч пункт не слышал рейсов, которые обычно слышит; это время не считается "
+                "измеренным.",
             ),
         ),
         (
@@ -114,7 +135,12 @@ def _reservations(data: Measurements, t: Wording) -> list[str]:
             ),
         ),
     ]
-    return [text for applies, text in doubts if applies]
+    return [
+        *unchecked_notes(counts.to_dict(), counts["events"], t),
+        *meter_notes([data.point], set(data.calibrations["point"]), t),
+        *(text for applies, text in doubts if applies),
+        *clock_notes(data.events.assign(point=data.point.id), t),
+    ]
 
 
 def _limits(data: Measurements, t: Wording) -> list[str]:

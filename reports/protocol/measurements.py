@@ -19,7 +19,7 @@ class Measurements:
     aircraft_limits: pd.DataFrame
     verdicts: pd.DataFrame
     daily: pd.DataFrame
-    # Seconds measured and the sum of exposures, by period.
+    # The account's seconds and the sum of exposures, by period.
     sums: pd.DataFrame
     # Lowest, median and highest of the background and of the weather, over the aircraft events.
     conditions: pd.DataFrame
@@ -29,3 +29,4 @@ class Measurements:
     accounts: pd.DataFrame
     calibrations: pd.DataFrame
     outages: pd.DataFrame
+    gaps: pd.DataFrame

@@ -1,5 +1,6 @@
 """What was measured, and how the equivalent level follows from it."""
 
+from processing.doubts import Doubt, has
 from reports import cells, charts, methods
 from reports.cells import figure_columns, keyed, level_cell, marked_table, period_columns, rows_of, shortened
 from reports.model import (
@@ -11,7 +12,7 @@ from reports.model import (
     Table,
 )
 from reports.protocol.measurements import Measurements
-from reports.wording import NOTHING, Wording, capital
+from reports.wording import NOTHING, Wording, capital, missing
 
 EVENTS_SHOWN, TYPES_SHOWN = 40, 20
 
@@ -40,6 +41,8 @@ def dates(data: Measurements, t: Wording) -> list[Block]:
         ("L_Aэкв, дБА", "L_Aмакс, дБА", "Число событий", "Полнота"),
     ):
         columns += period_columns(group, t)
+    ranged = bool(data.daily.loc[data.daily["period"] != "24h", "range_matters"].any())
+    columns[3:3] = period_columns(t("Range of L_Aeq", "Диапазон L_Aэкв"), t) if ranged else []
     rows = []
     for day in data.daily.loc[data.daily["coverage"] > 0, "date"].unique():
         both = {key: levels[key] for key in ((day, period) for period in charts.PERIODS)}
@@ -50,22 +53,24 @@ def dates(data: Measurements, t: Wording) -> list[Block]:
                     level_cell(row, t, cells.TONES[over[key]["status"]] if key in over else "plain")
                     for key, row in both.items()
                 ),
+                *(cells.bounds_cell(row, t) for row in both.values() if ranged),
                 *(t.number(row["lamax"]) for row in both.values()),
                 *(t.count(row["events"]) if row["coverage"] else NOTHING for row in both.values()),
                 *(cells.coverage_cell(row, t) for row in both.values()),
             ]
         )
     footnote = t(
-        "Dashed lines are the limits. A red level is a violation; a yellow one is allowed or unconfirmed.",
-        "Штриховые линии — нормы. Красным выделены нарушения, жёлтым — допустимые и неподтверждённые "
-        "превышения.",
+        "Dashed lines are the limits; a hollow dot is a level in doubt, and a whisker its range. A red level "
+        "is a violation; a yellow one is allowed or unconfirmed.",
+        "Штриховые линии — нормы, пустой кружок — уровень под сомнением, отрезок — его диапазон. Красным "
+        "выделены нарушения, жёлтым — допустимые и неподтверждённые превышения.",
     )
     chart = Pictures([charts.daily_levels(data.daily, t, charts.FULL)])
     return [chart, marked_table(columns, rows, t, footnote=footnote, small=True)]
 
 
 def events(data: Measurements, t: Wording) -> Block:
-    counted = data.events[data.events["counted"]]
+    counted = data.events[data.events["counted"] | has(data.events["doubts"], Doubt.may_be_aircraft)]
     if counted.empty:
         return Paragraph(t("There are no aircraft events to list.", "Событий авиационного шума не было."))
     columns = [
@@ -87,8 +92,8 @@ def events(data: Measurements, t: Wording) -> Block:
             t.text(row["aircraft_type"]),
             t.term("operation", row["operation"]),
             *(t.number(row[name]) for name in ("lamax", "exposure", "background", "duration")),
-            str(row["method"]),
-            t.flags(row["flags"]),
+            NOTHING if missing(row["exposure"]) else str(row["method"]),
+            t.flags(row["doubts"]),
         ]
         for row in rows_of(counted.nlargest(EVENTS_SHOWN, "lamax").sort_index())
     ]
@@ -111,7 +116,7 @@ def calculation(data: Measurements, t: Wording) -> list[Block]:
             capital(t.term("period", row["period"])),
             t.count(row["events"]),
             t.number(row["exposure"], 2),
-            t.count(row["measured_s"]),
+            t.count(row["averaging_s"]),
             t.number(row["time_db"], 2),
             level_cell(row, t),
             t.number(row["uncertainty"]),
@@ -123,8 +128,14 @@ def calculation(data: Measurements, t: Wording) -> list[Block]:
         "Сумма энергетическая; L_Aэкв равен ей за вычетом 10 lg T. ± — расширенная неопределённость (около "
         "95 %).",
     )
+    if gap_s := round((data.sums["averaging_s"] - data.sums["measured_s"]).sum()):
+        footnote += t(
+            f" T includes {t.count(gap_s)} s of gaps in which little or nothing flew.",
+            f" В T входят {t.count(gap_s)} с перерывов, когда рейсов не было или почти не было.",
+        )
+    ranges = [methods.bounds_note(t)] * bool(data.daily["range_matters"].any())
     columns = [Column(t("Period", "Время суток")), *figure_columns("", *titles)]
     return [
-        Bullets(methods.calculation_notes(data.accounts, t), small=True),
+        Bullets([*methods.calculation_notes(data.accounts, t), *ranges], small=True),
         marked_table(columns, rows, t, footnote=footnote),
     ]

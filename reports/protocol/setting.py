@@ -3,6 +3,7 @@
 from datetime import date
 
 from noisecore.settings import Settings
+from processing.statistics.quality import HEADINGS
 from reports import methods
 from reports.cells import figure_columns, rows_of, shortened
 from reports.instruments import certificate_cell, outage_table
@@ -18,6 +19,7 @@ from reports.model import (
 )
 from reports.protocol.measurements import Measurements
 from reports.wording import Wording, missing
+from reports.wording.columns import COLUMNS
 
 CHECKS_SHOWN = 12
 # A line to fill in by hand.
@@ -112,11 +114,20 @@ def conditions(data: Measurements, settings: Settings, t: Wording) -> list[Block
     events, weather, background, unknown = (
         t.count(totals[f"{name}events"]) for name in ("", "weather_", "background_", "no_weather_")
     )
+    # With no weather data, a count of nothing would read as fair weather.
+    if totals["events"] and totals["no_weather_events"] == totals["events"] and not totals["weather_events"]:
+        weather = t("not checked", "не проверялось")
     tally = t(
         f"Aircraft events: {events}. In weather that §2.4 rules out: {weather}. Too close to the background: "
         f"{background}. With no weather data: {unknown}.",
         f"Событий авиационного шума: {events}. Из них при недопустимых метеоусловиях: {weather}; при высоком "
         f"фоне: {background}; без метеоданных: {unknown}.",
+    )
+    rarer = [f"{name}_events" for name in HEADINGS if name not in ("weather", "background")]
+    tally += "".join(
+        f" {t(*COLUMNS[name])}: {t.count(totals[name])}."
+        for name in (*rarer, "may_be_aircraft")
+        if totals[name]
     )
     columns = [Column(t("During the events", "Во время событий"), wide=True), *figure_columns("", *titles)]
     return [

@@ -16,6 +16,7 @@ from noisecore.settings.documents import Addressee
 from noisecore.settings.points import Point
 from noisecore.standards import gost
 from noisecore.vocabulary import airline_name
+from processing.doubts import Condition, Doubt
 from reports.wording.terms import TERMS
 
 T = TypeVar("T")
@@ -36,6 +37,12 @@ def missing(value: Any) -> bool:
 
 def capital(text: str) -> str:
     return text[:1].upper() + text[1:]
+
+
+def _codes(flags: Any, kind: type[Doubt | Condition]) -> list[str]:
+    if isinstance(flags, str):
+        return [code for code in flags.split(",") if code]
+    return [] if missing(flags) else [str(flag.name) for flag in kind(int(flags))]
 
 
 @dataclass(frozen=True)
@@ -141,10 +148,20 @@ class Wording:
         words = None if missing(code) else TERMS[group].get(code)
         return self(*words) if words else self.text(code)
 
-    def flags(self, codes: Any) -> str:
-        return (
-            "" if missing(codes) else "; ".join(self.term("flag", code) for code in codes.split(",") if code)
-        )
+    def flags(self, doubts: Any) -> str:
+        """Takes `Doubt` bits, or the codes as they are published."""
+        return "; ".join(self.term("flag", code) for code in _codes(doubts, Doubt))
+
+    def conditions(self, conditions: Any) -> str:
+        """The same for `Condition`."""
+        return "; ".join(self.term("condition", code) for code in _codes(conditions, Condition))
+
+    def bounds(self, row: Row) -> str:
+        """The lowest and the highest L_Aeq that the data allows."""
+        low, high = row["laeq_low"], row["laeq_high"]
+        if missing(high):
+            return self("not known", "не известен") if missing(low) else f"≥{NBSP}{self.number(low)}"
+        return f"≤{NBSP}{self.number(high)}" if missing(low) else f"{self.number(low)}–{self.number(high)}"
 
     def airline(self, code: Any) -> str:
         if missing(code):
@@ -222,6 +239,16 @@ class Wording:
                 return self(
                     "the point's clock and the log's disagree",
                     "часы пункта расходятся со временем в журнале полётов",
+                )
+            case "partial":
+                return self(
+                    "the flight data lacks many flights, and it sounds like one",
+                    "в данных о полётах не хватает многих рейсов, а шум похож на пролёт",
+                )
+            case "unidentified":
+                return self(
+                    "it crossed the points like an aircraft, but the flight data lacks it",
+                    "шум прошёл по пунктам как воздушное судно, но в данных о полётах его нет",
                 )
             case "reassigned" | "excluded" as code:
                 action = self.term("action", "exclude" if code == "excluded" else "reassign")

@@ -135,7 +135,56 @@ TERMS: dict[str, dict[str, tuple[str, str]]] = {
             "допустимое превышение для сверхзвуковых ВС (п. 1.5)",
         ),
     },
+    "condition": {
+        "precipitation": ("precipitation", "осадки"),
+        "wind": ("wind", "ветер"),
+        "attenuation": ("attenuation in air", "затухание звука в воздухе"),
+        "background": ("background", "шумовой фон"),
+    },
+    "gap": {
+        "outage": ("declared outage", "объявленный простой"),
+        "silent": (
+            "the point missed flights that it usually hears",
+            "пункт не слышал рейсов, которые обычно слышит",
+        ),
+        "low_coverage": ("no data from the point", "нет данных от пункта"),
+    },
+    "stake": {
+        "notice": ("a notice", "уведомление"),
+        "verdict": ("a verdict", "оценку"),
+        "level": ("only a level", "только уровень"),
+    },
+    "flight_data": {
+        "complete": ("complete", "полные"),
+        "partial": ("partial", "неполные"),
+        "rough": ("times too rough", "время неточно"),
+        "none": ("none", "отсутствуют"),
+    },
     "finding": {
+        "flight_data_partial": (
+            "the flight data lacks many flights; it explains, %",
+            "в данных о полётах не хватает рейсов; объяснено событий, %",
+        ),
+        "log_imprecise": (
+            "the movement log's times are rough; their scatter, s",
+            "время в журнале полётов неточно; разброс, с",
+        ),
+        "log_corrected": (
+            "lines of the movement log gave way to a correction, lines",
+            "строки журнала полётов заменены исправленными, строк",
+        ),
+        "event_copies": (
+            "events that came twice count once, events",
+            "повторно переданные события учтены один раз, событий",
+        ),
+        "codeshare": (
+            "one aircraft has several flight numbers, numbers",
+            "у одного ВС несколько номеров рейса, номеров",
+        ),
+        "codeshare_operator_unknown": (
+            "one aircraft has several flight numbers and no known operator, numbers",
+            "у одного ВС несколько номеров рейса, эксплуатант не установлен, номеров",
+        ),
         "clock_drift": ("the point's clock drifts, s a day", "часы пункта уходят, с в сутки"),
         "clock_offset": ("the point's clock is ahead, s", "часы пункта спешат, с"),
         "log_offset": ("the movement log is ahead, h", "время в журнале полётов сдвинуто вперёд, ч"),
