@@ -19,7 +19,7 @@ MARKS = {
     Doubt.silent: "!",
     Doubt.lacking: "×",
 }
-LOOSE, PRESUMED = "~", "°"
+LOOSE, PRESUMED = "≈", "°"
 # Less would not show in a whole percentage.
 PRESUMED_SHARE = 0.01
 TONES: dict[Any, Tone] = {

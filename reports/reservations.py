@@ -86,7 +86,7 @@ def clock_notes(events: pd.DataFrame, t: Wording) -> list[str]:
 def _shift(seconds: float, t: Wording) -> str:
     minutes, rest = divmod(round(abs(seconds)), 60)
     parts = zip((*divmod(minutes, 60), rest), t(("h", "min", "s"), ("ч", "мин", "с")), strict=True)
-    return "−+"[seconds > 0] + NBSP.join(f"{count}{NBSP}{unit}" for count, unit in parts if count)
+    return ("+" if seconds > 0 else "−") + NBSP.join(f"{count}{NBSP}{unit}" for count, unit in parts if count)
 
 
 def open_doubts_note(open_doubts: pd.DataFrame, t: Wording) -> str:

@@ -89,7 +89,7 @@ class Gathered:
             decisions=_decisions(events),
             outages=tables.outages(site, *span),
             gaps=tables.gaps(site, *span),
-            flight_data=site.flight_data(*span).rename(columns={"status": "flight_data"}),
+            flight_data=_flight_data(site, *span),
             open_doubts=tables.open_doubts(site, *span),
             calibrations=quality.judged_checks(checks, settings.validity),
             findings=findings[["time", "end", "point", "finding", "amount"]],
@@ -149,6 +149,17 @@ def _against_earlier_months(
             coverage = before["measured_s"].sum() / before["length_s"].sum()
         totals.append({"month": str(other), "violations": violations, "coverage": coverage})
     return pd.concat(trends, ignore_index=True), pd.DataFrame(totals).astype({"violations": "Int64"})
+
+
+def _flight_data(site: Site, first: date, last: date) -> pd.DataFrame:
+    """A row for every date, unless nothing at all was recorded."""
+    found = site.flight_data(first, last).rename(columns={"status": "flight_data"})
+    if found.empty:
+        return found
+    dates = pd.DataFrame({"date": pd.date_range(first, last, unit="us")})
+    counts = ("movements", "tracked_flights")
+    table = dates.merge(found, how="left").fillna({"flight_data": "none", **dict.fromkeys(counts, 0)})
+    return table.astype(dict.fromkeys(counts, int))
 
 
 def _complaints(site: Site, month: Month) -> pd.DataFrame:

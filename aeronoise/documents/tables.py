@@ -86,7 +86,13 @@ def gaps(site: Site, first: date, last: date, points: Points = None) -> pd.DataF
 
 def open_doubts(site: Site, first: date, last: date) -> pd.DataFrame:
     """How many wait for `aeronoise review`, by what each could change."""
-    counts = site.review(first, last)["stake"].value_counts().reindex([stake.value for stake in Stake]).dropna().astype(int)
+    counts = (
+        site.review(first, last)["stake"]
+        .value_counts()
+        .reindex([stake.value for stake in Stake])
+        .dropna()
+        .astype(int)
+    )
     return pd.DataFrame({"stake": pd.array(counts.index, dtype="str"), "open_doubts": counts.to_numpy()})
 
 

@@ -6,7 +6,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from processing.statistics import overview, profiles, rankings
+from processing.doubts import Condition, Doubt
+from processing.statistics import overview, profiles, quality, rankings
 
 
 def events(*groups):
@@ -106,6 +107,7 @@ def test_the_hourly_profile_leaves_out_unmeasured_time():
             "period": ["night", "day", "day"],
             "measured_s": [60, 3540, 0],
             "energy": [0, 3600e6, 0],
+            "low_energy": [0, 360e6, 0],
             "total_s": 0,
             "total_energy": 0,
             "events": [0, 2, 0],
@@ -113,7 +115,7 @@ def test_the_hourly_profile_leaves_out_unmeasured_time():
     )
     row = profiles.hourly_profile(hours).iloc[0]
     assert (row["laeq"], row["period"], row["events"]) == (pytest.approx(60), "day", 2)
-    assert np.isnan(row["laeq_total"])
+    assert np.isnan(row["laeq_total"]) and row["laeq_sure"] == pytest.approx(50)
 
 
 def test_aircraft_are_compared_with_all_sound_only_over_the_same_time():
@@ -146,10 +148,59 @@ def test_runways_and_runups():
     assert profiles.runups(log).fillna(-1).to_numpy().tolist() == [["A", "day", 2, 15], ["B", "day", 1, -1]]
 
 
-def test_a_change_is_the_difference_of_the_printed_levels():
-    now = pd.DataFrame({"point": ["P"], "period": "day", "laeq": 60.06, "notes": "provisional"})
-    row = overview.changes(now, now.assign(laeq=60.04, notes="low_coverage,provisional")).iloc[0]
-    assert (row["change"], row["notes"]) == (0.1, "provisional,low_coverage")
+@pytest.mark.parametrize(
+    ("low", "high", "doubts", "matters"),
+    [
+        (50.0, 52.0, 0, False),
+        (50.0, 52.1, 0, True),
+        (54.9, 55.04, 0, False),
+        (55.0, 55.1, 0, True),
+        (55.1, 55.9, 0, False),
+        (np.nan, np.nan, 0, False),
+        (np.nan, 40.0, 0, True),
+        (50.0, np.nan, Doubt.unbounded.value, True),
+    ],
+)
+def test_a_range_matters_if_wide_open_or_astride_the_limit(low, high, doubts, matters):
+    levels = pd.DataFrame({"laeq_low": low, "laeq_high": high, "doubts": doubts, "coverage": [1, 0]})
+    assert overview.range_matters(levels, 55).tolist() == [matters, False]
+
+
+def test_each_doubt_is_counted_under_its_heading():
+    wanted = {
+        "weather_events": ["precipitation", "wind", "attenuation"],
+        "background_events": ["background"],
+        "calibration_events": ["calibration"],
+        "certificate_events": ["certificate"],
+        "sound_events": ["inconsistent", "conflict", "unlike_flyover", "simultaneous"],
+        "doubtful_events": ["doubtful", "imprecise_log", "unidentified", "clock"],
+        "provisional_events": ["provisional"],
+        "no_weather_events": ["no_weather"],
+        "may_be_aircraft": ["may_be_aircraft"],
+        "set_aside": ["excluded", "outage"],
+    }
+    names = pd.Series([name for group in wanted.values() for name in group])
+    rows = pd.DataFrame(
+        {"point": "P", "doubts": [Doubt[name].value for name in names], "airline": "AFL"}
+    ).assign(
+        counted=~names.isin(["may_be_aircraft", "excluded", "outage"]),
+        unchecked_conditions=Condition.wind.value,
+        method=3,
+        exposure=80.0,
+    )
+    counts = quality.event_accounts(rows).iloc[0]
+    assert {column: counts[column] for column in wanted} == {key: len(group) for key, group in wanted.items()}
+    assert (counts["wind_unchecked"], counts["background_unchecked"]) == (16, 0)
+    unnamed = names[quality.without_doubtful_names(rows)["airline"].isna()]
+    assert set(unnamed) == {*wanted["doubtful_events"], "unlike_flyover", "simultaneous"}
+
+
+def test_a_flight_counts_once_at_a_point_by_its_largest_excess():
+    rows = [("P", "A1", 0, 1), ("P", "A1", 1, 3), ("Q", "A1", 1, 2), ("P", "A1", 600, 1)]
+    rows += [("P", "B2", 1, 1), ("P", None, 2, 1), ("P", None, 3, 1)]
+    table = pd.DataFrame(rows, columns=["point", "flight", "time", "excess"]).assign(operation="departure")
+    table["time"] = pd.to_datetime(table["time"], unit="m")
+    assert rankings.once_at_a_point(table).index.tolist() == [1, 2, 3, 4, 5, 6]
 
 
 def test_a_point_is_within_its_limits_only_if_day_and_night_both_are():

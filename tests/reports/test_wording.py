@@ -1,3 +1,4 @@
+import ast
 from datetime import date
 
 import numpy as np
@@ -9,11 +10,14 @@ from hypothesis import strategies as st
 from noisecore.periods import Month
 from noisecore.records.complaints import VERDICTS
 from noisecore.records.fields import OPERATIONS
-from processing.doubts import Doubt
+from processing.correlation.verdicts import Reason
+from processing.doubts import Condition, Doubt
+from processing.review import Stake
 from reports.names import distinct_names, safe_name
 from reports.wording import Wording
 from reports.wording.columns import COLUMNS, SHEETS
 from reports.wording.terms import TERMS
+from tests.support import ROOT
 
 RU, EN = Wording("ru", "Europe/Moscow"), Wording("en", "America/Bogota")
 
@@ -98,6 +102,67 @@ def test_every_code_has_words():
     assert set(TERMS["flag"]) >= set(Doubt.__members__)
     assert set(TERMS["operation"]) >= set(OPERATIONS)
     assert set(TERMS["complaint"]) >= set(VERDICTS)
+
+
+def test_doubts_read_the_same_from_bits_and_from_codes():
+    both = Doubt.wind | Doubt.background
+    expected = "strong wind (§2.4); high background (§2.5)"
+    assert {EN.flags(given) for given in (both, both.value, np.int64(both), "wind,background")} == {expected}
+    assert {EN.flags(nothing) for nothing in (0, "", None, np.nan)} == {""}
+    assert RU.conditions(Condition.wind | Condition.background) == "ветер; шумовой фон"
+
+
+@pytest.mark.parametrize(
+    ("low", "high", "text"),
+    [
+        (50.04, 55, "50,0–55,0"),
+        (50, np.nan, "≥ 50,0"),
+        (np.nan, 61, "≤ 61,0"),
+        (np.nan, np.nan, "не известен"),
+    ],
+)
+def test_bounds(low, high, text):
+    assert plain(RU.bounds({"laeq_low": low, "laeq_high": high})) == text
+
+
+def test_every_reason_condition_and_stake_has_words():
+    assert [code.name for code in Reason if RU.reason({"reason_code": code.name, "reason": "?"}) == "?"] == []
+    assert set(TERMS["condition"]) == set(Condition.__members__)
+    assert set(TERMS["stake"]) == set(Stake)
+
+
+def kinds_of_finding(source):
+    """The texts that a module passes as a Finding's kind, directly or through a variable."""
+    nodes = list(ast.walk(ast.parse(source)))
+    for call in nodes:
+        if isinstance(call, ast.Call) and ast.unparse(call.func) == "Finding" and len(call.args) == 6:
+            kind = call.args[3]
+            assigned = [
+                value
+                for node in nodes
+                if isinstance(node, ast.Assign)
+                for target, value in paired(node.targets[0], node.value)
+                if ast.unparse(target) == ast.unparse(kind)
+            ]
+            texts = [
+                leaf.value
+                for value in (kind, *assigned)
+                for leaf in ast.walk(value)
+                if isinstance(leaf, ast.Constant) and isinstance(leaf.value, str)
+            ]
+            yield from texts or [f"unreadable: {ast.unparse(call)}"]
+
+
+def paired(target, value):
+    if isinstance(target, ast.Tuple) and isinstance(value, ast.Tuple):
+        return zip(target.elts, value.elts, strict=True)
+    return [(target, value)]
+
+
+def test_every_kind_of_finding_has_words():
+    sources = (path.read_text(encoding="utf-8") for path in (ROOT / "processing").rglob("*.py"))
+    kinds = {kind for source in sources if "Finding(" in source for kind in kinds_of_finding(source)}
+    assert kinds == set(TERMS["finding"])
 
 
 def test_sheet_names_suit_excel():

@@ -16,9 +16,10 @@ MARCH = Month(2024, 3)
 POINTS = '[[points]]\nid = "P1"\nname = "Village"\n[[points]]\nid = "P2"\n[[points]]\nid = "P3"\n'
 
 
-def event(time, point="P1", lamax=70.0, sel=80.0, flight="AFL1", **more):
+def event(time, point="P1", lamax=70.0, flight="AFL1", **more):
+    """A flyover whose SEL lies 10 dB above its maximum, unless `sel` is given."""
     known = {"flight": flight, "operation": "departure", "aircraft_type": "A320"} if flight else {}
-    return {"point": point, "time": time, "lamax": lamax, "sel": sel, **known, **more}
+    return {"point": point, "time": time, "lamax": lamax, "sel": lamax + 10, **known, **more}
 
 
 def quiet_days(month="2024-03", sel=80.0):

@@ -64,9 +64,14 @@ def test_the_command_writes_both_languages_in_three_formats(cli, tmp_path):
     for ending in ("pdf", "html"):
         english, russian = text_of(paths[f"en.{ending}"]), text_of(paths[f"ru.{ending}"])
         assert all(part in english for part in PARTS["en"]) and all(part in russian for part in PARTS["ru"])
-        assert f"P1 Village over the limits {day:.1f}* {night:.1f}* +3.0* +{rise:.1f}* −1.5*" in english
-        assert f"P1 Village нормы превышены {day:.1f}* {night:.1f}*".replace(".", ",") in russian
-        assert "P2 within the limits" in english and "P3 too little data n/d n/d" in english
+        assert f"P1 Village over the limits {day:.1f}*≈ {night:.1f}*≈ +3.0* +{rise:.1f}* −1.5*" in english
+        assert f"P1 Village нормы превышены {day:.1f}*≈ {night:.1f}*≈".replace(".", ",") in russian
+        # Nothing bounds the 27 dates without data, and the 40 flyovers heard are spread over all 31.
+        low = 10 * log10(40 * 1e8 / (31 * 57600))
+        assert (
+            f"P2 day {day:.1f} ≥ {low:.1f} 65 too little data Coverage under 70 %; nothing bounds" in english
+        )
+        assert "P2 too little data" in english and "P3 too little data n/d n/d" in english
         assert (
             "2024-03-05 23:30:00 P1 SBI7 SBI A320 departure 80.0 75 +5.0 2.5 m/s, +15 °C, 70 %, dry"
             in english
@@ -81,6 +86,8 @@ def test_the_command_writes_both_languages_in_three_formats(cli, tmp_path):
 
     levels = sheet(paths["en.xlsx"], "Levels of the month").set_index(["Point", "Period"])
     assert levels.loc[("P1", "day"), ["LAeq, dBA", "Aircraft events"]].tolist() == [round(day, 6), 40]
+    assert levels.loc[("P1", "day"), "Lower bound of LAeq, dBA"] == round(low, 6)
+    assert levels["Upper bound of LAeq, dBA"].isna().all()
     assert levels.loc[("P1", "24 h"), "Coverage"] == round(4 / 31, 6)
     airlines = sheet(paths["ru.xlsx"], "Авиакомпании")
     assert airlines["Доля энергии"].tolist() == [round(88 / 98, 6), round(10 / 98, 6)]
@@ -99,11 +106,28 @@ def test_a_month_with_no_data_says_so(cli, tmp_path):
 def test_a_silent_month_is_not_an_empty_one(tmp_path):
     beats = [
         {"point": "P1", "time": time, "seconds": 3600, "laeq": 45.0}
-        for time in pd.date_range("2024-03-04 08:00", periods=72, freq="h")
+        for time in pd.date_range("2024-03-01 08:00", periods=31 * 24, freq="h")
     ]
     text = english_page(office(tmp_path, heartbeats=beats))
-    assert "P1 Village within the limits —* —*" in text
+    assert "P1 Village within the limits — —" in text
     assert "No aircraft noise was recorded" in text and "no measurements for" not in text
+
+
+def test_a_change_is_claimed_only_beyond_the_bounds_and_between_like_methods(tmp_path):
+    gale = {"time": "2024-03-05 12:10", "point": "P1", "wind_ms": 12}
+    by_table_2 = [row | {"sel": None} for row in quiet_days("2023-03")]
+    # One flyover in 40 is in doubt, which is 0.1 dB: as much as the rise.
+    events = [*quiet_days(), *quiet_days("2024-02", sel=79.9), *by_table_2]
+    page, book = issue_bulletin(
+        office(tmp_path, events=events, weather=[gale]), MARCH, ["en"], ["html", "xlsx"]
+    ).locations
+    text = text_of(page)
+    assert "(+0.1)* +0.1* n/c n/c" in text and "≈ +0.1* +0.1* n/c n/c" in text
+    assert (
+        "in brackets is not established" in text and "not comparable; measured by different methods" in text
+    )
+    trends = sheet(book, "Trends").groupby("Month compared")["Change, dB"]
+    assert trends.count().to_dict() == {"2023-03": 0, "2024-02": 6}
 
 
 def test_weak_figures_are_marked(tmp_path):

@@ -51,7 +51,9 @@ def test_the_protocol_and_the_act_hold_what_the_standard_lists(cli, tmp_path):
         "reconstruction from §2.6",
     ]
     assert [words for words in expected if words not in protocol] == []
-    for words in ("complies with its limits", "ran out on 2024-03-05", "Noise Lab, Town", "A. Clerk"):
+    assert "With an expired certificate: 22." in protocol and "§2.3 asks" not in protocol
+    undecided = "No conclusion can be drawn. Undecided by day and at night: valid conditions for under 70 %"
+    for words in (undecided, "ran out on 2024-03-05", "100 % is presumed", "Noise Lab, Town", "A. Clerk"):
         assert words in protocol and words in act
     assert all(words in act for words in ("APPROVED", "B. Chief", "A new school", "Round the clock"))
     assert len(sheet(f"{stem.format('protocol')}.xlsx", "Events")) == 44
@@ -59,9 +61,15 @@ def test_the_protocol_and_the_act_hold_what_the_standard_lists(cli, tmp_path):
 
 def test_the_conclusion_follows_the_measurements(tmp_path):
     site = office(tmp_path, "", events=[*quiet_days(), event("2024-03-04 23:40", "P2", lamax=80.0)])
-    written = write_protocols(site, ["P1", "P2"], None, date(2024, 3, 5), tmp_path, ["ru"])
-    short, loud = (text_of(path) for path in written.paths if path.match("*-act-*.html"))
-    assert "Заключение дать нельзя" in short
+
+    def acts(last):
+        written = write_protocols(site, ["P1", "P2"], None, last, tmp_path, ["ru"])
+        return [text_of(path) for path in written.paths if path.match("*-act-*.html")]
+
+    for short in acts(date(2024, 3, 5)):
+        assert "Заключение дать нельзя" in short and "менее трёх измерений (п. 2.1)" in short
+    quiet, loud = acts(None)
+    assert "пункте соответствуют допустимым значениям" in quiet and "диапазон" not in quiet
     assert "не соответствуют допустимым значениям. Нарушений по LAмакс: 1;" in loud
 
 

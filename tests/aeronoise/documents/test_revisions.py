@@ -1,4 +1,5 @@
 import shutil
+import zipfile
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -54,7 +55,7 @@ def test_late_data_gives_a_revision_that_lists_what_changed(tmp_path):
     text = text_of(second.locations[0])
     assert "This revision replaces revision 1" in text
     assert "Records added or withdrawn: noise events, 5 March 2024" in text
-    assert "Verdict P2 night within the limits over the limits" in text
+    assert "Verdict P2 night too little data over the limits" in text
     # One event of 80 dB in 8 hours, then with another of 90.
     assert "P2 2024-03-05, night 35.4 45.8" in text
     assert "Exceedance P2 2024-03-05 23:30:00 — 80.0; SBI7; violation" in text
@@ -72,6 +73,27 @@ def test_a_changed_configuration_is_named_and_no_login_is_recorded(tmp_path):
     assert "Configuration changed: documents." in text
     assert "No verdict or equivalent level has changed" in text
     assert not any(b"hunter2" in content for content in stored(tmp_path).values())
+
+
+def test_a_bulletin_of_version_0_1_0_is_kept_and_revised(tmp_path):
+    """That version issued it from the quiet days, `LATE`, and SBI8 at P1 on the 6th."""
+    with zipfile.ZipFile(Path(__file__).with_name("archive-0.1.0.zip")) as archive:
+        archive.extractall(tmp_path / "data")
+    site, before = office(tmp_path), stored(tmp_path)
+    (first,) = Shelf(site.archive).revisions()
+    assert b"SBI8" in Shelf(site.archive).read(first, "TEST-bulletin-2024-03-r1-en.html")
+
+    decide(site, "P2", pd.Timestamp("2024-03-05 23:30+03:00"), "exclude", "fireworks", "clerk")
+    second = issue(site, "html", "xlsx")
+    assert [revision.number for revision in Shelf(site.archive).revisions()] == [1, 2]
+    assert before.items() < stored(tmp_path).items()
+    text = text_of(second.locations[0])
+    assert "Exceedance P2 2024-03-05 23:30:00 80.0; SBI7; violation —" in text
+    assert (
+        "Verdict P2 day within the limits too little data" in text
+        and "oftware" in text.partition("Tables that")[0]
+    )
+    assert (sheet(second.locations[1], "Changes")["What changed"] == "exceedance").sum() == 1
 
 
 def test_two_at_once_issue_one_revision(tmp_path):
