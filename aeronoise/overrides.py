@@ -1,11 +1,15 @@
-"""An operator's decisions on events. They are raw records, so they outlive reprocessing."""
+"""An operator's decisions and outages. They are raw records, so they outlive reprocessing."""
 
+import json
 from collections.abc import Sequence
 from datetime import date, datetime
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import numpy as np
 import pandas as pd
 
+from aeronoise.importing import import_files
 from aeronoise.site import Site
 from noisecore.errors import UsageError
 from noisecore.periods import epoch_seconds
@@ -16,6 +20,7 @@ from processing.correlation.flights import LINK_S, link
 
 _ORIGIN = "operator"
 _SUGGESTED_WITHIN = pd.Timedelta(hours=12)
+_KNOWN_WITHIN = pd.Timedelta(days=45)
 _MOMENT = pd.Timedelta(1, "us")
 
 
@@ -57,6 +62,31 @@ def decide(
     if flight and not _is_known(site, row):
         return f"{flight} has no movement or track within {LINK_S / 60:.0f} minutes; check its number"
     return None
+
+
+def declare_outage(site: Site, point: str, start: datetime, end: datetime, reason: str, by: str) -> str:
+    """It is stored as an import, so that it can be withdrawn. Returns that import's id."""
+    if start.tzinfo is None or end.tzinfo is None:
+        raise UsageError("the times of the outage need a time zone")
+    if end <= start:
+        raise UsageError("the outage must end after it starts")
+    if not reason.strip() or not by.strip():
+        raise UsageError("say why the point was out, and who declares it")
+    around = pd.Timestamp(start) - _KNOWN_WITHIN, pd.Timestamp(end) + _KNOWN_WITHIN
+    if not site.settings.point(point) and all(
+        site.snapshot().read(kind, *around, [point]).empty for kind in ("events", "heartbeats")
+    ):
+        raise UsageError(f'there is no point "{point}" in the configuration or in the records of that time')
+    span = {"time": start.isoformat(), "end": end.isoformat()}
+    row = {"point": point, **span, "reason": " ".join(reason.split())}
+    with TemporaryDirectory() as folder:
+        path = Path(folder) / "outage.json"
+        path.write_text(json.dumps([row]), encoding="utf-8")
+        name = f"declared by {by.strip()}"
+        report = import_files(site.settings, site.archive, "outages", [path], names={path: name})
+    if not report.ok:
+        raise UsageError(f"the outage is not recorded: {report.files[0].error or '; '.join(report.examples)}")
+    return report.id
 
 
 def history(

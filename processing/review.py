@@ -14,6 +14,7 @@ from noisecore.spans import Spans
 from processing.doubts import BAD_WEATHER, Doubt, codes, has, in_words, union
 from processing.limits import limits_for
 from processing.listening import BLINK_S
+from processing.standing import Standing, of_levels
 from processing.sums import PERIOD_KEY
 from processing.verdicts import with_open_questions
 
@@ -42,6 +43,7 @@ class Kind(StrEnum):
     period = "period"
 
 
+OF_EVENTS = (Kind.flight, Kind.source, Kind.record, Kind.period)
 EVENT_COLUMNS = [
     *(*PERIOD_KEY, "time", "corrected_time", "lamax", "lamax_high", "exposure", "exposure_high", "source"),
     *("flight", "runner_up", "matched_by", "doubts", "sure", "designator", "group", "known_type"),
@@ -100,8 +102,7 @@ def review(
     A case of many events names its loudest undecided one as `event_point` and `event_time`.
     """
     days = with_open_questions(account, exceedances, settings)
-    high = np.fmax(days["laeq_high"], days["laeq"])
-    days = days.assign(astride=exceeds(high, days["limit"]) & ~exceeds(days["laeq_low"], days["limit"]))
+    days = days.assign(astride=of_levels(days) == Standing.astride)
     events = _with_stakes(events, days, gaps, settings)
     spanned = events["kind"].isin(_SPAN_CAUSES)
     alone = ~spanned & (events["stake"] != Stake.level) & events["loud"]

@@ -16,7 +16,7 @@ from noisecore.errors import AeronoiseError, UsageError
 # In the order of --help.
 COMMAND_MODULES = (
     *("init", "demo", "status", "serve", "collect", "importing", "results", "assessment", "correlation"),
-    *("fleet", "documents", "complaint", "zones", "calc", "backup", "enrol", "password"),
+    *("review", "fleet", "documents", "complaint", "zones", "calc", "backup", "enrol", "password"),
 )
 
 

@@ -5,7 +5,7 @@ import sqlite3
 from collections.abc import Callable, Iterator
 from contextlib import closing
 from dataclasses import dataclass, field
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 from typing import Any
 
 import orjson
@@ -13,7 +13,7 @@ import pandas as pd
 from filelock import FileLock
 
 from aeronoise.export import json_rows
-from aeronoise.health.status import Status, local_time, status
+from aeronoise.health.status import SILENT_POINT, Status, local_time, status, still_silent
 from aeronoise.health.webhook import RefusedError, has_webhook, post
 from aeronoise.site import Site
 from aeronoise.station.state import read_state
@@ -33,7 +33,10 @@ _TABLES = """
     CREATE TABLE IF NOT EXISTS known (key TEXT PRIMARY KEY, seen_day INTEGER);
     CREATE TABLE IF NOT EXISTS unsent (channel TEXT, raised REAL, payload BLOB);
 """
-_EXCEEDANCE_DETAILS = ["date", "period", "kind", "time", "flight", "value", "limit", "status"]
+_EXCEEDANCE_DETAILS = [
+    *("date", "period", "kind", "time", "flight", "value", "limit", "status"),
+    *("corrected_time", "reason_codes"),
+]
 
 
 @dataclass(frozen=True)
@@ -49,7 +52,7 @@ class Alert:
 def send_alerts(site: Site, now: datetime | None = None, process: bool = True) -> int:
     """Raise what is new, and send whatever is unsent. Returns the number of new alerts.
 
-    Without `process`, exceedances are looked for only if that needs no month built.
+    Without `process`, exceedances and missed flights are looked for only if that needs no month built.
     If a part fails, the others are still done before the failure is raised.
     """
     settings = site.settings
@@ -69,8 +72,7 @@ def send_alerts(site: Site, now: datetime | None = None, process: bool = True) -
                 health = status(site, moment, findings=False)
                 alerts += _point_alerts(health, settings)
                 _forget_mended_faults(ledger, health)
-                if "exceedance" in settings.alerts.kinds:
-                    alerts += _exceedance_alerts(site.frozen(), moment, process)
+                alerts += _processed_alerts(site.frozen(), health, process)
             except AeronoiseError as error:
                 failures.append(str(error))
             finally:
@@ -116,27 +118,55 @@ def _point_alerts(health: Status, settings: Settings) -> Iterator[Alert]:
             yield Alert("calibration", key, problem.point, text, {"drift_db": point["drift_db"]})
 
 
-def _exceedance_alerts(site: Site, now: pd.Timestamp, process: bool) -> Iterator[Alert]:
-    settings, oldest = site.settings, _oldest(site.settings, now)
-    first, last = site.calendar.date_of(oldest), site.calendar.date_of(now + timedelta(hours=1))
+def _processed_alerts(site: Site, health: Status, process: bool) -> Iterator[Alert]:
+    now, kinds = health.time, site.settings.alerts.kinds
+    first, last = (
+        site.calendar.date_of(time) for time in (_oldest(site.settings, now), now + timedelta(hours=1))
+    )
     if not process and site.pending(first, last):
         return
+    if "silent" in kinds:
+        yield from _unheard_flights(site.findings(first, last), health, site.settings)
+    if "exceedance" in kinds:
+        yield from _exceedance_alerts(site, now, first, last)
+
+
+def _unheard_flights(findings: pd.DataFrame, health: Status, settings: Settings) -> Iterator[Alert]:
+    """A point that is out of contact or names its own fault has an alert already."""
+    calm = health.points[health.points["state"].isin(("ok", "imported"))]
+    recent = findings[
+        (findings["end"] >= _oldest(settings, health.time)) & findings["point"].isin(calm["point"])
+    ]
+    for silence in still_silent(recent, calm).to_dict("records"):
+        point, last_event = silence["point"], silence["last_event"]
+        since = local_time(silence["time"] if pd.isna(last_event) else last_event, settings)
+        text = f"{point}: has missed the flights that it usually hears since {since}; check the microphone"
+        yield Alert("silent", f"{point}/{SILENT_POINT}/{last_event}", point, text, {"cause": SILENT_POINT})
+
+
+def _exceedance_alerts(site: Site, now: pd.Timestamp, first: date, last: date) -> Iterator[Alert]:
+    settings, oldest = site.settings, _oldest(site.settings, now)
     found = site.exceedances(first, last)
     ends = site.calendar.segments(first, last).groupby(["date", "period"])["end"].max()
     # An L_Aeq is known only when its period is over.
     ended = found.join(ends, on=["date", "period"])["end"]
-    due = (found["time"] >= oldest).where(found["kind"] == "lamax", (ended >= oldest) & (ended <= now))
+    due = (found["corrected_time"] >= oldest).where(
+        found["kind"] == "lamax", (ended >= oldest) & (ended <= now)
+    )
     found = found[due.astype(bool) & found["status"].isin(settings.alerts.statuses)]
     shown = json_rows(found[_EXCEEDANCE_DETAILS], settings.airport.timezone)
-    for point, time, details in zip(found["point"], found["time"], shown, strict=True):
+    for row, details in zip(found.to_dict("records"), shown, strict=True):
+        point = row["point"]
         if details["kind"] == "lamax":
-            name, key, when = "L_Amax", str(time), f"at {local_time(time, settings)}"
+            # The stored time stays the same when more data changes the correction.
+            name, key, when = "L_Amax", str(row["time"]), f"at {local_time(row['corrected_time'], settings)}"
         else:
             name, key = "L_Aeq", f"{details['date']}/{details['period']}"
             when = f"in the {details['period']} of {details['date']}"
         flight = f", flight {details['flight']}" if details["flight"] else ""
         level = f"{name} {rounded(details['value']):.1f} dBA is over the limit of {details['limit']:g}"
-        text = f"{point}: {level} {when}{flight} ({details['status']})"
+        why = f": {row['reason']}" if row["status"] == "unconfirmed" and row["reason"] else ""
+        text = f"{point}: {level} {when}{flight} ({details['status']}{why})"
         yield Alert("exceedance", f"{point}/{key}", point, text, details)
 
 

@@ -20,9 +20,10 @@ from noisecore.records import KINDS
 from noisecore.records.tables import conform
 from noisecore.settings import Settings
 
-# Processing is asked about this many dates, up to that of the latest event.
+# Processing is asked about this many dates, up to that of the latest event, and any with heartbeats since.
 FINDINGS_DAYS = 31
 MOST_FINDINGS_OF_A_KIND = 5
+SILENT_POINT = "silent_point"
 
 
 @dataclass(frozen=True)
@@ -61,6 +62,17 @@ class Status:
             return self
         problems = [problem for problem in self.problems if problem.point in (None, *points)]
         return replace(self, points=self.points[self.points["point"].isin(points)], problems=problems)
+
+    def knowing(self, findings: pd.DataFrame) -> "Status":
+        """With the fault `silent_point` for each point that is in contact but still misses its flights."""
+        unheard = still_silent(findings, self.points).set_index("point")["time"]
+        deaf = self.points["point"].isin(unheard.index) & (self.points["state"] == "ok")
+        points = self.points.assign(
+            state=self.points["state"].mask(deaf, "fault"),
+            fault=self.points["fault"].mask(deaf, SILENT_POINT),
+            fault_since=self.points["fault_since"].mask(deaf, unheard.reindex(self.points["point"]).array),
+        )
+        return replace(self, points=points)
 
     def as_json(self) -> dict[str, Any]:
         return {
@@ -105,13 +117,16 @@ def status(site: Site, now: datetime | None = None, findings: bool = True) -> St
     for point in points.to_dict("records"):
         problems += (Problem(kind, point["point"], text) for kind, text in _troubles(point, settings, moment))
     problems += _record_problems(past, refused_rows)
-    if findings and not past.damage:
+    found = None
+    if findings and not past.damage and past.latest["events"]:
         try:
-            problems += _processing_problems(site, past)
+            first, last = _dates_to_process(site, past, moment)
+            found = site.findings(first, last)
+            problems += _processing_problems(site, first, last, found)
         except AeronoiseError as error:
             problems.append(Problem("archive", None, str(error)))
     records = {kind: sum(file.rows for file in snapshot.files(kind)) for kind in KINDS}
-    return Status(
+    health = Status(
         moment,
         settings.airport.timezone,
         station,
@@ -122,6 +137,14 @@ def status(site: Site, now: datetime | None = None, findings: bool = True) -> St
         past.conflicts.total(),
         problems,
     )
+    return health if found is None else health.knowing(found)
+
+
+def still_silent(findings: pd.DataFrame, points: pd.DataFrame) -> pd.DataFrame:
+    """Each point's latest finding of silence, where no event has come since; with that `last_event`."""
+    silences = findings[findings["kind"] == SILENT_POINT].drop_duplicates("point", keep="last")
+    silences = silences.merge(points[["point", "last_event"]], on="point")
+    return silences[~(silences["last_event"] >= silences["end"])]
 
 
 def local_time(time: datetime, settings: Settings) -> str:
@@ -177,18 +200,21 @@ def _record_problems(past: History, refused_rows: int) -> Iterator[Problem]:
         yield Problem("conflict", None, f"{message}; see `aeronoise status --list conflicts`")
 
 
-def _processing_problems(site: Site, past: History) -> Iterator[Problem]:
-    if not past.latest["events"]:
-        return
-    last = site.calendar.date_of(pd.Timestamp(max(past.latest["events"].values())))
-    first = last - timedelta(days=FINDINGS_DAYS - 1)
+def _dates_to_process(site: Site, past: History, now: pd.Timestamp) -> tuple[date, date]:
+    """They go on past the latest event while heartbeats do, since every point may have gone deaf."""
+    heard, beats = pd.Timestamp(max(past.latest["events"].values())), site.snapshot().span("heartbeats")
+    last = site.calendar.date_of(max(heard, min(beats[1], now)) if beats else heard)
+    return site.calendar.date_of(heard) - timedelta(days=FINDINGS_DAYS - 1), last
+
+
+def _processing_problems(site: Site, first: date, last: date, findings: pd.DataFrame) -> Iterator[Problem]:
     events = site.events(first, last, columns=["aircraft_type", "known_type"])
     unknown = events.loc[~events["known_type"].astype(bool), "aircraft_type"].value_counts()
     if not unknown.empty:
         names = ", ".join(f"{name} ({count})" for name, count in unknown.items())
         message = f"aircraft types that are not in the fleet table, with their events since {first}: {names}"
         yield Problem("unknown_type", None, f"{message}. They count as jets; add them under [[fleet]].")
-    for kind, found in site.findings(first, last).groupby("kind"):
+    for kind, found in findings.groupby("kind"):
         for finding in found.tail(MOST_FINDINGS_OF_A_KIND).to_dict("records"):
             point = None if pd.isna(finding["point"]) else finding["point"]
             yield Problem(str(kind), point, finding["message"])

@@ -14,7 +14,7 @@ from aeronoise.web.api import results as results_api
 from aeronoise.web.api import station as station_api
 from aeronoise.web.guard import Guard
 from aeronoise.web.office import Office
-from aeronoise.web.pages import complaints, files, listings, live, results, session
+from aeronoise.web.pages import complaints, files, listings, live, results, review, session
 from aeronoise.web.pages.render import render
 from noisecore.settings import Settings
 
@@ -31,7 +31,7 @@ def create_app(settings: Settings) -> FastAPI:
     app.state.office = office = Office(settings)
     for api in (station_api, results_api, complaints_api, files_api):
         app.include_router(api.router)
-    for pages in (live, results, listings, complaints, files, session):
+    for pages in (live, results, listings, review, complaints, files, session):
         app.include_router(pages.router, include_in_schema=False)
     app.mount("/static", StaticFiles(directory=Path(__file__).parent / "static"))
     for kind in (*errors.EXPECTED, Exception):

@@ -12,7 +12,7 @@ from fastapi import Response
 from fastapi.responses import StreamingResponse
 
 from aeronoise.export import digits_of, write_csv
-from aeronoise.web.words import HEADINGS, term
+from aeronoise.web.words import HEADINGS, conditions, term
 from noisecore.decibels import rounded
 from noisecore.errors import UsageError
 from noisecore.settings import Settings
@@ -25,7 +25,14 @@ MAX_XLSX_ROWS = 500_000
 INERT = "sandbox; default-src 'none'; style-src 'unsafe-inline'; img-src data:"
 
 _TYPES = {"xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet", "csv": "text/csv"}
-_CODED = ("period", "operation", "source", "kind", "status", "verdict", "matched_by")
+# The groups of terms in which a column's codes are looked up.
+_CODED: dict[str, tuple[str, ...]] = {
+    **{name: (name,) for name in ("period", "operation", "source", "matched_by", "stake")},
+    "kind": ("kind", "case"),
+    "status": ("status", "complaint_status"),
+    "verdict": ("verdict", "complaint"),
+    "laeq_verdict": ("verdict",),
+}
 
 
 def _saved_as(name: str, inline: bool = False) -> dict[str, str]:
@@ -93,7 +100,7 @@ def _in_words(t: Wording, name: str, value: Any) -> str:
         return t.yes_no(value)
     if name in ("flags", "notes", "reason_codes"):
         return t.flags(value)
-    if name in ("laeq_verdict", "status", "verdict"):
-        groups = ("verdict", "complaint") if name != "status" else ("status", "complaint_status")
-        return next((word for group in groups if (word := term(t, group, value)) != value), value)
-    return t.term(name, value) if name in _CODED else t.limit_name(value)
+    if name == "unchecked":
+        return conditions(t, value)
+    words = (term(t, group, value) for group in _CODED.get(name, ()))
+    return next((word for word in words if word != value), t.limit_name(value))

@@ -9,20 +9,25 @@ import pyarrow.compute as pc
 
 from aeronoise import overrides
 from aeronoise.export import json_rows
+from aeronoise.listings import published
 from aeronoise.site import Site
 from aeronoise.web.errors import NotFoundError
-from noisecore.decibels import exceeds
+from noisecore.periods import ONE_DAY
 from processing.limits import limits_for
+from processing.standing import Standing, of_events
 
 NEARBY = pd.Timedelta(minutes=8)
+_NEIGHBOURS = 10
 _CHECKS_WITHIN = pd.Timedelta(days=35)
 
 
 @dataclass(frozen=True)
 class Evidence:
-    # One row, with its `limit`, `limit_name`, and the `status` and `status_codes` of any exceedance.
+    # One row, with its `limit`, `limit_name`, `standing`, and any exceedance's `status` and `status_codes`.
     event: pd.DataFrame
     same_flight: pd.DataFrame
+    # The other events nearest in time, at any point, each `later_s` after it.
+    neighbours: pd.DataFrame
     # Movements near it in time, with the event's `delay_s` after each.
     movements: pd.DataFrame
     versions: pd.DataFrame
@@ -36,31 +41,49 @@ class Evidence:
 
 
 def evidence(site: Site, point: str, moment: datetime) -> Evidence:
-    time = pd.Timestamp(moment).tz_convert("UTC").as_unit("us")
-    dates = site.calendar.date_of(time - NEARBY), site.calendar.date_of(time + NEARBY)
-    near = (pc.field("time") >= time - NEARBY) & (pc.field("time") <= time + NEARBY)
-    around = site.table("events", *dates, where=near)
-    # The fraction of a second may be left out.
-    own = around[around["point"] == point]
-    event = own[(own["time"] == time) | (own["time"].dt.floor("s") == time)].sort_values("time").head(1)
-    if event.empty:
-        raise NotFoundError(f'point "{point}" has no event at {moment.isoformat()}')
-    time = event["time"].iloc[0]
+    event = _event(site, point, pd.Timestamp(moment).tz_convert("UTC").as_unit("us"))
     event = event.join(limits_for(event, "lamax", site.settings)[["limit", "limit_name"]])
-    row, day = event.iloc[0], site.calendar.date_of(time)
-    status = codes = None
-    if row["counted"] and exceeds(row["lamax"], row["limit"]):
+    row = event.iloc[0]
+    time, heard_at, day = row["time"], row["corrected_time"], row["date"].date()
+    dates = site.calendar.date_of(heard_at - NEARBY), site.calendar.date_of(heard_at + NEARBY)
+
+    def near(column: str) -> Any:
+        return (pc.field(column) >= heard_at - NEARBY) & (pc.field(column) <= heard_at + NEARBY)
+
+    standing, status, codes = of_events(event).iloc[0], None, None
+    if standing != Standing.within:
         found = site.exceedances(day, day, [point])
-        status, codes = found.loc[found["time"] == time, ["status", "reason_codes"]].iloc[0]
-    movements = site.table("movements", *dates, where=near)
-    decisions = overrides.history(site, day, day, [point])
-    checks = site.snapshot().read("calibrations", time - _CHECKS_WITHIN, time + _CHECKS_WITHIN, [point])
+        for listed in found[found["time"] == time].to_dict("records"):
+            status, codes = listed["status"], listed["reason_codes"]
     heard = ["point", "time", "lamax", "exposure", "duration", "slant_m"]
+    around = site.table("events", *dates, None, [*heard, "flight", "corrected_time"], near("corrected_time"))
+    others = around[(around["point"] != point) | (around["time"] != time)]
+    later_s = (others["corrected_time"] - heard_at).dt.total_seconds()
+    movements = site.table("movements", *dates, where=near("time"))
+    stored_on = site.calendar.date_of(time)
+    decisions = overrides.history(site, stored_on, stored_on, [point])
+    checks = site.snapshot().read("calibrations", time - _CHECKS_WITHIN, time + _CHECKS_WITHIN, [point])
     return Evidence(
-        event.assign(status=status, status_codes=codes),
+        event.assign(standing=standing, status=status, status_codes=codes),
         around.loc[around["flight"] == row["flight"], heard],
-        movements.assign(delay_s=(time - movements["time"]).dt.total_seconds()),
+        others.assign(later_s=later_s)[later_s.abs().rank(method="first") <= _NEIGHBOURS],
+        movements.assign(delay_s=(heard_at - movements["time"]).dt.total_seconds()),
         site.snapshot().versions("events", time, time + pd.Timedelta(1, "us"), [point]),
         decisions[decisions["time"] == time],
         pd.concat([checks[checks["time"] <= time].tail(1), checks[checks["time"] > time].head(1)]),
+    )
+
+
+def _event(site: Site, point: str, time: pd.Timestamp) -> pd.DataFrame:
+    """By its stored time, of which the fraction of a second may be left out."""
+    second = (pc.field("time") >= time) & (pc.field("time") < time + pd.Timedelta(seconds=1))
+    day = site.calendar.date_of(time)
+    # A corrected clock may have moved it to the date before or after.
+    for first, last in ((day, day), (day - ONE_DAY, day + ONE_DAY)):
+        own = site.table("events", first, last, [point], where=second)
+        own = own[(own["time"] == time) | (own["time"].dt.floor("s") == time)]
+        if len(own):
+            return published(own.sort_values("time").head(1)).drop(columns="unchecked_conditions")
+    raise NotFoundError(
+        f'point "{point}" has no event at {time.tz_convert(site.calendar.timezone).isoformat()}'
     )

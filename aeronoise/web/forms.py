@@ -30,6 +30,11 @@ class Signed(Typed):
         user: str | None = request.state.user
         return user or self.by
 
+    def signature(self, request: Request) -> str:
+        if not (author := self.author(request)):
+            raise UsageError("by: say who decides")
+        return author
+
 
 class Decision(Signed):
     point: str
@@ -41,12 +46,33 @@ class Decision(Signed):
 
     def apply(self, site: Site, request: Request) -> str | None:
         """Returns a warning, if any."""
-        if not (author := self.author(request)):
-            raise UsageError("by: say who decides")
-        time = parse_moment(self.time, site.calendar.timezone)
+        author, time = self.signature(request), parse_moment(self.time, site.calendar.timezone)
         return overrides.decide(
             site, self.point, time, self.action, self.reason, author, self.flight, self.source
         )
+
+
+class Ruling(Signed):
+    """A click on the review page. Without a reason, the choice itself is recorded as one."""
+
+    point: str
+    time: Moment
+    action: Literal["reassign", "exclude"] = "reassign"
+    reason: str | None = None
+    flight: str | None = None
+    source: Literal["aircraft", "runup", "other"] | None = None
+
+
+class Outage(Signed):
+    point: str
+    start: Moment
+    end: Moment
+    reason: str = ""
+
+    def apply(self, site: Site, request: Request) -> str:
+        """Returns the id of the import that holds it."""
+        start, end = (parse_moment(text, site.calendar.timezone) for text in (self.start, self.end))
+        return overrides.declare_outage(site, self.point, start, end, self.reason, self.signature(request))
 
 
 class Noise(Typed):

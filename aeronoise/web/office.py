@@ -12,17 +12,19 @@ from fastapi import Depends, Request
 
 from aeronoise.health.status import Status, status
 from aeronoise.site import Site
+from aeronoise.web.backlog import Backlog
 from aeronoise.web.caches import Fragments, Kept
 from aeronoise.web.latest import LatestEvents
 from aeronoise.web.logins import Logins
-from aeronoise.web.queries import with_limit
+from aeronoise.web.queries import EVENT_COLUMNS, with_limit
 from aeronoise.zones import predict
-from noisecore.periods import Month
+from noisecore.periods import ONE_DAY, Month
 from noisecore.settings import Settings
 from processing.zones.prediction import Prediction
 
 # Any new record makes its month stale, so pages share one snapshot for this long.
 VIEW_S = 60
+SILENCES_S = 300
 # A change to one of these is somebody's own doing, and shows at once.
 _DONE_BY_HAND = ("overrides", "imports", "withdrawals", "outages")
 
@@ -53,7 +55,7 @@ class LastDate:
     # Rows of levels by point and period, for the day and the night.
     levels: dict[tuple[str, str], dict[Hashable, Any]]
     exceedances: pd.DataFrame
-    # point, time, flight, aircraft_type, operation, source
+    # point, time, flight, aircraft_type, operation, source, possible, standing
     matches: pd.DataFrame
     findings: pd.DataFrame
 
@@ -64,11 +66,13 @@ class Office:
         self.site = Site(settings)
         self.logins = Logins(settings.web.users)
         self.latest = LatestEvents(self.site.archive)
-        self.health: Kept[Status] = Kept(lambda: status(self.site, findings=False), 10)
+        self.health: Kept[Status] = Kept(self._health, 10)
+        self._silences = Kept(self._recent_silences, SILENCES_S)
         self.last_date = Kept(self._last_date, VIEW_S)
         self._prediction = Kept(lambda: predict(self.view().site), 3600)
         self._view = Kept(self.now, VIEW_S)
         self.fragments = Fragments()
+        self.backlog = Backlog()
         self.issuing = threading.Lock()
 
     def now(self) -> View:
@@ -86,10 +90,21 @@ class Office:
         sums = (sum(sum(file.days.values()) for file in snapshot.files(kind)) for kind in _DONE_BY_HAND)
         return (*sums, bool(snapshot.files("events")))
 
+    def _health(self) -> Status:
+        """It never waits for processing, so it learns of a point that misses its flights a little late."""
+        health, silences = status(self.site, findings=False), self._silences.at_hand()
+        return health if silences is None else health.knowing(silences)
+
+    def _recent_silences(self) -> pd.DataFrame:
+        view = self.view()
+        today = view.site.calendar.date_of(view.as_of)
+        return view.site.findings(today - ONE_DAY, today)
+
     def _last_date(self) -> LastDate:
         view = self.view()
         site, day = view.site, view.last_date
-        named = ["point", "time", "flight", "aircraft_type", "operation", "source"]
+        events = with_limit(site.events(day, day, columns=EVENT_COLUMNS), "lamax", self.settings)
+        named = ["point", "time", "flight", "aircraft_type", "operation", "source", "possible", "standing"]
         rows, exceedances = site.levels(day, day), site.exceedances(day, day)
         rows = with_limit(rows[rows["period"] != "24h"], "laeq", self.settings)
         levels = {(row["point"], row["period"]): row for row in rows.to_dict("records")}
@@ -98,7 +113,7 @@ class Office:
             view.as_of,
             levels,
             exceedances,
-            site.events(day, day, columns=named),
+            events[named],
             site.findings(day, day),
         )
 

@@ -16,11 +16,13 @@ from noisecore.fleet import Fleet
 from noisecore.settings import Settings
 from noisecore.vocabulary import flight_key
 from processing.limits import Kind, limits_for
+from processing.standing import of_events, of_levels
 
 EVENT_COLUMNS = [
     *("point", "time", "lamax", "sel", "duration", "source", "flight", "aircraft_type", "operation"),
     *("confidence", "flags", "date", "period", "exposure", "method", "counted", "designator", "airline"),
     *("runway", "route", "registration", "matched_by", "provisional", "group", "known_type"),
+    *("corrected_time", "unchecked", "possible", "confirmed", "lamax_high"),
 ]
 # A level is shown for every point and date, measured or not, so the range itself must be bounded.
 MAX_LEVEL_DAYS = 30 * 366
@@ -68,7 +70,9 @@ def events(site: Site, wanted: EventFilter) -> Iterator[pd.DataFrame]:
             for table in site.parts("events", first, last, wanted.point, EVENT_COLUMNS, where):
                 rows = _of_flights(site, to_frame(table), wanted)
                 if wanted.hour is not None:
-                    rows = rows[rows["time"].dt.tz_convert(site.calendar.timezone).dt.hour == wanted.hour]
+                    rows = rows[
+                        rows["corrected_time"].dt.tz_convert(site.calendar.timezone).dt.hour == wanted.hour
+                    ]
                 yield rows[::-1] if wanted.sort == "latest" else rows
 
     return parts()
@@ -103,7 +107,10 @@ def levels(site: Site, wanted: LevelFilter) -> pd.DataFrame:
 
 
 def with_limit(rows: pd.DataFrame, kind: Kind, settings: Settings) -> pd.DataFrame:
-    return rows.assign(limit=limits_for(rows, kind, settings)["limit"] if len(rows) else 0.0)
+    """Add the `limit`, which the 24 hours lack, and the `standing` against it."""
+    limit = limits_for(rows, kind, settings)["limit"].where(rows["period"] != "24h") if len(rows) else 0.0
+    rows = rows.assign(limit=limit)
+    return rows.assign(standing=of_events(rows) if kind == "lamax" else of_levels(rows))
 
 
 def check_span(site: Site, wanted: Range) -> None:

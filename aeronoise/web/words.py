@@ -1,9 +1,18 @@
 """The dashboard's words for codes and columns, in English and Russian."""
 
+from collections.abc import Iterable
 from typing import Any
 
-from reports.wording import Wording
+import pandas as pd
+
+from processing.doubts import Condition, codes, union
+from processing.standing import Standing
+from reports.wording import NBSP, Row, Wording, missing
 from reports.wording.terms import TERMS
+
+_WIDE_DB = 1
+_EVERY_SET = pd.Series(range(2 ** len(Condition)))
+_CONDITIONS = dict(zip(codes(_EVERY_SET, Condition), map(Condition, _EVERY_SET), strict=True))
 
 _OWN_TERMS: dict[str, dict[str, tuple[str, str]]] = {
     "state": {
@@ -54,6 +63,74 @@ _OWN_TERMS: dict[str, dict[str, tuple[str, str]]] = {
         "calibrations": ("calibrations", "калибровки"),
         "outages": ("outages", "простои"),
     },
+    "stake": {
+        "notice": ("a notice", "уведомление"),
+        "verdict": ("a verdict", "вывод"),
+        "level": ("the range only", "только диапазон"),
+    },
+    "case": {
+        "flight": ("which flight was it?", "какой это рейс?"),
+        "source": ("was it an aircraft?", "это воздушное судно?"),
+        "record": ("a faulty record", "ошибка в записи"),
+        "period": ("is L_Aeq over its limit?", "превышена ли норма L_Aэкв?"),
+        "silence": ("a silent point", "пункт молчал"),
+        "flight_data": ("missing flight data", "не хватает данных о полётах"),
+        "timetable": ("a log with rough times", "журнал с неточным временем"),
+        "clock": ("a clock that is off", "часы сбиты"),
+        "certificate": ("an expired certificate", "истёк срок поверки"),
+        "calibration": ("a failed check", "не пройдена калибровка"),
+        "weather": ("missing weather", "не хватает метеоданных"),
+    },
+    "remedy": {
+        "flight": ("Name the flight, if it can be told.", "Укажите рейс, если его можно установить."),
+        "source": ("Say what made the noise.", "Укажите источник шума."),
+        "record": (
+            "Upload the right values, or exclude the event.",
+            "Загрузите верные значения или исключите событие.",
+        ),
+        "period": ("The limit lies within the range of L_Aeq.", "Норма лежит внутри диапазона L_Aэкв."),
+        "silence": (
+            "Upload the events if the meter has them; else declare the outage.",
+            "Загрузите события, если они есть в шумомере; иначе оформите простой.",
+        ),
+        "flight_data": (
+            "Upload the movement log or the tracks of this time.",
+            "Загрузите журнал полётов или траектории за это время.",
+        ),
+        "timetable": (
+            "Upload a log with the actual times, or the tracks.",
+            "Загрузите журнал с фактическим временем или траектории.",
+        ),
+        "clock": (
+            "Set the clock right, withdraw the file whose times are wrong, and upload it corrected.",
+            "Исправьте часы, отзовите файл с неверным временем и загрузите его с верным.",
+        ),
+        "certificate": (
+            "Have the meter verified, and set the point's certificate_until in the configuration.",
+            "Проведите поверку и укажите новый срок в certificate_until в настройках пункта.",
+        ),
+        "calibration": (
+            "If the check was entered wrongly, upload the right one. Else calibrate the meter and declare "
+            "the outage, which takes these events out.",
+            "Если калибровка введена с ошибкой, загрузите верную. Иначе откалибруйте шумомер и оформите "
+            "простой: эти события не будут учитываться.",
+        ),
+        "weather": ("Upload the weather of this time.", "Загрузите метеоданные за это время."),
+    },
+    "ruling": {
+        "flight": ("the flight was named on review", "рейс установлен при разборе"),
+        "aircraft": ("found to be an aircraft on review", "при разборе признано шумом ВС"),
+        "runup": ("found to be a run-up on review", "при разборе признано опробованием"),
+        "other": ("found to be no aircraft on review", "при разборе признано посторонним шумом"),
+        "exclude": ("found to be a faulty record on review", "при разборе запись признана ошибочной"),
+        "outage": ("the point was not measuring", "пункт не измерял"),
+    },
+    "condition": {
+        "precipitation": ("precipitation", "осадки"),
+        "wind": ("wind", "ветер"),
+        "attenuation": ("attenuation in air", "затухание в воздухе"),
+        "background": ("background", "шумовой фон"),
+    },
     "flag_value": {"1": ("yes", "да"), "0": ("no", "нет")},
     "measure": {"lamax": ("one flight", "один пролёт"), "laeq": ("day or night", "день или ночь")},
     "language": {"ru": ("Russian", "русский"), "en": ("English", "английский")},
@@ -78,6 +155,20 @@ HEADINGS: dict[str, tuple[str, str]] = {
     "period": ("Period", "Период"),
     "lamax": ("L_Amax, dBA", "L_Aмакс, дБА"),
     "laeq": ("L_Aeq, dBA", "L_Aэкв, дБА"),
+    "laeq_low": ("L_Aeq at least, dBA", "L_Aэкв не менее, дБА"),
+    "laeq_high": ("L_Aeq at most, dBA", "L_Aэкв не более, дБА"),
+    "lamax_high": ("L_Amax at most, dBA", "L_Aмакс не более, дБА"),
+    "corrected_time": ("Corrected time", "Время с поправкой"),
+    "unchecked": ("Not checked", "Не проверено"),
+    "possible": ("May be an aircraft", "Может быть шумом ВС"),
+    "confirmed": ("Confirmed", "Подтверждено"),
+    "aircraft_chance": ("Chance of an aircraft", "Вероятность, что это ВС"),
+    "stake": ("At stake", "На что влияет"),
+    "flights_missed": ("Flights missed", "Пропущено рейсов"),
+    "event_point": ("Loudest event's point", "Пункт самого громкого события"),
+    "event_time": ("Loudest event's time", "Время самого громкого события"),
+    "runner_up": ("Next best", "Следующий вариант"),
+    "settle": ("What settles it", "Что сделать"),
     "sel": ("L_AE as measured, dBA", "L_AE измеренный, дБА"),
     "exposure": ("L_AE, dBA", "L_AE, дБА"),
     "duration": ("Duration, s", "Длительность, с"),
@@ -142,6 +233,27 @@ HEADINGS: dict[str, tuple[str, str]] = {
 
 def term(t: Wording, group: str, code: Any) -> str:
     """A code of the dashboard's own groups or of the documents'; an unknown one stands for itself."""
-    if group in TERMS:
+    if code in TERMS.get(group, ()):
         return t.term(group, code)
-    return t(*_OWN_TERMS[group][code]) if code in _OWN_TERMS[group] else t.text(code)
+    return t(*_OWN_TERMS[group][code]) if code in _OWN_TERMS.get(group, ()) else t.text(code)
+
+
+def conditions(t: Wording, published: Any) -> str:
+    """The `unchecked` column in words."""
+    return ", ".join(term(t, "condition", each.name) for each in _CONDITIONS.get(published, ()))
+
+
+def laeq_range(t: Wording, row: Row) -> str:
+    """The bounds, where they are wide or the limit lies between them. Otherwise nothing."""
+    low, high, astride = row["laeq_low"], row["laeq_high"], row.get("standing") == Standing.astride
+    if missing(high):
+        wide = astride or row["laeq"] - low >= _WIDE_DB
+        return f"≥{NBSP}{t.number(low)}" if wide and not missing(low) else ""
+    if missing(low):
+        return f"≤{NBSP}{t.number(high)}"
+    return f"{t.number(low)}–{t.number(high)}" if astride or high - low >= _WIDE_DB else ""
+
+
+def remarks(t: Wording, doubts: Iterable[int], without: int = 0) -> str:
+    """The doubts of some rows in words, each once."""
+    return "; ".join(t.term("flag", doubt.name) for doubt in union([bits & ~int(without) for bits in doubts]))

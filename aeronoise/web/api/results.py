@@ -11,7 +11,7 @@ from aeronoise.web import queries
 from aeronoise.web.api.paged import PREFIX, Listing, listed, page_response
 from aeronoise.web.evidence import evidence
 from aeronoise.web.filters import Dates, EventFilter, ExceedanceFilter, LevelFilter, Range
-from aeronoise.web.forms import Decision
+from aeronoise.web.forms import Decision, Outage
 from aeronoise.web.map import features
 from aeronoise.web.office import TheOffice
 from noisecore.archive.files import to_frame
@@ -62,6 +62,23 @@ def verdicts(request: Request, office: TheOffice, wanted: Annotated[Range, Query
     site = office.site.frozen()
     queries.check_span(site, wanted)
     return listed(request, "verdicts", [site.verdicts(wanted.first, wanted.last, wanted.point)], wanted)
+
+
+@router.get("/review", response_model=Listing)
+def review(request: Request, office: TheOffice, wanted: Annotated[Range, Query()]) -> Response:
+    """The open doubts, those first on which a notice or a verdict hangs."""
+    site = office.site.frozen()
+    queries.check_span(site, wanted)
+    cases = site.review(wanted.first, wanted.last, wanted.point)
+    return listed(
+        request, "review", [cases.drop(columns="reason") if wanted.format == "xlsx" else cases], wanted
+    )
+
+
+@router.post("/outages", status_code=201)
+def declare_outage(request: Request, office: TheOffice, outage: Outage) -> dict[str, str]:
+    """Declare that a point was not measuring. Withdrawing the import takes it back."""
+    return {"import_id": outage.apply(office.site, request)}
 
 
 @router.get("/movements", response_model=Listing)

@@ -60,7 +60,9 @@ def _level_behind(site: Site, wanted: EventFilter) -> "pd.Series[Any] | None":
     if len(wanted.point) != 1 or not wanted.counted or any(value is not None for value in narrowed):
         return None
     queries.check_span(site, wanted)
-    rows = site.levels(wanted.first, wanted.last, wanted.point, by="all")
+    rows = queries.with_limit(
+        site.levels(wanted.first, wanted.last, wanted.point, by="all"), "laeq", site.settings
+    )
     return rows[rows["period"] == (wanted.period or "24h")].iloc[0]
 
 

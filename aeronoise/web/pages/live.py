@@ -11,6 +11,7 @@ from aeronoise.web.latest import Latest
 from aeronoise.web.office import LastDate, Office, TheOffice
 from aeronoise.web.pages.render import render
 from processing.limits import limits_for
+from processing.standing import of_events
 
 router = APIRouter()
 
@@ -66,17 +67,18 @@ def _render(request: Request, template: str, office: Office, now: _Now, point: s
 
 
 def _described(office: Office, events: pd.DataFrame, results: LastDate | None) -> pd.DataFrame:
-    """With the point's limit, and with the flight where processing has caught up."""
+    """With the flight and the standing where processing has caught up. Until then nothing is confirmed."""
     if events.empty:
         return events
     events = events.join(office.site.calendar.label(events["time"]))
     events["limit"] = limits_for(events.assign(**_UNKNOWN_AIRCRAFT), "lamax", office.settings)["limit"]
+    events["standing"] = of_events(events.assign(confirmed=False, possible=True, lamax_high=events["lamax"]))
     if results is None:
         return events.assign(source=None)
     matches = results.matches[results.matches["time"] >= events["time"].min()]
     named = events.merge(matches, how="left", on=["point", "time"], suffixes=("_sent", ""))
     unprocessed = named["source"].isna()
-    sent = ("flight", "aircraft_type", "operation")
+    sent = ("flight", "aircraft_type", "operation", "standing")
     return named.assign(**{name: named[name].mask(unprocessed, named[f"{name}_sent"]) for name in sent})
 
 

@@ -13,8 +13,8 @@ from fastapi.responses import HTMLResponse
 from markupsafe import Markup, escape
 
 from aeronoise.web.office import office_of
-from aeronoise.web.words import HEADINGS, term
-from noisecore.decibels import exceeds
+from aeronoise.web.words import HEADINGS, conditions, laeq_range, remarks, term
+from processing.doubts import Doubt
 from reports.letter import simulation_warning
 from reports.model import SYMBOL
 from reports.wording import Wording, capital, missing
@@ -65,7 +65,8 @@ _TEMPLATES = jinja2.Environment(
     trim_blocks=True,
     lstrip_blocks=True,
 )
-_TEMPLATES.globals.update(url=url, exceeds=exceeds)
+_TEMPLATES.globals.update(url=url, Doubt=Doubt)
+_TEMPLATES.tests["marked"] = lambda bits, doubt: bool(bits & doubt.value)
 _TEMPLATES.tests["missing"] = missing
 _TEMPLATES.filters.update(rows=lambda table: table.to_dict("records"), symbols=with_symbols, capital=capital)
 
@@ -82,6 +83,9 @@ def render(request: Request, template: str, status: int = 200, **context: Any) -
         _=lambda english, russian: with_symbols(t(english, russian)),
         heading=lambda name: with_symbols(t(*HEADINGS[name])),
         term=partial(term, t),
+        conditions=partial(conditions, t),
+        remarks=partial(remarks, t),
+        laeq_range=partial(laeq_range, t),
         **context,
     )
     response = HTMLResponse(page, status)

@@ -14,9 +14,11 @@ from aeronoise.web.filters import Dates, LevelFilter
 from aeronoise.web.map import draw, features
 from aeronoise.web.office import TheOffice, View
 from aeronoise.web.pages.render import render, url, wording_of
+from aeronoise.web.words import laeq_range
 from noisecore import decibels
 from noisecore.errors import UsageError
 from noisecore.periods import Month
+from processing.standing import of_levels
 from reports.wording import Wording, missing
 from reports.zones.wording import say
 
@@ -41,7 +43,8 @@ def _month(view: View, month: str | None) -> dict[str, Any]:
 
 def _verdicts(view: View, first: date, last: date) -> dict[str, dict[str, Mapping[Hashable, Any]]]:
     found: dict[str, dict[str, Mapping[Hashable, Any]]] = {}
-    for row in view.site.verdicts(first, last).to_dict("records"):
+    verdicts = view.site.verdicts(first, last)
+    for row in verdicts.assign(standing=of_levels(verdicts)).to_dict("records"):
         found.setdefault(row["point"], {})[row["period"]] = row
     return found
 
@@ -51,10 +54,10 @@ def summary(request: Request, office: TheOffice, month: str | None = None) -> Re
     view, t = office.view(), wording_of(request)
     context = _month(view, month)
     first, last = context["first"], context["last"]
-    columns = ["time", "counted", "designator", "airline", "lamax", "exposure"]
+    columns = ["corrected_time", "counted", "designator", "airline", "lamax", "exposure"]
     events = view.site.events(first, last, columns=columns)
     aircraft = events[events["counted"].astype(bool)]
-    by_hour = aircraft["time"].dt.tz_convert(t.timezone).dt.hour.value_counts()
+    by_hour = aircraft["corrected_time"].dt.tz_convert(t.timezone).dt.hour.value_counts()
     half_hours = pd.Series(pd.date_range(f"{first} 00:30", periods=24, freq="h"))
     periods = view.site.calendar.label(pd.Series(view.site.calendar.instants(pd.DatetimeIndex(half_hours))))
     bars = [
@@ -104,8 +107,9 @@ def levels(request: Request, office: TheOffice, wanted: Annotated[LevelFilter, Q
         first=table["date"].mask(table["date"] < pd.Timestamp(first), pd.Timestamp(first)),
         last=_span_ends(table["date"], wanted.by, last),
     )
-    limits = queries.with_limit(table.assign(date=table["last"]), "laeq", office.settings)["limit"]
-    table["limit"] = limits.where(table["period"] != "24h")
+    table = queries.with_limit(table.assign(date=table["last"]), "laeq", office.settings).assign(
+        date=table["date"]
+    )
     loudest = table.sort_values("laeq", ascending=False)["point"].head(1).tolist()
     point = next(iter(wanted.point or loudest), None)
     own = table[table["point"] == point]
@@ -145,12 +149,22 @@ def _level_bars(t: Wording, rows: pd.DataFrame, by: str) -> list[Bar]:
             t("not measured", "не измерялось") if unmeasured else t("no aircraft", "полётов не отмечено")
         )
         level = nothing if missing(row["laeq"]) else t.level(row["laeq"])
-        look = [row["period"], "over" * bool(decibels.exceeds(row["laeq"], row["limit"])), "gap" * unmeasured]
+        look = [row["period"], row["standing"], "gap" * unmeasured]
         bars.append(
             Bar(
                 f"{row['date']:%m.%Y}" if by == "month" else t.short_date(row["first"]),
                 row["laeq"],
-                " · ".join(filter(None, (t.dates(row["first"], row["last"]), level, t.flags(row["notes"])))),
+                " · ".join(
+                    filter(
+                        None,
+                        (
+                            t.dates(row["first"], row["last"]),
+                            level,
+                            laeq_range(t, row),
+                            t.flags(row["notes"]),
+                        ),
+                    )
+                ),
                 url(
                     "/events", **{name: row[name] for name in ("first", "last", "point", "period")}, counted=1
                 ),

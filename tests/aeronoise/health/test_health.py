@@ -1,4 +1,5 @@
 import json
+import shutil
 import threading
 import traceback
 from contextlib import closing
@@ -18,7 +19,8 @@ from ingest.delivery.link import Endpoint, Link, new_client_id
 from noisecore.archive.snapshot import Snapshot
 from noisecore.errors import AeronoiseError, ConfigError
 from noisecore.settings import load_settings
-from tests.support import free_port, make_settings, records, write_config
+from tests.processing import test_account as week
+from tests.support import free_port, make_settings, records, shared_case, write_config
 
 NOW = pd.Timestamp("2026-03-10T12:00:00+03:00")
 
@@ -285,3 +287,41 @@ def test_a_mistyped_webhook_is_refused_without_being_quoted():
         make_settings('[alerts]\nwebhook = "htps://example.org/s3cret"')
     assert "s3cret" not in str(failure.value)
     assert "s3cret" not in repr(make_settings('[alerts]\nwebhook = "https://example.org/s3cret"'))
+
+
+def deaf_since_noon(site):
+    """Its heartbeats go on while half a day of departures passes unheard."""
+    add(site, "events", *week.heard(week.TIMES[week.TIMES < "2024-05-12 12:00"]))
+    add(site, "movements", *week.log())
+    add(site, "heartbeats", *week.hours(count=161))
+    now = pd.Timestamp("2024-05-13T00:01+03:00")
+    write_state(site.settings, StationState(points={"A": Contact(now.to_pydatetime(), True, None)}))
+    return now
+
+
+def test_a_point_that_misses_its_flights_is_a_fault_and_alerts_once(site, webhook):
+    now = deaf_since_noon(site)
+    found = status(site, now)
+    assert "heard nothing for 12.3 h" in problems(found)["silent_point", "A"]
+    assert found.points[["state", "fault"]].to_numpy().tolist() == [["fault", "silent_point"]]
+    assert [send_alerts(site, now + pd.Timedelta(minutes=minutes)) for minutes in (0, 5)] == [1, 0]
+    (alert,) = webhook.alerts
+    assert (alert["kind"], alert["details"]) == ("silent", {"cause": "silent_point"})
+    assert "since 2024-05-12 11:41" in alert["text"]
+    add(site, "events", *week.heard(week.TIMES[week.TIMES == "2024-05-12 23:40"]))
+    assert status(site, now).points["state"].tolist() == ["ok"]
+
+
+def test_the_shared_deaf_meter_needs_attention(cli, tmp_path):
+    case = shared_case("verdicts/deaf-meter")
+    shutil.copy(case / "aeronoise.toml", tmp_path)
+    for kind, name in (("events", "events"), ("movements", "movements"), ("heartbeats", "hb")):
+        assert cli("import", kind, case / f"{name}.csv").code == 0
+    assert "P1 heard nothing for 96.8 h" in cli("status").out
+
+
+def test_an_alert_says_why_an_exceedance_is_unconfirmed(site, webhook):
+    add(site, "events", loud(5))
+    add(site, "weather", {"time": ago(5), "precipitation": True})
+    assert send_alerts(site, NOW) == 1
+    assert webhook.alerts[0]["text"].endswith("(unconfirmed: precipitation (§2.4))")

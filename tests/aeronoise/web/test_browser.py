@@ -12,7 +12,7 @@ from tests.browser import chromium
 from tests.support import records
 
 PAGES = [
-    *("/", "/summary", "/map", "/levels", "/events", "/exceedances"),
+    *("/", "/summary", "/map", "/levels", "/events", "/exceedances", "/review"),
     *("/complaints", "/complaints/new", "/bulletins", "/upload"),
 ]
 DESKTOP, PHONE = 1280, 375
