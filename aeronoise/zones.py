@@ -116,7 +116,7 @@ def refine(
 def _only(account: pd.DataFrame, kept: "pd.Series[bool]") -> pd.DataFrame:
     """The account with nothing in its other periods, not even time."""
     figures = account.select_dtypes("number")
-    return account.assign(**{name: figures[name].where(kept, 0) for name in figures})
+    return account.assign(**{name: figures[name].where(kept, 0) for name in figures.columns})
 
 
 def save_corrections(settings: Settings, corrections: Corrections, folder: Path) -> Path:

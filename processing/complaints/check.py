@@ -22,7 +22,7 @@ from processing.complaints.watch import (
     missed_a_flight,
     watch_of,
 )
-from processing.doubts import Doubt, has
+from processing.doubts import Doubt, codes, has
 from processing.limits import PointLimits, limits_at, limits_for
 from processing.weather import QUANTITIES, Weather
 
@@ -190,7 +190,9 @@ def _judged(
 ) -> pd.DataFrame:
     """These points' events in the points' order, each with its limit and any exceedance's status."""
     events = events[events["point"].isin(list(distances))]
+    harmless = 0 if settings.validity.missing_weather_invalidates else Doubt.no_weather.value
     events = events.assign(
+        reason_codes=codes(events["doubts"] & ~harmless),
         distance_m=events["point"].map(distances).astype(float).round(),
         limit=limits_for(events, "lamax", settings)["limit"] if len(events) else np.nan,
         flight_sure=events["flight"].notna() & ~has(events["doubts"], _MATCH_IN_DOUBT),

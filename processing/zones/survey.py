@@ -159,7 +159,7 @@ def _while_measuring(
 
 
 def measured_figures(observed: Observed) -> Figures:
-    figures = {}
+    figures: Figures = {}
     for period, row in observed.measured.items():
         runups = float(equivalent_level(row["runup_energy"], row["averaging_s"]))
         figures |= {

@@ -87,7 +87,7 @@ def conclusion(t: Wording, finding: Finding) -> str:
 
 def _reading_in_doubt(t: Wording, event: Row) -> str:
     clock, level = t.clock(event["corrected_time"], seconds=False), t.level(event["lamax"])
-    limit, doubts = t.brief(event["limit"]), t.flags(event["flags"])
+    limit, doubts = t.brief(event["limit"]), t.flags(event["reason_codes"])
     return t(
         f" At {clock} the monitoring point read {level}, against a limit of {limit}{NBSP}dBA.",
         f" В {clock} в пункте контроля отмечено {level} при норме {limit}{NBSP}дБА.",
@@ -126,7 +126,7 @@ def _standing(t: Wording, status: str, flight: Row) -> str:
             "поэтому нарушением оно не считается.",
         )
     if status == "unconfirmed":
-        doubts = t.flags(flight["flags"])
+        doubts = t.flags(flight["reason_codes"])
         return t(
             f" The reading cannot be confirmed as a violation: {doubts}.",
             f" Подтвердить его как нарушение нельзя: {doubts}.",

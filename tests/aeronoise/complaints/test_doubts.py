@@ -32,7 +32,7 @@ def test_a_doubt_is_never_answered_as_no_aircraft(case, cli, name, at, reason, s
         cli("override", "exclude", "P1", "2026-11-05T02:41:00", "--reason", "rain", "--by", "x")
     check, reply = answer(cli, at, "P1")
     assert (check["verdict"], check["reason"]) == ("cannot_tell", reason)
-    assert said in reply and "recorded no aircraft" not in reply
+    assert said in reply and "recorded no aircraft" not in reply and "no weather data" not in reply
 
 
 def test_a_clock_that_is_known_to_be_off_is_corrected(case, cli):  # noqa: F811
