@@ -119,7 +119,6 @@ def review(
         *_periods(events[~spanned & ~events["sure"] & events["astride"]], days),
     ]
     parts = [part for part in (single, pd.DataFrame(folded)) if len(part)]
-    instant = "datetime64[us, UTC]"
     table = pd.concat(parts or [pd.DataFrame()], ignore_index=True).reindex(columns=COLUMNS)
     table = table.fillna({"events": 0, "flights_missed": 0}).astype(
         dict.fromkeys(("stake", "kind", "point", "period", "event_point", "flight", "runner_up"), "str")
@@ -128,7 +127,7 @@ def review(
     )
     table = table.assign(
         **{
-            name: pd.to_datetime(table[name], utc=True).astype(instant)
+            name: pd.to_datetime(table[name], utc=True).dt.as_unit("us")
             for name in ("time", "end", "event_time")
         }
     )
@@ -141,7 +140,7 @@ def review(
             "point": table["point"],
         }
     )
-    table = table.loc[order.sort_values(list(order)).index].reset_index(drop=True)
+    table = table.loc[order.sort_values(list(order.columns)).index].reset_index(drop=True)
     settle = [_settled_by(case, settings.airport.timezone) for case in table.itertuples()]
     return table.assign(
         reason_codes=codes(table["doubts"]),
@@ -192,7 +191,7 @@ def _with_stakes(
 
 
 def _folded(events: pd.DataFrame, by: str, **fields: Any) -> dict[str, Any]:
-    loudest = events.loc[by_level.idxmax()] if (by_level := events[by]).notna().any() else events.iloc[0]
+    loudest = events.iloc[int(np.argmax(events[by].fillna(-np.inf)))]
     return {
         **loudest[["point", "lamax", "limit", "flight", "runner_up"]].to_dict(),
         "date": events["date"].min(),
@@ -232,7 +231,7 @@ def _silences(gaps: pd.DataFrame, days: pd.DataFrame) -> list[dict[str, Any]]:
     runs = (~follows).cumsum()
     silent = pd.Series(has(gaps["doubts"], Doubt.silent), gaps.index)
     telling = (silent | (gaps["flights"] > 0)).groupby(runs).transform("any")
-    cases = []
+    cases: list[dict[str, Any]] = []
     for _, run in gaps[telling].groupby(runs[telling]):
         # Time before the data begins and after it ends is no fault, unless flights are known in it.
         known = run.index[silent[run.index] | (run["flights"] > 0)]
@@ -246,7 +245,8 @@ def _silences(gaps: pd.DataFrame, days: pd.DataFrame) -> list[dict[str, Any]]:
             {
                 "kind": Kind.silence.value,
                 "stake": (Stake.verdict if run["at_stake"].any() else Stake.level).value,
-                **run.iloc[0][["point", "date"]].to_dict(),
+                "point": run["point"].iloc[0],
+                "date": run["date"].iloc[0],
                 "time": time,
                 "end": end,
                 "flights_missed": run["flights"].sum(),
@@ -258,9 +258,9 @@ def _silences(gaps: pd.DataFrame, days: pd.DataFrame) -> list[dict[str, Any]]:
 
 def _periods(events: pd.DataFrame, days: pd.DataFrame) -> list[dict[str, Any]]:
     """For each L_Aeq astride its limit, the fewest events that could bring both bounds to one side."""
-    cases, periods = [], days[days["astride"]].set_index(PERIOD_KEY)
+    cases, periods = [], days[days["astride"]].set_index(PERIOD_KEY).to_dict("index")
     for key, unsure in events.sort_values("exposure_high", ascending=False).groupby(PERIOD_KEY):
-        day = periods.loc[key]
+        day = periods[key]
         ruled_out = energy(day["laeq_high"]) * day["length_s"] - np.nancumsum(energy(unsure["exposure_high"]))
         ruled_in = day["low_energy"] + np.nancumsum(energy(unsure["exposure"]))
         # Half a step of rounding above the limit.

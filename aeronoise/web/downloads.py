@@ -12,7 +12,7 @@ from fastapi import Response
 from fastapi.responses import StreamingResponse
 
 from aeronoise.export import digits_of, write_csv
-from aeronoise.web.words import HEADINGS, conditions, term
+from aeronoise.web.words import HEADINGS, term
 from noisecore.decibels import rounded
 from noisecore.errors import UsageError
 from noisecore.settings import Settings
@@ -27,7 +27,8 @@ INERT = "sandbox; default-src 'none'; style-src 'unsafe-inline'; img-src data:"
 _TYPES = {"xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet", "csv": "text/csv"}
 # The groups of terms in which a column's codes are looked up.
 _CODED: dict[str, tuple[str, ...]] = {
-    **{name: (name,) for name in ("period", "operation", "source", "matched_by", "stake")},
+    **{name: (name,) for name in ("period", "operation", "source", "matched_by")},
+    "stake": ("at_stake",),
     "kind": ("kind", "case"),
     "status": ("status", "complaint_status"),
     "verdict": ("verdict", "complaint"),
@@ -101,6 +102,6 @@ def _in_words(t: Wording, name: str, value: Any) -> str:
     if name in ("flags", "notes", "reason_codes"):
         return t.flags(value)
     if name == "unchecked":
-        return conditions(t, value)
+        return t.conditions(value)
     words = (term(t, group, value) for group in _CODED.get(name, ()))
     return next((word for word in words if word != value), t.limit_name(value))

@@ -24,7 +24,7 @@ from processing.zones.prediction import Prediction
 
 # Any new record makes its month stale, so pages share one snapshot for this long.
 VIEW_S = 60
-SILENCES_S = 300
+HEALTH_S, SILENCES_S = 10, 300
 # A change to one of these is somebody's own doing, and shows at once.
 _DONE_BY_HAND = ("overrides", "imports", "withdrawals", "outages")
 
@@ -66,7 +66,7 @@ class Office:
         self.site = Site(settings)
         self.logins = Logins(settings.web.users)
         self.latest = LatestEvents(self.site.archive)
-        self.health: Kept[Status] = Kept(self._health, 10)
+        self.health: Kept[Status] = Kept(self._health, HEALTH_S)
         self._silences = Kept(self._recent_silences, SILENCES_S)
         self.last_date = Kept(self._last_date, VIEW_S)
         self._prediction = Kept(lambda: predict(self.view().site), 3600)

@@ -3,16 +3,12 @@
 from collections.abc import Iterable
 from typing import Any
 
-import pandas as pd
-
-from processing.doubts import Condition, codes, union
+from processing.doubts import Doubt, union
 from processing.standing import Standing
-from reports.wording import NBSP, Row, Wording, missing
+from reports.wording import Row, Wording, missing
 from reports.wording.terms import TERMS
 
 _WIDE_DB = 1
-_EVERY_SET = pd.Series(range(2 ** len(Condition)))
-_CONDITIONS = dict(zip(codes(_EVERY_SET, Condition), map(Condition, _EVERY_SET), strict=True))
 
 _OWN_TERMS: dict[str, dict[str, tuple[str, str]]] = {
     "state": {
@@ -63,7 +59,7 @@ _OWN_TERMS: dict[str, dict[str, tuple[str, str]]] = {
         "calibrations": ("calibrations", "калибровки"),
         "outages": ("outages", "простои"),
     },
-    "stake": {
+    "at_stake": {
         "notice": ("a notice", "уведомление"),
         "verdict": ("a verdict", "вывод"),
         "level": ("the range only", "только диапазон"),
@@ -124,12 +120,6 @@ _OWN_TERMS: dict[str, dict[str, tuple[str, str]]] = {
         "other": ("found to be no aircraft on review", "при разборе признано посторонним шумом"),
         "exclude": ("found to be a faulty record on review", "при разборе запись признана ошибочной"),
         "outage": ("the point was not measuring", "пункт не измерял"),
-    },
-    "condition": {
-        "precipitation": ("precipitation", "осадки"),
-        "wind": ("wind", "ветер"),
-        "attenuation": ("attenuation in air", "затухание в воздухе"),
-        "background": ("background", "шумовой фон"),
     },
     "flag_value": {"1": ("yes", "да"), "0": ("no", "нет")},
     "measure": {"lamax": ("one flight", "один пролёт"), "laeq": ("day or night", "день или ночь")},
@@ -238,22 +228,15 @@ def term(t: Wording, group: str, code: Any) -> str:
     return t(*_OWN_TERMS[group][code]) if code in _OWN_TERMS.get(group, ()) else t.text(code)
 
 
-def conditions(t: Wording, published: Any) -> str:
-    """The `unchecked` column in words."""
-    return ", ".join(term(t, "condition", each.name) for each in _CONDITIONS.get(published, ()))
-
-
 def laeq_range(t: Wording, row: Row) -> str:
     """The bounds, where they are wide or the limit lies between them. Otherwise nothing."""
-    low, high, astride = row["laeq_low"], row["laeq_high"], row.get("standing") == Standing.astride
-    if missing(high):
-        wide = astride or row["laeq"] - low >= _WIDE_DB
-        return f"≥{NBSP}{t.number(low)}" if wide and not missing(low) else ""
+    low, high = row["laeq_low"], row["laeq_high"]
     if missing(low):
-        return f"≤{NBSP}{t.number(high)}"
-    return f"{t.number(low)}–{t.number(high)}" if astride or high - low >= _WIDE_DB else ""
+        return "" if missing(high) else t.bounds(row)
+    wide = (row["laeq"] if missing(high) else high) - low >= _WIDE_DB
+    return t.bounds(row) if wide or row["standing"] == Standing.astride else ""
 
 
-def remarks(t: Wording, doubts: Iterable[int], without: int = 0) -> str:
-    """The doubts of some rows in words, each once."""
-    return "; ".join(t.term("flag", doubt.name) for doubt in union([bits & ~int(without) for bits in doubts]))
+def remarks(t: Wording, doubts: Iterable[int]) -> str:
+    """The caveats of some levels, each once. That a level is unbounded shows in its range."""
+    return t.flags(union(list(doubts)).value & ~Doubt.unbounded.value)

@@ -13,7 +13,7 @@ from fastapi.responses import HTMLResponse
 from markupsafe import Markup, escape
 
 from aeronoise.web.office import office_of
-from aeronoise.web.words import HEADINGS, conditions, laeq_range, remarks, term
+from aeronoise.web.words import HEADINGS, laeq_range, remarks, term
 from processing.doubts import Doubt
 from reports.letter import simulation_warning
 from reports.model import SYMBOL
@@ -83,7 +83,6 @@ def render(request: Request, template: str, status: int = 200, **context: Any) -
         _=lambda english, russian: with_symbols(t(english, russian)),
         heading=lambda name: with_symbols(t(*HEADINGS[name])),
         term=partial(term, t),
-        conditions=partial(conditions, t),
         remarks=partial(remarks, t),
         laeq_range=partial(laeq_range, t),
         **context,

@@ -11,9 +11,13 @@ import pytest
 from playwright.sync_api import expect
 
 from aeronoise import overrides
+from aeronoise.importing import import_files
+from aeronoise.station.state import StationState, write_state
+from aeronoise.web import office
+from ingest.delivery.contacts import Contact
 from tests.aeronoise.web.test_browser import PHONE, browser, visit  # noqa: F401
 from tests.processing.test_account import FIRST, LAST, TIMES, heard, hours, log, outside, verdict
-from tests.support import make_site, records
+from tests.support import make_site, records, shared_case, stop_clock, wait_until
 
 WEEK = {"from": str(FIRST), "to": str(LAST)}
 PAGE = f"/review?from={FIRST}&to={LAST}"
@@ -183,7 +187,7 @@ def test_pages_show_the_range_and_no_listing_shows_typed_doubts(serve):
     assert re.search(r'figure astride">6[56]\.\d</span><small class="range">62\.9–', page)
     event = served.api("events")["items"][0]
     key = {"point": "A", "time": event["time"]}
-    assert "Not checked</dt><dd>precipitation, wind" in served.http.get("/event", params=key).text
+    assert "Not checked</dt><dd>precipitation; wind" in served.http.get("/event", params=key).text
     assert not {"doubts", "unchecked_conditions"} & set(served.api("event", **key)["event"])
     for name in ("events", "levels", "exceedances", "verdicts", "review"):
         csv, xlsx = (served.http.get(f"/api/v1/{name}?format={format}") for format in ("csv", "xlsx"))
@@ -191,3 +195,25 @@ def test_pages_show_the_range_and_no_listing_shows_typed_doubts(serve):
             cell.value for row in openpyxl.load_workbook(io.BytesIO(xlsx.content)).active for cell in row
         ]
         assert "doubts" not in [*served.api(name)["items"][0], *csv.text.split("\n")[0].split(","), *headings]
+
+
+def test_an_event_of_a_wrong_clock_opens_with_its_true_time_and_flight(serve):
+    served, case = serve(events=None, config=""), shared_case("verdicts/one-point-utc")
+    for kind in ("events", "movements"):
+        import_files(served.site.settings, served.site.archive, kind, [case / f"{kind}.csv"])
+    # P1 writes UTC, so its 84 dBA at 00:41 is stored on the evening before.
+    key = {"point": "P1", "time": "2026-11-05T21:41:00+03:00"}
+    found = served.api("event", **key)
+    assert (found["event"]["status"], found["event"]["flight"]) == ("violation", "SBI901")
+    assert [(row["point"], row["later_s"]) for row in found["neighbours"]] == [("P2", 40)]
+    assert [row["delay_s"] for row in found["movements"]] == [60]
+    assert "Corrected time</dt><dd>2026-11-06\xa000:41:00" in served.http.get("/event", params=key).text
+
+
+def test_a_point_that_misses_its_flights_is_down_in_the_metrics(serve, monkeypatch):
+    now = pd.Timestamp("2024-05-13T00:01+03:00")
+    stop_clock(monkeypatch, now)
+    monkeypatch.setattr(office, "HEALTH_S", 0)
+    served = started(serve, events=heard(TIMES[:300]), movements=log(), heartbeats=hours(count=161))
+    write_state(served.site.settings, StationState(points={"A": Contact(now.to_pydatetime(), True, None)}))
+    wait_until(lambda: 'point_up{point="A"} 0.0' in served.http.get("/metrics").text, "A is down")
