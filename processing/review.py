@@ -190,7 +190,7 @@ def _with_stakes(
     return events.assign(kind=kind, stake=stake, doubts=doubts, limit=limit, loud=loud)[~decided & ~hopeless]
 
 
-def _folded(events: pd.DataFrame, by: str, **fields: Any) -> dict[str, Any]:
+def _folded(events: pd.DataFrame, by: str, **fields: Any) -> dict[Any, Any]:
     loudest = events.iloc[int(np.argmax(events[by].fillna(-np.inf)))]
     return {
         **loudest[["point", "lamax", "limit", "flight", "runner_up"]].to_dict(),
