@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 from processing.doubts import Doubt, has
+from processing.statistics.overview import UNDECIDED
 from reports.model import Cell, Column, Rows, Table, Tone
 from reports.wording import NBSP, NOTHING, Row, Wording, capital, missing
 
@@ -88,10 +89,16 @@ def bounds_cell(row: Row, t: Wording) -> str:
     return t.bounds(row) if row["range_matters"] else ""
 
 
-def why_undecided(verdict: Row, t: Wording) -> str:
-    return t.flags(verdict["doubts"] & ~Doubt.method_1.value) or t(
+def why_undecided(verdicts: pd.DataFrame, t: Wording) -> list[str]:
+    """A sentence for a point's undecided day and night, or one for both if their reasons are the same."""
+    astride = t(
         "the range of L_Aeq lies on both sides of the limit", "диапазон L_Aэкв лежит по обе стороны нормы"
     )
+    periods: dict[str, list[str]] = {}
+    for row in rows_of(verdicts[verdicts["verdict"].isin(UNDECIDED)]):
+        when = t("by day", "днём") if row["period"] == "day" else t("at night", "ночью")
+        periods.setdefault(t.flags(row["doubts"] & ~Doubt.method_1.value) or astride, []).append(when)
+    return [f"{t(' and ', ' и ').join(when)}: {why}." for why, when in periods.items()]
 
 
 def share_cell(share: float, t: Wording) -> Cell:

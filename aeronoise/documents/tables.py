@@ -93,7 +93,7 @@ def open_doubts(site: Site, first: date, last: date) -> pd.DataFrame:
         .dropna()
         .astype(int)
     )
-    return pd.DataFrame({"stake": pd.array(counts.index, dtype="str"), "open_doubts": counts.to_numpy()})
+    return pd.DataFrame({"stake": counts.index.astype("str"), "open_doubts": counts.to_numpy()})
 
 
 def outages(site: Site, first: date, last: date, points: Points = None) -> pd.DataFrame:

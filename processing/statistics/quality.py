@@ -1,5 +1,7 @@
 """What became of each point's events, and how its meter checked out."""
 
+from typing import Any
+
 import pandas as pd
 
 from noisecore.decibels import rounded
@@ -26,7 +28,7 @@ def event_accounts(events: pd.DataFrame) -> pd.DataFrame:
     """
     counted, doubts = events["counted"].astype(bool), events["doubts"]
     set_aside, summed = has(doubts, Doubt.excluded | Doubt.outage), counted & events["exposure"].notna()
-    terms = {
+    terms: dict[str, Any] = {
         "recorded": pd.Series(True, index=events.index),
         "events": counted,
         "unmatched": ~counted & ~set_aside,

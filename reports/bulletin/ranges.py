@@ -2,8 +2,8 @@
 
 from processing.statistics.overview import UNDECIDED, astride
 from reports.bulletin.figures import Figures
-from reports.cells import bounds_cell, figure_columns, rows_of, shortened, verdict_cell, why_undecided
-from reports.model import Block, Column, Rows, Table
+from reports.cells import bounds_cell, figure_columns, rows_of, shortened, why_undecided
+from reports.model import Block, Column, Table
 from reports.wording import Wording, capital
 
 DATES_SHOWN = 15
@@ -13,33 +13,25 @@ def ranges(figures: Figures, t: Wording) -> list[Block]:
     return [table for table in (_month(figures, t), _dates(figures, t)) if table.rows]
 
 
-def _level_columns(t: Wording) -> list[Column]:
-    titles = t(("level", "range", "limit"), ("факт", "диапазон", "норма"))
-    return [
-        Column(t("Point", "Пункт")),
-        Column(t("Period", "Время суток")),
-        *figure_columns(t("L_Aeq, dBA", "L_Aэкв, дБА"), *titles),
-    ]
+def _level_columns(group: str, t: Wording) -> list[Column]:
+    return figure_columns(group, *t(("level", "range", "limit"), ("факт", "диапазон", "норма")))
 
 
 def _month(figures: Figures, t: Wording) -> Table:
-    verdicts = figures.verdicts
-    rows: Rows = [
-        [
-            row["point"],
-            t.term("period", row["period"]),
-            t.number(row["laeq"]),
-            bounds_cell(row, t),
-            t.brief(row["limit"]),
-            verdict_cell(row["verdict"], t),
-            capital(why_undecided(row, t)) if row["verdict"] in UNDECIDED else "",
-        ]
-        for row in rows_of(verdicts[verdicts["range_matters"] | verdicts["verdict"].isin(UNDECIDED)])
-    ]
+    undecided = figures.verdicts["verdict"].isin(UNDECIDED)
+    points = figures.verdicts.loc[undecided | figures.verdicts["range_matters"], "point"]
+    rows = []
+    for point, periods in figures.verdicts[figures.verdicts["point"].isin(points)].groupby("point"):
+        cells = [str(point)]
+        for row in rows_of(periods):
+            cells += [t.number(row["laeq"]), bounds_cell(row, t), t.brief(row["limit"])]
+        rows.append(cells + [" ".join(map(capital, why_undecided(periods, t)))] * int(undecided.any()))
     columns = [
-        *_level_columns(t),
-        Column(t("Verdict", "Оценка")),
-        Column(t("Why it is undecided", "Почему оценка не определена"), wide=True),
+        Column(t("Point", "Пункт"), wide=not undecided.any()),
+        *_level_columns(t("L_Aeq by day, dBA", "L_Aэкв днём, дБА"), t),
+        *_level_columns(t("L_Aeq at night, dBA", "L_Aэкв ночью, дБА"), t),
+        *[Column(t("Why the verdict is undecided", "Почему оценка не определена"), wide=True)]
+        * int(undecided.any()),
     ]
     caption = t("The month's ranges and undecided verdicts", "Диапазоны за месяц и неопределённые оценки")
     return Table(columns, rows, caption, small=True)
@@ -63,5 +55,10 @@ def _dates(figures: Figures, t: Wording) -> Table:
         "Days and nights whose range lies on both sides of the limit",
         "Дни и ночи, у которых диапазон лежит по обе стороны нормы",
     )
-    columns = [Column(t("Date", "Дата"), wide=True), *_level_columns(t)]
+    columns = [
+        Column(t("Date", "Дата"), wide=True),
+        Column(t("Point", "Пункт")),
+        Column(t("Period", "Время суток")),
+        *_level_columns(t("L_Aeq, dBA", "L_Aэкв, дБА"), t),
+    ]
     return Table(columns, rows, caption, shortened(len(rows), len(daily), t), small=True)

@@ -21,7 +21,7 @@ from reports.cells import (
     verdict_cell,
 )
 from reports.model import Block, Cell, Column, Contents, Note, Paragraph, Pictures, Table, Tile, Tiles
-from reports.reservations import open_doubts_note
+from reports.reservations import open_doubts_note, unchecked_notes
 from reports.wording import NOTHING, Row, Wording, capital, missing
 
 # The more points the table has, the less room the page has for anything else.
@@ -155,6 +155,8 @@ def _caveats(figures: Figures, t: Wording) -> list[Block]:
                 "не проверены.",
             )
         )
+    if max(totals["wind_unchecked"], totals["precipitation_unchecked"]) > totals["no_weather_events"]:
+        lines += unchecked_notes(totals.to_dict(), totals["events"], t)
     stays = figures.points.drop_duplicates(["point", "lat", "lon"])["point"]
     if moved := ", ".join(stays[stays.duplicated()].unique()):
         lines.append(

@@ -1,6 +1,6 @@
 """Whether the point keeps its limits, as the protocol and the act both state it."""
 
-from processing.statistics.overview import UNDECIDED, worst_verdict
+from processing.statistics.overview import worst_verdict
 from reports import cells, methods
 from reports.cells import bounds_cell, figure_columns, level_cell, marked_table, rows_of, why_undecided
 from reports.model import (
@@ -39,22 +39,12 @@ def conclusion(data: Measurements, t: Wording) -> list[Block]:
         ),
     }
     reserved = reservations(data, t)
+    undecided = [f"{t('Undecided', 'Оценка не определена')} {why}" for why in why_undecided(data.verdicts, t)]
     return [
         _verdicts(data, t),
-        Note(" ".join([sentences[verdict], *_undecided(data, t)]), cells.TONES[verdict]),
+        Note(" ".join([sentences[verdict], *undecided]), cells.TONES[verdict]),
         *([Note(f"{t('Reservations.', 'Оговорки.')} {' '.join(reserved)}")] if reserved else []),
         Paragraph(" ".join([*_limits(data, t), methods.scope_note(t)]), small=True),
-    ]
-
-
-def _undecided(data: Measurements, t: Wording) -> list[str]:
-    periods: dict[str, list[str]] = {}
-    for row in rows_of(data.verdicts[data.verdicts["verdict"].isin(UNDECIDED)]):
-        when = t("by day", "днём") if row["period"] == "day" else t("at night", "ночью")
-        periods.setdefault(why_undecided(row, t), []).append(when)
-    return [
-        f"{t('Undecided', 'Оценка не определена')} {t(' and ', ' и ').join(when)}: {why}."
-        for why, when in periods.items()
     ]
 
 

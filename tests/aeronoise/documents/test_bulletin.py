@@ -16,6 +16,8 @@ from noisecore.periods import Month
 from noisecore.records import KINDS
 from noisecore.records.tables import conform
 from noisecore.settings import load_settings
+from processing.doubts import has
+from processing.statistics.quality import HEADINGS
 from tests.aeronoise.documents.office import MARCH, POINTS, event, office, quiet_days, sheet, text_of
 from tests.support import real_data, stop_clock, write_config
 
@@ -68,9 +70,8 @@ def test_the_command_writes_both_languages_in_three_formats(cli, tmp_path):
         assert f"P1 Village нормы превышены {day:.1f}*≈ {night:.1f}*≈".replace(".", ",") in russian
         # Nothing bounds the 27 dates without data, and the 40 flyovers heard are spread over all 31.
         low = 10 * log10(40 * 1e8 / (31 * 57600))
-        assert (
-            f"P2 day {day:.1f} ≥ {low:.1f} 65 too little data Coverage under 70 %; nothing bounds" in english
-        )
+        assert f"P2 {day:.1f} ≥ {low:.1f} 65" in english
+        assert "By day and at night: coverage under 70 %; nothing bounds" in english
         assert "P2 too little data" in english and "P3 too little data n/d n/d" in english
         assert (
             "2024-03-05 23:30:00 P1 SBI7 SBI A320 departure 80.0 75 +5.0 2.5 m/s, +15 °C, 70 %, dry"
@@ -128,6 +129,26 @@ def test_a_change_is_claimed_only_beyond_the_bounds_and_between_like_methods(tmp
     )
     trends = sheet(book, "Trends").groupby("Month compared")["Change, dB"]
     assert trends.count().to_dict() == {"2023-03": 0, "2024-02": 6}
+
+
+def test_events_in_doubt_are_counted_by_cause(tmp_path):
+    doubted = [
+        event("2024-03-04 08:40", sel=120.0, duration=20),
+        *(event(f"2024-03-04 {hour}:40", background=65) for hour in (10, 11)),
+    ]
+    checks = [
+        {"point": "P1", "time": f"2024-03-05 {hour}:00", "reference": 94, "measured": reading}
+        for hour, reading in ((10, 94), (12, 96), (14, 94))
+    ]
+    # Each report holds for an hour on either side, so these reach the seven flights from 09:10 to 15:10.
+    winds = [{"time": f"2024-03-06 {hour}:10", "wind_ms": 9} for hour in range(10, 15)]
+    points = POINTS.replace('Village"', 'Village"\ncertificate_until = 2024-03-06')
+    text = english_page(
+        office(tmp_path, points, events=quiet_days() + doubted, calibrations=checks, weather=winds)
+    )
+    assert "weather backgr. calibr. certif. sound flight" in text
+    assert "P1 Village 12 %° 12 %° 47 0 0 7 2 4 11 1 0" in text
+    assert "precipitation (91 of 91), wind (77 of 91)" in text.partition("Contents")[0]
 
 
 def test_weak_figures_are_marked(tmp_path):
@@ -191,7 +212,7 @@ def test_a_failure_uses_up_no_number(cli, tmp_path):
 
 def test_a_simulated_airport_fills_every_part(tmp_path):
     first = date(2024, 3, 4)
-    simulated = simulate(first, first + timedelta(days=3), flights_per_day=100)
+    simulated = simulate(first, first + timedelta(days=3), flights_per_day=100, track_days=1)
     site = Site(simulated.settings(tmp_path))
     for kind, rows in simulated.records.items():
         site.archive.append(kind, rows, "test")
@@ -217,6 +238,12 @@ def test_a_simulated_airport_fills_every_part(tmp_path):
         sheets["ВПП"][["Днём", "Ночью"]].sum(axis=None)
         == log["operation"].isin(["arrival", "departure"]).sum()
     )
+    events = site.events(MARCH.first, MARCH.last).query("counted")
+    explained = sum(has(events["doubts"], heading) for heading in HEADINGS.values()) > 0
+    assert explained.any() and (explained == ~events["confirmed"]).all()
+    maybe = site.events(MARCH.first, MARCH.last).query("possible and not counted")
+    assert sheets["Качество данных"]["Прочих событий, возможно от ВС"].sum() == len(maybe) > 0
+    assert "из них ВС?" in text and sheets["Данные о полётах"]["Рейсов с траекторией"].sum() > 0
     assert sheets["Качество данных"]["Записано событий"].sum() == len(simulated.records["events"])
 
 

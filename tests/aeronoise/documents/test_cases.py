@@ -89,6 +89,8 @@ def test_conditions_that_were_not_checked_are_said_to_be(case):
 def test_nights_that_were_never_measured_are_not_shown_as_measured(case):
     text, book = protocol(case("nights-never-measured"))
     assert "No conclusion can be drawn" in text and "missed flights that it usually hears" in text
+    silent_h = 3 * 24 * (1 - sheet(book, "Levels by date").query("Period == '24 h'")["Coverage"].mean())
+    assert f"For {silent_h:.1f} h the point missed" in text
     assert "100 % is presumed" in text and "Night 0 n/d" in text
     day = sheet(book, "Verdicts").iloc[0]
     low, high = day["Lower bound of LAeq, dBA"], day["Upper bound of LAeq, dBA"]
@@ -113,7 +115,8 @@ def test_an_unlogged_flight_is_in_the_protocol(case):
     text, book = bulletin(site)
     assert "An aircraft that the flight data lacks 14" in text
     assert f"Doubts that remain open: {len(site.review())} (could change" in text and len(site.review())
-    assert sheet(book, "Airlines").set_index("Airline")["Highest LAmax, dBA"].dropna().max() == 95
+    airlines = sheet(book, "Airlines")
+    assert airlines.loc[airlines["Highest LAmax, dBA"] > 85, "Airline"].isna().all() and len(airlines) > 1
 
 
 def test_a_notice_gives_the_corrected_time_and_says_so(case):
