@@ -1,10 +1,11 @@
 """The levels and verdicts that the data leaves open. On sound data there is nothing here."""
 
+from processing.doubts import Doubt, has
 from processing.statistics.overview import UNDECIDED, astride
 from reports.bulletin.figures import Figures
-from reports.cells import bounds_cell, figure_columns, rows_of, shortened, why_undecided
+from reports.cells import figure_columns, rows_of, shortened, why_undecided
 from reports.model import Block, Column, Table
-from reports.wording import Wording, capital
+from reports.wording import NOTHING, Wording, capital, missing
 
 DATES_SHOWN = 15
 
@@ -24,7 +25,8 @@ def _month(figures: Figures, t: Wording) -> Table:
     for point, periods in figures.verdicts[figures.verdicts["point"].isin(points)].groupby("point"):
         cells = [str(point)]
         for row in rows_of(periods):
-            cells += [t.number(row["laeq"]), bounds_cell(row, t), t.brief(row["limit"])]
+            silent = missing(row["laeq_high"]) and not has(row["doubts"], Doubt.unbounded)
+            cells += [t.number(row["laeq"]), NOTHING if silent else t.bounds(row), t.brief(row["limit"])]
         rows.append(cells + [" ".join(map(capital, why_undecided(periods, t)))] * int(undecided.any()))
     columns = [
         Column(t("Point", "Пункт"), wide=not undecided.any()),

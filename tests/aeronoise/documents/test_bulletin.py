@@ -241,9 +241,7 @@ def test_a_simulated_airport_fills_every_part(tmp_path):
     events = site.events(MARCH.first, MARCH.last).query("counted")
     explained = sum(has(events["doubts"], heading) for heading in HEADINGS.values()) > 0
     assert explained.any() and (explained == ~events["confirmed"]).all()
-    maybe = site.events(MARCH.first, MARCH.last).query("possible and not counted")
-    assert sheets["Качество данных"]["Прочих событий, возможно от ВС"].sum() == len(maybe) > 0
-    assert "из них ВС?" in text and sheets["Данные о полётах"]["Рейсов с траекторией"].sum() > 0
+    assert sheets["Данные о полётах"]["Рейсов с траекторией"].sum() > 0
     assert sheets["Качество данных"]["Записано событий"].sum() == len(simulated.records["events"])
 
 

@@ -119,6 +119,15 @@ def test_an_unlogged_flight_is_in_the_protocol(case):
     assert airlines.loc[airlines["Highest LAmax, dBA"] > 85, "Airline"].isna().all() and len(airlines) > 1
 
 
+def test_a_bark_that_may_hide_a_flyover_is_counted_and_listed(case):
+    site = case("dog")
+    text = protocol(site)[0]
+    assert "Other events that may be aircraft: 1." in text and "88.0 86.8" in text
+    text, book = bulletin(site)
+    assert sheet(book, "Data quality")["Other events that may be aircraft"].sum() == 1
+    assert "of them, aircraft?" in text and re.search("At night: [^.]*may have been an aircraft", text)
+
+
 def test_a_notice_gives_the_corrected_time_and_says_so(case):
     (letter,), written = notices(case("one-point-utc"))
     assert "SBI901" in letter and "AFL900" not in letter
