@@ -53,6 +53,29 @@ def over(account: pd.DataFrame, by: list[str]) -> pd.DataFrame:
     return with_bounds(added_up(account, by))
 
 
+def whole_range(account: pd.DataFrame, open_ends: tuple[bool, bool] = (False, False)) -> pd.DataFrame:
+    """By point and period, with bounds over the periods that have ended.
+
+    Where no date was asked for, the range is each point's own, without a ragged first or last date.
+    """
+    judged = account["future_s"] == 0
+    dates = account["date"].where(account["heard_from"]).groupby(account["point"])
+    edges = dates.transform("min"), dates.transform("max")
+    for is_open, edge, beyond in zip(open_ends, edges, (np.less, np.greater), strict=True):
+        if is_open:
+            judged &= ~(beyond(account["date"], edge) | ((account["date"] == edge) & ~account["bounded"]))
+    key = ["point", "period"]
+    table = over(account, key)
+    bounds = table[key].merge(over(account[judged], key), how="left", on=key)
+    bounded = bounds["bounded"].fillna(False).astype(bool)
+    return table.assign(
+        laeq_low=np.minimum(np.fmax(bounds["laeq_low"], table["laeq_low"]), table["laeq"]),
+        laeq_high=np.where(bounded, np.fmax(bounds["laeq_high"], table["laeq"]), np.nan),
+        bounded=bounded,
+        doubts=table["doubts"] & ~(Doubt.unbounded.value * bounded),
+    )
+
+
 def with_bounds(sums: pd.DataFrame, method: str = "auto") -> pd.DataFrame:
     """Add `laeq` with `laeq_low` and `laeq_high`, the coverage, and the `doubts` of the level.
 

@@ -43,6 +43,7 @@ class Doubt(IntFlag):
     unidentified = auto()
     unlike_flyover = auto()
     simultaneous = auto()
+    too_loud = auto()
     may_be_aircraft = auto()
     conflict = auto()
     excluded = auto()
@@ -65,6 +66,7 @@ class Condition(IntFlag):
 
 
 BAD_WEATHER = Doubt.precipitation | Doubt.wind | Doubt.attenuation
+UNLIKE_ITS_SOURCE = Doubt.unlike_flyover | Doubt.simultaneous | Doubt.too_loud
 
 MEANINGS = {
     Doubt.day_allowance: "within the daytime allowance (§1.4)",
@@ -86,6 +88,7 @@ MEANINGS = {
     Doubt.unidentified: "an aircraft that the flight data lacks",
     Doubt.unlike_flyover: "too short or too long for its source",
     Doubt.simultaneous: "heard at several points at once",
+    Doubt.too_loud: "far louder than its type here, though other points do not bear that out",
     Doubt.may_be_aircraft: "a noise with no flight may have been an aircraft",
     Doubt.conflict: "differing versions of the event",
     Doubt.excluded: "excluded by an operator",

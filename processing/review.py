@@ -11,7 +11,7 @@ from noisecore.decibels import energy, exceeds
 from noisecore.periods import ONE_DAY, epoch_seconds
 from noisecore.settings import Settings
 from noisecore.spans import Spans
-from processing.doubts import BAD_WEATHER, Doubt, codes, has, in_words, union
+from processing.doubts import BAD_WEATHER, UNLIKE_ITS_SOURCE, Doubt, codes, has, in_words, union
 from processing.limits import limits_for
 from processing.listening import BLINK_S
 from processing.standing import Standing, of_levels
@@ -65,7 +65,7 @@ _SPAN_CAUSES = {
 _OF_THE_AIRPORT = (Kind.flight_data, Kind.timetable, Kind.weather)
 _OF_THE_CONDITIONS = (Kind.calibration, Kind.certificate, Kind.weather)
 _PAST_MENDING = BAD_WEATHER | Doubt.background
-_OF_THE_SOURCE = Doubt.may_be_aircraft | Doubt.unlike_flyover | Doubt.simultaneous
+_OF_THE_SOURCE = Doubt.may_be_aircraft | UNLIKE_ITS_SOURCE
 _NOT_IN_THE_LOG = Doubt.may_be_aircraft | Doubt.unidentified
 _RANK = {stake.value: rank for rank, stake in enumerate(Stake)}
 _SECOND = pd.Timedelta(seconds=1)

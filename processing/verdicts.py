@@ -7,7 +7,7 @@ from noisecore import decibels
 from noisecore.decibels import exceeds
 from noisecore.settings import Settings
 from noisecore.standards import gost
-from processing.account import over
+from processing.account import whole_range
 from processing.doubts import Doubt, codes, marked, union
 from processing.limits import limits_for
 from processing.sums import PERIOD_KEY
@@ -33,12 +33,8 @@ def verdicts(
     `unconfirmed` where a noise was recorded that may be, and `no_verdict` where the data is lacking.
     """
     days = with_open_questions(account, exceedances, settings)
-    table = over(account, _KEY).set_index(_KEY)
-    judged = days[_judged(days, open_ends)]
-    bounds = over(judged[account.columns], _KEY).set_index(_KEY).reindex(table.index)
-    bounded = bounds["bounded"].fillna(False).astype(bool)
-    low = np.minimum(bounds["laeq_low"], table["laeq"])
-    high = np.where(bounded, np.fmax(bounds["laeq_high"], table["laeq"]), np.nan)
+    table = whole_range(account, open_ends).set_index(_KEY)
+    low, high, bounded = table["laeq_low"], table["laeq_high"], table["bounded"]
 
     def count(marks: "pd.Series[bool]", rows: pd.DataFrame = days) -> "pd.Series[int]":
         return rows[marks].groupby(_KEY).size().reindex(table.index, fill_value=0)
@@ -74,9 +70,7 @@ def verdicts(
     reasons = open_questions.astype(np.int64) | marked(
         {Doubt.few_measurements: ~enough, Doubt.few_valid: enough & ~enough_valid}
     )
-    doubts = (table["doubts"] & ~(Doubt.unbounded.value * bounded)) | (
-        reasons * np.isin(verdict, ("no_verdict", "unconfirmed"))
-    )
+    doubts = table["doubts"] | (reasons * np.isin(verdict, ("no_verdict", "unconfirmed")))
     return (
         table[["laeq", "lamax", "coverage"]]
         .assign(
@@ -121,17 +115,3 @@ def with_open_questions(account: pd.DataFrame, exceedances: pd.DataFrame, settin
     doubts |= marked({Doubt.flagged_events: heard_open & (doubts == 0)})
     columns = {"limit": limit, "violated": listed(exceedances["status"] == "violation"), "open": doubts}
     return pd.concat([account, pd.DataFrame(columns)], axis=1)
-
-
-def _judged(days: pd.DataFrame, open_ends: tuple[bool, bool]) -> "pd.Series[bool]":
-    """The periods that the bounds are taken over: those that have ended.
-
-    Where no date was asked for, the range is each point's own, without a ragged first or last date.
-    """
-    judged = days["future_s"] == 0
-    dates = days["date"].where(days["heard_from"]).groupby(days["point"])
-    edges = dates.transform("min"), dates.transform("max")
-    for is_open, date, beyond in zip(open_ends, edges, (np.less, np.greater), strict=True):
-        if is_open:
-            judged &= ~(beyond(days["date"], date) | ((days["date"] == date) & ~days["bounded"]))
-    return judged

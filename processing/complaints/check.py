@@ -22,7 +22,7 @@ from processing.complaints.watch import (
     missed_a_flight,
     watch_of,
 )
-from processing.doubts import Doubt, codes, has
+from processing.doubts import UNLIKE_ITS_SOURCE, Doubt, codes, has
 from processing.limits import PointLimits, limits_at, limits_for
 from processing.weather import QUANTITIES, Weather
 
@@ -30,9 +30,7 @@ WINDOW = timedelta(minutes=10)
 MAX_WINDOW = timedelta(hours=6)
 POINTS_LISTED = 3
 # With any of these, an event may not be that of the flight which it names.
-_MATCH_IN_DOUBT = (
-    Doubt.doubtful | Doubt.imprecise_log | Doubt.clock | Doubt.unlike_flyover | Doubt.simultaneous
-)
+_MATCH_IN_DOUBT = Doubt.doubtful | Doubt.imprecise_log | Doubt.clock | UNLIKE_ITS_SOURCE
 _NOISE_COLUMNS = ["point", "time", "lamax", "duration", "corrected_time", "possible"]
 
 

@@ -4,11 +4,13 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
+import pandas as pd
 
 from processing.correlation.arrays import Floats, Ints, Mask
 from processing.correlation.assignment import MOST_CERTAIN
 from processing.correlation.crossings import Crossings
 from processing.correlation.flyovers import Likeness, unlike_runup
+from processing.correlation.loudness import too_loud
 from processing.correlation.noises import Noises
 from processing.correlation.verdicts import PROVISIONAL, Reason, Verdicts
 from processing.doubts import Doubt, marked
@@ -37,7 +39,13 @@ class SoundCheck:
 
     @classmethod
     def applied(
-        cls, verdicts: Verdicts, noises: Noises, duration_s: Floats, runup: Mask, lasts_s: Floats
+        cls,
+        verdicts: Verdicts,
+        noises: Noises,
+        duration_s: Floats,
+        runup: Mask,
+        lasts_s: Floats,
+        flights: pd.DataFrame,
     ) -> Self:
         """Doubt each event that sounds wrong, and take its flight away where that is plain.
 
@@ -55,9 +63,13 @@ class SoundCheck:
         # A run-up stands still, so every point in earshot hears it together.
         at_once &= checked & ~runup
         unlike = checked & np.where(runup, unlike_runup(noises.sound[1], lasts_s), likeness.unlike)
-        verdicts.doubts |= marked({Doubt.unlike_flyover: unlike, Doubt.simultaneous: at_once})
+        passing = np.where(flown & np.isnan(lasts_s) & ~unlike, verdicts.flight, -1)
+        loud = automatic & too_loud(noises, passing, verdicts.slant_m, flights)
+        verdicts.doubts |= marked(
+            {Doubt.unlike_flyover: unlike, Doubt.simultaneous: at_once, Doubt.too_loud: loud}
+        )
 
-        suspect = unlike | at_once
+        suspect = unlike | at_once | loud
         verdicts.aircraft[suspect & verdicts.open] *= _DISPLACED
         doubted = suspect & ~verdicts.open
         verdicts.aircraft[doubted] = np.fmin(verdicts.aircraft[doubted], _IN_DOUBT)

@@ -69,7 +69,7 @@ def identify(data: FlightData, events: pd.DataFrame, noises: Noises, verdicts: V
     runup = np.append(data.flights["operation"] == "runup", False)[verdicts.flight]
     runup |= (events["operation"] == "runup").to_numpy()
     lasts_s = np.append(lasting_seconds(data.flights, data.settings), np.nan)[verdicts.flight]
-    sound = SoundCheck.applied(verdicts, noises, events["duration"].to_numpy(), runup, lasts_s)
+    sound = SoundCheck.applied(verdicts, noises, events["duration"].to_numpy(), runup, lasts_s, data.flights)
     holes, findings = _mark_missing(data, noises, verdicts, sound)
 
     seconds, passing = noises.seconds, epoch_seconds(data.tracked.movements["time"])

@@ -6,7 +6,7 @@ import pandas as pd
 
 from noisecore.decibels import rounded
 from noisecore.settings.limits import Validity
-from processing.doubts import BAD_WEATHER, Condition, Doubt, has
+from processing.doubts import BAD_WEATHER, UNLIKE_ITS_SOURCE, Condition, Doubt, has
 
 ACCOUNT_COLUMNS = ["point", "counted", "doubts", "unchecked_conditions", "method", "exposure"]
 # Every aircraft event that is not confirmed falls under one of these headings, or lacks weather data.
@@ -15,7 +15,7 @@ HEADINGS = {
     "background": Doubt.background,
     "calibration": Doubt.calibration,
     "certificate": Doubt.certificate,
-    "sound": Doubt.inconsistent | Doubt.conflict | Doubt.unlike_flyover | Doubt.simultaneous,
+    "sound": Doubt.inconsistent | Doubt.conflict | UNLIKE_ITS_SOURCE,
     "doubtful": Doubt.doubtful | Doubt.imprecise_log | Doubt.unidentified | Doubt.clock,
     "provisional": Doubt.provisional,
 }
@@ -48,7 +48,7 @@ def event_accounts(events: pd.DataFrame) -> pd.DataFrame:
 
 def without_doubtful_names(events: pd.DataFrame) -> pd.DataFrame:
     """Noise that may be another flight's is put down to no airline and no type."""
-    unsure = has(events["doubts"], HEADINGS["doubtful"] | Doubt.unlike_flyover | Doubt.simultaneous)
+    unsure = has(events["doubts"], HEADINGS["doubtful"] | UNLIKE_ITS_SOURCE)
     return events.assign(
         **{name: events[name].mask(unsure) for name in ("airline", "designator") if name in events}
     )

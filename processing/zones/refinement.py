@@ -52,9 +52,8 @@ class Refinement:
 
 
 def narrow(account: pd.DataFrame) -> "pd.Series[bool]":
-    """The periods whose L_Aeq is known closely, or that were surely silent."""
-    close = account["laeq_high"] - account["laeq_low"] <= MAX_RANGE_DB
-    return account["bounded"] & (close | account["laeq_high"].isna())
+    """The periods whose L_Aeq is known closely for the time measured, which is all that is predicted."""
+    return account["high_energy"] <= account["low_energy"] * 10 ** (MAX_RANGE_DB / 10)
 
 
 class _Pair(NamedTuple):

@@ -12,8 +12,7 @@ from noisecore.periods import ONE_DAY, epoch_seconds
 from noisecore.settings.points import Point
 from noisecore.standards import niisf
 from noisecore.standards.gost import equivalent_level
-from processing.account import over
-from processing.verdicts import _judged
+from processing.account import whole_range
 from processing.zones.airfield import Source
 from processing.zones.assessment import Figures, Reading, Term
 from processing.zones.model import Model, Usage
@@ -21,7 +20,6 @@ from processing.zones.notes import Note, note, note_on
 from processing.zones.traffic import Flown, planned
 
 HOUR_COLUMNS = ["point", "start", "end", "date", "period", "measured_s"]
-_KEY = ["point", "period"]
 
 
 @dataclass(frozen=True)
@@ -101,10 +99,11 @@ def survey(
         stays += [stay for stay in own if stay.holds(sums).any()] or own[-1:]
 
     rows: dict[tuple[str, date, date, str], dict[Any, Any]] = {}
-    is_judged = _judged(account, (dates[0] is None, dates[1] is None))
     for start, end in dict.fromkeys((stay.first, stay.last) for stay in stays):
         inside = account["date"].between(pd.Timestamp(start), pd.Timestamp(end))
-        table = _whole(account[inside], account[inside & is_judged])
+        table = whole_range(
+            account[inside], (dates[0] is None and start == first, dates[1] is None and end == last)
+        )
         rows |= {(row["point"], start, end, row["period"]): row for row in table.to_dict("records")}
 
     plan, observed, by_plan = planned(model), [], []
@@ -125,17 +124,6 @@ def survey(
     unlogged = hours["date"][(hours["measured_s"] > 0) & ~hours["date"].isin(flown.flight_dates)].nunique()
     notes += flown.notes + note_on("plan_at", by_plan)
     return Survey(observed, notes + ([note("unlogged_dates", unlogged)] if unlogged else []))
-
-
-def _whole(account: pd.DataFrame, judged: pd.DataFrame) -> pd.DataFrame:
-    """By point and period. As in a verdict, a ragged end that nobody asked for does not undo the bounds."""
-    table = over(account, _KEY)
-    bounds = table[_KEY].merge(over(judged, _KEY), how="left", on=_KEY)
-    return table.assign(
-        laeq_low=np.minimum(np.fmax(bounds["laeq_low"], table["laeq_low"]), table["laeq"]),
-        laeq_high=np.fmax(bounds["laeq_high"], table["laeq"]),
-        bounded=bounds["bounded"].fillna(False).astype(bool),
-    )
 
 
 def _while_measuring(

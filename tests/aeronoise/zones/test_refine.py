@@ -106,4 +106,4 @@ def test_any_type_name_survives_the_file():
 
 def test_refinement_lowers_the_error_at_schiphol(tmp_path):
     errors = run(real_data("schiphol"), tmp_path, mend_runways=False).laeq_errors
-    assert errors["left_out"] < min(4, errors["before"])
+    assert errors["left_out"] < min(3, errors["before"])

@@ -185,3 +185,19 @@ def test_an_excluded_event_takes_no_flight_from_another():
 def test_an_operator_outranks_the_sound(source, chance):
     event = decided([noise(LATE + 60, 88, 1.5)], {"action": "reassign", "source": source})[0].iloc[0]
     assert (event["source"], event["aircraft_chance"], event["doubts"]) == (source, chance, 0)
+
+
+@pytest.mark.parametrize(
+    ("at_a", "at_b", "aircraft_type", "doubted"),
+    [(88, 70, "A320", True), (88, 86, "A320", False), (74, 70, "A320", False), (88, 70, "IL76", False)],
+)
+def test_a_level_that_the_flights_other_points_do_not_bear_out_is_in_doubt(
+    match, at_a, at_b, aircraft_type, doubted
+):
+    events, movements = traffic()
+    events += [noise(LATE + 60, at_a, 24), noise(LATE + 100, at_b, 24, "B")]
+    log = [row | {"aircraft_type": "A320"} for row in movements] + [
+        LATE_FLIGHT | {"aircraft_type": aircraft_type}
+    ]
+    found = match(events, log, config=PLACES).events
+    assert np.flatnonzero(has(found["doubts"], Doubt.too_loud)).tolist() == [len(events) - 2] * doubted
