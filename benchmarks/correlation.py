@@ -11,34 +11,67 @@ from pathlib import Path
 
 import pandas as pd
 
-from benchmarks.correlation_cases import AIRPORTS, Case, held_out_case, real_case, simulated_case
+from benchmarks.correlation_cases import Case, held_out_case, real_case, simulated_case
+from noisecore.vocabulary import airline_of
+from processing.correlation.flights import mapped
+from processing.validity import SURELY_AIRCRAFT
 
 CAVEATS = (
     "No real movement log exists for these days: each runway time is fitted from the flight's events, and\n"
     "Bogotá's runways are clusters of the points that heard it. The cases hold no noise but aircraft."
 )
 BANDS = [0, 0.5, 0.7, 0.8, 0.9, 0.97, 1]
+DAY_LAMAX, NIGHT_LAMAX = 85, 75
+TIMETABLE = "timetable"
 
 
 @dataclass(frozen=True)
 class Score:
-    """`verdicts` has each event's confidence, and whether its flight, or its lack of one, is right."""
+    """`verdicts` has each event's confidence, and whether its flight, or its lack of one, is right.
+
+    `confirmed` is the share of aircraft over the L_Amax limit for which an airline is blamed, and `wrong` the
+    share of all blame that falls on the wrong airline. `sure` is the share of aircraft surely taken for such.
+    """
 
     precision: float
     recall: float
     verdicts: pd.DataFrame
+    confirmed: float
+    wrong: float
+    sure: float
+    error_s: float
+    findings: tuple[str, ...]
     cpu_s: float
 
 
 def score(case: Case) -> Score:
     """Recall counts an unmatched aircraft event as wrong, so on real cases it is the share named right."""
     started = time.process_time()
-    events = case.correlated().events
-    cpu_s = time.process_time() - started
+    result = case.correlated()
+    cpu_s, events = time.process_time() - started, result.events
     named, has_flight = events["flight"].notna(), case.truth["flight"].notna()
     right = events["flight"] == case.truth["flight"]
     verdicts = pd.DataFrame({"confidence": events["confidence"], "right": right | (~named & ~has_flight)})
-    return Score(right.sum() / named.sum(), right.sum() / has_flight.sum(), verdicts, cpu_s)
+    by_day = events["time"].dt.tz_convert(case.settings.airport.timezone).dt.hour.between(7, 22)
+    loud = events["lamax"] > by_day.map({True: DAY_LAMAX, False: NIGHT_LAMAX})
+    confident = (events["confidence"] >= case.settings.validity.min_confidence) & (events["doubts"] == 0)
+    blamed = loud & named & confident
+    wrong = _airline(events["flight"]) != _airline(case.truth["flight"])
+    return Score(
+        right.sum() / max(named.sum(), 1),
+        right.sum() / has_flight.sum(),
+        verdicts,
+        blamed[loud & has_flight].mean(),
+        (blamed & wrong).sum() / max(blamed.sum(), 1),
+        (events["aircraft_chance"][has_flight] >= SURELY_AIRCRAFT).mean(),
+        float(result.flight_data["log_error_s"].median()),
+        tuple(result.findings["kind"]),
+        cpu_s,
+    )
+
+
+def _airline(flights: "pd.Series[str]") -> "pd.Series[str]":
+    return mapped(flights, airline_of).fillna(flights)
 
 
 def reliability(scores: list[Score]) -> pd.DataFrame:
@@ -49,21 +82,30 @@ def reliability(scores: list[Score]) -> pd.DataFrame:
 
 
 def _real_cases(data: Path) -> Iterator[tuple[str, str, Case]]:
-    for airport in AIRPORTS:
-        for precision in ("seconds", "minutes"):
-            yield airport, f"log in {precision}", real_case(data, airport, precision)
     later = held_out_case(data)
-    yield "bogota, 6-15 December", "log in seconds", later
-    yield "bogota, 6-15 December", "log in minutes", later.to_the_minute()
+    for name, case, minutes in (
+        (
+            "Bogotá fitted, 1-5 December",
+            real_case(data, "bogota", "seconds"),
+            real_case(data, "bogota", "minutes"),
+        ),
+        ("Bogotá fitted, 6-10 December", later.on_days(6, 10), later.on_days(6, 10).to_the_minute()),
+        ("Bogotá held out, 11-15 December", later.on_days(11, 15), later.on_days(11, 15).to_the_minute()),
+        ("Schiphol", real_case(data, "schiphol", "seconds"), real_case(data, "schiphol", "minutes")),
+    ):
+        yield name, "log in seconds", case
+        yield name, "log in minutes", minutes
+        yield name, TIMETABLE, minutes.as_timetable()
 
 
 def _simulated_cases() -> Iterator[tuple[str, str, Case]]:
     for flights, days in ((20, 28), (200, 14), (900, 3)):
-        name, case = f"simulator, {flights} flights a day", simulated_case(days, 7, flights)
+        name, case = f"simulator, {flights} flights a day", simulated_case(days, 8, flights)
         yield name, "log in seconds", case.without_tracks()
         yield name, "log in minutes", case.without_tracks().to_the_minute()
         yield name, "log in minutes, no geometry", case.without_tracks().to_the_minute().without_geometry()
         yield name, "tracks", case.without_log()
+        yield name, TIMETABLE, case.without_tracks().as_timetable()
 
 
 def _month(later: Case) -> Case:
@@ -79,12 +121,16 @@ def _month(later: Case) -> Case:
 
 def _report(cases: Iterator[tuple[str, str, Case]]) -> None:
     by_name: dict[str, list[Score]] = {}
-    print(f"{'case':32}{'flight data':30}{'events':>7}{'precision':>11}{'recall':>8}{'CPU s':>7}")
+    shares = ("precision", "recall", "confirmed", "wrong", "sure")
+    print(
+        f"{'case':33}{'flight data':29}{'events':>7}",
+        *(f"{name:>9}" for name in (*shares, "error_s", "CPU s")),
+    )
     for name, data, case in cases:
         found = score(case)
-        by_name.setdefault(name.split(",")[0], []).append(found)
-        figures = f"{len(case.events):7}{found.precision:11.1%}{found.recall:8.1%}{found.cpu_s:7.1f}"
-        print(f"{name:32}{data:30}{figures}", flush=True)
+        by_name.setdefault("timetables" if data == TIMETABLE else name.split(",")[0], []).append(found)
+        figures = (f"{getattr(found, share):9.2%}" for share in shares)
+        print(f"{name:33}{data:29}{len(case.events):7}", *figures, f"{found.error_s:9.0f} {found.cpu_s:9.1f}")
     for name, scores in by_name.items():
         print(f"\nReliability of the confidence, {name}:\n{reliability(scores).round(3).to_string()}")
 

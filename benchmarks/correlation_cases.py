@@ -51,6 +51,21 @@ class Case:
             -np.random.default_rng(seed).exponential(delay_s, len(self.movements)), step_s
         )
 
+    def on_days(self, first: int, last: int) -> Self:
+        """Only some days of the month."""
+
+        def within(table: pd.DataFrame) -> "pd.Series[bool]":
+            return table["time"].dt.tz_convert(self.settings.airport.timezone).dt.day.between(first, last)
+
+        kept, log, tracks = within(self.events), self.movements, self.tracks
+        return replace(
+            self,
+            events=self.events[kept],
+            truth=self.truth[kept],
+            movements=log[within(log)],
+            tracks=tracks[within(tracks)],
+        )
+
     def without_tracks(self) -> Self:
         return replace(self, tracks=self.tracks[:0])
 

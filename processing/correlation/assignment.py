@@ -5,7 +5,7 @@ is how strongly its slot wants the event, given the other events that the slot c
 `rival` is the claim of everything that is not a flight.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,8 +13,6 @@ from processing.correlation.arrays import Floats, Ints, best_of
 
 # Two flights can merge into one noise and a log can be wrong, which no weighing of candidates shows.
 MOST_CERTAIN = 0.99
-# Propagation counts some evidence twice where flights compete at several points; this shrinks its log-odds.
-_TEMPER = 0.78
 _LEAST_MATCH = 0.25
 _LEAST_RUNNER_UP = 0.001
 
@@ -55,15 +53,27 @@ class Claims:
 
 @dataclass(frozen=True)
 class Choice:
-    """For each event: its pair and the next best (or -1), and the probability that the verdict is right.
-
-    `aircraft` is the probability that the event is any flight's.
-    """
+    """For each event: its pair and the next best (or -1), and the chances of its pair and of none."""
 
     pair: Ints
     runner_up: Ints
-    confidence: Floats
-    aircraft: Floats
+    chance: Floats
+    none: Floats
+
+    def masked(self, factor: Floats) -> "Choice":
+        """With the odds of being no flight's multiplied."""
+        total = 1 + (factor - 1) * self.none
+        return replace(self, chance=self.chance / total, none=factor * self.none / total)
+
+    @property
+    def aircraft(self) -> Floats:
+        """The probability that the event is any flight's."""
+        return 1 - self.none
+
+    @property
+    def confidence(self) -> Floats:
+        """The probability that the verdict is right, where each point was weighed on its own."""
+        return np.where(self.pair >= 0, self.chance, self.none).clip(0, MOST_CERTAIN)
 
 
 def choose(event: Ints, slot: Ints, claim: Floats, rival: Floats) -> Choice:
@@ -83,7 +93,4 @@ def choose(event: Ints, slot: Ints, claim: Floats, rival: Floats) -> Choice:
         pair[events[mutual]], taken[places[mutual]] = open_pairs[mutual], True
         open_pairs = open_pairs[(pair[events] < 0) & ~taken[places]]
     passed_over = (pair[event] != np.arange(len(event))) & (chance >= _LEAST_RUNNER_UP)
-    right = np.where(pair >= 0, np.append(chance, 0)[pair], none).clip(0, 1)
-    tempered = right**_TEMPER / (right**_TEMPER + (1 - right) ** _TEMPER)
-    confidence = np.minimum(right, tempered) * MOST_CERTAIN
-    return Choice(pair, best_of(event, chance * passed_over, len(rival)), confidence, 1 - none)
+    return Choice(pair, best_of(event, chance * passed_over, len(rival)), np.append(chance, 0)[pair], none)

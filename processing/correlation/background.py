@@ -16,6 +16,7 @@ _WATCH_S = 900
 _PRIOR_NOISES, _PRIOR_S = 0.5, 5400
 _LOUDER_DB = np.array([[4.5], [0.0]])
 _PRIOR_EVENTS, _BELL_EVENTS = 4, 150
+_MASKING, _LEAN_EVENTS, _MASKING_UNMATCHED = 140, 200, (0.1, 10)
 _GRID, _GRID_START_DB, _GRID_STEP_DB = (50, 36), np.array([[30.0], [-3.0]]), np.array([[2.0], [1.0]])
 
 
@@ -68,6 +69,19 @@ class Background:
         """How often other noises like each event occur. A weight under 1 tells sounds apart less."""
         aircraft, other = self.as_aircraft, self.other.density(self.noises.sound, self.noises.point)
         return self.rate[self.noises.point] * aircraft * (other / aircraft) ** sound_weight
+
+    def masking(self, none: Floats, matched: Mask) -> Floats:
+        """How many times likelier than `none` implies each event is to be another noise.
+
+        A lorry that drowns a faint flight takes its place, which weighing the two as rivals misses.
+        """
+        point, points = self.noises.point, self.noises.points
+        others, events = (
+            np.bincount(point, none * self.counted, points),
+            np.bincount(point, self.counted, points),
+        )
+        factor = ((_MASKING * others + _LEAN_EVENTS) / (events + _LEAN_EVENTS))[point]
+        return np.where(matched, np.maximum(factor, 1), factor.clip(*_MASKING_UNMATCHED))
 
 
 def _apart(overall: Sound) -> tuple[Sound, Sound]:

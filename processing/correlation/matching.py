@@ -6,13 +6,14 @@ import pandas as pd
 from noisecore.periods import epoch_seconds
 from noisecore.settings import Settings
 from noisecore.spans import Spans
-from noisecore.vocabulary import flight_key
+from noisecore.vocabulary import airline_of, flight_key
 from processing.correlation.arrays import Floats, Ints, Mask, best_of
-from processing.correlation.assignment import MOST_CERTAIN, Choice, Claims, chances, choose
+from processing.correlation.assignment import MOST_CERTAIN, Choice, Claims, choose
 from processing.correlation.background import Background
 from processing.correlation.flights import mapped
 from processing.correlation.lasting import Lasting, lasts
 from processing.correlation.log import LogMatcher
+from processing.correlation.log.confidence import calibrated
 from processing.correlation.log.timetable import match_timetable
 from processing.correlation.log.traffic import Traffic
 from processing.correlation.noises import Noises
@@ -25,6 +26,8 @@ from processing.doubts import Doubt
 # Tracks overrule the log at a point once they explain this share of its events during tracked hours.
 _TRACKS_TRUSTED, _TRACKED_S = 0.1, 300
 _UNSUPPORTED_CONFIDENCE = 0.5
+# Matches likelier than this to be another airline's are left out, so that under 1 % of the rest are.
+_MOST_OTHER_AIRLINE = 0.018
 # Any flight of a timetable may come this late.
 _LATEST_S = 1800
 
@@ -110,42 +113,59 @@ def _by_times(
     known = movement_of_flight[verdicts.flight]
     matcher = LogMatcher(traffic, noises, known, free, as_lasting, ruled_out[rows], settings)
     claims = matcher.run()
-    choice, found = _name(verdicts, claims, rows)
+    choice = choose(claims.event, claims.slot, claims.claim, claims.rival)
+    choice = choice.masked(matcher.background.masking(choice.none * free, choice.pair >= 0))
+    found = _name(verdicts, claims, choice, rows)
     alone = found[verdicts.runner_up[found] < 0]
     own = claims.movement[choice.pair[alone]]
     nearest = traffic.nearest_other(noises.seconds[alone], own, settings.correlation.max_delay_s)
     verdicts.runner_up[alone] = np.append(rows, -1)[nearest]
+    taken, airline = _taken(verdicts, noises, ruled_out)[rows], _airlines(flights.iloc[rows])
+    error_s = flights["error_s"].to_numpy()[rows]
+    confidence, foreign = calibrated(matcher.setting, claims, choice, found, airline, taken, error_s)
+    verdicts.confidence[found] = confidence
+    verdicts.doubts[found[foreign > _MOST_OTHER_AIRLINE]] |= Doubt.doubtful
     unsupported = found[matcher.unsupported(choice.pair[found])]
     for probability in (verdicts.confidence, verdicts.aircraft):
         probability[unsupported] = probability[unsupported].clip(max=_UNSUPPORTED_CONFIDENCE)
-    return chances(claims.event, claims.claim, claims.rival)[1], matcher.as_other
+    return choice.none, matcher.as_other
 
 
 def _by_timetable(
     verdicts: Verdicts, flights: pd.DataFrame, rows: Ints, noises: Noises, as_lasting: Floats, ruled_out: Mask
 ) -> tuple[Floats, Floats]:
-    taken, named = ruled_out.copy(), (verdicts.flight >= 0)
-    taken[verdicts.flight[named], noises.point[named]] = True
-    timetable = flights.iloc[rows]
+    timetable, taken = flights.iloc[rows], _taken(verdicts, noises, ruled_out)
     traffic = Traffic.of(timetable, noises.points)
     error_s, early_s = timetable["error_s"].to_numpy(), timetable["early_s"].to_numpy()
     claims, as_other = match_timetable(
         traffic, error_s, early_s, noises, verdicts.open, as_lasting, taken[rows]
     )
-    found = _name(verdicts, claims, rows)[1]
-    verdicts.doubts[found] |= Doubt.imprecise_log
-    return chances(claims.event, claims.claim, claims.rival)[1], as_other
-
-
-def _name(verdicts: Verdicts, claims: Claims, rows: Ints) -> tuple[Choice, Ints]:
-    """Give open events to the movements at `rows` of the flights. Returns the events that found one."""
     choice = choose(claims.event, claims.slot, claims.claim, claims.rival)
+    verdicts.doubts[_name(verdicts, claims, choice, rows)] |= Doubt.imprecise_log
+    return choice.none, as_other
+
+
+def _taken(verdicts: Verdicts, noises: Noises, ruled_out: Mask) -> Mask:
+    """[flight, point]: the flight has its event there, or is known to have none."""
+    taken, named = ruled_out.copy(), verdicts.flight >= 0
+    taken[verdicts.flight[named], noises.point[named]] = True
+    return taken
+
+
+def _airlines(flights: pd.DataFrame) -> Ints:
+    """A number for each airline. A flight of no known airline stands for itself."""
+    names = flights["airline"].fillna(mapped(flights["flight"], airline_of)).fillna(flights["flight"])
+    return pd.factorize(names, use_na_sentinel=False)[0]
+
+
+def _name(verdicts: Verdicts, claims: Claims, choice: Choice, rows: Ints) -> Ints:
+    """Give open events to the movements at `rows` of the flights. Returns the events that found one."""
     flight, free = np.append(rows[claims.movement], -1), verdicts.open
     found, rivalled = np.flatnonzero(free & (choice.pair >= 0)), free & (choice.runner_up >= 0)
     verdicts.reason[found], verdicts.flight[found] = Reason.log, flight[choice.pair[found]]
     verdicts.runner_up[rivalled] = flight[choice.runner_up[rivalled]]
     verdicts.confidence[found], verdicts.aircraft[found] = choice.confidence[found], choice.aircraft[found]
-    return choice, found
+    return found
 
 
 def _doubt_timetable(verdicts: Verdicts, flights: pd.DataFrame, rows: Ints, noises: Noises) -> None:

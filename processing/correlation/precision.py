@@ -1,10 +1,10 @@
 """How precise each day's movement log is, judged by the events."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
+import scipy
 
 from processing.correlation.arrays import Floats, Ints, Mask, evenly
 from processing.correlation.findings import Finding
@@ -17,7 +17,9 @@ ROUGH_S = 45.0
 _DAY_S = 86400
 _LEAST_MOVEMENTS, _JUDGED_MOVEMENTS, _EVENTS_TO_JUDGE = 20, 40, 0.7
 _SAMPLE_MOVEMENTS = 100
-_STEPS_MIN, _ON_THE_STEP, _TIMES_TO_TELL = (5, 10, 15, 30), 0.9, 5
+_STEPS_MIN, _ON_THE_STEP, _TIMES_TO_TELL, _BY_CHANCE = (5, 10, 15, 30), 0.9, 5, 1e-4
+# With this share of rough lines, the others would be given their events.
+_SPOILS_THE_DAY = 0.1
 # Log-odds.
 _PROVEN, _LIKELY = 10.0, 4.0
 _NEARLY, _LENT_DAYS = 0.85, 3
@@ -26,12 +28,13 @@ _MOST_EARLY_S = 1800
 _REACH_S = 420.0
 
 
-@dataclass
+@dataclass(eq=False)
 class _Part:
-    """The movements of one operation on one day: a log may time its arrivals and schedule its departures."""
+    """A day's movements that were timed alike. A log may time its arrivals and schedule its departures."""
 
     rows: Ints
     scatter: Scatter
+    rounding_s: float
     error_s: float = np.nan
     early_s: float = 0
 
@@ -43,13 +46,14 @@ class _Part:
         elif total[~WIDE].max() >= max(total[WIDE].max(), 0) + _PROVEN:
             self.error_s = min(_peak(total), ROUGH_S)
 
-    def settle(self, evidence: Floats, rounding_s: float) -> None:
+    def settle(self, evidence: Floats) -> None:
         """Take the width that the evidence favours, if it favours any."""
         narrow, wide = evidence[~WIDE].max(), evidence[WIDE].max()
-        if wide >= max(narrow + _LIKELY / 2, _LIKELY) or (rounding_s and max(narrow, wide) >= _LIKELY):
+        rounded = self.rounding_s > 0 and _LIKELY <= max(narrow, wide) < max(wide, 0) + _PROVEN
+        if rounded or wide >= max(narrow + _LIKELY / 2, _LIKELY):
             # The day's rush hours add to the evidence of the widest, so take the first that comes near it.
             width = int(np.argmax(WIDE & (evidence >= wide - (1 - _NEARLY) * abs(wide))))
-            self.error_s = max(_peak(evidence, width), rounding_s, ROUGH_S + 1)
+            self.error_s = max(_peak(evidence, width), self.rounding_s, ROUGH_S + 1)
             self.early_s = self.scatter.early(width)
         elif narrow >= _LIKELY:
             self.error_s = min(_peak(evidence), ROUGH_S)
@@ -60,7 +64,7 @@ def with_precision(
 ) -> tuple[pd.DataFrame, list[Finding]]:
     """The log with `usable`, `error_s` and `early_s`.
 
-    `error_s` is the scatter of the day's times for that operation, NaN if unknown. `early_s` is how much
+    `error_s` is the scatter of the day's times, NaN if unknown. `early_s` is how much
     earlier than the flights a rough log runs.
     """
     usable, error_s, early_s = np.ones(len(log), dtype=bool), np.full(len(log), np.nan), np.zeros(len(log))
@@ -70,9 +74,7 @@ def with_precision(
         days = [_measured(lags, rows) for rows in _days(lags.seconds, utc_offset_s)]
         unproven = [part for parts in days for part in parts if np.isnan(part.error_s)]
         for operation in np.unique(lags.operation):
-            _settle_together(
-                [part for part in unproven if lags.operation[part.rows[0]] == operation], lags.seconds
-            )
+            _settle_together([part for part in unproven if lags.operation[part.rows[0]] == operation])
         for part in (part for parts in days for part in _completed(parts)):
             error_s[flying[part.rows]], early_s[flying[part.rows]] = round(part.error_s, 0), part.early_s
         usable[flying] = ~_unfit(lags, days)
@@ -94,8 +96,12 @@ def _days(seconds: Floats, utc_offset_s: float) -> list[Ints]:
 
 def _measured(lags: Lags, day: Ints) -> list[_Part]:
     """A sample is enough to prove most good logs."""
-    operations = [day[lags.operation[day] == each] for each in np.unique(lags.operation[day])]
-    parts = [_Part(rows, lags.scatter(rows[evenly(len(rows), _SAMPLE_MOVEMENTS)])) for rows in operations]
+    kind = 2 * lags.operation[day] + _scheduled(lags.seconds[day])
+    alike = [day[kind == each] for each in np.unique(kind)]
+    samples = [lags.scatter(rows[evenly(len(rows), _SAMPLE_MOVEMENTS)]) for rows in alike]
+    parts = [
+        _Part(rows, each, _rounding_s(lags.seconds[rows])) for rows, each in zip(alike, samples, strict=True)
+    ]
     for part in parts:
         part.prove_sharp()
         if np.isnan(part.error_s) and len(part.rows) > _SAMPLE_MOVEMENTS:
@@ -108,6 +114,14 @@ def _measured(lags: Lags, day: Ints) -> list[_Part]:
             taken = np.any([lags.explained(each.rows, each.scatter) for each in sharp], axis=0)
             part.scatter = replace(lags, events=lags.events[~taken]).scatter(part.rows)
     return parts
+
+
+def _scheduled(seconds: Floats) -> Mask:
+    """The times on a multiple of five minutes, if only some are, yet far more than chance would put there."""
+    # `Lags` has a time that was kept to the minute in the middle of it.
+    whole, on_step = seconds % 30 == 0, (seconds % 30 == 0) & (seconds // 60 % 5 == 0)
+    chance = scipy.special.bdtrc(on_step.sum() - 1, whole.sum(), 0.2)
+    return on_step & (chance < _BY_CHANCE) & (on_step.mean() < _ON_THE_STEP)
 
 
 def _rounding_s(seconds: Floats) -> float:
@@ -126,14 +140,12 @@ def _peak(evidence: Floats, best: int | None = None) -> float:
     return float(WIDTHS_S[best] * 2 ** ((after - before) / (2 * (2 * top - before - after))))
 
 
-def _settle_together(parts: list[_Part], seconds: Floats) -> None:
+def _settle_together(parts: list[_Part]) -> None:
     """One day tells little of a rough log, so each that is not proven sharp leans on the others."""
     lent = _LENT_DAYS / max(len(parts) - 1, _LENT_DAYS)
     together = np.sum([part.scatter.total for part in parts], axis=0)
     for part in parts:
-        part.settle(
-            part.scatter.total + lent * (together - part.scatter.total), _rounding_s(seconds[part.rows])
-        )
+        part.settle(part.scatter.total + lent * (together - part.scatter.total))
     rough = [part for part in parts if part.error_s > ROUGH_S]
     usual_s = float(np.median([part.early_s for part in rough])) if rough else 0
     for part in rough:
@@ -141,13 +153,30 @@ def _settle_together(parts: list[_Part], seconds: Floats) -> None:
             part.early_s = usual_s
 
 
-def _completed(parts: list[_Part]) -> Iterator[_Part]:
-    """The parts that are not too far off. One that shows nothing is like the day's roughest."""
+def _completed(parts: list[_Part]) -> list[_Part]:
+    """All of a day's parts with an error, or none if nothing fits."""
     known = [part for part in parts if part.error_s > 0 and abs(part.early_s) <= _MOST_EARLY_S]
-    if known:
-        roughest = max(known, key=lambda part: part.error_s)
-        unknown = [part for part in parts if not any(part is each for each in known)]
-        yield from (*known, *(replace(roughest, rows=part.rows) for part in unknown))
+    if sharp := [part for part in known if part.error_s <= ROUGH_S]:
+        # A part that no point hears still shares the day's rush hours with a good part's events.
+        known = [part for part in known if part.error_s < WIDTHS_S[-1]]
+    if any(not part.rounding_s for part in sharp):
+        # Round times beside exact ones are scheduled, however little the events show of them.
+        scheduled = [part for part in parts if part.rounding_s and part not in known]
+        known += [replace(part, error_s=part.rounding_s, early_s=0) for part in scheduled]
+        parts = [part for part in parts if part not in scheduled and part not in known] + known
+    if not known:
+        return []
+    rough = [part for part in known if part.error_s > ROUGH_S]
+    if sum(len(part.rows) for part in rough) >= _SPOILS_THE_DAY * sum(len(part.rows) for part in parts):
+        usual, kept = max(rough, key=lambda part: len(part.rows)), rough
+    else:
+        usual, kept = max(sharp or rough, key=lambda part: len(part.rows)), known
+    return [
+        part
+        if part in kept
+        else replace(usual, rows=part.rows, early_s=0 if part in sharp else usual.early_s)
+        for part in parts
+    ]
 
 
 def _unfit(lags: Lags, days: list[list[_Part]]) -> Mask:
@@ -155,7 +184,7 @@ def _unfit(lags: Lags, days: list[list[_Part]]) -> Mask:
     unfit, far_off = np.zeros((2, len(lags.seconds)), dtype=bool)
     for parts in days:
         rows = np.sort(np.concatenate([part.rows for part in parts]))
-        if not any(_completed(parts)):
+        if not _completed(parts):
             events = lags.heard_between(lags.seconds[rows[0]], lags.seconds[rows[-1]]).sum()
             unfit[rows] = events >= _EVENTS_TO_JUDGE * len(rows)
             far_off[rows] = any(part.error_s > 0 for part in parts)

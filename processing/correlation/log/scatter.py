@@ -12,7 +12,7 @@ import pandas as pd
 import scipy
 
 from noisecore.periods import epoch_seconds
-from processing.correlation.arrays import Floats, Ints, Mask, pairs_within
+from processing.correlation.arrays import Floats, Ints, Mask, bell, pairs_within
 from processing.correlation.log.guess import USUAL_DELAY_S
 from processing.correlation.log.traffic import FLYING, middle_times, ways_of
 from processing.correlation.noises import Noises
@@ -24,6 +24,8 @@ _WIDE_REACH_S = 3000
 # Chance is the point's rate of events this near, so that sharing the day's busy hours is no evidence.
 _LOCAL_EVENTS, _LOCAL_S = 12, (2400, 7200)
 _HEARD = np.array([0.3, 0.9], dtype=np.float32)
+_BINS_A_WIDTH = 1.2
+_BELL = bell(np.arange(-3.0, 4), 1.16).astype(np.float32)
 _MOST_WAYS, _MOST_POINTS = 12, 6
 # One axis holds all points, each in an age of its own.
 _AGE_S = 1e10
@@ -120,21 +122,24 @@ class Lags:
         self, due: Floats, rate: Floats, starts: Ints, width: float, wide: bool
     ) -> tuple[Floats, Floats]:
         """Each cell's evidence for one width, and the middle of its bunch."""
-        step, margin = width / 1.5, 4
-        half = int(np.ceil((_WIDE_REACH_S if wide else self.reach_s) / step)) + margin
+        step = width / _BINS_A_WIDTH
+        half = int(np.ceil((_WIDE_REACH_S if wide else self.reach_s) / step))
         slot, event = pairs_within(due - half * step, due + half * step, self.events)
         place = ((self.events[event] - due[slot]) / step + half).astype(np.int64).clip(0, 2 * half - 1)
-        counts = np.bincount(slot * 2 * half + place, minlength=len(due) * 2 * half).astype(np.float32)
-        smooth = scipy.ndimage.gaussian_filter1d(counts.reshape(len(due), -1), 1.45, radius=margin)
-        # One flight explains one event, however many a dog adds beside it.
-        odds = np.minimum(smooth[:, margin:-margin], np.inf if wide else 0.3)
-        odds *= 1 / (step * np.maximum(rate, 1e-9))[:, None]
-        # A point that heard nothing for hours may have been off.
-        odds[rate == 0] = 1
+        odds = np.zeros((len(due), 2 * half + len(_BELL)), dtype=np.float32)
+        spread = (slot * odds.shape[1] + place)[:, None] + np.arange(len(_BELL))
+        np.add.at(odds.reshape(-1), spread.ravel(), np.tile(_BELL, len(slot)))
         if not wide:
-            # Flights that share a time would each count the same coincidence.
-            odds[np.diff(due, prepend=np.nan) == 0] = 1
-        fits = np.stack([np.add.reduceat(np.log1p(heard * (odds - 1)), starts) for heard in _HEARD], axis=1)
+            # One flight explains one event, however many a dog adds beside it.
+            np.minimum(odds, _BELL.max(), out=odds)
+        odds *= (1 / (step * np.maximum(rate, 1e-9))).astype(np.float32)[:, None]
+        # A silent point may have been off, and flights that share a time would count one coincidence twice.
+        odds[(rate == 0) | ((np.diff(due, prepend=np.nan) == 0) & (not wide))] = 1
+        cells = scipy.sparse.csr_array(
+            (np.ones(len(due), dtype=np.float32), np.arange(len(due)), np.append(starts, len(due)))
+        )
+        fits = np.stack([cells @ np.log(heard * odds + (1 - heard)) for heard in _HEARD], axis=1)
+        fits = fits[:, :, len(_BELL) // 2 :][:, :, : 2 * half]
         best = fits.max(axis=(1, 2))
         evidence = best + np.log(np.exp(fits - best[:, None, None]).mean(axis=(1, 2)))
-        return evidence, (fits.max(axis=1).argmax(axis=1) + margin - half + 0.5) * step
+        return evidence, (fits.max(axis=1).argmax(axis=1) - half + 0.5) * step

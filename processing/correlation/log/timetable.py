@@ -12,11 +12,13 @@ from processing.correlation.log.guess import USUAL_DELAY_S
 from processing.correlation.log.traffic import Traffic
 from processing.correlation.noises import Noises
 
-_STEPS, _ROUNDS = 20, 1
+_STEPS, _NAMING_ROUNDS = 20, 6
 # An event's candidates are the movements within this many times the log's error, and so many at most.
 _REACH_ERRORS, _MOST_CANDIDATES = 8, 40
 # How far a point's own delay may be from the usual one.
 _POINT_S = 60
+# Spreads, as multiples of the error. Counting is generous, or the latest flights would pass for lorries.
+_FOR_COUNTING, _FOR_NAMING = 1.4, 0.95
 _LEAN_HEARD, _LEAN_DELAY = 1.0, 10.0
 # Each step is taken this many times as far, since counts alone teach slowly.
 _HASTE, _MOST_ODDS, _SOUND_WEIGHT = 1.8, 99, 0.6
@@ -36,7 +38,7 @@ def match_timetable(
 ) -> tuple[Claims, Floats]:
     """The claims, and how often other noises like each event occur. `taken` is [movement, point]."""
     due = traffic.seconds + early_s + USUAL_DELAY_S[traffic.operation_of_way[traffic.way]]
-    spread = np.hypot(error_s, _POINT_S)
+    spread = _FOR_COUNTING * np.hypot(error_s, _POINT_S)
     movement, event = _candidates(due, _REACH_ERRORS * spread, noises, free)
     possible = ~taken[movement, noises.point[event]]
     movement, event = movement[possible], event[possible]
@@ -61,7 +63,7 @@ def match_timetable(
         rival = (as_other + as_lasting) / aircraft
         late = (lag - delay[cell]) / spread
         weight = odds[cell] * _heavy_tailed(late) / spread
-        claim = propagate(event, slot, weight, claim if step else weight, rival, _ROUNDS)
+        claim = propagate(event, slot, weight, claim if step else weight, rival, rounds=1)
         if step == _STEPS:
             break
         chance, none = chances(event, claim, rival)
@@ -75,7 +77,11 @@ def match_timetable(
         movement, event, cell, slot, lag, spread, claim = (
             each[kept] for each in (movement, event, cell, slot, lag, spread, claim)
         )
-    return Claims(event, slot, claim, rival, movement), as_other
+    spread *= _FOR_NAMING / _FOR_COUNTING
+    weight = odds[cell] * _heavy_tailed((lag - delay[cell]) / spread) / spread
+    named = propagate(event, slot, weight, claim, rival, _NAMING_ROUNDS)
+    named *= np.bincount(event, claim)[event] / np.bincount(event, named)[event]
+    return Claims(event, slot, named, rival, movement), as_other
 
 
 def _heavy_tailed(deviation: Floats) -> Floats:

@@ -73,7 +73,8 @@ def match_passes(
         events = np.bincount(point, chance, noises.points) + _LEAN
         bias = np.bincount(point, chance * late, noises.points) / events
         scale = (np.bincount(point, chance * np.abs(late - bias[point]), noises.points) + _LEAN) / events
-    return choose(event, slot, claim, rival), slot
+    choice = choose(event, slot, claim, rival)
+    return choice.masked(background.masking(choice.none * free, choice.pair >= 0)), slot
 
 
 def _share(taken: Floats, cell: Ints, guess: Floats) -> Floats:

@@ -5,6 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from noisecore.geometry import destination
+from processing.doubts import Doubt, has
 
 RUNWAY = '[[runways]]\nid = "09"\nlat = 55.0\nlon = 37.0\nheading_deg = 90\n'
 
@@ -63,6 +64,18 @@ def test_an_event_between_two_flights_is_doubtful_and_names_the_other(match):
     ).events.iloc[0]
     assert {event["flight"], event["runner_up"]} == {"SU10", "SU20"}
     assert event["confidence"] == pytest.approx(0.5, abs=0.1)
+
+
+@pytest.mark.parametrize(("neighbour", "doubtful"), [("UT20", True), ("SU20", False)])
+def test_a_close_neighbour_holds_back_blame_only_if_it_is_another_airlines(match, neighbour, doubtful):
+    times = np.cumsum(np.random.default_rng(1).integers(500, 900, 30))
+    movements = [{"time": time, "flight": f"SU{100 + index}"} for index, time in enumerate(times)]
+    events = [{"time": time + 60} for time in times]
+    movements.append({"time": times[0] + 22, "flight": neighbour})
+    result = match(events, movements).events
+    assert result["flight"][0] == "SU100"
+    assert has(result["doubts"], Doubt.doubtful).tolist() == [doubtful] + [False] * 29
+    assert result["confidence"][0] < result["confidence"][1:].min() == 0.99
 
 
 def test_a_learnt_delay_beats_the_nearest_flight(match):

@@ -15,21 +15,28 @@ def test_flights_agree_with_the_airports_own_systems(airport, precision, least):
     found = score(real_case(real_data(airport).parent, airport, precision))
     assert found.recall >= least
     assert found.verdicts["confidence"].mean() == pytest.approx(found.verdicts["right"].mean(), abs=0.03)
+    bands = reliability([found]).query("events >= 300 and confidence > 0.5")
+    assert len(bands) >= 2
+    assert (bands["confidence"] - bands["right"]).abs().max() < 0.05
+    assert found.wrong <= 0.01
+    assert found.confirmed >= 0.7
 
 
 def test_other_days_score_as_well_and_show_no_false_findings():
-    case = held_out_case(real_data("bogota").parent).to_the_minute()
-    result = case.correlated()
-    assert (result.events["flight"] == case.truth["flight"]).mean() >= 0.945
-    assert result.findings.empty
+    found = score(held_out_case(real_data("bogota").parent).to_the_minute())
+    assert found.recall >= 0.95
+    assert 0 < found.wrong <= 0.01
+    assert found.confirmed >= 0.7
+    assert found.findings == ()
 
 
 def test_the_simulator_with_a_log_to_the_minute(week):
     found = score(week.without_tracks().to_the_minute().without_geometry())
     assert min(found.precision, found.recall) >= 0.96
-    bands = reliability([found]).query("events >= 50")
+    assert found.confirmed >= 0.95
+    bands = reliability([found]).query("events >= 100")
     assert len(bands) >= 2
-    assert (bands["confidence"] - bands["right"]).abs().max() < 0.1
+    assert (bands["confidence"] - bands["right"]).abs().max() < 0.05
 
 
 def test_the_simulator_with_tracks(week):
