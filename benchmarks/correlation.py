@@ -91,6 +91,7 @@ def _real_cases(data: Path) -> Iterator[tuple[str, str, Case]]:
         ),
         ("Bogotá fitted, 6-10 December", later.on_days(6, 10), later.on_days(6, 10).to_the_minute()),
         ("Bogotá held out, 11-15 December", later.on_days(11, 15), later.on_days(11, 15).to_the_minute()),
+        ("Bogotá together, 6-15 December", later, later.to_the_minute()),
         ("Schiphol", real_case(data, "schiphol", "seconds"), real_case(data, "schiphol", "minutes")),
     ):
         yield name, "log in seconds", case

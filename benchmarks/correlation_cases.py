@@ -55,7 +55,8 @@ class Case:
         """Only some days of the month."""
 
         def within(table: pd.DataFrame) -> "pd.Series[bool]":
-            return table["time"].dt.tz_convert(self.settings.airport.timezone).dt.day.between(first, last)
+            day: pd.Series[int] = table["time"].dt.tz_convert(self.settings.airport.timezone).dt.day
+            return day.between(first, last)
 
         kept, log, tracks = within(self.events), self.movements, self.tracks
         return replace(

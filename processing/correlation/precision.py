@@ -121,7 +121,7 @@ def _scheduled(seconds: Floats) -> Mask:
     # `Lags` has a time that was kept to the minute in the middle of it.
     whole, on_step = seconds % 30 == 0, (seconds % 30 == 0) & (seconds // 60 % 5 == 0)
     chance = scipy.special.bdtrc(on_step.sum() - 1, whole.sum(), 0.2)
-    return on_step & (chance < _BY_CHANCE) & (on_step.mean() < _ON_THE_STEP)
+    return np.asarray(on_step & (chance < _BY_CHANCE) & (on_step.mean() < _ON_THE_STEP))
 
 
 def _rounding_s(seconds: Floats) -> float:
@@ -188,7 +188,7 @@ def _unfit(lags: Lags, days: list[list[_Part]]) -> Mask:
             events = lags.heard_between(lags.seconds[rows[0]], lags.seconds[rows[-1]]).sum()
             unfit[rows] = events >= _EVENTS_TO_JUDGE * len(rows)
             far_off[rows] = any(part.error_s > 0 for part in parts)
-    return far_off | (unfit & (unfit.sum() >= _JUDGED_MOVEMENTS))
+    return np.asarray(far_off | (unfit & (unfit.sum() >= _JUDGED_MOVEMENTS)))
 
 
 def _findings(seconds: Floats, usable: Mask, error_s: Floats) -> list[Finding]:

@@ -44,7 +44,7 @@ class Scatter:
     def total(self) -> Floats:
         """The evidence for each width. A cell may hear nothing, and one flight's points tell the same."""
         sums: Floats = (np.logaddexp(self.evidence, 0) - np.log(2)).sum(axis=0)
-        return sums / max(len(np.unique(self.point)), 1) ** 0.5
+        return np.asarray(sums / max(len(np.unique(self.point)), 1) ** 0.5)
 
     @property
     def sharpness(self) -> Floats:
@@ -106,7 +106,7 @@ class Lags:
         return taken
 
     def _due(self, movement: Ints, point: Ints) -> Floats:
-        return point * _AGE_S + self.seconds[movement] + USUAL_DELAY_S[self.operation[movement]]
+        return np.asarray(point * _AGE_S + self.seconds[movement] + USUAL_DELAY_S[self.operation[movement]])
 
     def _rate(self, due: Floats) -> Floats:
         """Events a second, over as long as it takes to hear `_LOCAL_EVENTS` on the busier side."""
@@ -114,9 +114,8 @@ class Lags:
         before, after = due - padded[place], padded[place + 2 * _LOCAL_EVENTS - 1] - due
         few = (place < _LOCAL_EVENTS, place + _LOCAL_EVENTS > len(self.events))
         span = np.where(few, np.inf, (before, after)).min(axis=0).clip(*_LOCAL_S)
-        return (np.searchsorted(self.events, due + span) - np.searchsorted(self.events, due - span)) / (
-            2 * span
-        )
+        near = np.searchsorted(self.events, due + span) - np.searchsorted(self.events, due - span)
+        return np.asarray(near / (2 * span))
 
     def _fit(
         self, due: Floats, rate: Floats, starts: Ints, width: float, wide: bool

@@ -74,9 +74,8 @@ def match_timetable(
         rate = rate * (background.rate / rate) ** _HASTE
         delay += np.bincount(cell, chance * late.clip(-1, 1) * spread, cells) / (events + _LEAN_DELAY)
         kept = np.flatnonzero(chance > _HOPELESS * (1 - none[event]))
-        movement, event, cell, slot, lag, spread, claim = (
-            each[kept] for each in (movement, event, cell, slot, lag, spread, claim)
-        )
+        movement, event, cell, slot = movement[kept], event[kept], cell[kept], slot[kept]
+        lag, spread, claim = lag[kept], spread[kept], claim[kept]
     spread *= _FOR_NAMING / _FOR_COUNTING
     weight = odds[cell] * _heavy_tailed((lag - delay[cell]) / spread) / spread
     named = propagate(event, slot, weight, claim, rival, _NAMING_ROUNDS)
