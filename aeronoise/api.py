@@ -94,6 +94,12 @@ class Airport:
         found = self._site.exceedances(_day(first), _day(last), _names(points))
         return self._local(listings.published(found))
 
+    def verdicts(self, first: Day = None, last: Day = None, *, points: Points = None) -> pd.DataFrame:
+        return listings.published(self._site.verdicts(_day(first), _day(last), _names(points)))
+
+    def review(self, first: Day = None, last: Day = None, *, points: Points = None) -> pd.DataFrame:
+        return self._local(listings.published(self._site.review(_day(first), _day(last), _names(points))))
+
     def sql(self, query: str) -> pd.DataFrame:
         """One read-only SELECT over the documented views."""
         from aeronoise.sql import query as run

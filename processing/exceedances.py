@@ -17,13 +17,14 @@ _EVIDENCE = [
 EVENT_COLUMNS = [
     *PERIOD_KEY,
     *("time", "flight", "lamax", "doubts", "possible", "confirmed", "supersonic", "group", "known_type"),
-    *(*_EVIDENCE, "unchecked", "corrected_time"),
+    *(*_EVIDENCE, "unchecked", "corrected_time", "movement_time"),
 ]
 COLUMNS = [
     *PERIOD_KEY,
     *("kind", "time", "flight", "value", "limit", "status", "excess", "reason", "reason_codes"),
     *("limit_name", "coverage", *_EVIDENCE, "unchecked", "corrected_time", "laeq_low", "laeq_high", "doubts"),
 ]
+_ONE_FLYOVER = pd.Timedelta(minutes=2)
 
 
 def exceedances(events: pd.DataFrame, account: pd.DataFrame, settings: Settings) -> pd.DataFrame:
@@ -73,7 +74,7 @@ def _loud_events(events: pd.DataFrame, settings: Settings) -> pd.DataFrame:
     """A noise that only may be an aircraft's is listed too, unless an operator has excluded it."""
     events = events.join(limits_for(events, "lamax", settings))
     listed = events["possible"] & ~has(events["doubts"], Doubt.excluded)
-    loud = events[listed & exceeds(events["lamax"], events["limit"])]
+    loud = _once_each(events[listed & exceeds(events["lamax"], events["limit"])])
     harmless = 0 if settings.validity.missing_weather_invalidates else Doubt.no_weather.value
     return loud.assign(
         kind="lamax",
@@ -81,6 +82,17 @@ def _loud_events(events: pd.DataFrame, settings: Settings) -> pd.DataFrame:
         supersonic=loud["supersonic"] & (loud["source"] == "aircraft"),
         doubts=loud["doubts"] & ~harmless,
     )
+
+
+def _once_each(events: pd.DataFrame) -> pd.DataFrame:
+    """A flyover or a run-up with several maxima at a point counts by the highest, a confirmed one first."""
+    events = events.sort_values(["point", "flight", "time"])
+    before = events[["point", "flight", "time", "movement_time"]].shift()
+    one_runup = (events["source"] == "runup") & (events["movement_time"] == before["movement_time"])
+    follows = (events["point"] == before["point"]) & (events["flight"] == before["flight"])
+    follows &= one_runup | (events["time"] - before["time"] <= _ONE_FLYOVER)
+    ranked = events.assign(noise=(~follows).cumsum()).sort_values(["confirmed", "lamax"], ascending=False)
+    return ranked.drop_duplicates("noise").drop(columns="noise")
 
 
 def _loud_periods(account: pd.DataFrame, settings: Settings) -> pd.DataFrame:

@@ -211,11 +211,11 @@ def grounds(case: Case, settings: Settings, t: Wording) -> list[str]:
         t(
             "Only confirmed violations are listed: none that GOST 22283-88 §1.4 or §1.5 allows, and none "
             "in which the data held shows a fault of the measurement or a doubt about the flight. What could "
-            "not be checked is stated as such. One flight counts once at each point where it exceeded the "
+            "not be checked is stated as such. One flyover counts once at each point where it exceeded the "
             "limit, by its largest excess. The workbook says how each flight was identified.",
             "Перечислены только подтверждённые нарушения: не учтены превышения, допустимые по пп. 1.4 и 1.5 "
             "ГОСТ 22283-88, и события, для которых имеющиеся данные ставят под сомнение рейс или измерение. "
-            "То, что проверить не удалось, оговорено отдельно. Рейс учитывается один раз в каждом пункте, "
+            "То, что проверить не удалось, оговорено отдельно. Пролёт учитывается один раз в каждом пункте, "
             "где он превысил норму, по наибольшему превышению. Как определён каждый рейс, указано в файле "
             "XLSX.",
         ),

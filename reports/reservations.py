@@ -6,12 +6,11 @@ from typing import Any
 import pandas as pd
 
 from noisecore.settings.points import Point
+from noisecore.standards import gost
 from processing.doubts import Condition
 from reports.cells import rows_of
 from reports.wording import NBSP, Wording
 
-# GOST 22283-88 §2.3
-_MICROPHONE_M = (1.2, 1.5)
 _SECOND = pd.Timedelta(seconds=1)
 
 
@@ -47,7 +46,7 @@ def meter_notes(points: Sequence[Point], checked: Collection[str], t: Wording) -
                 f"Поверка шумомера (п. 3.4) не подтверждена, нет свидетельства со сроком действия: {names}.",
             )
         )
-    lowest, highest = _MICROPHONE_M
+    lowest, highest = gost.MICROPHONE_HEIGHT_M
     wanted = f"{t.number(lowest)}–{t.number(highest)}"
     for point in points:
         if (height := point.microphone_height_m) and not lowest <= height <= highest:

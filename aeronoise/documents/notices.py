@@ -13,7 +13,7 @@ from aeronoise.site import Site
 from noisecore.periods import Month
 from processing.doubts import Doubt, has
 from processing.statistics.places import points_and_limits
-from processing.statistics.rankings import flight_count, once_at_a_point
+from processing.statistics.rankings import flight_count
 from reports.names import distinct_names
 from reports.notice import Case, grounds, notice, reservations, subject
 from reports.sheets import workbook
@@ -37,7 +37,7 @@ def write_notices(site: Site, month: Month, folder: Path, languages: Sequence[st
     last, day = tables.reported_until(site, month), tables.today(site)
     found = tables.exceedances(site, month.first, last)
     confirmed = found[found["status"] == "violation"]
-    loud = _with_evidence(site, once_at_a_point(confirmed[confirmed["kind"] == "lamax"]), month.first, last)
+    loud = _with_evidence(site, confirmed[confirmed["kind"] == "lamax"], month.first, last)
     checked = frozenset(site.records("calibrations", month.first, last)["point"])
     points = points_and_limits(settings, sorted(loud["point"].unique()), month.first, last)
     names, prefix = distinct_names(loud["airline"].dropna()), settings.airport.icao
@@ -80,7 +80,6 @@ def _with_evidence(site: Site, violations: pd.DataFrame, first: date, last: date
 def _remarks(found: pd.DataFrame, loud: pd.DataFrame, month: Month, last: date) -> list[str]:
     named, statuses = loud["airline"].notna(), found["status"].value_counts()
     of_laeq = ((found["status"] == "violation") & (found["kind"] == "laeq")).sum()
-    repeats = statuses.get("violation", 0) - of_laeq - len(loud)
     expired = ", ".join(found.loc[has(found["doubts"], Doubt.certificate), "point"].unique())
     lines = [
         (loud.empty, f"No flight has a confirmed violation in {month}, so no notice was written."),
@@ -90,7 +89,6 @@ def _remarks(found: pd.DataFrame, loud: pd.DataFrame, month: Month, last: date) 
             f"Violations with no known airline, listed in the no-airline files: {(~named).sum()}.",
         ),
         (of_laeq, f"Violations of L_Aeq, which belong to no single airline and are left out: {of_laeq}."),
-        (repeats, f"Further violations by one flight at one point, which count once: {repeats}."),
         ("unconfirmed" in statuses, f"Unconfirmed exceedances, left out: {statuses.get('unconfirmed')}."),
         (expired, f"Exceedances are unconfirmed because the meter's certificate had run out at {expired}."),
         (last < month.last, f"The month has not ended, so the notices stop at {last}."),

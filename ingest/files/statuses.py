@@ -21,7 +21,7 @@ class Statuses:
         self._unknown: dict[str, Counter[str]] = defaultdict(Counter)
 
     def read(self, rows: Rows, operations: "pd.Series[Any]") -> "pd.Series[Any]":
-        """True where any column says so, false where one says otherwise, and else empty."""
+        """True where any column says so, else empty: a line that flew equals one with no status."""
         said = {}
         for column in self._columns:
             cells = list(zip(rows.column(column.index).to_pylist(), operations.fillna(""), strict=True))
@@ -32,8 +32,8 @@ class Statuses:
                 except ValueError:
                     self._unknown[column.header.text][text] += count
             said[column.index] = pd.array([meanings.get(cell) for cell in cells], dtype="boolean")
-        table = pd.DataFrame(said)
-        return table.any(axis=1).astype("boolean").where(table.notna().any(axis=1))
+        cancelled = pd.DataFrame(said).any(axis=1)
+        return cancelled.astype("boolean").where(cancelled)
 
     @property
     def warnings(self) -> list[str]:

@@ -79,13 +79,6 @@ def flight_count(events: pd.DataFrame) -> int:
     return int(_starts_a_flight(events).sum())
 
 
-def once_at_a_point(violations: pd.DataFrame) -> pd.DataFrame:
-    """The largest of each flight's violations at each point."""
-    in_order = violations.sort_values(["point", "flight", "operation", "time"])
-    number = (_starts_a_flight(in_order, ("point",)) | in_order["flight"].isna()).loc[in_order.index].cumsum()
-    return violations[violations.index.isin(in_order["excess"].groupby(number).idxmax())]
-
-
 def offenders(violations: pd.DataFrame, events: pd.DataFrame) -> pd.DataFrame:
     """Each airline's violations of L_Amax, and how many that is in every 100 of its events."""
     rows = violations.assign(
@@ -103,7 +96,7 @@ def offenders(violations: pd.DataFrame, events: pd.DataFrame) -> pd.DataFrame:
     return table.sort_values("violations", ascending=False, kind="stable", ignore_index=True)
 
 
-def _starts_a_flight(events: pd.DataFrame, within: tuple[str, ...] = ()) -> "pd.Series[bool]":
+def _starts_a_flight(events: pd.DataFrame) -> "pd.Series[bool]":
     in_order = events.sort_values("time", kind="stable")
-    gaps = in_order.groupby([*within, "flight", "operation"], dropna=False)["time"].diff()
+    gaps = in_order.groupby(["flight", "operation"], dropna=False)["time"].diff()
     return pd.Series(np.asarray(gaps.isna() | (gaps > _SAME_FLIGHT)), index=in_order.index)

@@ -111,7 +111,10 @@ TERMS: dict[str, dict[str, tuple[str, str]]] = {
             "слишком короткий или долгий шум для такого источника",
         ),
         "simultaneous": ("heard at several points at once", "слышен в нескольких пунктах одновременно"),
-        "too_loud": ("far louder than its type here, though other points do not bear that out", "намного громче обычного для этого типа, что не подтверждают другие пункты"),
+        "too_loud": (
+            "far louder than its type here, though other points do not bear that out",
+            "намного громче обычного для этого типа, что не подтверждают другие пункты",
+        ),
         "may_be_aircraft": (
             "a noise with no flight may have been an aircraft",
             "шум без рейса мог быть авиационным",

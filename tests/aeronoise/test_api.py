@@ -23,6 +23,10 @@ def test_from_a_file_to_the_bulletin(airport, tmp_path):
     day = airport.levels("2024-05-10", datetime(2024, 5, 10, 8), method=3).iloc[0]
     assert day.laeq == pytest.approx(98 - 10 * log10(57600))
     assert airport.exceedances()["flight"].tolist() == ["AFL1"]
+    assert airport.verdicts()["notes"].str.contains("few_measurements").all() and airport.review().empty
+    assert not any(
+        "doubts" in listing() for listing in (airport.levels, airport.verdicts, airport.exceedances)
+    )
     assert airport.sql("SELECT max(lamax) AS top FROM events")["top"].item() == 90
     files = airport.bulletin("2024-05", tmp_path / "out", lang="en")
     assert {path.suffix for path in files if path.stat().st_size} == {".pdf", ".html", ".xlsx"}

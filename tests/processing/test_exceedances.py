@@ -83,6 +83,12 @@ def test_the_edges_of_the_allowances(tmp_path, airport, event, status):
     assert found(make_site(tmp_path, airport, events=[event]))["status"].tolist() == [status]
 
 
+def test_a_flyover_with_two_maxima_counts_once_and_uses_one_allowance(tmp_path):
+    events = series("2024-05-10 12:00", 10, 90) + series("2024-05-10 12:00:30", 10, 91)
+    rows = found(make_site(tmp_path, CLASS_1, events=events))
+    assert rows[["value", "status"]].to_numpy().tolist() == [[91, "allowed"]] * 10
+
+
 def test_an_unconfirmed_flyover_uses_up_no_allowance(tmp_path):
     events = series("2024-05-10 08:00", 1, 90, background=85) + series("2024-05-10 12:00", 10, 90)
     rows = found(make_site(tmp_path, CLASS_1, events=events))

@@ -14,7 +14,7 @@ def log(header, *cells, operation="arrival"):
     [
         (True, ["CANCELLED", "Canceled (wx)", "CNL", "Отменён", "рейс отменен", "Отмена", "Не выполнен"]),
         (True, ["Diverted", "Diverted to LED", "Ушёл на запасной"]),
-        (False, ["Delayed", "Landed 10:02", "Вылетел", "Задержан", "Diverted from LED", "not cancelled"]),
+        (None, ["Delayed", "Landed 10:02", "Вылетел", "Задержан", "Diverted from LED", "not cancelled"]),
         (None, ["", "XQ", "1", "Cancelled, then reinstated", "Задержан из-за отмены SU5", "slot cancelled"]),
     ],
 )
@@ -25,9 +25,9 @@ def test_status_words(read, cancelled, words):
 
 
 def test_a_diverted_departure_left_here(read):
-    assert read(log("Status", "Diverted", operation="DEP"), "movements").column("cancelled") == [False]
+    assert read(log("Status", "Diverted", operation="DEP"), "movements").column("cancelled") == [None]
     flags = log("CANCELLED;DIVERTED", "0.00;1.00", "1.00;0.00", operation="DEP")
-    assert read(flags, "movements").column("cancelled") == [False, True]
+    assert read(flags, "movements").column("cancelled") == [None, True]
 
 
 def test_every_column_is_read_and_only_doubtful_remarks_are_named(read):
