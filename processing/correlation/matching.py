@@ -27,7 +27,7 @@ from processing.doubts import Doubt
 _TRACKS_TRUSTED, _TRACKED_S = 0.1, 300
 _UNSUPPORTED_CONFIDENCE = 0.5
 # Matches likelier than this to be another airline's are left out, so that under 1 % of the rest are.
-_MOST_OTHER_AIRLINE = 0.018
+_MOST_OTHER_AIRLINE = 0.02
 # Any flight of a timetable may come this late.
 _LATEST_S = 1800
 
