@@ -20,25 +20,28 @@ _SILENCE_DB = -100.0
 def change(before: pd.DataFrame, after: pd.DataFrame) -> pd.DataFrame:
     """The accounts of two ranges side by side, by day and by night.
 
-    A rise in L_Aeq, or in the mean of each period's highest L_Amax, is `worse` if the bounds of the two
-    ranges leave no doubt of it, and `not_worse` takes the same certainty. `beyond_scatter` says whether
-    L_Aeq moved by more than twice the standard error that its day-to-day scatter gives.
+    A rise in L_Aeq, or in the mean of each period's highest L_Amax, is `worse` if it is beyond both the
+    bounds and twice the standard error of the day-to-day scatter. `not_worse` takes bounds that rule out
+    any rise.
     """
     table, counts, enough, unlike = _side_by_side(before, after)
     rise = partial(_rise, table)
-    # Method 1 needs L_Amax alone, so every event has it; it can show a rise, but not rule one out.
-    worse = rise("lamax", "low", "high") | np.where(
-        unlike, rise("laeq_1", "low", "high"), rise("laeq", "low", "high")
+    scatter, of_peaks = (
+        2 * np.hypot(table[f"{name}_before"], table[f"{name}_after"]) for name in ("error", "peak_error")
     )
+    beyond = enough & ~unlike & ((table["power_after"] - table["power_before"]).abs() > scatter)
+    peaks_beyond = table["peak_after"].fillna(0) - table["peak_before"].fillna(0) > of_peaks.fillna(0)
+    louder, peakier = (rise(name, "low", "high") for name in ("laeq", "lamax"))
+    worse = (peakier & peaks_beyond) | (louder & beyond)
     maybe = rise("lamax", "high", "low") | rise("laeq", "high", "low")
     doubts = marked(
         {
             Doubt.few_measurements: ~enough,
             Doubt.unlike_methods: unlike,
-            Doubt.within_bounds: enough & ~worse & maybe & ~unlike,
+            Doubt.within_bounds: enough & maybe & ~unlike & ~louder & ~peakier,
+            Doubt.within_scatter: enough & ~unlike & ~worse & (louder | peakier),
         }
     )
-    scatter = 2 * np.hypot(table["error_before"], table["error_after"])
     table = table.assign(
         **{str(name): column for name, column in counts.items()},
         **{
@@ -46,7 +49,7 @@ def change(before: pd.DataFrame, after: pd.DataFrame) -> pd.DataFrame:
             for name in ("laeq", "lamax")
         },
         verdict=np.select([enough & worse, doubts != 0], ["worse", "no_verdict"], "not_worse"),
-        beyond_scatter=enough & ~unlike & ((table["power_after"] - table["power_before"]).abs() > scatter),
+        beyond_scatter=beyond,
         notes=codes(pd.Series(doubts, table.index)),
     )
     table["laeq_change"] = table["laeq_change"].mask(unlike)
@@ -105,11 +108,8 @@ def _summary(account: pd.DataFrame) -> pd.DataFrame:
     peaks = {name: decibels.energy(rows[name]) for name in ("lamax", "lamax_low", "lamax_high")}
     groups = rows.assign(**peaks, power=rows["energy"] / rows["averaging_s"]).groupby(_KEY)
     totals, means = groups.sum(numeric_only=True), groups[list(peaks)].mean()
-    energies = {"laeq": "energy"} | {
-        f"laeq{method}_{bound}": f"{bound}_energy{method}"
-        for bound in ("low", "high")
-        for method in ("", "_1")
-    }
+    energies = {"laeq": "energy", "laeq_low": "low_energy"}
+    heard, with_missed = totals["high_energy"], totals["high_energy"] + totals["missed_energy"]
     return pd.DataFrame(
         {
             "measurements": groups.size(),
@@ -119,6 +119,11 @@ def _summary(account: pd.DataFrame) -> pd.DataFrame:
                 name: decibels.level(totals[source] / totals["averaging_s"])
                 for name, source in energies.items()
             },
+            "laeq_high": decibels.level(
+                np.maximum(heard / totals["averaging_s"], with_missed / totals["length_s"])
+            ),
+            "peak": means["lamax"],
+            "peak_error": groups["lamax"].sem(),
             "lamax": decibels.level(means["lamax"]),
             "lamax_low": decibels.level(totals["lamax_low"] / groups["lamax"].count()),
             "lamax_high": decibels.level(np.fmax(means["lamax_high"], means["lamax"])),

@@ -41,6 +41,7 @@ class Coverage:
     def __init__(self, slots: pd.DataFrame) -> None:
         self._starts, self._ends = epoch_seconds(slots["start"]), epoch_seconds(slots["end"])
         self._date = pd.factorize(slots["date"])[0]
+        self._period = slots.groupby(["date", "period"]).ngroup().to_numpy()
         self._by_day = (slots["period"] == "day").to_numpy()
         self._calendar_date = pd.factorize(slots["calendar_date"])[0]
 
@@ -68,6 +69,11 @@ class Coverage:
         around = Spans.of(stray[near] - HEARTBEAT_S / 2, stray[near] + HEARTBEAT_S / 2)
         whole_slots = Spans.of(self._starts[presumed], self._ends[presumed])
         return vouched | around | whole_slots, whole_slots - vouched
+
+    def eventless(self, events: Floats) -> Spans:
+        """The days and nights without one event."""
+        empty = ~np.isin(self._period, self._period[self._slots_of(events)])
+        return Spans.of(self._starts[empty], self._ends[empty])
 
     def _slots_of(self, times: Floats) -> NDArray[np.intp]:
         inside = times[(times >= self._starts[0]) & (times < self._ends[-1])]

@@ -16,6 +16,7 @@ class Doubt(IntFlag):
     day_allowance = auto()
     supersonic_allowance = auto()
     allowance_spent = auto()
+    same_flyover = auto()
     # How an event was measured.
     precipitation = auto()
     wind = auto()
@@ -23,6 +24,7 @@ class Doubt(IntFlag):
     no_weather = auto()
     background = auto()
     calibration = auto()
+    sensitivity = auto()
     certificate = auto()
     outage = auto()
     inconsistent = auto()
@@ -54,6 +56,7 @@ class Doubt(IntFlag):
     method_1 = auto()
     unlike_methods = auto()
     within_bounds = auto()
+    within_scatter = auto()
 
 
 class Condition(IntFlag):
@@ -66,6 +69,7 @@ class Condition(IntFlag):
 
 
 BAD_WEATHER = Doubt.precipitation | Doubt.wind | Doubt.attenuation
+MISREADING = Doubt.calibration | Doubt.sensitivity
 UNLIKE_ITS_SOURCE = Doubt.unlike_flyover | Doubt.simultaneous | Doubt.too_loud
 
 MEANINGS = {
@@ -78,6 +82,9 @@ MEANINGS = {
     Doubt.no_weather: "no weather data",
     Doubt.background: "background too close to the level (§2.5)",
     Doubt.calibration: "failed calibration (§3.3)",
+    Doubt.sensitivity: "the meter's readings have stepped against the other points'",
+    Doubt.same_flyover: "a second maximum of a flyover that is already listed",
+    Doubt.within_scatter: "the rise is within the scatter from day to day",
     Doubt.certificate: "the meter's certificate had expired (§3.4)",
     Doubt.outage: "during a declared outage",
     Doubt.inconsistent: "its SEL, L_Amax and duration cannot belong to one noise",
@@ -99,7 +106,7 @@ MEANINGS = {
     Doubt.sparse: "far fewer events than usual, so the point may have been off",
     Doubt.incomplete: "the period has not ended",
     Doubt.unbounded: "nothing bounds the noise of the time that was not measured",
-    Doubt.flights_missed: "aircraft flew while the point was not measuring",
+    Doubt.flights_missed: "flights passed that the point did not measure",
     Doubt.flagged_events: "within the limit without its flagged events",
     Doubt.unmatched: "unmatched events hold a large share of the energy",
     Doubt.lacking: "some events lack the method's input and are left out",

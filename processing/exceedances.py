@@ -33,7 +33,8 @@ def exceedances(events: pd.DataFrame, account: pd.DataFrame, settings: Settings)
     found = found.sort_values(["date", "period", "time", "point"], ignore_index=True)
     found["excess"] = rounded(rounded(found["value"]) - rounded(found["limit"]))
     # What is unconfirmed uses up no allowance, or the next flight's violation would rest on it.
-    open_to = found["confirmed"] & found["allowances"]
+    repeated = has(found["doubts"], Doubt.same_flyover)
+    open_to = found["confirmed"] & found["allowances"] & ~repeated
     margin = found["kind"].map(gost.SUPERSONIC_ALLOWANCE_DB).astype(float)
     least = rounded(rounded(found["laeq_low"].fillna(found["value"])) - rounded(found["limit"]))
     supersonic = open_to & found["supersonic"] & (least <= margin)
@@ -49,7 +50,7 @@ def exceedances(events: pd.DataFrame, account: pd.DataFrame, settings: Settings)
     by_1_4 = daytime & (
         daytime.groupby([found["point"], found["date"]]).cumsum() <= gost.DAY_ALLOWANCE_FLYOVERS
     )
-    allowed = by_1_4 | by_1_5
+    allowed = by_1_4 | by_1_5 | repeated
     # The bounds of a supersonic day's L_Aeq may lie on both sides of what §1.5 allows.
     astride = by_1_5 & (found["excess"] > margin)
     doubts = found["doubts"].astype(np.int64) | marked(
@@ -74,25 +75,27 @@ def _loud_events(events: pd.DataFrame, settings: Settings) -> pd.DataFrame:
     """A noise that only may be an aircraft's is listed too, unless an operator has excluded it."""
     events = events.join(limits_for(events, "lamax", settings))
     listed = events["possible"] & ~has(events["doubts"], Doubt.excluded)
-    loud = _once_each(events[listed & exceeds(events["lamax"], events["limit"])])
+    loud = events[listed & exceeds(events["lamax"], events["limit"])]
     harmless = 0 if settings.validity.missing_weather_invalidates else Doubt.no_weather.value
     return loud.assign(
         kind="lamax",
         value=loud["lamax"],
         supersonic=loud["supersonic"] & (loud["source"] == "aircraft"),
-        doubts=loud["doubts"] & ~harmless,
+        doubts=loud["doubts"] & ~harmless | marked({Doubt.same_flyover: _second_maxima(loud)}),
     )
 
 
-def _once_each(events: pd.DataFrame) -> pd.DataFrame:
-    """A flyover or a run-up with several maxima at a point counts by the highest, a confirmed one first."""
-    events = events.sort_values(["point", "flight", "time"])
+def _second_maxima(loud: pd.DataFrame) -> np.ndarray:
+    """A flyover or a run-up with several confirmed maxima at a point counts by the highest."""
+    events = loud[loud["confirmed"]].sort_values(["point", "flight", "time"])
     before = events[["point", "flight", "time", "movement_time"]].shift()
     one_runup = (events["source"] == "runup") & (events["movement_time"] == before["movement_time"])
     follows = (events["point"] == before["point"]) & (events["flight"] == before["flight"])
     follows &= one_runup | (events["time"] - before["time"] <= _ONE_FLYOVER)
-    ranked = events.assign(noise=(~follows).cumsum()).sort_values(["confirmed", "lamax"], ascending=False)
-    return ranked.drop_duplicates("noise").drop(columns="noise")
+    noise = events.groupby((~follows.astype(bool)).cumsum())
+    lasted = noise["time"].transform("max") - noise["time"].transform("min")
+    one = events[(events["source"] == "runup") | (lasted <= _ONE_FLYOVER)]
+    return loud.index.isin(one.index.difference(pd.Index(noise["lamax"].idxmax())))
 
 
 def _loud_periods(account: pd.DataFrame, settings: Settings) -> pd.DataFrame:

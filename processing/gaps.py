@@ -11,7 +11,9 @@ HOUR_COLUMNS = ["point", "start", "end", "measured_s"]
 
 def measured(hours: pd.DataFrame, gaps: pd.DataFrame, point: str) -> Spans:
     own = hours[(hours["point"] == point) & (hours["measured_s"] > 0)]
-    return _spans(own, "start") - _spans(gaps[gaps["point"] == point])
+    return _spans(own, "start") - _spans(
+        gaps[(gaps["point"] == point) & ~has(gaps["doubts"], Doubt.flights_missed)]
+    )
 
 
 def silent(gaps: pd.DataFrame, point: str) -> Spans:

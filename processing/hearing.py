@@ -1,6 +1,7 @@
 """What a point usually hears of the listed flights: whether its silence is a fault, and what it missed."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import ClassVar
 
 import numpy as np
@@ -21,6 +22,12 @@ _SILENCE_ODDS = 13.0
 _SHORTEST_SILENCE_S, _AROUND_EVENT_S = 3600, 60
 # No point worth its pole goes this long without one event while flights are listed.
 _NEVER_QUIET_DAYS = 21
+# A way that is heard this well on its better days, of so many flights, loses none for want of loudness.
+_FAULTLESS, _DAILY_FLIGHTS = 0.99, 20
+# An event this near a flight's time may hold its noise too.
+_MERGED_S = 90
+# A flight is told from the usual scatter of its type at three times the energy.
+_LOUDER = 3
 _COMPANIONS, _HABIT_DAYS = 3, 3
 # How many flights the broader estimate is worth, and how many make an estimate at all.
 _LEAN, _LEAST_FLIGHTS, _RARE_FLIGHTS = 3, 3, 5
@@ -74,7 +81,7 @@ class Flights:
         centred = self._heard - self._heard.sum(axis=1, keepdims=True) / max(len(self), 1)
         centred /= np.linalg.norm(centred, axis=1, keepdims=True) + 1e-9
         self._alike = centred @ centred.T
-        self.type_gain = self._type_gain()
+        self.type_gain, self.own_gain = self._gains()
 
     def __len__(self) -> int:
         return len(self.seconds)
@@ -88,16 +95,22 @@ class Flights:
         companions = np.argsort(-np.abs(np.delete(self._alike[point], point)), kind="stable")[:_COMPANIONS]
         return np.asarray((1 + 2 ** np.arange(len(companions)) @ others[companions]) * others.any(axis=0))
 
-    def _type_gain(self) -> Floats:
-        """The energy of each flight's type over that of all types; for a type never heard, the greatest."""
+    def stays(self, point: str) -> Ints:
+        """For each flight, at which of its positions a mobile point stood."""
+        listed, calendar = self.settings.point(point), Calendar.of(self.settings)
+        moves = [
+            calendar.bounds(p.since, p.since)[0].timestamp() for p in (listed.positions if listed else ())
+        ]
+        return np.searchsorted(np.sort(moves), self.seconds, side="right")
+
+    def _gains(self) -> tuple[Floats, Floats]:
+        """Over the usual energy of each flight's way: that of its type, and its own. NaN if never heard."""
         rows = np.flatnonzero((self.event_flight >= 0) & (self.event_energy > 0))
         flight, energy = self.event_flight[rows], self.event_energy[rows]
         cell = pd.factorize(self.way[flight] * len(self.points) + self.event_point[rows])[0]
-        relative = energy / (np.bincount(cell, energy) / np.bincount(cell))[cell]
-        types = self.type.max(initial=-1) + 1
-        heard, total = (np.bincount(self.type[flight], weight, types) for weight in (None, relative))
-        gain = total / np.maximum(heard, 1)
-        return np.where(heard > 0, gain, gain.max(initial=1))[self.type]
+        relative = pd.Series(energy / (np.bincount(cell, energy) / np.bincount(cell))[cell])
+        of_type = relative.groupby(self.type[flight]).mean().reindex(self.type)
+        return of_type.to_numpy(), relative.groupby(flight).mean().reindex(range(len(self))).to_numpy()
 
 
 class Hearing:
@@ -115,11 +128,7 @@ class Hearing:
         self._lamax = np.full(len(flights), np.nan)
         np.fmax.at(self._lamax, flight, flights.event_lamax[tied])
 
-        listed, calendar = flights.settings.point(point), Calendar.of(flights.settings)
-        moves = [
-            calendar.bounds(p.since, p.since)[0].timestamp() for p in (listed.positions if listed else ())
-        ]
-        self._stay = np.searchsorted(np.sort(moves), flights.seconds, side="right")
+        self._stay = flights.stays(point)
         self._way = _joined(flights.way, self._stay)
         lag = flights.event_seconds[tied] - flights.seconds[flight]
         delay = np.bincount(self._way[flight], lag, len(flights)) / np.maximum(
@@ -138,14 +147,7 @@ class Hearing:
         if not self._own.size:
             long_dead = len(np.unique(flights.seconds[~flights.runup] // 86400)) >= _NEVER_QUIET_DAYS
             return ~Spans.of() if long_dead else Spans.of()
-        witnesses = flights.witnesses(self._index)
-        pattern = _joined(self._way, witnesses)
-        # On a known runway a new pattern may be two points deaf together, but one that recurs is a route.
-        day = pd.Series(flights.seconds // 86400)
-        alive = day.where(day.isin(self.event_seconds // 86400))
-        days = alive.groupby(pattern).transform("nunique").to_numpy()
-        by_pattern = (witnesses > 0) & (~flights.has_runway | (days >= _HABIT_DAYS))
-        chance = np.where(by_pattern, self._chance(pattern), self._chance(self._way))
+        witnesses, chance = self._witnesses, self._chance_of_hearing
         excused = ~flights.has_runway & (witnesses == 0) & lively.contains(self.passing)
         excused |= off.contains(self.passing)
         telling = (chance >= _USUALLY) & ~self._heard & ~flights.runup & ~excused
@@ -155,6 +157,48 @@ class Hearing:
         silent = (odds >= _SILENCE_ODDS) & (np.diff(edges) >= _SHORTEST_SILENCE_S)
         return Spans.of(edges[:-1][silent] + _AROUND_EVENT_S, edges[1:][silent] - _AROUND_EVENT_S)
 
+    def unheard(self, watched: Spans) -> Mask:
+        """Single flights that the point nearly always hears, and that no event of theirs or near them shows.
+
+        One that no other point heard either, though they usually do, did not fly as it was logged.
+        """
+        flights = self._flights
+        if not self._own.size:
+            return np.zeros(len(flights), dtype=bool)
+        witnessed, chance = self._witnesses > 0, self._chance_of_hearing
+        daily = pd.Series(self._heard).groupby([self._way, flights.seconds // 86400]).agg(["mean", "size"])
+        on_good_days = daily.loc[daily["size"] >= _DAILY_FLIGHTS, "mean"].groupby(level=0).quantile(0.75)
+        faultless = (on_good_days.reindex(self._way) >= _FAULTLESS).to_numpy() & (chance >= _USUALLY)
+        covered = Spans.of(self.event_seconds - _MERGED_S, self.event_seconds + _MERGED_S)
+        missing = (
+            ~self._heard & ~flights.runup & watched.contains(self.passing) & ~covered.contains(self.passing)
+        )
+        return np.asarray(
+            missing & ((chance >= _AT_MOST) | faultless) & (witnessed | ~self._usually_witnessed)
+        )
+
+    @cached_property
+    def _witnesses(self) -> Ints:
+        flights = self._flights
+        return flights.witnesses(self._index) if self._own.size else np.zeros(len(flights), dtype=np.int64)
+
+    @cached_property
+    def _usually_witnessed(self) -> Mask:
+        return np.asarray(
+            (np.bincount(self._way, self._witnesses > 0) / np.bincount(self._way))[self._way] > 0.5
+        )
+
+    @cached_property
+    def _chance_of_hearing(self) -> Floats:
+        flights, witnesses = self._flights, self._witnesses
+        pattern = _joined(self._way, witnesses)
+        # On a known runway a new pattern may be two points deaf together, but one that recurs is a route.
+        day = pd.Series(flights.seconds // 86400)
+        alive = day.where(day.isin(self.event_seconds // 86400))
+        days = alive.groupby(pattern).transform("nunique").to_numpy()
+        by_pattern = (witnesses > 0) & (~flights.has_runway | (days >= _HABIT_DAYS))
+        return np.where(by_pattern, self._chance(pattern), self._chance(self._way))
+
     def _chance(self, way: Ints) -> Floats:
         """How often a flight is heard when the last of its way was, which a deaf spell cannot lower."""
         order = np.argsort(way, kind="stable")
@@ -163,28 +207,40 @@ class Hearing:
         hits = awake & self._heard
         of_way = (np.bincount(way, hits) / (np.bincount(way, awake) + 1))[way]
         kind = _joined(way, self._flights.type)
-        # A type that this point has never heard may be too quiet for it.
-        of_type = np.bincount(kind, hits)[kind] + _LEAN * of_way * (np.bincount(kind, self._heard)[kind] > 0)
-        return np.asarray(of_type / (np.bincount(kind, awake)[kind] + _LEAN))
+        # A type that this point has never heard may be too quiet for it, unless it was loud elsewhere.
+        audible = (np.bincount(kind, self._heard)[kind] > 0) | (self._flights.own_gain >= 1)
+        of_type = np.bincount(kind, hits)[kind] + _LEAN * of_way * audible
+        # A flight that went unheard is no evidence against its own chance.
+        trials = np.bincount(kind, awake)[kind] - (awake & ~self._heard)
+        return np.asarray(of_type / (trials + _LEAN))
 
-    def missed(self, measured: Spans, listened: Spans, unlisted: Spans) -> Missed:
-        """The flights outside `measured`, judged by those that passed while the point `listened`."""
+    def missed(self, measured: Spans, unheard: Mask, listened: Spans, unlisted: Spans) -> Missed:
+        """The `unheard` flights and those outside `measured`, judged by those that the point `listened` to.
+
+        One that other points heard as louder than its type is taken as that much louder here too.
+        """
         flights = self._flights
-        rows = np.flatnonzero(~measured.contains(self.passing) & ~self._heard_within(measured))
+        rows = np.flatnonzero(unheard | (~measured.contains(self.passing) & ~self._heard_within(measured)))
         if not rows.size:
             return Missed(*np.zeros((4, 0)))
-        taught = listened.contains(self.passing) & ~unlisted.contains(self.passing)
-        gain = flights.type_gain
-        mean, variance = self._usual(self._energy / gain, taught)
-        typeless = self._lamax - decibels.level(gain)
+        taught = listened.contains(self.passing) & ~unlisted.contains(self.passing) & ~unheard
+        # A type that no point has heard is no loud one, provided that some point could have.
+        tried = (np.bincount(flights.type, taught)[flights.type] > 0) | self._usually_witnessed
+        loudest = np.nanmax(flights.type_gain, initial=1)
+        type_gain = np.where(np.isnan(flights.type_gain), loudest, flights.type_gain)
+        mean, variance = self._usual(self._energy / type_gain, taught)
+        typeless = self._lamax - decibels.level(type_gain)
         level, scatter = self._usual(np.nan_to_num(typeless), taught & self._heard)
-        gain = gain[rows] * self._untied_gain(listened - unlisted)
+        louder = flights.own_gain > _LOUDER * type_gain
+        gain = np.where(louder, flights.own_gain, type_gain)
+        unknown = np.isnan(flights.type_gain) & ~tried & (mean > 0)
+        scale = np.where(unknown, np.nan, gain)[rows] * self._untied_gain(listened - unlisted)
+        highest = level[rows] + 2 * np.sqrt(scatter[rows]) + decibels.level(gain[rows])
         return Missed(
             self.passing[rows],
-            mean[rows] * gain,
-            np.maximum(variance[rows], (_LEAST_SCATTER * mean[rows]) ** 2) * gain**2,
-            np.where(mean[rows] > 0, level[rows] + 2 * np.sqrt(scatter[rows]), np.nan)
-            + decibels.level(flights.type_gain[rows]),
+            mean[rows] * scale,
+            np.maximum(variance[rows], (_LEAST_SCATTER * mean[rows]) ** 2) * scale**2,
+            np.where(mean[rows] > 0, highest, np.nan),
         )
 
     def _heard_within(self, measured: Spans) -> Mask:

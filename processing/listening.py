@@ -12,7 +12,7 @@ from noisecore.spans import Spans
 from processing.correlation.findings import Finding
 from processing.correlation.flights import instants
 from processing.coverage import BRIDGE_S, Coverage, heartbeat_seconds
-from processing.doubts import Doubt
+from processing.doubts import MISREADING, Doubt
 from processing.downtime import spans_of
 from processing.hearing import Flights, Hearing, Missed
 from processing.weather import Weather
@@ -23,12 +23,14 @@ _DEAD_DB, _DEAD_S = 20, 12 * 3600
 _LIFELESS_DB = 6
 # Where no flight data tells what a gap held, one shorter than this is charged at the point's loudest hour.
 BLINK_S = 600
+_PASS_S = 30
 
 
 @dataclass(frozen=True)
 class Listening:
     """`presumed` time is measured, but no heartbeat says so. `silent` time would be, but for missed flights.
 
+    `unheard` are the moments of single flights that it should have heard.
     `unlisted` is where the flight data does not say what flew.
     """
 
@@ -37,6 +39,7 @@ class Listening:
     presumed: Spans
     silent: Spans
     outages: Spans
+    unheard: Spans
     unlisted: Spans
     missed: Missed
 
@@ -73,9 +76,12 @@ def listening_of(
         outages = spans_of(downtime, point, Doubt.outage)
         silences = hearing.silences(lively, ~(claimed - outages) & Spans.of([start], [np.inf])) | dead
         measured = claimed - outages - silences
-        untrusted = spans_of(downtime, point, Doubt.calibration | Doubt.certificate)
+        untrusted = spans_of(downtime, point, MISREADING | Doubt.certificate)
         earlier = Spans.of([hearing.event_seconds.min(initial=start)], [start]) - silences
-        taught = (measured | earlier) - spans_of(downtime, point, Doubt.calibration)
+        # Nothing shows that the point was on in a period with neither heartbeats nor events.
+        vouched = measured - (presumed & coverage.eventless(hearing.event_seconds))
+        taught = (vouched | earlier) - spans_of(downtime, point, MISREADING)
+        unheard = hearing.unheard(vouched - unlisted)
         listening[point] = Listening(
             measured=measured,
             valid=measured - weather.invalid_time(point) - untrusted,
@@ -83,7 +89,9 @@ def listening_of(
             silent=(claimed & silences) - outages,
             outages=outages,
             unlisted=unlisted,
-            missed=hearing.missed(measured, taught, unlisted),
+            unheard=Spans.of(hearing.passing[unheard] - _PASS_S, hearing.passing[unheard] + _PASS_S)
+            & measured,
+            missed=hearing.missed(vouched, unheard, taught, unlisted),
         )
     return listening
 
@@ -104,7 +112,12 @@ def gaps_table(listening: Mapping[str, Listening], unlisted: Spans, segments: pd
     for point, watch in sorted(listening.items()):
         missed = np.sort(watch.missed.seconds[watch.missed.energy != 0])
         off = ~watch.measured - watch.silent - watch.outages
-        causes = {Doubt.outage: watch.outages, Doubt.silent: watch.silent, Doubt.low_coverage: off}
+        causes = {
+            Doubt.outage: watch.outages,
+            Doubt.silent: watch.silent,
+            Doubt.low_coverage: off,
+            Doubt.flights_missed: watch.unheard,
+        }
         parts += [(point, cause, spans, missed) for cause, spans in causes.items()]
     rows = []
     for name, cause, spans, missed in parts:

@@ -15,6 +15,7 @@ from processing.hearing import Flights
 from processing.listening import gaps_table, listening_of, silence_findings
 from processing.reach import DAY, HOUR, REACH
 from processing.reconciliation import reconcile
+from processing.sensitivity import sensitivity_steps
 from processing.sums import hour_slots, hourly_sums, period_sums
 from processing.validity import with_validity
 from processing.weather import Weather
@@ -67,11 +68,15 @@ def process_month(
     flights = Flights(
         matched.movements, pd.concat([t[Flights.COLUMNS] for t in (learnt_from, events)]), settings
     )
+    steps, step_findings = sensitivity_steps(flights, records("calibrations"))
+    downtime = pd.concat([downtime, steps], ignore_index=True) if len(steps) else downtime
     events = with_validity(events, weather, downtime, heartbeats, settings)
     slots = hour_slots(calendar, month.first - DAY, month.last + DAY)
     listening = listening_of(flights, heartbeats, weather, downtime, matched.unlisted, slots)
     hours = of_dates(hourly_sums(events, heartbeats, listening, slots))
-    found = findings_table([*distinct.findings, *silence_findings(listening, start, end)], calendar)
+    found = findings_table(
+        [*distinct.findings, *step_findings, *silence_findings(listening, start, end)], calendar
+    )
     return {
         "events": of_month(events, "corrected_time"),
         "movements": of_month(matched.movements),

@@ -11,6 +11,7 @@ REACH = {
     "movements": (_LEARNING, DAY),
     "movements.repeats": (_LEARNING, DAY),
     "overrides": (_LEARNING, DAY),
+    "calibrations": (_LEARNING, DAY),
     "tracks": (HOUR, HOUR),
     "weather": (12 * HOUR, 12 * HOUR),
     "heartbeats": (HOUR, HOUR),

@@ -11,7 +11,7 @@ from noisecore.decibels import energy, exceeds
 from noisecore.periods import ONE_DAY, epoch_seconds
 from noisecore.settings import Settings
 from noisecore.spans import Spans
-from processing.doubts import BAD_WEATHER, UNLIKE_ITS_SOURCE, Doubt, codes, has, in_words, union
+from processing.doubts import BAD_WEATHER, MISREADING, UNLIKE_ITS_SOURCE, Doubt, codes, has, in_words, union
 from processing.limits import limits_for
 from processing.listening import BLINK_S
 from processing.standing import Standing, of_levels
@@ -55,7 +55,7 @@ COLUMNS = [
 ]
 
 _SPAN_CAUSES = {
-    Kind.calibration: Doubt.calibration,
+    Kind.calibration: MISREADING,
     Kind.certificate: Doubt.certificate,
     Kind.clock: Doubt.clock,
     Kind.flight_data: Doubt.provisional,
@@ -71,8 +71,8 @@ _RANK = {stake.value: rank for rank, stake in enumerate(Stake)}
 _SECOND = pd.Timedelta(seconds=1)
 
 _SETTLED_BY = {
-    Kind.calibration: "if the check was entered wrongly, `aeronoise import calibrations FILE`; "
-    "else calibrate the meter and run `{outage}`",
+    Kind.calibration: "check the meter and `aeronoise import calibrations FILE`; "
+    "if it did misread, `{outage}`",
     Kind.certificate: "have the meter verified, and set the point's certificate_until in the configuration",
     Kind.clock: "set the clock right (`aeronoise findings` says by how much), withdraw the file whose times "
     "are wrong, and import it with the right ones",
@@ -215,7 +215,7 @@ def _spans(events: pd.DataFrame) -> list[dict[str, Any]]:
         breaks = (alike["date"].diff() > ONE_DAY) & (kind != Kind.certificate)
         for _, run in alike.groupby(breaks.cumsum()):
             stake = min(run["stake"].unique(), key=_RANK.__getitem__)
-            cause = _SPAN_CAUSES[Kind(str(kind))].value
+            cause = (_SPAN_CAUSES[Kind(str(kind))] & union(run["doubts"])).value
             cases.append(_folded(run, "excess", kind=kind, stake=stake, point=place or None, doubts=cause))
     return cases
 
@@ -224,7 +224,9 @@ def _silences(gaps: pd.DataFrame, days: pd.DataFrame) -> list[dict[str, Any]]:
     """Time that a point did not measure, and for which nobody has declared an outage."""
     now = pd.Timestamp.now("UTC")
     at_stake = has(days["open"], Doubt.flights_missed) | days["astride"] | ~days["measurement"]
-    gaps = gaps[has(gaps["doubts"], Doubt.silent | Doubt.low_coverage) & (gaps["time"] < now)]
+    gaps = gaps[
+        has(gaps["doubts"], Doubt.silent | Doubt.low_coverage | Doubt.flights_missed) & (gaps["time"] < now)
+    ]
     gaps = gaps.merge(days[PERIOD_KEY].assign(at_stake=at_stake), on=PERIOD_KEY)
     gaps = gaps.sort_values(["point", "time"], ignore_index=True)
     follows = (gaps["point"] == gaps["point"].shift()) & (gaps["time"] <= gaps["end"].shift())

@@ -15,6 +15,7 @@ from processing.coverage import heartbeat_seconds, suspiciously_quiet
 from processing.doubts import Bits, Doubt, has
 from processing.hearing import Missed
 from processing.listening import Listening
+from processing.validity import SURELY_AIRCRAFT
 
 Terms = dict[str, np.ndarray]
 
@@ -195,7 +196,7 @@ def _event_terms(events: pd.DataFrame) -> Terms:
         "energy": best * counted,
         "valid_energy": best * (counted & valid),
         "low_energy": best * sure,
-        "doubtful_energy": best * (counted & has(events["doubts"], Doubt.doubtful | Doubt.provisional)),
+        "doubtful_energy": best * (counted & ~(events["aircraft_chance"] >= SURELY_AIRCRAFT).to_numpy()),
         "runup_energy": best * (counted & (events["source"] == "runup").to_numpy()),
         "unmatched_energy": best * other,
         "energy_squared": best**2 * counted,

@@ -8,15 +8,15 @@ from noisecore.decibels import Floats, rounded
 from noisecore.periods import Calendar, epoch_seconds
 from noisecore.settings import Settings
 from processing.coverage import BRIDGE_S, heartbeat_seconds
-from processing.doubts import UNLIKE_ITS_SOURCE, Condition, Doubt, codes, has, marked
+from processing.doubts import MISREADING, UNLIKE_ITS_SOURCE, Condition, Doubt, codes, has, marked
 from processing.downtime import reads_low_db, spans_of
 from processing.weather import QUANTITIES, Weather
 
 # From the first chance a noise is surely an aircraft's, and under the second it is surely not.
 SURELY_AIRCRAFT, MAYBE_AIRCRAFT = 0.9, 0.1
 
-_DOWN = (Doubt.calibration, Doubt.certificate, Doubt.outage)
-_OF_THE_METER = Doubt.background | Doubt.calibration | Doubt.certificate | Doubt.outage
+_DOWN = (*MISREADING, Doubt.certificate, Doubt.outage)
+_OF_THE_METER = Doubt.background | MISREADING | Doubt.certificate | Doubt.outage
 _OF_THE_SOUND = Doubt.inconsistent | Doubt.conflict | UNLIKE_ITS_SOURCE
 # These leave the level standing, but not whose it was or when.
 _OF_THE_FLIGHT = Doubt.doubtful | Doubt.provisional | Doubt.imprecise_log | Doubt.unidentified | Doubt.clock

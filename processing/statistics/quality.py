@@ -6,14 +6,14 @@ import pandas as pd
 
 from noisecore.decibels import rounded
 from noisecore.settings.limits import Validity
-from processing.doubts import BAD_WEATHER, UNLIKE_ITS_SOURCE, Condition, Doubt, has
+from processing.doubts import BAD_WEATHER, MISREADING, UNLIKE_ITS_SOURCE, Condition, Doubt, has
 
 ACCOUNT_COLUMNS = ["point", "counted", "doubts", "unchecked_conditions", "method", "exposure"]
 # Every aircraft event that is not confirmed falls under one of these headings, or lacks weather data.
 HEADINGS = {
     "weather": BAD_WEATHER,
     "background": Doubt.background,
-    "calibration": Doubt.calibration,
+    "calibration": MISREADING,
     "certificate": Doubt.certificate,
     "sound": Doubt.inconsistent | Doubt.conflict | UNLIKE_ITS_SOURCE,
     "doubtful": Doubt.doubtful | Doubt.imprecise_log | Doubt.unidentified | Doubt.clock,

@@ -95,8 +95,20 @@ TERMS: dict[str, dict[str, tuple[str, str]]] = {
             "шум за время без измерений оценить нечем",
         ),
         "flights_missed": (
-            "aircraft flew while the point was not measuring",
-            "были полёты, пока пункт не измерял",
+            "flights passed that the point did not measure",
+            "пункт не измерил часть пролётов",
+        ),
+        "sensitivity": (
+            "the meter's readings have stepped against the other points'",
+            "показания шумомера скачком разошлись с другими пунктами",
+        ),
+        "same_flyover": (
+            "a second maximum of a flyover that is already listed",
+            "второй максимум уже учтённого пролёта",
+        ),
+        "within_scatter": (
+            "the rise is within the scatter from day to day",
+            "рост не выходит за разброс по суткам",
         ),
         "imprecise_log": (
             "the log's times are too rough to name the flight",
@@ -192,6 +204,10 @@ TERMS: dict[str, dict[str, tuple[str, str]]] = {
         "clock_drift": ("the point's clock drifts, s a day", "часы пункта уходят, с в сутки"),
         "clock_offset": ("the point's clock is ahead, s", "часы пункта спешат, с"),
         "log_offset": ("the movement log is ahead, h", "время в журнале полётов сдвинуто вперёд, ч"),
+        "sensitivity_step": (
+            "the meter's readings stepped against the other points', dB",
+            "показания шумомера скачком разошлись с другими пунктами, дБ",
+        ),
         "silent_point": (
             "the point missed the flights that it usually hears, h",
             "пункт не слышал рейсов, которые обычно слышит, ч",

@@ -75,9 +75,14 @@ def test_a_wrong_call_exits_2(tmp_path, cli, call):
 
 def test_a_loud_event_without_a_flight_is_not_passed_over_in_silence(tmp_path, cli):
     log = [{"time": "2024-05-10 09:00", "flight": "AFL1", "operation": "departure"}]
-    make_site(tmp_path, movements=log, events=[flyover("2024-05-10 12:00", 90, flight=None)])
+    noises = [
+        flyover("2024-05-10 12:00", 90, flight=None, duration=1),
+        flyover("2024-05-10 15:00", 91, flight=None, duration=20),
+    ]
+    make_site(tmp_path, movements=log, events=noises)
     result = cli("exceedances", "--format", "json")
-    assert result.json == [] and "1 events above the L_Amax limit, at A, match no flight" in result.err
+    assert [(row["value"], row["status"]) for row in result.json] == [(91, "unconfirmed")]
+    assert "1 events above the L_Amax limit, at A, match no flight" in result.err
 
 
 def test_a_missing_configuration_points_to_init(cli):

@@ -81,9 +81,54 @@ def test_a_point_that_misses_its_flights_is_not_measuring(tmp_path, heartbeats):
     assert gaps.loc[has(gaps["doubts"], Doubt.silent), "flights"].tolist() == [16]
 
 
-def test_two_flights_unheard_are_no_fault(tmp_path):
-    site = make_site(tmp_path, events=heard(outside("2024-05-08 11:00", "2024-05-08 12:00")), movements=log())
-    assert row(site, 8, "day").coverage == 1
+def test_single_flights_unheard_leave_the_time_measured_and_raise_the_high_bound(tmp_path):
+    lost = TIMES[144::2]
+    site = make_site(tmp_path, events=heard(TIMES.difference(lost)), movements=log())
+    day, whole = row(site, 10, "day"), level(DAY_S, *[80] * 32)
+    assert (day.coverage, day.laeq) == (1, pytest.approx(whole - 3.01, abs=0.01))
+    assert whole <= day.laeq_high <= whole + 0.6
+    assert site.change((FIRST, date(2024, 5, 8)), (date(2024, 5, 9), LAST)).iloc[0].verdict == "no_verdict"
+
+
+@pytest.mark.parametrize(("elsewhere", "expected"), [(74, "no_verdict"), (None, "complies")])
+def test_a_loud_flight_that_one_point_lacks_holds_back_complies_if_it_flew(tmp_path, elsewhere, expected):
+    heavy, light = TIMES[[136]], TIMES.delete(136)
+    events = (
+        heard(light) + heard(light, 60, point="B") + (heard(heavy, elsewhere, point="B") if elsewhere else [])
+    )
+    site = make_site(tmp_path, events=events, movements=log(light) + log(heavy, aircraft_type="IL76"))
+    assert verdict(site, "night").verdict == expected
+    assert site.review()["kind"].tolist() == ["silence"] * bool(elsewhere)
+
+
+def test_nights_with_flights_but_neither_events_nor_heartbeats_have_no_verdict(tmp_path):
+    by_day = TIMES[(TIMES.hour >= 7) & (TIMES.hour < 23)]
+    movements = log(by_day) + log(TIMES.difference(by_day), operation="arrival")
+    site = make_site(tmp_path, events=heard(by_day), movements=movements)
+    assert [verdict(site, period).verdict for period in ("day", "night")] == ["complies", "no_verdict"]
+
+
+@pytest.mark.parametrize(
+    ("step", "others", "checked", "doubted"),
+    [
+        (9, 0, False, True),
+        (-9, 0, False, True),
+        (9, 9, False, False),
+        (9, 0, True, False),
+        (3, 0, False, False),
+    ],
+)
+def test_a_step_that_other_points_do_not_share_is_the_meters(tmp_path, step, others, checked, doubted):
+    events = heard(TIMES[:192]) + heard(TIMES[192:], 70 + step)
+    events += heard(TIMES[:192], 66, point="B") + heard(TIMES[192:], 66 + others, point="B")
+    check = {"calibrations": [{"point": "A", "time": "2024-05-11 12:00", "reference": 94, "measured": 94}]}
+    site = make_site(tmp_path, events=events, movements=log(), **check if checked else {})
+    assert site.findings()[["point", "kind", "value"]].to_numpy().tolist() == (
+        [["A", "sensitivity_step", step]] * doubted
+    )
+    night = row(site, 11, "night")
+    assert np.isnan(night.laeq_low) == doubted
+    assert night.laeq_high == pytest.approx(level(NIGHT_S, *[80 + max(step, 1)] * 16))
 
 
 @pytest.mark.parametrize("unheard", [{"runway": "27"}, {"aircraft_type": "AT76"}, {"operation": "arrival"}])

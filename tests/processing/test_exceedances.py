@@ -14,7 +14,8 @@ def found(site, kind="lamax", **options):
     return table[table["kind"] == kind]
 
 
-def series(start, count, lamax=80.0, sel=80.0, freq="10min", **fields):
+def series(start, count, lamax=80.0, sel=None, freq="10min", **fields):
+    sel = sel or lamax + 5
     return [
         flyover(time, lamax, sel=sel, **fields) for time in pd.date_range(start, periods=count, freq=freq)
     ]
@@ -34,21 +35,29 @@ def test_lamax_exceeds_table_1_only_above_it_to_a_tenth(tmp_path, hour, limit):
 @pytest.mark.parametrize(("hour", "sel", "limit"), [(12, 107.833, 65), (23, 94.823, 55)])
 @pytest.mark.parametrize("over", [0, 0.1])
 def test_laeq_exceeds_table_1_only_above_it(tmp_path, hour, sel, limit, over):
-    rows = found(
-        make_site(tmp_path, events=series(f"2024-05-10 {hour}:00", 3, limit + 19, sel + over)), "laeq"
-    )
+    rows = found(make_site(tmp_path, events=series(f"2024-05-10 {hour}:00", 3, sel - 12, sel + over)), "laeq")
     assert rows[["limit", "status"]].to_numpy().tolist() == ([[limit, "violation"]] if over else [])
 
 
 def test_laeq_from_fewer_than_three_events_is_no_verdict(tmp_path):
-    rows = found(make_site(tmp_path, events=series("2024-05-10 12:00", 2, 95, 115)), "laeq")
+    rows = found(make_site(tmp_path, events=series("2024-05-10 12:00", 2, 105, 115)), "laeq")
     assert rows[["status", "reason_codes"]].to_numpy().tolist() == [["unconfirmed", "few_measurements"]]
 
 
 @pytest.mark.parametrize(("sel", "status"), [(105, "unconfirmed"), (110, "violation")])
 def test_laeq_is_a_violation_only_if_it_exceeds_without_its_flagged_events(tmp_path, sel, status):
-    events = series("2024-05-10 12:00", 3, 85, sel) + series("2024-05-10 15:00", 1, 90, 115, background=85)
+    events = series("2024-05-10 12:00", 3, sel - 12, sel) + series(
+        "2024-05-10 15:00", 1, 103, 115, background=99
+    )
     assert found(make_site(tmp_path, events=events), "laeq")["status"].tolist() == [status]
+
+
+def test_a_rise_within_the_scatter_is_no_verdict(tmp_path):
+    sels = {"04": [88, 90, 92], "05": [92.2, 88.2, 90.2]}
+    events = [flyover(f"2024-{m}-1{day} 12:00", 80, sel=sel) for m in sels for day, sel in enumerate(sels[m])]
+    site = make_site(tmp_path, events=events)
+    day = site.change((date(2024, 4, 1), date(2024, 4, 30)), (date(2024, 5, 1), date(2024, 5, 31))).iloc[0]
+    assert (day.verdict, day.notes) == ("no_verdict", "within_scatter")
 
 
 def test_the_eleventh_loud_flyover_of_a_day_is_a_violation(tmp_path):
@@ -86,7 +95,8 @@ def test_the_edges_of_the_allowances(tmp_path, airport, event, status):
 def test_a_flyover_with_two_maxima_counts_once_and_uses_one_allowance(tmp_path):
     events = series("2024-05-10 12:00", 10, 90) + series("2024-05-10 12:00:30", 10, 91)
     rows = found(make_site(tmp_path, CLASS_1, events=events))
-    assert rows[["value", "status"]].to_numpy().tolist() == [[91, "allowed"]] * 10
+    assert rows[["value", "status"]].to_numpy().tolist() == [[90, "allowed"], [91, "allowed"]] * 10
+    assert rows["reason_codes"].tolist() == ["same_flyover", "day_allowance"] * 10
 
 
 def test_an_unconfirmed_flyover_uses_up_no_allowance(tmp_path):
@@ -112,7 +122,7 @@ def test_supersonic_flights_may_exceed_on_two_days_of_a_week_even_across_a_month
 
 @pytest.mark.parametrize(("over", "status"), [(5, "allowed"), (5.1, "violation")])
 def test_supersonic_flights_may_raise_laeq_by_five(tmp_path, over, status):
-    events = series("2024-05-10 12:00", 3, 90, 107.833 + over, aircraft_type="SST1")
+    events = series("2024-05-10 12:00", 3, 101, 107.833 + over, aircraft_type="SST1")
     assert found(make_site(tmp_path, SUPERSONIC, events=events), "laeq")["status"].tolist() == [status]
 
 
@@ -156,7 +166,7 @@ def test_the_most_specific_limit_in_force_on_the_date_holds(tmp_path):
     [(2, 90, "no_verdict"), (3, 90, "complies"), (2, 115, "no_verdict"), (3, 115, "exceeds")],
 )
 def test_a_verdict_needs_three_measured_periods(tmp_path, days, sel, verdict):
-    site = make_site(tmp_path, events=series("2024-05-10 12:00", days, sel - 15, sel, freq="D"))
+    site = make_site(tmp_path, events=series("2024-05-10 12:00", days, sel - 11, sel, freq="D"))
     day = site.verdicts().iloc[0]
     assert (day.measurements, day.laeq_verdict, day.verdict) == (days, verdict, verdict)
 

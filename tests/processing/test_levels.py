@@ -138,7 +138,7 @@ def test_coverage_is_marked_under_seventy_percent(tmp_path, end, notes):
 
 def test_an_outage_from_months_before_takes_its_time_and_events_out(tmp_path):
     outage = {"point": "A", "time": "2024-01-10", "end": "2024-05-10 15:00"}
-    events = [flyover("2024-05-10 14:00", sel=110), flyover("2024-05-10 16:00", sel=90)]
+    events = [flyover("2024-05-10 14:00", 100, sel=110), flyover("2024-05-10 16:00", sel=90)]
     site = make_site(tmp_path, outages=[outage], events=events)
     assert row(site, "2024-05-10", "day").laeq == laeq(8 * 3600, 90)
     assert site.events()["flags"].tolist() == ["no_weather,outage", "no_weather"]

@@ -7,6 +7,7 @@ import pytest
 from benchmarks import verdicts_judge as judge
 from benchmarks import verdicts_truth as truth
 from benchmarks.verdicts import figures, run
+from processing.doubts import Doubt
 
 NOON = pd.Timestamp("2024-05-06 12:00", tz="UTC")
 DAY = {"point": "P1", "date": pd.Timestamp("2024-05-06"), "period": "day"}
@@ -47,7 +48,8 @@ def failures(claims, measure):
     ],
 )
 def test_the_judge_reads_bounds_to_a_tenth_and_no_bounds_as_silence(true, low, high, notes, outside):
-    levels = pd.DataFrame([DAY | {"laeq_low": low, "laeq_high": high, "notes": notes}])
+    doubts = sum(Doubt[code] for code in notes.split(",") if code)
+    levels = pd.DataFrame([DAY | {"laeq_low": low, "laeq_high": high, "notes": notes, "doubts": doubts}])
     periods = pd.DataFrame([DAY | {"laeq": true, "physical": true}])
     assert failures(judge.bounds(levels, periods), "bounds") == [outside]
 

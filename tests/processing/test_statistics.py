@@ -195,14 +195,6 @@ def test_each_doubt_is_counted_under_its_heading():
     assert set(unnamed) == {*wanted["doubtful_events"], "unlike_flyover", "simultaneous"}
 
 
-def test_a_flight_counts_once_at_a_point_by_its_largest_excess():
-    rows = [("P", "A1", 0, 1), ("P", "A1", 1, 3), ("Q", "A1", 1, 2), ("P", "A1", 600, 1)]
-    rows += [("P", "B2", 1, 1), ("P", None, 2, 1), ("P", None, 3, 1)]
-    table = pd.DataFrame(rows, columns=["point", "flight", "time", "excess"]).assign(operation="departure")
-    table["time"] = pd.to_datetime(table["time"], unit="m")
-    assert rankings.once_at_a_point(table).index.tolist() == [1, 2, 3, 4, 5, 6]
-
-
 def test_a_point_is_within_its_limits_only_if_day_and_night_both_are():
     assert overview.worst_verdict(pd.Series(["complies", "no_verdict"])) == "no_verdict"
     assert overview.worst_verdict(pd.Series(["unconfirmed", "exceeds"])) == "exceeds"
