@@ -168,7 +168,7 @@ class Hearing:
         witnessed, chance = self._witnesses > 0, self._chance_of_hearing
         daily = pd.Series(self._heard).groupby([self._way, flights.seconds // 86400]).agg(["mean", "size"])
         on_good_days = daily.loc[daily["size"] >= _DAILY_FLIGHTS, "mean"].groupby(level=0).quantile(0.75)
-        faultless = (on_good_days.reindex(self._way) >= _FAULTLESS).to_numpy() & (chance >= _USUALLY)
+        faultless = (on_good_days.reindex(self._way) >= _FAULTLESS).to_numpy() & (chance >= 0.5)
         covered = Spans.of(self.event_seconds - _MERGED_S, self.event_seconds + _MERGED_S)
         missing = (
             ~self._heard & ~flights.runup & watched.contains(self.passing) & ~covered.contains(self.passing)

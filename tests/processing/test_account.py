@@ -82,10 +82,10 @@ def test_a_point_that_misses_its_flights_is_not_measuring(tmp_path, heartbeats):
 
 
 def test_single_flights_unheard_leave_the_time_measured_and_raise_the_high_bound(tmp_path):
-    lost = TIMES[144::2]
+    lost = TIMES[144::4]
     site = make_site(tmp_path, events=heard(TIMES.difference(lost)), movements=log())
     day, whole = row(site, 10, "day"), level(DAY_S, *[80] * 32)
-    assert (day.coverage, day.laeq) == (1, pytest.approx(whole - 3.01, abs=0.01))
+    assert (day.coverage, day.laeq) == (1, pytest.approx(level(DAY_S, *[80] * 24)))
     assert whole <= day.laeq_high <= whole + 0.6
     assert site.change((FIRST, date(2024, 5, 8)), (date(2024, 5, 9), LAST)).iloc[0].verdict == "no_verdict"
 
@@ -99,6 +99,11 @@ def test_a_loud_flight_that_one_point_lacks_holds_back_complies_if_it_flew(tmp_p
     site = make_site(tmp_path, events=events, movements=log(light) + log(heavy, aircraft_type="IL76"))
     assert verdict(site, "night").verdict == expected
     assert site.review()["kind"].tolist() == ["silence"] * bool(elsewhere)
+
+
+def test_a_meter_that_loses_half_of_a_regular_timetable_shifts_no_log(tmp_path):
+    site = make_site(tmp_path, events=heard(TIMES.difference(TIMES[144::2])), movements=log())
+    assert site.findings().empty and row(site, 11, "day").laeq_high >= level(DAY_S, *[80] * 32)
 
 
 def test_nights_with_flights_but_neither_events_nor_heartbeats_have_no_verdict(tmp_path):

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from noisecore.periods import epoch_seconds
+from noisecore.spans import Spans
 from processing.correlation.arrays import Floats, Ints, Mask, evenly, pairs_within
 from processing.correlation.clocks.lags import (
     CERTAIN,
@@ -82,9 +83,18 @@ class LogLags:
         best, second = np.argsort(-excess, kind="stable")[:2]
         # A strictly regular timetable fits at many shifts, and only the right one leaves no flight unheard.
         stands_out = excess[best] > 1.5 * excess[second] or (near[best] > 0.9 and near[best] > near[second])
-        if certainty[best] >= CERTAIN and stands_out and (certainty[0] < CERTAIN or near[best] > 0.9):
+        needed = certainty[0] < CERTAIN or (near[best] > 0.9 and self._explains_more(rows, shifts[best]))
+        if certainty[best] >= CERTAIN and stands_out and needed:
             return float(shifts[best])
         return 0.0 if certainty[0] >= CERTAIN else np.nan
+
+    def _explains_more(self, rows: Ints, shift: float) -> bool:
+        """Flights unheard may be a deaf meter's; only events without a flight call for another clock."""
+        shifted, logged = (
+            Spans.of(times - LAG_REACH_S, times + LAG_REACH_S)
+            for times in (self.seconds[rows] - shift, self.seconds)
+        )
+        return bool((shifted - logged).contains(self.event_seconds).any())
 
     def last_of_first(self, rows: Ints, count: int, shifts: Floats) -> int:
         """How many of `rows` have the first of two shifts, given that about `count` do."""
