@@ -87,7 +87,6 @@ def test_single_flights_unheard_leave_the_time_measured_and_raise_the_high_bound
     day, whole = row(site, 10, "day"), level(DAY_S, *[80] * 32)
     assert (day.coverage, day.laeq) == (1, pytest.approx(level(DAY_S, *[80] * 24)))
     assert whole <= day.laeq_high <= whole + 0.6
-    assert site.change((FIRST, date(2024, 5, 8)), (date(2024, 5, 9), LAST)).iloc[0].verdict == "no_verdict"
 
 
 @pytest.mark.parametrize(("elsewhere", "expected"), [(74, "no_verdict"), (None, "complies")])
@@ -102,8 +101,9 @@ def test_a_loud_flight_that_one_point_lacks_holds_back_complies_if_it_flew(tmp_p
 
 
 def test_a_meter_that_loses_half_of_a_regular_timetable_shifts_no_log(tmp_path):
-    site = make_site(tmp_path, events=heard(TIMES.difference(TIMES[144::2])), movements=log())
-    assert site.findings().empty and row(site, 11, "day").laeq_high >= level(DAY_S, *[80] * 32)
+    site = make_site(tmp_path, events=heard(TIMES[:144]) + heard(TIMES[145::2], 71), movements=log())
+    assert site.findings().empty and row(site, 11, "day").laeq_high >= level(DAY_S, *[81] * 32)
+    assert site.change((FIRST, date(2024, 5, 8)), (date(2024, 5, 9), LAST)).iloc[0].verdict == "no_verdict"
 
 
 def test_nights_with_flights_but_neither_events_nor_heartbeats_have_no_verdict(tmp_path):
