@@ -103,7 +103,7 @@ def test_a_loud_flight_that_one_point_lacks_holds_back_complies_if_it_flew(tmp_p
 def test_a_meter_that_loses_half_of_a_regular_timetable_shifts_no_log(tmp_path):
     site = make_site(tmp_path, events=heard(TIMES[:144]) + heard(TIMES[145::2], 71), movements=log())
     assert site.findings().empty and row(site, 11, "day").laeq_high >= level(DAY_S, *[81] * 32)
-    assert site.change((FIRST, date(2024, 5, 8)), (date(2024, 5, 9), LAST)).iloc[0].verdict == "no_verdict"
+    assert site.change((FIRST, date(2024, 5, 8)), (date(2024, 5, 9), LAST)).iloc[0].verdict == "worse"
 
 
 def test_nights_with_flights_but_neither_events_nor_heartbeats_have_no_verdict(tmp_path):
