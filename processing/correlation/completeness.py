@@ -13,6 +13,7 @@ from processing.correlation.arrays import Floats, Ints, Mask
 from processing.correlation.findings import Finding
 from processing.correlation.flights import instants
 from processing.correlation.holes import usual_flights, without_flight_data
+from processing.correlation.precision import ROUGH_S
 from processing.correlation.verdicts import PROVISIONAL, Reason, Verdicts
 
 FLIGHT_DATA_COLUMNS = {
@@ -29,8 +30,6 @@ FLIGHT_DATA_COLUMNS = {
 _LACKING_SHARE, _LACKING_EVENTS, _LACKING_IN_A_WEEK = 0.15, 10, 20
 # Less will do where it makes this share of the matches wrong.
 _MISTAKEN_SHARE = 0.06
-# A log kept to the minute scatters by 17 s.
-_ROUGH_S = 45
 # Data stops short if the rest of the date usually has this many flights, or would at the date's own pace.
 _USUALLY_MORE, _AT_THAT_PACE = 2, 10
 _FLIGHT_S, _HOUR_S = 300, 3600
@@ -139,7 +138,7 @@ def flight_data_table(
     trusted_s = trusted.seconds_between(dates.edges) if len(dates) else np.zeros(0)
     has_data = (movements + tracked_flights + dates.count(seconds, by_track) > 0) | (trusted_s > 0)
     rough = (dates.count(log_seconds, ~log["usable"].to_numpy(dtype=bool)) > movements / 2) | (
-        error_s > _ROUGH_S
+        error_s > ROUGH_S
     )
     lacking = (trusted_s < np.diff(dates.edges) - 1) | (
         dates.count(seconds, np.isin(verdicts.reason, PROVISIONAL)) > 0

@@ -12,6 +12,7 @@ from processing.correlation.assignment import MOST_CERTAIN, Choice, Claims, choo
 from processing.correlation.background import Background
 from processing.correlation.flights import mapped
 from processing.correlation.lasting import Lasting, lasts
+from processing.correlation.leftovers import share_against_leftovers
 from processing.correlation.log import LogMatcher
 from processing.correlation.log.confidence import calibrated
 from processing.correlation.log.timetable import match_timetable
@@ -108,7 +109,8 @@ def _by_times(
 ) -> tuple[Floats, Floats]:
     """Returns each event's probability of being none of these flights, and the rate of noises like it."""
     free, traffic = verdicts.open, Traffic.of(flights.iloc[rows], noises.points)
-    movement_of_flight = np.full(len(flights) + 1, -1)
+    # Tracked aircraft that made no movement have rows past the log's end.
+    movement_of_flight = np.full(len(ruled_out) + 1, -1)
     movement_of_flight[rows] = np.arange(len(rows))
     known = movement_of_flight[verdicts.flight]
     matcher = LogMatcher(traffic, noises, known, free, as_lasting, ruled_out[rows], settings)
@@ -123,8 +125,11 @@ def _by_times(
     taken, airline = _taken(verdicts, noises, ruled_out)[rows], _airlines(flights.iloc[rows])
     error_s = flights["error_s"].to_numpy()[rows]
     confidence, foreign = calibrated(matcher.setting, claims, choice, found, airline, taken, error_s)
-    verdicts.confidence[found] = confidence
     verdicts.doubts[found[foreign > _MOST_OTHER_AIRLINE]] |= Doubt.doubtful
+    movement = claims.movement[choice.pair[found]]
+    share = share_against_leftovers(traffic, noises, found, movement, verdicts.open)
+    verdicts.doubts[found[share < 1]] |= Doubt.doubtful
+    verdicts.confidence[found] = np.minimum(confidence, share)
     unsupported = found[matcher.unsupported(choice.pair[found])]
     for probability in (verdicts.confidence, verdicts.aircraft):
         probability[unsupported] = probability[unsupported].clip(max=_UNSUPPORTED_CONFIDENCE)

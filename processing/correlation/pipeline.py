@@ -19,6 +19,7 @@ from processing.correlation.lasting import lasts
 from processing.correlation.learnt import learnt_table
 from processing.correlation.noises import Noises
 from processing.correlation.precision import with_precision
+from processing.correlation.senders import NAMES_CANCELLED, doubt_senders
 from processing.correlation.sources import Completeness, FlightData, identify
 from processing.correlation.tracks import Survey, survey
 from processing.correlation.tracks.movements import with_derived
@@ -52,8 +53,12 @@ def correlate(
     overrides: pd.DataFrame,
     settings: Settings,
 ) -> Correlated:
-    """Give each event its source and flight. An operator outranks the sender, then tracks, then the log."""
-    events = events.assign(
+    """Give each event its source and flight. An operator outranks the sender, then tracks, then the log.
+
+    Events may have the column `names_cancelled`, which reconciliation adds.
+    """
+    cancelled = np.asarray(events.get(NAMES_CANCELLED, False), dtype=bool)
+    events = events.drop(columns=NAMES_CANCELLED, errors="ignore").assign(
         flight=events["flight"].mask(events["flight"].str.fullmatch(_NO_FLIGHT, case=False))
     )
     verdicts = Verdicts(len(events))
@@ -65,7 +70,8 @@ def correlate(
 
     clocks = set_clocks_right(decided, noises, movements, tracked.passes, settings)
     offset_s, noises = noises.seconds - clocks.noises.seconds, clocks.noises
-    logged, log_findings = with_precision(clocks.log, noises, clocks.utc_offset_s)
+    reach_s = settings.correlation.max_delay_s
+    logged, log_findings = with_precision(clocks.log, noises, clocks.utc_offset_s, reach_s)
     listed = with_derived(logged, tracked.movements)
     flights, flight_of_pass = _with_overflights(listed, tracked)
     verdicts.flight = _named_flights(decided, noises, listed, tracked, flight_of_pass)
@@ -73,6 +79,7 @@ def correlate(
     data = FlightData(listed, flights, tracked, flight_of_pass, settings)
     excluded = decided["excluded"].to_numpy()
     completeness = _identify_around_decisions(data, decided, noises, verdicts)
+    doubt_senders(verdicts, decided, noises, listed, cancelled, reach_s)
 
     movement_time = np.where(lasts(flights), np.nan, epoch_seconds(flights["time"]))
     verdicts.delay_s = noises.seconds - np.append(movement_time, np.nan)[verdicts.flight]

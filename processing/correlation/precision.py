@@ -25,7 +25,6 @@ _PROVEN, _LIKELY = 10.0, 4.0
 _NEARLY, _LENT_DAYS = 0.85, 3
 # A log that is further off than this is wrong, not early.
 _MOST_EARLY_S = 1800
-_REACH_S = 420.0
 
 
 @dataclass(eq=False)
@@ -60,7 +59,7 @@ class _Part:
 
 
 def with_precision(
-    log: pd.DataFrame, noises: Noises, utc_offset_s: float, reach_s: float = _REACH_S
+    log: pd.DataFrame, noises: Noises, utc_offset_s: float, reach_s: float
 ) -> tuple[pd.DataFrame, list[Finding]]:
     """The log with `usable`, `error_s` and `early_s`.
 

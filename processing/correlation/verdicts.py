@@ -43,7 +43,7 @@ _PLAIN_WORDING = {
     Reason.no_flight: "no flight explains it",
     Reason.no_data: "no flight data for this date, so it counts as aircraft",
     Reason.hole: "a hole in the flight data, so it counts as aircraft",
-    Reason.clock: "a clock is off, so no flight can be named and it counts as aircraft",
+    Reason.clock: "the log does not fit the events, so no flight can be named and it counts as aircraft",
     Reason.partial: "the flight data lacks many flights, and it sounds like one, so it counts as aircraft",
     Reason.unidentified: "it crossed the points like an aircraft, but the flight data lacks it",
     Reason.sender: "it came with its flight",

@@ -6,6 +6,7 @@ import pandas as pd
 
 from noisecore.settings import Settings
 from processing.correlation.findings import Finding
+from processing.correlation.senders import NAMES_CANCELLED, names_cancelled
 from processing.reconciliation.codeshares import without_codeshares
 from processing.reconciliation.copies import without_copies
 from processing.reconciliation.corrections import without_superseded
@@ -27,11 +28,13 @@ def reconcile(
 ) -> Reconciled:
     """Both tables come in time order with their provenance, and keep that order.
 
-    `repeats` are the movements that a later import or message brought again unchanged.
+    `repeats` are the movements that a later import or message brought again unchanged. Cancelled lines are
+    left out, and the events that name one are marked in `names_cancelled`.
     """
     events, copies = without_copies(events.reset_index(drop=True), overrides)
     movements = movements.reset_index(drop=True)
     movements, corrections = without_superseded(movements, movements[:0] if repeats is None else repeats)
-    flown = movements[~movements["cancelled"].fillna(False)].reset_index(drop=True)
-    flown, codeshares = without_codeshares(flown, events["flight"])
+    cancelled = movements["cancelled"].fillna(False)
+    events = events.assign(**{NAMES_CANCELLED: names_cancelled(events, movements, cancelled)})
+    flown, codeshares = without_codeshares(movements[~cancelled].reset_index(drop=True), events["flight"])
     return Reconciled(events, flown, [*copies, *corrections, *codeshares])

@@ -237,8 +237,8 @@ class Wording:
                 return self("no flight data for that hour", "за этот час нет данных о полётах")
             case "clock":
                 return self(
-                    "the point's clock and the log's disagree",
-                    "часы пункта расходятся со временем в журнале полётов",
+                    "the log's times do not fit the events",
+                    "время в журнале полётов не согласуется с событиями",
                 )
             case "partial":
                 return self(

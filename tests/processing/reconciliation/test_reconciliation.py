@@ -182,11 +182,58 @@ def test_real_records_lose_nothing(airport, precision):
         ([[noise(0)], [noise(1, 84.1)]], [0, 1]),
         ([[noise(0, sel=82.1)], [noise(1, sel=91.4)]], [0, 1]),
         ([[noise(0)], [noise(20)]], [0, 20]),
+        ([[noise(0, duration=22.4)], [noise(15, 80, duration=22)]], [0]),
+        ([[noise(0, sel=90.3)], [noise(3, sel=90.3)]], [0]),
+        ([[noise(0, duration=22.4), noise(3, duration=22.4)]], [0]),
+        ([[noise(0, duration=22.4)], [noise(25, duration=22.4)]], [0, 25]),
+        ([[noise(0, duration=22.4)], [noise(15, duration=30.1)]], [0, 15]),
         ([[noise(0)], [noise(1, point="B")]], [0, 1]),
     ],
 )
 def test_a_noise_counts_once_and_two_noises_stay_two(sources, expected):
     assert times(reconciled(events=sources).events) == expected
+
+
+@pytest.mark.parametrize(
+    ("offset_s", "count", "copied"),
+    [(40, 30, True), (-10800, 30, True), (3600, 30, True), (3600, 4, False), (2000, 30, False)],
+)
+def test_a_run_of_events_at_one_offset_is_a_copy(offset_s, count, copied):
+    random = np.random.default_rng(1)
+    seconds, levels = np.cumsum(random.integers(100, 900, count)), random.uniform(65, 85, count).round(1)
+    first, again = ([*map(noise, seconds + late_s, levels)] for late_s in (0, offset_s))
+    result = reconciled(events=[first, again])
+    assert times(result.events) == sorted([*seconds, *([] if copied else seconds + offset_s)])
+    hours = [f"{abs(offset_s) // 3600} h apart" in found.message for found in result.findings]
+    assert hours == [abs(offset_s) >= 3600] * copied
+
+
+def test_a_steady_source_in_two_imports_is_no_copy():
+    halves = [[noise(600 * n + 7) for n in range(first, first + 12)] for first in (0, 12)]
+    assert len(reconciled(events=halves).events) == 24
+
+
+def test_real_days_imported_one_by_one_lose_nothing_even_in_whole_decibels():
+    case = real_case(real_data("bogota").parent, "bogota", "minutes")
+    events = case.events.sort_values("time").assign(received=START, origin="file")
+    events = events.assign(import_id=events["time"].dt.day.astype("str"), lamax=events["lamax"].round())
+    log = stored("movements", [])[0]
+    assert len(reconcile(events, log, records("overrides", []), case.settings).events) == len(events)
+
+
+@pytest.mark.parametrize(
+    ("lines", "marked"),
+    [
+        ([line(0, "AFL1", cancelled=True)], True),
+        ([line(-3600, cancelled=True)], True),
+        ([line(-86400, cancelled=True)], False),
+        ([line(0, cancelled=True), line(600)], False),
+        ([line(0, "SU2", cancelled=True)], False),
+    ],
+)
+def test_an_event_that_names_a_cancelled_flight_is_marked(lines, marked):
+    events = reconciled([lines], [[noise(60, flight="SU1"), noise(900)]]).events
+    assert events["names_cancelled"].tolist() == [marked, False]
 
 
 def test_the_copy_that_an_operator_decided_on_is_kept():
