@@ -179,3 +179,11 @@ def test_real_faulty_tracks_come_out_flyable(name):
     assert positions.joined.all()
     assert seconds.sum() > 800
     assert np.abs(np.diff(positions.height)).max() < 400
+
+
+def test_overflights_explain_events_beside_a_log(match):
+    tracks = [row for n in range(3) for row in flown(f"UTA{n + 1}", abeam=1000 * n, height=2500)]
+    events = [{"time": 1000 * n + 7, "lamax": 65} for n in range(3)] + [{"time": 9060}]
+    result = match(events, [{"time": 9001, "flight": "SU10"}], tracks, AIRPORT)
+    assert result.events["flight"].tolist() == ["UTA1", "UTA2", "UTA3", "SU10"]
+    assert (len(result.movements), result.events["movement"].tolist()) == (1, [1, 2, 3, 0])
