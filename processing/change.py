@@ -30,7 +30,7 @@ def change(before: pd.DataFrame, after: pd.DataFrame) -> pd.DataFrame:
         2 * np.hypot(table[f"{name}_before"], table[f"{name}_after"]) for name in ("error", "peak_error")
     )
     beyond = enough & ~unlike & ((table["power_after"] - table["power_before"]).abs() > scatter)
-    peaks_beyond = table["peak_after"].fillna(0) - table["peak_before"].fillna(0) > of_peaks.fillna(0)
+    peaks_beyond = table["peak_after"].fillna(0) - table["peak_before"].fillna(0) > np.nan_to_num(of_peaks)
     louder, peakier = (rise(name, "low", "high") for name in ("laeq", "lamax"))
     worse = (peakier & peaks_beyond) | (louder & beyond)
     maybe = rise("lamax", "high", "low") | rise("laeq", "high", "low")

@@ -110,7 +110,8 @@ class Flights:
         cell = pd.factorize(self.way[flight] * len(self.points) + self.event_point[rows])[0]
         relative = pd.Series(energy / (np.bincount(cell, energy) / np.bincount(cell))[cell])
         of_type = relative.groupby(self.type[flight]).mean().reindex(self.type)
-        return of_type.to_numpy(), relative.groupby(flight).mean().reindex(range(len(self))).to_numpy()
+        own = relative.groupby(flight).mean().reindex(range(len(self)))
+        return np.asarray(of_type, dtype=float), np.asarray(own, dtype=float)
 
 
 class Hearing:
