@@ -22,6 +22,8 @@ _SELDOM, _HARDLY_EVER = 0.003, 1e-4
 _ENOUGH_FLYOVERS = 10
 _LEAST_ALONE = 0.02
 _LOCAL_S = 5400
+# A witness's own events lie this near on both sides: the first is always enough, the second never exceeded.
+_WITNESS_S = (900, 3600)
 
 
 class Crossings:
@@ -152,14 +154,10 @@ class Crossings:
         return np.maximum(missed, _LEAST_ALONE)
 
     def _listening(self, point: int, seconds: Floats, times: list[Floats]) -> Mask:
-        """[event, other point]: it heard something during this point's last few flyovers, and its next."""
+        """[event, other point]: it heard the flights next before and after, or anything nearer in time."""
         flown = self.noises.seconds[self._flyovers[self.noises.point[self._flyovers] == point]]
-        at = np.searchsorted(flown, seconds)
-        since, until = flown[(at - 5).clip(0)] - _REACH_S, flown[(at + 4).clip(max=len(flown) - 1)] + _REACH_S
-        columns = []
-        for heard in times:
-            before, now, after = np.searchsorted(heard, [since, seconds, until])
-            columns.append(((now > before) | (at == 0)) & ((after > now) | (at == len(flown))))
+        allowed_s = (_gaps(seconds, flown) + _REACH_S).clip(*_WITNESS_S)
+        columns = [(_gaps(seconds, heard) <= allowed_s).all(axis=0) for heard in times]
         return np.column_stack(columns)
 
     def _near(self, these: Mask, those: Mask, reach_s: float) -> tuple[Ints, Ints]:
@@ -178,3 +176,9 @@ class Crossings:
             self.noises.point[other],
             np.rint((lag + _REACH_S) / _BIN_S).astype(np.int64),
         )
+
+
+def _gaps(seconds: Floats, times: Floats) -> Floats:
+    """Two rows: the time since the last of the sorted `times`, and until the next."""
+    at, times = np.searchsorted(times, seconds), np.r_[-np.inf, times, np.inf]
+    return np.stack([seconds - times[at], times[at + 1] - seconds])

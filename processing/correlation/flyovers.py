@@ -22,8 +22,8 @@ _CUT_DB = ((-2.0, 6.0), (2.5, 0.0))
 # Other noises: lengths spread over this range, and levels that thin out above the meter's trigger.
 _OTHER_LENGTHS_DB, _OTHER_DECAY_DB = 14.0, 7.0
 _LEVEL_ODDS = (0.02, 3.0)
-# An engine takes several seconds to spool up and down, so a run-up's noise lasts 8 s at the least.
-_SHORTEST_RUNUP_DB = 6.0
+# A noise this far under the shortest usual flyover is still as long as one.
+_NEARLY_DB = 1.5
 
 
 def physical_lengths(lamax: Floats) -> Floats:
@@ -31,15 +31,11 @@ def physical_lengths(lamax: Floats) -> Floats:
     return np.stack([np.interp(lamax, [70, 95], [5.5, 3.0]), np.interp(lamax, [70, 95], [16.0, 12.5])])
 
 
-def unlike_runup(length: Floats, logged_s: Floats) -> Mask:
-    """Too short for a run-up, or over twice as long as the logged one, give or take the log's minutes."""
-    return (length < _SHORTEST_RUNUP_DB) | (length > 10 * np.log10(2 * logged_s + 120))
-
-
 @dataclass(frozen=True)
 class Likeness:
     """For each event. `odds` is how much more often flyovers sound like it than other noises do."""
 
+    as_long: Mask
     unlike: Mask
     plainly_unlike: Mask
     odds: Floats
@@ -74,7 +70,9 @@ class Likeness:
         plain = beyond(length, 1) & (np.isnan(by_duration) | beyond(by_duration, 0))
         outside = np.maximum(np.maximum(shortest - length, (length - longest) / 1.5), 0)
         density = np.exp(-0.5 * (outside / blur) ** 2) / (longest - shortest + 3 * blur)
-        return cls(beyond(length, 0), plain, level_odds * np.nan_to_num(density * _OTHER_LENGTHS_DB, nan=1))
+        odds = level_odds * np.nan_to_num(density * _OTHER_LENGTHS_DB, nan=1)
+        unlike = beyond(length, 0)
+        return cls(~unlike & ~(length < shortest - _NEARLY_DB), unlike, plain, odds)
 
 
 def _usual_lengths(at_level: Floats, level: Floats, length: Floats) -> Floats:

@@ -1,4 +1,4 @@
-"""A match whose level its flight cannot account for, as when a siren sounds while an aircraft passes."""
+"""Levels that stand out: above what a flight can account for, or above a point's other noises."""
 
 import numpy as np
 import pandas as pd
@@ -8,10 +8,14 @@ from processing.correlation.log.traffic import WAY, numbered
 from processing.correlation.noises import Noises
 
 _LEAST_EVENTS, _DB_PER_DECADE = 5, 22
-# Louder than usual by both of these, and that much more so than at the flight's other points.
-_LEAST_DB, _SPREADS = 7.0, 3.5
+# The top of a type's levels, and of all types' about their medians. A route's levels may have two modes.
+_TOP_OF_TYPE, _TOP_OF_ROUTE = 0.95, 0.9
+# Over the median and over the top by these, and that much more so than at the flight's other points.
+_LEAST_DB, _OVER_TOP_DB = 7.0, 5.0
 # Where no other point heard the flight, it may really have been loud; but not by this much.
 _ALONE_DB = 20.0
+# Every point is taken to have so many faint noises a day, or a nightly flight would be its usual noise.
+_FAINT_A_DAY, _FAINT_DB, _STANDS_OUT_DB = 3, 65.0, 10.0
 
 
 def too_loud(noises: Noises, flight: Ints, slant_m: Floats, flights: pd.DataFrame) -> Mask:
@@ -23,12 +27,29 @@ def too_loud(noises: Noises, flight: Ints, slant_m: Floats, flights: pd.DataFram
     place = (numbered(flights, WAY)[own] * noises.points + noises.point[rows]) * 2 + tracked
     alike = level.groupby([place, numbered(flights, ["aircraft_type"])[own]])
     typed = flights["aircraft_type"].notna().to_numpy()[own]
-    excess = (level - alike.transform("median")).where(typed & (alike.transform("size") >= _LEAST_EVENTS))
-    spread = 1.48 * excess.abs().groupby(place).transform("median")
-    allowed = np.maximum(_LEAST_DB, _SPREADS * spread)
+    median = alike.transform("median").where(typed & (alike.transform("size") >= _LEAST_EVENTS))
+    excess = level - median
+    # The lower of two neighbours, so that the loudest event is never its own measure.
+    top = np.maximum(
+        alike.transform("quantile", _TOP_OF_TYPE, interpolation="lower") - median,
+        excess.groupby(place).transform("quantile", _TOP_OF_ROUTE, interpolation="lower"),
+    )
+    allowed = np.maximum(_LEAST_DB, top + _OVER_TOP_DB)
     of_flight = excess.groupby(own)
     others = of_flight.transform("count") - 1
     elsewhere = (of_flight.transform("sum") - excess) / others.where(others > 0)
     unexplained = np.where(others > 0, excess - elsewhere > allowed, excess > _ALONE_DB)
     found[rows] = (excess > allowed) & unexplained
+    return found
+
+
+def stands_out(noises: Noises, flightless: Mask) -> Mask:
+    """Noises with no flight that are far louder than most such noises at their point."""
+    level, found = noises.sound[0], np.zeros(len(noises), dtype=bool)
+    for point in np.unique(noises.point[flightless]):
+        here = noises.point == point
+        days = int(np.ptp(noises.seconds[here]) // 86400) + 1
+        faint = np.full(_FAINT_A_DAY * days, min(level[here].min(), _FAINT_DB))
+        here &= flightless
+        found[here] = level[here] >= np.median(np.r_[level[here], faint]) + _STANDS_OUT_DB
     return found

@@ -9,9 +9,10 @@ import pandas as pd
 from processing.correlation.arrays import Floats, Ints, Mask
 from processing.correlation.assignment import MOST_CERTAIN
 from processing.correlation.crossings import Crossings
-from processing.correlation.flyovers import Likeness, unlike_runup
-from processing.correlation.loudness import too_loud
+from processing.correlation.flyovers import Likeness
+from processing.correlation.loudness import stands_out, too_loud
 from processing.correlation.noises import Noises
+from processing.correlation.runups import like_unlogged_runup, unlike_runup
 from processing.correlation.verdicts import PROVISIONAL, Reason, Verdicts
 from processing.doubts import Doubt, marked
 
@@ -25,6 +26,8 @@ _UNLISTED_SHARE, _PRIOR_NOISES = 0.02, 3
 _OPEN_ODDS = 0.2
 # An unlisted aircraft may take a route that passes a second point, though no listed one does.
 _MOST_ALONE = 0.8
+# The least chance of a loud noise that sounds like an aircraft, which need not keep to the routes.
+_OFF_ROUTE = 0.15
 _SURE, _LIKELY, _NOT_SURE = 0.9, 0.25, 0.85
 
 
@@ -62,7 +65,8 @@ class SoundCheck:
         checked = verdicts.reason != Reason.reassigned
         # A run-up stands still, so every point in earshot hears it together.
         at_once &= checked & ~runup
-        unlike = checked & np.where(runup, unlike_runup(noises.sound[1], lasts_s), likeness.unlike)
+        no_runup = unlike_runup(noises, runup, verdicts.flight, lasts_s, flights)
+        unlike = checked & np.where(runup, no_runup, likeness.unlike)
         passing = np.where(flown & np.isnan(lasts_s) & ~unlike, verdicts.flight, -1)
         loud = automatic & too_loud(noises, passing, verdicts.slant_m, flights)
         verdicts.doubts |= marked(
@@ -73,7 +77,8 @@ class SoundCheck:
         verdicts.aircraft[suspect & verdicts.open] *= _DISPLACED
         doubted = suspect & ~verdicts.open
         verdicts.aircraft[doubted] = np.fmin(verdicts.aircraft[doubted], _IN_DOUBT)
-        guessed = doubted & (verdicts.reason != Reason.sender)
+        # A level that is too high says little about which flight passed.
+        guessed = doubted & (unlike | at_once) & (verdicts.reason != Reason.sender)
         verdicts.confidence[guessed] = np.minimum(verdicts.confidence[guessed], _IN_DOUBT)
         plain = automatic & ~runup & (likeness.plainly_unlike | plainly_at_once | (unlike & at_once))
         verdicts.unmatch(plain)
@@ -99,9 +104,11 @@ class SoundCheck:
         unlisted[proven] = np.maximum(unlisted, crossed)[proven]
 
         open_chance = _chance(_OPEN_ODDS * np.minimum(self.likeness.odds, 2) * np.minimum(missed + heard, 1))
-        rows = verdicts.open
+        rows, noises = verdicts.open, self.crossings.noises
+        shaped = (loose & self.likeness.as_long) | like_unlogged_runup(noises, rows)
+        open_chance = np.maximum(loose * open_chance, _OFF_ROUTE * (shaped & stands_out(noises, rows)))
         listed = np.nan_to_num(verdicts.aircraft)
-        verdicts.aircraft[rows] = (listed + (1 - listed) * np.maximum(unlisted, loose * open_chance))[rows]
+        verdicts.aircraft[rows] = (listed + (1 - listed) * np.maximum(unlisted, open_chance))[rows]
         verdicts.confidence[rows] = (np.minimum(verdicts.confidence, MOST_CERTAIN) * (1 - unlisted))[rows]
         return unlisted, proven
 

@@ -118,9 +118,9 @@ def test_a_nightly_noise_that_crosses_the_points_is_an_unidentified_aircraft(mat
 
 
 @pytest.mark.parametrize(
-    ("points", "duration", "may_be"), [("A", 26, True), ("A", 6, False), ("AB", 26, False)]
+    ("points", "duration", "may_be"), [("A", 26, True), ("A", 6, False), ("AB", 26, True), ("AB", 45, True)]
 )
-def test_a_lone_nightly_noise_may_be_an_aircraft_unless_something_speaks_against_it(
+def test_a_lone_nightly_noise_may_be_an_aircraft_if_it_is_loud_and_as_long_as_one(
     match, points, duration, may_be
 ):
     found = added(match, [noise(day * DAY + 18 * HOUR, 95, duration) for day in range(4)], (), points, days=5)
@@ -128,11 +128,53 @@ def test_a_lone_nightly_noise_may_be_an_aircraft_unless_something_speaks_against
     assert (found["aircraft_chance"] >= 0.1).tolist() == [may_be] * 4
 
 
-def test_the_silence_of_a_point_that_was_off_proves_nothing(match):
+def test_loud_noises_that_come_all_day_are_the_places_own(match):
+    trains = [noise(1200 * n + 800, 85, 26) for n in range(0, 36, 3)]
+    assert (added(match, trains)["aircraft_chance"] < 0.1).all()
+
+
+@pytest.mark.parametrize(("off_s", "may_be"), [(0, False), (1500, True), (3 * HOUR, True), (DAY, True)])
+def test_a_points_silence_counts_only_if_it_heard_the_flights_on_both_sides(match, off_s, may_be):
     events, movements = traffic(days=3)
-    events = [event for event in events if event["point"] == "A" or event["time"] < DAY]
-    found = match([*events, noise(DAY + 18 * HOUR, 95, 26)], movements, config=PLACES).events
-    assert found["aircraft_chance"].iloc[-1] >= 0.1
+    at = DAY + 6 * HOUR + 800
+    events = [event for event in events if event["point"] == "A" or abs(event["time"] - at) > off_s]
+    found = match([*events, noise(at, 71, 24)], movements, config=PLACES).events
+    assert (found["aircraft_chance"].iloc[-1] >= 0.1) == may_be
+
+
+def test_a_point_that_heard_nothing_for_hours_is_no_witness(match):
+    assert added(match, [noise(18 * HOUR, 71, 24)], days=3)["aircraft_chance"].iloc[0] >= 0.1
+
+
+@pytest.mark.parametrize(
+    ("points", "lamax", "may_be"), [("AB", 84, True), ("A", 84, False), ("AB", 68, False)]
+)
+def test_a_loud_noise_of_minutes_at_several_points_may_be_an_unlogged_run_up(match, points, lamax, may_be):
+    found = added(match, [noise(18 * HOUR + 50 * n, lamax, 600, point) for n, point in enumerate(points)])
+    assert (found["source"] == "other").all()
+    assert (found["aircraft_chance"] >= 0.1).tolist() == [may_be] * len(points)
+
+
+@pytest.mark.parametrize(
+    ("pad", "on_other_days", "also_at_b", "duration", "doubted"),
+    [
+        ("1", None, False, 15, True),
+        ("1", None, False, 200, False),
+        ("1", None, True, 15, False),
+        ("1", 81, False, 15, False),
+        ("1", 70, False, 15, True),
+        (None, 81, False, 15, True),
+    ],
+)
+def test_a_brief_noise_in_a_run_up_needs_bearing_out(match, pad, on_other_days, also_at_b, duration, doubted):
+    starts = [day * DAY + 18 * HOUR for day in range(4)]
+    log = [
+        {"time": at, "end": at + 1200, "flight": "SU900", "operation": "runup", "pad": pad} for at in starts
+    ]
+    noises = [noise(starts[0] + 600, 82, duration)] + [noise(starts[0] + 608, 78, duration, "B")] * also_at_b
+    noises += [noise(at + 600, on_other_days, 200) for at in starts[1:] if on_other_days]
+    event = added(match, noises, log, days=4).iloc[0]
+    assert (event["source"], event["doubts"]) == ("runup", Doubt.unlike_flyover * doubted)
 
 
 def test_tracks_alone_leave_no_chance_unknown(week):
@@ -147,6 +189,7 @@ def test_real_flyovers_are_seldom_doubted(airport):
     doubted = has(events["doubts"], Doubt.unlike_flyover | Doubt.simultaneous)
     assert 0 < doubted.mean() < 0.005
     assert (doubted & (events["source"] == "other")).mean() < 0.002
+    assert has(events["doubts"], Doubt.too_loud).mean() < 0.005
 
 
 def decided(noises, decision):
@@ -201,3 +244,15 @@ def test_a_level_that_the_flights_other_points_do_not_bear_out_is_in_doubt(
     ]
     found = match(events, log, config=PLACES).events
     assert np.flatnonzero(has(found["doubts"], Doubt.too_loud)).tolist() == [len(events) - 2] * doubted
+
+
+@pytest.mark.parametrize(("lamax", "doubted"), [(85, False), (96, True)])
+def test_a_level_is_judged_against_the_louder_of_a_routes_two_modes(match, lamax, doubted):
+    events, movements = traffic(days=2)
+    for event in events[::8]:
+        event.update(lamax=event["lamax"] + 13, sel=event["sel"] + 13)
+    events += [noise(LATE + 60, lamax, 24), noise(LATE + 100, 70, 24, "B")]
+    log = [row | {"aircraft_type": "A320"} for row in [*movements, LATE_FLIGHT]]
+    found = match(events, log, config=PLACES).events
+    assert np.flatnonzero(has(found["doubts"], Doubt.too_loud)).tolist() == [len(events) - 2] * doubted
+    assert found["confidence"].iloc[-2] > 0.5
