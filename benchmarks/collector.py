@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from aeronoise.site import Site
-from aeronoise.station import Station
+from aeronoise.station.service import Station
 from benchmarks.measure import AERONOISE, run
 from noisecore.settings import load_settings
 
@@ -31,7 +31,7 @@ def main() -> None:
             config = folder / "aeronoise.toml"
             config.write_text(CONFIG.format(0))
             samples = write_levels(folder / "levels.csv", hours)
-            with Station(load_settings(config), jobs=False, web=False) as station:
+            with Station(load_settings(config), jobs=False) as station:
                 config.write_text(CONFIG.format(station.settings.mqtt.port))
                 cost = run(
                     ["sh", "-c", 'exec "$@" < levels.csv', "sh", *AERONOISE, "collect", "--point", "A"],

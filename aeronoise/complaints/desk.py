@@ -99,7 +99,7 @@ class Desk:
         by: str | None = None,
     ) -> Answer:
         """Check it afresh, write the reply, keep its text, and mark the complaint answered."""
-        from aeronoise.documents.output import write_files
+        from aeronoise.files import write_files
         from reports.replies.letter import write_reply
 
         complaint = find(self._site, number)

@@ -16,7 +16,7 @@ from aeronoise.documents.bulletins import issue_bulletin
 from aeronoise.export import write_csv
 from aeronoise.simulation import TIMEZONE, Simulation, simulate
 from aeronoise.site import Site
-from aeronoise.station import Station
+from aeronoise.station.service import Station
 from ingest.delivery.replay import send_tables
 from noisecore.errors import AeronoiseError
 from noisecore.periods import Calendar, Month
@@ -89,7 +89,7 @@ def _write_truth(simulation: Simulation, folder: Path) -> Path:
 
 def _send(simulation: Simulation, settings: Settings, stage: Stage) -> None:
     any_port = settings.model_copy(update={"mqtt": settings.mqtt.model_copy(update={"port": 0})})
-    with Station(any_port, jobs=False, web=False) as station:
+    with Station(any_port, jobs=False) as station:
         for kind in _SENT:
             rows = simulation.records[kind]
             with stage(f"Sending {len(rows):,} records over MQTT: {kind}", len(rows)) as progress:

@@ -10,9 +10,10 @@ from filelock import FileLock
 
 from aeronoise.documents import record
 from aeronoise.documents.gather import Gathered
-from aeronoise.documents.output import review_remark, write_files
+from aeronoise.documents.output import review_remark
 from aeronoise.documents.shelf import Revision, Shelf
 from aeronoise.documents.tables import reported_until
+from aeronoise.files import write_files
 from aeronoise.site import Site
 from noisecore.periods import Month
 from processing.statistics.differences import COMPARED

@@ -8,7 +8,8 @@ import pandas as pd
 import pyarrow.compute as pc
 
 from aeronoise.documents import tables
-from aeronoise.documents.output import Written, rendered, review_remark, write_files
+from aeronoise.documents.output import Written, rendered, review_remark
+from aeronoise.files import write_files
 from aeronoise.site import Site
 from noisecore.periods import Month
 from processing.doubts import Doubt, has

@@ -1,12 +1,10 @@
 """Finished documents as files."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
 import pandas as pd
 
-from noisecore.archive.store import FolderStore
 from reports.model import Document
 from reports.render import to_html, to_pdf
 from reports.reservations import open_doubts_note
@@ -27,11 +25,3 @@ def review_remark(open_doubts: pd.DataFrame) -> str:
 
 def rendered(document: Document, stem: str) -> dict[str, bytes]:
     return {f"{stem}.pdf": to_pdf(document), f"{stem}.html": to_html(document).encode()}
-
-
-def write_files(folder: Path, files: Mapping[str, bytes]) -> list[Path]:
-    """Each file is whole or absent."""
-    store = FolderStore(folder)
-    for name, content in files.items():
-        store.write(name, content)
-    return [folder / name for name in files]

@@ -6,7 +6,8 @@ from datetime import date
 from pathlib import Path
 
 from aeronoise.documents import tables
-from aeronoise.documents.output import Written, rendered, write_files
+from aeronoise.documents.output import Written, rendered
+from aeronoise.files import write_files
 from aeronoise.site import Site
 from noisecore import decibels
 from noisecore.errors import AeronoiseError

@@ -7,7 +7,8 @@ from tempfile import TemporaryDirectory
 
 import pandas as pd
 
-from aeronoise.documents import output, record
+from aeronoise import files
+from aeronoise.documents import record
 from aeronoise.documents.bulletins import FORMATS, bulletin_files
 from aeronoise.documents.gather import Gathered
 from aeronoise.documents.shelf import Revision, Shelf
@@ -46,8 +47,8 @@ def rebuild_bulletin(
         if out is None:
             return []
         issue = record.stored_edition(shelf, revision)
-        files = bulletin_files(gathered, issue, languages or then.settings.documents.languages, formats)
-    return output.write_files(out, {f"rebuilt-{name}": file for name, file in files.items()})
+        parts = bulletin_files(gathered, issue, languages or then.settings.documents.languages, formats)
+    return files.write_files(out, {f"rebuilt-{name}": file for name, file in parts.items()})
 
 
 def _settings_then(shelf: Shelf, revision: Revision, folder: Path) -> Settings:
@@ -57,7 +58,7 @@ def _settings_then(shelf: Shelf, revision: Revision, folder: Path) -> Settings:
         section, key = name.split(".")
         # The file's own name is printed in notes, and its ending tells its format.
         path = folder / name / Path(content[section][key]).name
-        output.write_files(path.parent, {path.name: shelf.read_kept(revision, name)})
+        files.write_files(path.parent, {path.name: shelf.read_kept(revision, name)})
         content[section] = content[section] | {key: str(path)}
     return parse(content, Settings, folder / "aeronoise.toml")
 
@@ -67,13 +68,13 @@ def _copy_records(source: Snapshot, revision: Revision, target: Archive) -> None
     written: list[DataFile] = []
     for kind, months in revision.record["rows"].items():
         for month, count in months.items():
-            files = [
+            parts = [
                 file
                 for name in (kind, kind + WITHDRAWN)
                 for file in source.files(name)
                 if file.month == month
             ]
-            rows = read_files(source.store, kind, files)
+            rows = read_files(source.store, kind, parts)
             held = (rows["received"] <= pd.Timestamp(revision.issued)) & ~rows["import_id"].isin(
                 revision.record["withdrawn"]
             )

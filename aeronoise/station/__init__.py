@@ -1,5 +1,1 @@
-"""The station: broker, ingest, scheduled jobs and the dashboard."""
-
-from aeronoise.station.service import Station
-
-__all__ = ["Station"]
+"""The station: broker, ingest, scheduled jobs, health and alerts."""

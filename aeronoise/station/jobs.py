@@ -3,8 +3,10 @@
 import hashlib
 import threading
 import time
+from collections.abc import Callable
 from datetime import UTC, datetime
 from functools import partial
+from typing import NamedTuple
 
 import orjson
 
@@ -25,7 +27,14 @@ RESTART_S = 10
 LIMIT_S = 6 * 3600
 
 
-def station_jobs(settings: Settings, archive: Archive, jobs: bool, web: bool) -> list[Job]:
+class Dashboard(NamedTuple):
+    """Handed to the station by whoever starts it, since the pages read the station's state."""
+
+    check: Callable[[Settings], object]
+    run: Work
+
+
+def station_jobs(settings: Settings, archive: Archive, jobs: bool, dashboard: Dashboard | None) -> list[Job]:
     chosen = []
     if jobs and settings.schedule.enabled:
         every_s = settings.schedule.process_minutes * 60
@@ -43,16 +52,14 @@ def station_jobs(settings: Settings, archive: Archive, jobs: bool, web: bool) ->
         chosen.append(_service("inbox", work.inbox, settings))
     if jobs and settings.imports.receiver:
         chosen.append(_service("receiver", work.receiver, settings))
-    if web:
-        chosen.append(_service("dashboard", work.dashboard, settings))
+    if dashboard:
+        chosen.append(_service("dashboard", dashboard.run, settings))
     return chosen
 
 
-def check_dashboard(settings: Settings) -> None:
+def check_dashboard(dashboard: Dashboard, settings: Settings) -> None:
     """A dashboard that cannot start is an error now, while somebody is looking."""
-    from aeronoise.web.server import check_web
-
-    check_web(settings)
+    dashboard.check(settings)
     claim_port(settings.web.host, settings.web.port, "web.port (--no-web runs without the dashboard)").close()
 
 

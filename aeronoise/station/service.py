@@ -7,7 +7,7 @@ from dataclasses import replace
 from datetime import UTC, datetime
 from typing import Self
 
-from aeronoise.station.jobs import check_dashboard, station_jobs
+from aeronoise.station.jobs import Dashboard, check_dashboard, station_jobs
 from aeronoise.station.schedule import Scheduler
 from aeronoise.station.state import REFRESH_S, StationState, read_state, sole_station, write_state
 from ingest.delivery.contacts import Contacts
@@ -26,9 +26,9 @@ class Station:
     After entry, `settings` has the port that the embedded broker really listens on.
     """
 
-    def __init__(self, settings: Settings, jobs: bool = True, web: bool = True) -> None:
+    def __init__(self, settings: Settings, jobs: bool = True, dashboard: Dashboard | None = None) -> None:
         self.settings = settings
-        self._with_jobs, self._with_web = jobs, web
+        self._with_jobs, self._dashboard = jobs, dashboard
         self._closing = threading.Event()
         self._trouble = Trouble(log, "the station's state is being saved again")
 
@@ -41,12 +41,12 @@ class Station:
             self._saved = before = read_state(self.settings)
             self._started = datetime.now(UTC)
             self._contacts = Contacts(before.points)
-            if self._with_web:
-                check_dashboard(self.settings)
+            if self._dashboard:
+                check_dashboard(self._dashboard, self.settings)
             last_word = stack.enter_context(ExitStack())
             self._intake = stack.enter_context(Intake(self.settings, archive, self._contacts))
             self.settings = self._intake.settings
-            jobs = station_jobs(self.settings, archive, self._with_jobs, self._with_web)
+            jobs = station_jobs(self.settings, archive, self._with_jobs, self._dashboard)
             self._scheduler = stack.enter_context(Scheduler(jobs, before.jobs))
             self._save_state()
             last_word.callback(self._save_state)

@@ -1,7 +1,6 @@
 """The work of each job, as its child process runs it. Each imports what it needs there."""
 
 import logging
-import signal
 import threading
 from contextlib import suppress
 
@@ -59,17 +58,6 @@ def bulletins(months: list[Month], settings: Settings, _: threading.Event) -> No
             log.info("the bulletin for %s is written: %s", month, ", ".join(issued.locations))
     if failures:
         raise AeronoiseError("; ".join(failures))
-
-
-def dashboard(settings: Settings, stop: threading.Event) -> None:
-    from aeronoise.web.server import run_web
-
-    def end_with_the_station() -> None:
-        stop.wait()
-        signal.raise_signal(signal.SIGTERM)
-
-    threading.Thread(target=end_with_the_station, daemon=True).start()
-    run_web(settings)
 
 
 def inbox(settings: Settings, stop: threading.Event) -> None:

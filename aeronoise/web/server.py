@@ -115,3 +115,12 @@ def _listen(host: str, port: int) -> socket.socket:
         raise AeronoiseError(
             f"the dashboard cannot listen on {host}:{port}: {cause}. Change host or port under [web]."
         ) from None
+
+
+def run_in_station(settings: Settings, stop: threading.Event) -> None:
+    def end_with_the_station() -> None:
+        stop.wait()
+        signal.raise_signal(signal.SIGTERM)
+
+    threading.Thread(target=end_with_the_station, daemon=True).start()
+    run_web(settings)

@@ -6,7 +6,7 @@ import sys
 import pytest
 
 from aeronoise.site import Site
-from aeronoise.station import Station
+from aeronoise.station.service import Station
 from aeronoise.station.state import read_state
 from noisecore.settings import load_settings
 from tests.support import AERONOISE, ROOT, free_port, run_process, wait_until, write_config
@@ -23,7 +23,7 @@ def log_text(seconds):
 @pytest.fixture
 def station(tmp_path):
     settings = load_settings(write_config(tmp_path / "station", "[mqtt]\nport = 0"))
-    with Station(settings, jobs=False, web=False) as running:
+    with Station(settings, jobs=False) as running:
         yield running
 
 

@@ -5,11 +5,12 @@ import orjson
 import pytest
 
 from aeronoise.site import Site
-from aeronoise.station import Station, work
+from aeronoise.station import work
 from aeronoise.station.bulletins import due_months
 from aeronoise.station.child import ChildError, run_in_child
 from aeronoise.station.jobs import station_jobs
 from aeronoise.station.schedule import Job, Scheduler
+from aeronoise.station.service import Station
 from aeronoise.station.state import JobState, read_state
 from noisecore.archive import Archive
 from noisecore.errors import ArchiveError
@@ -105,7 +106,7 @@ def test_a_station_catches_up_after_downtime(tmp_path, monkeypatch):
         jobs = read_state(settings).jobs
         return all(jobs[name].last_run for name in ("process", "compact", "alerts", "bulletin"))
 
-    with Station(settings, web=False):
+    with Station(settings):
         wait_until(all_have_run, "every job has run", 280)
         assert Site(settings).pending() == []
         (tmp_path / "inbox" / "weather.csv").write_text(f"time,wind_ms\n{missed}-15 12:00,3\n")
@@ -120,7 +121,7 @@ def test_processing_rests_between_runs_but_not_before_the_first(tmp_path, monkey
     monkeypatch.setattr("aeronoise.station.jobs.run_in_child", lambda *_: runs.append(1))
     settings = make_settings(folder=tmp_path)
     archive = Archive(settings.storage)
-    (job,) = (job for job in station_jobs(settings, archive, jobs=True, web=False) if job.name == "process")
+    (job,) = (job for job in station_jobs(settings, archive, jobs=True) if job.name == "process")
     for minute in range(3):
         job.run(datetime.now(UTC), stop)
         assert len(runs) == min(minute, 1)
@@ -130,4 +131,4 @@ def test_processing_rests_between_runs_but_not_before_the_first(tmp_path, monkey
 
 def test_a_second_station_of_an_archive_runs_no_schedule(tmp_path):
     settings, archive = with_events(tmp_path, [], "[schedule]\nenabled = false")
-    assert station_jobs(settings, archive, jobs=True, web=False) == []
+    assert station_jobs(settings, archive, jobs=True) == []

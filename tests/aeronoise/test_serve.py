@@ -7,7 +7,7 @@ from contextlib import closing
 import psutil
 import pytest
 
-from aeronoise.station import Station
+from aeronoise.station.service import Station
 from aeronoise.station.state import read_state
 from ingest.delivery.link import Endpoint, Link
 from ingest.delivery.queue import RecordQueue
@@ -91,7 +91,7 @@ def test_what_a_crash_left_in_the_spool_is_archived(settings):
     payload = b'{"time": "2026-03-01T10:15:02Z", "lamax": 81.2}'
     with Spool(settings.storage.state_folder / "spool.sqlite") as spool:
         spool.append([(1_780_000_000 * 10**6, "aeronoise/v1/TEST/F001/events", payload, len(payload))])
-    with Station(settings, jobs=False, web=False):
+    with Station(settings, jobs=False):
         wait_until(lambda: len(stored(settings)) == 1, "the spool is archived")
 
 
@@ -109,7 +109,7 @@ def test_a_message_is_acknowledged_only_once_it_is_spooled(settings, monkeypatch
 
     monkeypatch.setattr(Spool, "append", note_append)
     monkeypatch.setattr(Link, "acknowledge", note_acknowledge)
-    with Station(settings, jobs=False, web=False):
+    with Station(settings, jobs=False):
         publish(settings, *[("F001/events", event) for event in events(200)], ("F001/events", b" " * 2**21))
         wait_until(lambda: len(stored(settings, "refused")) == 1, "the large message is refused")
     assert seen[:200] == [True] * 200
@@ -124,7 +124,7 @@ def test_the_station_announces_itself_before_it_is_ready(settings, monkeypatch):
         topics.append(topic)
 
     monkeypatch.setattr(Link, "publish", note_publish)
-    with Station(settings, jobs=False, web=False):
+    with Station(settings, jobs=False):
         assert Topics("TEST").station in topics
 
 
@@ -132,11 +132,11 @@ def test_a_queue_waits_for_the_station_and_a_reinstalled_one_loses_nothing(setti
     with RecordQueue(tmp_path / "old") as queue, Uplink(settings, queue, "F001", resend_s=1) as uplink:
         queue.put("events", "F001", [*events(3), {"lamax": 400}])
         wait_until(lambda: uplink.problem, "the uplink misses the broker")
-        with Station(settings, jobs=False, web=False):
+        with Station(settings, jobs=False):
             uplink.drain(90)
     assert (uplink.tally.settled, uplink.tally.refused, len(queue)) == (4, 1, 0)
     with (
-        Station(settings, jobs=False, web=False),
+        Station(settings, jobs=False),
         RecordQueue(tmp_path / "new") as queue,
         Uplink(settings, queue, "F001") as uplink,
     ):
@@ -150,7 +150,7 @@ def test_a_queue_waits_for_the_station_and_a_reinstalled_one_loses_nothing(setti
 def test_only_its_own_receipt_settles_a_record_and_silence_brings_a_resend(settings, tmp_path):
     elsewhere = settings.model_copy(update={"mqtt": settings.mqtt.model_copy(update={"points": ("F002",)})})
     with (
-        Station(elsewhere, jobs=False, web=False),
+        Station(elsewhere, jobs=False),
         closing(Link(Endpoint(settings.mqtt), "observer")) as observer,
         RecordQueue(tmp_path / "queue") as queue,
         Uplink(settings, queue, "F001", resend_s=0.2),
@@ -177,7 +177,7 @@ def test_a_killed_point_is_offline_by_its_last_will(config, settings, tmp_path):
     def online():
         return getattr(read_state(settings).points.get("F001"), "online", None)
 
-    with Station(settings, jobs=False, web=False):
+    with Station(settings, jobs=False):
         with Process([sys.executable, "-c", agent, config, tmp_path / "queue"], tmp_path / "log") as point:
             point.wait_until(lambda: online() is True, "the point is online")
         wait_until(lambda: online() is False, "the will has come")
@@ -191,7 +191,7 @@ def test_replay_reports_and_a_second_one_changes_nothing(settings, cli, tmp_path
         "F001,2026-03-01 10:16:00,400,\n"
         "F/3,2026-03-01 10:17:00,75,\n"
     )
-    with Station(settings, jobs=False, web=False):
+    with Station(settings, jobs=False):
         first = cli("replay", "events.csv")
         files = Archive(settings.storage).snapshot().files("events")
         second = cli("replay", "events.csv")
@@ -218,7 +218,7 @@ def test_replay_without_a_station_says_so(settings, cli, tmp_path):
 def test_replay_and_import_store_the_same_records(cli, tmp_path):
     file = real_data("bogota/events.csv.gz")
     settings = load_settings(write_config(tmp_path, f"[mqtt]\nport = {free_port()}", "America/Bogota"))
-    with Station(settings, jobs=False, web=False):
+    with Station(settings, jobs=False):
         outcome = cli("replay", file, "--timeout", "120")
     counts = [int(word) for word in outcome.out.split() if word.isdigit()]
     assert (outcome.code, sum(counts)) == (0, 77_543)

@@ -7,7 +7,7 @@ from contextlib import closing
 
 import pytest
 
-from aeronoise.station import Station
+from aeronoise.station.service import Station
 from aeronoise.station.state import read_state
 from ingest.delivery import DeliveryError
 from ingest.delivery.link import AccessError, Endpoint, Link, LinkError, publish_once
@@ -56,14 +56,14 @@ def test_strangers_are_refused(broker, monkeypatch):
         connect(make_settings(f'[mqtt]\nurl = "mqtts://127.0.0.1:{broker.port}"'))
     monkeypatch.setenv("AERONOISE_MQTT_PASSWORD", "not-the-password")
     with pytest.raises(AccessError, match="refused user TEST-station-main") as refusal:
-        Station(broker.as_("main"), jobs=False, web=False).__enter__()
+        Station(broker.as_("main"), jobs=False).__enter__()
     assert "not-the-password" not in str(refusal.value) + broker.output
 
 
 def test_each_account_reaches_only_its_own_topics(broker, tmp_path):
     movement = {"time": EVENT["time"], "flight": "SU1", "operation": "arrival"}
     settings = broker.as_("main")
-    with Station(settings, jobs=False, web=False), connect(broker.as_("F002")) as listener:
+    with Station(settings, jobs=False), connect(broker.as_("F002")) as listener:
         listener.subscribe(["#"], qos=0)
         publish(broker.as_("F001"), ("F002/events", EVENT), ("movements", movement | {"flight": "SU2"}))
         publish(broker.as_("F001"), ("F002/receipts", {}), ("station", b"forged"), ("F001/events", EVENT))
@@ -83,7 +83,7 @@ def test_each_account_reaches_only_its_own_topics(broker, tmp_path):
 
 def test_a_replay_needs_an_account_that_may_write_there(broker):
     events = records("events", [EVENT | {"point": "F001"}, EVENT | {"point": "F002"}])
-    with Station(broker.as_("main"), jobs=False, web=False):
+    with Station(broker.as_("main"), jobs=False):
         assert send_tables(broker.as_("F001"), "events", [events[:1]]).stored == 1
         # mosquitto acknowledges what it denies; only the missing receipt tells.
         with pytest.raises(DeliveryError, match="this account may write"):
@@ -102,7 +102,7 @@ def test_alerts_reach_their_reader(broker):
 
 def test_a_plain_publishers_backlog_outlives_station_and_broker(broker):
     settings = broker.as_("main")
-    with Station(settings, jobs=False, web=False):
+    with Station(settings, jobs=False):
         pass
     # More than the 1,000 that mosquitto queues by default.
     times = [f"2026-03-01T10:{n // 60:02}:{n % 60:02}Z" for n in range(1500)]
@@ -121,7 +121,7 @@ def test_a_plain_publishers_backlog_outlives_station_and_broker(broker):
         [program("mosquitto_pub"), "-h", "127.0.0.1", "-p", str(broker.port), *login, *message], check=True
     )
     broker.terminate()
-    with Station(settings, jobs=False, web=False):
+    with Station(settings, jobs=False):
         assert "cannot reach the broker" in read_state(settings).problems[0]
         broker.start()
         wait_until(lambda: len(stored(settings)) == 1501, "the backlog is archived")
@@ -136,9 +136,9 @@ def test_stations_divide_the_points_of_one_archive_on_s3(broker, tmp_path, s3):
     north, south = station("north", 'points = ["F001"]'), station("south", 'points = ["F002"]\nfeeds = false')
     events = records("events", [EVENT | {"point": "F001"}, EVENT | {"point": "F002"}])
     # The broker remembers that this station once took everything.
-    with Station(station("north", ""), jobs=False, web=False):
+    with Station(station("north", ""), jobs=False):
         pass
-    with Station(north, jobs=False, web=False), Station(south, jobs=False, web=False):
+    with Station(north, jobs=False), Station(south, jobs=False):
         assert send_tables(north, "events", [events]).stored == 2
         assert send_tables(north, "weather", [records("weather", [EVENT | {"wind_ms": 3}])]).stored == 1
         publish(north, ("F001/events", EVENT), ("F002/events", EVENT))

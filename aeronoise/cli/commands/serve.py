@@ -39,11 +39,14 @@ def serve(web: Annotated[bool, typer.Option(help="Run the dashboard.")] = True) 
             earlier = signal.signal(number, lambda received, _: signals.append(received))
             stack.callback(signal.signal, number, earlier)
 
-        from aeronoise.station import Station
         from aeronoise.station.child import start_logging
+        from aeronoise.station.jobs import Dashboard
+        from aeronoise.station.service import Station
+        from aeronoise.web.server import check_web, run_in_station
 
         start_logging()
-        station = stack.enter_context(Station(settings, web=web))
+        dashboard = Dashboard(check_web, run_in_station) if web else None
+        station = stack.enter_context(Station(settings, dashboard=dashboard))
         # Logged and not printed: a log file on a full disk must not stop the station.
         logging.getLogger(__name__).info("%s", station.greeting)
         while not signals:

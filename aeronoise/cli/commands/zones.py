@@ -63,7 +63,7 @@ def _warn(notes: Iterable["Note"], lang: str = "en") -> None:
 
 
 def _write_map(prediction: "Prediction", folder: Path, lang: str) -> list[Path]:
-    from aeronoise.documents.output import write_files
+    from aeronoise.files import write_files
     from reports.zones.files import map_files
 
     if (zone_map := prediction.zone_map()) is None:

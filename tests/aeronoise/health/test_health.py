@@ -12,7 +12,7 @@ import pytest
 from aeronoise.health.alerts import send_alerts
 from aeronoise.health.status import status
 from aeronoise.site import Site
-from aeronoise.station import Station
+from aeronoise.station.service import Station
 from aeronoise.station.state import JobState, StationState, sole_station, write_state
 from ingest.delivery.contacts import Contact
 from ingest.delivery.link import Endpoint, Link, new_client_id
@@ -195,7 +195,7 @@ def webhook(monkeypatch):
 @pytest.fixture(scope="module")
 def broker(tmp_path_factory):
     settings = load_settings(write_config(tmp_path_factory.mktemp("broker"), "[mqtt]\nport = 0"))
-    with Station(settings, jobs=False, web=False) as station:
+    with Station(settings, jobs=False) as station:
         yield station.settings.mqtt
 
 
