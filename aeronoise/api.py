@@ -8,12 +8,12 @@ from typing import Literal, get_args
 
 import pandas as pd
 
-from aeronoise import listings
-from aeronoise.site import Site
+from aeronoise.results import listings
+from aeronoise.results.queries import Site
 from noisecore.errors import AeronoiseError, UsageError
 from noisecore.periods import Month
 from noisecore.settings import load_settings
-from processing.levels import Method, Span
+from processing.levels.averages import Method, Span
 
 Day = date | str | None
 Points = str | Sequence[str] | None
@@ -53,8 +53,8 @@ class Airport:
         profile: str | None = None,
     ) -> Imported:
         """Store a file's records. A file that cannot be used raises; bad rows are counted as refused."""
-        from aeronoise.importing import import_files
-        from aeronoise.importing.options import profile_for
+        from aeronoise.office.importing import import_files
+        from aeronoise.office.importing.options import profile_for
 
         settings = self._site.settings
         options = {"map": dict(map or {}), "sheet": sheet, "timezone": timezone}
@@ -102,13 +102,13 @@ class Airport:
 
     def sql(self, query: str) -> pd.DataFrame:
         """One read-only SELECT over the documented views."""
-        from aeronoise.sql import query as run
+        from aeronoise.results.sql import query as run
 
         return self._local(pd.concat(run(self._site, query), ignore_index=True))
 
     def bulletin(self, month: str, out: str | Path, *, lang: Literal["ru", "en"] | None = None) -> list[Path]:
         """Issue the bulletin of a month given as YYYY-MM, and copy its files to the folder `out`."""
-        from aeronoise.documents.bulletins import issue_bulletin
+        from aeronoise.office.documents.bulletins import issue_bulletin
 
         if lang not in (None, "ru", "en"):
             raise UsageError("lang is ru or en")

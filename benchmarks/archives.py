@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from aeronoise.site import Site
+from aeronoise.results.queries import Site
 from noisecore.settings import load_settings
 
 BOGOTA = Path(__file__).resolve().parents[2] / "shared/data/bogota"

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from aeronoise.site import Site
+from aeronoise.results.queries import Site
 from aeronoise.station.service import Station
 from benchmarks.measure import AERONOISE, run
 from noisecore.settings import load_settings

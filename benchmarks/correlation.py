@@ -13,8 +13,8 @@ import pandas as pd
 
 from benchmarks.correlation_cases import Case, held_out_case, real_case, simulated_case
 from noisecore.vocabulary import airline_of
-from processing.correlation.flights import mapped
-from processing.validity import SURELY_AIRCRAFT
+from processing.correlation.common.flights import mapped
+from processing.validity.events import SURELY_AIRCRAFT
 
 CAVEATS = (
     "No real movement log exists for these days: each runway time is fitted from the flight's events, and\n"

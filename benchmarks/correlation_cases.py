@@ -8,12 +8,12 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from aeronoise.simulation import simulate
+from aeronoise.demo.simulation import simulate
 from noisecore.records import KINDS
 from noisecore.records.tables import conform
 from noisecore.settings import Settings
 from noisecore.settings.airport import Airport
-from processing.correlation.arrays import Floats
+from processing.correlation.common.arrays import Floats
 from processing.correlation.pipeline import Correlated, correlate
 
 AIRPORTS = {

@@ -10,9 +10,9 @@ from timeit import repeat
 
 import pandas as pd
 
-from aeronoise.complaints.checking import check_place
-from aeronoise.site import Site
-from aeronoise.typed import parse_moment
+from aeronoise.office.complaints.checking import check_place
+from aeronoise.office.user_input import parse_moment
+from aeronoise.results.queries import Site
 from benchmarks.archives import BOGOTA, add_days, make_archive
 from benchmarks.measure import AERONOISE, Cost, compare, in_turn, median_of, run
 

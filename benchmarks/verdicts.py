@@ -19,9 +19,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from aeronoise.simulation import Simulation, simulate
-from aeronoise.simulation.spoiling import SPOILINGS, Spoilt, spoil
-from aeronoise.site import Site
+from aeronoise.demo.simulation import Simulation, simulate
+from aeronoise.demo.simulation.spoiling import SPOILINGS, Spoilt, spoil
+from aeronoise.results.queries import Site
 from benchmarks import verdicts_judge as judge
 from benchmarks import verdicts_truth as truth
 from benchmarks.verdicts_report import figures, report, show

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from aeronoise.simulation import TIMEZONE, Simulation
+from aeronoise.demo.simulation import TIMEZONE, Simulation
 from noisecore.standards.gost import attenuation_8khz
 
 PERIOD = ["point", "date", "period"]

@@ -15,14 +15,14 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from aeronoise.site import Site
-from aeronoise.zones import refine
+from aeronoise.office.zones import refine
+from aeronoise.results.queries import Site
 from noisecore.geometry import bearing_deg, distance_m
 from noisecore.records import KINDS
 from noisecore.records.tables import conform
 from noisecore.settings import Settings
 from noisecore.settings.base import parse
-from processing.zones.airfield import Airfield
+from processing.prediction.airfield import Airfield
 from processing.zones.refinement import Refinement
 
 DEFAULT_FOLDER = Path(__file__).resolve().parents[2] / "shared" / "data" / "schiphol"

@@ -8,9 +8,9 @@ from collections.abc import Generator, Iterator
 from datetime import UTC, datetime
 from typing import Any
 
-from ingest.files.sbs import Decoder
-from ingest.files.units import FOOT_M, KNOT_MS
-from ingest.files.words import flag_of
+from ingest.files.formats.sbs import Decoder
+from ingest.files.values.units import FOOT_M, KNOT_MS
+from ingest.files.values.words import flag_of
 from noisecore.settings.imports import Receiver
 
 _RETRY_S = 5

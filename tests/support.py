@@ -11,7 +11,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from aeronoise.site import Site
+from aeronoise.results.queries import Site
 from noisecore.records import KINDS
 from noisecore.records.tables import conform
 from noisecore.settings import Settings, load_settings

@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 from aeronoise.cli import options
-from aeronoise.runtime import tune_process
+from aeronoise.results.runtime import tune_process
 from noisecore.errors import AeronoiseError, UsageError
 
 # In the order of --help.

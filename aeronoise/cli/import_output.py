@@ -10,10 +10,10 @@ import pandas as pd
 
 from aeronoise.cli.options import OutputFormat
 from aeronoise.cli.output import emit, warn
-from aeronoise.importing.inputs import expanded
-from aeronoise.importing.kinds import import_kind
-from aeronoise.importing.report import MAX_WRITTEN_REFUSALS, FileReport, ImportReport
-from aeronoise.importing.service import Progress, import_files
+from aeronoise.office.importing.inputs import expanded
+from aeronoise.office.importing.kinds import import_kind
+from aeronoise.office.importing.report import MAX_WRITTEN_REFUSALS, FileReport, ImportReport
+from aeronoise.office.importing.service import Progress, import_files
 from ingest.files import Table
 from ingest.files.errors import quoted
 from noisecore.archive import Archive

@@ -10,7 +10,7 @@ import typer
 from noisecore.errors import UsageError
 
 if TYPE_CHECKING:
-    from aeronoise.site import Site
+    from aeronoise.results.queries import Site
     from noisecore.settings import Settings
 
 CONFIG_FILES: list[Path] = []
@@ -62,6 +62,6 @@ def open_settings() -> "Settings":
 
 
 def open_site() -> "Site":
-    from aeronoise.site import Site
+    from aeronoise.results.queries import Site
 
     return Site(open_settings())

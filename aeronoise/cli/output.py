@@ -8,7 +8,7 @@ import orjson
 import pandas as pd
 
 from aeronoise.cli.options import OutputFormat
-from aeronoise.export import digits_of, json_rows, presentable, write_csv
+from aeronoise.results.export import digits_of, json_rows, presentable, write_csv
 
 _CONTROL_CHARACTERS = r"[\x00-\x1f\x7f-\x9f]"
 

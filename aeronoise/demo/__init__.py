@@ -9,13 +9,13 @@ from pathlib import Path
 
 import pandas as pd
 
-from aeronoise.complaints import Desk, store_complaints
 from aeronoise.demo.complaints import simulated_complaints
 from aeronoise.demo.folder import claimed, write_config
-from aeronoise.documents.bulletins import issue_bulletin
-from aeronoise.export import write_csv
-from aeronoise.simulation import TIMEZONE, Simulation, simulate
-from aeronoise.site import Site
+from aeronoise.demo.simulation import TIMEZONE, Simulation, simulate
+from aeronoise.office.complaints import Desk, store_complaints
+from aeronoise.office.documents.bulletins import issue_bulletin
+from aeronoise.results.export import write_csv
+from aeronoise.results.queries import Site
 from aeronoise.station.service import Station
 from ingest.delivery.replay import send_tables
 from noisecore.errors import AeronoiseError

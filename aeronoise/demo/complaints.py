@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from aeronoise.simulation import Simulation
+from aeronoise.demo.simulation import Simulation
 from noisecore.periods import Calendar
 from noisecore.records.complaints import INTAKE
 from noisecore.records.tables import conform

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from aeronoise.simulation.airport import ICAO
+from aeronoise.demo.simulation.airport import ICAO
 from aeronoise.station.state import read_state
 from noisecore.errors import AeronoiseError, ConfigError
 from noisecore.settings import DEFAULT_CONFIG, load_settings

@@ -13,7 +13,7 @@ SETTLING = timedelta(hours=1)
 
 def due_months(settings: Settings, archive: Archive, since: datetime, now: datetime) -> list[Month]:
     """Months with measurements and no bulletin issued after their end, back to the one due at `since`."""
-    from aeronoise.documents.shelf import Shelf
+    from aeronoise.office.documents.bulletin_store import Shelf
 
     calendar, snapshot, shelf = Calendar.of(settings), archive.snapshot(), Shelf(archive)
     month, last = latest_due_month(settings, since), latest_due_month(settings, now)

@@ -15,8 +15,8 @@ SWEEP_S = 2
 
 
 def process(settings: Settings, _: threading.Event) -> None:
-    from aeronoise.health.alerts import send_alerts
-    from aeronoise.site import Site
+    from aeronoise.results.queries import Site
+    from aeronoise.station.health.alerts import send_alerts
 
     # Frozen, so that records which arrive meanwhile do not make the alerts build the month again.
     site = Site(settings).frozen()
@@ -38,15 +38,15 @@ def verify(settings: Settings, _: threading.Event) -> None:
 
 
 def alerts(settings: Settings, _: threading.Event) -> None:
-    from aeronoise.health.alerts import send_alerts
-    from aeronoise.site import Site
+    from aeronoise.results.queries import Site
+    from aeronoise.station.health.alerts import send_alerts
 
     send_alerts(Site(settings), process=False)
 
 
 def bulletins(months: list[Month], settings: Settings, _: threading.Event) -> None:
-    from aeronoise.documents.bulletins import issue_bulletin
-    from aeronoise.site import Site
+    from aeronoise.office.documents.bulletins import issue_bulletin
+    from aeronoise.results.queries import Site
 
     failures = []
     for month in months:
@@ -61,7 +61,7 @@ def bulletins(months: list[Month], settings: Settings, _: threading.Event) -> No
 
 
 def inbox(settings: Settings, stop: threading.Event) -> None:
-    from aeronoise.importing.inbox import Inbox
+    from aeronoise.station.inbox import Inbox
 
     watched = Inbox(settings, Archive(settings.storage))
     while not stop.is_set():
@@ -70,6 +70,6 @@ def inbox(settings: Settings, stop: threading.Event) -> None:
 
 
 def receiver(settings: Settings, stop: threading.Event) -> None:
-    from aeronoise.importing.receiver import receive_tracks
+    from aeronoise.station.receiver import receive_tracks
 
     receive_tracks(settings, Archive(settings.storage), stop)

@@ -13,9 +13,9 @@ from aeronoise.web.api import files as files_api
 from aeronoise.web.api import results as results_api
 from aeronoise.web.api import station as station_api
 from aeronoise.web.guard import Guard
-from aeronoise.web.office import Office
 from aeronoise.web.pages import complaints, files, listings, live, results, review, session
 from aeronoise.web.pages.render import render
+from aeronoise.web.state import Office
 from noisecore.settings import Settings
 
 

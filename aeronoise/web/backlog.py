@@ -7,10 +7,10 @@ from datetime import date
 
 import pandas as pd
 
-from aeronoise.site import Site
+from aeronoise.results.queries import Site
 from noisecore.periods import ONE_DAY
+from processing.compliance.review import OF_EVENTS, Kind, outage_of
 from processing.correlation.decisions import EVENT_KEY, in_force
-from processing.review import OF_EVENTS, Kind, outage_of
 
 KEPT_FOR = pd.Timedelta(minutes=10)
 _MOST_RANGES = 8

@@ -11,14 +11,14 @@ import pandas as pd
 from fastapi import Response
 from fastapi.responses import StreamingResponse
 
-from aeronoise.export import digits_of, write_csv
+from aeronoise.results.export import digits_of, write_csv
 from aeronoise.web.words import HEADINGS, term
 from noisecore.decibels import rounded
 from noisecore.errors import UsageError
 from noisecore.settings import Settings
-from reports.letter import simulation_warning
+from reports.parts.letter import simulation_warning
+from reports.render.xlsx import Sheet, SheetColumn, to_xlsx
 from reports.wording import Wording
-from reports.workbook import Sheet, SheetColumn, to_xlsx
 
 MAX_XLSX_ROWS = 500_000
 # The policy of a document that has its styles and pictures inline, and may run nothing.

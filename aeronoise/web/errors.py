@@ -4,7 +4,7 @@ from fastapi.exceptions import RequestValidationError
 from pydantic import ValidationError
 from starlette.exceptions import HTTPException
 
-from aeronoise.complaints.register import UnknownComplaintError
+from aeronoise.office.complaints.register import UnknownComplaintError
 from noisecore.errors import AeronoiseError, UsageError
 
 EXPECTED = (AeronoiseError, HTTPException, RequestValidationError, ValidationError)

@@ -7,14 +7,14 @@ from typing import Any
 import pandas as pd
 import pyarrow.compute as pc
 
-from aeronoise import overrides
-from aeronoise.export import json_rows
-from aeronoise.listings import published
-from aeronoise.site import Site
+from aeronoise.office import overrides
+from aeronoise.results.export import json_rows
+from aeronoise.results.listings import published
+from aeronoise.results.queries import Site
 from aeronoise.web.errors import NotFoundError
 from noisecore.periods import ONE_DAY
-from processing.limits import limits_for
-from processing.standing import Standing, of_events
+from processing.compliance.limits import limits_for
+from processing.compliance.standing import Standing, of_events
 
 NEARBY = pd.Timedelta(minutes=8)
 _NEIGHBOURS = 10

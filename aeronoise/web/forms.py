@@ -6,11 +6,11 @@ from typing import Annotated, Any, Literal
 from fastapi import Request
 from pydantic import BeforeValidator, Field
 
-from aeronoise import overrides
-from aeronoise.complaints import Desk
-from aeronoise.complaints.checking import Check, check_place
-from aeronoise.site import Site
-from aeronoise.typed import parse_degrees, parse_moment
+from aeronoise.office import overrides
+from aeronoise.office.complaints import Desk
+from aeronoise.office.complaints.checking import Check, check_place
+from aeronoise.office.user_input import parse_degrees, parse_moment
+from aeronoise.results.queries import Site
 from aeronoise.web.filters import Typed
 from noisecore.errors import UsageError
 from noisecore.records.complaints import PERSONAL

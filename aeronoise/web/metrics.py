@@ -6,7 +6,7 @@ import pandas as pd
 from prometheus_client import CollectorRegistry, generate_latest
 from prometheus_client.core import GaugeMetricFamily
 
-from aeronoise.health.status import Status
+from aeronoise.station.health.status import Status
 
 _OF_POINTS = {
     "last_contact": ("last_contact_timestamp_seconds", "When the point was last heard from"),

@@ -7,16 +7,16 @@ from datetime import date
 import pandas as pd
 import pyarrow.compute as pc
 
-from aeronoise.complaints.register import listing
-from aeronoise.site import Site
+from aeronoise.office.complaints.register import listing
+from aeronoise.results.queries import Site
 from aeronoise.web.filters import ComplaintFilter, EventFilter, ExceedanceFilter, LevelFilter, Paging, Range
 from noisecore.archive.files import to_frame
 from noisecore.errors import UsageError
 from noisecore.fleet import Fleet
 from noisecore.settings import Settings
 from noisecore.vocabulary import flight_key
-from processing.limits import Kind, limits_for
-from processing.standing import of_events, of_levels
+from processing.compliance.limits import Kind, limits_for
+from processing.compliance.standing import of_events, of_levels
 
 EVENT_COLUMNS = [
     *("point", "time", "lamax", "sel", "duration", "source", "flight", "aircraft_type", "operation"),

@@ -7,13 +7,13 @@ from pathlib import Path, PureWindowsPath
 from fastapi import UploadFile
 from pydantic import Field
 
-from aeronoise.importing import ImportReport, import_files
-from aeronoise.importing.kinds import import_kind
-from aeronoise.importing.options import pairs, profile_for
-from aeronoise.site import Site
+from aeronoise.office.importing import ImportReport, import_files
+from aeronoise.office.importing.kinds import import_kind
+from aeronoise.office.importing.options import pairs, profile_for
+from aeronoise.results.queries import Site
 from aeronoise.web.filters import Typed
 from noisecore.errors import UsageError
-from reports.names import safe_name
+from reports.render.file_names import safe_name
 
 _PAIRED = ("map", "set", "unit")
 

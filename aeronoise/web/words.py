@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 from typing import Any
 
+from processing.compliance.standing import Standing
 from processing.doubts import Doubt, union
-from processing.standing import Standing
 from reports.wording import Row, Wording, missing
 from reports.wording.terms import TERMS
 

@@ -87,7 +87,9 @@ class Table:
         record = {"metar": value} if isinstance(value, str) else value
         if not isinstance(record, dict) or not isinstance(record.get("metar"), str) or not record["metar"]:
             return value
-        from ingest.files.metar import decode_metar  # It brings the file readers, which few stations need.
+        from ingest.files.formats.metar import (
+            decode_metar,  # It brings the file readers, which few stations need.
+        )
 
         stated = {name: given for name, given in record.items() if given is not None and name != "metar"}
         try:

@@ -5,6 +5,6 @@ matched to a kind's fields, and its cells are converted and checked a chunk at a
 """
 
 from ingest.files.errors import ReadError
-from ingest.files.table import Batch, Table, open_table
+from ingest.files.tables.reader import Batch, Table, open_table
 
 __all__ = ["Batch", "ReadError", "Table", "open_table"]

@@ -22,9 +22,9 @@ from processing.complaints.watch import (
     missed_a_flight,
     watch_of,
 )
+from processing.compliance.limits import PointLimits, limits_at, limits_for
 from processing.doubts import UNLIKE_ITS_SOURCE, Doubt, codes, has
-from processing.limits import PointLimits, limits_at, limits_for
-from processing.weather import QUANTITIES, Weather
+from processing.validity.weather import QUANTITIES, Weather
 
 WINDOW = timedelta(minutes=10)
 MAX_WINDOW = timedelta(hours=6)

@@ -7,10 +7,10 @@ import pandas as pd
 
 from noisecore.periods import epoch_seconds
 from noisecore.spans import Spans
-from processing import gaps
-from processing.coverage import BRIDGE_S, heartbeat_seconds
 from processing.doubts import Doubt, marked
-from processing.downtime import spans_of
+from processing.validity import gaps
+from processing.validity.coverage import BRIDGE_S, heartbeat_seconds
+from processing.validity.downtime import spans_of
 
 Window = tuple[float, float]
 

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from noisecore.periods import epoch_seconds
-from processing.correlation.findings import Finding
-from processing.correlation.verdicts import Reason, Verdicts
+from processing.correlation.common.findings import Finding
+from processing.correlation.common.matches import Reason, Verdicts
 
 EVENT_KEY = ["point", "time"]
 

@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from processing.correlation.arrays import Floats, Ints
+from processing.correlation.common.arrays import Floats, Ints
+from processing.correlation.common.matches import Verdicts
+from processing.correlation.common.noise_events import Noises
 from processing.correlation.log.traffic import WAY, numbered
-from processing.correlation.noises import Noises
-from processing.correlation.verdicts import Verdicts
 
 ALL_TYPES = "all"
 _LEAST_EVENTS = 3

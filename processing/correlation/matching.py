@@ -7,21 +7,21 @@ from noisecore.periods import epoch_seconds
 from noisecore.settings import Settings
 from noisecore.spans import Spans
 from noisecore.vocabulary import airline_of, flight_key
-from processing.correlation.arrays import Floats, Ints, Mask, best_of
-from processing.correlation.assignment import MOST_CERTAIN, Choice, Claims, choose
-from processing.correlation.background import Background
-from processing.correlation.flights import mapped
-from processing.correlation.lasting import Lasting, lasts
-from processing.correlation.leftovers import share_against_leftovers
+from processing.correlation.common.arrays import Floats, Ints, Mask, best_of
+from processing.correlation.common.assignment import MOST_CERTAIN, Choice, Claims, choose
+from processing.correlation.common.background import Background
+from processing.correlation.common.flights import mapped
+from processing.correlation.common.matches import Reason, Verdicts
+from processing.correlation.common.noise_events import Noises
+from processing.correlation.common.runups_and_holds import Lasting, lasts
 from processing.correlation.log import LogMatcher
 from processing.correlation.log.confidence import calibrated
+from processing.correlation.log.leftovers import share_against_leftovers
+from processing.correlation.log.precision import ROUGH_S
 from processing.correlation.log.timetable import match_timetable
 from processing.correlation.log.traffic import Traffic
-from processing.correlation.noises import Noises
-from processing.correlation.precision import ROUGH_S
 from processing.correlation.tracks.matching import match_passes
 from processing.correlation.tracks.passes import Passes
-from processing.correlation.verdicts import Reason, Verdicts
 from processing.doubts import Doubt
 
 # Tracks overrule the log at a point once they explain this share of its events during tracked hours.

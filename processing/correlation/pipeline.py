@@ -10,20 +10,20 @@ from noisecore.records import KINDS
 from noisecore.records.tables import conform
 from noisecore.settings import Settings
 from noisecore.spans import Spans
-from processing.correlation.arrays import Ints, Mask
 from processing.correlation.clocks import set_clocks_right
+from processing.correlation.common.arrays import Ints, Mask
+from processing.correlation.common.findings import findings_table
+from processing.correlation.common.flights import instants, link
+from processing.correlation.common.matches import Reason, Verdicts, described
+from processing.correlation.common.noise_events import Noises
+from processing.correlation.common.runups_and_holds import lasts
 from processing.correlation.decisions import apply_decisions
-from processing.correlation.findings import findings_table
-from processing.correlation.flights import instants, link
-from processing.correlation.lasting import lasts
 from processing.correlation.learnt import learnt_table
-from processing.correlation.noises import Noises
-from processing.correlation.precision import with_precision
+from processing.correlation.log.precision import with_precision
 from processing.correlation.senders import NAMES_CANCELLED, doubt_senders
 from processing.correlation.sources import Completeness, FlightData, identify
 from processing.correlation.tracks import Survey, survey
 from processing.correlation.tracks.movements import with_derived
-from processing.correlation.verdicts import Reason, Verdicts, described
 
 MOVEMENTS = KINDS["movements"]
 # What other systems write for a flight that they could not name.

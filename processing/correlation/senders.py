@@ -5,12 +5,12 @@ import pandas as pd
 
 from noisecore.periods import epoch_seconds
 from noisecore.vocabulary import flight_key
-from processing.correlation.arrays import Floats, Ints, Mask
-from processing.correlation.flights import link, mapped
-from processing.correlation.lasting import lasts
-from processing.correlation.noises import Noises
-from processing.correlation.precision import ROUGH_S
-from processing.correlation.verdicts import Reason, Verdicts
+from processing.correlation.common.arrays import Floats, Ints, Mask
+from processing.correlation.common.flights import link, mapped
+from processing.correlation.common.matches import Reason, Verdicts
+from processing.correlation.common.noise_events import Noises
+from processing.correlation.common.runups_and_holds import lasts
+from processing.correlation.log.precision import ROUGH_S
 from processing.doubts import Doubt
 
 NAMES_CANCELLED = "names_cancelled"

@@ -8,9 +8,13 @@ import pandas as pd
 from noisecore.periods import Calendar, epoch_seconds
 from noisecore.settings import Settings
 from noisecore.spans import Spans
-from processing.correlation.arrays import Floats, Ints, Mask
-from processing.correlation.background import Background
-from processing.correlation.completeness import (
+from processing.correlation.common.arrays import Floats, Ints, Mask
+from processing.correlation.common.background import Background
+from processing.correlation.common.findings import Finding
+from processing.correlation.common.matches import PROVISIONAL, Reason, Verdicts
+from processing.correlation.common.noise_events import Noises
+from processing.correlation.common.runups_and_holds import Lasting, lasting_seconds
+from processing.correlation.completeness.dates import (
     Dates,
     covered,
     flight_data_table,
@@ -18,15 +22,11 @@ from processing.correlation.completeness import (
     partial_dates,
     partial_findings,
 )
-from processing.correlation.findings import Finding
-from processing.correlation.holes import HoleFinder, hole_findings, without_flight_data
-from processing.correlation.lasting import Lasting, lasting_seconds
+from processing.correlation.completeness.holes import HoleFinder, hole_findings, without_flight_data
+from processing.correlation.completeness.mistaken import lowered, mistaken_share
 from processing.correlation.matching import by_log, by_tracks, seen_passing
-from processing.correlation.mistaken import lowered, mistaken_share
-from processing.correlation.noises import Noises
-from processing.correlation.sound import SoundCheck, count_unlisted
+from processing.correlation.sound.check import SoundCheck, count_unlisted
 from processing.correlation.tracks import Survey
-from processing.correlation.verdicts import PROVISIONAL, Reason, Verdicts
 
 _AROUND_FLIGHT_S, _DAY_S = 1800, 86400
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from noisecore.settings import Settings
-from processing.correlation.findings import Finding
+from processing.correlation.common.findings import Finding
 from processing.correlation.senders import NAMES_CANCELLED, names_cancelled
 from processing.reconciliation.codeshares import without_codeshares
 from processing.reconciliation.copies import without_copies

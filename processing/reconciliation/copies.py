@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 
 from noisecore.periods import epoch_seconds
-from processing.correlation.arrays import Floats, Ints, Mask, pairs_within
 from processing.correlation.clocks.log_hours import runs
+from processing.correlation.common.arrays import Floats, Ints, Mask, pairs_within
+from processing.correlation.common.findings import Finding
 from processing.correlation.decisions import EVENT_KEY, in_force
-from processing.correlation.findings import Finding
 from processing.reconciliation.sources import arrivals, sources
 
 _SAME_NOISE_S = 2.0

@@ -9,10 +9,10 @@ import pandas as pd
 from noisecore.periods import epoch_seconds
 from noisecore.records.flights import MOVEMENTS
 from noisecore.vocabulary import airline_of, flight_key
-from processing.correlation.arrays import Ints
 from processing.correlation.clocks.log_hours import runs
-from processing.correlation.findings import Finding
-from processing.correlation.flights import LINK_S, SAME_MOVEMENT_S, mapped
+from processing.correlation.common.arrays import Ints
+from processing.correlation.common.findings import Finding
+from processing.correlation.common.flights import LINK_S, SAME_MOVEMENT_S, mapped
 from processing.reconciliation.sources import sources
 
 # A long delay, and yet far from the next day's flight.

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from processing.correlation.arrays import Ints
+from processing.correlation.common.arrays import Ints
 
 # Records stored together are stamped a microsecond apart.
 _BETWEEN_DELIVERIES_US = 1000

@@ -5,9 +5,9 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from noisecore.decibels import exceeds, rounded
-from processing.account import over
-from processing.change import laeq_change
+from processing.compliance.change import laeq_change
 from processing.doubts import Doubt, codes, has
+from processing.levels.account import over
 
 WORST_FIRST = ("exceeds", "unconfirmed", "no_verdict", "complies")
 UNDECIDED = ("unconfirmed", "no_verdict")

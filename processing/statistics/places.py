@@ -8,7 +8,7 @@ import pandas as pd
 
 from noisecore.settings import Settings
 from noisecore.settings.points import Point
-from processing.limits import limit_set_on, limits_at
+from processing.compliance.limits import limit_set_on, limits_at
 
 _POINT_COLUMNS = {
     **dict.fromkeys(("point", "name"), "str"),

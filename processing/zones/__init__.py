@@ -1,1 +1,1 @@
-"""Noise zones by the NIISF method: at a place, on a map, and against measurement."""
+"""Measurement against prediction: comparing zones, and refining the model."""

@@ -9,13 +9,13 @@ import pandas as pd
 from noisecore.periods import DATE
 from noisecore.standards import niisf
 from processing.doubts import Doubt
-from processing.zones.assessment import Figures, Term, deciding, figures_of, origin_notes
-from processing.zones.duty import type_notes
-from processing.zones.mapping import ZoneMap
-from processing.zones.model import Model
-from processing.zones.notes import Note, note, note_on
-from processing.zones.official import official_at
-from processing.zones.survey import Observed, Survey, measured_bounds, measured_figures
+from processing.prediction.assessment import Figures, Term, deciding, figures_of, origin_notes
+from processing.prediction.duty import type_notes
+from processing.prediction.mapping import ZoneMap
+from processing.prediction.model import Model
+from processing.prediction.notes import Note, note, note_on
+from processing.prediction.official import official_at
+from processing.zones.measurements import Observed, Survey, measured_bounds, measured_figures
 
 _COLUMNS = {
     "point": "str",

@@ -10,15 +10,15 @@ import pandas as pd
 
 from noisecore.decibels import Floats, energy_mean
 from noisecore.errors import AeronoiseError
-from processing.zones.airfield import RouteSource
-from processing.zones.assessment import figures_of
+from processing.prediction.airfield import RouteSource
+from processing.prediction.assessment import figures_of
+from processing.prediction.corrections import FLIGHT_OPERATIONS, Corrections, OperationCorrection
+from processing.prediction.duty import load_of
+from processing.prediction.model import Model, text_or_none
+from processing.prediction.notes import Note, note, note_on
 from processing.zones.comparison import compare
-from processing.zones.corrections import FLIGHT_OPERATIONS, Corrections, OperationCorrection
-from processing.zones.duty import load_of
 from processing.zones.fitting import Cell, fit_operation
-from processing.zones.model import Model, text_or_none
-from processing.zones.notes import Note, note, note_on
-from processing.zones.survey import Observed, Survey
+from processing.zones.measurements import Observed, Survey
 
 EVENT_COLUMNS = [
     *("point", "date", "source", "operation", "runway", "route", "aircraft_type"),

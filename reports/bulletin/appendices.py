@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from reports.bulletin.figures import Figures
 from reports.bulletin.levels import ALL_PERIODS, span_cells
-from reports.cells import (
+from reports.parts.cells import (
     TONES,
     figure_columns,
     keyed,
@@ -13,8 +13,8 @@ from reports.cells import (
     period_columns,
     shortened,
 )
-from reports.evidence import evidence_table, largest
-from reports.model import Block, Column, Heading, Paragraph, Table
+from reports.parts.evidence import evidence_table, largest
+from reports.render.blocks import Block, Column, Heading, Paragraph, Table
 from reports.wording import Row, Wording
 
 # Up to the first number, every exceedance is listed; beyond it, only the second number of the largest.

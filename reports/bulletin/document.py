@@ -6,10 +6,10 @@ from noisecore.settings import Settings
 from reports.bulletin import appendices, edition, exceedances, levels, places, quality, sources, summary
 from reports.bulletin.figures import Edition, Figures
 from reports.bulletin.places import Atlas
-from reports.letter import letterhead
-from reports.methods import method_notes
-from reports.model import Block, Bullets, Document, Heading, Note, Title
-from reports.sheets import workbook
+from reports.parts.letter import letterhead
+from reports.parts.methods import method_notes
+from reports.parts.sheets import workbook
+from reports.render.blocks import Block, Bullets, Document, Heading, Note, Title
 from reports.wording import Wording, capital
 
 

@@ -4,10 +4,10 @@ from datetime import date
 
 from noisecore.settings import Settings
 from reports.bulletin.figures import Changes, Edition, Figures
-from reports.cells import rows_of, shortened
-from reports.letter import author_signature
-from reports.model import Block, Bullets, Column, Fields, Heading, Paragraph, Table
-from reports.sheets import table_title
+from reports.parts.cells import rows_of, shortened
+from reports.parts.letter import author_signature
+from reports.parts.sheets import table_title
+from reports.render.blocks import Block, Bullets, Column, Fields, Heading, Paragraph, Table
 from reports.wording import NOTHING, Row, Wording, capital, missing
 
 CHANGES_SHOWN = 60

@@ -6,9 +6,9 @@ import pandas as pd
 
 from processing.doubts import Doubt
 from reports.bulletin.figures import Figures
-from reports.cells import figure_columns, period_columns, point_column, rows_of, shortened
-from reports.evidence import evidence_table, largest
-from reports.model import Block, Column, Heading, Paragraph, Table
+from reports.parts.cells import figure_columns, period_columns, point_column, rows_of, shortened
+from reports.parts.evidence import evidence_table, largest
+from reports.render.blocks import Block, Column, Heading, Paragraph, Table
 from reports.wording import Wording, capital
 
 LARGEST_SHOWN = 10

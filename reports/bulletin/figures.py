@@ -7,8 +7,8 @@ from functools import cached_property
 import pandas as pd
 
 from noisecore.periods import Month
-from reports.cells import point_labels
-from reports.sheets import published
+from reports.parts.cells import point_labels
+from reports.parts.sheets import published
 
 
 @dataclass(frozen=True)

@@ -5,10 +5,10 @@ from datetime import timedelta
 from typing import Any
 
 from processing.doubts import Doubt
-from reports import charts
 from reports.bulletin.figures import Figures
 from reports.bulletin.ranges import ranges
-from reports.cells import (
+from reports.parts import charts
+from reports.parts.cells import (
     figure_columns,
     keyed,
     level_cell,
@@ -18,7 +18,7 @@ from reports.cells import (
     rows_of,
     share_cell,
 )
-from reports.model import Block, Cell, Column, Heading, Paragraph, Pictures, Table, Tone
+from reports.render.blocks import Block, Cell, Column, Heading, Paragraph, Pictures, Table, Tone
 from reports.wording import NOTHING, Row, Wording
 
 ALL_PERIODS = ("day", "night", "24h")

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from datetime import date
 
 from noisecore.settings import Settings
-from processing.zones.mapping import ZoneMap
-from processing.zones.notes import Note
+from processing.prediction.mapping import ZoneMap
+from processing.prediction.notes import Note
 from reports.bulletin.figures import Figures
-from reports.cells import (
+from reports.parts.cells import (
     figure_columns,
     keyed,
     limit_sources,
@@ -18,7 +18,18 @@ from reports.cells import (
     rows_of,
     share_cell,
 )
-from reports.model import Block, Bullets, Cell, Column, Heading, Paragraph, Picture, Pictures, Rows, Table
+from reports.render.blocks import (
+    Block,
+    Bullets,
+    Cell,
+    Column,
+    Heading,
+    Paragraph,
+    Picture,
+    Pictures,
+    Rows,
+    Table,
+)
 from reports.wording import Wording, capital, missing
 from reports.zones.wording import say
 

@@ -4,7 +4,7 @@ import pandas as pd
 
 from noisecore.settings import Settings
 from reports.bulletin.figures import Figures
-from reports.cells import (
+from reports.parts.cells import (
     coverage_cell,
     figure_columns,
     keyed,
@@ -14,9 +14,9 @@ from reports.cells import (
     rows_of,
     shortened,
 )
-from reports.instruments import certificate_cell, outage_table
-from reports.model import Block, Cell, Column, Heading, Paragraph, Rows, Table
-from reports.reservations import unchecked_notes
+from reports.parts.instruments import certificate_cell, outage_table
+from reports.parts.reservations import unchecked_notes
+from reports.render.blocks import Block, Cell, Column, Heading, Paragraph, Rows, Table
 from reports.wording import NOTHING, Wording, capital
 
 ROWS_SHOWN = 15

@@ -3,8 +3,8 @@
 from processing.doubts import Doubt, has
 from processing.statistics.overview import UNDECIDED, astride
 from reports.bulletin.figures import Figures
-from reports.cells import figure_columns, rows_of, shortened, why_undecided
-from reports.model import Block, Column, Table
+from reports.parts.cells import figure_columns, rows_of, shortened, why_undecided
+from reports.render.blocks import Block, Column, Table
 from reports.wording import NOTHING, Wording, capital, missing
 
 DATES_SHOWN = 15

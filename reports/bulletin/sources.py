@@ -3,7 +3,7 @@
 import pandas as pd
 
 from reports.bulletin.figures import Figures
-from reports.cells import (
+from reports.parts.cells import (
     figure_columns,
     period_columns,
     ranked_cells,
@@ -12,7 +12,7 @@ from reports.cells import (
     share_cell,
     shortened,
 )
-from reports.model import Block, Column, Heading, Paragraph, Rows, Table
+from reports.render.blocks import Block, Column, Heading, Paragraph, Rows, Table
 from reports.wording import Wording, capital
 
 TYPES_SHOWN = 20

@@ -3,12 +3,12 @@
 import pandas as pd
 
 from noisecore.periods import Month
-from processing.account import MIN_COVERAGE
 from processing.doubts import Doubt, has, union
+from processing.levels.account import MIN_COVERAGE
 from processing.statistics.overview import UNDECIDED, WORST_FIRST, worst_verdict
-from reports import charts
 from reports.bulletin.figures import Figures
-from reports.cells import (
+from reports.parts import charts
+from reports.parts.cells import (
     coverage_cell,
     keyed,
     level_cell,
@@ -20,8 +20,8 @@ from reports.cells import (
     rows_of,
     verdict_cell,
 )
-from reports.model import Block, Cell, Column, Contents, Note, Paragraph, Pictures, Table, Tile, Tiles
-from reports.reservations import open_doubts_note, unchecked_notes
+from reports.parts.reservations import open_doubts_note, unchecked_notes
+from reports.render.blocks import Block, Cell, Column, Contents, Note, Paragraph, Pictures, Table, Tile, Tiles
 from reports.wording import NOTHING, Row, Wording, capital, missing
 
 # The more points the table has, the less room the page has for anything else.

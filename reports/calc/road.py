@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from processing.calc.road import Monitoring, Receiver, RoadResult, RoadsResult, ScreenResult
 from reports.calc.wording import against_limit, columns, notes, symbol
-from reports.model import Block, Bullets, Heading, Paragraph, Table
+from reports.render.blocks import Block, Bullets, Heading, Paragraph, Table
 from reports.wording import Wording, capital
 
 _TERMS = {

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from processing.calc.room import ElementResult, RoomResult
 from reports.calc.wording import against_limit, columns, notes, symbol
-from reports.model import Block, Bullets, Heading, Paragraph, Table
+from reports.render.blocks import Block, Bullets, Heading, Paragraph, Table
 from reports.wording import Wording
 
 

@@ -4,7 +4,7 @@ import re
 import textwrap
 from collections.abc import Iterable
 
-from reports.model import Block, Bullets, Cell, Fields, Heading, Paragraph, Table
+from reports.render.blocks import Block, Bullets, Cell, Fields, Heading, Paragraph, Table
 from reports.wording import NBSP
 
 _WIDTH = 100

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from processing.calc.window import Demand, Rated, WindowResult
 from reports.calc.wording import columns, notes, symbol
-from reports.model import Block, Column, Fields, Heading, Paragraph, Table
+from reports.render.blocks import Block, Column, Fields, Heading, Paragraph, Table
 from reports.wording import NOTHING, Wording
 
 _SOURCES = {

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from processing.calc.limits import Check
-from reports.model import Bullets, Column, Heading
+from reports.render.blocks import Bullets, Column, Heading
 from reports.wording import Wording
 
 _NOTES = {

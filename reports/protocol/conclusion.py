@@ -1,17 +1,17 @@
 """Whether the point keeps its limits, as the protocol and the act both state it."""
 
 from processing.statistics.overview import worst_verdict
-from reports import cells, methods
-from reports.cells import bounds_cell, figure_columns, level_cell, marked_table, rows_of, why_undecided
-from reports.model import (
+from reports.parts import cells, methods
+from reports.parts.cells import bounds_cell, figure_columns, level_cell, marked_table, rows_of, why_undecided
+from reports.parts.reservations import clock_notes, meter_notes, unchecked_notes
+from reports.protocol.measurements import Measurements
+from reports.render.blocks import (
     Block,
     Column,
     Note,
     Paragraph,
     Table,
 )
-from reports.protocol.measurements import Measurements
-from reports.reservations import clock_notes, meter_notes, unchecked_notes
 from reports.wording import Wording, capital
 
 

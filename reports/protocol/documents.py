@@ -1,8 +1,12 @@
 """The protocol's items in their order, and the act."""
 
 from noisecore.settings import Settings
-from reports.letter import BLANK, author_signature, letterhead
-from reports.model import (
+from reports.parts.letter import BLANK, author_signature, letterhead
+from reports.protocol.conclusion import conclusion
+from reports.protocol.measurements import Measurements
+from reports.protocol.results import TYPES_SHOWN, calculation, dates, events, types
+from reports.protocol.setting import TO_FILL, conditions, equipment, places, time_and_place
+from reports.render.blocks import (
     Block,
     Corners,
     Document,
@@ -11,10 +15,6 @@ from reports.model import (
     Paragraph,
     Title,
 )
-from reports.protocol.conclusion import conclusion
-from reports.protocol.measurements import Measurements
-from reports.protocol.results import TYPES_SHOWN, calculation, dates, events, types
-from reports.protocol.setting import TO_FILL, conditions, equipment, places, time_and_place
 from reports.wording import Wording
 
 

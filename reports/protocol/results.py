@@ -1,9 +1,18 @@
 """What was measured, and how the equivalent level follows from it."""
 
 from processing.doubts import Doubt, has
-from reports import cells, charts, methods
-from reports.cells import figure_columns, keyed, level_cell, marked_table, period_columns, rows_of, shortened
-from reports.model import (
+from reports.parts import cells, charts, methods
+from reports.parts.cells import (
+    figure_columns,
+    keyed,
+    level_cell,
+    marked_table,
+    period_columns,
+    rows_of,
+    shortened,
+)
+from reports.protocol.measurements import Measurements
+from reports.render.blocks import (
     Block,
     Bullets,
     Column,
@@ -11,7 +20,6 @@ from reports.model import (
     Pictures,
     Table,
 )
-from reports.protocol.measurements import Measurements
 from reports.wording import NOTHING, Wording, capital, missing
 
 EVENTS_SHOWN, TYPES_SHOWN = 40, 20

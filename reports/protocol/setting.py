@@ -4,11 +4,12 @@ from datetime import date
 
 from noisecore.settings import Settings
 from processing.statistics.quality import HEADINGS
-from reports import methods
-from reports.cells import figure_columns, rows_of, shortened
-from reports.instruments import certificate_cell, outage_table
-from reports.letter import BLANK
-from reports.model import (
+from reports.parts import methods
+from reports.parts.cells import figure_columns, rows_of, shortened
+from reports.parts.instruments import certificate_cell, outage_table
+from reports.parts.letter import BLANK
+from reports.protocol.measurements import Measurements
+from reports.render.blocks import (
     Block,
     Cell,
     Column,
@@ -17,7 +18,6 @@ from reports.model import (
     Rows,
     Table,
 )
-from reports.protocol.measurements import Measurements
 from reports.wording import Wording, missing
 from reports.wording.columns import COLUMNS
 

@@ -7,8 +7,8 @@ from functools import cache
 from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 from markupsafe import Markup, escape
 
-from reports.model import POWER, SYMBOL, Document, header_groups
-from reports.palette import COLOURS
+from reports.render.blocks import POWER, SYMBOL, Document, header_groups
+from reports.render.palette import COLOURS
 
 
 def to_html(document: Document) -> str:

@@ -10,7 +10,7 @@ import orjson
 import typst
 
 from noisecore.errors import AeronoiseError, ConfigError
-from reports.model import (
+from reports.render.blocks import (
     POWER,
     SYMBOL,
     Block,
@@ -22,7 +22,7 @@ from reports.model import (
     Table,
     header_groups,
 )
-from reports.palette import COLOURS
+from reports.render.palette import COLOURS
 from reports.render.widths import PADDING_PT, fitted
 
 # A name without spaces must still wrap.

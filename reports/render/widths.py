@@ -6,7 +6,7 @@ from itertools import groupby
 
 import numpy as np
 
-from reports.model import Cell, Table
+from reports.render.blocks import Cell, Table
 
 PAGE_WIDTH_PT = 496
 PADDING_PT = 3

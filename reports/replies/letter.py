@@ -7,10 +7,10 @@ from typing import Any
 
 from noisecore.settings import Settings
 from processing.complaints.check import Finding
-from reports.letter import author_signature, letter, simulation_warning
-from reports.model import Block, Column, Document, Paragraph, Table
-from reports.names import safe_name
+from reports.parts.letter import author_signature, letter, simulation_warning
 from reports.render import to_pdf
+from reports.render.blocks import Block, Column, Document, Paragraph, Table
+from reports.render.file_names import safe_name
 from reports.replies import wording
 from reports.wording import NBSP, Wording, missing
 

@@ -6,9 +6,9 @@ from xml.etree import ElementTree
 import orjson
 
 from noisecore.settings import Settings
-from processing.zones.duty import Duty
-from processing.zones.export import geojson
-from processing.zones.mapping import ZoneMap
+from processing.prediction.duty import Duty
+from processing.prediction.export import geojson
+from processing.prediction.mapping import ZoneMap
 from reports.wording import Wording
 from reports.zones.picture import map_picture
 from reports.zones.wording import say

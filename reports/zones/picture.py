@@ -20,10 +20,10 @@ from shapely.geometry.base import BaseGeometry
 from noisecore.decibels import Floats
 from noisecore.geometry import Plane
 from noisecore.settings import Settings
-from processing.zones.airfield import Airfield, RouteSource, runway_ends
-from processing.zones.export import ZONE_COLOURS
-from processing.zones.mapping import ZoneMap, polygons_of
-from reports.palette import COLOURS
+from processing.prediction.airfield import Airfield, RouteSource, runway_ends
+from processing.prediction.export import ZONE_COLOURS
+from processing.prediction.mapping import ZoneMap, polygons_of
+from reports.render.palette import COLOURS
 from reports.wording import Wording, capital
 
 _FONT_PT = 8

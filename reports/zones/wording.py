@@ -1,7 +1,7 @@
 """Notes on a prediction, and NIISF table 2, in words."""
 
 from noisecore.standards import niisf
-from processing.zones.notes import Note
+from processing.prediction.notes import Note
 from reports.wording import Wording
 
 _NOTES = {

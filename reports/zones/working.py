@@ -5,12 +5,12 @@ from collections.abc import Iterator, Sequence
 
 from noisecore.decibels import energy_sum
 from noisecore.standards import niisf
-from processing.zones.assessment import Assessment, Term, deciding
-from processing.zones.duty import Duty
-from processing.zones.mapping import ZoneMap
-from processing.zones.notes import Note
+from processing.prediction.assessment import Assessment, Term, deciding
+from processing.prediction.duty import Duty
+from processing.prediction.mapping import ZoneMap
+from processing.prediction.notes import Note
 from reports.calc.text import to_text
-from reports.model import Bullets, Column, Heading, Paragraph, Table
+from reports.render.blocks import Bullets, Column, Heading, Paragraph, Table
 from reports.wording import NOTHING, Wording
 from reports.zones.wording import building_rules, say
 

@@ -32,7 +32,7 @@ def verdicts(
     Example: aeronoise verdicts --from 2022-12-01 --to 2022-12-31
     """
     from aeronoise.cli.output import emit
-    from aeronoise.listings import published
+    from aeronoise.results.listings import published
 
     emit(published(open_site().verdicts(first, last, points)), format)
 
@@ -79,19 +79,18 @@ def forecast(
     from aeronoise.cli.output import emit, warn
     from noisecore.fleet import Fleet
     from noisecore.settings.base import read_toml
-    from processing import appendix1, gaps
     from processing.doubts import MEANINGS, Doubt, has, union
+    from processing.levels import forecast
+    from processing.validity import gaps
 
-    flights = read_toml(timetable, appendix1.Timetable).flights
+    flights = read_toml(timetable, forecast.Timetable).flights
     site = open_site().frozen()
-    heard = site.events(first, last, columns=appendix1.FORECAST_COLUMNS)
+    heard = site.events(first, last, columns=forecast.FORECAST_COLUMNS)
     hours, unmeasured = site.table("hours", first, last, columns=gaps.HOUR_COLUMNS), site.gaps(first, last)
     movements, fleet = site.movements(first, last), Fleet(site.settings.fleet)
-    means = appendix1.type_means(flights, heard, movements, hours, unmeasured, fleet)
+    means = forecast.type_means(flights, heard, movements, hours, unmeasured, fleet)
     means = means[means["point"].isin(points)] if points else means
-    result = appendix1.forecast(
-        means, appendix1.point_doubts(heard, site.account(first, last)), site.calendar
-    )
+    result = forecast.forecast(means, forecast.point_doubts(heard, site.account(first, last)), site.calendar)
     emit(means if types else result.drop(columns="doubts"), format)
     meanings = MEANINGS | {Doubt.flagged_events: "over a quarter of a type's events are not confirmed"}
     for doubt in union(result["doubts"]) & ~Doubt.few_measurements:

@@ -9,7 +9,7 @@ import typer
 from aeronoise.cli.options import Language
 
 if TYPE_CHECKING:
-    from reports.model import Block
+    from reports.render.blocks import Block
     from reports.wording import Wording
 
 app = typer.Typer()

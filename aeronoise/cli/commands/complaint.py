@@ -10,8 +10,8 @@ from aeronoise.cli.options import By, Format, From, Lang, Out, OutputFormat, Poi
 from noisecore.errors import UsageError
 
 if TYPE_CHECKING:
-    from aeronoise.complaints.checking import Check
-    from aeronoise.site import Site
+    from aeronoise.office.complaints.checking import Check
+    from aeronoise.results.queries import Site
 
 app = typer.Typer()
 complaint = typer.Typer(no_args_is_help=True, help="Register, check and answer residents' complaints.")
@@ -68,8 +68,8 @@ def add(
     Example: aeronoise complaint add --at "2026-03-01 23:40" --lat 55.98 --lon 37.30 --name "A. Resident"
     """
     from aeronoise.cli.output import warn
-    from aeronoise.complaints import Desk
-    from aeronoise.typed import parse_degrees, parse_moment
+    from aeronoise.office.complaints import Desk
+    from aeronoise.office.user_input import parse_degrees, parse_moment
 
     site = open_site()
     desk = Desk(site)
@@ -104,9 +104,9 @@ def check(
     Example: aeronoise complaint check --at "2026-03-01 23:40" --lat 55.98 --lon 37.30
     """
     from aeronoise.cli.output import emit
-    from aeronoise.complaints import Desk
-    from aeronoise.complaints.checking import check_place
-    from aeronoise.typed import parse_degrees, parse_moment, parse_window
+    from aeronoise.office.complaints import Desk
+    from aeronoise.office.complaints.checking import check_place
+    from aeronoise.office.user_input import parse_degrees, parse_moment, parse_window
 
     if [number is not None, at is not None, new].count(True) != 1 or (not at and (lat or lon or point)):
         raise UsageError("give a complaint's NUMBER, or --at with --lat and --lon (or --point), or --new")
@@ -165,7 +165,7 @@ def list_complaints(
     Example: aeronoise complaint list --status new --personal
     """
     from aeronoise.cli.output import emit
-    from aeronoise.complaints.register import listing, with_details
+    from aeronoise.office.complaints.register import listing, with_details
 
     site = open_site()
     table = listing(site, first, last, points, status)
@@ -178,8 +178,8 @@ def reply(number: Number, out: Out = None, lang: Lang = None, window: Window = N
 
     Example: aeronoise complaint reply 260301-7QFD2S --lang ru --out replies
     """
-    from aeronoise.complaints import Desk
-    from aeronoise.typed import parse_window
+    from aeronoise.office.complaints import Desk
+    from aeronoise.office.user_input import parse_window
 
     site = open_site()
     language = lang or site.settings.documents.languages[0]
@@ -198,7 +198,7 @@ def set_status(
 
     Example: aeronoise complaint status 260301-7QFD2S closed --note "Answered by telephone"
     """
-    from aeronoise.complaints import Desk
+    from aeronoise.office.complaints import Desk
 
     Desk(open_site()).set_status(number, status.value, note, _clerk(by))
 
@@ -210,7 +210,7 @@ def history(number: Number, format: Format = OutputFormat.table) -> None:
     Example: aeronoise complaint history 260301-7QFD2S
     """
     from aeronoise.cli.output import emit
-    from aeronoise.complaints.register import find
+    from aeronoise.office.complaints.register import find
 
     site = open_site()
     steps = find(site, number).history
@@ -232,7 +232,7 @@ def erase(
     Example: aeronoise complaint erase resident@example.org
     """
     from aeronoise.cli.output import warn
-    from aeronoise.complaints.erasure import erase_person
+    from aeronoise.office.complaints.erasure import erase_person
 
     erased = erase_person(open_site(), who, _clerk(by), dry_run)
     print("\n".join([*erased.complaints, *map(str, erased.files)]))

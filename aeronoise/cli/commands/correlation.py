@@ -40,8 +40,8 @@ def _decide(
     source: str | None = None,
 ) -> None:
     from aeronoise.cli.output import warn
-    from aeronoise.overrides import decide
-    from aeronoise.typed import parse_moment
+    from aeronoise.office.overrides import decide
+    from aeronoise.office.user_input import parse_moment
 
     try:
         author = by or getpass.getuser()
@@ -98,8 +98,8 @@ def history(
 
     Example: aeronoise override history --point F001
     """
-    from aeronoise import overrides
     from aeronoise.cli.output import emit
+    from aeronoise.office import overrides
 
     site = open_site()
     emit(overrides.history(site, first, last, points), format, site.calendar.timezone)
@@ -135,7 +135,7 @@ def findings(
     Example: aeronoise findings --from 2022-12-01
     """
     from aeronoise.cli.output import emit
-    from processing.correlation.findings import Finding
+    from processing.correlation.common.findings import Finding
 
     site = open_site()
     emit(site.findings(first, last, points)[list(Finding._fields)], format, site.calendar.timezone)

@@ -51,13 +51,13 @@ def bulletin(
 
     Example: aeronoise bulletin 2022-12 --out bulletins
     """
-    from aeronoise.documents.bulletins import issue_bulletin
+    from aeronoise.office.documents.bulletins import issue_bulletin
     from noisecore.periods import Month
 
     which, languages = Month.parse(month), [lang.value] if lang else None
     endings = [ending.value for ending in FileFormat if not formats or ending in formats]
     if rebuild is not None:
-        from aeronoise.documents.rebuild import rebuild_bulletin
+        from aeronoise.office.documents.rebuild import rebuild_bulletin
 
         paths = rebuild_bulletin(open_site(), which, rebuild, languages, endings, out)
         _report(paths, [f"Revision {rebuild} of {which} was calculated again: every figure is the same."])
@@ -81,7 +81,7 @@ def protocol(
 
     Example: aeronoise protocol --point F001 --from 2022-12-01 --to 2022-12-07
     """
-    from aeronoise.documents.protocols import write_protocols
+    from aeronoise.office.documents.protocols import write_protocols
 
     written = write_protocols(open_site(), points, first, last, out or Path(), lang and [lang.value], purpose)
     _report(written.paths, written.remarks)
@@ -93,7 +93,7 @@ def notices(month: MonthArgument, out: Out = None, lang: Lang = None) -> None:
 
     Example: aeronoise notices 2022-12 --lang ru --out letters
     """
-    from aeronoise.documents.notices import write_notices
+    from aeronoise.office.documents.notices import write_notices
     from noisecore.periods import Month
 
     which = Month.parse(month)

@@ -26,7 +26,7 @@ def fleet(
     Example: aeronoise fleet Ту-154М "Boeing 737-800"
     """
     from aeronoise.cli.output import emit, warn
-    from aeronoise.fleet_listing import ASSUMPTION, configured_fleet, type_table, unknown_types
+    from aeronoise.office.fleet_listing import ASSUMPTION, configured_fleet, type_table, unknown_types
 
     if names if unknown else first or last:
         raise UsageError("--unknown takes dates and no names; without it, dates mean nothing")

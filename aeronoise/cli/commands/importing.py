@@ -51,7 +51,7 @@ def import_(
     Example: aeronoise import events export.xlsx --map lamax="Leq max" --timezone UTC
     """
     from aeronoise.cli.import_output import run_import
-    from aeronoise.importing.options import pairs, profile_for
+    from aeronoise.office.importing.options import pairs, profile_for
 
     settings = open_settings()
     options = {
@@ -79,7 +79,7 @@ def imports(format: Format = OutputFormat.table) -> None:
     Example: aeronoise imports --format csv
     """
     from aeronoise.cli.output import emit
-    from aeronoise.importing.register import list_imports
+    from aeronoise.office.importing.register import list_imports
     from noisecore.archive import Archive
 
     settings = open_settings()
@@ -97,7 +97,7 @@ def withdraw(import_id: Annotated[str, typer.Argument(metavar="ID", help="As `im
     \b
     Example: aeronoise withdraw 20261220-093015-7f3a
     """
-    from aeronoise.importing.register import withdraw_import
+    from aeronoise.office.importing.register import withdraw_import
     from noisecore.archive import Archive
 
     result = withdraw_import(Archive(open_settings().storage), import_id)

@@ -27,10 +27,10 @@ def process(
 
     Example: aeronoise process --config svo.toml --config led.toml --scheduler tcp://127.0.0.1:8786
     """
-    from aeronoise.batch import cluster_executor, local_executor, run_tasks
     from aeronoise.cli.output import warn
-    from aeronoise.listings import level_warnings, processing_warnings
-    from aeronoise.site import Site
+    from aeronoise.results.batch import cluster_executor, local_executor, run_tasks
+    from aeronoise.results.listings import level_warnings, processing_warnings
+    from aeronoise.results.queries import Site
     from noisecore.settings import load_settings
 
     sites = [Site(load_settings(path)).frozen() for path in options.CONFIG_FILES] or [open_site().frozen()]
@@ -71,8 +71,8 @@ def events(
 
     Example: aeronoise events --point F001 --from 2022-12-01 --to 2022-12-01
     """
-    from aeronoise import listings
     from aeronoise.cli.output import emit_parts
+    from aeronoise.results import listings
     from noisecore.archive.files import to_frame
 
     site = open_site()
@@ -98,8 +98,8 @@ def levels(
 
     Example: aeronoise levels --by month --method 3 --format csv
     """
-    from aeronoise import listings
     from aeronoise.cli.output import emit, warn
+    from aeronoise.results import listings
     from processing.doubts import Doubt, has
 
     site = open_site().frozen()
@@ -132,8 +132,8 @@ def exceedances(
 
     Example: aeronoise exceedances --from 2022-12-01 --to 2022-12-31 --status violation
     """
-    from aeronoise import listings
     from aeronoise.cli.output import emit, warn
+    from aeronoise.results import listings
 
     site = open_site().frozen()
     table = site.exceedances(first, last, points)
@@ -155,7 +155,7 @@ def sql(
     Example: aeronoise sql "SELECT airline, count(*) FROM exceedances GROUP BY 1 ORDER BY 2 DESC"
     """
     from aeronoise.cli.output import emit_parts
-    from aeronoise.sql import query as run
+    from aeronoise.results.sql import query as run
 
     site = open_site()
     emit_parts(run(site, query), format, site.settings.airport.timezone, exact=True)

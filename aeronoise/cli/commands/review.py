@@ -26,7 +26,7 @@ def review(
     Example: aeronoise review --from 2022-12-01 --to 2022-12-31
     """
     from aeronoise.cli.output import emit
-    from aeronoise.listings import published
+    from aeronoise.results.listings import published
 
     site = open_site()
     cases = published(site.review(first, last, points))
@@ -45,8 +45,8 @@ def outage(
 
     Example: aeronoise outage F001 2022-12-01T05:00 2022-12-02T11:30 --reason "microphone iced up"
     """
-    from aeronoise.overrides import declare_outage
-    from aeronoise.typed import parse_moment
+    from aeronoise.office.overrides import declare_outage
+    from aeronoise.office.user_input import parse_moment
 
     site = open_site()
     span = [parse_moment(text, site.calendar.timezone) for text in (start, end)]

@@ -9,7 +9,7 @@ from aeronoise.cli.options import Format, From, OutputFormat, Points, To, open_s
 from noisecore.errors import UsageError
 
 if TYPE_CHECKING:
-    from aeronoise.health.status import Status
+    from aeronoise.station.health.status import Status
 
 app = typer.Typer()
 
@@ -33,8 +33,8 @@ def status(
     Example: aeronoise status --list refused --from 2026-03-01
     """
     from aeronoise.cli.output import emit, print_json
-    from aeronoise.health import lists
-    from aeronoise.health import status as health
+    from aeronoise.station.health import lists
+    from aeronoise.station.health import status as health
 
     if listing is None and (first or last):
         raise UsageError("status shows the present; --from and --to go with --list")

@@ -12,9 +12,9 @@ from aeronoise.cli.options import Format, From, Lang, Language, Out, OutputForma
 from noisecore.errors import AeronoiseError, UsageError
 
 if TYPE_CHECKING:
-    from aeronoise.site import Site
-    from processing.zones.notes import Note
-    from processing.zones.prediction import Prediction
+    from aeronoise.results.queries import Site
+    from processing.prediction.notes import Note
+    from processing.prediction.zones import Prediction
 
 app = typer.Typer()
 zones = typer.Typer(no_args_is_help=True, help="Predict noise zones and check them against measurement.")
@@ -34,8 +34,8 @@ _FOLDER = Path("zones")
 
 def _site(traffic: TrafficSource | None, corrections: Path | None, dated: bool = False) -> "Site":
     """A choice that only the model can follow sets official contours aside."""
-    from aeronoise.site import Site
-    from aeronoise.zones import with_zones
+    from aeronoise.office.zones import with_zones
+    from aeronoise.results.queries import Site
 
     settings = options.open_settings()
     if dated and traffic == TrafficSource.plan:
@@ -63,7 +63,7 @@ def _warn(notes: Iterable["Note"], lang: str = "en") -> None:
 
 
 def _write_map(prediction: "Prediction", folder: Path, lang: str) -> list[Path]:
-    from aeronoise.files import write_files
+    from aeronoise.office.files import write_files
     from reports.zones.files import map_files
 
     if (zone_map := prediction.zone_map()) is None:
@@ -90,13 +90,13 @@ def assess(
     import pandas as pd
 
     from aeronoise.cli.output import emit, print_json
-    from processing.zones.worksheet import assess_file
+    from processing.prediction.worksheet import assess_file
     from reports.zones.working import assessment_text
 
     if worksheet and all(option is None for option in (lat, lon, traffic, corrections)):
         found = assess_file(worksheet)
     elif worksheet is None and lat is not None and lon is not None:
-        from aeronoise.zones import assess_place
+        from aeronoise.office.zones import assess_place
 
         found = assess_place(_site(traffic, corrections), lat, lon)
     else:
@@ -125,7 +125,7 @@ def map_zones(
 
     Example: aeronoise zones map --traffic archive --out zones --lang ru
     """
-    from aeronoise.zones import predict
+    from aeronoise.office.zones import predict
 
     prediction = predict(_site(traffic, corrections, bool(first or last)), first, last)
     if (zone_map := prediction.zone_map()) is None:
@@ -149,7 +149,7 @@ def compare(
     Example: aeronoise zones compare --from 2022-12-01 --to 2022-12-31
     """
     from aeronoise.cli.output import emit
-    from aeronoise.zones import compare
+    from aeronoise.office.zones import compare
     from reports.zones.comparison import comparison_text
 
     found = compare(_site(None, corrections), first, last, point)
@@ -176,7 +176,7 @@ def refine(
     Example: aeronoise zones refine --from 2022-12-01 --out refined
     """
     from aeronoise.cli.output import emit, warn
-    from aeronoise.zones import predict, refine, save_corrections
+    from aeronoise.office.zones import predict, refine, save_corrections
     from reports.zones.comparison import refinement_text
 
     site, folder, language = options.open_site().frozen(), out or Path("refined"), lang or Language.en

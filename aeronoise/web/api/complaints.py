@@ -5,15 +5,15 @@ from typing import Annotated, Any
 import pandas as pd
 from fastapi import APIRouter, Query, Request, Response
 
-from aeronoise.complaints import Desk
-from aeronoise.complaints.erasure import erase_person
-from aeronoise.complaints.register import find
-from aeronoise.export import json_rows
+from aeronoise.office.complaints import Desk
+from aeronoise.office.complaints.erasure import erase_person
+from aeronoise.office.complaints.register import find
+from aeronoise.results.export import json_rows
 from aeronoise.web import queries
 from aeronoise.web.api.paged import PREFIX, Listing, listed
 from aeronoise.web.filters import ComplaintFilter
 from aeronoise.web.forms import Erasure, NewComplaint, NewStatus, Noise, Recheck, ReplyRequest
-from aeronoise.web.office import TheOffice
+from aeronoise.web.state import TheOffice
 
 router = APIRouter(prefix=f"{PREFIX}/complaints", tags=["complaints"])
 

@@ -9,16 +9,16 @@ from zoneinfo import ZoneInfo
 from fastapi import APIRouter, Form, Query, Request, Response
 from fastapi.responses import JSONResponse
 
-from aeronoise.documents.bulletins import issue_bulletin
-from aeronoise.documents.shelf import Revision, Shelf
-from aeronoise.importing.register import list_imports, withdraw_import
-from aeronoise.importing.service import REFUSED_FOLDER
+from aeronoise.office.documents.bulletin_store import Revision, Shelf
+from aeronoise.office.documents.bulletins import issue_bulletin
+from aeronoise.office.importing.register import list_imports, withdraw_import
+from aeronoise.office.importing.service import REFUSED_FOLDER
 from aeronoise.web.api.paged import PREFIX, Listing, listed
 from aeronoise.web.downloads import file_response
 from aeronoise.web.errors import NotFoundError
 from aeronoise.web.filters import Paging
 from aeronoise.web.forms import NewBulletin
-from aeronoise.web.office import TheOffice
+from aeronoise.web.state import TheOffice
 from aeronoise.web.uploads import Upload
 from noisecore.periods import Month
 

@@ -8,12 +8,12 @@ from fastapi import Request, Response
 from fastapi.responses import JSONResponse
 from pydantic import BaseModel, Field
 
-from aeronoise.export import json_rows
-from aeronoise.listings import published
+from aeronoise.results.export import json_rows
+from aeronoise.results.listings import published
 from aeronoise.web.downloads import csv_response, xlsx_response
 from aeronoise.web.filters import Dates, Paging
-from aeronoise.web.office import office_of
 from aeronoise.web.queries import Page, page_of
+from aeronoise.web.state import office_of
 
 PREFIX = "/api/v1"
 

@@ -5,15 +5,15 @@ from typing import Annotated, Any
 import pandas as pd
 from fastapi import APIRouter, Query, Request, Response
 
-from aeronoise import overrides
-from aeronoise.typed import parse_moment
+from aeronoise.office import overrides
+from aeronoise.office.user_input import parse_moment
 from aeronoise.web import queries
 from aeronoise.web.api.paged import PREFIX, Listing, listed, page_response
 from aeronoise.web.evidence import evidence
 from aeronoise.web.filters import Dates, EventFilter, ExceedanceFilter, LevelFilter, Range
 from aeronoise.web.forms import Decision, Outage
 from aeronoise.web.map import features
-from aeronoise.web.office import TheOffice
+from aeronoise.web.state import TheOffice
 from noisecore.archive.files import to_frame
 from reports.zones.wording import say
 

@@ -6,12 +6,12 @@ from fastapi import APIRouter, Query, Request, Response
 from fastapi.responses import JSONResponse
 from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4
 
-from aeronoise.health.status import status
+from aeronoise.station.health.status import status
 from aeronoise.station.state import read_state
 from aeronoise.web.api.paged import PREFIX, Listing, listed
 from aeronoise.web.filters import PointFilter
 from aeronoise.web.metrics import exposition
-from aeronoise.web.office import TheOffice
+from aeronoise.web.state import TheOffice
 from noisecore.errors import AeronoiseError
 
 router = APIRouter(tags=["station"])

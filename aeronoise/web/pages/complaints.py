@@ -5,17 +5,17 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Form, Query, Request, Response
 from fastapi.responses import RedirectResponse
 
-from aeronoise.complaints import Desk
-from aeronoise.complaints.checking import Check, Checker
-from aeronoise.complaints.erasure import erase_person
-from aeronoise.complaints.register import find, with_details
+from aeronoise.office.complaints import Desk
+from aeronoise.office.complaints.checking import Check, Checker
+from aeronoise.office.complaints.erasure import erase_person
+from aeronoise.office.complaints.register import find, with_details
 from aeronoise.web import queries
 from aeronoise.web.downloads import file_response
 from aeronoise.web.filters import ComplaintFilter
 from aeronoise.web.forms import Erasure, NewComplaint, NewStatus, Recheck, ReplyRequest
 from aeronoise.web.map import draw, features
-from aeronoise.web.office import Office, TheOffice
 from aeronoise.web.pages.render import render, wording_of
+from aeronoise.web.state import Office, TheOffice
 from noisecore.errors import UsageError
 from reports.render import to_pdf
 from reports.replies import wording

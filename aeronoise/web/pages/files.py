@@ -6,13 +6,13 @@ from typing import Annotated
 from fastapi import APIRouter, Form, Request, Response
 from fastapi.responses import RedirectResponse
 
-from aeronoise.documents.shelf import Shelf
-from aeronoise.importing import IMPORT_KINDS, ImportReport
-from aeronoise.importing.register import list_imports
+from aeronoise.office.documents.bulletin_store import Shelf
+from aeronoise.office.importing import IMPORT_KINDS, ImportReport
+from aeronoise.office.importing.register import list_imports
 from aeronoise.web.api import files as api
 from aeronoise.web.forms import NewBulletin
-from aeronoise.web.office import Office, TheOffice
 from aeronoise.web.pages.render import render, url
+from aeronoise.web.state import Office, TheOffice
 from noisecore.errors import UsageError
 from noisecore.periods import Month
 

@@ -6,16 +6,16 @@ import pandas as pd
 from fastapi import APIRouter, Form, Query, Request, Response
 from fastapi.responses import RedirectResponse
 
-from aeronoise.site import Site
-from aeronoise.typed import parse_moment
+from aeronoise.office.user_input import parse_moment
+from aeronoise.results.queries import Site
 from aeronoise.web import queries
 from aeronoise.web.errors import NotFoundError
 from aeronoise.web.evidence import evidence
 from aeronoise.web.filters import EventFilter, ExceedanceFilter
 from aeronoise.web.forms import Decision
-from aeronoise.web.office import TheOffice
 from aeronoise.web.pages.render import render, url
 from aeronoise.web.pages.results import dates_or_last_month
+from aeronoise.web.state import TheOffice
 from noisecore.errors import UsageError
 
 router = APIRouter()

@@ -6,12 +6,12 @@ from typing import Any
 import pandas as pd
 from fastapi import APIRouter, Request, Response
 
-from aeronoise.health.status import Status
+from aeronoise.station.health.status import Status
 from aeronoise.web.latest import Latest
-from aeronoise.web.office import LastDate, Office, TheOffice
 from aeronoise.web.pages.render import render
-from processing.limits import limits_for
-from processing.standing import of_events
+from aeronoise.web.state import LastDate, Office, TheOffice
+from processing.compliance.limits import limits_for
+from processing.compliance.standing import of_events
 
 router = APIRouter()
 

@@ -12,11 +12,11 @@ from fastapi import Request, Response
 from fastapi.responses import HTMLResponse
 from markupsafe import Markup, escape
 
-from aeronoise.web.office import office_of
+from aeronoise.web.state import office_of
 from aeronoise.web.words import HEADINGS, laeq_range, remarks, term
 from processing.doubts import Doubt
-from reports.letter import simulation_warning
-from reports.model import SYMBOL
+from reports.parts.letter import simulation_warning
+from reports.render.blocks import SYMBOL
 from reports.wording import Wording, capital, missing
 
 LANGUAGE_COOKIE = "aeronoise_lang"

@@ -7,18 +7,18 @@ from typing import Annotated, Any
 import pandas as pd
 from fastapi import APIRouter, Query, Request, Response
 
-from aeronoise.complaints import statistics
+from aeronoise.office.complaints import statistics
 from aeronoise.web import queries
 from aeronoise.web.charts import Bar, Chart
 from aeronoise.web.filters import Dates, LevelFilter
 from aeronoise.web.map import draw, features
-from aeronoise.web.office import TheOffice, View
 from aeronoise.web.pages.render import render, url, wording_of
+from aeronoise.web.state import TheOffice, View
 from aeronoise.web.words import laeq_range
 from noisecore import decibels
 from noisecore.errors import UsageError
 from noisecore.periods import Month
-from processing.standing import of_levels
+from processing.compliance.standing import of_levels
 from reports.wording import Wording, missing
 from reports.zones.wording import say
 

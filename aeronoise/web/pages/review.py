@@ -8,12 +8,12 @@ from fastapi.responses import RedirectResponse
 from aeronoise.web.evidence import evidence
 from aeronoise.web.filters import Range
 from aeronoise.web.forms import Decision, Outage, Ruling
-from aeronoise.web.office import Office, TheOffice
 from aeronoise.web.pages.render import render, url, wording_of
 from aeronoise.web.pages.results import dates_or_last_month
+from aeronoise.web.state import Office, TheOffice
 from aeronoise.web.words import term
 from noisecore.errors import UsageError
-from processing.review import OF_EVENTS, outage_of
+from processing.compliance.review import OF_EVENTS, outage_of
 
 router = APIRouter()
 

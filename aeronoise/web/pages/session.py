@@ -10,9 +10,9 @@ from aeronoise.web.downloads import INERT
 from aeronoise.web.errors import NotFoundError
 from aeronoise.web.guard import SESSION_COOKIE, address_of
 from aeronoise.web.logins import TooManyAttemptsError
-from aeronoise.web.office import TheOffice
 from aeronoise.web.pages.render import render
-from reports.letter import read_logo
+from aeronoise.web.state import TheOffice
+from reports.parts.letter import read_logo
 
 router = APIRouter()
 

@@ -9,16 +9,16 @@ from noisecore.periods import Calendar, epoch_seconds
 from noisecore.records import KINDS
 from noisecore.records.tables import conform
 from noisecore.settings import Settings
-from processing.correlation.arrays import Floats, Mask
 from processing.correlation.clocks.lags import LAG_REACH_S, Marks
 from processing.correlation.clocks.log_hours import log_offsets, runs
 from processing.correlation.clocks.points import Check, ClockError, PointClocks
 from processing.correlation.clocks.witnesses import Culprit, Provenance, Witnesses, errors_at, shared_error
 from processing.correlation.clocks.wording import log_finding, point_finding
-from processing.correlation.findings import Finding
-from processing.correlation.flights import instants, once_each
-from processing.correlation.lasting import lasts
-from processing.correlation.noises import Noises
+from processing.correlation.common.arrays import Floats, Mask
+from processing.correlation.common.findings import Finding
+from processing.correlation.common.flights import instants, once_each
+from processing.correlation.common.noise_events import Noises
+from processing.correlation.common.runups_and_holds import lasts
 from processing.correlation.tracks.passes import Passes
 
 _AUDIBLE_M = 4000

@@ -7,8 +7,8 @@ import scipy
 from numpy.fft import irfft, rfft
 from numpy.typing import NDArray
 
-from processing.correlation.arrays import Floats, Ints, Mask, bell
 from processing.correlation.clocks.lags import CERTAIN, Marks
+from processing.correlation.common.arrays import Floats, Ints, Mask, bell
 
 Spectra = NDArray[np.complex128]
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from noisecore.periods import epoch_seconds
-from processing.correlation.arrays import Floats, Ints, Mask, pairs_within
+from processing.correlation.common.arrays import Floats, Ints, Mask, pairs_within
 from processing.correlation.log.guess import USUAL_DELAY_S
 from processing.correlation.log.traffic import FLYING, middle_times, ways_of
 

@@ -8,7 +8,6 @@ import pandas as pd
 
 from noisecore.periods import epoch_seconds
 from noisecore.spans import Spans
-from processing.correlation.arrays import Floats, Ints, Mask, evenly, pairs_within
 from processing.correlation.clocks.lags import (
     CERTAIN,
     DAY_S,
@@ -19,9 +18,10 @@ from processing.correlation.clocks.lags import (
     hour_shifts,
     one_to_a_slot,
 )
-from processing.correlation.lasting import lasts
+from processing.correlation.common.arrays import Floats, Ints, Mask, evenly, pairs_within
+from processing.correlation.common.noise_events import Noises
+from processing.correlation.common.runups_and_holds import lasts
 from processing.correlation.log.traffic import ways_of
-from processing.correlation.noises import Noises
 
 SAMPLE_MOVEMENTS = 160
 

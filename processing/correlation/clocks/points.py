@@ -6,7 +6,6 @@ from itertools import pairwise
 
 import numpy as np
 
-from processing.correlation.arrays import Floats, Ints, evenly
 from processing.correlation.clocks.daily import DailyOffsets, daily_offsets
 from processing.correlation.clocks.lags import (
     CERTAIN,
@@ -20,7 +19,8 @@ from processing.correlation.clocks.lags import (
     hour_shifts,
     lag_votes,
 )
-from processing.correlation.noises import Noises
+from processing.correlation.common.arrays import Floats, Ints, evenly
+from processing.correlation.common.noise_events import Noises
 
 _SAMPLE_OF_A_DAY, _SAMPLE_OF_A_RUN = 60, 300
 LEAST_EVENTS, _EVENTS_TO_TIME = 5, 20

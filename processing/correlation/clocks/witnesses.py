@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from noisecore.periods import epoch_seconds
-from processing.correlation.arrays import Floats, Ints, Mask, evenly
 from processing.correlation.clocks.lags import CERTAIN, DAY_S, HOUR_S, LAG_REACH_S, Marks, apart, bunching
 from processing.correlation.clocks.points import LEAST_EVENTS, ClockError
-from processing.correlation.noises import Noises
+from processing.correlation.common.arrays import Floats, Ints, Mask, evenly
+from processing.correlation.common.noise_events import Noises
 
 _SAMPLE = 300
 # A live record arrives within this of its time, and a wrong time zone errs by more.

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from processing.correlation.arrays import Floats
 from processing.correlation.clocks.lags import DAY_S, HOUR_S
 from processing.correlation.clocks.points import ClockError
-from processing.correlation.findings import Finding
-from processing.correlation.noises import Noises
+from processing.correlation.common.arrays import Floats
+from processing.correlation.common.findings import Finding
+from processing.correlation.common.noise_events import Noises
 
 _ALLOWED_FOR = "matching and periods allow for it"
 _UNSETTLED = "nothing shows which is wrong, so {} unconfirmed"

@@ -5,16 +5,16 @@ from dataclasses import replace
 import numpy as np
 
 from noisecore.settings import Settings
-from processing.correlation.arrays import Floats, Ints, Mask, bell, evenly
-from processing.correlation.assignment import Claims, chances, propagate
-from processing.correlation.background import Background
+from processing.correlation.common.arrays import Floats, Ints, Mask, bell, evenly
+from processing.correlation.common.assignment import Claims, chances, propagate
+from processing.correlation.common.background import Background
+from processing.correlation.common.noise_events import Noises
 from processing.correlation.log.beliefs import Beliefs, weigh
 from processing.correlation.log.guess import first_guess
 from processing.correlation.log.learning import Evidence, Learner
 from processing.correlation.log.model import BIN_S, SLACK, Model, Setting
 from processing.correlation.log.traffic import Pairs, Traffic
 from processing.correlation.log.variants import divided
-from processing.correlation.noises import Noises
 
 _ROUGH_STEPS, _STEPS_BEFORE_VARIANTS, _STEPS_WITH_VARIANTS = 2, 2, 4
 _SAMPLE_MOVEMENTS, _SAMPLE_OF_A_WAY = 3000, 80

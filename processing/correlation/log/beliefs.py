@@ -6,8 +6,8 @@ import numpy as np
 import scipy
 from numpy.lib.stride_tricks import sliding_window_view
 
-from processing.correlation.arrays import Floats, Ints
-from processing.correlation.assignment import unclaimed
+from processing.correlation.common.arrays import Floats, Ints
+from processing.correlation.common.assignment import unclaimed
 from processing.correlation.log.model import Model, Setting, Table
 from processing.correlation.log.traffic import Pairs
 

@@ -6,8 +6,8 @@ is a flight nearby that the model had all but ruled out. The constants are fitte
 
 import numpy as np
 
-from processing.correlation.arrays import Floats, Ints, Mask, pairs_within
-from processing.correlation.assignment import MOST_CERTAIN, Choice, Claims, chances
+from processing.correlation.common.arrays import Floats, Ints, Mask, pairs_within
+from processing.correlation.common.assignment import MOST_CERTAIN, Choice, Claims, chances
 from processing.correlation.log.guess import USUAL_DELAY_S
 from processing.correlation.log.model import Setting
 

@@ -6,10 +6,10 @@ import numpy as np
 import scipy
 
 from noisecore.settings import Settings
-from processing.correlation.arrays import Floats, Mask, bell
+from processing.correlation.common.arrays import Floats, Mask, bell
 from processing.correlation.log.model import Model, Setting, Table
 from processing.correlation.log.traffic import ARRIVAL, DEPARTURE, Pairs
-from processing.zones.airfield import Airfield, Line
+from processing.prediction.airfield import Airfield, Line
 
 SOUND_MS = 340.0
 

@@ -7,11 +7,11 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from processing.correlation.arrays import Floats, Ints, bell
+from processing.correlation.common.arrays import Floats, Ints, bell
+from processing.correlation.common.noise_events import Sound, moments_of
 from processing.correlation.log.guess import Guess
 from processing.correlation.log.model import Model, Setting, Table
 from processing.correlation.log.traffic import FLYING, Pairs
-from processing.correlation.noises import Sound, moments_of
 
 Array = TypeVar("Array", bound=NDArray[Any])
 

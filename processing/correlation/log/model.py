@@ -12,9 +12,9 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from processing.correlation.arrays import Floats, Ints
+from processing.correlation.common.arrays import Floats, Ints
+from processing.correlation.common.noise_events import Noises, Sound
 from processing.correlation.log.traffic import Pairs, Traffic
-from processing.correlation.noises import Noises, Sound
 
 Table = NDArray[np.float32]
 

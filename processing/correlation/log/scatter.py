@@ -12,10 +12,10 @@ import pandas as pd
 import scipy
 
 from noisecore.periods import epoch_seconds
-from processing.correlation.arrays import Floats, Ints, Mask, bell, pairs_within
+from processing.correlation.common.arrays import Floats, Ints, Mask, bell, pairs_within
+from processing.correlation.common.noise_events import Noises
 from processing.correlation.log.guess import USUAL_DELAY_S
 from processing.correlation.log.traffic import FLYING, middle_times, ways_of
-from processing.correlation.noises import Noises
 
 # Standard deviations of a bunch. No flight path explains the wide ones, which may lie far from the flight.
 WIDTHS_S = 4.0 * 2 ** np.arange(9)

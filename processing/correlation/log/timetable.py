@@ -5,12 +5,12 @@ Each point is matched on its own, since a delay of many minutes hides what the p
 
 import numpy as np
 
-from processing.correlation.arrays import Floats, Ints, Mask, pairs_within
-from processing.correlation.assignment import Claims, chances, propagate
-from processing.correlation.background import Background
+from processing.correlation.common.arrays import Floats, Ints, Mask, pairs_within
+from processing.correlation.common.assignment import Claims, chances, propagate
+from processing.correlation.common.background import Background
+from processing.correlation.common.noise_events import Noises
 from processing.correlation.log.guess import USUAL_DELAY_S
 from processing.correlation.log.traffic import Traffic
-from processing.correlation.noises import Noises
 
 _STEPS, _NAMING_ROUNDS = 20, 6
 # An event's candidates are the movements within this many times the log's error, and so many at most.

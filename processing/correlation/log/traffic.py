@@ -9,8 +9,8 @@ import scipy
 from numpy.typing import NDArray
 
 from noisecore.periods import epoch_seconds
-from processing.correlation.arrays import Floats, Ints, Mask, pairs_within
-from processing.correlation.noises import Noises
+from processing.correlation.common.arrays import Floats, Ints, Mask, pairs_within
+from processing.correlation.common.noise_events import Noises
 
 FLYING = ("arrival", "departure", "holding")
 ARRIVAL, DEPARTURE, HOLDING = range(3)

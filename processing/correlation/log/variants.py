@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from processing.correlation.arrays import Floats, Ints
+from processing.correlation.common.arrays import Floats, Ints
 from processing.correlation.log.learning import Evidence
 from processing.correlation.log.model import Model, Setting
 

@@ -7,8 +7,8 @@ import pandas as pd
 
 from noisecore.geometry import Plane, airport_plane
 from noisecore.settings import Settings
-from processing.correlation.arrays import Floats
-from processing.correlation.noises import Noises
+from processing.correlation.common.arrays import Floats
+from processing.correlation.common.noise_events import Noises
 from processing.correlation.tracks.movements import derive_movements
 from processing.correlation.tracks.passes import Passes
 from processing.correlation.tracks.paths import Paths, aircraft_of

@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from processing.correlation.arrays import Floats, Ints, Mask, pairs_within
-from processing.correlation.assignment import Choice, chances, choose, propagate
-from processing.correlation.background import Background
+from processing.correlation.common.arrays import Floats, Ints, Mask, pairs_within
+from processing.correlation.common.assignment import Choice, chances, choose, propagate
+from processing.correlation.common.background import Background
+from processing.correlation.common.noise_events import Noises, Sound, moments_of, student
 from processing.correlation.log.guess import heard_at
-from processing.correlation.noises import Noises, Sound, moments_of, student
 from processing.correlation.tracks.passes import Passes
 
 _STEPS = 5

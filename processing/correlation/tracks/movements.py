@@ -8,8 +8,8 @@ from noisecore.periods import epoch_seconds
 from noisecore.records import KINDS
 from noisecore.records.tables import conform
 from noisecore.settings import Settings
-from processing.correlation.arrays import Floats, Ints, best_of, pairs_within
-from processing.correlation.flights import instants, link
+from processing.correlation.common.arrays import Floats, Ints, best_of, pairs_within
+from processing.correlation.common.flights import instants, link
 from processing.correlation.tracks.paths import ON_GROUND_M, Paths, Positions
 
 # A receiver often loses an aircraft well above the runway.

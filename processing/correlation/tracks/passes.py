@@ -5,9 +5,9 @@ from typing import Self
 
 import numpy as np
 
-from processing.correlation.arrays import Floats, Ints, Mask, best_of
+from processing.correlation.common.arrays import Floats, Ints, Mask, best_of
+from processing.correlation.common.noise_events import Noises
 from processing.correlation.log.guess import SOUND_MS
-from processing.correlation.noises import Noises
 from processing.correlation.tracks.paths import ON_GROUND_M, Positions
 
 # Nearer approaches than this in time are one pass, seen through a wobble of the track.

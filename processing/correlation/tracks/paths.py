@@ -8,7 +8,7 @@ import pandas as pd
 
 from noisecore.geometry import Plane
 from noisecore.periods import epoch_seconds
-from processing.correlation.arrays import Floats, Ints, Mask
+from processing.correlation.common.arrays import Floats, Ints, Mask
 
 # No path is drawn across a longer silence.
 MAX_GAP_S = 180

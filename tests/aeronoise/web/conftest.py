@@ -5,8 +5,8 @@ from datetime import date
 import httpx
 import pytest
 
-from aeronoise.simulation import simulate
-from aeronoise.site import Site
+from aeronoise.demo.simulation import simulate
+from aeronoise.results.queries import Site
 from aeronoise.web.server import WebServer
 from tests.support import make_settings, records
 

@@ -10,13 +10,13 @@ import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
-from aeronoise import overrides
-from aeronoise.importing import import_files
+from aeronoise.office import overrides
+from aeronoise.office.importing import import_files
 from aeronoise.station.state import StationState, write_state
-from aeronoise.web import office
+from aeronoise.web import state
 from ingest.delivery.contacts import Contact
 from tests.aeronoise.web.test_browser import PHONE, browser, visit  # noqa: F401
-from tests.processing.test_account import FIRST, LAST, TIMES, heard, hours, log, outside, verdict
+from tests.processing.levels.test_account import FIRST, LAST, TIMES, heard, hours, log, outside, verdict
 from tests.support import make_site, records, shared_case, stop_clock, wait_until
 
 WEEK = {"from": str(FIRST), "to": str(LAST)}
@@ -213,7 +213,7 @@ def test_an_event_of_a_wrong_clock_opens_with_its_true_time_and_flight(serve):
 def test_a_point_that_misses_its_flights_is_down_in_the_metrics(serve, monkeypatch):
     now = pd.Timestamp("2024-05-13T00:01+03:00")
     stop_clock(monkeypatch, now)
-    monkeypatch.setattr(office, "HEALTH_S", 0)
+    monkeypatch.setattr(state, "HEALTH_S", 0)
     served = started(serve, events=heard(TIMES[:300]), movements=log(), heartbeats=hours(count=161))
     write_state(served.site.settings, StationState(points={"A": Contact(now.to_pydatetime(), True, None)}))
     wait_until(lambda: 'point_up{point="A"} 0.0' in served.http.get("/metrics").text, "A is down")

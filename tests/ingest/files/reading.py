@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from aeronoise.importing import IMPORT_KINDS
+from aeronoise.office.importing import IMPORT_KINDS
 from ingest.files import Table, open_table
 from noisecore.records.tables import conform
 from noisecore.settings.imports import Profile

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 from ingest.files import ReadError
-from ingest.files.metar import decode_metar
+from ingest.files.formats.metar import decode_metar
 from tests.support import real_data
 
 NEAR = datetime(2025, 12, 20, 12, tzinfo=UTC)

@@ -8,8 +8,8 @@ from benchmarks.correlation_cases import real_case
 from noisecore.records import KINDS
 from noisecore.records.tables import conform
 from processing.correlation.clocks import set_clocks_right
-from processing.correlation.flights import instants
-from processing.correlation.noises import Noises
+from processing.correlation.common.flights import instants
+from processing.correlation.common.noise_events import Noises
 from processing.correlation.tracks import survey
 from tests.support import make_settings, real_data
 

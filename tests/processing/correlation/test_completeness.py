@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from benchmarks.correlation_cases import real_case
-from processing.correlation.completeness import FLIGHT_DATA_COLUMNS
+from processing.correlation.completeness.dates import FLIGHT_DATA_COLUMNS
 from tests.processing.correlation.conftest import START
 from tests.processing.correlation.test_holes import HOUR, traffic
 from tests.support import real_data

@@ -3,7 +3,7 @@ import pandas as pd
 import pyarrow as pa
 import pytest
 
-from aeronoise.importing.service import import_files
+from aeronoise.office.importing.service import import_files
 from benchmarks.correlation_cases import real_case
 from noisecore.archive import files
 from noisecore.archive.upkeep import withdraw

@@ -6,8 +6,8 @@ import pytest
 import shapely
 from matplotlib.figure import Figure
 
-from processing.zones.airfield import Airfield
-from processing.zones.mapping import ZoneMap
+from processing.prediction.airfield import Airfield
+from processing.prediction.mapping import ZoneMap
 from reports.zones.picture import draw_map
 from reports.zones.wording import _NOTES
 from tests.support import ROOT, make_settings

@@ -1,7 +1,0 @@
-"""The complaint desk: taking complaints in, checking and answering them, and erasing a person."""
-
-from aeronoise.complaints.desk import Desk
-from aeronoise.complaints.intake import drop_withdrawn, store_complaints
-from aeronoise.complaints.register import anonymous, statistics
-
-__all__ = ["Desk", "anonymous", "drop_withdrawn", "statistics", "store_complaints"]

@@ -1,7 +1,0 @@
-"""Importing files: by command, from the dashboard, from the inbox, and live from a receiver."""
-
-from aeronoise.importing.kinds import IMPORT_KINDS
-from aeronoise.importing.report import FileReport, ImportReport
-from aeronoise.importing.service import import_files
-
-__all__ = ["IMPORT_KINDS", "FileReport", "ImportReport", "import_files"]

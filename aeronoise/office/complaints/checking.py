@@ -1,0 +1,185 @@
+"""Gathering the records of a complaint's few dates, and checking it against them."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import asdict, dataclass, replace
+from datetime import date, datetime, timedelta
+from functools import cached_property, lru_cache
+from typing import Any
+
+import pandas as pd
+
+from aeronoise.results.export import json_rows
+from aeronoise.results.queries import Site
+from noisecore.decibels import exceeds, rounded
+from noisecore.errors import UsageError
+from noisecore.periods import ONE_DAY, Month
+from noisecore.records.tables import EARLIEST
+from processing.complaints.candidates import Position, Row
+from processing.complaints.check import WINDOW, Finding, Question, examine
+from processing.complaints.watch import Records
+from processing.compliance.limits import limits_for, lowest_lamax_limit
+from processing.validity.gaps import HOUR_COLUMNS
+
+# With neither a plan nor official contours, the zone comes from this many days of traffic.
+ZONE_DAYS = 30
+_AROUND = pd.Timedelta(hours=18)
+_HOUR = pd.Timedelta(hours=1)
+_EVENT_KEYS = ["point", "time", "corrected_time", "lamax", "limit", "flags"]
+_NO_EXCEEDANCES = {"point": "str", "time": "datetime64[us, UTC]", "status": "str"}
+
+
+@dataclass(frozen=True)
+class Check:
+    finding: Finding
+    # The NIISF zone of the address (А to Г), and whether `curves` or official `contours` gave it.
+    zone: str | None
+    zone_basis: str
+
+    def as_json(self, timezone: str) -> dict[str, Any]:
+        finding, question = self.finding, self.finding.question
+        flights = json_rows(finding.flights.drop(columns="levels"), timezone)
+        for flight, levels in zip(flights, finding.flights["levels"], strict=True):
+            flight["levels"] = {point: float(rounded(level, 2)) for point, level in levels.items()}
+        weather = pd.DataFrame([finding.weather]).astype({"precipitation": "boolean"})
+        event = pd.DataFrame([finding.event or {}], columns=_EVENT_KEYS)
+        return {
+            "verdict": finding.verdict,
+            "reason": finding.reason,
+            "at": question.at.tz_convert(timezone).isoformat(),
+            "window_minutes": question.window.total_seconds() / 60,
+            "period": finding.period,
+            "limit": finding.limit,
+            "limits": asdict(finding.limits),
+            "zone": self.zone,
+            "zone_basis": self.zone_basis,
+            "coverage": finding.witness["coverage"] if finding.witness else 0.0,
+            "movements": finding.movements,
+            "weather": json_rows(weather, timezone)[0],
+            "event": json_rows(event, timezone)[0] if finding.event else None,
+            "points": json_rows(finding.points, timezone),
+            "flights": flights,
+            "other_noises": json_rows(finding.other_noises, timezone),
+        }
+
+
+def ask(
+    at: datetime,
+    lat: float | None = None,
+    lon: float | None = None,
+    point: str | None = None,
+    window: timedelta = WINDOW,
+) -> Question:
+    """A question that makes sense, or a UsageError that says why not."""
+    if (lat is None) != (lon is None):
+        raise UsageError("give both lat and lon, or neither")
+    if lat is not None and lon is not None and not (abs(lat) <= 90 and abs(lon) <= 180):
+        raise UsageError(f"{lat}, {lon} is no place on Earth; give degrees, such as 55.97 and 37.41")
+    if not EARLIEST <= at <= pd.Timestamp.now("UTC") + _HOUR:
+        raise UsageError(
+            f"{at.isoformat()} is in the future or before 1980; check the date and the time zone"
+        )
+    address = None if lat is None or lon is None else (lat, lon)
+    return Question(pd.Timestamp(at).tz_convert("UTC").as_unit("us"), address, point or None, window)
+
+
+def require_point(site: Site, question: Question) -> None:
+    """Refuse a point that is neither listed nor heard from in the month around the question."""
+    if question.point is None or site.settings.point(question.point):
+        return
+    span = question.at - 15 * ONE_DAY, question.at + 15 * ONE_DAY
+    known = {point.id for point in site.settings.points}
+    for kind in ("events", "heartbeats"):
+        known |= set(site.snapshot().read(kind, *span)["point"].unique())
+        if question.point in known:
+            return
+    others = f"; the points are {', '.join(sorted(known)[:30])}" if known else ""
+    raise UsageError(f'there is no point "{question.point}" in the configuration or the records{others}')
+
+
+def check_place(
+    site: Site,
+    at: datetime,
+    lat: float | None,
+    lon: float | None,
+    point: str | None,
+    window: timedelta | None,
+) -> Check:
+    """Check a noise without registering a complaint."""
+    question = ask(at, lat, lon, point, WINDOW if window is None else window)
+    if question.address is None and question.point is None:
+        raise UsageError("say where the noise was heard: give lat and lon, or a point")
+    check = Checker(site).check(question)
+    if not check.finding.points["coverage"].head(1).any():
+        require_point(site, question)
+    return check
+
+
+class Checker:
+    """Checks against one snapshot. Questions in time order share the reading of their date."""
+
+    def __init__(self, site: Site) -> None:
+        self._site = site.frozen()
+        self._loaded: tuple[tuple[date, date], Records] | None = None
+        self._exceedances = lru_cache(64)(self._site.exceedances)
+
+    def check(self, question: Question) -> Check:
+        finding = self.examine(question)
+        day = self._site.calendar.date_of(question.at)
+        point = self._site.settings.point(question.point or "")
+        position = question.address or (point and point.position_on(day))
+        if not position:
+            return Check(finding, None, "none")
+        from aeronoise.office.zones import predict
+
+        prediction = predict(self._site, day - (ZONE_DAYS - 1) * ONE_DAY, day)
+        place = prediction.at(*position)
+        return Check(finding, place.zone if place else None, prediction.basis)
+
+    def examine(self, question: Question) -> Finding:
+        site = self._site
+        first, last = dates = self._dates(question.span)
+        if self._loaded is None or self._loaded[0] != dates:
+            self._loaded = dates, self._read(first, last)
+        records = self._loaded[1]
+        events = records.events
+        points = list(question.points(site.settings))
+        near = events[events["corrected_time"].between(*question.span) & events["point"].isin(points)]
+        loud = near[near["counted"].astype(bool) & (near["lamax"] > lowest_lamax_limit(site.settings))]
+        if len(loud) and exceeds(loud["lamax"], limits_for(loud, "lamax", site.settings)["limit"]).any():
+            records = replace(records, exceedances=self._exceedances(first, last, tuple(points)))
+        return examine(question, records, site.settings, self._estimate, pd.Timestamp.now("UTC"))
+
+    def _dates(self, span: Sequence[pd.Timestamp]) -> tuple[date, date]:
+        return self._site.calendar.date_of(span[0]), self._site.calendar.date_of(span[1])
+
+    def _read(self, first: date, last: date) -> Records:
+        site, snapshot = self._site, self._site.snapshot()
+        start, end = site.calendar.bounds(first, last)
+        around = self._dates((start - _AROUND, end + _AROUND))
+        return Records(
+            events=site.events(*around),
+            movements=site.movements(*around),
+            hours=site.table("hours", *around, columns=HOUR_COLUMNS),
+            gaps=site.gaps(*around),
+            heartbeats=snapshot.read("heartbeats", start, end + _HOUR),
+            downtime=pd.concat(
+                [site.plan().task(month).downtime for month in {Month.of(first), Month.of(last)}]
+            ),
+            weather=snapshot.read("weather", start - 12 * _HOUR, end + 12 * _HOUR),
+            exceedances=pd.DataFrame(columns=list(_NO_EXCEEDANCES)).astype(_NO_EXCEEDANCES),
+            has_flight_data=bool(snapshot.files("movements") or snapshot.files("tracks")),
+        )
+
+    @cached_property
+    def _flight_lamax(self) -> Callable[..., float]:
+        """Loaded only for an address, since a check at a point needs no curves."""
+        from processing.prediction.model import Model
+
+        return lru_cache(4096)(Model(self._site.settings).flight_lamax)
+
+    def _estimate(self, position: Position, flight: Row) -> float:
+        if pd.isna(flight["operation"]) or flight["operation"] == "runup":
+            return math.nan
+        described = (flight[name] for name in ("operation", "runway", "route", "aircraft_type"))
+        return self._flight_lamax(*position, *described)

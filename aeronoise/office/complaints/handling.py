@@ -1,0 +1,183 @@
+"""What a clerk does with a complaint. Each step joins its history."""
+
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from aeronoise.office.complaints.intake import store_numbered
+from aeronoise.office.complaints.personal import PersonalFiles
+from aeronoise.office.complaints.register import Complaint, anonymous, find
+from aeronoise.results.queries import Site
+from noisecore.errors import UsageError
+from noisecore.records.complaints import INTAKE, STATUSES, STEPS
+from noisecore.records.tables import conform, refusals
+from processing.complaints.check import WINDOW, Finding, Question
+
+if TYPE_CHECKING:
+    from aeronoise.office.complaints.checking import Check
+    from reports.replies.letter import Reply
+
+
+@dataclass(frozen=True)
+class Answer:
+    reply: "Reply"
+    files: list[Path]
+
+
+class Desk:
+    def __init__(self, site: Site) -> None:
+        self._site = site
+
+    def add(self, time: datetime, by: str | None = None, **fields: Any) -> str:
+        """Register a complaint from INTAKE's fields, and return its number. Adding it twice stores one."""
+        from aeronoise.office.complaints.checking import ask, require_point
+
+        site = self._site
+        fields = {
+            name: (value.strip() or None) if isinstance(value, str) else value
+            for name, value in fields.items()
+        }
+        question = ask(time, fields.get("lat"), fields.get("lon"), fields.get("point"))
+        require_point(site, question)
+        reported = pd.Timestamp(fields.get("reported") or pd.Timestamp.now("UTC").floor("s")).tz_convert(
+            "UTC"
+        )
+        rows = conform(INTAKE, pd.DataFrame([fields | {"time": question.at, "reported": reported}]))
+        for reason in refusals(INTAKE, rows):
+            # A reason quotes the value, which may be personal.
+            raise UsageError(f"{reason.split()[0]} is {reason.rpartition(' is ')[2]}")
+        added, (number,) = store_numbered(site.settings, site.archive, rows, "desk")
+        if added.stored and not added.conflicts:
+            self._record(number, question.at, "add", by, status="new")
+        return number
+
+    def question(self, complaint: Complaint, window: timedelta | None = None) -> Question:
+        if complaint.erased:
+            raise UsageError(f"the address of {complaint.id} was erased; its recorded verdict stands")
+        return _question(complaint.time, complaint.details, complaint.window if window is None else window)
+
+    def check(self, number: str, window: timedelta | None = None, by: str | None = None) -> "Check":
+        """Check it afresh, in its last window unless one is given, and record any change."""
+        complaint = find(self._site, number)
+        return self._checked(complaint, window, by)
+
+    def check_new(self, window: timedelta | None = None, by: str | None = None) -> pd.DataFrame:
+        """Check all with no verdict, or unanswered with `cannot_tell`. Gives id, time, verdict, reason."""
+        from aeronoise.office.complaints.checking import Checker
+
+        table = anonymous(self._site)
+        undecided = (table["verdict"] == "cannot_tell") & table["status"].isin(["new", "checked"])
+        table = table[(table["verdict"].isna() | undecided) & ~table["erased"]]
+        details = PersonalFiles(self._site.archive).details(table["id"].tolist())
+        table = table[table["id"].isin(list(details))]
+        steps = self._site.snapshot().read(STEPS.name).sort_values("done").dropna(subset="window")
+        windows = {n: timedelta(minutes=m) for n, m in zip(steps["id"], steps["window"], strict=True)}
+        checker, outcomes = Checker(self._site), []
+        for number, time in zip(table["id"], table["time"], strict=True):
+            reach = windows.get(number, WINDOW) if window is None else window
+            finding = checker.examine(_question(time, details[number], reach))
+            outcomes.append(_outcome(finding) | {"reason": finding.reason})
+        found = pd.DataFrame(outcomes, index=table.index, columns=["verdict", "reason", "window"])
+        status = table["status"].map({"new": "checked"})
+        checked = (
+            table[["id", "time"]]
+            .join(found)
+            .assign(done=pd.Timestamp.now("UTC"), action="check", status=status, by=by)
+        )
+        self._site.archive.append(STEPS.name, checked[found["verdict"] != table["verdict"]], "desk")
+        return checked[["id", "time", "verdict", "reason"]].reset_index(drop=True)
+
+    def reply(
+        self,
+        number: str,
+        lang: str,
+        out: Path | None = None,
+        window: timedelta | None = None,
+        by: str | None = None,
+    ) -> Answer:
+        """Check it afresh, write the reply, keep its text, and mark the complaint answered."""
+        from aeronoise.office.files import write_files
+        from reports.replies.letter import write_reply
+
+        complaint = find(self._site, number)
+        check = self._checked(complaint, window, by)
+        today = pd.Timestamp.now(self._site.settings.airport.timezone).date()
+        reply = write_reply(
+            self._site.settings,
+            lang,
+            complaint.id,
+            complaint.details,
+            check.finding,
+            check.zone,
+            check.zone_basis,
+            today,
+            self._period_exceedance(check.finding),
+        )
+        files = write_files(out, reply.files()) if out else []
+        status = None if complaint.status == "closed" else "answered"
+        kept = {"reply": reply.text, "files": [str(path.absolute()) for path in files]}
+        self._record(complaint.id, complaint.time, "reply", by, status, check.finding, kept)
+        return Answer(reply, files)
+
+    def set_status(self, number: str, status: str, note: str | None = None, by: str | None = None) -> None:
+        if status not in STATUSES:
+            raise UsageError(f'"{status}" is not a status; use {", ".join(STATUSES)}')
+        complaint = find(self._site, number)
+        note = (note or "").strip()
+        if note and complaint.erased:
+            raise UsageError(f"the details of {complaint.id} were erased, so it takes no more notes")
+        self._record(
+            complaint.id, complaint.time, "status", by, status, kept={"note": note} if note else None
+        )
+
+    def _period_exceedance(self, finding: Finding) -> dict[Any, Any] | None:
+        """The L_Aeq exceedance, if any, of the whole day or night at the point near the address."""
+        if finding.witness is None or finding.reason == "too_far":
+            return None
+        day = self._site.calendar.date_of(finding.question.at)
+        rows = self._site.exceedances(day, day, [finding.witness["point"]])
+        return next(
+            iter(rows[(rows["kind"] == "laeq") & (rows["period"] == finding.period)].to_dict("records")), None
+        )
+
+    def _checked(self, complaint: Complaint, window: timedelta | None, by: str | None) -> "Check":
+        from aeronoise.office.complaints.checking import Checker
+
+        check = Checker(self._site).check(self.question(complaint, window))
+        if (check.finding.verdict, check.finding.question.window) != (complaint.verdict, complaint.window):
+            status = "checked" if complaint.status == "new" else None
+            self._record(complaint.id, complaint.time, "check", by, status, check.finding)
+        return check
+
+    def _record(
+        self,
+        number: str,
+        time: pd.Timestamp,
+        action: str,
+        by: str | None,
+        status: str | None = None,
+        finding: Finding | None = None,
+        kept: dict[str, Any] | None = None,
+    ) -> None:
+        """Add a step. `kept` is what goes with it among the personal details."""
+        personal = PersonalFiles(self._site.archive)
+        with personal.lock:
+            done = pd.Timestamp.now("UTC")
+            if kept and number in personal.details([number]):
+                personal.add([{"id": number, "done": done.isoformat(), **kept}])
+            step = {"id": number, "time": time, "done": done, "action": action, "status": status, "by": by}
+            self._site.archive.append(STEPS.name, pd.DataFrame([step | _outcome(finding)]), "desk")
+
+
+def _outcome(finding: Finding | None) -> dict[str, Any]:
+    if finding is None:
+        return {}
+    return {"verdict": finding.verdict, "window": finding.question.window.total_seconds() / 60}
+
+
+def _question(time: pd.Timestamp, details: dict[str, Any], window: timedelta) -> Question:
+    placed = details["lat"] is not None and details["lon"] is not None
+    return Question(time, (details["lat"], details["lon"]) if placed else None, details["point"], window)

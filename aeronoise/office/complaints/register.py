@@ -1,0 +1,123 @@
+"""Reading the register of complaints."""
+
+import re
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta
+from typing import Any
+
+import pandas as pd
+
+from aeronoise.office.complaints.personal import PersonalFiles
+from aeronoise.results.queries import Site
+from noisecore.errors import UsageError
+from noisecore.periods import ONE_DAY, Month
+from noisecore.records.complaints import INTAKE, PERSONAL
+from noisecore.records.tables import conform
+from processing.complaints.check import WINDOW
+from processing.complaints.statistics import Statistics, count_complaints, with_state
+
+_NUMBER = re.compile(r"(\d{6})-\w+")
+# The point that was given with the complaint is a detail; `point` is the one that it is filed under.
+_SHOWN_DETAILS = [name for name in PERSONAL if name != "point"]
+
+
+class UnknownComplaintError(UsageError):
+    """No complaint has that number."""
+
+
+@dataclass(frozen=True)
+class Complaint:
+    id: str
+    time: pd.Timestamp
+    reported: pd.Timestamp | None
+    point: str | None
+    status: str
+    verdict: str | None
+    erased: bool
+    # That of the last check.
+    window: timedelta
+    # The fields of PERSONAL; all None once erased.
+    details: dict[str, Any]
+    # done, action, status, verdict, window, by, note, reply
+    history: pd.DataFrame
+
+
+def anonymous(site: Site, first: date | None = None, last: date | None = None) -> pd.DataFrame:
+    """id, time, reported, point, complainant, status, verdict and erased, by time."""
+    site = site.frozen()
+    site.months(first, last)
+    table = with_state(site.records("complaints", first, last), site.records("complaint_steps", first, last))
+    return table[["id", "time", "reported", "point", "complainant", "status", "verdict", "erased"]]
+
+
+def statistics(site: Site, month: Month) -> Statistics:
+    return count_complaints(anonymous(site, month.first, month.last), site.calendar)
+
+
+def listing(
+    site: Site,
+    first: date | None = None,
+    last: date | None = None,
+    points: list[str] | None = None,
+    status: str | None = None,
+) -> pd.DataFrame:
+    table = anonymous(site, first, last).drop(columns="complainant")
+    if points:
+        table = table[table["point"].isin(points)]
+    return (table[table["status"] == status] if status else table).reset_index(drop=True)
+
+
+def with_details(site: Site, table: pd.DataFrame) -> pd.DataFrame:
+    """Add the personal details to rows of a listing."""
+    found = PersonalFiles(site.archive).details(table["id"].tolist())
+    details = pd.DataFrame([found.get(number, {}) for number in table["id"]], index=table.index)
+    return table.join(conform(INTAKE, details)[_SHOWN_DETAILS])
+
+
+def find(site: Site, number: str) -> Complaint:
+    number = number.strip().upper()
+    unknown = UnknownComplaintError(
+        f'there is no complaint "{number[:40]}"; `aeronoise complaint list` has them'
+    )
+    try:
+        day = datetime.strptime(found[1] if (found := _NUMBER.fullmatch(number)) else "", "%y%m%d").date()
+    except ValueError:
+        raise unknown from None
+    # A number bears the clock's date, and the small hours belong to the date before.
+    site, span = site.frozen(), (day - ONE_DAY, day + ONE_DAY)
+    complaints, steps = (site.records(kind, *span) for kind in ("complaints", "complaint_steps"))
+    steps = steps[steps["id"] == number].sort_values("done")
+    rows = with_state(complaints[complaints["id"] == number], steps)
+    if rows.empty:
+        raise unknown
+    row = rows.astype(object).where(rows.notna(), None).iloc[0]
+    entries = [entry for entry in PersonalFiles(site.archive).entries([number]) if entry["id"] == number]
+    details = [entry["details"] for entry in entries if "details" in entry] or [dict.fromkeys(PERSONAL)]
+    history = steps[["done", "action", "status", "verdict", "window", "by"]]
+    if not (history["action"] == "add").any():
+        arrival = (
+            rows[["received"]].rename(columns={"received": "done"}).assign(action="import", status="new")
+        )
+        history = pd.concat([arrival, history])
+    for name in ("note", "reply"):
+        texts = {pd.Timestamp(entry["done"]): entry[name] for entry in entries if entry.get(name)}
+        history = history.assign(
+            **{name: pd.array([texts.get(done) for done in history["done"]], dtype="str")}
+        )
+    time, reported, point, status, verdict, erased = row[
+        ["time", "reported", "point", "status", "verdict", "erased"]
+    ]
+    minutes = steps["window"].dropna()
+    window = timedelta(minutes=minutes.iloc[-1]) if len(minutes) else WINDOW
+    return Complaint(
+        number,
+        time,
+        reported,
+        point,
+        status,
+        verdict,
+        erased,
+        window,
+        details[-1],
+        history.reset_index(drop=True),
+    )

@@ -1,0 +1,107 @@
+"""A month's notices to the airlines."""
+
+from collections.abc import Sequence
+from datetime import date
+from pathlib import Path
+
+import pandas as pd
+import pyarrow.compute as pc
+
+from aeronoise.office.documents import tables
+from aeronoise.office.documents.output import Written, rendered, review_remark
+from aeronoise.office.files import write_files
+from aeronoise.results.queries import Site
+from noisecore.periods import Month
+from processing.doubts import Doubt, has
+from processing.statistics.places import points_and_limits
+from processing.statistics.rankings import flight_count
+from reports.notice.letter import Case, grounds, notice, reservations, subject
+from reports.parts.sheets import workbook
+from reports.render.file_names import distinct_names
+from reports.wording import Wording
+
+_MORE_EVIDENCE = [
+    "matched_by",
+    "movement_time",
+    "slant_m",
+    "height_m",
+    "background",
+    "duration",
+    "exposure",
+    "unchecked_conditions",
+]
+
+
+def write_notices(site: Site, month: Month, folder: Path, languages: Sequence[str] | None = None) -> Written:
+    """A letter and a workbook for each airline, and a list of the violations that have no airline."""
+    site, settings = site.frozen(), site.settings
+    last, day = tables.reported_until(site, month), tables.today(site)
+    found = tables.exceedances(site, month.first, last)
+    confirmed = found[found["status"] == "violation"]
+    loud = _with_evidence(site, confirmed[confirmed["kind"] == "lamax"], month.first, last)
+    checked = frozenset(site.records("calibrations", month.first, last)["point"])
+    points = points_and_limits(settings, sorted(loud["point"].unique()), month.first, last)
+    names, prefix = distinct_names(loud["airline"].dropna()), settings.airport.icao
+    paths: list[Path] = []
+    for key, rows in loud.groupby("airline", dropna=False):
+        airline = key if isinstance(key, str) else None
+        places = points[points["point"].isin(rows["point"])]
+        stem = f"{prefix}-notice-{month}-{names[airline]}" if airline else f"{prefix}-no-airline-{month}"
+        for lang in dict.fromkeys(languages or settings.documents.languages):
+            t = Wording.of(settings, lang)
+            case = Case(airline, month, last, rows, flight_count(rows), t.places(places), checked)
+            about = [(t("Airline", "Авиакомпания"), t.airline(airline))]
+            notes = [*reservations(case, settings, t), *grounds(case, settings, t)]
+            about += [(t("Note", "Примечание"), note) for note in notes]
+            book = workbook(subject(case, t), about, {"violations": rows}, settings, t)
+            files = rendered(notice(case, day, settings, t), f"{stem}-{lang}")
+            paths += write_files(folder, files | {f"{stem}-{lang}.xlsx": book})
+    if site.periods(month.first, last)["measured_s"].any():
+        remarks = [
+            *_remarks(found, loud, month, last),
+            review_remark(tables.open_doubts(site, month.first, last)),
+        ]
+    else:
+        remarks = [f"There are no measurements for {month}, so no notice was written."]
+    return Written(paths, remarks + _leftovers(folder, f"{prefix}-*-{month}-*", paths))
+
+
+def _with_evidence(site: Site, violations: pd.DataFrame, first: date, last: date) -> pd.DataFrame:
+    loud = pc.field("lamax") >= min(violations["value"], default=float("inf"))
+    events = site.table(
+        "events", first, last, columns=["point", "time", "lamax", *_MORE_EVIDENCE], where=loud
+    )
+    rows = violations.drop(columns=["status", "reason_codes", "laeq_low", "laeq_high"])
+    evidence = tables.by_the_right_clock(events.drop(columns="lamax"))
+    return rows.merge(evidence, on=["point", "stored_time"], how="left").sort_values(
+        ["time", "point"], ignore_index=True
+    )
+
+
+def _remarks(found: pd.DataFrame, loud: pd.DataFrame, month: Month, last: date) -> list[str]:
+    named, statuses = loud["airline"].notna(), found["status"].value_counts()
+    of_laeq = ((found["status"] == "violation") & (found["kind"] == "laeq")).sum()
+    expired = ", ".join(found.loc[has(found["doubts"], Doubt.certificate), "point"].unique())
+    lines = [
+        (loud.empty, f"No flight has a confirmed violation in {month}, so no notice was written."),
+        (named.any(), f"Airlines notified: {loud['airline'].nunique()}. Violations: {named.sum()}."),
+        (
+            (~named).any(),
+            f"Violations with no known airline, listed in the no-airline files: {(~named).sum()}.",
+        ),
+        (of_laeq, f"Violations of L_Aeq, which belong to no single airline and are left out: {of_laeq}."),
+        ("unconfirmed" in statuses, f"Unconfirmed exceedances, left out: {statuses.get('unconfirmed')}."),
+        (expired, f"Exceedances are unconfirmed because the meter's certificate had run out at {expired}."),
+        (last < month.last, f"The month has not ended, so the notices stop at {last}."),
+    ]
+    return [line for applies, line in lines if applies]
+
+
+def _leftovers(folder: Path, pattern: str, written: list[Path]) -> list[str]:
+    """An airline may have been cleared since the last run, and its old letter must not go out."""
+    current = {path.stem[:-3] for path in written}
+    ours = (path for path in folder.glob(pattern) if "-notice-" in path.name or "-no-airline-" in path.name)
+    stale = sorted(path.name for path in ours if path.stem[:-3] not in current)
+    return [f"Do not send these earlier files in {folder}, which no longer hold: {', '.join(stale)}"] * bool(
+        stale
+    )

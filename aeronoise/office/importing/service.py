@@ -1,0 +1,177 @@
+"""One import: any number of files of one kind, stored all at once under one id."""
+
+import copy
+import secrets
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import nullcontext
+from datetime import UTC, datetime
+from pathlib import Path
+from zoneinfo import ZoneInfo
+
+import pandas as pd
+
+from aeronoise.office.importing.inputs import printable
+from aeronoise.office.importing.kinds import import_kind
+from aeronoise.office.importing.meters import MeterLogs, Records
+from aeronoise.office.importing.report import FileReport, ImportReport, Refusals
+from ingest.files import ReadError, Table, open_table
+from noisecore.archive import Archive
+from noisecore.archive.transaction import Transaction
+from noisecore.records.tables import conform
+from noisecore.settings import Settings
+from noisecore.settings.imports import Profile
+
+REFUSED_FOLDER = "refused-rows"
+# Rows go to the archive in lots of about this many: few files, and little memory.
+_SHOWN_ROWS = 5
+_LOT_ROWS = 250_000
+
+# Told the file in hand, and the share of the whole import that is done.
+Progress = Callable[[str, float], None]
+# Shown each file's layout and first records in a dry run.
+Preview = Callable[[FileReport, Table, pd.DataFrame], None]
+
+
+def import_files(
+    settings: Settings,
+    archive: Archive,
+    kind: str,
+    paths: Iterable[Path],
+    profile: Profile | None = None,
+    names: Mapping[Path, str] | None = None,
+    sheets: Sequence[str] = (),
+    progress: Progress | None = None,
+    dry_run: Preview | None = None,
+) -> ImportReport:
+    """Store the files' records. A file that cannot be used stores nothing, and stops no other.
+
+    `names` are what to record the files as. With `dry_run`, the files are read and nothing is written.
+    """
+    profile = profile or Profile()
+    profiles = [profile.model_copy(update={"sheet": sheet}) for sheet in sheets] or [profile]
+    parts = [(path, each) for path in paths for each in profiles]
+    began = datetime.now(UTC)
+    import_id = (
+        f"{began.astimezone(ZoneInfo(settings.airport.timezone)):%Y%m%d-%H%M%S}-{secrets.token_hex(2)}"
+    )
+    job = _Import(settings, archive, ImportReport(import_id, kind), dry_run)
+    with nullcontext() if dry_run else archive.transaction(import_id) as transaction:
+        for index, (path, each) in enumerate(parts):
+            name = printable((names or {}).get(path) or str(path.resolve()))
+
+            def advance(share: float, name: str = name, index: int = index) -> None:
+                if progress:
+                    progress(name, (index + share) / len(parts))
+
+            job.add_file(transaction, path, name, each, advance)
+        job.finish(transaction)
+        if transaction and parts:
+            transaction.add("imports", job.report.as_frame().assign(time=began), "import")
+    return job.report
+
+
+class _Import:
+    def __init__(
+        self, settings: Settings, archive: Archive, report: ImportReport, preview: Preview | None
+    ) -> None:
+        self._settings, self._archive, self.report, self._preview = settings, archive, report, preview
+        self._kind = import_kind(report.kind)
+        refused_file = settings.storage.state_folder / REFUSED_FOLDER / f"{report.id}.csv"
+        self._refusals = Refusals(None if preview else refused_file, report)
+        self._meters = MeterLogs(settings)
+
+    def add_file(
+        self,
+        transaction: Transaction | None,
+        path: Path,
+        name: str,
+        profile: Profile,
+        advance: Callable[[float], None],
+    ) -> None:
+        file = FileReport(f"{name}#{profile.sheet}" if profile.sheet else name)
+        written_before = len(transaction.written) if transaction else 0
+        meters, detected = copy.deepcopy(self._meters), self.report.detected.copy()
+        advance(0)
+        try:
+            table = open_table(path, self._kind.read_as, self._settings, profile, self._kind.private)
+            if table.grid.sheet:
+                file.file = printable(f"{name}#{table.grid.sheet}")
+            self._read(transaction, table, file, advance)
+        except ReadError as error:
+            file = FileReport(file.file, error=str(error)[:5000])
+            self._refusals.drop()
+            self._meters, self.report.detected = meters, detected
+            while transaction and len(transaction.written) > written_before:
+                self._archive.store.delete(transaction.written.pop().path)
+        self._refusals.write(file.file)
+        self.report.files.append(file)
+
+    def finish(self, transaction: Transaction | None) -> None:
+        """Close the meters' logs, which run on from one file into the next."""
+        for file in [file for file in self.report.files if not file.error][-1:]:
+            self._store(transaction, self._meters.finish(file.warnings), file)
+
+    def _read(
+        self,
+        transaction: Transaction | None,
+        table: Table,
+        file: FileReport,
+        advance: Callable[[float], None],
+    ) -> None:
+        first_rows = conform(table.kind)
+
+        def valid_rows() -> Iterator[pd.DataFrame]:
+            nonlocal first_rows
+            for batch in table.batches():
+                file.read += len(batch.rows) + len(batch.refused)
+                file.refused += len(batch.refused)
+                self._refusals.add(batch.refused)
+                if len(first_rows) < _SHOWN_ROWS:
+                    parts = [first_rows, batch.rows] if len(first_rows) else [batch.rows]
+                    first_rows = pd.concat(parts).head(_SHOWN_ROWS).copy()
+                advance(table.progress)
+                yield batch.rows
+
+        if self.report.kind == "levels":
+            self._store(transaction, self._meters.feed(valid_rows(), file.warnings), file)
+        else:
+            self._store(transaction, ((self.report.kind, rows) for rows in valid_rows()), file)
+        file.warnings += table.warnings
+        file.notes += table.notes
+        if not file.read:
+            file.warnings.append("it holds no records")
+        if file.conflicts:
+            file.warnings.append(
+                f"{file.conflicts} rows differ from an earlier version of the same record "
+                f"({', '.join(table.kind.key)}); both are kept and the later is used"
+            )
+        if self._preview:
+            self._preview(file, table, first_rows)
+
+    def _store(self, transaction: Transaction | None, records: Records, file: FileReport) -> None:
+        # Complaints are committed apart, so none may go before the file is known to be whole.
+        for kind, rows in _in_lots(records, None if self._kind.private else _LOT_ROWS):
+            if kind != self.report.kind:
+                self.report.detected[kind] += len(rows)
+            if transaction is None:
+                continue
+            if self._kind.private:
+                from aeronoise.office.complaints import store_complaints
+
+                added = store_complaints(self._settings, self._archive, rows, file.file, self.report.id)
+            else:
+                added = transaction.add(kind, rows, file.file)
+            file.stored += added.stored
+            file.repeated += added.repeated
+            file.conflicts += added.conflicts
+
+
+def _in_lots(records: Records, size: int | None) -> Records:
+    waiting: dict[str, list[pd.DataFrame]] = {}
+    for kind, rows in records:
+        if len(rows):
+            waiting.setdefault(kind, []).append(rows)
+            if size and sum(map(len, waiting[kind])) >= size:
+                yield kind, pd.concat(waiting.pop(kind), ignore_index=True)
+    for kind, parts in waiting.items():
+        yield kind, pd.concat(parts, ignore_index=True)

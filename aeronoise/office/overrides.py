@@ -1,0 +1,133 @@
+"""An operator's decisions and outages. They are raw records, so they outlive reprocessing."""
+
+import json
+from collections.abc import Sequence
+from datetime import date, datetime
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+import pandas as pd
+
+from aeronoise.office.importing import import_files
+from aeronoise.results.queries import Site
+from noisecore.errors import UsageError
+from noisecore.periods import epoch_seconds
+from noisecore.records.flights import OVERRIDES
+from noisecore.records.tables import conform, refusals
+from processing.correlation.common.flights import LINK_S, link
+from processing.correlation.decisions import in_force
+
+_ORIGIN = "operator"
+_SUGGESTED_WITHIN = pd.Timedelta(hours=12)
+_KNOWN_WITHIN = pd.Timedelta(days=45)
+_MOMENT = pd.Timedelta(1, "us")
+
+
+def decide(
+    site: Site,
+    point: str,
+    time: datetime,
+    action: str,
+    reason: str,
+    by: str,
+    flight: str | None = None,
+    source: str | None = None,
+) -> str | None:
+    """Reassign an event to a flight or a source, exclude it, or undo that. Returns a warning, if any.
+
+    `time` needs a zone, and may leave out the fraction of a second.
+    """
+    flight = (flight or "").strip() or None
+    _check_target(action, flight, source)
+    if time.tzinfo is None:
+        raise UsageError("the time of the event needs a time zone")
+    moment = pd.Timestamp(time).tz_convert("UTC")
+    earlier = site.snapshot().read("overrides", moment, moment + _MOMENT, [point])
+    # A decision whose event has been withdrawn can still be undone.
+    if action != "undo" or earlier.empty:
+        moment = _event_time(site, point, moment)
+        earlier = site.snapshot().read("overrides", moment, moment + _MOMENT, [point])
+    if action == "undo" and in_force(earlier).empty:
+        raise UsageError(f"no decision is in force on the event of {point} at {_shown(site, moment)}")
+    # The new decision must be the latest even if this machine's clock was set back.
+    decided = max([pd.Timestamp.now("UTC"), *(earlier["decided"] + _MOMENT)])
+    fields = {"point": point, "time": moment, "decided": decided, "action": action, "source": source}
+    row = conform(
+        OVERRIDES, pd.DataFrame([fields | {"flight": flight, "reason": reason.strip(), "by": by.strip()}])
+    )
+    for problem in refusals(OVERRIDES, row, decided):
+        raise UsageError(f"the decision is not recorded: {problem}")
+    site.archive.append(OVERRIDES.name, row, _ORIGIN)
+    if flight and not _is_known(site, row):
+        return f"{flight} has no movement or track within {LINK_S / 60:.0f} minutes; check its number"
+    return None
+
+
+def declare_outage(site: Site, point: str, start: datetime, end: datetime, reason: str, by: str) -> str:
+    """It is stored as an import, so that it can be withdrawn. Returns that import's id."""
+    if start.tzinfo is None or end.tzinfo is None:
+        raise UsageError("the times of the outage need a time zone")
+    if end <= start:
+        raise UsageError("the outage must end after it starts")
+    if not reason.strip() or not by.strip():
+        raise UsageError("say why the point was out, and who declares it")
+    around = pd.Timestamp(start) - _KNOWN_WITHIN, pd.Timestamp(end) + _KNOWN_WITHIN
+    if not site.settings.point(point) and all(
+        site.snapshot().read(kind, *around, [point]).empty for kind in ("events", "heartbeats")
+    ):
+        raise UsageError(f'there is no point "{point}" in the configuration or in the records of that time')
+    span = {"time": start.isoformat(), "end": end.isoformat()}
+    row = {"point": point, **span, "reason": " ".join(reason.split())}
+    with TemporaryDirectory() as folder:
+        path = Path(folder) / "outage.json"
+        path.write_text(json.dumps([row]), encoding="utf-8")
+        name = f"declared by {by.strip()}"
+        report = import_files(site.settings, site.archive, "outages", [path], names={path: name})
+    if not report.ok:
+        raise UsageError(f"the outage is not recorded: {report.files[0].error or '; '.join(report.examples)}")
+    return report.id
+
+
+def history(
+    site: Site, first: date | None = None, last: date | None = None, points: Sequence[str] | None = ()
+) -> pd.DataFrame:
+    """Every decision on the events of some dates, oldest first; `in_force` marks those that hold."""
+    decisions = site.records(OVERRIDES.name, first, last, points)[OVERRIDES.names]
+    decisions = decisions.sort_values("decided", kind="stable", ignore_index=True)
+    return decisions.assign(in_force=decisions.index.isin(in_force(decisions).index))
+
+
+def _check_target(action: str, flight: str | None, source: str | None) -> None:
+    if action == "reassign" and not (flight or source):
+        raise UsageError("say what the event is reassigned to: a flight, or a source")
+    if action == "reassign" and flight and source == "other":
+        raise UsageError('a noise of source "other" has no flight; give one or the other')
+    if action != "reassign" and (flight or source):
+        raise UsageError("a flight or a source goes only with reassign")
+
+
+def _event_time(site: Site, point: str, moment: pd.Timestamp) -> pd.Timestamp:
+    around = site.snapshot().read("events", moment - _SUGGESTED_WITHIN, moment + _SUGGESTED_WITHIN, [point])
+    times = around["time"]
+    for same in (times == moment, times.dt.floor("s") == moment):
+        if same.sum() == 1:
+            found: pd.Timestamp = times[same].iloc[0]
+            return found
+    nearest = times.iloc[np.argsort((times - moment).abs().to_numpy())[:3]].sort_values()
+    listed = ", ".join(_shown(site, time) for time in nearest)
+    mend = f"the nearest are at {listed}" if listed else "`aeronoise events` lists the points and times"
+    raise UsageError(f'point "{point}" has no event at {_shown(site, moment)}; {mend}')
+
+
+def _is_known(site: Site, decision: pd.DataFrame) -> bool:
+    moment, snapshot = decision["time"].iloc[0], site.snapshot()
+    reach = pd.Timedelta(seconds=LINK_S)
+    logged = snapshot.read("movements", moment - _SUGGESTED_WITHIN, moment + reach)
+    tracked = snapshot.read("tracks", moment - reach, moment + reach).dropna(subset="flight")
+    flights = pd.concat([logged, tracked], ignore_index=True)
+    return bool(link(decision["flight"], epoch_seconds(decision["time"]), flights)[0] >= 0)
+
+
+def _shown(site: Site, moment: pd.Timestamp) -> str:
+    return moment.tz_convert(site.calendar.timezone).isoformat()

@@ -1,0 +1,171 @@
+"""Zones for a site: the archive's tables handed to the prediction, the comparison and the refinement."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from datetime import date
+from pathlib import Path
+
+import pandas as pd
+
+from aeronoise.results.queries import Points, Site
+from noisecore.archive.store import FolderStore
+from noisecore.errors import AeronoiseError, UsageError
+from noisecore.geometry import distance_m
+from noisecore.settings import Settings
+from processing.levels.sums import PERIOD_KEY
+from processing.prediction.airfield import ROUTE_LENGTH_M
+from processing.prediction.assessment import Assessment
+from processing.prediction.corrections import Corrections
+from processing.prediction.model import Model
+from processing.prediction.notes import Note, note, note_on
+from processing.prediction.official import read_official
+from processing.prediction.spread import measured_spreads
+from processing.prediction.traffic import HEARD_COLUMNS, Flown, Traffic, busiest, planned, with_heard_flights
+from processing.prediction.zones import Prediction
+from processing.zones import comparison, refinement
+from processing.zones.comparison import Comparison
+from processing.zones.measurements import HOUR_COLUMNS, Survey, survey
+from processing.zones.refinement import Refinement
+from reports.zones.wording import say
+
+# Without a range, the busiest months are sought among this many of the latest.
+TRAFFIC_MONTHS = 12
+# Tracks are bulky. A week of them shows the spread, and at a busy airport less will do.
+_TRACK_DAYS, _TRACK_ROWS = 7, 300_000
+
+
+def with_zones(settings: Settings, **keys: object) -> Settings:
+    """The settings with some keys of [zones] replaced, for one run."""
+    return settings.model_copy(update={"zones": settings.zones.model_copy(update=keys)})
+
+
+def predict(
+    site: Site, first: date | None = None, last: date | None = None, corrections: Corrections | None = None
+) -> Prediction:
+    """From official contours, else the plan, else the archive's traffic between the dates.
+
+    `corrections` stand in for the adopted ones, and for official contours.
+    """
+    model, zones = Model(site.settings), site.settings.zones
+    if corrections is not None:
+        model = model.corrected(corrections)
+    elif zones.contours:
+        return Prediction(model, None)
+    if not any(source.placed for source in model.airfield.sources):
+        return Prediction(model, Traffic({}))
+    site, plan = site.frozen(), planned(model)
+    notes = _measure_spreads(site, model, first, last)
+    traffic = Traffic(plan, [note("plan_traffic")] if plan else [])
+    plans_flights = any(source.operation != "runup" for source, _ in plan)
+    if zones.traffic == "archive" or (zones.traffic == "auto" and not plans_flights):
+        if first is None and (months := site.months(None, last)):
+            first = months[-1].shifted(1 - TRAFFIC_MONTHS).first
+        flown, heard = _flown(site, model, first, last)
+        if not flown.dates.empty:
+            traffic, notes = busiest(model, flown), heard + notes
+    return Prediction(model, replace(traffic, notes=traffic.notes + notes))
+
+
+def assess_place(site: Site, lat: float, lon: float) -> Assessment:
+    prediction = predict(site)
+    if (plane := prediction.plane) and not distance_m(plane.lat, plane.lon, lat, lon) <= ROUTE_LENGTH_M:
+        raise UsageError(
+            f"{lat:g}, {lon:g} is not within {ROUTE_LENGTH_M / 1000:.0f} km of the airport at "
+            f"{plane.lat:.3f}, {plane.lon:.3f}. Give decimal degrees; south and west are negative."
+        )
+    if (found := prediction.assess(lat, lon)) is None:
+        raise AeronoiseError(" ".join(say(reason, "en") for reason in prediction.notes))
+    return found
+
+
+def compare(
+    site: Site, first: date | None = None, last: date | None = None, points: Points = None
+) -> Comparison:
+    """Depends on nothing in the archive outside the range."""
+    model, path = Model(site.settings), site.settings.zones.contours
+    official = read_official(path, model.airfield.plane) if path else None
+    site = site.frozen()
+    surveyed = _surveyor(site, model, first, last, points)
+    return comparison.compare(model, surveyed(site.account(first, last, points)), official)
+
+
+def refine(
+    site: Site, first: date | None = None, last: date | None = None, points: Points = None
+) -> Refinement:
+    site, model = site.frozen(), Model(site.settings)
+    events = site.events(first, last, points, refinement.EVENT_COLUMNS)
+    dates = events["date"].astype("str")
+    source = f"{site.settings.airport.icao}, {dates.min()} – {dates.max()}"
+    account, surveyed = site.account(first, last, points), _surveyor(site, model, first, last, points, True)
+    narrow = refinement.narrow(account)
+    whole, firm = surveyed(account), surveyed(_only(account, narrow))
+    wide = account["point"][~narrow & (account["measured_s"] > 0)]
+    left_out = [
+        note(
+            found.code,
+            len(wide),
+            (account["measured_s"] > 0).sum(),
+            f"{refinement.MAX_RANGE_DB:g}",
+            *found.values,
+        )
+        for found in note_on("wide_periods", wide)
+    ]
+    return refinement.refine(model, replace(whole, notes=whole.notes + left_out), firm, events, source)
+
+
+def _only(account: pd.DataFrame, kept: "pd.Series[bool]") -> pd.DataFrame:
+    """The account with nothing in its other periods, not even time."""
+    figures = account.select_dtypes("number")
+    return account.assign(**{name: figures[name].where(kept, 0) for name in figures.columns})
+
+
+def save_corrections(settings: Settings, corrections: Corrections, folder: Path) -> Path:
+    """Never over the adopted file, which would adopt them unasked."""
+    path, adopted = folder / "corrections.toml", settings.zones.corrections
+    if adopted and adopted.resolve() == path.resolve():
+        raise UsageError(f"{path} holds the adopted corrections; give another folder with --out")
+    FolderStore(folder).write(path.name, corrections.as_toml().encode())
+    return path
+
+
+def _surveyor(
+    site: Site, model: Model, first: date | None, last: date | None, points: Points, as_flown: bool = False
+) -> Callable[[pd.DataFrame], Survey]:
+    """Reads the traffic once, to survey the periods that an account has as measured."""
+    modelled = any(source.placed or source.readings for source in model.airfield.sources)
+    flown: Flown | None = None
+    notes: list[Note] = []
+    if modelled and (as_flown or site.settings.zones.traffic != "plan"):
+        flown, notes = _flown(site, model, first, last)
+    notes += _measure_spreads(site, model, first, last)
+    hours = site.table("hours", first, last, points, HOUR_COLUMNS)
+    hours = hours[hours["start"] < pd.Timestamp.now("UTC")]
+
+    def surveyed(account: pd.DataFrame) -> Survey:
+        own = hours.merge(account.loc[account["measured_s"] > 0, PERIOD_KEY], on=PERIOD_KEY)
+        found = survey(model, account, own, flown, (first, last), points or ())
+        return replace(found, notes=notes + found.notes)
+
+    return surveyed
+
+
+def _flown(site: Site, model: Model, first: date | None, last: date | None) -> tuple[Flown, list[Note]]:
+    events = site.events(first, last, columns=HEARD_COLUMNS)
+    movements, notes = with_heard_flights(site.movements(first, last), events)
+    return Flown(model, movements), notes
+
+
+def _measure_spreads(site: Site, model: Model, first: date | None, last: date | None) -> list[Note]:
+    """Give the model the spreads that are not configured, from the latest tracks of the range."""
+    unknown = [source for source in model.airfield.routes if source.placed and source not in model.spreads]
+    tracked = sorted(map(date.fromisoformat, site.snapshot().day_digests("tracks"))) if unknown else []
+    tracks: dict[date, pd.DataFrame] = {}
+    for day in [day for day in tracked if (first or day) <= day <= (last or day)][::-1][:_TRACK_DAYS]:
+        if sum(map(len, tracks.values())) < _TRACK_ROWS:
+            tracks[day] = site.records("tracks", day, day)
+    if not tracks:
+        return []
+    measured = measured_spreads(model, site.movements(min(tracks), max(tracks)), pd.concat(tracks.values()))
+    measured = {source: measured[source] for source in unknown if source in measured}
+    model.spreads |= measured
+    return note_on("measured_spread", (f"{source.name} ±{angle:g}°" for source, angle in measured.items()))

@@ -1,0 +1,148 @@
+"""Read-only SQL over the archive, in a DuckDB that lives for one query and sees no other file."""
+
+import re
+import tempfile
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+import duckdb
+import pandas as pd
+import pyarrow as pa
+
+from aeronoise.results import listings
+from aeronoise.results.queries import Site
+from noisecore.archive.files import schema, to_frame
+from noisecore.archive.store import FolderStore, read_checked
+from noisecore.errors import UsageError
+from noisecore.records import KINDS
+
+_CATALOGUE_QUERY = re.compile(
+    r"^\s*(show|describe)\s+(all\s+)?tables|information_schema|duckdb_", re.IGNORECASE
+)
+_PART_ROWS = 100_000
+_MOVEMENTS = [*KINDS["movements"].names, "derived", "date", "period"]
+
+
+class _Views:
+    """Defines a view only when a query names it, so that no query pays for another's data."""
+
+    def __init__(self, site: Site, connection: duckdb.DuckDBPyConnection, scratch: Path) -> None:
+        self._site, self._connection, self._scratch = site, connection, scratch
+        self.paths: list[str] = []
+        self.definitions: dict[str, Callable[[], str]] = {
+            "events": lambda: self._derived("events", listings.EVENTS),
+            "movements": lambda: self._derived("movements", _MOVEMENTS),
+            "levels": lambda: self._computed("levels", site.levels()),
+            "exceedances": lambda: self._computed("exceedances", site.exceedances()),
+            "points": lambda: self._points(),
+            **{f"raw_{kind}": self._raw(kind) for kind in KINDS},
+        }
+
+    def _derived(self, name: str, columns: list[str]) -> str:
+        plan, months = self._site.plan(), self._site.months()
+        # Reading one column builds what is stale or damaged.
+        self._site.table(name, columns=["date"])
+        files = [self._site.derived.locate(str(month), plan.fingerprint(month), name) for month in months]
+        source = self._scan(files) if files else self._register(name, next(self._site.parts(name)))
+        names = ", ".join(f'"{column}"' for column in columns)
+        return f"SELECT * REPLACE (date::DATE AS date) FROM (SELECT {names} FROM {source})"
+
+    def _computed(self, name: str, table: pd.DataFrame) -> str:
+        source = self._register(name, pa.Table.from_pandas(listings.published(table), preserve_index=False))
+        return f"SELECT * REPLACE (date::DATE AS date) FROM {source}"
+
+    def _points(self) -> str:
+        columns = {"point": pa.string(), "name": pa.string(), "lat": pa.float64(), "lon": pa.float64()}
+        rows = [{"point": point.id, **point.model_dump()} for point in self._site.settings.points]
+        return f"FROM {self._register('points', pa.Table.from_pylist(rows, pa.schema(columns)))}"
+
+    def _raw(self, kind: str) -> Callable[[], str]:
+        def define() -> str:
+            empty = f"FROM {self._register(f'raw_{kind}', schema(KINDS[kind]).empty_table())}"
+            files = [(file.path, file.sha256) for file in self._site.snapshot().files(kind)]
+            if not files:
+                return empty
+            content = ", ".join(f'"{name}"' for name in KINDS[kind].names)
+            return (
+                f"FROM ({empty} UNION ALL BY NAME FROM {self._scan(files)}) "
+                f"QUALIFY row_number() OVER (PARTITION BY {content} ORDER BY received) = 1"
+            )
+
+        return define
+
+    def _register(self, name: str, table: pa.Table) -> str:
+        rows = self._connection.from_arrow(table)
+        rows.to_table(f"internal.{name}")
+        return f"internal.{name}"
+
+    def _scan(self, files: list[tuple[str, str]]) -> str:
+        store = self._site.archive.store
+        paths = []
+        for name, sha256 in files:
+            content = read_checked(store, name, sha256)
+            if isinstance(store, FolderStore) and not set(store.location) & set("*?["):
+                path = store.root / name
+            else:
+                path = self._scratch / f"{sha256}.parquet"
+                path.write_bytes(content)
+            paths.append(str(path))
+        self.paths += paths
+        return f"read_parquet({_literal_list(paths)}, union_by_name = true, hive_partitioning = false)"
+
+
+def _literal_list(texts: list[str]) -> str:
+    return "[" + ", ".join("'" + text.replace("'", "''") + "'" for text in texts) + "]"
+
+
+def query(site: Site, text: str) -> Iterator[pd.DataFrame]:
+    """The result in parts, of which there is at least one."""
+    config: dict[str, str | bool | int | float | list[str]] = {
+        "autoinstall_known_extensions": False,
+        "autoload_known_extensions": False,
+        "python_enable_replacements": False,
+    }
+    with tempfile.TemporaryDirectory() as scratch, duckdb.connect(config=config) as connection:
+        views = _Views(site.frozen(), connection, Path(scratch))
+        try:
+            statements = connection.extract_statements(text)
+            if [statement.type for statement in statements] != [duckdb.StatementType.SELECT]:
+                raise UsageError("the archive is read-only: give exactly one SELECT")
+            connection.execute("CREATE SCHEMA internal")
+            connection.execute("SET temp_directory = ?", [f"{scratch}/spill"])
+            connection.execute("SET TimeZone = ?", [site.settings.airport.timezone])
+            words = set(re.findall(r"\w+", text.lower()))
+            for name, define in views.definitions.items():
+                if name in words or _CATALOGUE_QUERY.search(text):
+                    connection.execute(f"CREATE VIEW {name} AS {define()}")
+            connection.execute(f"SET allowed_paths = {_literal_list(views.paths)}")
+            connection.execute("SET enable_external_access = false; SET lock_configuration = true")
+            result = connection.sql(text).to_arrow_reader(_PART_ROWS)
+            first = next(result, None)
+            yield _plain(result.schema.empty_table() if first is None else first)
+            yield from map(_plain, result)
+        except (duckdb.Error, pa.ArrowException) as error:
+            hint = (
+                f"\nThe views are {', '.join(views.definitions)}." if "Table with name" in str(error) else ""
+            )
+            raise UsageError(f"{error}{hint}") from error
+
+
+def _plain(rows: pa.Table | pa.RecordBatch) -> pd.DataFrame:
+    """With distinct column names, and types that CSV and JSON can hold."""
+    columns = {}
+    for name, column in zip(rows.schema.names, rows.columns, strict=True):
+        kind = column.type
+        if pa.types.is_decimal(kind):
+            column = column.cast(pa.float64() if kind.scale else pa.int64())
+        elif pa.types.is_date(kind):
+            column = column.cast(pa.timestamp("us"))
+        elif pa.types.is_nested(kind) or pa.types.is_binary(kind) or pa.types.is_interval(kind):
+            column = pa.array(
+                [None if value is None else str(value) for value in column.to_pylist()], pa.string()
+            )
+        while name in columns:
+            name += "_"
+        columns[name] = column
+    table = pa.table(columns)
+    whole = [field.name for field in table.schema if pa.types.is_integer(field.type)]
+    return to_frame(table).assign(**{name: pd.array(table[name].to_pylist(), "Int64") for name in whole})

@@ -1,0 +1,163 @@
+"""What each month's tables depend on, and the task that builds them anywhere."""
+
+import hashlib
+from dataclasses import dataclass
+from functools import cache, cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import orjson
+import pandas as pd
+
+import noisecore
+import processing
+from noisecore.archive import Archive
+from noisecore.archive.derived import Derived
+from noisecore.archive.files import to_frame
+from noisecore.archive.log import DataFile
+from noisecore.archive.snapshot import Snapshot
+from noisecore.errors import AeronoiseError, DamagedFileError
+from noisecore.periods import Calendar, Month
+from noisecore.settings import Settings
+from processing.month.inputs import REACH
+from processing.validity import downtime
+
+DOWNTIME = "downtime"
+_MAKE_A_MONTH = ("events", "heartbeats", "movements", "tracks")
+_PREDICTION_ONLY = {"__all__": {"traffic", "reduced_level", "tests"}}
+# Limits, zones and documents are applied when asked for, so a change to them rebuilds nothing.
+_SETTINGS_THAT_MATTER: Any = {
+    "airport": {"icao", "timezone", "lat", "lon", "elevation_m"},
+    **dict.fromkeys(
+        ("periods", "correlation", "validity", "methods", "fleet", "runways", "routes", "pads"), True
+    ),
+}
+
+
+@cache
+def code_digest() -> str:
+    """Changes with the computing code, so that an upgrade never shows the old code's results."""
+    digest = hashlib.sha256()
+    for package in (noisecore, processing):
+        for path in sorted(Path(package.__path__[0]).rglob("*.*")):
+            if path.suffix in (".py", ".csv", ".toml"):
+                digest.update(path.read_bytes())
+    return digest.hexdigest()
+
+
+def _fingerprint(*parts: Any) -> str:
+    return hashlib.sha256(orjson.dumps([code_digest(), *parts], option=orjson.OPT_SORT_KEYS)).hexdigest()[:24]
+
+
+@dataclass(frozen=True)
+class MonthTask:
+    """Names its input files, so it gives the same tables whenever and wherever it runs."""
+
+    settings: Settings
+    month: Month
+    fingerprint: str
+    files: list[DataFile]
+    downtime: pd.DataFrame
+    code: str
+
+
+def build_month(task: MonthTask) -> Month:
+    from processing.month.tables import process_month
+
+    if task.code != code_digest():
+        raise AeronoiseError("a worker runs another version of aeronoise; install the same one everywhere")
+    store = Archive(task.settings.storage).store
+    tables = process_month(task.month, Snapshot(store, task.files).read, task.downtime, task.settings)
+    Derived(store).write(str(task.month), task.fingerprint, tables)
+    return task.month
+
+
+class Plan:
+    """The months of one snapshot, and their fingerprints."""
+
+    def __init__(self, settings: Settings, snapshot: Snapshot) -> None:
+        self.snapshot = snapshot
+        self._settings = settings
+        self._calendar = Calendar.of(settings)
+        self._fingerprints: dict[Month, str] = {}
+
+    @cached_property
+    def months(self) -> list[Month]:
+        files = [file for kind in _MAKE_A_MONTH for file in self.snapshot.files(kind)]
+        edges = np.array([[file.start, file.end] for file in files], dtype="datetime64[us]").ravel()
+        dates = self._calendar.label(pd.Series(edges).dt.tz_localize("UTC"))["date"]
+        # A file holds one UTC month, which may reach into the local months on both sides.
+        numbers = dates.to_numpy(dtype="datetime64[M]").astype(int).reshape(-1, 2).tolist()
+        wanted = {number for first, last in numbers for number in range(first, last + 1)}
+        return [Month(1970, 1).shifted(number) for number in sorted(wanted)]
+
+    def fingerprint(self, month: Month) -> str:
+        if month not in self._fingerprints:
+            start, end = self._calendar.bounds(month.first, month.last)
+            inputs = {}
+            for kind, (before, after) in REACH.items():
+                first, last = np.array([(start - before).date(), (end + after).date()], dtype="datetime64[D]")
+                days = np.arange(first, last + 1).astype(str).tolist()
+                inputs[kind] = [self._digests[kind].get(day) for day in days]
+            places = {
+                point.id: [
+                    point.lat,
+                    point.lon,
+                    [p.model_dump() for p in point.positions if p.since <= end.date()],
+                ]
+                for point in self._settings.points
+                if point.lat is not None or any(p.since <= end.date() for p in point.positions)
+            }
+            down = sorted(self._downtime_rows(start, end))
+            self._fingerprints[month] = _fingerprint(self._settings_digest, inputs, places, down)
+        return self._fingerprints[month]
+
+    def task(self, month: Month) -> MonthTask:
+        start, end = self._calendar.bounds(month.first, month.last)
+        files = [
+            file
+            for kind, (before, after) in REACH.items()
+            for file in self.snapshot.files(kind, start - before, end + after)
+        ]
+        down = pd.DataFrame(self._downtime_rows(start, end), columns=downtime.COLUMNS)
+        return MonthTask(self._settings, month, self.fingerprint(month), files, down, code_digest())
+
+    @cached_property
+    def downtime_fingerprint(self) -> str:
+        digests = [self.snapshot.day_digests(kind) for kind in ("outages", "calibrations")]
+        return _fingerprint(digests, self._settings.validity.max_calibration_drift_db)
+
+    @cached_property
+    def _digests(self) -> dict[str, dict[str, int]]:
+        return {kind: self.snapshot.day_digests(kind) for kind in REACH}
+
+    @cached_property
+    def _settings_digest(self) -> str:
+        unused: Any = {"routes": _PREDICTION_ONLY, "pads": _PREDICTION_ONLY}
+        return self._settings.model_dump_json(include=_SETTINGS_THAT_MATTER, exclude=unused)
+
+    def _downtime_rows(self, start: pd.Timestamp, end: pd.Timestamp) -> list[downtime.Row]:
+        low, high = start.timestamp(), end.timestamp()
+        return [
+            (point, cause, max(since, low), min(until, high), low_db)
+            for point, cause, since, until, low_db in self._downtime
+            if since < high and until > low
+        ]
+
+    @cached_property
+    def _downtime(self) -> list[downtime.Row]:
+        return self._recorded_downtime() + downtime.uncertified(self._settings)
+
+    def _recorded_downtime(self) -> list[downtime.Row]:
+        """Kept as a derived table, because finding it takes every outage and check ever stored."""
+        if not self.snapshot.files("outages") and not self.snapshot.files("calibrations"):
+            return []
+        derived = Derived(self.snapshot.store)
+        try:
+            table = to_frame(derived.read(DOWNTIME, self.downtime_fingerprint, DOWNTIME))
+        except (FileNotFoundError, DamagedFileError):
+            outages, checks = self.snapshot.read("outages"), self.snapshot.read("calibrations")
+            table = downtime.downtime(outages, checks, self._settings.validity)
+            derived.write(DOWNTIME, self.downtime_fingerprint, {DOWNTIME: table})
+        return list(table.itertuples(index=False, name=None))

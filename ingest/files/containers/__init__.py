@@ -1,0 +1,1 @@
+"""CSV, workbooks, JSON and Parquet, each reduced to a grid of text cells."""

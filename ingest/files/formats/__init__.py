@@ -1,0 +1,1 @@
+"""The field's own formats: ADS-B, SBS-1 and METAR."""

@@ -1,0 +1,193 @@
+"""What headers call each field, in Russian and English."""
+
+import re
+from dataclasses import dataclass
+from functools import lru_cache
+
+from ingest.files.values.units import ANY_UNIT
+from noisecore.settings.imports import DateOrder
+from noisecore.vocabulary import squashed, type_name
+
+_ID = "(id|no|nr|number|name|code)?"
+_WHEN = (
+    "(local)?(time|date(and)?time|timestamp|datetimestamp|epoch|unixtime)(local)?"
+    "|(местное)?(время|датаи?время)(местное)?"
+)
+_A = "[aа]"
+_MAX = "(max|макс|mx)"
+_FLIGHT = "(flight|flt)(id|no|nr|num|number)?|callsign|ident|(номер|no?)?рейса?(no?|номер)?|позывной"
+_START = "(start|begin)(date)?(time)?|timestart|from|(датаи?)?(время)?начал[оа]|с"
+STATUS_COLUMN = (
+    "(flight|flt|movement|op|operational)?(status|state)(code|text)?|(статус|состояние)(рейса|полета)?"
+)
+REMARK_COLUMN = "remarks?|rmk|notes?|comments?|примечани[ея]|прим|комментари[йи]|отметк[аи]"
+DIVERTED_COLUMN = "(is)?diverted"
+
+# Patterns over a header without its case, punctuation and unit. The first tier that any column fits is
+# used, and two columns in that tier stop the import. A key is a field, or a kind and a field.
+SYNONYMS: dict[str, tuple[str, ...]] = {
+    "point": (
+        f"(monitoring|measurement|measuring)?(point|nmt|station|site|monitor|location){_ID}|location(short|long)"
+        "|(номер|no?|код|название)?(пункта?|поста?|точк[аи]|станци[яи])(контроля|измерени[яй]|мониторинга|no?)?",
+    ),
+    "weather.point": (f"(monitoring)?(point|nmt){_ID}|(номер)?пункта?(контроля)?",),
+    "station": (f"(weather)?station{_ID}|icao|(метео)?станция|аэродром",),
+    "date": (
+        "(local|event|flight)?date(local)?|дата(события|полета|рейса|измерения|наблюдения)?",
+        "day|день",
+    ),
+    "time": (_WHEN,),
+    "events.time": (
+        f"(event)?(l{_A}?s?max|max|maximum|peak)(date)?time|timeof(the)?(la?s?max|max|maximum)|timemax|tmax"
+        f"|(датаи?)?время(максимума|l{_A}?{_MAX}|макс|пика)",
+        f"{_WHEN}|event(date)?time|(датаи?)?время(события|пролета|измерения|регистрации)",
+    ),
+    "movements.time": (
+        "(actual|runway)(date)?time|timeactual|факт(ическое)?время|времяфакт(ическое)?|факт",
+        f"{_WHEN}|время(операции|взлетапосадки|взлета|посадки|вылета|прилета)|atd|ata|atot|aldt",
+        _START,
+    ),
+    "weather.time": (f"{_WHEN}|obs(ervation)?time|valid|время(наблюдения)|срок|местноевремя.+",),
+    "outages.time": (_START, _WHEN),
+    "outages.date": ("(start|begin)date|датаначала", "date|дата"),
+    "levels.time": (_WHEN, _START),
+    "end": (
+        "(end|stop|finish)(date)?(time)?|timeend|to|until|(датаи?)?(время)?(окончани[ея]|конец|конца)|по|до",
+    ),
+    "end_date": ("(end|stop|finish)date|дата(окончания|конца)",),
+    "lamax": (
+        f"l{_A}?[sf]?{_MAX}({_A}|slow|fast|s)?|l{_A}?eql?max(elementary|1s|1sec)?|max(imum)?(noise|sound)?(level|spl)"
+        f"|макс(имальный)?уровень(звука|шума)?(l{_A}{_MAX})?|уровень(звука|шума)?макс(имальный)?",
+        "max|maximum|макс|максимум",
+    ),
+    "sel": (
+        f"(a?sel|l{_A}?[eе]|lax|senel)(a|oaci|icao|10|10db)?|(sound)?exposurelevel|"
+        f"уровеньзвуковоговоздействия(l{_A}[eе]|sel)?",
+    ),
+    "duration": (
+        "(oaci|icao|10db(down)?)(duration|time)|duration(oaci|icao|10|10db|10dbdown)|[tτт]10|tau|τ"
+        "|(время(звучания|воздействия)?|длительность)(по|на)?(уровн[юе])?10(дба?)?",
+        "(event)?(duration|dur)|(длительность|продолжительность)(события)?|время(звучания|воздействия)",
+    ),
+    "background": (f"background(level|noise)?|ambient|фон|фоновый(уровень|шум)|уровеньфона|l{_A}?(фон|bg)",),
+    "flight": (_FLIGHT,),
+    "operation": (
+        "(flight)?operation(type)?|op|optype|oper|movement(type)?|ad|arrdep|deparr|arrivaldeparture"
+        "|(вид|тип)?операци[яи]|взлетпосадка|вылетприлет|прилетвылет|(вид|тип)движения",
+        "direction|направление|вид|режим|этап(полета)?",
+    ),
+    "aircraft_type": (
+        "(fis|icao)?(aircraft|ac|acft|plane)type(code)?|icaotype|type(code|designator)"
+        "|тип(вс|самолета|воздушногосудна)",
+        "type|aircraft|тип|вс|самолет",
+    ),
+    "runway": ("runway(id|name|used)?|rwy|rw|(номер)?впп|полоса|ивпп", "курс(взлетапосадки)?|мк"),
+    "route": ("route(name)?|sid|star|sidstar|маршрут|трасса|схема",),
+    "airline": ("airline(code|name)?|operator|carrier|авиакомпания|ак|эксплуатант|перевозчик",),
+    "registration": (
+        "(aircraft)?reg(istration)?|tail(no|number)?|борт|борт(овой)?(номер|no?)|номерборта|рег(истрационный)?номер"
+        "|регистрация",
+    ),
+    "pad": ("(runup)?pad|площадка(опробования|гонки)?|место(опробования|гонки)",),
+    # All the columns that fit are read.
+    "cancelled": (
+        f"(is)?cancell?ed|cnl|отменен|(признак)?отмен[аы](рейса)?|{DIVERTED_COLUMN}|{STATUS_COLUMN}|{REMARK_COLUMN}",
+    ),
+    "icao24": ("icao24|hex|hexid|hexident|modes|icaoaddress|адресикао", "icao"),
+    "lat": ("lat|latitude|широта",),
+    "lon": ("lon|lng|long|longitude|долгота",),
+    "altitude_m": ("alt|altitude|baroalt(itude)?|altbaro|высота", "geoalt(itude)?|altgeom"),
+    "speed_ms": ("(ground)?speed|gs|velocity|(путевая)?скорость",),
+    "on_ground": ("(is)?onground|ground|наземле",),
+    "wind_ms": ("(mean|avg)?wind(speed|spd)?|wspd|ws|(средняя)?скоростьветра|ветер(скорость)?|ff",),
+    "wind_direction": ("winddir(ection)?|wdir|wd|направлениеветра|ветернаправление",),
+    "temperature_c": ("(air)?temp(erature)?|температура(воздуха)?|темп", "t|т"),
+    "humidity": ("(rel|relative)?humidity|rh|(отн|относительная)?влажность(воздуха)?", "u"),
+    "precipitation": ("precip(itation)?|rain(fall)?|осадки|дождь",),
+    "metar": ("(raw)?metar|rawtext|rawob|метар|сводка",),
+    "level": (
+        f"l{_A}eqdt",
+        f"l{_A}?(eq|экв)(1s|t|{_A})?|l{_A}[sf]?|lp{_A}[sf]?|spl|(sound|noise)?level|уровень(звука|шума)?|dba?|дба?",
+    ),
+    "laeq": (f"l{_A}?(eq|экв)|эквивалентныйуровень(звука)?",),
+    "l90": (f"l{_A}?[sf]?90",),
+    "seconds": ("seconds|duration|interval|длительность|интервал",),
+    "reference": (
+        "reference(level)?|ref|nominal|expected|calibrator(level)?|эталон|номинал|уровенькалибратора",
+    ),
+    "measured": ("measured(level)?|reading|измерено|показани[ея]|измеренныйуровень",),
+    "reason": ("reason|cause|причина", "comment|note|примечание|комментарий"),
+    "complaints.date": ("date|дата|(noise|event)date|дата(шума|события|пролета)",),
+    "complaints.time": ("(noise|event)time|(датаи?)?время(шума|события|пролета)", _WHEN),
+    "complaints.reference": ("reference|ref|id|no|number|(вх(одящий)?|рег)?(номер|no)(обращения|жалобы)?",),
+    "reported": ("reported|received|поступил[оа]|(датаи?)?время(обращения|поступления|жалобы)",),
+    "reported_date": ("(reported|received)date|date(reported|received)|дата(обращения|поступления|жалобы)",),
+    "name": ("(full)?name|complainant|фио(заявителя)?|имя|заявитель",),
+    "contact": ("contacts?|контакты?|(tele)?phone|tel|телефон|тел|e?mail|(электронная|эл)?почта",),
+    "address": ("address|адрес",),
+    "text": (
+        "text|complaint|message|description|текст(жалобы|обращения)?|жалоба|содержание|описание",
+        "comment",
+    ),
+    "subject": ("subject|category|тема|категория",),
+    "channel": ("channel|канал|способ(обращения)?",),
+}
+
+START_COLUMN = re.compile(f"(event)?({_START})")
+
+_ZONE = re.compile(r"(?<![^\W_])(?:по )?(utc|gmt|zulu|мск|msk)(?: ?([+-]\d\d?(?::?\d\d)?))?(?![^\W_])")
+_PATTERN = re.compile(
+    r"[(\[ ,]+(?=[^)\]]*[-./:])(?:(?:yy|mm|dd|hh?|ss|гг|мм|дд|чч?|сс)+[-./: t]*){2,}[)\]]?$"
+)
+_UNIT = re.compile(rf"(?:[ _,/]+(?:in |в )?|[ _,]*[(\[] ?)({ANY_UNIT})\.? ?[)\]]?$| ?([%°]|°[cсf])$")
+_ORDERS: dict[str, DateOrder] = {"dm": "dmy", "md": "mdy", "ym": "ymd"}
+
+
+@dataclass(frozen=True)
+class Header:
+    """A column's title, taken apart."""
+
+    text: str
+    key: str
+    unit: str = ""
+    # UTC, Europe/Moscow or an offset such as +03.
+    zone: str = ""
+    date_order: DateOrder | None = None
+
+
+@lru_cache(maxsize=4096)
+def parse_header(text: str) -> Header:
+    rest = re.sub(r"[^\W\d_]+", lambda word: _one_alphabet(word[0]), text[:200]).casefold().replace("№", "no")
+    zone, unit, order = "", "", None
+    if found := _ZONE.search(rest):
+        moscow = found[1] in ("мск", "msk")
+        # МСК+2 counts from Moscow, and is left for the user to state.
+        if not (moscow and found[2]):
+            zone = found[2] or ("Europe/Moscow" if moscow else "UTC")
+            rest = re.sub(r"[(\[][ ,]*[)\]]", "", rest.replace(found[0], "")).strip(" _,")
+    if found := _PATTERN.search(rest):
+        letters = re.sub(r"[^dmy]", "", found[0].translate(str.maketrans("дмг", "dmy")))
+        order = _ORDERS.get("".join(dict.fromkeys(letters))[:2])
+        rest = rest[: found.start()]
+    while (found := _UNIT.search(rest)) and found.start():
+        unit = unit or found[1] or found[2]
+        rest = rest[: found.start()]
+    if unit.count("(") < unit.count(")"):
+        unit = unit.removesuffix(")")
+    return Header(text, squashed(rest), unit, zone, order)
+
+
+def _one_alphabet(word: str) -> str:
+    """Mend a stray look-alike letter. LAМАКС is of two alphabets by design."""
+    latin, mended = len(re.findall("[A-Za-z]", word)), type_name(word)
+    return word if not latin or (mended.isascii() and len(word) > 2 * latin + 1) else mended
+
+
+def is_unit(cell: str) -> bool:
+    """Whether a cell holds only a unit, a zone or the pattern of a time."""
+    header = parse_header(f"x [{cell.strip('[]()')}]")
+    return (
+        bool(cell)
+        and header.key == "x"
+        and any(character.isalpha() or character in "%°" for character in cell)
+    )

@@ -1,0 +1,1 @@
+"""A grid as typed records of one kind."""

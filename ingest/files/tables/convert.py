@@ -1,0 +1,117 @@
+"""Rows of text as typed records."""
+
+from collections import Counter
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from ingest.files.errors import ReadError, quoted
+from ingest.files.grid import Mask, Rows, distinct
+from ingest.files.headings.mapping import date_part
+from ingest.files.tables.columns import Columns
+from ingest.files.tables.statuses import Statuses
+from ingest.files.tables.times import TimeField
+from ingest.files.values.numbers import decimal_marks, parse_numbers
+from ingest.files.values.units import UNCHANGED, Conversion
+from ingest.files.values.words import flag_of, text_cleaner
+from noisecore.records.fields import Field, RecordKind
+from noisecore.records.tables import conform
+from noisecore.settings import Settings
+
+
+class Converter:
+    def __init__(self, kind: RecordKind, columns: Columns, settings: Settings) -> None:
+        self._kind, self._columns = kind, columns
+        self.times = {
+            field.name: TimeField(field.name, columns, settings.airport.timezone)
+            for field in kind.fields
+            if field.type == "time" and (columns.has(field.name) or columns.has(date_part(field.name)))
+        }
+        self.statuses = Statuses(columns.mapping.statuses)
+        self._known = {
+            "point": {point.id for point in settings.points},
+            "runway": {runway.id for runway in settings.runways},
+            "route": {route.name for route in settings.routes},
+            "pad": {pad.name for pad in settings.pads},
+        }
+        # By field, the words that mean nothing here and were left out of records that stand without them.
+        self.unknown_words: dict[str, Counter[str]] = {}
+
+    def convert(self, rows: Rows) -> tuple[pd.DataFrame, dict[int, str]]:
+        """A conformed table, and by position the first reason why a row's cells cannot be read."""
+        frame = pd.DataFrame(index=pd.RangeIndex(len(rows)))
+        reasons: dict[int, str] = {}
+        for field in sorted(self._kind.fields, key=lambda field: field.name != "time"):
+            if field.name in self.times:
+                frame[field.name], problems = self.times[field.name].read(rows, frame.get("time"))
+            elif field.name == "cancelled" and self._columns.mapping.statuses:
+                frame[field.name], problems = self.statuses.read(rows, frame["operation"]), {}
+            elif self._columns.has(field.name):
+                texts = self._columns.text(rows, field.name)
+                frame[field.name], wrong, problem = self._values(field, texts)
+                shown = zip(np.flatnonzero(wrong).tolist(), texts.filter(wrong).to_pylist(), strict=True)
+                problems = {position: f"{field.name} {quoted(text)} {problem}" for position, text in shown}
+            else:
+                continue
+            reasons = problems | reasons
+        return conform(self._kind, frame), reasons
+
+    def _values(self, field: Field, texts: pa.Array) -> tuple[Any, Mask, str]:
+        if field.type == "number":
+            return *parse_numbers(texts, field, self._unit(field), self._is_decimal), "is not a number"
+        words, codes = distinct(texts)
+        if field.type == "flag":
+            flags, wrong = [], np.zeros(len(words), dtype=bool)
+            for index, word in enumerate(words):
+                try:
+                    flags.append(flag_of(word))
+                except ValueError:
+                    flags.append(None)
+                    wrong[index] = True
+            return pd.array(flags, dtype="boolean")[codes], wrong[codes], "is not yes, no or an amount"
+        cleaned = list(map(text_cleaner(field, self._known.get(field.name, ())), words))
+        if field.choices and not field.required:
+            counts = np.bincount(codes, minlength=len(words))
+            for index, text in enumerate(cleaned):
+                if text is not None and text not in field.choices:
+                    self.unknown_words.setdefault(field.name, Counter())[text] += int(counts[index])
+                    cleaned[index] = None
+        damaged = np.array(["\ufffd" in word for word in words], dtype=bool)
+        problem = "has bytes that are not in the file's encoding; try --encoding"
+        return pd.array(cleaned, dtype="str").take(codes), damaged[codes], problem
+
+    def _unit(self, field: Field) -> Conversion:
+        column = self._columns.mapping.columns.get(field.name)
+        return column.conversion if column else UNCHANGED
+
+    def _is_decimal(self, text: str) -> bool:
+        """Whether the mark in a number such as 1,234 is the decimal one."""
+        mark = text[-4]
+        if self._columns.grid.typed and mark == ".":
+            return True
+        if self._columns.profile.decimal:
+            return mark == {"point": ".", "comma": ","}[self._columns.profile.decimal]
+        if self._marks == {mark} or (not self._marks and mark == "."):
+            return True
+        if len(self._marks) == 1 and not self._columns.grid.typed:
+            return False
+        raise ReadError(
+            f"{'a number' if self._columns.private else quoted(text)} may have a decimal mark or a mark of "
+            "thousands, and the other numbers do not say which; add --decimal comma or --decimal point"
+        )
+
+    @cached_property
+    def _marks(self) -> set[str]:
+        numbers = [
+            f for f in self._kind.fields if f.type == "number" and f.name in self._columns.mapping.columns
+        ]
+        for rows in self._columns.grid.chunks():
+            texts = [(self._columns.text(rows, field.name), field) for field in numbers]
+            if marks := {
+                mark for cells, field in texts for mark in decimal_marks(cells, field, self._unit(field))
+            }:
+                return marks
+        return set()

@@ -1,0 +1,176 @@
+"""One file as records of one kind."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from ingest.files.containers.detect import open_grid
+from ingest.files.errors import ReadError, listed
+from ingest.files.grid import Rows, matches
+from ingest.files.headings.mapping import Matcher
+from ingest.files.source import Source
+from ingest.files.tables.columns import Columns
+from ingest.files.tables.convert import Converter
+from ingest.files.tables.suspect_columns import Doubts
+from ingest.files.tables.times import ORDER_NAMES
+from ingest.files.tables.weather import Reports
+from noisecore.records.fields import RecordKind
+from noisecore.records.tables import refusals
+from noisecore.settings import Settings
+from noisecore.settings.imports import Profile
+
+_SUMMARY = re.compile(
+    r"(grand |sub)?totals?\b|sum\b|average|mean\b|count\b|итог|всего|средн|сумма|общий итог|количество",
+    re.IGNORECASE,
+)
+_HAS_TIME = re.compile(r"\d:\d\d|\d{9}|\d{5}[.,]\d")
+# A time with a number after it, or a METAR's: a record in another layout, not a remark.
+_LIKE_A_RECORD = re.compile(r"\d:\d\d(:\d\d)?[ ,;|\t].*\d|\d{6}Z")
+_SHOWN_VALUE = re.compile(r"""^(["'].*["']|\S+) """, re.DOTALL)
+_SHOWN_ROW_CHARACTERS = 1000
+
+
+@dataclass(frozen=True)
+class Batch:
+    # Conformed and valid, under their line numbers.
+    rows: pd.DataFrame
+    # line, reason, row
+    refused: pd.DataFrame
+
+
+class Table:
+    def __init__(self, source: Source, matcher: Matcher, settings: Settings, private: bool) -> None:
+        self.kind, self._source, self._matcher = matcher.kind, source, matcher
+        self.grid = open_grid(source, matcher)
+        self.mapping = matcher.mapping(self.grid.header)
+        self._columns = Columns(self.grid, self.mapping, matcher.profile, private)
+        self._converter = Converter(self.kind, self._columns, settings)
+        self._doubts = Doubts(self._columns, self._converter.times["time"])
+        self._reports = Reports(self._columns, settings) if "metar" in self.kind.names else None
+        # Rows that are no records, by what they are.
+        self.skipped: Counter[str] = Counter()
+        self._cancelled = 0
+
+    @property
+    def progress(self) -> float:
+        return self._source.progress
+
+    def batches(self) -> Iterator[Batch]:
+        for rows in self.grid.chunks():
+            if (marker := self.mapping.layout.marker) and self._columns.has(marker):
+                marked = matches(self._columns.text(rows, marker), ".") | np.isin(
+                    rows.lines, list(rows.faults)
+                )
+                self.skipped[f"without {marker}"] += int((~marked).sum())
+                rows = rows.where(marked)
+            if self._reports:
+                count = len(rows)
+                rows = self._reports.of_this_airport(rows)
+                self.skipped["of other stations"] += count - len(rows)
+            if len(rows):
+                yield self._batch(rows)
+
+    def _batch(self, rows: Rows) -> Batch:
+        frame, reasons = self._converter.convert(rows)
+        if self._reports:
+            reasons = self._reports.decode(frame, rows) | reasons
+        frame = self._doubts.checked(frame)
+        invalid = refusals(self.kind, frame)
+        reasons = dict(zip(invalid.index.tolist(), invalid.tolist(), strict=True)) | reasons
+        for position in np.flatnonzero(np.isin(rows.lines, list(rows.faults))).tolist():
+            reasons[position] = rows.faults[int(rows.lines[position])]
+        timeless = frame["time"].isna().to_numpy()
+        cancelled = frame.get("cancelled", pd.Series(False, frame.index)).fillna(False).to_numpy(dtype=bool)
+        self._cancelled += int(cancelled.sum() - cancelled[list(reasons)].sum())
+        refused = []
+        for position in sorted(reasons):
+            line, cells = int(rows.lines[position]), rows.cells(position)
+            if timeless[position] and cancelled[position] and not self._has_time(cells):
+                self.skipped["cancelled and without a time"] += 1
+            elif timeless[position] and (what := self._furniture(cells, line, line in rows.faults)):
+                self.skipped[what] += 1
+            elif self._columns.private:
+                refused.append((line, self._without_cells(reasons[position]), ""))
+            else:
+                refused.append((line, reasons[position], " | ".join(cells)[:_SHOWN_ROW_CHARACTERS]))
+        valid = frame.set_axis(pd.Index(rows.lines, name="line"))
+        if reasons:
+            valid = valid[~np.isin(np.arange(len(rows)), list(reasons))]
+        if self._reports:
+            valid = self._reports.corrections_last(valid)
+        return Batch(valid, pd.DataFrame(refused, columns=["line", "reason", "row"]))
+
+    def _has_time(self, cells: list[str]) -> bool:
+        column = self.mapping.columns.get("time")
+        return column is not None and any(map(str.isdigit, "".join(cells[column.index : column.index + 1])))
+
+    def _furniture(self, cells: list[str], line: int, broken: bool) -> str | None:
+        """What a row without a time is, if it was never meant as a record."""
+        filled = [cell for cell in cells if cell]
+        if not filled:
+            return None if broken else "empty"
+        if _LIKE_A_RECORD.search(" ".join(filled)) or (
+            len(filled) > 1 and _HAS_TIME.search(" ".join(filled))
+        ):
+            return None
+        if any(_SUMMARY.match(cell) for cell in filled[:3]):
+            return "of totals"
+        if all(re.fullmatch(r"[-=_+ ]+", cell) for cell in filled):
+            return "empty"
+        if self._matcher.merit(cells)[0]:
+            if self._matcher.candidates(cells) != self._matcher.candidates(self.grid.header):
+                raise ReadError(
+                    f"line {line} starts another table, with other columns; give each its own file"
+                )
+            return "repeating the header"
+        is_sentence = len(filled) == 1 and " " in filled[0] and not broken
+        return "of comment" if is_sentence or filled[0].startswith("# ") else None
+
+    def _without_cells(self, reason: str) -> str:
+        name, _, rest = reason.partition(" ")
+        if name not in self.kind.names or rest.startswith("is missing"):
+            return reason
+        return f"{name} {_SHOWN_VALUE.sub('', rest)}"
+
+    @property
+    def warnings(self) -> list[str]:
+        """What the user should check. Complete once the batches have been read."""
+        found = [
+            *dict.fromkeys(self.grid.warnings),
+            *self._doubts.warnings,
+            *self._converter.statuses.warnings,
+        ]
+        found += self._reports.warnings if self._reports else []
+        for name, words in self._converter.unknown_words.items():
+            shown = "" if self._columns.private else f" ({listed(words, 8)})"
+            found.append(f"{name} is not understood in {words.total()} rows{shown}, and is left empty there")
+        return found
+
+    @property
+    def notes(self) -> list[str]:
+        """What was assumed and what was passed over. Complete once the batches have been read."""
+        time = self._converter.times["time"]
+        found = [f"times without an offset are read as {time.zone_name}"] if time.used_zone else []
+        found += [f"text is read as {page}"] if (page := self._source.guessed_code_page) else []
+        found += [f"dates are read {ORDER_NAMES[time.date_order]}"] if time.date_order else []
+        if self.mapping.unused and not self.mapping.layout.name:
+            found.append(f"columns not used: {listed(self.mapping.unused, 12)}")
+        if self._cancelled:
+            found.append(f"cancelled flights, which are stored but take no noise: {self._cancelled}")
+        if skipped := [f"{count} {what}" for what, count in self.skipped.items() if count]:
+            found.append(f"rows passed over: {', '.join(skipped)}")
+        return found
+
+
+def open_table(
+    path: Path, kind: RecordKind, settings: Settings, profile: Profile | None = None, private: bool = False
+) -> Table:
+    """Work out how a file is laid out. With `private`, no reason or error shows a cell."""
+    profile = profile or Profile()
+    matcher = Matcher(kind, profile, private)
+    return Table(Source(path, profile.encoding), matcher, settings, private)

@@ -1,0 +1,128 @@
+"""Columns that read without a fault and yet are not what their header suggests."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from ingest.files.errors import ReadError, quoted
+from ingest.files.headings.names import START_COLUMN, SYNONYMS, parse_header
+from ingest.files.tables.columns import Columns
+from ingest.files.tables.times import TimeField
+from noisecore.records.measurements import EVENTS
+from noisecore.standards.gost import effective_duration, exposure_from_lamax
+
+# With true 10-dB-down times, method 2 comes within about 1 dB of the measured exposure level.
+# The whole time above a threshold puts it 3 dB and more too high.
+_MAX_EXCESS_DB = 2.5
+_ROWS_TO_JUDGE = 100
+_ZONE_IN_TITLE = re.compile(r"(?i)(?<!\d )(?<![\w:])(utc|gmt|мск|msk)(?: ?[+-]\d+)?\b")
+
+
+class Doubts:
+    """Judges the first chunk, and holds to that for the rest of the file."""
+
+    def __init__(self, columns: Columns, time: TimeField) -> None:
+        self._columns, self._time = columns, time
+        self._judged = False
+        self._left_out: list[str] = []
+        self.warnings: list[str] = []
+
+    def checked(self, frame: pd.DataFrame) -> pd.DataFrame:
+        if not self._judged:
+            self._judged = True
+            self._check_zone(frame)
+            self._check_times_of_day(frame)
+            self._check_start(frame)
+            self._check_whole_days(frame)
+            self._check_constants()
+            self._check_humidity(frame)
+            self._check_duration(frame)
+        return frame.assign(**dict.fromkeys(self._left_out, np.nan))
+
+    def _check_zone(self, frame: pd.DataFrame) -> None:
+        time, given = self._time, self._columns.profile.timezone
+        if not time.used_zone or "metar" in self._columns.mapping.columns:
+            return
+        if given and time.stated_zone not in (None, given):
+            self.warnings.append(
+                f"the header says {time.stated_zone}, but times are read as {given}, as asked"
+            )
+        in_title = _ZONE_IN_TITLE.search("\n".join(self._columns.grid.titles))
+        if in_title and not given and not time.stated_zone:
+            zone = parse_header(f"time {in_title[0]}").zone
+            if not time.agrees_with(zone, frame["time"]):
+                raise ReadError(
+                    f"its title mentions {in_title[0]}, and its times have no offset; "
+                    f"add --timezone with their zone, such as UTC or {time.zone_name}"
+                )
+
+    def _check_times_of_day(self, frame: pd.DataFrame) -> None:
+        """A spreadsheet's date cell looks like a midnight."""
+        times = frame["time"].dropna()
+        if len(times) < 2 or "measured" in frame:
+            return
+        if "time" not in self._columns.mapping.columns and self._time.all_at_midnight(times):
+            raise ReadError('it has dates but no times of day; name their column with --map time="COLUMN"')
+
+    def _check_start(self, frame: pd.DataFrame) -> None:
+        """A plain "time" beside an end, and no start, is likely the start."""
+        column = self._columns.mapping.columns.get("time")
+        if column is None or "lamax" not in frame or "time" in self._columns.profile.map:
+            return
+        keys = [parse_header(text).key for text in self._columns.mapping.unused]
+        has_end = any(re.fullmatch(f"(event)?({SYNONYMS['end'][0]})", key) for key in keys if len(key) > 2)
+        is_plain = not re.fullmatch(SYNONYMS["events.time"][0], column.header.key)
+        if is_plain and has_end and not any(map(START_COLUMN.fullmatch, keys)):
+            self.warnings.append(
+                f"{quoted(column.header.text)} is taken for the time of the maximum, "
+                "but with an end beside it, it may be the start of the event"
+            )
+
+    def _check_whole_days(self, frame: pd.DataFrame) -> None:
+        if "end" not in frame or frame["end"].isna().all() or not self._columns.grid.sheet:
+            return
+        if self._time.all_at_midnight(pd.concat([frame["time"], frame["end"]]).dropna()):
+            self.warnings.append(
+                "its cells are dates without times, so each span ends as its last date begins"
+            )
+
+    def _check_constants(self) -> None:
+        for name in self._columns.profile.set:
+            if column := self._columns.mapping.columns.get(name):
+                self.warnings.append(
+                    f"{name} is taken from {quoted(column.header.text)}, and the given one only where that "
+                    f"is empty. To give it to every row, add --map {name}="
+                )
+
+    def _check_humidity(self, frame: pd.DataFrame) -> None:
+        column = self._columns.mapping.columns.get("humidity")
+        if column and "humidity" not in self._columns.profile.unit and 0 < frame["humidity"].max() <= 1:
+            raise ReadError(
+                f"{quoted(column.header.text)} is never above 1, as in a cell formatted as a percentage; "
+                "add --unit humidity=fraction, or --unit humidity=%"
+            )
+
+    def _check_duration(self, frame: pd.DataFrame) -> None:
+        column = self._columns.mapping.columns.get("duration")
+        header = self._columns.grid.header
+        if column is None or "lamax" not in frame or "duration" in self._columns.profile.map:
+            return
+        if re.fullmatch(SYNONYMS["duration"][0], column.header.key) or set(header) <= set(EVENTS.names):
+            return
+        name = quoted(column.header.text)
+        timed = frame[frame["duration"] > 0]
+        by_method_2 = exposure_from_lamax(timed["lamax"], effective_duration(timed["duration"]))
+        excess = (-timed["sel"] + by_method_2).dropna()
+        if len(excess) >= _ROWS_TO_JUDGE and excess.median() > _MAX_EXCESS_DB:
+            self._left_out.append("duration")
+            self.warnings.append(
+                f"{name} is left out: it is too long for a 10-dB-down time, and would put the exposure "
+                f"level {excess.median():.1f} dB above the measured one. "
+                f"To keep it, add --map duration={name}"
+            )
+        elif any(START_COLUMN.fullmatch(parse_header(text).key) for text in header):
+            self.warnings.append(
+                f"{name} is taken for the 10-dB-down time. If it is the whole length of the event, "
+                "withdraw this import and repeat it with --map duration="
+            )

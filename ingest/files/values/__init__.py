@@ -1,0 +1,1 @@
+"""Dates, times, numbers, units and words as people write them."""

@@ -1,0 +1,1 @@
+"""Limits, exceedances, verdicts and the doubts that could change them."""

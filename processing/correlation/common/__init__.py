@@ -1,0 +1,1 @@
+"""What every matcher shares: events as arrays, the joint assignment, and the matches."""

@@ -1,0 +1,1 @@
+"""How much of what flew the log and the tracks list."""

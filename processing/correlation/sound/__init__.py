@@ -1,0 +1,1 @@
+"""Whether a noise sounds like the source that it was given."""

@@ -1,0 +1,104 @@
+"""The unit of work: one airport and month, from raw records to derived tables."""
+
+from collections.abc import Callable
+from datetime import datetime
+
+import numpy as np
+import pandas as pd
+
+from noisecore.periods import Calendar, Month
+from noisecore.settings import Settings
+from processing.correlation import correlate
+from processing.correlation.common.findings import findings_table
+from processing.levels.exposure import with_exposures
+from processing.levels.sums import hour_slots, hourly_sums, period_sums
+from processing.month.inputs import DAY, HOUR, REACH
+from processing.reconciliation import reconcile
+from processing.validity.audibility import Flights
+from processing.validity.events import with_validity
+from processing.validity.sensitivity import sensitivity_steps
+from processing.validity.uptime import gaps_table, listening_of, silence_findings
+from processing.validity.weather import Weather
+
+Reader = Callable[[str, datetime, datetime], pd.DataFrame]
+
+# A quiet airport needs the fortnight before to learn from; a busy one has enough in this many flights.
+LEARNING_MOVEMENTS = 2000
+
+
+def process_month(
+    month: Month, read: Reader, downtime: pd.DataFrame, settings: Settings
+) -> dict[str, pd.DataFrame]:
+    """The tables events, movements, hours, periods, gaps, flight_data, learnt and findings."""
+    calendar = Calendar.of(settings)
+    start, end = calendar.bounds(month.first, month.last)
+
+    def records(kind: str, since: pd.Timestamp | None = None) -> pd.DataFrame:
+        before, after = REACH[kind]
+        return read(kind, since or start - before, end + after)
+
+    def of_month(table: pd.DataFrame, time: str = "time") -> pd.DataFrame:
+        table = _between(table, start, end, time)
+        labels = calendar.label(table[time])
+        return table.assign(date=labels["date"], period=labels["period"])
+
+    def of_dates(table: pd.DataFrame) -> pd.DataFrame:
+        return table[table["date"].between(pd.Timestamp(month.first), pd.Timestamp(month.last))]
+
+    movements = records("movements")
+    earlier = movements["time"][movements["time"] < start - DAY]
+    since = start - DAY if earlier.empty else earlier.iloc[-LEARNING_MOVEMENTS:].iloc[0]
+    overrides = records("overrides", since)
+    distinct = reconcile(
+        _in_a_fixed_order(records("events", since), ["point"]),
+        _in_a_fixed_order(movements[movements["time"] >= since - HOUR], ["flight", "operation"]),
+        overrides,
+        settings,
+        records("movements.repeats"),
+    )
+    matched = correlate(distinct.events, distinct.movements, records("tracks"), overrides, settings)
+    weather, heartbeats = Weather(records("weather"), settings.validity), records("heartbeats")
+    every = matched.events.drop(columns="import_id")
+    ahead = pd.to_timedelta(every["clock_offset_s"], unit="s").dt.as_unit("us")
+    every = every.assign(corrected_time=every["time"] - ahead)
+    learnt_from, events = (
+        with_exposures(_between(every, *span), settings)
+        for span in ((since - DAY, start - DAY), (start - DAY, end + DAY))
+    )
+    flights = Flights(
+        matched.movements, pd.concat([t[Flights.COLUMNS] for t in (learnt_from, events)]), settings
+    )
+    steps, step_findings = sensitivity_steps(flights, records("calibrations"))
+    downtime = pd.concat([downtime, steps], ignore_index=True) if len(steps) else downtime
+    events = with_validity(events, weather, downtime, heartbeats, settings)
+    slots = hour_slots(calendar, month.first - DAY, month.last + DAY)
+    listening = listening_of(flights, heartbeats, weather, downtime, matched.unlisted, slots)
+    hours = of_dates(hourly_sums(events, heartbeats, listening, slots))
+    found = findings_table(
+        [*distinct.findings, *step_findings, *silence_findings(listening, start, end)], calendar
+    )
+    return {
+        "events": of_month(events, "corrected_time"),
+        "movements": of_month(matched.movements),
+        "hours": hours,
+        "periods": period_sums(hours),
+        "gaps": gaps_table(listening, matched.unlisted, calendar.segments(month.first, month.last)),
+        "flight_data": of_dates(matched.flight_data),
+        "learnt": matched.learnt.assign(month=str(month)),
+        "findings": of_month(pd.concat([matched.findings, found], ignore_index=True)),
+    }
+
+
+def _between(table: pd.DataFrame, start: pd.Timestamp, end: pd.Timestamp, time: str = "time") -> pd.DataFrame:
+    """A slice of a table in time order, which unlike a filter copies nothing."""
+    if not table[time].is_monotonic_increasing:
+        table = table.sort_values(time, kind="stable")
+    first, stop = table[time].searchsorted([start, end])
+    return table.iloc[first:stop].reset_index(drop=True)
+
+
+def _in_a_fixed_order(records: pd.DataFrame, ties: list[str]) -> pd.DataFrame:
+    """So that the order of arrival cannot sway a result."""
+    ranks = [pd.factorize(records[name], sort=True)[0] for name in reversed(ties)]
+    order = np.lexsort([*ranks, records["time"].to_numpy(dtype="datetime64[us]")])
+    return records.take(order).reset_index(drop=True)

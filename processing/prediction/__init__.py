@@ -1,0 +1,1 @@
+"""Predicted levels and zones by the NIISF method, at a place and on a map."""

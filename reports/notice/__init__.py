@@ -1,0 +1,1 @@
+"""The notice of an airline's violations."""

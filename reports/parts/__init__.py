@@ -1,0 +1,1 @@
+"""Tables, charts, evidence and letterheads that several documents share."""

@@ -1,0 +1,64 @@
+"""Loud events with the facts that bear on them, as the bulletin and the notices list them."""
+
+import pandas as pd
+
+from reports.parts.cells import figure_columns, rows_of
+from reports.parts.reservations import clock_notes, time_is_corrected
+from reports.render.blocks import Cell, Column, Rows, Table
+from reports.wording import NBSP, Wording
+
+CORRECTED = "#"
+
+
+def largest(exceedances: pd.DataFrame, count: int) -> pd.DataFrame:
+    return exceedances.sort_values("excess", ascending=False, kind="stable").head(count)
+
+
+def evidence_table(
+    exceedances: pd.DataFrame,
+    t: Wording,
+    caption: str = "",
+    footnote: str = "",
+    airline: bool = True,
+    reasons: bool = False,
+) -> Table:
+    """Columns that no row fills are left out, except the weather, whose absence must show."""
+    titles = {
+        "point": t("Point", "Пункт"),
+        "flight": t("Flight", "Рейс"),
+        "airline": t("Airline", "А/к"),
+        "registration": t("Reg.", "Борт"),
+        "aircraft_type": t("Type", "Тип ВС"),
+        "operation": t("Operation", "Операция"),
+        "runway": t("Rwy", "ВПП"),
+    }
+    del titles["registration" if airline else "airline"]
+    shown = [name for name in titles if exceedances[name].notna().any()]
+    columns = [
+        Column(t("Date and time", "Дата и время")),
+        *(Column(titles[name]) for name in shown),
+        *figure_columns(
+            t("L_Amax, dBA", "L_Aмакс, дБА"), t("level", "факт"), t("limit", "норма"), t("over", "прев.")
+        ),
+        Column(t("Weather", "Метеоусловия"), wide=True),
+        *[Column(t("Reason", "Причина"), wide=True)] * reasons,
+    ]
+    rows: Rows = [
+        [
+            Cell(t.moment(row["time"]), marks=CORRECTED) if corrected else t.moment(row["time"]),
+            *(t.term(name, row[name]) if name == "operation" else t.text(row[name]) for name in shown),
+            t.number(row["value"]),
+            t.brief(row["limit"]),
+            t.number(row["excess"], signed=True),
+            t.weather(row),
+            *([t.flags(row["doubts"])] if reasons else []),
+        ]
+        for row, corrected in zip(rows_of(exceedances), time_is_corrected(exceedances), strict=True)
+    ]
+    footnote += "".join(f" {CORRECTED}{NBSP}{note}" for note in clock_notes(exceedances, t))
+    if exceedances[["wind_ms", "temperature_c", "humidity"]].notna().any(axis=None):
+        footnote += t(
+            " Weather: wind direction and speed, temperature, humidity, precipitation.",
+            " Метеоусловия: направление и скорость ветра, температура, влажность, осадки.",
+        )
+    return Table(columns, rows, caption, footnote.strip(), small=True)
