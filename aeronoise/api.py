@@ -9,7 +9,7 @@ from typing import Literal, get_args
 import pandas as pd
 
 from aeronoise.results import listings
-from aeronoise.results.queries import Site
+from aeronoise.results.queries import Results
 from noisecore.errors import AeronoiseError, UsageError
 from noisecore.periods import Month
 from noisecore.settings import load_settings
@@ -40,7 +40,7 @@ class Airport:
     """
 
     def __init__(self, config: str | Path | None = None) -> None:
-        self._site = Site(load_settings(config))
+        self._results = Results(load_settings(config))
 
     def import_file(
         self,
@@ -56,10 +56,10 @@ class Airport:
         from aeronoise.office.importing import import_files
         from aeronoise.office.importing.options import profile_for
 
-        settings = self._site.settings
+        settings = self._results.settings
         options = {"map": dict(map or {}), "sheet": sheet, "timezone": timezone}
         chosen = profile_for(settings, kind, profile, options)
-        report = import_files(settings, self._site.archive, kind, [Path(path)], chosen)
+        report = import_files(settings, self._results.archive, kind, [Path(path)], chosen)
         (file,) = report.files
         if file.error:
             raise AeronoiseError(f"{path}: {file.error}")
@@ -68,10 +68,10 @@ class Airport:
 
     def process(self) -> list[str]:
         """Bring every month up to date, and return those rebuilt as YYYY-MM. Listings do not need this."""
-        return [str(month) for month in self._site.process()]
+        return [str(month) for month in self._results.derived.process()]
 
     def events(self, first: Day = None, last: Day = None, *, points: Points = None) -> pd.DataFrame:
-        return self._local(self._site.events(_day(first), _day(last), _names(points), listings.EVENTS))
+        return self._local(self._results.events(_day(first), _day(last), _names(points), listings.EVENTS))
 
     def levels(
         self,
@@ -87,24 +87,24 @@ class Airport:
         if str(method) not in methods or by not in get_args(Span):
             raise UsageError("method is auto, 1, 2 or 3, and by is day, week, month or all")
         return listings.published(
-            self._site.levels(_day(first), _day(last), _names(points), methods[str(method)], by)
+            self._results.levels(_day(first), _day(last), _names(points), methods[str(method)], by)
         )
 
     def exceedances(self, first: Day = None, last: Day = None, *, points: Points = None) -> pd.DataFrame:
-        found = self._site.exceedances(_day(first), _day(last), _names(points))
+        found = self._results.exceedances(_day(first), _day(last), _names(points))
         return self._local(listings.published(found))
 
     def verdicts(self, first: Day = None, last: Day = None, *, points: Points = None) -> pd.DataFrame:
-        return listings.published(self._site.verdicts(_day(first), _day(last), _names(points)))
+        return listings.published(self._results.verdicts(_day(first), _day(last), _names(points)))
 
     def review(self, first: Day = None, last: Day = None, *, points: Points = None) -> pd.DataFrame:
-        return self._local(listings.published(self._site.review(_day(first), _day(last), _names(points))))
+        return self._local(listings.published(self._results.review(_day(first), _day(last), _names(points))))
 
     def sql(self, query: str) -> pd.DataFrame:
         """One read-only SELECT over the documented views."""
         from aeronoise.results.sql import query as run
 
-        return self._local(pd.concat(run(self._site, query), ignore_index=True))
+        return self._local(pd.concat(run(self._results, query), ignore_index=True))
 
     def bulletin(self, month: str, out: str | Path, *, lang: Literal["ru", "en"] | None = None) -> list[Path]:
         """Issue the bulletin of a month given as YYYY-MM, and copy its files to the folder `out`."""
@@ -112,11 +112,11 @@ class Airport:
 
         if lang not in (None, "ru", "en"):
             raise UsageError("lang is ru or en")
-        issued = issue_bulletin(self._site, Month.parse(month), [lang] if lang else None, out=Path(out))
+        issued = issue_bulletin(self._results, Month.parse(month), [lang] if lang else None, out=Path(out))
         return [Path(location) for location in issued.locations]
 
     def _local(self, table: pd.DataFrame) -> pd.DataFrame:
-        zone = self._site.settings.airport.timezone
+        zone = self._results.settings.airport.timezone
         times = table.select_dtypes("datetimetz").columns
         return table.assign(**{name: table[name].dt.tz_convert(zone) for name in times})
 

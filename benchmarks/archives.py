@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from aeronoise.results.queries import Site
+from aeronoise.results.queries import Results
 from noisecore.settings import load_settings
 
 BOGOTA = Path(__file__).resolve().parents[2] / "shared/data/bogota"
@@ -23,11 +23,11 @@ def _real_days(kind: str) -> list[pd.DataFrame]:
     return [day.assign(time=day["time"].dt.tz_localize("America/Bogota")) for day in days]
 
 
-def add_days(site: Site, first: date, last: date, networks: int = 1) -> None:
+def add_days(results: Results, first: date, last: date, networks: int = 1) -> None:
     """`networks` repeats the points under other names. Levels are jittered, so as to compress fairly."""
     random = np.random.default_rng(first.toordinal())
     dates = pd.date_range(first, last)
-    with site.archive.transaction() as transaction:
+    with results.archive.transaction() as transaction:
         for month in dates.groupby(dates.to_period("M")).values():
             for kind in _FILES:
                 rows = pd.concat([_shifted(kind, day.date()) for day in month], ignore_index=True)
@@ -47,9 +47,9 @@ def _shifted(kind: str, day: date) -> pd.DataFrame:
     return rows.assign(time=rows["time"] + (day - _FIRST - timedelta(real)))
 
 
-def make_archive(folder: Path, first: date, last: date, networks: int = 1) -> Site:
+def make_archive(folder: Path, first: date, last: date, networks: int = 1) -> Results:
     folder.mkdir(parents=True)
     (folder / "aeronoise.toml").write_text(CONFIG)
-    site = Site(load_settings(folder / "aeronoise.toml"))
-    add_days(site, first, last, networks)
-    return site
+    results = Results(load_settings(folder / "aeronoise.toml"))
+    add_days(results, first, last, networks)
+    return results

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from aeronoise.results.queries import Site
+from aeronoise.results.queries import Results
 from aeronoise.station.service import Station
 from benchmarks.measure import AERONOISE, run
 from noisecore.settings import load_settings
@@ -37,7 +37,7 @@ def main() -> None:
                     ["sh", "-c", 'exec "$@" < levels.csv', "sh", *AERONOISE, "collect", "--point", "A"],
                     folder,
                 )
-            events = len(Site(station.settings).records("events"))
+            events = len(Results(station.settings).records("events"))
             print(
                 f"collect, {hours} h at 1 Hz: {cost}, {samples / cost.seconds:.0f} levels/s, "
                 f"{events} of {samples // FLYOVER_EVERY_S} flyovers stored"

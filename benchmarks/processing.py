@@ -12,7 +12,7 @@ import pandas as pd
 
 from aeronoise.office.complaints.checking import check_place
 from aeronoise.office.user_input import parse_moment
-from aeronoise.results.queries import Site
+from aeronoise.results.queries import Results
 from benchmarks.archives import BOGOTA, add_days, make_archive
 from benchmarks.measure import AERONOISE, Cost, compare, in_turn, median_of, run
 
@@ -21,44 +21,42 @@ ROOT = Path(__file__).parent.parent
 LAST = date(2025, 12, 27)
 
 
-def folder_of(site: Site) -> Path:
-    return Path(site.settings.storage.path).parent
+def folder_of(results: Results) -> Path:
+    return Path(results.settings.storage.path).parent
 
 
-def command(site: Site, *arguments: str) -> Cost:
-    return run([*AERONOISE, *arguments], folder_of(site))
+def command(results: Results, *arguments: str) -> Cost:
+    return run([*AERONOISE, *arguments], folder_of(results))
 
 
-def from_nothing(site: Site, *arguments: str) -> Cost:
-    shutil.rmtree(folder_of(site) / "data/derived", ignore_errors=True)
-    return command(site, "process", *arguments)
+def from_nothing(results: Results, *arguments: str) -> Cost:
+    shutil.rmtree(folder_of(results) / "data/derived", ignore_errors=True)
+    return command(results, "process", *arguments)
 
 
-def count(site: Site, kind: str) -> int:
-    return sum(file.rows for file in site.snapshot().files(kind))
+def count(results: Results, kind: str) -> int:
+    return sum(file.rows for file in results.snapshot().files(kind))
 
 
-def a_year(site: Site) -> Cost:
+def a_year(results: Results) -> Cost:
     script = [sys.executable, BASELINES / "nearest_movement.py", "data/raw"]
-    ours, baseline = in_turn(lambda: from_nothing(site), lambda: run(script, folder_of(site)), 3)
-    work = (
-        f"process from nothing, {count(site, 'events'):,} events and {count(site, 'movements'):,} movements"
-    )
+    ours, baseline = in_turn(lambda: from_nothing(results), lambda: run(script, folder_of(results)), 3)
+    work = f"process from nothing, {count(results, 'events'):,} events and {count(results, 'movements'):,} movements"
     compare(work, ours, "pandas merge_asof", baseline, "at most 10 times its time, under 1 GB")
-    print(f"  with --workers 1: {from_nothing(site, '--workers', '1')}")
+    print(f"  with --workers 1: {from_nothing(results, '--workers', '1')}")
     return ours
 
 
-def monthly_levels(site: Site) -> None:
-    plan, events, paths = site.plan(), 0, []
+def monthly_levels(results: Results) -> None:
+    plan, events, paths = results.derived.plan(), 0, []
     for month in plan.months:
-        paths.append("data/" + site.derived.locate(str(month), plan.fingerprint(month), "events")[0])
-        events += int(site.periods(month.first, month.last)["events"].sum())
+        paths.append("data/" + results.derived.files.locate(str(month), plan.fingerprint(month), "events")[0])
+        events += int(results.periods(month.first, month.last)["events"].sum())
         if events >= 10_000_000:
             break
     script = [sys.executable, BASELINES / "monthly_levels.py", *paths]
     listing = ["levels", "--by", "month", "--to", str(month.last), "--format", "csv"]
-    ours, baseline = in_turn(lambda: command(site, *listing), lambda: run(script, folder_of(site)))
+    ours, baseline = in_turn(lambda: command(results, *listing), lambda: run(script, folder_of(results)))
     compare(
         f"levels --by month, {events:,} events",
         ours,
@@ -68,22 +66,22 @@ def monthly_levels(site: Site) -> None:
     )
 
 
-def one_new_day(site: Site) -> Cost:
+def one_new_day(results: Results) -> Cost:
     days = (LAST + timedelta(n) for n in range(1, 4))
 
     def add_and_process() -> Cost:
         day = next(days)
-        add_days(site, day, day)
-        return command(site, "process")
+        add_days(results, day, day)
+        return command(results, "process")
 
     return median_of(add_and_process)
 
 
-def complaint_check(site: Site) -> None:
+def complaint_check(results: Results) -> None:
     check = ["complaint", "check", "--at", "2021-06-15 10:00", "--point", "F001"]
-    print(f"complaint check on ten years: {median_of(lambda: command(site, *check))} (aim: under 1 s)")
-    at = parse_moment(check[3], site.calendar.timezone)
-    seconds = statistics.median(repeat(lambda: check_place(site, at, None, None, "F001", None), number=1))
+    print(f"complaint check on ten years: {median_of(lambda: command(results, *check))} (aim: under 1 s)")
+    at = parse_moment(check[3], results.calendar.timezone)
+    seconds = statistics.median(repeat(lambda: check_place(results, at, None, None, "F001", None), number=1))
     print(f"  in a running process, as on the dashboard: {seconds:.2f} s")
 
 

@@ -21,7 +21,7 @@ import pandas as pd
 
 from aeronoise.demo.simulation import Simulation, simulate
 from aeronoise.demo.simulation.spoiling import SPOILINGS, Spoilt, spoil
-from aeronoise.results.queries import Site
+from aeronoise.results.queries import Results
 from benchmarks import verdicts_judge as judge
 from benchmarks import verdicts_truth as truth
 from benchmarks.verdicts_report import figures, report, show
@@ -67,13 +67,13 @@ def _simulated(number: int) -> tuple[Simulation, pd.DataFrame, pd.DataFrame]:
     return simulation, events, truth.levels(simulation, events)
 
 
-def store(spoilt: Spoilt, folder: Path, extra: str = "") -> Site:
+def store(spoilt: Spoilt, folder: Path, extra: str = "") -> Results:
     """A real archive in `folder`, with one import for each table. `extra` is more configuration."""
-    site = Site(parse(tomllib.loads(f"{spoilt.config}\n{extra}"), Settings, folder / "aeronoise.toml"))
+    results = Results(parse(tomllib.loads(f"{spoilt.config}\n{extra}"), Settings, folder / "aeronoise.toml"))
     for number, (kind, rows) in enumerate(spoilt.imports):
-        with site.archive.transaction(f"import-{number:02}") as transaction:
+        with results.archive.transaction(f"import-{number:02}") as transaction:
             transaction.add(kind, rows, f"{kind}-{number:02}.csv")
-    return site
+    return results
 
 
 def judge_week(week: Week) -> pd.DataFrame:
@@ -87,8 +87,12 @@ def judge_week(week: Week) -> pd.DataFrame:
     spoilt = spoil(simulation, int(rng.integers(2**32)), week.spoilings, tracks=tracks)
     dates = periods["date"].min().date(), periods["date"].max().date()
     with tempfile.TemporaryDirectory() as folder:
-        site = store(spoilt, Path(folder), limits.toml()).frozen()
-        levels, exceedances, verdicts = site.levels(*dates), site.exceedances(*dates), site.verdicts(*dates)
+        results = store(spoilt, Path(folder), limits.toml()).frozen()
+        levels, exceedances, verdicts = (
+            results.levels(*dates),
+            results.exceedances(*dates),
+            results.verdicts(*dates),
+        )
     claims = [
         judge.bounds(levels, periods),
         judge.verdicts(verdicts, events, periods),
@@ -97,7 +101,7 @@ def judge_week(week: Week) -> pd.DataFrame:
     ]
     about = [
         f"{dates[0]} to {dates[1]}, {len(simulation.records['movements'])} movements, "
-        f"{len(site.settings.runways) // 2} runways, {'tracks' if tracks else 'no tracks'}",
+        f"{len(results.settings.runways) // 2} runways, {'tracks' if tracks else 'no tracks'}",
         *(f"{name}: {where}" for name, where in spoilt.spoilings.items()),
     ]
     return pd.concat(claims, ignore_index=True).assign(

@@ -16,7 +16,7 @@ import numpy as np
 import pandas as pd
 
 from aeronoise.office.zones import refine
-from aeronoise.results.queries import Site
+from aeronoise.results.queries import Results
 from noisecore.geometry import bearing_deg, distance_m
 from noisecore.records import KINDS
 from noisecore.records.tables import conform
@@ -79,10 +79,10 @@ def run(data: Path, folder: Path, mend_runways: bool) -> Refinement:
     movements = pd.read_csv(data / "movements-seconds.csv", parse_dates=["time"], dtype={"runway": "str"})
     if mend_runways:
         movements["runway"] = runways_by_distance(data, settings, movements)
-    site = Site(settings)
-    site.archive.append("events", conform(KINDS["events"], events), "benchmark")
-    site.archive.append("movements", conform(KINDS["movements"], movements), "benchmark")
-    return refine(site)
+    results = Results(settings)
+    results.archive.append("events", conform(KINDS["events"], events), "benchmark")
+    results.archive.append("movements", conform(KINDS["movements"], movements), "benchmark")
+    return refine(results)
 
 
 def main() -> None:

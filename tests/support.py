@@ -11,7 +11,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from aeronoise.results.queries import Site
+from aeronoise.results.queries import Results
 from noisecore.records import KINDS
 from noisecore.records.tables import conform
 from noisecore.settings import Settings, load_settings
@@ -86,12 +86,12 @@ def stop_clock(monkeypatch, instant):
     monkeypatch.setattr(pd.Timestamp, "now", lambda tz=None: pd.Timestamp(instant).tz_convert(tz))
 
 
-def make_site(folder, extra="", timezone="Europe/Moscow", **kinds):
+def make_results(folder, extra="", timezone="Europe/Moscow", **kinds):
     """A site with its configuration file in `folder`, holding the given rows of each kind."""
-    site = Site(load_settings(write_config(folder, extra, timezone)))
+    results = Results(load_settings(write_config(folder, extra, timezone)))
     for kind, rows in kinds.items():
-        site.archive.append(kind, records(kind, rows, timezone), "test")
-    return site
+        results.archive.append(kind, records(kind, rows, timezone), "test")
+    return results
 
 
 def flyover(time, lamax=80.0, **fields):

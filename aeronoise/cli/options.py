@@ -10,7 +10,7 @@ import typer
 from noisecore.errors import UsageError
 
 if TYPE_CHECKING:
-    from aeronoise.results.queries import Site
+    from aeronoise.results.queries import Results
     from noisecore.settings import Settings
 
 CONFIG_FILES: list[Path] = []
@@ -61,7 +61,7 @@ def open_settings() -> "Settings":
     return load_settings(config_file())
 
 
-def open_site() -> "Site":
-    from aeronoise.results.queries import Site
+def open_results() -> "Results":
+    from aeronoise.results.queries import Results
 
-    return Site(open_settings())
+    return Results(open_settings())

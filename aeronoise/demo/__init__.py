@@ -12,10 +12,10 @@ import pandas as pd
 from aeronoise.demo.complaints import simulated_complaints
 from aeronoise.demo.folder import claimed, write_config
 from aeronoise.demo.simulation import TIMEZONE, Simulation, simulate
-from aeronoise.office.complaints import Desk, store_complaints
+from aeronoise.office.complaints import ComplaintHandler, store_complaints
 from aeronoise.office.documents.bulletins import issue_bulletin
 from aeronoise.results.export import write_csv
-from aeronoise.results.queries import Site
+from aeronoise.results.queries import Results
 from aeronoise.station.service import Station
 from ingest.delivery.replay import send_tables
 from noisecore.errors import AeronoiseError
@@ -35,7 +35,7 @@ Stage = Callable[[str, int], AbstractContextManager[Callable[[int], object]]]
 class Demo:
     month: Month
     config: Path
-    site: Site
+    results: Results
     bulletins: list[str]
     truth: Path
 
@@ -54,18 +54,18 @@ def run_demo(folder: Path, stage: Stage, seed: int = 1, days: int = 31) -> Demo:
         settings = load_settings(config)
         truth = _write_truth(simulation, folder / "truth")
         _send(simulation, settings, stage)
-        site = Site(settings)
+        results = Results(settings)
         with stage("Matching events to flights and computing levels", 0):
-            with site.archive.transaction() as transaction:
+            with results.archive.transaction() as transaction:
                 for kind in simulation.records.keys() - _SENT:
                     transaction.add(kind, simulation.records[kind], "demo")
-            store_complaints(settings, site.archive, simulated_complaints(simulation, settings), "demo")
-            site.process()
+            store_complaints(settings, results.archive, simulated_complaints(simulation, settings), "demo")
+            results.derived.process()
         with stage("Checking complaints", 0):
-            Desk(site).check_new()
+            ComplaintHandler(results).check_new()
         with stage("Writing the bulletin in Russian and English", 0):
-            issued = issue_bulletin(site, month, out=folder / "bulletins")
-    return Demo(month, config, site, issued.locations, truth)
+            issued = issue_bulletin(results, month, out=folder / "bulletins")
+    return Demo(month, config, results, issued.locations, truth)
 
 
 def _simulated(first: date, last: date, seed: int, stage: Stage) -> Simulation:

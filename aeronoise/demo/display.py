@@ -28,9 +28,9 @@ def stage(title: str, size: int) -> Iterator[Callable[[int], object]]:
 
 
 def summary(demo: Demo) -> str:
-    site = demo.site.frozen()
-    sources = site.events(columns=["source"])["source"]
-    statuses = site.exceedances()["status"]
+    results = demo.results.frozen()
+    sources = results.events(columns=["source"])["source"]
+    statuses = results.exceedances()["status"]
     first = demo.month.first
     commands = {
         "levels --by month": "each point's levels",
@@ -38,15 +38,15 @@ def summary(demo: Demo) -> str:
         "zones compare": "measured zones beside predicted ones",
         "complaint list": "complaints and their verdicts",
         f"bulletin {demo.month} --out bulletins": "a new revision, if the figures change",
-        "serve": f"the station, with its dashboard at http://127.0.0.1:{site.settings.web.port}",
+        "serve": f"the station, with its dashboard at http://127.0.0.1:{results.settings.web.port}",
     }
     width = max(map(len, commands))
     folder = demo.config.parent.absolute()
     return "\n".join(
         [
             "",
-            f"ALL OF THIS IS SIMULATED: {site.settings.airport.name}, {demo.month}.",
-            f"{len(sources):,} events at {len(site.settings.points)} points, "
+            f"ALL OF THIS IS SIMULATED: {results.settings.airport.name}, {demo.month}.",
+            f"{len(sources):,} events at {len(results.settings.points)} points, "
             f"of which {(sources == 'other').sum():,} were set apart as not aircraft.",
             f"Above a limit: {(statuses == 'violation').sum()} violations, "
             f"{(statuses == 'allowed').sum()} allowed, {(statuses == 'unconfirmed').sum()} unconfirmed.",

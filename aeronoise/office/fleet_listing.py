@@ -11,7 +11,7 @@ from noisecore.fleet import ASSUMED, AircraftType, Fleet
 from noisecore.settings import DEFAULT_CONFIG, config_path, load_settings
 
 if TYPE_CHECKING:
-    from aeronoise.results.queries import Site
+    from aeronoise.results.queries import Results
 
 ASSUMPTION = (
     f"A type that the table lacks is taken for a {ASSUMED.engine} of group {ASSUMED.group}, "
@@ -33,13 +33,13 @@ def type_table(fleet: Fleet, names: Sequence[str]) -> pd.DataFrame:
     return pd.DataFrame([{"asked": name, **_row(fleet.find(name) or ASSUMED)} for name in names])
 
 
-def unknown_types(site: "Site", first: date | None, last: date | None) -> pd.DataFrame:
+def unknown_types(results: "Results", first: date | None, last: date | None) -> pd.DataFrame:
     """Each unknown type, what is assumed for it, and how many events and movements have it."""
-    site, fleet = site.frozen(), Fleet(site.settings.fleet)
+    results, fleet = results.frozen(), Fleet(results.settings.fleet)
     events, movements = (
-        fleet.unknown(site.table(name, first, last, columns=["aircraft_type"])["aircraft_type"]).rename(
-            columns={"count": name}
-        )
+        fleet.unknown(
+            results.derived.table(name, first, last, columns=["aircraft_type"])["aircraft_type"]
+        ).rename(columns={"count": name})
         for name in ("events", "movements")
     )
     table = events.merge(movements, how="outer").fillna({"events": 0, "movements": 0})

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from aeronoise.office.importing import import_files
-from aeronoise.results.queries import Site
+from aeronoise.results.queries import Results
 from noisecore.errors import UsageError
 from noisecore.periods import epoch_seconds
 from noisecore.records.flights import OVERRIDES
@@ -25,7 +25,7 @@ _MOMENT = pd.Timedelta(1, "us")
 
 
 def decide(
-    site: Site,
+    results: Results,
     point: str,
     time: datetime,
     action: str,
@@ -43,13 +43,13 @@ def decide(
     if time.tzinfo is None:
         raise UsageError("the time of the event needs a time zone")
     moment = pd.Timestamp(time).tz_convert("UTC")
-    earlier = site.snapshot().read("overrides", moment, moment + _MOMENT, [point])
+    earlier = results.snapshot().read("overrides", moment, moment + _MOMENT, [point])
     # A decision whose event has been withdrawn can still be undone.
     if action != "undo" or earlier.empty:
-        moment = _event_time(site, point, moment)
-        earlier = site.snapshot().read("overrides", moment, moment + _MOMENT, [point])
+        moment = _event_time(results, point, moment)
+        earlier = results.snapshot().read("overrides", moment, moment + _MOMENT, [point])
     if action == "undo" and in_force(earlier).empty:
-        raise UsageError(f"no decision is in force on the event of {point} at {_shown(site, moment)}")
+        raise UsageError(f"no decision is in force on the event of {point} at {_shown(results, moment)}")
     # The new decision must be the latest even if this machine's clock was set back.
     decided = max([pd.Timestamp.now("UTC"), *(earlier["decided"] + _MOMENT)])
     fields = {"point": point, "time": moment, "decided": decided, "action": action, "source": source}
@@ -58,13 +58,13 @@ def decide(
     )
     for problem in refusals(OVERRIDES, row, decided):
         raise UsageError(f"the decision is not recorded: {problem}")
-    site.archive.append(OVERRIDES.name, row, _ORIGIN)
-    if flight and not _is_known(site, row):
+    results.archive.append(OVERRIDES.name, row, _ORIGIN)
+    if flight and not _is_known(results, row):
         return f"{flight} has no movement or track within {LINK_S / 60:.0f} minutes; check its number"
     return None
 
 
-def declare_outage(site: Site, point: str, start: datetime, end: datetime, reason: str, by: str) -> str:
+def declare_outage(results: Results, point: str, start: datetime, end: datetime, reason: str, by: str) -> str:
     """It is stored as an import, so that it can be withdrawn. Returns that import's id."""
     if start.tzinfo is None or end.tzinfo is None:
         raise UsageError("the times of the outage need a time zone")
@@ -73,8 +73,8 @@ def declare_outage(site: Site, point: str, start: datetime, end: datetime, reaso
     if not reason.strip() or not by.strip():
         raise UsageError("say why the point was out, and who declares it")
     around = pd.Timestamp(start) - _KNOWN_WITHIN, pd.Timestamp(end) + _KNOWN_WITHIN
-    if not site.settings.point(point) and all(
-        site.snapshot().read(kind, *around, [point]).empty for kind in ("events", "heartbeats")
+    if not results.settings.point(point) and all(
+        results.snapshot().read(kind, *around, [point]).empty for kind in ("events", "heartbeats")
     ):
         raise UsageError(f'there is no point "{point}" in the configuration or in the records of that time')
     span = {"time": start.isoformat(), "end": end.isoformat()}
@@ -83,17 +83,17 @@ def declare_outage(site: Site, point: str, start: datetime, end: datetime, reaso
         path = Path(folder) / "outage.json"
         path.write_text(json.dumps([row]), encoding="utf-8")
         name = f"declared by {by.strip()}"
-        report = import_files(site.settings, site.archive, "outages", [path], names={path: name})
+        report = import_files(results.settings, results.archive, "outages", [path], names={path: name})
     if not report.ok:
         raise UsageError(f"the outage is not recorded: {report.files[0].error or '; '.join(report.examples)}")
     return report.id
 
 
 def history(
-    site: Site, first: date | None = None, last: date | None = None, points: Sequence[str] | None = ()
+    results: Results, first: date | None = None, last: date | None = None, points: Sequence[str] | None = ()
 ) -> pd.DataFrame:
     """Every decision on the events of some dates, oldest first; `in_force` marks those that hold."""
-    decisions = site.records(OVERRIDES.name, first, last, points)[OVERRIDES.names]
+    decisions = results.records(OVERRIDES.name, first, last, points)[OVERRIDES.names]
     decisions = decisions.sort_values("decided", kind="stable", ignore_index=True)
     return decisions.assign(in_force=decisions.index.isin(in_force(decisions).index))
 
@@ -107,21 +107,23 @@ def _check_target(action: str, flight: str | None, source: str | None) -> None:
         raise UsageError("a flight or a source goes only with reassign")
 
 
-def _event_time(site: Site, point: str, moment: pd.Timestamp) -> pd.Timestamp:
-    around = site.snapshot().read("events", moment - _SUGGESTED_WITHIN, moment + _SUGGESTED_WITHIN, [point])
+def _event_time(results: Results, point: str, moment: pd.Timestamp) -> pd.Timestamp:
+    around = results.snapshot().read(
+        "events", moment - _SUGGESTED_WITHIN, moment + _SUGGESTED_WITHIN, [point]
+    )
     times = around["time"]
     for same in (times == moment, times.dt.floor("s") == moment):
         if same.sum() == 1:
             found: pd.Timestamp = times[same].iloc[0]
             return found
     nearest = times.iloc[np.argsort((times - moment).abs().to_numpy())[:3]].sort_values()
-    listed = ", ".join(_shown(site, time) for time in nearest)
+    listed = ", ".join(_shown(results, time) for time in nearest)
     mend = f"the nearest are at {listed}" if listed else "`aeronoise events` lists the points and times"
-    raise UsageError(f'point "{point}" has no event at {_shown(site, moment)}; {mend}')
+    raise UsageError(f'point "{point}" has no event at {_shown(results, moment)}; {mend}')
 
 
-def _is_known(site: Site, decision: pd.DataFrame) -> bool:
-    moment, snapshot = decision["time"].iloc[0], site.snapshot()
+def _is_known(results: Results, decision: pd.DataFrame) -> bool:
+    moment, snapshot = decision["time"].iloc[0], results.snapshot()
     reach = pd.Timedelta(seconds=LINK_S)
     logged = snapshot.read("movements", moment - _SUGGESTED_WITHIN, moment + reach)
     tracked = snapshot.read("tracks", moment - reach, moment + reach).dropna(subset="flight")
@@ -129,5 +131,5 @@ def _is_known(site: Site, decision: pd.DataFrame) -> bool:
     return bool(link(decision["flight"], epoch_seconds(decision["time"]), flights)[0] >= 0)
 
 
-def _shown(site: Site, moment: pd.Timestamp) -> str:
-    return moment.tz_convert(site.calendar.timezone).isoformat()
+def _shown(results: Results, moment: pd.Timestamp) -> str:
+    return moment.tz_convert(results.calendar.timezone).isoformat()

@@ -1,4 +1,4 @@
-"""Zones for a site: the archive's tables handed to the prediction, the comparison and the refinement."""
+"""Zones for an airport: the archive's tables handed to the prediction, the comparison and the refinement."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from aeronoise.results.queries import Points, Site
+from aeronoise.results.queries import Points, Results
 from noisecore.archive.store import FolderStore
 from noisecore.errors import AeronoiseError, UsageError
 from noisecore.geometry import distance_m
@@ -24,7 +24,7 @@ from processing.prediction.traffic import HEARD_COLUMNS, Flown, Traffic, busiest
 from processing.prediction.zones import Prediction
 from processing.zones import comparison, refinement
 from processing.zones.comparison import Comparison
-from processing.zones.measurements import HOUR_COLUMNS, Survey, survey
+from processing.zones.measurements import HOUR_COLUMNS, Measurements, measurements
 from processing.zones.refinement import Refinement
 from reports.zones.wording import say
 
@@ -40,34 +40,37 @@ def with_zones(settings: Settings, **keys: object) -> Settings:
 
 
 def predict(
-    site: Site, first: date | None = None, last: date | None = None, corrections: Corrections | None = None
+    results: Results,
+    first: date | None = None,
+    last: date | None = None,
+    corrections: Corrections | None = None,
 ) -> Prediction:
     """From official contours, else the plan, else the archive's traffic between the dates.
 
     `corrections` stand in for the adopted ones, and for official contours.
     """
-    model, zones = Model(site.settings), site.settings.zones
+    model, zones = Model(results.settings), results.settings.zones
     if corrections is not None:
         model = model.corrected(corrections)
     elif zones.contours:
         return Prediction(model, None)
     if not any(source.placed for source in model.airfield.sources):
         return Prediction(model, Traffic({}))
-    site, plan = site.frozen(), planned(model)
-    notes = _measure_spreads(site, model, first, last)
+    results, plan = results.frozen(), planned(model)
+    notes = _measure_spreads(results, model, first, last)
     traffic = Traffic(plan, [note("plan_traffic")] if plan else [])
     plans_flights = any(source.operation != "runup" for source, _ in plan)
     if zones.traffic == "archive" or (zones.traffic == "auto" and not plans_flights):
-        if first is None and (months := site.months(None, last)):
+        if first is None and (months := results.derived.months(None, last)):
             first = months[-1].shifted(1 - TRAFFIC_MONTHS).first
-        flown, heard = _flown(site, model, first, last)
+        flown, heard = _flown(results, model, first, last)
         if not flown.dates.empty:
             traffic, notes = busiest(model, flown), heard + notes
     return Prediction(model, replace(traffic, notes=traffic.notes + notes))
 
 
-def assess_place(site: Site, lat: float, lon: float) -> Assessment:
-    prediction = predict(site)
+def assess_place(results: Results, lat: float, lon: float) -> Assessment:
+    prediction = predict(results)
     if (plane := prediction.plane) and not distance_m(plane.lat, plane.lon, lat, lon) <= ROUTE_LENGTH_M:
         raise UsageError(
             f"{lat:g}, {lon:g} is not within {ROUTE_LENGTH_M / 1000:.0f} km of the airport at "
@@ -79,24 +82,27 @@ def assess_place(site: Site, lat: float, lon: float) -> Assessment:
 
 
 def compare(
-    site: Site, first: date | None = None, last: date | None = None, points: Points = None
+    results: Results, first: date | None = None, last: date | None = None, points: Points = None
 ) -> Comparison:
     """Depends on nothing in the archive outside the range."""
-    model, path = Model(site.settings), site.settings.zones.contours
+    model, path = Model(results.settings), results.settings.zones.contours
     official = read_official(path, model.airfield.plane) if path else None
-    site = site.frozen()
-    surveyed = _surveyor(site, model, first, last, points)
-    return comparison.compare(model, surveyed(site.account(first, last, points)), official)
+    results = results.frozen()
+    surveyed = _surveyor(results, model, first, last, points)
+    return comparison.compare(model, surveyed(results.account(first, last, points)), official)
 
 
 def refine(
-    site: Site, first: date | None = None, last: date | None = None, points: Points = None
+    results: Results, first: date | None = None, last: date | None = None, points: Points = None
 ) -> Refinement:
-    site, model = site.frozen(), Model(site.settings)
-    events = site.events(first, last, points, refinement.EVENT_COLUMNS)
+    results, model = results.frozen(), Model(results.settings)
+    events = results.events(first, last, points, refinement.EVENT_COLUMNS)
     dates = events["date"].astype("str")
-    source = f"{site.settings.airport.icao}, {dates.min()} – {dates.max()}"
-    account, surveyed = site.account(first, last, points), _surveyor(site, model, first, last, points, True)
+    source = f"{results.settings.airport.icao}, {dates.min()} – {dates.max()}"
+    account, surveyed = (
+        results.account(first, last, points),
+        _surveyor(results, model, first, last, points, True),
+    )
     narrow = refinement.narrow(account)
     whole, firm = surveyed(account), surveyed(_only(account, narrow))
     wide = account["point"][~narrow & (account["measured_s"] > 0)]
@@ -129,43 +135,50 @@ def save_corrections(settings: Settings, corrections: Corrections, folder: Path)
 
 
 def _surveyor(
-    site: Site, model: Model, first: date | None, last: date | None, points: Points, as_flown: bool = False
-) -> Callable[[pd.DataFrame], Survey]:
+    results: Results,
+    model: Model,
+    first: date | None,
+    last: date | None,
+    points: Points,
+    as_flown: bool = False,
+) -> Callable[[pd.DataFrame], Measurements]:
     """Reads the traffic once, to survey the periods that an account has as measured."""
     modelled = any(source.placed or source.readings for source in model.airfield.sources)
     flown: Flown | None = None
     notes: list[Note] = []
-    if modelled and (as_flown or site.settings.zones.traffic != "plan"):
-        flown, notes = _flown(site, model, first, last)
-    notes += _measure_spreads(site, model, first, last)
-    hours = site.table("hours", first, last, points, HOUR_COLUMNS)
+    if modelled and (as_flown or results.settings.zones.traffic != "plan"):
+        flown, notes = _flown(results, model, first, last)
+    notes += _measure_spreads(results, model, first, last)
+    hours = results.derived.table("hours", first, last, points, HOUR_COLUMNS)
     hours = hours[hours["start"] < pd.Timestamp.now("UTC")]
 
-    def surveyed(account: pd.DataFrame) -> Survey:
+    def surveyed(account: pd.DataFrame) -> Measurements:
         own = hours.merge(account.loc[account["measured_s"] > 0, PERIOD_KEY], on=PERIOD_KEY)
-        found = survey(model, account, own, flown, (first, last), points or ())
+        found = measurements(model, account, own, flown, (first, last), points or ())
         return replace(found, notes=notes + found.notes)
 
     return surveyed
 
 
-def _flown(site: Site, model: Model, first: date | None, last: date | None) -> tuple[Flown, list[Note]]:
-    events = site.events(first, last, columns=HEARD_COLUMNS)
-    movements, notes = with_heard_flights(site.movements(first, last), events)
+def _flown(results: Results, model: Model, first: date | None, last: date | None) -> tuple[Flown, list[Note]]:
+    events = results.events(first, last, columns=HEARD_COLUMNS)
+    movements, notes = with_heard_flights(results.movements(first, last), events)
     return Flown(model, movements), notes
 
 
-def _measure_spreads(site: Site, model: Model, first: date | None, last: date | None) -> list[Note]:
+def _measure_spreads(results: Results, model: Model, first: date | None, last: date | None) -> list[Note]:
     """Give the model the spreads that are not configured, from the latest tracks of the range."""
     unknown = [source for source in model.airfield.routes if source.placed and source not in model.spreads]
-    tracked = sorted(map(date.fromisoformat, site.snapshot().day_digests("tracks"))) if unknown else []
+    tracked = sorted(map(date.fromisoformat, results.snapshot().day_digests("tracks"))) if unknown else []
     tracks: dict[date, pd.DataFrame] = {}
     for day in [day for day in tracked if (first or day) <= day <= (last or day)][::-1][:_TRACK_DAYS]:
         if sum(map(len, tracks.values())) < _TRACK_ROWS:
-            tracks[day] = site.records("tracks", day, day)
+            tracks[day] = results.records("tracks", day, day)
     if not tracks:
         return []
-    measured = measured_spreads(model, site.movements(min(tracks), max(tracks)), pd.concat(tracks.values()))
+    measured = measured_spreads(
+        model, results.movements(min(tracks), max(tracks)), pd.concat(tracks.values())
+    )
     measured = {source: measured[source] for source in unknown if source in measured}
     model.spreads |= measured
     return note_on("measured_spread", (f"{source.name} ±{angle:g}°" for source, angle in measured.items()))

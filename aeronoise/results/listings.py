@@ -5,7 +5,7 @@ from datetime import date
 
 import pandas as pd
 
-from aeronoise.results.queries import Points, Site
+from aeronoise.results.queries import Points, Results
 from noisecore.archive.files import to_frame
 from noisecore.decibels import exceeds
 from processing.compliance.limits import limits_for
@@ -66,12 +66,12 @@ def level_warnings(levels: pd.DataFrame) -> Iterator[str]:
 
 
 def processing_warnings(
-    site: Site, first: date | None, last: date | None, points: Points = None
+    results: Results, first: date | None, last: date | None, points: Points = None
 ) -> Iterator[str]:
     """Unknown types, differing versions and what correlation found amiss."""
     unknown: list[pd.Series[int]] = []
     conflicts = 0
-    for part in site.parts(
+    for part in results.derived.parts(
         "events", first, last, points, ["designator", "known_type", "counted", "conflict"]
     ):
         events = to_frame(part)
@@ -85,27 +85,31 @@ def processing_warnings(
         )
     if conflicts:
         yield f"Warning: {conflicts} events came in differing versions (conflict); the later one is used."
-    yield from finding_warnings(site, first, last, points)
+    yield from finding_warnings(results, first, last, points)
 
 
-def finding_warnings(site: Site, first: date | None, last: date | None, points: Points) -> Iterator[str]:
-    messages = site.findings(first, last, points)["message"]
+def finding_warnings(
+    results: Results, first: date | None, last: date | None, points: Points
+) -> Iterator[str]:
+    messages = results.findings(first, last, points)["message"]
     yield from (f"Warning: {message}" for message in messages.head(_SHOWN_NAMES))
     if len(messages) > _SHOWN_NAMES:
         yield f"{len(messages) - _SHOWN_NAMES} more findings: see `aeronoise findings`."
 
 
-def exceedance_warnings(site: Site, first: date | None, last: date | None, points: Points) -> Iterator[str]:
+def exceedance_warnings(
+    results: Results, first: date | None, last: date | None, points: Points
+) -> Iterator[str]:
     """Why a list of exceedances may be too short."""
-    loud = site.loud_events(first, last, points)
+    loud = results.loud_events(first, last, points)
     loud = loud[(loud["source"] == "other") & ~loud["possible"] & ~has(loud["doubts"], Doubt.excluded)]
-    loud = loud[exceeds(loud["lamax"], limits_for(loud, "lamax", site.settings)["limit"])]
+    loud = loud[exceeds(loud["lamax"], limits_for(loud, "lamax", results.settings)["limit"])]
     if len(loud):
         yield (
             f"Warning: {len(loud)} events above the L_Amax limit, at {some_of(sorted(set(loud['point'])))}, "
             "match no flight and are not listed. `aeronoise events` shows them with the source other."
         )
-    yield from finding_warnings(site, first, last, points)
+    yield from finding_warnings(results, first, last, points)
 
 
 def some_of(names: list[str]) -> str:

@@ -10,7 +10,7 @@ import pandas as pd
 import pyarrow as pa
 
 from aeronoise.results import listings
-from aeronoise.results.queries import Site
+from aeronoise.results.queries import Results
 from noisecore.archive.files import schema, to_frame
 from noisecore.archive.store import FolderStore, read_checked
 from noisecore.errors import UsageError
@@ -26,24 +26,26 @@ _MOVEMENTS = [*KINDS["movements"].names, "derived", "date", "period"]
 class _Views:
     """Defines a view only when a query names it, so that no query pays for another's data."""
 
-    def __init__(self, site: Site, connection: duckdb.DuckDBPyConnection, scratch: Path) -> None:
-        self._site, self._connection, self._scratch = site, connection, scratch
+    def __init__(self, results: Results, connection: duckdb.DuckDBPyConnection, scratch: Path) -> None:
+        self._results, self._connection, self._scratch = results, connection, scratch
         self.paths: list[str] = []
         self.definitions: dict[str, Callable[[], str]] = {
             "events": lambda: self._derived("events", listings.EVENTS),
             "movements": lambda: self._derived("movements", _MOVEMENTS),
-            "levels": lambda: self._computed("levels", site.levels()),
-            "exceedances": lambda: self._computed("exceedances", site.exceedances()),
+            "levels": lambda: self._computed("levels", results.levels()),
+            "exceedances": lambda: self._computed("exceedances", results.exceedances()),
             "points": lambda: self._points(),
             **{f"raw_{kind}": self._raw(kind) for kind in KINDS},
         }
 
     def _derived(self, name: str, columns: list[str]) -> str:
-        plan, months = self._site.plan(), self._site.months()
+        plan, months = self._results.derived.plan(), self._results.derived.months()
         # Reading one column builds what is stale or damaged.
-        self._site.table(name, columns=["date"])
-        files = [self._site.derived.locate(str(month), plan.fingerprint(month), name) for month in months]
-        source = self._scan(files) if files else self._register(name, next(self._site.parts(name)))
+        self._results.derived.table(name, columns=["date"])
+        files = [
+            self._results.derived.files.locate(str(month), plan.fingerprint(month), name) for month in months
+        ]
+        source = self._scan(files) if files else self._register(name, next(self._results.derived.parts(name)))
         names = ", ".join(f'"{column}"' for column in columns)
         return f"SELECT * REPLACE (date::DATE AS date) FROM (SELECT {names} FROM {source})"
 
@@ -53,13 +55,13 @@ class _Views:
 
     def _points(self) -> str:
         columns = {"point": pa.string(), "name": pa.string(), "lat": pa.float64(), "lon": pa.float64()}
-        rows = [{"point": point.id, **point.model_dump()} for point in self._site.settings.points]
+        rows = [{"point": point.id, **point.model_dump()} for point in self._results.settings.points]
         return f"FROM {self._register('points', pa.Table.from_pylist(rows, pa.schema(columns)))}"
 
     def _raw(self, kind: str) -> Callable[[], str]:
         def define() -> str:
             empty = f"FROM {self._register(f'raw_{kind}', schema(KINDS[kind]).empty_table())}"
-            files = [(file.path, file.sha256) for file in self._site.snapshot().files(kind)]
+            files = [(file.path, file.sha256) for file in self._results.snapshot().files(kind)]
             if not files:
                 return empty
             content = ", ".join(f'"{name}"' for name in KINDS[kind].names)
@@ -76,7 +78,7 @@ class _Views:
         return f"internal.{name}"
 
     def _scan(self, files: list[tuple[str, str]]) -> str:
-        store = self._site.archive.store
+        store = self._results.archive.store
         paths = []
         for name, sha256 in files:
             content = read_checked(store, name, sha256)
@@ -94,7 +96,7 @@ def _literal_list(texts: list[str]) -> str:
     return "[" + ", ".join("'" + text.replace("'", "''") + "'" for text in texts) + "]"
 
 
-def query(site: Site, text: str) -> Iterator[pd.DataFrame]:
+def query(results: Results, text: str) -> Iterator[pd.DataFrame]:
     """The result in parts, of which there is at least one."""
     config: dict[str, str | bool | int | float | list[str]] = {
         "autoinstall_known_extensions": False,
@@ -102,14 +104,14 @@ def query(site: Site, text: str) -> Iterator[pd.DataFrame]:
         "python_enable_replacements": False,
     }
     with tempfile.TemporaryDirectory() as scratch, duckdb.connect(config=config) as connection:
-        views = _Views(site.frozen(), connection, Path(scratch))
+        views = _Views(results.frozen(), connection, Path(scratch))
         try:
             statements = connection.extract_statements(text)
             if [statement.type for statement in statements] != [duckdb.StatementType.SELECT]:
                 raise UsageError("the archive is read-only: give exactly one SELECT")
             connection.execute("CREATE SCHEMA internal")
             connection.execute("SET temp_directory = ?", [f"{scratch}/spill"])
-            connection.execute("SET TimeZone = ?", [site.settings.airport.timezone])
+            connection.execute("SET TimeZone = ?", [results.settings.airport.timezone])
             words = set(re.findall(r"\w+", text.lower()))
             for name, define in views.definitions.items():
                 if name in words or _CATALOGUE_QUERY.search(text):

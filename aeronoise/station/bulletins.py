@@ -13,14 +13,14 @@ SETTLING = timedelta(hours=1)
 
 def due_months(settings: Settings, archive: Archive, since: datetime, now: datetime) -> list[Month]:
     """Months with measurements and no bulletin issued after their end, back to the one due at `since`."""
-    from aeronoise.office.documents.bulletin_store import Shelf
+    from aeronoise.office.documents.bulletin_store import BulletinStore
 
-    calendar, snapshot, shelf = Calendar.of(settings), archive.snapshot(), Shelf(archive)
+    calendar, snapshot, store = Calendar.of(settings), archive.snapshot(), BulletinStore(archive)
     month, last = latest_due_month(settings, since), latest_due_month(settings, now)
     due = []
     while month <= last:
         start, end = calendar.bounds(month.first, month.last)
-        issued = any(revision.issued >= end for revision in shelf.revisions(month))
+        issued = any(revision.issued >= end for revision in store.revisions(month))
         if not issued and any(snapshot.files(kind, start, end) for kind in ("events", "heartbeats")):
             due.append(month)
         month = month.shifted(1)

@@ -15,15 +15,15 @@ SWEEP_S = 2
 
 
 def process(settings: Settings, _: threading.Event) -> None:
-    from aeronoise.results.queries import Site
+    from aeronoise.results.queries import Results
     from aeronoise.station.health.alerts import send_alerts
 
     # Frozen, so that records which arrive meanwhile do not make the alerts build the month again.
-    site = Site(settings).frozen()
-    site.process()
+    results = Results(settings).frozen()
+    results.derived.process()
     # What cannot be sent now is retried, and reported, by the alerts job.
     with suppress(AeronoiseError):
-        send_alerts(site)
+        send_alerts(results)
 
 
 def compact(settings: Settings, _: threading.Event) -> None:
@@ -38,20 +38,20 @@ def verify(settings: Settings, _: threading.Event) -> None:
 
 
 def alerts(settings: Settings, _: threading.Event) -> None:
-    from aeronoise.results.queries import Site
+    from aeronoise.results.queries import Results
     from aeronoise.station.health.alerts import send_alerts
 
-    send_alerts(Site(settings), process=False)
+    send_alerts(Results(settings), process=False)
 
 
 def bulletins(months: list[Month], settings: Settings, _: threading.Event) -> None:
     from aeronoise.office.documents.bulletins import issue_bulletin
-    from aeronoise.results.queries import Site
+    from aeronoise.results.queries import Results
 
     failures = []
     for month in months:
         try:
-            issued = issue_bulletin(Site(settings), month)
+            issued = issue_bulletin(Results(settings), month)
         except AeronoiseError as error:
             failures.append(f"{month}: {error}")
         else:

@@ -15,7 +15,7 @@ from aeronoise.web.api import station as station_api
 from aeronoise.web.guard import Guard
 from aeronoise.web.pages import complaints, files, listings, live, results, review, session
 from aeronoise.web.pages.render import render
-from aeronoise.web.state import Office
+from aeronoise.web.state import DashboardState
 from noisecore.settings import Settings
 
 
@@ -28,7 +28,7 @@ def create_app(settings: Settings) -> FastAPI:
         docs_url=None,
         redoc_url=None,
     )
-    app.state.office = office = Office(settings)
+    app.state.office = dashboard = DashboardState(settings)
     for api in (station_api, results_api, complaints_api, files_api):
         app.include_router(api.router)
     for pages in (live, results, listings, review, complaints, files, session):
@@ -37,7 +37,7 @@ def create_app(settings: Settings) -> FastAPI:
     for kind in (*errors.EXPECTED, Exception):
         app.add_exception_handler(kind, _on_error)
     app.add_middleware(GZipMiddleware, compresslevel=3)
-    app.add_middleware(Guard, web=settings.web, logins=office.logins)
+    app.add_middleware(Guard, web=settings.web, logins=dashboard.logins)
     return app
 
 

@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 from aeronoise.office import overrides
 from aeronoise.results.export import json_rows
 from aeronoise.results.listings import published
-from aeronoise.results.queries import Site
+from aeronoise.results.queries import Results
 from aeronoise.web.errors import NotFoundError
 from noisecore.periods import ONE_DAY
 from processing.compliance.limits import limits_for
@@ -40,50 +40,52 @@ class Evidence:
         return tables | {"event": tables["event"][0]}
 
 
-def evidence(site: Site, point: str, moment: datetime) -> Evidence:
-    event = _event(site, point, pd.Timestamp(moment).tz_convert("UTC").as_unit("us"))
-    event = event.join(limits_for(event, "lamax", site.settings)[["limit", "limit_name"]])
+def evidence(results: Results, point: str, moment: datetime) -> Evidence:
+    event = _event(results, point, pd.Timestamp(moment).tz_convert("UTC").as_unit("us"))
+    event = event.join(limits_for(event, "lamax", results.settings)[["limit", "limit_name"]])
     row = event.iloc[0]
     time, heard_at, day = row["time"], row["corrected_time"], row["date"].date()
-    dates = site.calendar.date_of(heard_at - NEARBY), site.calendar.date_of(heard_at + NEARBY)
+    dates = results.calendar.date_of(heard_at - NEARBY), results.calendar.date_of(heard_at + NEARBY)
 
     def near(column: str) -> Any:
         return (pc.field(column) >= heard_at - NEARBY) & (pc.field(column) <= heard_at + NEARBY)
 
     standing, status, codes = of_events(event).iloc[0], None, None
     if standing != Standing.within:
-        found = site.exceedances(day, day, [point])
+        found = results.exceedances(day, day, [point])
         for listed in found[found["time"] == time].to_dict("records"):
             status, codes = listed["status"], listed["reason_codes"]
     heard = ["point", "time", "lamax", "exposure", "duration", "slant_m"]
-    around = site.table("events", *dates, None, [*heard, "flight", "corrected_time"], near("corrected_time"))
+    around = results.derived.table(
+        "events", *dates, None, [*heard, "flight", "corrected_time"], near("corrected_time")
+    )
     others = around[(around["point"] != point) | (around["time"] != time)]
     later_s = (others["corrected_time"] - heard_at).dt.total_seconds()
-    movements = site.table("movements", *dates, where=near("time"))
-    stored_on = site.calendar.date_of(time)
-    decisions = overrides.history(site, stored_on, stored_on, [point])
-    checks = site.snapshot().read("calibrations", time - _CHECKS_WITHIN, time + _CHECKS_WITHIN, [point])
+    movements = results.derived.table("movements", *dates, where=near("time"))
+    stored_on = results.calendar.date_of(time)
+    decisions = overrides.history(results, stored_on, stored_on, [point])
+    checks = results.snapshot().read("calibrations", time - _CHECKS_WITHIN, time + _CHECKS_WITHIN, [point])
     return Evidence(
         event.assign(standing=standing, status=status, status_codes=codes),
         around.loc[around["flight"] == row["flight"], heard],
         others.assign(later_s=later_s)[later_s.abs().rank(method="first") <= _NEIGHBOURS],
         movements.assign(delay_s=(heard_at - movements["time"]).dt.total_seconds()),
-        site.snapshot().versions("events", time, time + pd.Timedelta(1, "us"), [point]),
+        results.snapshot().versions("events", time, time + pd.Timedelta(1, "us"), [point]),
         decisions[decisions["time"] == time],
         pd.concat([checks[checks["time"] <= time].tail(1), checks[checks["time"] > time].head(1)]),
     )
 
 
-def _event(site: Site, point: str, time: pd.Timestamp) -> pd.DataFrame:
+def _event(results: Results, point: str, time: pd.Timestamp) -> pd.DataFrame:
     """By its stored time, of which the fraction of a second may be left out."""
     second = (pc.field("time") >= time) & (pc.field("time") < time + pd.Timedelta(seconds=1))
-    day = site.calendar.date_of(time)
+    day = results.calendar.date_of(time)
     # A corrected clock may have moved it to the date before or after.
     for first, last in ((day, day), (day - ONE_DAY, day + ONE_DAY)):
-        own = site.table("events", first, last, [point], where=second)
+        own = results.derived.table("events", first, last, [point], where=second)
         own = own[(own["time"] == time) | (own["time"].dt.floor("s") == time)]
         if len(own):
             return published(own.sort_values("time").head(1)).drop(columns="unchecked_conditions")
     raise NotFoundError(
-        f'point "{point}" has no event at {time.tz_convert(site.calendar.timezone).isoformat()}'
+        f'point "{point}" has no event at {time.tz_convert(results.calendar.timezone).isoformat()}'
     )

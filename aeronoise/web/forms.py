@@ -7,10 +7,10 @@ from fastapi import Request
 from pydantic import BeforeValidator, Field
 
 from aeronoise.office import overrides
-from aeronoise.office.complaints import Desk
+from aeronoise.office.complaints import ComplaintHandler
 from aeronoise.office.complaints.checking import Check, check_place
 from aeronoise.office.user_input import parse_degrees, parse_moment
-from aeronoise.results.queries import Site
+from aeronoise.results.queries import Results
 from aeronoise.web.filters import Typed
 from noisecore.errors import UsageError
 from noisecore.records.complaints import PERSONAL
@@ -44,11 +44,11 @@ class Decision(Signed):
     flight: str | None = None
     source: Literal["aircraft", "runup", "other"] | None = None
 
-    def apply(self, site: Site, request: Request) -> str | None:
+    def apply(self, results: Results, request: Request) -> str | None:
         """Returns a warning, if any."""
-        author, time = self.signature(request), parse_moment(self.time, site.calendar.timezone)
+        author, time = self.signature(request), parse_moment(self.time, results.calendar.timezone)
         return overrides.decide(
-            site, self.point, time, self.action, self.reason, author, self.flight, self.source
+            results, self.point, time, self.action, self.reason, author, self.flight, self.source
         )
 
 
@@ -69,10 +69,10 @@ class Outage(Signed):
     end: Moment
     reason: str = ""
 
-    def apply(self, site: Site, request: Request) -> str:
+    def apply(self, results: Results, request: Request) -> str:
         """Returns the id of the import that holds it."""
-        start, end = (parse_moment(text, site.calendar.timezone) for text in (self.start, self.end))
-        return overrides.declare_outage(site, self.point, start, end, self.reason, self.signature(request))
+        start, end = (parse_moment(text, results.calendar.timezone) for text in (self.start, self.end))
+        return overrides.declare_outage(results, self.point, start, end, self.reason, self.signature(request))
 
 
 class Noise(Typed):
@@ -82,12 +82,12 @@ class Noise(Typed):
     point: str | None = None
     window: Minutes = 10
 
-    def moment(self, site: Site) -> datetime:
-        return parse_moment(self.at, site.calendar.timezone)
+    def moment(self, results: Results) -> datetime:
+        return parse_moment(self.at, results.calendar.timezone)
 
-    def check(self, site: Site) -> Check:
+    def check(self, results: Results) -> Check:
         return check_place(
-            site, self.moment(site), self.lat, self.lon, self.point, timedelta(minutes=self.window)
+            results, self.moment(results), self.lat, self.lon, self.point, timedelta(minutes=self.window)
         )
 
 
@@ -100,10 +100,10 @@ class NewComplaint(Noise, Signed):
     reference: str | None = None
     text: str | None = None
 
-    def register(self, site: Site, request: Request) -> tuple[str, Check]:
-        desk, author = Desk(site), self.author(request)
+    def register(self, results: Results, request: Request) -> tuple[str, Check]:
+        desk, author = ComplaintHandler(results), self.author(request)
         fields: dict[str, Any] = self.model_dump(include=set(PERSONAL))
-        number = desk.add(self.moment(site), author, **fields)
+        number = desk.add(self.moment(results), author, **fields)
         return number, desk.check(number, timedelta(minutes=self.window), author)
 
 

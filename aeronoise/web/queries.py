@@ -8,7 +8,7 @@ import pandas as pd
 import pyarrow.compute as pc
 
 from aeronoise.office.complaints.register import listing
-from aeronoise.results.queries import Site
+from aeronoise.results.queries import Results
 from aeronoise.web.filters import ComplaintFilter, EventFilter, ExceedanceFilter, LevelFilter, Paging, Range
 from noisecore.archive.files import to_frame
 from noisecore.errors import UsageError
@@ -51,7 +51,7 @@ def page_of(parts: Iterable[pd.DataFrame], paging: Paging) -> Page:
     return Page(pd.concat(pieces, ignore_index=True), total, paging.offset, paging.limit)
 
 
-def events(site: Site, wanted: EventFilter) -> Iterator[pd.DataFrame]:
+def events(results: Results, wanted: EventFilter) -> Iterator[pd.DataFrame]:
     """At least one part, by time: the latest first if that is asked for."""
     where = pc.scalar(True)
     for name in ("period", "operation", "source", "counted"):
@@ -61,28 +61,28 @@ def events(site: Site, wanted: EventFilter) -> Iterator[pd.DataFrame]:
         where &= pc.field("lamax") >= wanted.min_lamax
     spans: list[tuple[date | None, date | None]] = [
         (max(month.first, wanted.first or month.first), min(month.last, wanted.last or month.last))
-        for month in site.months(wanted.first, wanted.last)
+        for month in results.derived.months(wanted.first, wanted.last)
     ]
     spans = spans or [(wanted.first, wanted.last)]
 
     def parts() -> Iterator[pd.DataFrame]:
         for first, last in spans[::-1] if wanted.sort == "latest" else spans:
-            for table in site.parts("events", first, last, wanted.point, EVENT_COLUMNS, where):
-                rows = _of_flights(site, to_frame(table), wanted)
+            for table in results.derived.parts("events", first, last, wanted.point, EVENT_COLUMNS, where):
+                rows = _of_flights(results, to_frame(table), wanted)
                 if wanted.hour is not None:
                     rows = rows[
-                        rows["corrected_time"].dt.tz_convert(site.calendar.timezone).dt.hour == wanted.hour
+                        rows["corrected_time"].dt.tz_convert(results.calendar.timezone).dt.hour == wanted.hour
                     ]
                 yield rows[::-1] if wanted.sort == "latest" else rows
 
     return parts()
 
 
-def event_page(site: Site, wanted: EventFilter) -> Page:
+def event_page(results: Results, wanted: EventFilter) -> Page:
     if wanted.sort != "loudest":
-        return page_of(events(site, wanted), wanted)
+        return page_of(events(results, wanted), wanted)
     best, total = [], 0
-    for part in events(site, wanted):
+    for part in events(results, wanted):
         best.append(loudest_first(part).head(wanted.offset + wanted.limit))
         total += len(part)
     return replace(page_of([loudest_first(pd.concat(best))], wanted), total=total)
@@ -92,17 +92,17 @@ def loudest_first(rows: pd.DataFrame) -> pd.DataFrame:
     return rows.sort_values("lamax", ascending=False, kind="stable")
 
 
-def exceedances(site: Site, wanted: ExceedanceFilter) -> pd.DataFrame:
-    rows = site.exceedances(wanted.first, wanted.last, wanted.point)
-    rows = _of_flights(site, _equal(rows, wanted, ("period", "operation", "kind", "status")), wanted)
+def exceedances(results: Results, wanted: ExceedanceFilter) -> pd.DataFrame:
+    rows = results.exceedances(wanted.first, wanted.last, wanted.point)
+    rows = _of_flights(results, _equal(rows, wanted, ("period", "operation", "kind", "status")), wanted)
     if wanted.sort == "loudest":
         return rows.sort_values("excess", ascending=False, kind="stable")
     return rows[::-1] if wanted.sort == "latest" else rows
 
 
-def levels(site: Site, wanted: LevelFilter) -> pd.DataFrame:
-    check_span(site, wanted)
-    rows = site.levels(wanted.first, wanted.last, wanted.point, wanted.method, wanted.by)
+def levels(results: Results, wanted: LevelFilter) -> pd.DataFrame:
+    check_span(results, wanted)
+    rows = results.levels(wanted.first, wanted.last, wanted.point, wanted.method, wanted.by)
     return _equal(rows, wanted, ("period",))
 
 
@@ -113,16 +113,18 @@ def with_limit(rows: pd.DataFrame, kind: Kind, settings: Settings) -> pd.DataFra
     return rows.assign(standing=of_events(rows) if kind == "lamax" else of_levels(rows))
 
 
-def check_span(site: Site, wanted: Range) -> None:
-    months = site.months(wanted.first, wanted.last)
+def check_span(results: Results, wanted: Range) -> None:
+    months = results.derived.months(wanted.first, wanted.last)
     first = wanted.first or (months[0].first if months else None)
     last = wanted.last or (months[-1].last if months else None)
     if first and last and (last - first).days > MAX_LEVEL_DAYS:
         raise UsageError(f"{first} to {last} is over 30 years; check the dates")
 
 
-def complaints(site: Site, wanted: ComplaintFilter) -> pd.DataFrame:
-    return _equal(listing(site, wanted.first, wanted.last, wanted.point, wanted.status), wanted, ("verdict",))
+def complaints(results: Results, wanted: ComplaintFilter) -> pd.DataFrame:
+    return _equal(
+        listing(results, wanted.first, wanted.last, wanted.point, wanted.status), wanted, ("verdict",)
+    )
 
 
 def _equal(rows: pd.DataFrame, wanted: Paging, names: Sequence[str]) -> pd.DataFrame:
@@ -132,7 +134,7 @@ def _equal(rows: pd.DataFrame, wanted: Paging, names: Sequence[str]) -> pd.DataF
     return rows
 
 
-def _of_flights(site: Site, rows: pd.DataFrame, wanted: EventFilter | ExceedanceFilter) -> pd.DataFrame:
+def _of_flights(results: Results, rows: pd.DataFrame, wanted: EventFilter | ExceedanceFilter) -> pd.DataFrame:
     if wanted.flight:
         key = flight_key(wanted.flight)
         rows = rows[
@@ -143,6 +145,6 @@ def _of_flights(site: Site, rows: pd.DataFrame, wanted: EventFilter | Exceedance
     if wanted.airline:
         rows = rows[rows["airline"].str.upper() == wanted.airline.upper()]
     if wanted.type:
-        known = Fleet(site.settings.fleet).find(wanted.type)
+        known = Fleet(results.settings.fleet).find(wanted.type)
         rows = rows[rows["designator"].str.upper() == (known.designator if known else wanted.type).upper()]
     return rows

@@ -11,7 +11,7 @@ import pandas as pd
 from fastapi import Depends, Request
 
 from aeronoise.office.zones import predict
-from aeronoise.results.queries import Site
+from aeronoise.results.queries import Results
 from aeronoise.station.health.status import Status, status
 from aeronoise.web.backlog import Backlog
 from aeronoise.web.caches import Fragments, Kept
@@ -31,18 +31,18 @@ _DONE_BY_HAND = ("overrides", "imports", "withdrawals", "outages")
 
 @dataclass(frozen=True)
 class View:
-    site: Site
+    results: Results
     as_of: pd.Timestamp
 
     @cached_property
     def last_date(self) -> date:
         """The latest date with events, or today in an archive with none."""
-        span = self.site.snapshot().span("events")
-        return self.site.calendar.date_of(span[1] if span else self.as_of)
+        span = self.results.snapshot().span("events")
+        return self.results.calendar.date_of(span[1] if span else self.as_of)
 
     def dates_of(self, month: Month) -> tuple[date, date]:
         """A month that is running ends today."""
-        today = self.site.calendar.date_of(self.as_of)
+        today = self.results.calendar.date_of(self.as_of)
         return month.first, today if month.first <= today < month.last else month.last
 
 
@@ -60,23 +60,23 @@ class LastDate:
     findings: pd.DataFrame
 
 
-class Office:
+class DashboardState:
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
-        self.site = Site(settings)
+        self.results = Results(settings)
         self.logins = Logins(settings.web.users)
-        self.latest = LatestEvents(self.site.archive)
+        self.latest = LatestEvents(self.results.archive)
         self.health: Kept[Status] = Kept(self._health, HEALTH_S)
         self._silences = Kept(self._recent_silences, SILENCES_S)
         self.last_date = Kept(self._last_date, VIEW_S)
-        self._prediction = Kept(lambda: predict(self.view().site), 3600)
+        self._prediction = Kept(lambda: predict(self.view().results), 3600)
         self._view = Kept(self.now, VIEW_S)
         self.fragments = Fragments()
         self.backlog = Backlog()
         self.issuing = threading.Lock()
 
     def now(self) -> View:
-        return View(self.site.frozen(), pd.Timestamp.now("UTC"))
+        return View(self.results.frozen(), pd.Timestamp.now("UTC"))
 
     def view(self) -> View:
         return self._view.get(self.changes())
@@ -86,26 +86,26 @@ class Office:
 
     def changes(self) -> Hashable:
         """Differs after any decision, import or outage, whichever process stored it."""
-        snapshot = self.site.snapshot()
+        snapshot = self.results.snapshot()
         sums = (sum(sum(file.days.values()) for file in snapshot.files(kind)) for kind in _DONE_BY_HAND)
         return (*sums, bool(snapshot.files("events")))
 
     def _health(self) -> Status:
         """It never waits for processing, so it learns of a point that misses its flights a little late."""
-        health, silences = status(self.site, findings=False), self._silences.at_hand()
+        health, silences = status(self.results, findings=False), self._silences.at_hand()
         return health if silences is None else health.knowing(silences)
 
     def _recent_silences(self) -> pd.DataFrame:
         view = self.view()
-        today = view.site.calendar.date_of(view.as_of)
-        return view.site.findings(today - ONE_DAY, today)
+        today = view.results.calendar.date_of(view.as_of)
+        return view.results.findings(today - ONE_DAY, today)
 
     def _last_date(self) -> LastDate:
         view = self.view()
-        site, day = view.site, view.last_date
-        events = with_limit(site.events(day, day, columns=EVENT_COLUMNS), "lamax", self.settings)
+        results, day = view.results, view.last_date
+        events = with_limit(results.events(day, day, columns=EVENT_COLUMNS), "lamax", self.settings)
         named = ["point", "time", "flight", "aircraft_type", "operation", "source", "possible", "standing"]
-        rows, exceedances = site.levels(day, day), site.exceedances(day, day)
+        rows, exceedances = results.levels(day, day), results.exceedances(day, day)
         rows = with_limit(rows[rows["period"] != "24h"], "laeq", self.settings)
         levels = {(row["point"], row["period"]): row for row in rows.to_dict("records")}
         return LastDate(
@@ -114,13 +114,13 @@ class Office:
             levels,
             exceedances,
             events[named],
-            site.findings(day, day),
+            results.findings(day, day),
         )
 
 
-def office_of(request: Request) -> Office:
-    office: Office = request.app.state.office
-    return office
+def state_of(request: Request) -> DashboardState:
+    dashboard: DashboardState = request.app.state.office
+    return dashboard
 
 
-TheOffice = Annotated[Office, Depends(office_of)]
+TheOffice = Annotated[DashboardState, Depends(state_of)]

@@ -10,7 +10,7 @@ from pydantic import Field
 from aeronoise.office.importing import ImportReport, import_files
 from aeronoise.office.importing.kinds import import_kind
 from aeronoise.office.importing.options import pairs, profile_for
-from aeronoise.results.queries import Site
+from aeronoise.results.queries import Results
 from aeronoise.web.filters import Typed
 from noisecore.errors import UsageError
 from reports.render.file_names import safe_name
@@ -36,13 +36,13 @@ class Upload(Typed):
     month: str | None = None
     station: str | None = None
 
-    def store(self, site: Site) -> ImportReport:
+    def store(self, results: Results) -> ImportReport:
         import_kind(self.kind)
         options = self.model_dump(exclude={"kind", "files", "profile"})
         for name in _PAIRED:
             lines = (line.strip().removeprefix(f"--{name} ") for line in (options[name] or "").splitlines())
             options[name] = pairs(name, [line for line in lines if line])
-        profile = profile_for(site.settings, self.kind, self.profile, options)
+        profile = profile_for(results.settings, self.kind, self.profile, options)
         if not (chosen := [upload for upload in self.files if upload.filename]):
             raise UsageError("choose at least one file")
         with tempfile.TemporaryDirectory(prefix="aeronoise-upload-") as folder:
@@ -59,4 +59,4 @@ class Upload(Typed):
                     shutil.copyfileobj(upload.file, copy)
                 # Two files of one name are two lines of the register.
                 names[path] = f"{given} ({index + 1})" if given in names.values() else given or path.name
-            return import_files(site.settings, site.archive, self.kind, list(names), profile, names)
+            return import_files(results.settings, results.archive, self.kind, list(names), profile, names)

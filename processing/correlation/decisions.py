@@ -5,7 +5,7 @@ import pandas as pd
 
 from noisecore.periods import epoch_seconds
 from processing.correlation.common.findings import Finding
-from processing.correlation.common.matches import Reason, Verdicts
+from processing.correlation.common.matches import Matches, Reason
 
 EVENT_KEY = ["point", "time"]
 
@@ -17,7 +17,7 @@ def in_force(overrides: pd.DataFrame) -> pd.DataFrame:
 
 
 def apply_decisions(
-    events: pd.DataFrame, overrides: pd.DataFrame, verdicts: Verdicts
+    events: pd.DataFrame, overrides: pd.DataFrame, matches: Matches
 ) -> tuple[pd.DataFrame, list[Finding]]:
     """The events as the operator left them, with source, excluded, override_reason and override_by.
 
@@ -32,8 +32,8 @@ def apply_decisions(
     decision = decisions.reindex(rows).set_axis(events.index)
     decided, excluded = rows >= 0, (decision["action"] == "exclude").to_numpy()
     reassigned = decided & ~excluded
-    verdicts.reason[reassigned] = Reason.reassigned
-    verdicts.aircraft[reassigned] = (decision["source"] != "other")[reassigned]
+    matches.reason[reassigned] = Reason.reassigned
+    matches.aircraft[reassigned] = (decision["source"] != "other")[reassigned]
     # The sender's type and operation describe the sender's flight, and go with it.
     replaced = reassigned & (decision["flight"] != events["flight"]).to_numpy()
     events = events.assign(

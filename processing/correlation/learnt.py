@@ -4,18 +4,18 @@ import numpy as np
 import pandas as pd
 
 from processing.correlation.common.arrays import Floats, Ints
-from processing.correlation.common.matches import Verdicts
-from processing.correlation.common.noise_events import Noises
+from processing.correlation.common.matches import Matches
+from processing.correlation.common.noise_events import NoiseEvents
 from processing.correlation.log.traffic import WAY, numbered
 
 ALL_TYPES = "all"
 _LEAST_EVENTS = 3
 
 
-def learnt_table(noises: Noises, verdicts: Verdicts, flights: pd.DataFrame) -> tuple[pd.DataFrame, Floats]:
+def learnt_table(noises: NoiseEvents, matches: Matches, flights: pd.DataFrame) -> tuple[pd.DataFrame, Floats]:
     """The table, and each event's usual delay where at least three events show it."""
-    timed = np.flatnonzero(~np.isnan(verdicts.delay_s))
-    flight, delay, lamax = verdicts.flight[timed], verdicts.delay_s[timed], noises.sound[0, timed]
+    timed = np.flatnonzero(~np.isnan(matches.delay_s))
+    flight, delay, lamax = matches.flight[timed], matches.delay_s[timed], noises.sound[0, timed]
     point_of_stand, points = pd.factorize(pd.Series(noises.names, dtype="str"))
     usual = np.full(len(noises), np.nan)
     parts: list[pd.DataFrame] = []

@@ -11,9 +11,9 @@ from processing.correlation.common.arrays import Floats, Ints, Mask, best_of
 from processing.correlation.common.assignment import MOST_CERTAIN, Choice, Claims, choose
 from processing.correlation.common.background import Background
 from processing.correlation.common.flights import mapped
-from processing.correlation.common.matches import Reason, Verdicts
-from processing.correlation.common.noise_events import Noises
-from processing.correlation.common.runups_and_holds import Lasting, lasts
+from processing.correlation.common.matches import Matches, Reason
+from processing.correlation.common.noise_events import NoiseEvents
+from processing.correlation.common.runups_and_holds import RunupsAndHolds, lasts
 from processing.correlation.log import LogMatcher
 from processing.correlation.log.confidence import calibrated
 from processing.correlation.log.leftovers import share_against_leftovers
@@ -34,38 +34,38 @@ _LATEST_S = 1800
 
 
 def by_tracks(
-    noises: Noises,
-    verdicts: Verdicts,
+    noises: NoiseEvents,
+    matches: Matches,
     passes: Passes,
     flight: Ints,
     types: "pd.Series[str]",
-    lasting: Lasting,
+    lasting: RunupsAndHolds,
 ) -> None:
     """`flight` is each pass's row of the flights. An event that came with its flight gets its distance."""
-    named = verdicts.flight >= 0
-    free = verdicts.open
+    named = matches.flight >= 0
+    free = matches.open
     if not len(passes) or not (free | named).any():
         return
     choice, slot = match_passes(passes, types, noises, free | named, lasting.of_events(len(noises)))
     chosen, second = np.append(slot, -1)[choice.pair], np.append(slot, -1)[choice.runner_up]
     found = chosen >= 0
-    verdicts.confidence[free] = choice.confidence[free]
-    verdicts.aircraft[free] = choice.aircraft[free]
-    verdicts.runner_up[free] = np.where(second >= 0, flight[second], -1)[free]
-    verdicts.reason[free & found] = Reason.track
-    verdicts.flight[free & found] = flight[chosen[free & found]]
-    found &= verdicts.flight == flight[chosen]
+    matches.confidence[free] = choice.confidence[free]
+    matches.aircraft[free] = choice.aircraft[free]
+    matches.runner_up[free] = np.where(second >= 0, flight[second], -1)[free]
+    matches.reason[free & found] = Reason.track
+    matches.flight[free & found] = flight[chosen[free & found]]
+    found &= matches.flight == flight[chosen]
     measured = passes.measured[chosen[found]]
-    verdicts.slant_m[found] = np.where(measured, passes.slant_m[chosen[found]], np.nan)
-    verdicts.height_m[found] = np.where(measured, passes.height_m[chosen[found]].clip(min=0), np.nan)
-    verdicts.speed_ms[found] = passes.speed_ms[chosen[found]]
+    matches.slant_m[found] = np.where(measured, passes.slant_m[chosen[found]], np.nan)
+    matches.height_m[found] = np.where(measured, passes.height_m[chosen[found]].clip(min=0), np.nan)
+    matches.speed_ms[found] = passes.speed_ms[chosen[found]]
 
 
-def seen_passing(noises: Noises, verdicts: Verdicts, passes: Passes, flight: Ints, flights: int) -> Mask:
+def seen_passing(noises: NoiseEvents, matches: Matches, passes: Passes, flight: Ints, flights: int) -> Mask:
     """[flight, point]: a track has settled whether the point heard the flight, so the log stays out."""
     tracked = Spans.of(passes.heard - _TRACKED_S, passes.heard + _TRACKED_S).contains(noises.seconds)
-    explained = np.bincount(noises.point, verdicts.reason == Reason.track, noises.points)
-    unexplained = np.bincount(noises.point, tracked & verdicts.open, noises.points)
+    explained = np.bincount(noises.point, matches.reason == Reason.track, noises.points)
+    unexplained = np.bincount(noises.point, tracked & matches.open, noises.points)
     trusted = explained > _TRACKS_TRUSTED * (explained + unexplained)
     seen = np.zeros((flights, noises.points), dtype=bool)
     # A track that passes one point whole, and neither begins nor ends near another, stayed away from that.
@@ -77,10 +77,10 @@ def seen_passing(noises: Noises, verdicts: Verdicts, passes: Passes, flight: Int
 
 
 def by_log(
-    verdicts: Verdicts,
+    matches: Matches,
     flights: pd.DataFrame,
     background: Background,
-    lasting: Lasting,
+    lasting: RunupsAndHolds,
     ruled_out: Mask,
     settings: Settings,
 ) -> None:
@@ -88,72 +88,77 @@ def by_log(
     noises, flying, usable = background.noises, ~lasts(flights), flights["usable"].to_numpy()
     rough, as_lasting = (flights["error_s"] > ROUGH_S).to_numpy(), lasting.of_events(len(noises))
     no_flight, as_other = np.ones(len(noises)), background.as_other()
-    if (rows := np.flatnonzero(usable & flying & ~rough)).size and verdicts.open.any():
-        no_flight, as_other = _by_times(verdicts, flights, rows, noises, as_lasting, ruled_out, settings)
-    if (rows := np.flatnonzero(usable & rough)).size and verdicts.open.any():
-        none, rate = _by_timetable(verdicts, flights, rows, noises, as_lasting, ruled_out)
+    if (rows := np.flatnonzero(usable & flying & ~rough)).size and matches.open.any():
+        no_flight, as_other = _by_times(matches, flights, rows, noises, as_lasting, ruled_out, settings)
+    if (rows := np.flatnonzero(usable & rough)).size and matches.open.any():
+        none, rate = _by_timetable(matches, flights, rows, noises, as_lasting, ruled_out)
         no_flight, as_other = no_flight * none, np.where(none < 1, rate, as_other)
-    _by_lasting(verdicts, flights, lasting, no_flight, as_other)
+    _by_lasting(matches, flights, lasting, no_flight, as_other)
     if rows.size:
-        _doubt_timetable(verdicts, flights, rows, noises)
+        _doubt_timetable(matches, flights, rows, noises)
 
 
 def _by_times(
-    verdicts: Verdicts,
+    matches: Matches,
     flights: pd.DataFrame,
     rows: Ints,
-    noises: Noises,
+    noises: NoiseEvents,
     as_lasting: Floats,
     ruled_out: Mask,
     settings: Settings,
 ) -> tuple[Floats, Floats]:
     """Returns each event's probability of being none of these flights, and the rate of noises like it."""
-    free, traffic = verdicts.open, Traffic.of(flights.iloc[rows], noises.points)
+    free, traffic = matches.open, Traffic.of(flights.iloc[rows], noises.points)
     # Tracked aircraft that made no movement have rows past the log's end.
     movement_of_flight = np.full(len(ruled_out) + 1, -1)
     movement_of_flight[rows] = np.arange(len(rows))
-    known = movement_of_flight[verdicts.flight]
+    known = movement_of_flight[matches.flight]
     matcher = LogMatcher(traffic, noises, known, free, as_lasting, ruled_out[rows], settings)
     claims = matcher.run()
     choice = choose(claims.event, claims.slot, claims.claim, claims.rival)
     choice = choice.masked(matcher.background.masking(choice.none * free, choice.pair >= 0))
-    found = _name(verdicts, claims, choice, rows)
-    alone = found[verdicts.runner_up[found] < 0]
+    found = _name(matches, claims, choice, rows)
+    alone = found[matches.runner_up[found] < 0]
     own = claims.movement[choice.pair[alone]]
     nearest = traffic.nearest_other(noises.seconds[alone], own, settings.correlation.max_delay_s)
-    verdicts.runner_up[alone] = np.append(rows, -1)[nearest]
-    taken, airline = _taken(verdicts, noises, ruled_out)[rows], _airlines(flights.iloc[rows])
+    matches.runner_up[alone] = np.append(rows, -1)[nearest]
+    taken, airline = _taken(matches, noises, ruled_out)[rows], _airlines(flights.iloc[rows])
     error_s = flights["error_s"].to_numpy()[rows]
     confidence, foreign = calibrated(matcher.setting, claims, choice, found, airline, taken, error_s)
-    verdicts.doubts[found[foreign > _MOST_OTHER_AIRLINE]] |= Doubt.doubtful
+    matches.doubts[found[foreign > _MOST_OTHER_AIRLINE]] |= Doubt.doubtful
     movement = claims.movement[choice.pair[found]]
-    share = share_against_leftovers(traffic, noises, found, movement, verdicts.open)
-    verdicts.doubts[found[share < 1]] |= Doubt.doubtful
-    verdicts.confidence[found] = np.minimum(confidence, share)
+    share = share_against_leftovers(traffic, noises, found, movement, matches.open)
+    matches.doubts[found[share < 1]] |= Doubt.doubtful
+    matches.confidence[found] = np.minimum(confidence, share)
     unsupported = found[matcher.unsupported(choice.pair[found])]
-    for probability in (verdicts.confidence, verdicts.aircraft):
+    for probability in (matches.confidence, matches.aircraft):
         probability[unsupported] = probability[unsupported].clip(max=_UNSUPPORTED_CONFIDENCE)
     return choice.none, matcher.as_other
 
 
 def _by_timetable(
-    verdicts: Verdicts, flights: pd.DataFrame, rows: Ints, noises: Noises, as_lasting: Floats, ruled_out: Mask
+    matches: Matches,
+    flights: pd.DataFrame,
+    rows: Ints,
+    noises: NoiseEvents,
+    as_lasting: Floats,
+    ruled_out: Mask,
 ) -> tuple[Floats, Floats]:
-    timetable, taken = flights.iloc[rows], _taken(verdicts, noises, ruled_out)
+    timetable, taken = flights.iloc[rows], _taken(matches, noises, ruled_out)
     traffic = Traffic.of(timetable, noises.points)
     error_s, early_s = timetable["error_s"].to_numpy(), timetable["early_s"].to_numpy()
     claims, as_other = match_timetable(
-        traffic, error_s, early_s, noises, verdicts.open, as_lasting, taken[rows]
+        traffic, error_s, early_s, noises, matches.open, as_lasting, taken[rows]
     )
     choice = choose(claims.event, claims.slot, claims.claim, claims.rival)
-    verdicts.doubts[_name(verdicts, claims, choice, rows)] |= Doubt.imprecise_log
+    matches.doubts[_name(matches, claims, choice, rows)] |= Doubt.imprecise_log
     return choice.none, as_other
 
 
-def _taken(verdicts: Verdicts, noises: Noises, ruled_out: Mask) -> Mask:
+def _taken(matches: Matches, noises: NoiseEvents, ruled_out: Mask) -> Mask:
     """[flight, point]: the flight has its event there, or is known to have none."""
-    taken, named = ruled_out.copy(), verdicts.flight >= 0
-    taken[verdicts.flight[named], noises.point[named]] = True
+    taken, named = ruled_out.copy(), matches.flight >= 0
+    taken[matches.flight[named], noises.point[named]] = True
     return taken
 
 
@@ -163,19 +168,19 @@ def _airlines(flights: pd.DataFrame) -> Ints:
     return pd.factorize(names, use_na_sentinel=False)[0]
 
 
-def _name(verdicts: Verdicts, claims: Claims, choice: Choice, rows: Ints) -> Ints:
+def _name(matches: Matches, claims: Claims, choice: Choice, rows: Ints) -> Ints:
     """Give open events to the movements at `rows` of the flights. Returns the events that found one."""
-    flight, free = np.append(rows[claims.movement], -1), verdicts.open
+    flight, free = np.append(rows[claims.movement], -1), matches.open
     found, rivalled = np.flatnonzero(free & (choice.pair >= 0)), free & (choice.runner_up >= 0)
-    verdicts.reason[found], verdicts.flight[found] = Reason.log, flight[choice.pair[found]]
-    verdicts.runner_up[rivalled] = flight[choice.runner_up[rivalled]]
-    verdicts.confidence[found], verdicts.aircraft[found] = choice.confidence[found], choice.aircraft[found]
+    matches.reason[found], matches.flight[found] = Reason.log, flight[choice.pair[found]]
+    matches.runner_up[rivalled] = flight[choice.runner_up[rivalled]]
+    matches.confidence[found], matches.aircraft[found] = choice.confidence[found], choice.aircraft[found]
     return found
 
 
-def _doubt_timetable(verdicts: Verdicts, flights: pd.DataFrame, rows: Ints, noises: Noises) -> None:
+def _doubt_timetable(matches: Matches, flights: pd.DataFrame, rows: Ints, noises: NoiseEvents) -> None:
     """A log that cannot name a flight cannot rule one out either, unless tracks do the work at the point."""
-    timetable, tracked = flights.iloc[rows], verdicts.reason == Reason.track
+    timetable, tracked = flights.iloc[rows], matches.reason == Reason.track
     due = epoch_seconds(timetable["time"]) + timetable["early_s"].to_numpy()
     reach = _LATEST_S + 4 * timetable["error_s"].to_numpy()
     near = Spans.of(due - reach, due + reach).contains(noises.seconds)
@@ -183,29 +188,29 @@ def _doubt_timetable(verdicts: Verdicts, flights: pd.DataFrame, rows: Ints, nois
         noises.seconds[near] // 86400 * noises.points + noises.point[near], return_inverse=True
     )[1]
     near[near] = (2 * np.bincount(stand, tracked[near]) < np.bincount(stand))[stand]
-    loose = near & verdicts.open
-    verdicts.reason[loose] = Reason.clock
+    loose = near & matches.open
+    matches.reason[loose] = Reason.clock
     # A track with another call sign was joined to its line of the log by time alone.
     renamed = mapped(timetable["callsign"], flight_key) != mapped(timetable["flight"], flight_key)
-    guessed = tracked & np.isin(verdicts.flight, rows[renamed.to_numpy()])
-    verdicts.confidence[guessed] = verdicts.confidence[guessed].clip(max=_UNSUPPORTED_CONFIDENCE)
-    verdicts.doubts[loose | guessed] |= Doubt.imprecise_log
+    guessed = tracked & np.isin(matches.flight, rows[renamed.to_numpy()])
+    matches.confidence[guessed] = matches.confidence[guessed].clip(max=_UNSUPPORTED_CONFIDENCE)
+    matches.doubts[loose | guessed] |= Doubt.imprecise_log
 
 
 def _by_lasting(
-    verdicts: Verdicts, flights: pd.DataFrame, lasting: Lasting, no_flight: Floats, as_other: Floats
+    matches: Matches, flights: pd.DataFrame, lasting: RunupsAndHolds, no_flight: Floats, as_other: Floats
 ) -> None:
-    free = verdicts.open
+    free = matches.open
     # Tracks may have left a doubt that the log knows nothing of.
-    no_flight = np.minimum(no_flight, verdicts.confidence / MOST_CERTAIN) * free
+    no_flight = np.minimum(no_flight, matches.confidence / MOST_CERTAIN) * free
     chance = lasting.chances(no_flight, as_other)
     other = no_flight - np.bincount(lasting.event, chance, len(free))
-    verdicts.confidence[free] = MOST_CERTAIN * other[free]
-    verdicts.aircraft[free] = 1 - other[free]
+    matches.confidence[free] = MOST_CERTAIN * other[free]
+    matches.aircraft[free] = 1 - other[free]
     best = best_of(lasting.event, chance, len(free))
     rows = np.flatnonzero(free & (best >= 0))
     rows = rows[no_flight[rows] > 2 * other[rows]]
-    verdicts.flight[rows] = lasting.movement[best[rows]]
-    is_runup = (flights["operation"] == "runup").to_numpy()[verdicts.flight[rows]]
-    verdicts.reason[rows] = np.where(is_runup, Reason.runup, Reason.log)
-    verdicts.confidence[rows] = MOST_CERTAIN * chance[best[rows]]
+    matches.flight[rows] = lasting.movement[best[rows]]
+    is_runup = (flights["operation"] == "runup").to_numpy()[matches.flight[rows]]
+    matches.reason[rows] = np.where(is_runup, Reason.runup, Reason.log)
+    matches.confidence[rows] = MOST_CERTAIN * chance[best[rows]]

@@ -14,15 +14,15 @@ from processing.correlation.clocks import set_clocks_right
 from processing.correlation.common.arrays import Ints, Mask
 from processing.correlation.common.findings import findings_table
 from processing.correlation.common.flights import instants, link
-from processing.correlation.common.matches import Reason, Verdicts, described
-from processing.correlation.common.noise_events import Noises
+from processing.correlation.common.matches import Matches, Reason, described
+from processing.correlation.common.noise_events import NoiseEvents
 from processing.correlation.common.runups_and_holds import lasts
 from processing.correlation.decisions import apply_decisions
 from processing.correlation.learnt import learnt_table
 from processing.correlation.log.precision import with_precision
 from processing.correlation.senders import NAMES_CANCELLED, doubt_senders
 from processing.correlation.sources import Completeness, FlightData, identify
-from processing.correlation.tracks import Survey, survey
+from processing.correlation.tracks import TrackedFlights, tracked_flights
 from processing.correlation.tracks.movements import with_derived
 
 MOVEMENTS = KINDS["movements"]
@@ -61,12 +61,12 @@ def correlate(
     events = events.drop(columns=NAMES_CANCELLED, errors="ignore").assign(
         flight=events["flight"].mask(events["flight"].str.fullmatch(_NO_FLIGHT, case=False))
     )
-    verdicts = Verdicts(len(events))
+    matches = Matches(len(events))
     named = events["flight"].notna().to_numpy()
-    verdicts.reason[named], verdicts.aircraft[named] = Reason.sender, 1
-    decided, findings = apply_decisions(events.reset_index(drop=True), overrides, verdicts)
-    noises = Noises.of(decided, settings)
-    tracked = survey(tracks, noises, settings)
+    matches.reason[named], matches.aircraft[named] = Reason.sender, 1
+    decided, findings = apply_decisions(events.reset_index(drop=True), overrides, matches)
+    noises = NoiseEvents.of(decided, settings)
+    tracked = tracked_flights(tracks, noises, settings)
 
     clocks = set_clocks_right(decided, noises, movements, tracked.passes, settings)
     offset_s, noises = noises.seconds - clocks.noises.seconds, clocks.noises
@@ -74,21 +74,21 @@ def correlate(
     logged, log_findings = with_precision(clocks.log, noises, clocks.utc_offset_s, reach_s)
     listed = with_derived(logged, tracked.movements)
     flights, flight_of_pass = _with_overflights(listed, tracked)
-    verdicts.flight = _named_flights(decided, noises, listed, tracked, flight_of_pass)
+    matches.flight = _named_flights(decided, noises, listed, tracked, flight_of_pass)
 
     data = FlightData(listed, flights, tracked, flight_of_pass, settings)
     excluded = decided["excluded"].to_numpy()
-    completeness = _identify_around_decisions(data, decided, noises, verdicts)
-    doubt_senders(verdicts, decided, noises, listed, cancelled, reach_s)
+    completeness = _identify_around_decisions(data, decided, noises, matches)
+    doubt_senders(matches, decided, noises, listed, cancelled, reach_s)
 
     movement_time = np.where(lasts(flights), np.nan, epoch_seconds(flights["time"]))
-    verdicts.delay_s = noises.seconds - np.append(movement_time, np.nan)[verdicts.flight]
-    learnt, verdicts.usual_delay_s[~excluded] = learnt_table(
-        noises.take(~excluded), verdicts.take(~excluded), listed
+    matches.delay_s = noises.seconds - np.append(movement_time, np.nan)[matches.flight]
+    learnt, matches.usual_delay_s[~excluded] = learnt_table(
+        noises.take(~excluded), matches.take(~excluded), listed
     )
     findings += [*clocks.findings, *log_findings, *completeness.findings]
     return Correlated(
-        described(decided, verdicts, flights)
+        described(decided, matches, flights)
         .assign(clock_offset_s=offset_s.round(), clock_doubt_s=clocks.doubt_s)
         .set_axis(events.index),
         listed[[*MOVEMENTS.names, "derived"]],
@@ -100,29 +100,29 @@ def correlate(
 
 
 def _identify_around_decisions(
-    data: FlightData, events: pd.DataFrame, noises: Noises, verdicts: Verdicts
+    data: FlightData, events: pd.DataFrame, noises: NoiseEvents, matches: Matches
 ) -> Completeness:
     """What an operator set aside teaches nothing and takes no flight from another event."""
     excluded, kept = events["excluded"].to_numpy(), (events["source"] != "other").to_numpy()
 
-    def identified(rows: Mask) -> tuple[Verdicts, Completeness]:
-        part, own = verdicts.take(rows), events.loc[rows, ["duration", "operation"]]
+    def identified(rows: Mask) -> tuple[Matches, Completeness]:
+        part, own = matches.take(rows), events.loc[rows, ["duration", "operation"]]
         return part, identify(data, own, noises.take(rows), part)
 
     if excluded.any():
         # A run of its own shows what each excluded event would have been.
-        verdicts.put(excluded, identified(kept | excluded)[0].take(excluded[kept | excluded]))
+        matches.put(excluded, identified(kept | excluded)[0].take(excluded[kept | excluded]))
     part, completeness = identified(kept)
-    verdicts.put(kept, part)
+    matches.put(kept, part)
     if excluded.any():
-        slot = verdicts.flight * noises.points + noises.point
-        once = np.append(~lasts(data.flights), False)[verdicts.flight] & (verdicts.reason != Reason.sender)
-        verdicts.unmatch(excluded & once & np.isin(slot, slot[kept]))
-        verdicts.reason[excluded] = Reason.excluded
+        slot = matches.flight * noises.points + noises.point
+        once = np.append(~lasts(data.flights), False)[matches.flight] & (matches.reason != Reason.sender)
+        matches.unmatch(excluded & once & np.isin(slot, slot[kept]))
+        matches.reason[excluded] = Reason.excluded
     return completeness
 
 
-def _with_overflights(listed: pd.DataFrame, tracked: Survey) -> tuple[pd.DataFrame, Ints]:
+def _with_overflights(listed: pd.DataFrame, tracked: TrackedFlights) -> tuple[pd.DataFrame, Ints]:
     """The movements followed by the tracked aircraft that made none, and each pass's row among them."""
     passes = tracked.passes
     callsigns = tracked.aircraft["flight"].iloc[passes.path]
@@ -133,7 +133,11 @@ def _with_overflights(listed: pd.DataFrame, tracked: Survey) -> tuple[pd.DataFra
 
 
 def _named_flights(
-    events: pd.DataFrame, noises: Noises, listed: pd.DataFrame, tracked: Survey, flight_of_pass: Ints
+    events: pd.DataFrame,
+    noises: NoiseEvents,
+    listed: pd.DataFrame,
+    tracked: TrackedFlights,
+    flight_of_pass: Ints,
 ) -> Ints:
     """The row of each flight that the sender or the operator names: a movement's, else a passing track's."""
     row = link(events["flight"], noises.seconds, listed, events["operation"])

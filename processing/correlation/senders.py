@@ -7,8 +7,8 @@ from noisecore.periods import epoch_seconds
 from noisecore.vocabulary import flight_key
 from processing.correlation.common.arrays import Floats, Ints, Mask
 from processing.correlation.common.flights import link, mapped
-from processing.correlation.common.matches import Reason, Verdicts
-from processing.correlation.common.noise_events import Noises
+from processing.correlation.common.matches import Matches, Reason
+from processing.correlation.common.noise_events import NoiseEvents
 from processing.correlation.common.runups_and_holds import lasts
 from processing.correlation.log.precision import ROUGH_S
 from processing.doubts import Doubt
@@ -29,32 +29,32 @@ def names_cancelled(events: pd.DataFrame, movements: pd.DataFrame, cancelled: "p
 
 
 def doubt_senders(
-    verdicts: Verdicts,
+    matches: Matches,
     events: pd.DataFrame,
-    noises: Noises,
+    noises: NoiseEvents,
     listed: pd.DataFrame,
     cancelled: Mask,
     reach_s: float,
 ) -> None:
     """An event whose flight the log contradicts is still an aircraft's, but it is not known whose."""
-    sent = verdicts.reason == Reason.sender
+    sent = matches.reason == Reason.sender
     if not sent.any():
         return
     # A track of the flight overrules the log.
-    tracked = ~np.isnan(verdicts.speed_ms)
-    doubted = sent & ~tracked & (cancelled | _flew_at_another_time(verdicts, events, noises, listed, reach_s))
-    verdicts.doubts[doubted] |= Doubt.doubtful
-    verdicts.confidence[doubted] = np.minimum(verdicts.confidence[doubted], _CONTRADICTED_CONFIDENCE)
+    tracked = ~np.isnan(matches.speed_ms)
+    doubted = sent & ~tracked & (cancelled | _flew_at_another_time(matches, events, noises, listed, reach_s))
+    matches.doubts[doubted] |= Doubt.doubtful
+    matches.confidence[doubted] = np.minimum(matches.confidence[doubted], _CONTRADICTED_CONFIDENCE)
 
 
 def _flew_at_another_time(
-    verdicts: Verdicts, events: pd.DataFrame, noises: Noises, listed: pd.DataFrame, reach_s: float
+    matches: Matches, events: pd.DataFrame, noises: NoiseEvents, listed: pd.DataFrame, reach_s: float
 ) -> Mask:
     """The logged time alone proves nothing, since it may be the line that is wrong."""
     timed = (listed["usable"] & ~(listed["error_s"] > ROUGH_S)).to_numpy(bool) & ~lasts(listed)
     times = np.append(np.where(timed, epoch_seconds(listed["time"]), np.nan), np.nan)
-    linked = verdicts.flight >= 0
-    line = np.where(linked, verdicts.flight.clip(max=len(listed)), _leg(events, noises.seconds, listed))
+    linked = matches.flight >= 0
+    line = np.where(linked, matches.flight.clip(max=len(listed)), _leg(events, noises.seconds, listed))
     apart_s = np.abs(noises.seconds - times[line])
     heard = np.zeros(len(times), dtype=bool)
     heard[line[linked & (apart_s <= reach_s)]] = True

@@ -11,9 +11,9 @@ from noisecore.spans import Spans
 from processing.correlation.common.arrays import Floats, Ints, Mask
 from processing.correlation.common.background import Background
 from processing.correlation.common.findings import Finding
-from processing.correlation.common.matches import PROVISIONAL, Reason, Verdicts
-from processing.correlation.common.noise_events import Noises
-from processing.correlation.common.runups_and_holds import Lasting, lasting_seconds
+from processing.correlation.common.matches import PROVISIONAL, Matches, Reason
+from processing.correlation.common.noise_events import NoiseEvents
+from processing.correlation.common.runups_and_holds import RunupsAndHolds, lasting_seconds
 from processing.correlation.completeness.dates import (
     Dates,
     covered,
@@ -26,7 +26,7 @@ from processing.correlation.completeness.holes import HoleFinder, hole_findings,
 from processing.correlation.completeness.mistaken import lowered, mistaken_share
 from processing.correlation.matching import by_log, by_tracks, seen_passing
 from processing.correlation.sound.check import SoundCheck, count_unlisted
-from processing.correlation.tracks import Survey
+from processing.correlation.tracks import TrackedFlights
 
 _AROUND_FLIGHT_S, _DAY_S = 1800, 86400
 
@@ -37,7 +37,7 @@ class FlightData:
 
     listed: pd.DataFrame
     flights: pd.DataFrame
-    tracked: Survey
+    tracked: TrackedFlights
     flight_of_pass: Ints
     settings: Settings
 
@@ -63,54 +63,54 @@ class Completeness:
     findings: list[Finding]
 
 
-def identify(data: FlightData, events: pd.DataFrame, noises: Noises, verdicts: Verdicts) -> Completeness:
+def identify(data: FlightData, events: pd.DataFrame, noises: NoiseEvents, matches: Matches) -> Completeness:
     """Settle the open verdicts. `events` gives each one's own duration and operation."""
-    _match(data, noises, verdicts)
-    runup = np.append(data.flights["operation"] == "runup", False)[verdicts.flight]
+    _match(data, noises, matches)
+    runup = np.append(data.flights["operation"] == "runup", False)[matches.flight]
     runup |= (events["operation"] == "runup").to_numpy()
-    lasts_s = np.append(lasting_seconds(data.flights, data.settings), np.nan)[verdicts.flight]
-    sound = SoundCheck.applied(verdicts, noises, events["duration"].to_numpy(), runup, lasts_s, data.flights)
-    holes, findings = _mark_missing(data, noises, verdicts, sound)
+    lasts_s = np.append(lasting_seconds(data.flights, data.settings), np.nan)[matches.flight]
+    sound = SoundCheck.applied(matches, noises, events["duration"].to_numpy(), runup, lasts_s, data.flights)
+    holes, findings = _mark_missing(data, noises, matches, sound)
 
     seconds, passing = noises.seconds, epoch_seconds(data.tracked.movements["time"])
     known = np.concatenate([seconds, epoch_seconds(data.listed["time"]), passing, data.tracked.minutes])
     dates = Dates.spanning(known, Calendar.of(data.settings))
     day = dates.number(seconds)
-    unlisted, proven = sound.weigh_unexplained(verdicts, day)
+    unlisted, proven = sound.weigh_unexplained(matches, day)
     flown = np.r_[data.airborne(), data.tracked.passes.heard]
     lacking = unlisted * (proven | in_flying_hours(seconds, flown))
-    logged = sound.flyovers & (verdicts.reason == Reason.log)
+    logged = sound.flyovers & (matches.reason == Reason.log)
     # Tracks are timed too closely to take one aircraft for another.
     by_log = logged.sum() / max(sound.flyovers.sum(), 1)
     mistaken = mistaken_share(seconds, day, lacking * by_log, logged, data.airborne(usable=True))
-    verdicts.confidence = lowered(verdicts.confidence, day, mistaken)
+    matches.confidence = lowered(matches.confidence, day, mistaken)
     # A flight that only its event names is one that the flight data lacks.
-    explained = (sound.flyovers & (verdicts.flight >= 0)) - mistaken
+    explained = (sound.flyovers & (matches.flight >= 0)) - mistaken
     lacking += sound.flyovers - explained
     partial = partial_dates(dates, seconds, explained, lacking, mistaken)
-    count_unlisted(verdicts, unlisted, proven, partial[day])
-    assumed = verdicts.reason == Reason.partial
+    count_unlisted(matches, unlisted, proven, partial[day])
+    assumed = matches.reason == Reason.partial
     findings += partial_findings(dates.spans(partial), seconds, explained, lacking, assumed)
 
     untrusted = holes | data.unusable | dates.spans(partial)
     trusted = covered(dates, data.airborne(), data.tracked.minutes) - untrusted
-    unchecked = np.isin(verdicts.reason, PROVISIONAL) & ~assumed & ~sound.suspect
+    unchecked = np.isin(matches.reason, PROVISIONAL) & ~assumed & ~sound.suspect
     heard = np.where(unchecked, 1, explained + lacking)
-    table = flight_data_table(dates, data.listed, passing, seconds, verdicts, explained, heard, trusted)
+    table = flight_data_table(dates, data.listed, passing, seconds, matches, explained, heard, trusted)
     return Completeness(~trusted, table, findings)
 
 
-def _match(data: FlightData, noises: Noises, verdicts: Verdicts) -> None:
+def _match(data: FlightData, noises: NoiseEvents, matches: Matches) -> None:
     listed, passes, settings = data.listed, data.tracked.passes, data.settings
     background = Background.guessed(noises, epoch_seconds(listed["time"]))
-    lasting = Lasting.of(listed, listed["usable"].to_numpy(), background, settings)
-    by_tracks(noises, verdicts, passes, data.flight_of_pass, data.tracked.aircraft["aircraft_type"], lasting)
-    ruled_out = seen_passing(noises, verdicts, passes, data.flight_of_pass, len(data.flights))
-    by_log(verdicts, listed, background, lasting, ruled_out, settings)
+    lasting = RunupsAndHolds.of(listed, listed["usable"].to_numpy(), background, settings)
+    by_tracks(noises, matches, passes, data.flight_of_pass, data.tracked.aircraft["aircraft_type"], lasting)
+    ruled_out = seen_passing(noises, matches, passes, data.flight_of_pass, len(data.flights))
+    by_log(matches, listed, background, lasting, ruled_out, settings)
 
 
 def _mark_missing(
-    data: FlightData, noises: Noises, verdicts: Verdicts, sound: SoundCheck
+    data: FlightData, noises: NoiseEvents, matches: Matches, sound: SoundCheck
 ) -> tuple[Spans, list[Finding]]:
     """Where flight data is missing or unusable, an event that has no flight still counts as aircraft."""
     calendar, tracked = Calendar.of(data.settings), data.tracked
@@ -119,7 +119,7 @@ def _mark_missing(
         untracked = without_flight_data(noises.seconds, tracked.minutes, calendar)
         no_data &= untracked | np.isnan(noises.places[noises.point, 0])
     unusable = data.unusable.contains(noises.seconds)
-    loose: Mask = verdicts.open & ~sound.suspect
+    loose: Mask = matches.open & ~sound.suspect
     holes = Spans.of()
     if (loose & ~no_data & ~unusable).any():
         finder = HoleFinder(
@@ -131,5 +131,5 @@ def _mark_missing(
         (Reason.clock, unusable),
         (Reason.hole, holes.contains(noises.seconds)),
     ):
-        verdicts.reason[verdicts.open & rows] = reason
-    return holes, hole_findings(holes, noises.seconds[verdicts.reason == Reason.hole])
+        matches.reason[matches.open & rows] = reason
+    return holes, hole_findings(holes, noises.seconds[matches.reason == Reason.hole])

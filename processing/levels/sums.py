@@ -15,7 +15,7 @@ from processing.doubts import Bits, Doubt, has
 from processing.validity.audibility import Missed
 from processing.validity.coverage import heartbeat_seconds, suspiciously_quiet
 from processing.validity.events import SURELY_AIRCRAFT
-from processing.validity.uptime import Listening
+from processing.validity.uptime import Uptime
 
 Terms = dict[str, np.ndarray]
 
@@ -45,13 +45,13 @@ def hour_slots(calendar: Calendar, first: date, last: date) -> pd.DataFrame:
 def hourly_sums(
     events: pd.DataFrame,
     heartbeats: pd.DataFrame,
-    listening: Mapping[str, Listening],
+    uptime: Mapping[str, Uptime],
     slots: pd.DataFrame,
 ) -> pd.DataFrame:
     """One row for each of the slots at each point. `heard_from` marks the dates on which it gave any sign."""
     edges = np.r_[epoch_seconds(slots["start"]), epoch_seconds(slots["end"])[-1]]
-    points = pd.Index(sorted(listening), dtype="str")
-    grid, watches = _Grid(points, edges), [listening[point] for point in points]
+    points = pd.Index(sorted(uptime), dtype="str")
+    grid, watches = _Grid(points, edges), [uptime[point] for point in points]
     heard, beat_seconds = epoch_seconds(events["corrected_time"]), heartbeat_seconds(heartbeats)
     event_point, beat_point = (_places(points, table["point"]) for table in (events, heartbeats))
     event_cells = grid.cells(event_point, heard)
@@ -126,7 +126,7 @@ def _possible_terms(events: pd.DataFrame, grid: "_Grid", point: np.ndarray, time
     }
 
 
-def _missed_terms(watches: list[Listening], grid: "_Grid") -> Terms:
+def _missed_terms(watches: list[Uptime], grid: "_Grid") -> Terms:
     point = np.repeat(np.arange(len(watches)), [len(watch.missed.seconds) for watch in watches])
     seconds, energy, variance, lamax = (
         np.concatenate([np.zeros(0), *(getattr(watch.missed, field.name) for watch in watches)])

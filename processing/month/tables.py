@@ -17,7 +17,7 @@ from processing.reconciliation import reconcile
 from processing.validity.audibility import Flights
 from processing.validity.events import with_validity
 from processing.validity.sensitivity import sensitivity_steps
-from processing.validity.uptime import gaps_table, listening_of, silence_findings
+from processing.validity.uptime import gaps_table, silence_findings, uptime_of
 from processing.validity.weather import Weather
 
 Reader = Callable[[str, datetime, datetime], pd.DataFrame]
@@ -72,17 +72,17 @@ def process_month(
     downtime = pd.concat([downtime, steps], ignore_index=True) if len(steps) else downtime
     events = with_validity(events, weather, downtime, heartbeats, settings)
     slots = hour_slots(calendar, month.first - DAY, month.last + DAY)
-    listening = listening_of(flights, heartbeats, weather, downtime, matched.unlisted, slots)
-    hours = of_dates(hourly_sums(events, heartbeats, listening, slots))
+    uptime = uptime_of(flights, heartbeats, weather, downtime, matched.unlisted, slots)
+    hours = of_dates(hourly_sums(events, heartbeats, uptime, slots))
     found = findings_table(
-        [*distinct.findings, *step_findings, *silence_findings(listening, start, end)], calendar
+        [*distinct.findings, *step_findings, *silence_findings(uptime, start, end)], calendar
     )
     return {
         "events": of_month(events, "corrected_time"),
         "movements": of_month(matched.movements),
         "hours": hours,
         "periods": period_sums(hours),
-        "gaps": gaps_table(listening, matched.unlisted, calendar.segments(month.first, month.last)),
+        "gaps": gaps_table(uptime, matched.unlisted, calendar.segments(month.first, month.last)),
         "flight_data": of_dates(matched.flight_data),
         "learnt": matched.learnt.assign(month=str(month)),
         "findings": of_month(pd.concat([matched.findings, found], ignore_index=True)),

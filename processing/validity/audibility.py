@@ -114,7 +114,7 @@ class Flights:
         return np.asarray(of_type, dtype=float), np.asarray(own, dtype=float)
 
 
-class Hearing:
+class Audibility:
     """One point's record of the flights. A mobile point starts afresh at each of its positions."""
 
     def __init__(self, flights: Flights, point: str) -> None:

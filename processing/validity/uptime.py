@@ -12,7 +12,7 @@ from noisecore.spans import Spans
 from processing.correlation.common.findings import Finding
 from processing.correlation.common.flights import instants
 from processing.doubts import MISREADING, Doubt
-from processing.validity.audibility import Flights, Hearing, Missed
+from processing.validity.audibility import Audibility, Flights, Missed
 from processing.validity.coverage import BRIDGE_S, Coverage, heartbeat_seconds
 from processing.validity.downtime import spans_of
 from processing.validity.weather import Weather
@@ -27,7 +27,7 @@ _PASS_S = 30
 
 
 @dataclass(frozen=True)
-class Listening:
+class Uptime:
     """`presumed` time is measured, but no heartbeat says so. `silent` time would be, but for missed flights.
 
     `unheard` are the moments of single flights that it should have heard.
@@ -52,64 +52,64 @@ class Listening:
         return self.unlisted - self.measured - self.unbounded
 
 
-def listening_of(
+def uptime_of(
     flights: Flights,
     heartbeats: pd.DataFrame,
     weather: Weather,
     downtime: pd.DataFrame,
     unlisted: Spans,
     slots: pd.DataFrame,
-) -> dict[str, Listening]:
+) -> dict[str, Uptime]:
     """For each point that was heard from. Flights and events reach further back than the slots."""
     coverage, start = Coverage(slots), slots["start"].iloc[0].timestamp()
-    beats_of, listening = heartbeats.groupby("point").indices, {}
+    beats_of, uptime = heartbeats.groupby("point").indices, {}
     for point in {*flights.points, *map(str, beats_of)}:
-        hearing, beats = Hearing(flights, point), heartbeats.iloc[beats_of.get(point, [])]
+        audibility, beats = Audibility(flights, point), heartbeats.iloc[beats_of.get(point, [])]
         ends, seconds, levels = (
             epoch_seconds(beats["time"]),
             heartbeat_seconds(beats),
             beats["laeq"].to_numpy(),
         )
-        claimed, presumed = coverage.measured(hearing.event_seconds, ends, seconds)
+        claimed, presumed = coverage.measured(audibility.event_seconds, ends, seconds)
         dead = Spans.of(ends - seconds * (levels < _DEAD_DB), ends, BRIDGE_S).lasting(_DEAD_S)
-        lively = _lively(ends, seconds, levels, hearing.event_seconds)
+        lively = _lively(ends, seconds, levels, audibility.event_seconds)
         outages = spans_of(downtime, point, Doubt.outage)
-        silences = hearing.silences(lively, ~(claimed - outages) & Spans.of([start], [np.inf])) | dead
+        silences = audibility.silences(lively, ~(claimed - outages) & Spans.of([start], [np.inf])) | dead
         measured = claimed - outages - silences
         untrusted = spans_of(downtime, point, MISREADING | Doubt.certificate)
-        earlier = Spans.of([hearing.event_seconds.min(initial=start)], [start]) - silences
+        earlier = Spans.of([audibility.event_seconds.min(initial=start)], [start]) - silences
         # Nothing shows that the point was on in a period with neither heartbeats nor events.
-        vouched = measured - (presumed & coverage.eventless(hearing.event_seconds))
+        vouched = measured - (presumed & coverage.eventless(audibility.event_seconds))
         taught = (vouched | earlier) - spans_of(downtime, point, MISREADING)
-        unheard = hearing.unheard(vouched - unlisted)
-        listening[point] = Listening(
+        unheard = audibility.unheard(vouched - unlisted)
+        uptime[point] = Uptime(
             measured=measured,
             valid=measured - weather.invalid_time(point) - untrusted,
             presumed=presumed & measured,
             silent=(claimed & silences) - outages,
             outages=outages,
             unlisted=unlisted,
-            unheard=Spans.of(hearing.passing[unheard] - _PASS_S, hearing.passing[unheard] + _PASS_S)
+            unheard=Spans.of(audibility.passing[unheard] - _PASS_S, audibility.passing[unheard] + _PASS_S)
             & measured,
-            missed=hearing.missed(vouched, unheard, taught, unlisted),
+            missed=audibility.missed(vouched, unheard, taught, unlisted),
         )
-    return listening
+    return uptime
 
 
 def _lively(ends: Floats, seconds: Floats, levels: Floats, events: Floats) -> Spans:
-    hearing = Spans.of(events - 3600, events + 3600).contains(ends) & ~np.isnan(levels)
-    quietest = np.quantile(levels[hearing], 0.02) if hearing.any() else np.inf
+    audibility = Spans.of(events - 3600, events + 3600).contains(ends) & ~np.isnan(levels)
+    quietest = np.quantile(levels[audibility], 0.02) if audibility.any() else np.inf
     return Spans.of(ends - seconds * (levels >= quietest - _LIFELESS_DB), ends, BRIDGE_S)
 
 
-def gaps_table(listening: Mapping[str, Listening], unlisted: Spans, segments: pd.DataFrame) -> pd.DataFrame:
+def gaps_table(uptime: Mapping[str, Uptime], unlisted: Spans, segments: pd.DataFrame) -> pd.DataFrame:
     """Time that was not measured, cut at each period's edge, with its `doubts` and the `flights` missed.
 
     A row without a point is time that the flight data does not cover.
     """
     edges = np.r_[epoch_seconds(segments["start"]), epoch_seconds(segments["end"])[-1]]
     parts: list[tuple[str | None, Doubt, Spans, Floats]] = [(None, Doubt.provisional, unlisted, np.zeros(0))]
-    for point, watch in sorted(listening.items()):
+    for point, watch in sorted(uptime.items()):
         missed = np.sort(watch.missed.seconds[watch.missed.energy != 0])
         off = ~watch.measured - watch.silent - watch.outages
         causes = {
@@ -134,11 +134,9 @@ def gaps_table(listening: Mapping[str, Listening], unlisted: Spans, segments: pd
     return table.astype({"point": "str", "doubts": np.int64, "flights": np.int64})
 
 
-def silence_findings(
-    listening: Mapping[str, Listening], start: pd.Timestamp, end: pd.Timestamp
-) -> list[Finding]:
+def silence_findings(uptime: Mapping[str, Uptime], start: pd.Timestamp, end: pd.Timestamp) -> list[Finding]:
     findings = []
-    for point, watch in listening.items():
+    for point, watch in uptime.items():
         spans = watch.silent & Spans.of([start.timestamp()], [end.timestamp()])
         for since, until in zip(spans.starts, spans.ends, strict=True):
             hours = round((until - since) / 3600, 1)

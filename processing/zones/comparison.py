@@ -15,7 +15,7 @@ from processing.prediction.mapping import ZoneMap
 from processing.prediction.model import Model
 from processing.prediction.notes import Note, note, note_on
 from processing.prediction.official import official_at
-from processing.zones.measurements import Observed, Survey, measured_bounds, measured_figures
+from processing.zones.measurements import Measurements, Observed, measured_bounds, measured_figures
 
 _COLUMNS = {
     "point": "str",
@@ -48,11 +48,11 @@ class Comparison:
     notes: list[Note]
 
 
-def compare(model: Model, survey: Survey, official: ZoneMap | None = None) -> Comparison:
+def compare(model: Model, measurements: Measurements, official: ZoneMap | None = None) -> Comparison:
     rows: list[dict[str, Any]] = []
     terms: list[Term] = []
     unplaced, omitted, unflown = [], [], []
-    for observed in survey.observed:
+    for observed in measurements.observed:
         stay, zone, basis = observed.stay, None, "none"
         predicted = dict.fromkeys(niisf.ZONE_LIMITS, math.nan)
         if official and stay.position:
@@ -71,14 +71,16 @@ def compare(model: Model, survey: Survey, official: ZoneMap | None = None) -> Co
     table = pd.DataFrame(rows, columns=list(_COLUMNS)).astype(_COLUMNS)
 
     notes = official.notes.copy() if official else []
-    if not survey.observed:
-        notes += survey.notes
+    if not measurements.observed:
+        notes += measurements.notes
     elif not official and not any(source.placed or source.readings for source in model.airfield.sources):
         notes.append(note("no_model"))
     else:
         notes += note_on("no_position", unplaced)
         if terms or not official:
-            notes += survey.notes + origin_notes(terms) + model.notes() + note_on("off_the_map", omitted)
+            notes += (
+                measurements.notes + origin_notes(terms) + model.notes() + note_on("off_the_map", omitted)
+            )
             notes += type_notes(term.duty for term in terms)
         if note("no_traffic") not in notes:
             notes += note_on("no_traffic_at", unflown)
@@ -89,7 +91,9 @@ def compare(model: Model, survey: Survey, official: ZoneMap | None = None) -> Co
         table["point"][table["zone_low"].notna() & (table["zone_low"] != table["zone_high"])],
     )
     for doubt in _ABOUT_LEVELS:
-        marked = (o.stay.point for o in survey.observed for row in o.measured.values() if _has(row, doubt))
+        marked = (
+            o.stay.point for o in measurements.observed for row in o.measured.values() if _has(row, doubt)
+        )
         notes += note_on(str(doubt.name), marked)
     return Comparison(table, notes)
 

@@ -64,7 +64,7 @@ class Observed:
 
 
 @dataclass(frozen=True)
-class Survey:
+class Measurements:
     observed: list[Observed]
     notes: list[Note]
 
@@ -79,18 +79,18 @@ def stays_of(point: Point, first: date, last: date) -> Iterator[Stay]:
         yield Stay(point.id, start, end, position, position is not None and position != home)
 
 
-def survey(
+def measurements(
     model: Model,
     account: pd.DataFrame,
     hours: pd.DataFrame,
     flown: Flown | None,
     dates: tuple[date | None, date | None],
     points: Sequence[str],
-) -> Survey:
+) -> Measurements:
     """`account` and `hours` are those of the range. Without `flown`, the plan is the traffic."""
     settings, sums = model.settings, account[account["heard_from"]]
     if sums.empty and not all(dates):
-        return Survey([], [note("no_measurements")])
+        return Measurements([], [note("no_measurements")])
     first, last = dates[0] or sums["date"].min().date(), dates[1] or sums["date"].max().date()
     stays = []
     for name in sorted({*(points or [point.id for point in settings.points]), *sums["point"].unique()}):
@@ -120,10 +120,10 @@ def survey(
     named = {name for source in model.airfield.sources for name in source.readings}
     notes = [] if points else note_on("strange_points", sorted(named - {stay.point for stay in stays}))
     if flown is None or flown.flight_dates.empty:
-        return Survey(observed, [note("plan_traffic" if plan else "no_traffic"), *notes])
+        return Measurements(observed, [note("plan_traffic" if plan else "no_traffic"), *notes])
     unlogged = hours["date"][(hours["measured_s"] > 0) & ~hours["date"].isin(flown.flight_dates)].nunique()
     notes += flown.notes + note_on("plan_at", by_plan)
-    return Survey(observed, notes + ([note("unlogged_dates", unlogged)] if unlogged else []))
+    return Measurements(observed, notes + ([note("unlogged_dates", unlogged)] if unlogged else []))
 
 
 def _while_measuring(

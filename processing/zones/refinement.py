@@ -18,7 +18,7 @@ from processing.prediction.model import Model, text_or_none
 from processing.prediction.notes import Note, note, note_on
 from processing.zones.comparison import compare
 from processing.zones.fitting import Cell, fit_operation
-from processing.zones.measurements import Observed, Survey
+from processing.zones.measurements import Measurements, Observed
 
 EVENT_COLUMNS = [
     *("point", "date", "source", "operation", "runway", "route", "aircraft_type"),
@@ -169,7 +169,9 @@ class _Evidence:
         ]
 
 
-def refine(model: Model, survey: Survey, firm: Survey, events: pd.DataFrame, source: str) -> Refinement:
+def refine(
+    model: Model, measurements: Measurements, firm: Measurements, events: pd.DataFrame, source: str
+) -> Refinement:
     """Fit from the uncorrected model, then again without each point, for the error where none stands.
 
     Single flyovers are learnt from confirmed events, and L_Aeq from `firm`, the survey of the narrow periods.
@@ -177,7 +179,7 @@ def refine(model: Model, survey: Survey, firm: Survey, events: pd.DataFrame, sou
     model = model.corrected(Corrections())
     flyovers = events[events["counted"] & ~events["provisional"] & (events["source"] == "aircraft")]
     flyovers = flyovers.dropna(subset="exposure")
-    evidence = _Evidence(model, survey.observed, firm.observed, flyovers)
+    evidence = _Evidence(model, measurements.observed, firm.observed, flyovers)
     counts: Counter[str] = Counter()
     for cell in evidence.cells:
         counts[evidence.operation_of(cell)] += cell.events
@@ -193,7 +195,7 @@ def refine(model: Model, survey: Survey, firm: Survey, events: pd.DataFrame, sou
     corrections = evidence.fit().model_copy(update={"source": source})
     laeq: dict[str, dict[tuple[int, str], float]] = {"before": {}, "left_out": {}, "fitted": {}}
     lamax: dict[str, list[Floats]] = {stage: [] for stage in laeq}
-    for point in dict.fromkeys(observed.stay.point for observed in survey.observed):
+    for point in dict.fromkeys(observed.stay.point for observed in measurements.observed):
         apart = evidence.fit(without=point) if point in witnesses else corrections
         for stage, tried in zip(laeq, (Corrections(), apart, corrections), strict=True):
             laeq[stage] |= evidence.laeq_errors(tried, {point})
@@ -205,14 +207,14 @@ def refine(model: Model, survey: Survey, firm: Survey, events: pd.DataFrame, sou
             (point, period, int(row["events"]), row["laeq"], *(e[index, period] for e in laeq.values()))
         )
     errors = pd.DataFrame(rows, columns=["point", "period", "events", "measured_laeq", *laeq])
-    flown = {source.operation for observed in survey.observed for source, _ in observed.usage}
+    flown = {source.operation for observed in measurements.observed for source, _ in observed.usage}
     notes = note_on("unfitted", (op for op in FLIGHT_OPERATIONS if op in flown and counts[op] < MIN_EVENTS))
     aircraft = events[events["counted"] & (events["source"] != "runup")]
     if unconfirmed := int((~aircraft["confirmed"]).sum()):
         notes.append(note("unconfirmed_events", unconfirmed, len(aircraft)))
     notes += [note("no_narrow_periods")] if errors.empty else []
     notes += [note("runups_unfitted")] if "runup" in flown else []
-    refined = compare(model.corrected(corrections), survey).table
+    refined = compare(model.corrected(corrections), measurements).table
     notes += note_on("still_worse", refined["point"][refined["worse"]])
     means = {stage: float(np.abs(np.concatenate(parts)).mean()) for stage, parts in lamax.items()}
     if errors["left_out"].abs().mean() >= errors["before"].abs().mean():
@@ -224,5 +226,5 @@ def refine(model: Model, survey: Survey, firm: Survey, events: pd.DataFrame, sou
         errors,
         means,
         counts.total(),
-        model.curves.notes() * evidence.uses_curves + survey.notes + notes,
+        model.curves.notes() * evidence.uses_curves + measurements.notes + notes,
     )

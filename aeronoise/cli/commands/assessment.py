@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from aeronoise.cli.options import Format, From, OutputFormat, Points, To, open_site, parse_date
+from aeronoise.cli.options import Format, From, OutputFormat, Points, To, open_results, parse_date
 
 app = typer.Typer()
 
@@ -34,7 +34,7 @@ def verdicts(
     from aeronoise.cli.output import emit
     from aeronoise.results.listings import published
 
-    emit(published(open_site().verdicts(first, last, points)), format)
+    emit(published(open_results().verdicts(first, last, points)), format)
 
 
 @app.command()
@@ -45,7 +45,7 @@ def change(before: Range, after: Range, points: Points = None, format: Format = 
     """
     from aeronoise.cli.output import emit
 
-    emit(open_site().change(_dates(before), _dates(after), points), format)
+    emit(open_results().change(_dates(before), _dates(after), points), format)
 
 
 @app.command()
@@ -58,7 +58,7 @@ def methods(
     """
     from aeronoise.cli.output import emit
 
-    emit(open_site().method_gaps(first, last, points), format)
+    emit(open_results().method_gaps(first, last, points), format)
 
 
 @app.command()
@@ -84,13 +84,18 @@ def forecast(
     from processing.validity import gaps
 
     flights = read_toml(timetable, forecast.Timetable).flights
-    site = open_site().frozen()
-    heard = site.events(first, last, columns=forecast.FORECAST_COLUMNS)
-    hours, unmeasured = site.table("hours", first, last, columns=gaps.HOUR_COLUMNS), site.gaps(first, last)
-    movements, fleet = site.movements(first, last), Fleet(site.settings.fleet)
+    results = open_results().frozen()
+    heard = results.events(first, last, columns=forecast.FORECAST_COLUMNS)
+    hours, unmeasured = (
+        results.derived.table("hours", first, last, columns=gaps.HOUR_COLUMNS),
+        results.gaps(first, last),
+    )
+    movements, fleet = results.movements(first, last), Fleet(results.settings.fleet)
     means = forecast.type_means(flights, heard, movements, hours, unmeasured, fleet)
     means = means[means["point"].isin(points)] if points else means
-    result = forecast.forecast(means, forecast.point_doubts(heard, site.account(first, last)), site.calendar)
+    result = forecast.forecast(
+        means, forecast.point_doubts(heard, results.account(first, last)), results.calendar
+    )
     emit(means if types else result.drop(columns="doubts"), format)
     meanings = MEANINGS | {Doubt.flagged_events: "over a quarter of a type's events are not confirmed"}
     for doubt in union(result["doubts"]) & ~Doubt.few_measurements:

@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from aeronoise.cli.options import By, Format, From, Lang, Out, OutputFormat, Points, To, open_site
+from aeronoise.cli.options import By, Format, From, Lang, Out, OutputFormat, Points, To, open_results
 from noisecore.errors import UsageError
 
 if TYPE_CHECKING:
     from aeronoise.office.complaints.checking import Check
-    from aeronoise.results.queries import Site
+    from aeronoise.results.queries import Results
 
 app = typer.Typer()
 complaint = typer.Typer(no_args_is_help=True, help="Register, check and answer residents' complaints.")
@@ -68,13 +68,13 @@ def add(
     Example: aeronoise complaint add --at "2026-03-01 23:40" --lat 55.98 --lon 37.30 --name "A. Resident"
     """
     from aeronoise.cli.output import warn
-    from aeronoise.office.complaints import Desk
+    from aeronoise.office.complaints import ComplaintHandler
     from aeronoise.office.user_input import parse_degrees, parse_moment
 
-    site = open_site()
-    desk = Desk(site)
+    results = open_results()
+    desk = ComplaintHandler(results)
     number = desk.add(
-        parse_moment(at, site.settings.airport.timezone),
+        parse_moment(at, results.settings.airport.timezone),
         _clerk(by),
         lat=parse_degrees(lat, "--lat"),
         lon=parse_degrees(lon, "--lon"),
@@ -104,29 +104,33 @@ def check(
     Example: aeronoise complaint check --at "2026-03-01 23:40" --lat 55.98 --lon 37.30
     """
     from aeronoise.cli.output import emit
-    from aeronoise.office.complaints import Desk
+    from aeronoise.office.complaints import ComplaintHandler
     from aeronoise.office.complaints.checking import check_place
     from aeronoise.office.user_input import parse_degrees, parse_moment, parse_window
 
     if [number is not None, at is not None, new].count(True) != 1 or (not at and (lat or lon or point)):
         raise UsageError("give a complaint's NUMBER, or --at with --lat and --lon (or --point), or --new")
-    site = open_site()
-    timezone, reach = site.settings.airport.timezone, parse_window(window)
+    results = open_results()
+    timezone, reach = results.settings.airport.timezone, parse_window(window)
     if number is not None:
-        _print_check(site, Desk(site).check(number, reach, _clerk(by)), format, lang or "en")
+        _print_check(
+            results, ComplaintHandler(results).check(number, reach, _clerk(by)), format, lang or "en"
+        )
     elif at is not None:
         place = parse_degrees(lat, "--lat"), parse_degrees(lon, "--lon"), point
-        _print_check(site, check_place(site, parse_moment(at, timezone), *place, reach), format, lang or "en")
+        _print_check(
+            results, check_place(results, parse_moment(at, timezone), *place, reach), format, lang or "en"
+        )
     else:
-        emit(Desk(site).check_new(reach, _clerk(by)), format, timezone)
+        emit(ComplaintHandler(results).check_new(reach, _clerk(by)), format, timezone)
 
 
-def _print_check(site: "Site", check: "Check", format: OutputFormat, lang: str) -> None:
+def _print_check(results: "Results", check: "Check", format: OutputFormat, lang: str) -> None:
     from aeronoise.cli.output import emit, print_json
     from reports.replies.wording import one_line, summary
     from reports.wording import Wording
 
-    finding, timezone = check.finding, site.settings.airport.timezone
+    finding, timezone = check.finding, results.settings.airport.timezone
     flights = finding.flights.drop(columns="levels")
     if format == OutputFormat.json:
         print_json(check.as_json(timezone))
@@ -135,7 +139,7 @@ def _print_check(site: "Site", check: "Check", format: OutputFormat, lang: str) 
         rows = flights.reindex(range(max(len(flights), 1)))
         emit(rows.assign(verdict=finding.verdict, reason=finding.reason), format, timezone)
     else:
-        for line in summary(Wording.of(site.settings, lang), finding, check.zone, check.zone_basis):
+        for line in summary(Wording.of(results.settings, lang), finding, check.zone, check.zone_basis):
             print(one_line(line))
         shown = ["time", "flight", "flight_sure", "operation", "aircraft_type", "point", "lamax", "limit"]
         flights, noises = (
@@ -167,9 +171,9 @@ def list_complaints(
     from aeronoise.cli.output import emit
     from aeronoise.office.complaints.register import listing, with_details
 
-    site = open_site()
-    table = listing(site, first, last, points, status)
-    emit(with_details(site, table) if personal else table, format, site.settings.airport.timezone)
+    results = open_results()
+    table = listing(results, first, last, points, status)
+    emit(with_details(results, table) if personal else table, format, results.settings.airport.timezone)
 
 
 @complaint.command()
@@ -178,12 +182,12 @@ def reply(number: Number, out: Out = None, lang: Lang = None, window: Window = N
 
     Example: aeronoise complaint reply 260301-7QFD2S --lang ru --out replies
     """
-    from aeronoise.office.complaints import Desk
+    from aeronoise.office.complaints import ComplaintHandler
     from aeronoise.office.user_input import parse_window
 
-    site = open_site()
-    language = lang or site.settings.documents.languages[0]
-    answer = Desk(site).reply(number, str(language), out, parse_window(window), _clerk(by))
+    results = open_results()
+    language = lang or results.settings.documents.languages[0]
+    answer = ComplaintHandler(results).reply(number, str(language), out, parse_window(window), _clerk(by))
     print("\n".join(map(str, answer.files)) or answer.reply.text.rstrip())
 
 
@@ -198,9 +202,9 @@ def set_status(
 
     Example: aeronoise complaint status 260301-7QFD2S closed --note "Answered by telephone"
     """
-    from aeronoise.office.complaints import Desk
+    from aeronoise.office.complaints import ComplaintHandler
 
-    Desk(open_site()).set_status(number, status.value, note, _clerk(by))
+    ComplaintHandler(open_results()).set_status(number, status.value, note, _clerk(by))
 
 
 @complaint.command()
@@ -212,12 +216,12 @@ def history(number: Number, format: Format = OutputFormat.table) -> None:
     from aeronoise.cli.output import emit
     from aeronoise.office.complaints.register import find
 
-    site = open_site()
-    steps = find(site, number).history
+    results = open_results()
+    steps = find(results, number).history
     emit(
         steps.drop(columns="reply") if format == OutputFormat.table else steps,
         format,
-        site.settings.airport.timezone,
+        results.settings.airport.timezone,
     )
 
 
@@ -234,7 +238,7 @@ def erase(
     from aeronoise.cli.output import warn
     from aeronoise.office.complaints.erasure import erase_person
 
-    erased = erase_person(open_site(), who, _clerk(by), dry_run)
+    erased = erase_person(open_results(), who, _clerk(by), dry_run)
     print("\n".join([*erased.complaints, *map(str, erased.files)]))
     counts = f"complaints: {len(erased.complaints)}; reply files: {len(erased.files)}"
     warn(

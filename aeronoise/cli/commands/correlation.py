@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from aeronoise.cli.options import By, Format, From, OutputFormat, Points, To, open_site
+from aeronoise.cli.options import By, Format, From, OutputFormat, Points, To, open_results
 from noisecore.errors import UsageError
 
 app = typer.Typer()
@@ -47,9 +47,9 @@ def _decide(
         author = by or getpass.getuser()
     except (KeyError, OSError):
         raise UsageError("say who decides, with --by") from None
-    site = open_site()
-    moment = parse_moment(time, site.calendar.timezone)
-    if warning := decide(site, point, moment, action, reason, author, flight, source):
+    results = open_results()
+    moment = parse_moment(time, results.calendar.timezone)
+    if warning := decide(results, point, moment, action, reason, author, flight, source):
         warn(f"Warning: {warning}.")
     print(f"Recorded: {action} for the event of {point} at {moment.isoformat()}.")
 
@@ -101,8 +101,8 @@ def history(
     from aeronoise.cli.output import emit
     from aeronoise.office import overrides
 
-    site = open_site()
-    emit(overrides.history(site, first, last, points), format, site.calendar.timezone)
+    results = open_results()
+    emit(overrides.history(results, first, last, points), format, results.calendar.timezone)
 
 
 @app.command()
@@ -120,10 +120,10 @@ def learnt(
     from aeronoise.cli.output import emit
     from processing.correlation.learnt import ALL_TYPES
 
-    site = open_site()
-    table = site.learnt(first, last, points)
+    results = open_results()
+    table = results.learnt(first, last, points)
     table = table[(table["aircraft_type"] != ALL_TYPES) == by_type]
-    emit(table[["month", *table.columns.drop("month")]], format, site.calendar.timezone)
+    emit(table[["month", *table.columns.drop("month")]], format, results.calendar.timezone)
 
 
 @app.command()
@@ -137,8 +137,8 @@ def findings(
     from aeronoise.cli.output import emit
     from processing.correlation.common.findings import Finding
 
-    site = open_site()
-    emit(site.findings(first, last, points)[list(Finding._fields)], format, site.calendar.timezone)
+    results = open_results()
+    emit(results.findings(first, last, points)[list(Finding._fields)], format, results.calendar.timezone)
 
 
 @app.command("flight-data")
@@ -149,4 +149,4 @@ def flight_data(first: From = None, last: To = None, format: Format = OutputForm
     """
     from aeronoise.cli.output import emit
 
-    emit(open_site().flight_data(first, last), format)
+    emit(open_results().flight_data(first, last), format)

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from aeronoise.cli.options import From, Lang, Out, To, open_site
+from aeronoise.cli.options import From, Lang, Out, To, open_results
 
 app = typer.Typer()
 
@@ -59,10 +59,10 @@ def bulletin(
     if rebuild is not None:
         from aeronoise.office.documents.rebuild import rebuild_bulletin
 
-        paths = rebuild_bulletin(open_site(), which, rebuild, languages, endings, out)
+        paths = rebuild_bulletin(open_results(), which, rebuild, languages, endings, out)
         _report(paths, [f"Revision {rebuild} of {which} was calculated again: every figure is the same."])
         return
-    issued = issue_bulletin(open_site(), which, languages, endings, out)
+    issued = issue_bulletin(open_results(), which, languages, endings, out)
     _report(issued.locations, issued.remarks)
 
 
@@ -83,7 +83,9 @@ def protocol(
     """
     from aeronoise.office.documents.protocols import write_protocols
 
-    written = write_protocols(open_site(), points, first, last, out or Path(), lang and [lang.value], purpose)
+    written = write_protocols(
+        open_results(), points, first, last, out or Path(), lang and [lang.value], purpose
+    )
     _report(written.paths, written.remarks)
 
 
@@ -97,5 +99,5 @@ def notices(month: MonthArgument, out: Out = None, lang: Lang = None) -> None:
     from noisecore.periods import Month
 
     which = Month.parse(month)
-    written = write_notices(open_site(), which, out or Path(f"notices-{which}"), lang and [lang.value])
+    written = write_notices(open_results(), which, out or Path(f"notices-{which}"), lang and [lang.value])
     _report(written.paths, written.remarks)

@@ -31,7 +31,7 @@ def fleet(
     if names if unknown else first or last:
         raise UsageError("--unknown takes dates and no names; without it, dates mean nothing")
     if unknown:
-        table = unknown_types(options.open_site(), first, last)
+        table = unknown_types(options.open_results(), first, last)
         assumed = not table.empty
     else:
         table = type_table(configured_fleet(options.config_file()), names or [])

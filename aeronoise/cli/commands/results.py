@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 import typer
 
 from aeronoise.cli import options
-from aeronoise.cli.options import Format, From, OutputFormat, Points, To, open_site
+from aeronoise.cli.options import Format, From, OutputFormat, Points, To, open_results
 
 app = typer.Typer()
 
@@ -30,11 +30,13 @@ def process(
     from aeronoise.cli.output import warn
     from aeronoise.results.batch import cluster_executor, local_executor, run_tasks
     from aeronoise.results.listings import level_warnings, processing_warnings
-    from aeronoise.results.queries import Site
+    from aeronoise.results.queries import Results
     from noisecore.settings import load_settings
 
-    sites = [Site(load_settings(path)).frozen() for path in options.CONFIG_FILES] or [open_site().frozen()]
-    stale = [site.pending() for site in sites]
+    airports = [Results(load_settings(path)).frozen() for path in options.CONFIG_FILES] or [
+        open_results().frozen()
+    ]
+    stale = [results.derived.pending() for results in airports]
     tasks = [task for own in stale for task in own]
     failed = set()
     with cluster_executor(scheduler) if scheduler else local_executor(len(tasks), workers) as executor:
@@ -43,19 +45,19 @@ def process(
             warn(f"[{done}/{len(tasks)}] {name}" + (f" failed: {outcome.error}" if outcome.error else ""))
             if outcome.error:
                 failed.add(outcome.task.settings.storage.path)
-    for site, own in zip(sites, stale, strict=True):
-        if site.settings.storage.path in failed:
+    for results, own in zip(airports, stale, strict=True):
+        if results.settings.storage.path in failed:
             continue
-        icao = site.settings.airport.icao
+        icao = results.settings.airport.icao
         if own:
             first, last = own[0].month.first, own[-1].month.last
             for warning in (
-                *processing_warnings(site, first, last),
-                *level_warnings(site.levels(first, last)),
+                *processing_warnings(results, first, last),
+                *level_warnings(results.levels(first, last)),
             ):
-                warn(f"{icao}: {warning}" if len(sites) > 1 else warning)
-        site.tidy()
-        print(f"{icao} is up to date. Months rebuilt: {len(own)} of {len(site.months())}.")
+                warn(f"{icao}: {warning}" if len(airports) > 1 else warning)
+        results.derived.tidy()
+        print(f"{icao} is up to date. Months rebuilt: {len(own)} of {len(results.derived.months())}.")
     raise typer.Exit(1 if failed else 0)
 
 
@@ -75,10 +77,10 @@ def events(
     from aeronoise.results import listings
     from noisecore.archive.files import to_frame
 
-    site = open_site()
+    results = open_results()
     columns = listings.EVENTS if wide or format != OutputFormat.table else listings.EVENTS_BRIEF
-    parts = site.parts("events", first, last, points, columns)
-    emit_parts(map(to_frame, parts), format, site.settings.airport.timezone)
+    parts = results.derived.parts("events", first, last, points, columns)
+    emit_parts(map(to_frame, parts), format, results.settings.airport.timezone)
 
 
 @app.command()
@@ -102,15 +104,15 @@ def levels(
     from aeronoise.results import listings
     from processing.doubts import Doubt, has
 
-    site = open_site().frozen()
-    table = site.levels(first, last, points, method, by)
+    results = open_results().frozen()
+    table = results.levels(first, last, points, method, by)
     whole = wide or format != OutputFormat.table
     emit(listings.published(table) if whole else table[listings.LEVELS_BRIEF], format)
     for warning in listings.level_warnings(table):
         warn(warning)
     by_table_2 = has(table["doubts"], Doubt.method_1).any()
     for warning in (listings.processing_warnings if by_table_2 else listings.finding_warnings)(
-        site, first, last, points
+        results, first, last, points
     ):
         warn(warning)
     if absent := set(points or ()) - set(table["point"][table["coverage"] > 0]):
@@ -135,13 +137,13 @@ def exceedances(
     from aeronoise.cli.output import emit, warn
     from aeronoise.results import listings
 
-    site = open_site().frozen()
-    table = site.exceedances(first, last, points)
+    results = open_results().frozen()
+    table = results.exceedances(first, last, points)
     table = table[table["status"] == status] if status else table
     whole = wide or format != OutputFormat.table
     shown = listings.published(table) if whole else table[listings.EXCEEDANCES_BRIEF]
-    emit(shown, format, site.settings.airport.timezone)
-    for warning in listings.exceedance_warnings(site, first, last, points):
+    emit(shown, format, results.settings.airport.timezone)
+    for warning in listings.exceedance_warnings(results, first, last, points):
         warn(warning)
 
 
@@ -157,5 +159,5 @@ def sql(
     from aeronoise.cli.output import emit_parts
     from aeronoise.results.sql import query as run
 
-    site = open_site()
-    emit_parts(run(site, query), format, site.settings.airport.timezone, exact=True)
+    results = open_results()
+    emit_parts(run(results, query), format, results.settings.airport.timezone, exact=True)

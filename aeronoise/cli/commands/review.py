@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from aeronoise.cli.options import By, Format, From, OutputFormat, Points, To, open_site
+from aeronoise.cli.options import By, Format, From, OutputFormat, Points, To, open_results
 from noisecore.errors import UsageError
 
 app = typer.Typer()
@@ -28,9 +28,9 @@ def review(
     from aeronoise.cli.output import emit
     from aeronoise.results.listings import published
 
-    site = open_site()
-    cases = published(site.review(first, last, points))
-    emit(cases[_BRIEF] if format == OutputFormat.table else cases, format, site.calendar.timezone)
+    results = open_results()
+    cases = published(results.review(first, last, points))
+    emit(cases[_BRIEF] if format == OutputFormat.table else cases, format, results.calendar.timezone)
 
 
 @app.command()
@@ -48,9 +48,9 @@ def outage(
     from aeronoise.office.overrides import declare_outage
     from aeronoise.office.user_input import parse_moment
 
-    site = open_site()
-    span = [parse_moment(text, site.calendar.timezone) for text in (start, end)]
-    import_id = declare_outage(site, point, span[0], span[1], reason, by or _login())
+    results = open_results()
+    span = [parse_moment(text, results.calendar.timezone) for text in (start, end)]
+    import_id = declare_outage(results, point, span[0], span[1], reason, by or _login())
     print(f"Recorded: {point} was out from {span[0].isoformat()} to {span[1].isoformat()}.")
     print(f"To take it back: aeronoise withdraw {import_id}")
 

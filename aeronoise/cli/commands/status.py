@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from aeronoise.cli.options import Format, From, OutputFormat, Points, To, open_site
+from aeronoise.cli.options import Format, From, OutputFormat, Points, To, open_results
 from noisecore.errors import UsageError
 
 if TYPE_CHECKING:
@@ -38,13 +38,13 @@ def status(
 
     if listing is None and (first or last):
         raise UsageError("status shows the present; --from and --to go with --list")
-    site = open_site()
+    results = open_results()
     if listing is not None:
-        site.months(first, last)
+        results.derived.months(first, last)
         rows = {"refused": lists.refused, "conflicts": lists.conflicts, "gaps": lists.gaps}[listing]
-        emit(rows(site, first, last, points), format, site.settings.airport.timezone)
+        emit(rows(results, first, last, points), format, results.settings.airport.timezone)
         return
-    found = health.status(site).only(points)
+    found = health.status(results).only(points)
     if format == OutputFormat.json:
         print_json(found.as_json())
     elif format == OutputFormat.csv:

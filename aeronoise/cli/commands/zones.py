@@ -12,7 +12,7 @@ from aeronoise.cli.options import Format, From, Lang, Language, Out, OutputForma
 from noisecore.errors import AeronoiseError, UsageError
 
 if TYPE_CHECKING:
-    from aeronoise.results.queries import Site
+    from aeronoise.results.queries import Results
     from processing.prediction.notes import Note
     from processing.prediction.zones import Prediction
 
@@ -32,10 +32,10 @@ Trial = Annotated[Path | None, typer.Option(metavar="FILE", help="Try correction
 _FOLDER = Path("zones")
 
 
-def _site(traffic: TrafficSource | None, corrections: Path | None, dated: bool = False) -> "Site":
+def _results(traffic: TrafficSource | None, corrections: Path | None, dated: bool = False) -> "Results":
     """A choice that only the model can follow sets official contours aside."""
     from aeronoise.office.zones import with_zones
-    from aeronoise.results.queries import Site
+    from aeronoise.results.queries import Results
 
     settings = options.open_settings()
     if dated and traffic == TrafficSource.plan:
@@ -46,7 +46,7 @@ def _site(traffic: TrafficSource | None, corrections: Path | None, dated: bool =
         settings = with_zones(settings, traffic=str(traffic or TrafficSource.archive), contours=None)
     if corrections:
         settings = with_zones(settings, corrections=corrections, contours=None)
-    return Site(settings)
+    return Results(settings)
 
 
 def _said(notes: Iterable["Note"], lang: str = "en") -> list[str]:
@@ -98,7 +98,7 @@ def assess(
     elif worksheet is None and lat is not None and lon is not None:
         from aeronoise.office.zones import assess_place
 
-        found = assess_place(_site(traffic, corrections), lat, lon)
+        found = assess_place(_results(traffic, corrections), lat, lon)
     else:
         raise UsageError("give either a worksheet alone, or --lat and --lon")
     language = lang or Language.en
@@ -127,7 +127,7 @@ def map_zones(
     """
     from aeronoise.office.zones import predict
 
-    prediction = predict(_site(traffic, corrections, bool(first or last)), first, last)
+    prediction = predict(_results(traffic, corrections, bool(first or last)), first, last)
     if (zone_map := prediction.zone_map()) is None:
         raise AeronoiseError(" ".join(_said(prediction.notes)))
     for path in _write_map(prediction, out or _FOLDER, lang or Language.en):
@@ -152,7 +152,7 @@ def compare(
     from aeronoise.office.zones import compare
     from reports.zones.comparison import comparison_text
 
-    found = compare(_site(None, corrections), first, last, point)
+    found = compare(_results(None, corrections), first, last, point)
     if format == OutputFormat.table and not found.table.empty:
         print(comparison_text(found.table, lang or Language.en))
     else:
@@ -179,10 +179,10 @@ def refine(
     from aeronoise.office.zones import predict, refine, save_corrections
     from reports.zones.comparison import refinement_text
 
-    site, folder, language = options.open_site().frozen(), out or Path("refined"), lang or Language.en
-    found = refine(site, first, last, point)
-    saved = save_corrections(site.settings, found.corrections, folder)
-    drawn = _write_map(predict(site, first, last, found.corrections), folder, language)
+    results, folder, language = options.open_results().frozen(), out or Path("refined"), lang or Language.en
+    found = refine(results, first, last, point)
+    saved = save_corrections(results.settings, found.corrections, folder)
+    drawn = _write_map(predict(results, first, last, found.corrections), folder, language)
     emit(found.errors, format)
     _warn(found.notes, language)
     warn(refinement_text(found, saved, drawn, language))

@@ -10,7 +10,7 @@ from typing import Any
 import pandas as pd
 
 from aeronoise.results.export import json_rows
-from aeronoise.results.queries import Site
+from aeronoise.results.queries import Results
 from noisecore.decibels import exceeds, rounded
 from noisecore.errors import UsageError
 from noisecore.periods import ONE_DAY, Month
@@ -83,14 +83,14 @@ def ask(
     return Question(pd.Timestamp(at).tz_convert("UTC").as_unit("us"), address, point or None, window)
 
 
-def require_point(site: Site, question: Question) -> None:
+def require_point(results: Results, question: Question) -> None:
     """Refuse a point that is neither listed nor heard from in the month around the question."""
-    if question.point is None or site.settings.point(question.point):
+    if question.point is None or results.settings.point(question.point):
         return
     span = question.at - 15 * ONE_DAY, question.at + 15 * ONE_DAY
-    known = {point.id for point in site.settings.points}
+    known = {point.id for point in results.settings.points}
     for kind in ("events", "heartbeats"):
-        known |= set(site.snapshot().read(kind, *span)["point"].unique())
+        known |= set(results.snapshot().read(kind, *span)["point"].unique())
         if question.point in known:
             return
     others = f"; the points are {', '.join(sorted(known)[:30])}" if known else ""
@@ -98,7 +98,7 @@ def require_point(site: Site, question: Question) -> None:
 
 
 def check_place(
-    site: Site,
+    results: Results,
     at: datetime,
     lat: float | None,
     lon: float | None,
@@ -109,62 +109,62 @@ def check_place(
     question = ask(at, lat, lon, point, WINDOW if window is None else window)
     if question.address is None and question.point is None:
         raise UsageError("say where the noise was heard: give lat and lon, or a point")
-    check = Checker(site).check(question)
+    check = Checker(results).check(question)
     if not check.finding.points["coverage"].head(1).any():
-        require_point(site, question)
+        require_point(results, question)
     return check
 
 
 class Checker:
     """Checks against one snapshot. Questions in time order share the reading of their date."""
 
-    def __init__(self, site: Site) -> None:
-        self._site = site.frozen()
+    def __init__(self, results: Results) -> None:
+        self._results = results.frozen()
         self._loaded: tuple[tuple[date, date], Records] | None = None
-        self._exceedances = lru_cache(64)(self._site.exceedances)
+        self._exceedances = lru_cache(64)(self._results.exceedances)
 
     def check(self, question: Question) -> Check:
         finding = self.examine(question)
-        day = self._site.calendar.date_of(question.at)
-        point = self._site.settings.point(question.point or "")
+        day = self._results.calendar.date_of(question.at)
+        point = self._results.settings.point(question.point or "")
         position = question.address or (point and point.position_on(day))
         if not position:
             return Check(finding, None, "none")
         from aeronoise.office.zones import predict
 
-        prediction = predict(self._site, day - (ZONE_DAYS - 1) * ONE_DAY, day)
+        prediction = predict(self._results, day - (ZONE_DAYS - 1) * ONE_DAY, day)
         place = prediction.at(*position)
         return Check(finding, place.zone if place else None, prediction.basis)
 
     def examine(self, question: Question) -> Finding:
-        site = self._site
+        results = self._results
         first, last = dates = self._dates(question.span)
         if self._loaded is None or self._loaded[0] != dates:
             self._loaded = dates, self._read(first, last)
         records = self._loaded[1]
         events = records.events
-        points = list(question.points(site.settings))
+        points = list(question.points(results.settings))
         near = events[events["corrected_time"].between(*question.span) & events["point"].isin(points)]
-        loud = near[near["counted"].astype(bool) & (near["lamax"] > lowest_lamax_limit(site.settings))]
-        if len(loud) and exceeds(loud["lamax"], limits_for(loud, "lamax", site.settings)["limit"]).any():
+        loud = near[near["counted"].astype(bool) & (near["lamax"] > lowest_lamax_limit(results.settings))]
+        if len(loud) and exceeds(loud["lamax"], limits_for(loud, "lamax", results.settings)["limit"]).any():
             records = replace(records, exceedances=self._exceedances(first, last, tuple(points)))
-        return examine(question, records, site.settings, self._estimate, pd.Timestamp.now("UTC"))
+        return examine(question, records, results.settings, self._estimate, pd.Timestamp.now("UTC"))
 
     def _dates(self, span: Sequence[pd.Timestamp]) -> tuple[date, date]:
-        return self._site.calendar.date_of(span[0]), self._site.calendar.date_of(span[1])
+        return self._results.calendar.date_of(span[0]), self._results.calendar.date_of(span[1])
 
     def _read(self, first: date, last: date) -> Records:
-        site, snapshot = self._site, self._site.snapshot()
-        start, end = site.calendar.bounds(first, last)
+        results, snapshot = self._results, self._results.snapshot()
+        start, end = results.calendar.bounds(first, last)
         around = self._dates((start - _AROUND, end + _AROUND))
         return Records(
-            events=site.events(*around),
-            movements=site.movements(*around),
-            hours=site.table("hours", *around, columns=HOUR_COLUMNS),
-            gaps=site.gaps(*around),
+            events=results.events(*around),
+            movements=results.movements(*around),
+            hours=results.derived.table("hours", *around, columns=HOUR_COLUMNS),
+            gaps=results.gaps(*around),
             heartbeats=snapshot.read("heartbeats", start, end + _HOUR),
             downtime=pd.concat(
-                [site.plan().task(month).downtime for month in {Month.of(first), Month.of(last)}]
+                [results.derived.plan().task(month).downtime for month in {Month.of(first), Month.of(last)}]
             ),
             weather=snapshot.read("weather", start - 12 * _HOUR, end + 12 * _HOUR),
             exceedances=pd.DataFrame(columns=list(_NO_EXCEEDANCES)).astype(_NO_EXCEEDANCES),
@@ -176,7 +176,7 @@ class Checker:
         """Loaded only for an address, since a check at a point needs no curves."""
         from processing.prediction.model import Model
 
-        return lru_cache(4096)(Model(self._site.settings).flight_lamax)
+        return lru_cache(4096)(Model(self._results.settings).flight_lamax)
 
     def _estimate(self, position: Position, flight: Row) -> float:
         if pd.isna(flight["operation"]) or flight["operation"] == "runup":

@@ -7,7 +7,7 @@ import pandas as pd
 
 from aeronoise.office.complaints.people import is_named, marks_of, name_key
 from aeronoise.office.complaints.personal import Entry, PersonalFiles
-from aeronoise.results.queries import Site
+from aeronoise.results.queries import Results
 from noisecore.errors import AeronoiseError, UsageError
 
 
@@ -18,9 +18,9 @@ class Erased:
     files: list[Path]
 
 
-def erase_person(site: Site, who: str, by: str | None = None, dry_run: bool = False) -> Erased:
+def erase_person(results: Results, who: str, by: str | None = None, dry_run: bool = False) -> Erased:
     """`who` is a whole name, a telephone, an e-mail address, or the number of one of their complaints."""
-    personal = PersonalFiles(site.archive)
+    personal = PersonalFiles(results.archive)
     with personal.lock:
         entries = personal.entries()
         numbers = _complaints_of(who.strip(), entries)
@@ -43,9 +43,9 @@ def erase_person(site: Site, who: str, by: str | None = None, dry_run: bool = Fa
                 raise AeronoiseError(
                     f"cannot delete {path}: {error.strerror}. Delete it, then erase again."
                 ) from None
-        complaints = site.archive.snapshot().read("complaints")
+        complaints = results.archive.snapshot().read("complaints")
         steps = complaints.loc[complaints["id"].isin(numbers), ["id", "time"]]
-        site.archive.append(
+        results.archive.append(
             "complaint_steps", steps.assign(done=pd.Timestamp.now("UTC"), action="erase", by=by), "desk"
         )
         personal.remove(numbers)

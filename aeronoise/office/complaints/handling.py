@@ -10,7 +10,7 @@ import pandas as pd
 from aeronoise.office.complaints.intake import store_numbered
 from aeronoise.office.complaints.personal import PersonalFiles
 from aeronoise.office.complaints.register import Complaint, anonymous, find
-from aeronoise.results.queries import Site
+from aeronoise.results.queries import Results
 from noisecore.errors import UsageError
 from noisecore.records.complaints import INTAKE, STATUSES, STEPS
 from noisecore.records.tables import conform, refusals
@@ -27,21 +27,21 @@ class Answer:
     files: list[Path]
 
 
-class Desk:
-    def __init__(self, site: Site) -> None:
-        self._site = site
+class ComplaintHandler:
+    def __init__(self, results: Results) -> None:
+        self._results = results
 
     def add(self, time: datetime, by: str | None = None, **fields: Any) -> str:
         """Register a complaint from INTAKE's fields, and return its number. Adding it twice stores one."""
         from aeronoise.office.complaints.checking import ask, require_point
 
-        site = self._site
+        results = self._results
         fields = {
             name: (value.strip() or None) if isinstance(value, str) else value
             for name, value in fields.items()
         }
         question = ask(time, fields.get("lat"), fields.get("lon"), fields.get("point"))
-        require_point(site, question)
+        require_point(results, question)
         reported = pd.Timestamp(fields.get("reported") or pd.Timestamp.now("UTC").floor("s")).tz_convert(
             "UTC"
         )
@@ -49,7 +49,7 @@ class Desk:
         for reason in refusals(INTAKE, rows):
             # A reason quotes the value, which may be personal.
             raise UsageError(f"{reason.split()[0]} is {reason.rpartition(' is ')[2]}")
-        added, (number,) = store_numbered(site.settings, site.archive, rows, "desk")
+        added, (number,) = store_numbered(results.settings, results.archive, rows, "desk")
         if added.stored and not added.conflicts:
             self._record(number, question.at, "add", by, status="new")
         return number
@@ -61,21 +61,21 @@ class Desk:
 
     def check(self, number: str, window: timedelta | None = None, by: str | None = None) -> "Check":
         """Check it afresh, in its last window unless one is given, and record any change."""
-        complaint = find(self._site, number)
+        complaint = find(self._results, number)
         return self._checked(complaint, window, by)
 
     def check_new(self, window: timedelta | None = None, by: str | None = None) -> pd.DataFrame:
         """Check all with no verdict, or unanswered with `cannot_tell`. Gives id, time, verdict, reason."""
         from aeronoise.office.complaints.checking import Checker
 
-        table = anonymous(self._site)
+        table = anonymous(self._results)
         undecided = (table["verdict"] == "cannot_tell") & table["status"].isin(["new", "checked"])
         table = table[(table["verdict"].isna() | undecided) & ~table["erased"]]
-        details = PersonalFiles(self._site.archive).details(table["id"].tolist())
+        details = PersonalFiles(self._results.archive).details(table["id"].tolist())
         table = table[table["id"].isin(list(details))]
-        steps = self._site.snapshot().read(STEPS.name).sort_values("done").dropna(subset="window")
+        steps = self._results.snapshot().read(STEPS.name).sort_values("done").dropna(subset="window")
         windows = {n: timedelta(minutes=m) for n, m in zip(steps["id"], steps["window"], strict=True)}
-        checker, outcomes = Checker(self._site), []
+        checker, outcomes = Checker(self._results), []
         for number, time in zip(table["id"], table["time"], strict=True):
             reach = windows.get(number, WINDOW) if window is None else window
             finding = checker.examine(_question(time, details[number], reach))
@@ -87,7 +87,7 @@ class Desk:
             .join(found)
             .assign(done=pd.Timestamp.now("UTC"), action="check", status=status, by=by)
         )
-        self._site.archive.append(STEPS.name, checked[found["verdict"] != table["verdict"]], "desk")
+        self._results.archive.append(STEPS.name, checked[found["verdict"] != table["verdict"]], "desk")
         return checked[["id", "time", "verdict", "reason"]].reset_index(drop=True)
 
     def reply(
@@ -102,11 +102,11 @@ class Desk:
         from aeronoise.office.files import write_files
         from reports.replies.letter import write_reply
 
-        complaint = find(self._site, number)
+        complaint = find(self._results, number)
         check = self._checked(complaint, window, by)
-        today = pd.Timestamp.now(self._site.settings.airport.timezone).date()
+        today = pd.Timestamp.now(self._results.settings.airport.timezone).date()
         reply = write_reply(
-            self._site.settings,
+            self._results.settings,
             lang,
             complaint.id,
             complaint.details,
@@ -125,7 +125,7 @@ class Desk:
     def set_status(self, number: str, status: str, note: str | None = None, by: str | None = None) -> None:
         if status not in STATUSES:
             raise UsageError(f'"{status}" is not a status; use {", ".join(STATUSES)}')
-        complaint = find(self._site, number)
+        complaint = find(self._results, number)
         note = (note or "").strip()
         if note and complaint.erased:
             raise UsageError(f"the details of {complaint.id} were erased, so it takes no more notes")
@@ -137,8 +137,8 @@ class Desk:
         """The L_Aeq exceedance, if any, of the whole day or night at the point near the address."""
         if finding.witness is None or finding.reason == "too_far":
             return None
-        day = self._site.calendar.date_of(finding.question.at)
-        rows = self._site.exceedances(day, day, [finding.witness["point"]])
+        day = self._results.calendar.date_of(finding.question.at)
+        rows = self._results.exceedances(day, day, [finding.witness["point"]])
         return next(
             iter(rows[(rows["kind"] == "laeq") & (rows["period"] == finding.period)].to_dict("records")), None
         )
@@ -146,7 +146,7 @@ class Desk:
     def _checked(self, complaint: Complaint, window: timedelta | None, by: str | None) -> "Check":
         from aeronoise.office.complaints.checking import Checker
 
-        check = Checker(self._site).check(self.question(complaint, window))
+        check = Checker(self._results).check(self.question(complaint, window))
         if (check.finding.verdict, check.finding.question.window) != (complaint.verdict, complaint.window):
             status = "checked" if complaint.status == "new" else None
             self._record(complaint.id, complaint.time, "check", by, status, check.finding)
@@ -163,13 +163,13 @@ class Desk:
         kept: dict[str, Any] | None = None,
     ) -> None:
         """Add a step. `kept` is what goes with it among the personal details."""
-        personal = PersonalFiles(self._site.archive)
+        personal = PersonalFiles(self._results.archive)
         with personal.lock:
             done = pd.Timestamp.now("UTC")
             if kept and number in personal.details([number]):
                 personal.add([{"id": number, "done": done.isoformat(), **kept}])
             step = {"id": number, "time": time, "done": done, "action": action, "status": status, "by": by}
-            self._site.archive.append(STEPS.name, pd.DataFrame([step | _outcome(finding)]), "desk")
+            self._results.archive.append(STEPS.name, pd.DataFrame([step | _outcome(finding)]), "desk")
 
 
 def _outcome(finding: Finding | None) -> dict[str, Any]:

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from aeronoise.office.complaints.personal import PersonalFiles
-from aeronoise.results.queries import Site
+from aeronoise.results.queries import Results
 from noisecore.errors import UsageError
 from noisecore.periods import ONE_DAY, Month
 from noisecore.records.complaints import INTAKE, PERSONAL
@@ -42,39 +42,41 @@ class Complaint:
     history: pd.DataFrame
 
 
-def anonymous(site: Site, first: date | None = None, last: date | None = None) -> pd.DataFrame:
+def anonymous(results: Results, first: date | None = None, last: date | None = None) -> pd.DataFrame:
     """id, time, reported, point, complainant, status, verdict and erased, by time."""
-    site = site.frozen()
-    site.months(first, last)
-    table = with_state(site.records("complaints", first, last), site.records("complaint_steps", first, last))
+    results = results.frozen()
+    results.derived.months(first, last)
+    table = with_state(
+        results.records("complaints", first, last), results.records("complaint_steps", first, last)
+    )
     return table[["id", "time", "reported", "point", "complainant", "status", "verdict", "erased"]]
 
 
-def statistics(site: Site, month: Month) -> Statistics:
-    return count_complaints(anonymous(site, month.first, month.last), site.calendar)
+def statistics(results: Results, month: Month) -> Statistics:
+    return count_complaints(anonymous(results, month.first, month.last), results.calendar)
 
 
 def listing(
-    site: Site,
+    results: Results,
     first: date | None = None,
     last: date | None = None,
     points: list[str] | None = None,
     status: str | None = None,
 ) -> pd.DataFrame:
-    table = anonymous(site, first, last).drop(columns="complainant")
+    table = anonymous(results, first, last).drop(columns="complainant")
     if points:
         table = table[table["point"].isin(points)]
     return (table[table["status"] == status] if status else table).reset_index(drop=True)
 
 
-def with_details(site: Site, table: pd.DataFrame) -> pd.DataFrame:
+def with_details(results: Results, table: pd.DataFrame) -> pd.DataFrame:
     """Add the personal details to rows of a listing."""
-    found = PersonalFiles(site.archive).details(table["id"].tolist())
+    found = PersonalFiles(results.archive).details(table["id"].tolist())
     details = pd.DataFrame([found.get(number, {}) for number in table["id"]], index=table.index)
     return table.join(conform(INTAKE, details)[_SHOWN_DETAILS])
 
 
-def find(site: Site, number: str) -> Complaint:
+def find(results: Results, number: str) -> Complaint:
     number = number.strip().upper()
     unknown = UnknownComplaintError(
         f'there is no complaint "{number[:40]}"; `aeronoise complaint list` has them'
@@ -84,14 +86,14 @@ def find(site: Site, number: str) -> Complaint:
     except ValueError:
         raise unknown from None
     # A number bears the clock's date, and the small hours belong to the date before.
-    site, span = site.frozen(), (day - ONE_DAY, day + ONE_DAY)
-    complaints, steps = (site.records(kind, *span) for kind in ("complaints", "complaint_steps"))
+    results, span = results.frozen(), (day - ONE_DAY, day + ONE_DAY)
+    complaints, steps = (results.records(kind, *span) for kind in ("complaints", "complaint_steps"))
     steps = steps[steps["id"] == number].sort_values("done")
     rows = with_state(complaints[complaints["id"] == number], steps)
     if rows.empty:
         raise unknown
     row = rows.astype(object).where(rows.notna(), None).iloc[0]
-    entries = [entry for entry in PersonalFiles(site.archive).entries([number]) if entry["id"] == number]
+    entries = [entry for entry in PersonalFiles(results.archive).entries([number]) if entry["id"] == number]
     details = [entry["details"] for entry in entries if "details" in entry] or [dict.fromkeys(PERSONAL)]
     history = steps[["done", "action", "status", "verdict", "window", "by"]]
     if not (history["action"] == "add").any():

@@ -10,7 +10,7 @@ import pandas as pd
 from aeronoise.office import zones
 from aeronoise.office.complaints import statistics
 from aeronoise.office.documents import tables
-from aeronoise.results.queries import Site
+from aeronoise.results.queries import Results
 from noisecore.geometry import airport_plane
 from noisecore.periods import Month
 from processing.compliance.verdicts import verdicts
@@ -44,27 +44,31 @@ _TREND_COLUMNS = {
 
 
 @dataclass(frozen=True)
-class Gathered:
-    """`site` is frozen. Each part is worked out when it is first wanted."""
+class BulletinData:
+    """`results` are frozen. Each part is worked out when it is first wanted."""
 
-    site: Site
+    results: Results
     month: Month
     last: date
 
     @cached_property
     def figures(self) -> Figures:
-        site, settings, span = self.site, self.site.settings, (self.month.first, self.last)
-        events = tables.by_the_right_clock(site.events(*span, columns=_EVENT_COLUMNS))
-        account, sums, found = site.account(*span), site.periods(*span), tables.exceedances(site, *span)
-        overall = tables.levels(site, account, *span, None, "all")
-        counted, movements = events[events["counted"]], site.movements(*span)
+        results, settings, span = self.results, self.results.settings, (self.month.first, self.last)
+        events = tables.by_the_right_clock(results.events(*span, columns=_EVENT_COLUMNS))
+        account, sums, found = (
+            results.account(*span),
+            results.periods(*span),
+            tables.exceedances(results, *span),
+        )
+        overall = tables.levels(results, account, *span, None, "all")
+        counted, movements = events[events["counted"]], results.movements(*span)
         named = quality.without_doubtful_names(counted)
         loud = found[(found["status"] == "violation") & (found["kind"] == "lamax")]
         share = overall["point"].map(profiles.aircraft_share(sums)).where(overall["period"] == "24h")
-        trends, earlier = _against_earlier_months(site, self.month, account)
-        checks = site.records("calibrations", *span).sort_values(["time", "point"], ignore_index=True)
+        trends, earlier = _against_earlier_months(results, self.month, account)
+        checks = results.records("calibrations", *span).sort_values(["time", "point"], ignore_index=True)
         unknown = counted.loc[~counted["known_type"], "designator"].rename("aircraft_type")
-        findings = site.findings(*span).rename(columns={"kind": "finding", "value": "amount"})
+        findings = results.findings(*span).rename(columns={"kind": "finding", "value": "amount"})
         return Figures(
             month=self.month,
             last=self.last,
@@ -74,30 +78,30 @@ class Gathered:
             trends=trends,
             earlier=earlier,
             monthly=overall.assign(aircraft_share=share.astype(float)),
-            weekly=tables.levels(site, account, *span, None, "week"),
-            daily=tables.levels(site, account, *span, None, "day"),
+            weekly=tables.levels(results, account, *span, None, "week"),
+            daily=tables.levels(results, account, *span, None, "day"),
             exceedances=found,
             offenders=rankings.offenders(loud, named),
             **_rankings(rankings.with_energies(named)),
             distribution=profiles.distribution(counted),
-            hourly=profiles.hourly_profile(site.table("hours", *span, columns=_HOUR_COLUMNS)),
+            hourly=profiles.hourly_profile(results.derived.table("hours", *span, columns=_HOUR_COLUMNS)),
             runways=profiles.runway_use(movements),
             runups=profiles.runups(movements),
             zones=self._zones.table[_ZONE_COLUMNS],
-            complaints=_complaints(site, self.month),
+            complaints=_complaints(results, self.month),
             accounts=quality.event_accounts(events),
             decisions=_decisions(events),
-            outages=tables.outages(site, *span),
-            gaps=tables.gaps(site, *span),
-            flight_data=_flight_data(site, *span),
-            open_doubts=tables.open_doubts(site, *span),
+            outages=tables.outages(results, *span),
+            gaps=tables.gaps(results, *span),
+            flight_data=_flight_data(results, *span),
+            open_doubts=tables.open_doubts(results, *span),
             calibrations=quality.judged_checks(checks, settings.validity),
             findings=findings[["time", "end", "point", "finding", "amount"]],
             unknown_types=unknown.groupby(unknown).size().rename("events").reset_index(),
         )
 
     def atlas(self, t: Wording) -> Atlas:
-        settings, zone_map = self.site.settings, self._zone_map
+        settings, zone_map = self.results.settings, self._zone_map
         has_places = zone_map or airport_plane(settings)
         return Atlas(
             map_svg(settings, zone_map, self.last, t) if has_places else None,
@@ -106,11 +110,11 @@ class Gathered:
 
     @cached_property
     def _zones(self) -> Comparison:
-        return zones.compare(self.site, self.month.first, self.last)
+        return zones.compare(self.results, self.month.first, self.last)
 
     @cached_property
     def _zone_map(self) -> ZoneMap | None:
-        return zones.predict(self.site, self.month.first, self.last).zone_map()
+        return zones.predict(self.results, self.month.first, self.last).zone_map()
 
 
 def _rankings(events: pd.DataFrame) -> dict[str, pd.DataFrame]:
@@ -136,24 +140,24 @@ def _rankings(events: pd.DataFrame) -> dict[str, pd.DataFrame]:
 
 
 def _against_earlier_months(
-    site: Site, month: Month, account: pd.DataFrame
+    results: Results, month: Month, account: pd.DataFrame
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Each point's change of level, and each earlier month's count of violations."""
     trends = [pd.DataFrame(columns=list(_TREND_COLUMNS)).astype(_TREND_COLUMNS)]
     totals = []
     for other in map(month.shifted, COMPARED_WITH):
         span, violations, coverage = (other.first, other.last), np.nan, 0.0
-        if site.months(*span) and (before := site.account(*span))["coverage"].any():
+        if results.derived.months(*span) and (before := results.account(*span))["coverage"].any():
             trends.append(overview.changes(account, before).assign(month=str(other)))
-            violations = (site.exceedances(*span)["status"] == "violation").sum()
+            violations = (results.exceedances(*span)["status"] == "violation").sum()
             coverage = before["measured_s"].sum() / before["length_s"].sum()
         totals.append({"month": str(other), "violations": violations, "coverage": coverage})
     return pd.concat(trends, ignore_index=True), pd.DataFrame(totals).astype({"violations": "Int64"})
 
 
-def _flight_data(site: Site, first: date, last: date) -> pd.DataFrame:
+def _flight_data(results: Results, first: date, last: date) -> pd.DataFrame:
     """A row for every date, unless nothing at all was recorded."""
-    found = site.flight_data(first, last).rename(columns={"status": "flight_data"})
+    found = results.flight_data(first, last).rename(columns={"status": "flight_data"})
     if found.empty:
         return found
     dates = pd.DataFrame({"date": pd.date_range(first, last, unit="us")})
@@ -162,8 +166,8 @@ def _flight_data(site: Site, first: date, last: date) -> pd.DataFrame:
     return table.astype(dict.fromkeys(counts, int))
 
 
-def _complaints(site: Site, month: Month) -> pd.DataFrame:
-    counts = statistics(site, month)
+def _complaints(results: Results, month: Month) -> pd.DataFrame:
+    counts = statistics(results, month)
     tallies = {
         "all": {"complaints": counts.total, "complainants": counts.complainants},
         "verdict": counts.by_verdict,

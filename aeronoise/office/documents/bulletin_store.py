@@ -37,7 +37,7 @@ def _folder(month: Month, number: int) -> str:
     return f"{FOLDER}/{month}/r{number}"
 
 
-class Shelf:
+class BulletinStore:
     def __init__(self, archive: Archive) -> None:
         self._archive = archive
         self._store = archive.store

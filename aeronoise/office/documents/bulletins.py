@@ -9,12 +9,12 @@ from pathlib import Path
 from filelock import FileLock
 
 from aeronoise.office.documents import record
-from aeronoise.office.documents.bulletin_data import Gathered
-from aeronoise.office.documents.bulletin_store import Revision, Shelf
+from aeronoise.office.documents.bulletin_data import BulletinData
+from aeronoise.office.documents.bulletin_store import BulletinStore, Revision
 from aeronoise.office.documents.output import review_remark
 from aeronoise.office.documents.tables import reported_until
 from aeronoise.office.files import write_files
-from aeronoise.results.queries import Site
+from aeronoise.results.queries import Results
 from noisecore.periods import Month
 from processing.statistics.differences import COMPARED
 from reports.bulletin.document import bulletin, bulletin_workbook
@@ -38,47 +38,47 @@ class Issued:
 
 
 def issue_bulletin(
-    site: Site,
+    results: Results,
     month: Month,
     languages: Sequence[str] | None = None,
     formats: Sequence[str] = FORMATS,
     out: Path | None = None,
 ) -> Issued:
     """The same figures give the same revision, and others the next. A running month stops at yesterday."""
-    settings, shelf = site.settings, Shelf(site.archive)
-    last = reported_until(site, month)
+    settings, store = results.settings, BulletinStore(results.archive)
+    last = reported_until(results, month)
     if settings.documents.logo:
         read_logo(settings.documents.logo)
-    site.archive.create()
+    results.archive.create()
     with FileLock(settings.storage.state_folder / f"bulletin-{month}.lock"):
-        gathered = Gathered(site.frozen(), month, last)
-        now, tables = datetime.now(UTC), gathered.figures.tables()
+        data = BulletinData(results.frozen(), month, last)
+        now, tables = datetime.now(UTC), data.figures.tables()
         kept = record.attachments(settings)
-        content = record.new_record(gathered, now, kept)
-        latest = next(reversed(shelf.revisions(month)), None)
+        content = record.new_record(data, now, kept)
+        latest = next(reversed(store.revisions(month)), None)
         standing = latest if latest and record.reads_the_same(latest.record, content) else None
         if standing:
-            issue = record.stored_edition(shelf, standing)
+            issue = record.stored_edition(store, standing)
         else:
             kept |= {f"{name}.parquet": record.packed(tables[name]) for name in COMPARED}
             changed = None
             if latest:
-                changed = record.differences_from(shelf, latest, tables)
+                changed = record.differences_from(store, latest, tables)
                 content["causes"] = record.causes(latest.record, content)
                 kept[f"{record.CHANGES}.parquet"] = record.packed(changed)
             issue = record.edition(latest.number + 1 if latest else 1, content, changed)
         languages = list(dict.fromkeys(languages or settings.documents.languages))
         # Made before anything is stored, so that a failure uses up no number.
-        files = bulletin_files(gathered, issue, languages, formats, standing.files if standing else ())
+        files = bulletin_files(data, issue, languages, formats, standing.files if standing else ())
         if not standing:
-            shelf.start(month, issue.number, content, kept)
-        shelf.add(month, issue.number, files)
-        revision = shelf.revisions(month)[-1]
-    names = [f"{_stem(gathered, issue, lang)}.{ending}" for lang in languages for ending in formats]
-    locations = [shelf.location(revision, name) for name in names]
+            store.start(month, issue.number, content, kept)
+        store.add(month, issue.number, files)
+        revision = store.revisions(month)[-1]
+    names = [f"{_stem(data, issue, lang)}.{ending}" for lang in languages for ending in formats]
+    locations = [store.location(revision, name) for name in names]
     if out:
-        locations = list(map(str, write_files(out, {name: shelf.read(revision, name) for name in names})))
-    return Issued(revision, not standing, locations, _remarks(gathered.figures, issue, not standing))
+        locations = list(map(str, write_files(out, {name: store.read(revision, name) for name in names})))
+    return Issued(revision, not standing, locations, _remarks(data.figures, issue, not standing))
 
 
 def _remarks(figures: Figures, issue: Edition, new: bool) -> list[str]:
@@ -98,24 +98,24 @@ def _remarks(figures: Figures, issue: Edition, new: bool) -> list[str]:
 
 
 def bulletin_files(
-    gathered: Gathered,
+    data: BulletinData,
     issue: Edition,
     languages: Sequence[str],
     formats: Sequence[str],
     present: Collection[str] = (),
 ) -> dict[str, bytes]:
     """Each language in each format, except the files named as present."""
-    settings = gathered.site.settings
+    settings = data.results.settings
     files: dict[str, bytes] = {}
     typesetting: dict[str, Future[bytes]] = {}
     # typst works outside the interpreter's lock, so the other formats are made meanwhile.
     with ThreadPoolExecutor(1) as typesetter:
         for lang in languages:
-            t, stem = Wording.of(settings, lang), _stem(gathered, issue, lang)
-            figures = replace(gathered.figures, points=t.places(gathered.figures.points))
+            t, stem = Wording.of(settings, lang), _stem(data, issue, lang)
+            figures = replace(data.figures, points=t.places(data.figures.points))
             wanted = {ending for ending in formats if f"{stem}.{ending}" not in present}
             if wanted & {"pdf", "html"}:
-                document = bulletin(figures, issue, gathered.atlas(t), settings, t)
+                document = bulletin(figures, issue, data.atlas(t), settings, t)
                 if "pdf" in wanted:
                     typesetting[f"{stem}.pdf"] = typesetter.submit(to_pdf, document)
                 if "html" in wanted:
@@ -125,5 +125,5 @@ def bulletin_files(
     return {name: pdf.result() for name, pdf in typesetting.items()} | files
 
 
-def _stem(gathered: Gathered, issue: Edition, lang: str) -> str:
-    return f"{gathered.site.settings.airport.icao}-bulletin-{gathered.month}-r{issue.number}-{lang}"
+def _stem(data: BulletinData, issue: Edition, lang: str) -> str:
+    return f"{data.results.settings.airport.icao}-bulletin-{data.month}-r{issue.number}-{lang}"

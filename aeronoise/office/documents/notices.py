@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 from aeronoise.office.documents import tables
 from aeronoise.office.documents.output import Written, rendered, review_remark
 from aeronoise.office.files import write_files
-from aeronoise.results.queries import Site
+from aeronoise.results.queries import Results
 from noisecore.periods import Month
 from processing.doubts import Doubt, has
 from processing.statistics.places import points_and_limits
@@ -32,14 +32,16 @@ _MORE_EVIDENCE = [
 ]
 
 
-def write_notices(site: Site, month: Month, folder: Path, languages: Sequence[str] | None = None) -> Written:
+def write_notices(
+    results: Results, month: Month, folder: Path, languages: Sequence[str] | None = None
+) -> Written:
     """A letter and a workbook for each airline, and a list of the violations that have no airline."""
-    site, settings = site.frozen(), site.settings
-    last, day = tables.reported_until(site, month), tables.today(site)
-    found = tables.exceedances(site, month.first, last)
+    results, settings = results.frozen(), results.settings
+    last, day = tables.reported_until(results, month), tables.today(results)
+    found = tables.exceedances(results, month.first, last)
     confirmed = found[found["status"] == "violation"]
-    loud = _with_evidence(site, confirmed[confirmed["kind"] == "lamax"], month.first, last)
-    checked = frozenset(site.records("calibrations", month.first, last)["point"])
+    loud = _with_evidence(results, confirmed[confirmed["kind"] == "lamax"], month.first, last)
+    checked = frozenset(results.records("calibrations", month.first, last)["point"])
     points = points_and_limits(settings, sorted(loud["point"].unique()), month.first, last)
     names, prefix = distinct_names(loud["airline"].dropna()), settings.airport.icao
     paths: list[Path] = []
@@ -56,19 +58,19 @@ def write_notices(site: Site, month: Month, folder: Path, languages: Sequence[st
             book = workbook(subject(case, t), about, {"violations": rows}, settings, t)
             files = rendered(notice(case, day, settings, t), f"{stem}-{lang}")
             paths += write_files(folder, files | {f"{stem}-{lang}.xlsx": book})
-    if site.periods(month.first, last)["measured_s"].any():
+    if results.periods(month.first, last)["measured_s"].any():
         remarks = [
             *_remarks(found, loud, month, last),
-            review_remark(tables.open_doubts(site, month.first, last)),
+            review_remark(tables.open_doubts(results, month.first, last)),
         ]
     else:
         remarks = [f"There are no measurements for {month}, so no notice was written."]
     return Written(paths, remarks + _leftovers(folder, f"{prefix}-*-{month}-*", paths))
 
 
-def _with_evidence(site: Site, violations: pd.DataFrame, first: date, last: date) -> pd.DataFrame:
+def _with_evidence(results: Results, violations: pd.DataFrame, first: date, last: date) -> pd.DataFrame:
     loud = pc.field("lamax") >= min(violations["value"], default=float("inf"))
-    events = site.table(
+    events = results.derived.table(
         "events", first, last, columns=["point", "time", "lamax", *_MORE_EVIDENCE], where=loud
     )
     rows = violations.drop(columns=["status", "reason_codes", "laeq_low", "laeq_high"])

@@ -8,7 +8,7 @@ from pathlib import Path
 from aeronoise.office.documents import tables
 from aeronoise.office.documents.output import Written, rendered
 from aeronoise.office.files import write_files
-from aeronoise.results.queries import Site
+from aeronoise.results.queries import Results
 from noisecore import decibels
 from noisecore.errors import AeronoiseError
 from noisecore.settings import Settings
@@ -36,7 +36,7 @@ _CONDITIONS = ["background", "wind_ms", "temperature_c", "humidity"]
 
 
 def write_protocols(
-    site: Site,
+    results: Results,
     points: Sequence[str],
     first: date | None,
     last: date | None,
@@ -45,10 +45,10 @@ def write_protocols(
     purpose: str = "",
 ) -> Written:
     """An open end of the range is the point's first or last measured date."""
-    site, settings = site.frozen(), site.settings
+    results, settings = results.frozen(), results.settings
     # Every point is checked before anything is written.
     measured = {
-        name: _measurements(site, point, first, last) for point, name in distinct_names(points).items()
+        name: _measurements(results, point, first, last) for point, name in distinct_names(points).items()
     }
     written = Written([], [])
     for name, measurements in measured.items():
@@ -70,17 +70,17 @@ def write_protocols(
     return written
 
 
-def _measurements(site: Site, point: str, first: date | None, last: date | None) -> Measurements:
-    settings, sums = site.settings, site.periods(first, last, [point])
+def _measurements(results: Results, point: str, first: date | None, last: date | None) -> Measurements:
+    settings, sums = results.settings, results.periods(first, last, [point])
     dates = sums.loc[sums["measured_s"] > 0, "date"]
     if dates.empty:
-        others = ", ".join(site.periods(first, last)["point"].unique()) or "none"
+        others = ", ".join(results.periods(first, last)["point"].unique()) or "none"
         raise AeronoiseError(
             f'point "{point}" has no measurements on those dates; the points that do: {others}'
         )
-    first, last = first or dates.min().date(), min(last or dates.max().date(), tables.today(site))
+    first, last = first or dates.min().date(), min(last or dates.max().date(), tables.today(results))
     span = (first, last, [point])
-    events, account = tables.by_the_right_clock(site.events(*span, columns=_READ)), site.account(*span)
+    events, account = tables.by_the_right_clock(results.events(*span, columns=_READ)), results.account(*span)
     counted, totals = events[events["counted"]], over(account, ["period"])
     totals = totals[["period", "length_s", "measured_s", "averaging_s", "presumed_s", "silent_s"]].assign(
         exposure=decibels.level(totals["energy"]), time_db=decibels.level(totals["averaging_s"])
@@ -91,19 +91,19 @@ def _measurements(site: Site, point: str, first: date | None, last: date | None)
         last=last,
         places=places.points_and_limits(settings, [point], first, last),
         aircraft_limits=places.aircraft_limits(settings, first, last),
-        verdicts=tables.with_ranges(site.verdicts(*span)),
-        daily=tables.levels(site, account, *span, "day"),
-        sums=totals.merge(tables.levels(site, account, *span, "all"), on="period"),
+        verdicts=tables.with_ranges(results.verdicts(*span)),
+        daily=tables.levels(results, account, *span, "day"),
+        sums=totals.merge(tables.levels(results, account, *span, "all"), on="period"),
         conditions=counted[_CONDITIONS].describe().loc[["count", "min", "50%", "max"]],
         types=rankings.ranking(
             rankings.with_energies(quality.without_doubtful_names(counted)), ["designator", "operation"]
         ),
         events=events[_LISTED],
-        exceedances=tables.exceedances(site, *span),
+        exceedances=tables.exceedances(results, *span),
         accounts=quality.event_accounts(events),
-        calibrations=quality.judged_checks(site.records("calibrations", *span), settings.validity),
-        outages=tables.outages(site, *span),
-        gaps=tables.gaps(site, *span),
+        calibrations=quality.judged_checks(results.records("calibrations", *span), settings.validity),
+        outages=tables.outages(results, *span),
+        gaps=tables.gaps(results, *span),
     )
 
 

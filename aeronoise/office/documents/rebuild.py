@@ -9,10 +9,10 @@ import pandas as pd
 
 from aeronoise.office import files
 from aeronoise.office.documents import record
-from aeronoise.office.documents.bulletin_data import Gathered
-from aeronoise.office.documents.bulletin_store import Revision, Shelf
+from aeronoise.office.documents.bulletin_data import BulletinData
+from aeronoise.office.documents.bulletin_store import BulletinStore, Revision
 from aeronoise.office.documents.bulletins import FORMATS, bulletin_files
-from aeronoise.results.queries import Site
+from aeronoise.results.queries import Results
 from aeronoise.results.staleness import code_digest
 from noisecore.archive import Archive
 from noisecore.archive.files import WITHDRAWN, kind_of, read_files, write_files
@@ -25,7 +25,7 @@ from noisecore.settings.base import parse
 
 
 def rebuild_bulletin(
-    site: Site,
+    results: Results,
     month: Month,
     number: int,
     languages: Sequence[str] | None = None,
@@ -33,32 +33,32 @@ def rebuild_bulletin(
     out: Path | None = None,
 ) -> list[Path]:
     """Raises unless every figure comes out the same. Changes nothing in the archive."""
-    shelf = Shelf(site.archive)
-    revisions = {revision.number: revision for revision in shelf.revisions(month)}
+    store = BulletinStore(results.archive)
+    revisions = {revision.number: revision for revision in store.revisions(month)}
     if number not in revisions:
         issued = ", ".join(map(str, revisions)) or "none"
         raise UsageError(f"the bulletin for {month} has no revision {number}; issued so far: {issued}")
     revision = revisions[number]
     with TemporaryDirectory(prefix="aeronoise-") as scratch:
-        then = Site(_settings_then(shelf, revision, Path(scratch)))
-        _copy_records(site.snapshot(), revision, then.archive)
-        gathered = Gathered(then.frozen(), month, date.fromisoformat(revision.record["last"]))
-        _require_the_same(record.table_digests(gathered.figures.tables()), revision)
+        then = Results(_settings_then(store, revision, Path(scratch)))
+        _copy_records(results.snapshot(), revision, then.archive)
+        data = BulletinData(then.frozen(), month, date.fromisoformat(revision.record["last"]))
+        _require_the_same(record.table_digests(data.figures.tables()), revision)
         if out is None:
             return []
-        issue = record.stored_edition(shelf, revision)
-        parts = bulletin_files(gathered, issue, languages or then.settings.documents.languages, formats)
+        issue = record.stored_edition(store, revision)
+        parts = bulletin_files(data, issue, languages or then.settings.documents.languages, formats)
     return files.write_files(out, {f"rebuilt-{name}": file for name, file in parts.items()})
 
 
-def _settings_then(shelf: Shelf, revision: Revision, folder: Path) -> Settings:
+def _settings_then(store: BulletinStore, revision: Revision, folder: Path) -> Settings:
     """Their archive, and the files that they name, lie in `folder`."""
     content = dict(revision.record["settings"])
     for name in revision.record["attachments"]:
         section, key = name.split(".")
         # The file's own name is printed in notes, and its ending tells its format.
         path = folder / name / Path(content[section][key]).name
-        files.write_files(path.parent, {path.name: shelf.read_kept(revision, name)})
+        files.write_files(path.parent, {path.name: store.read_kept(revision, name)})
         content[section] = content[section] | {key: str(path)}
     return parse(content, Settings, folder / "aeronoise.toml")
 

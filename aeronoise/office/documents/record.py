@@ -11,8 +11,8 @@ import pyarrow as pa
 import pyarrow.csv
 import pyarrow.parquet as pq
 
-from aeronoise.office.documents.bulletin_data import Gathered
-from aeronoise.office.documents.bulletin_store import KEPT, Revision, Shelf
+from aeronoise.office.documents.bulletin_data import BulletinData
+from aeronoise.office.documents.bulletin_store import KEPT, BulletinStore, Revision
 from aeronoise.results.staleness import code_digest
 from noisecore.archive.files import WITHDRAWN, read_files, to_frame
 from noisecore.archive.snapshot import Snapshot
@@ -66,10 +66,10 @@ def attachments(settings: Settings) -> dict[str, bytes]:
     }
 
 
-def new_record(gathered: Gathered, issued: datetime, files: dict[str, bytes]) -> Record:
-    site, month = gathered.site, gathered.month
-    settings, snapshot = site.settings, site.snapshot()
-    start, end = (f"{edge:%Y-%m-%d}" for edge in site.calendar.bounds(month.first, gathered.last))
+def new_record(data: BulletinData, issued: datetime, files: dict[str, bytes]) -> Record:
+    results, month = data.results, data.month
+    settings, snapshot = results.settings, results.snapshot()
+    start, end = (f"{edge:%Y-%m-%d}" for edge in results.calendar.bounds(month.first, data.last))
     kinds = [kind for kind in (*REACH, *_UNBOUNDED) if "." not in kind]
     configuration = settings.model_dump(mode="json", include=_SECTIONS)
     checksums = {name: checksum(content) for name, content in files.items()}
@@ -84,7 +84,7 @@ def new_record(gathered: Gathered, issued: datetime, files: dict[str, bytes]) ->
     ]
     return {
         "issued": issued.astimezone(UTC).isoformat(),
-        "last": gathered.last.isoformat(),
+        "last": data.last.isoformat(),
         "version": version("aeronoise"),
         "code": code_digest(),
         "settings": configuration,
@@ -96,7 +96,7 @@ def new_record(gathered: Gathered, issued: datetime, files: dict[str, bytes]) ->
         },
         "rows": {kind: _rows_by_month(snapshot, kind, month) for kind in kinds},
         "withdrawn": sorted({name for kind in kinds for name in _withdrawn_imports(snapshot, kind)}),
-        "figures": table_digests(gathered.figures.tables()),
+        "figures": table_digests(data.figures.tables()),
     }
 
 
@@ -124,12 +124,14 @@ def packed(table: pd.DataFrame) -> bytes:
     return bytes(sink.getvalue())
 
 
-def kept_table(shelf: Shelf, revision: Revision, name: str) -> pd.DataFrame:
-    return to_frame(pq.ParquetFile(pa.BufferReader(shelf.read_kept(revision, f"{name}.parquet"))).read())
+def kept_table(store: BulletinStore, revision: Revision, name: str) -> pd.DataFrame:
+    return to_frame(pq.ParquetFile(pa.BufferReader(store.read_kept(revision, f"{name}.parquet"))).read())
 
 
-def differences_from(shelf: Shelf, revision: Revision, tables: dict[str, pd.DataFrame]) -> pd.DataFrame:
-    return differences({name: kept_table(shelf, revision, name) for name in COMPARED}, tables)
+def differences_from(
+    store: BulletinStore, revision: Revision, tables: dict[str, pd.DataFrame]
+) -> pd.DataFrame:
+    return differences({name: kept_table(store, revision, name) for name in COMPARED}, tables)
 
 
 def causes(before: Record, after: Record) -> Record:
@@ -175,8 +177,8 @@ def edition(number: int, record: Record, changed_rows: pd.DataFrame | None) -> E
     )
 
 
-def stored_edition(shelf: Shelf, revision: Revision) -> Edition:
+def stored_edition(store: BulletinStore, revision: Revision) -> Edition:
     revised = f"{CHANGES}.parquet" in revision.record[KEPT]
     return edition(
-        revision.number, revision.record, kept_table(shelf, revision, CHANGES) if revised else None
+        revision.number, revision.record, kept_table(store, revision, CHANGES) if revised else None
     )

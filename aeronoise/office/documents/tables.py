@@ -1,11 +1,11 @@
-"""Tables that more than one document takes from a site."""
+"""Tables that more than one document takes from the results."""
 
 from datetime import date
 
 import numpy as np
 import pandas as pd
 
-from aeronoise.results.queries import Points, Site
+from aeronoise.results.queries import Points, Results
 from noisecore.errors import UsageError
 from noisecore.periods import ONE_DAY, Month
 from processing.compliance.limits import limits_for
@@ -27,13 +27,13 @@ _LEVEL_COLUMNS = [
 ]
 
 
-def today(site: Site) -> date:
-    return pd.Timestamp.now(site.settings.airport.timezone).date()
+def today(results: Results) -> date:
+    return pd.Timestamp.now(results.settings.airport.timezone).date()
 
 
-def reported_until(site: Site, month: Month) -> date:
+def reported_until(results: Results, month: Month) -> date:
     """The month's last date, or while it runs, the last that has ended."""
-    last = min(month.last, site.calendar.date_of(pd.Timestamp.now("UTC")) - ONE_DAY)
+    last = min(month.last, results.calendar.date_of(pd.Timestamp.now("UTC")) - ONE_DAY)
     if last < month.first:
         raise UsageError(f"no date of {month} has ended yet, so there is nothing to report")
     return last
@@ -44,8 +44,8 @@ def by_the_right_clock(events: pd.DataFrame) -> pd.DataFrame:
     return events.rename(columns={"time": "stored_time", "corrected_time": "time"})
 
 
-def exceedances(site: Site, first: date, last: date, points: Points = None) -> pd.DataFrame:
-    return by_the_right_clock(site.exceedances(first, last, points))[_EXCEEDANCE_COLUMNS]
+def exceedances(results: Results, first: date, last: date, points: Points = None) -> pd.DataFrame:
+    return by_the_right_clock(results.exceedances(first, last, points))[_EXCEEDANCE_COLUMNS]
 
 
 def with_ranges(verdicts: pd.DataFrame) -> pd.DataFrame:
@@ -53,14 +53,14 @@ def with_ranges(verdicts: pd.DataFrame) -> pd.DataFrame:
 
 
 def levels(
-    site: Site, account: pd.DataFrame, first: date, last: date, points: Points, by: Span
+    results: Results, account: pd.DataFrame, first: date, last: date, points: Points, by: Span
 ) -> pd.DataFrame:
     """With whether each level's range matters, and the share of the time that is only presumed measured.
 
     A date's day and night have their limits too.
     """
-    table = site.levels(first, last, points, by=by)[_LEVEL_COLUMNS]
-    limit = limits_for(table, "laeq", site.settings)["limit"].where(table["period"] != "24h")
+    table = results.levels(first, last, points, by=by)[_LEVEL_COLUMNS]
+    limit = limits_for(table, "laeq", results.settings)["limit"].where(table["period"] != "24h")
     if by == "day":
         table.insert(_LEVEL_COLUMNS.index("laeq") + 1, "limit", limit)
     starts = np.unique(table["date"])
@@ -73,9 +73,9 @@ def levels(
     return table.join(presumed, on=key).assign(range_matters=range_matters(table, limit))
 
 
-def gaps(site: Site, first: date, last: date, points: Points = None) -> pd.DataFrame:
+def gaps(results: Results, first: date, last: date, points: Points = None) -> pd.DataFrame:
     """The time that each point did not measure, with the cause."""
-    found, now = site.gaps(first, last), pd.Timestamp.now("UTC")
+    found, now = results.gaps(first, last), pd.Timestamp.now("UTC")
     found = found[found["point"].isin(points or found["point"].dropna()) & (found["time"] < now)]
     return found[["point", "time"]].assign(
         end=found["end"].where(found["end"] < now, now),
@@ -84,10 +84,10 @@ def gaps(site: Site, first: date, last: date, points: Points = None) -> pd.DataF
     )
 
 
-def open_doubts(site: Site, first: date, last: date) -> pd.DataFrame:
+def open_doubts(results: Results, first: date, last: date) -> pd.DataFrame:
     """How many wait for `aeronoise review`, by what each could change."""
     counts = (
-        site.review(first, last)["stake"]
+        results.review(first, last)["stake"]
         .value_counts()
         .reindex([stake.value for stake in Stake])
         .dropna()
@@ -96,8 +96,8 @@ def open_doubts(site: Site, first: date, last: date) -> pd.DataFrame:
     return pd.DataFrame({"stake": counts.index.astype("str"), "open_doubts": counts.to_numpy()})
 
 
-def outages(site: Site, first: date, last: date, points: Points = None) -> pd.DataFrame:
+def outages(results: Results, first: date, last: date, points: Points = None) -> pd.DataFrame:
     """Those that reach into the range, however long before it they began."""
-    found = site.records("outages", None, last, points)
-    found = found[found["end"] > site.calendar.bounds(first, last)[0]]
+    found = results.records("outages", None, last, points)
+    found = found[found["end"] > results.calendar.bounds(first, last)[0]]
     return found[["point", "time", "end", "reason"]].sort_values(["time", "point"], ignore_index=True)

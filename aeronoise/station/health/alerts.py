@@ -13,7 +13,7 @@ import pandas as pd
 from filelock import FileLock
 
 from aeronoise.results.export import json_rows
-from aeronoise.results.queries import Site
+from aeronoise.results.queries import Results
 from aeronoise.station.health.status import SILENT_POINT, Status, local_time, status, still_silent
 from aeronoise.station.health.webhook import RefusedError, has_webhook, post
 from aeronoise.station.state import read_state
@@ -49,13 +49,13 @@ class Alert:
     details: dict[str, Any] = field(default_factory=dict)
 
 
-def send_alerts(site: Site, now: datetime | None = None, process: bool = True) -> int:
+def send_alerts(results: Results, now: datetime | None = None, process: bool = True) -> int:
     """Raise what is new, and send whatever is unsent. Returns the number of new alerts.
 
     Without `process`, exceedances and missed flights are looked for only if that needs no month built.
     If a part fails, the others are still done before the failure is raised.
     """
-    settings = site.settings
+    settings = results.settings
     moment = pd.Timestamp(now or pd.Timestamp.now("UTC"))
     topic = Topics(settings.airport.icao).alerts
     channels: dict[str, Callable[[bytes], None]] = {
@@ -69,10 +69,10 @@ def send_alerts(site: Site, now: datetime | None = None, process: bool = True) -
         with FileLock(path.with_suffix(".lock")), closing(open_database(path, _TABLES)) as ledger:
             alerts = _job_alerts(settings)
             try:
-                health = status(site, moment, findings=False)
+                health = status(results, moment, findings=False)
                 alerts += _point_alerts(health, settings)
                 _forget_mended_faults(ledger, health)
-                alerts += _processed_alerts(site.frozen(), health, process)
+                alerts += _processed_alerts(results.frozen(), health, process)
             except AeronoiseError as error:
                 failures.append(str(error))
             finally:
@@ -118,17 +118,17 @@ def _point_alerts(health: Status, settings: Settings) -> Iterator[Alert]:
             yield Alert("calibration", key, problem.point, text, {"drift_db": point["drift_db"]})
 
 
-def _processed_alerts(site: Site, health: Status, process: bool) -> Iterator[Alert]:
-    now, kinds = health.time, site.settings.alerts.kinds
+def _processed_alerts(results: Results, health: Status, process: bool) -> Iterator[Alert]:
+    now, kinds = health.time, results.settings.alerts.kinds
     first, last = (
-        site.calendar.date_of(time) for time in (_oldest(site.settings, now), now + timedelta(hours=1))
+        results.calendar.date_of(time) for time in (_oldest(results.settings, now), now + timedelta(hours=1))
     )
-    if not process and site.pending(first, last):
+    if not process and results.derived.pending(first, last):
         return
     if "silent" in kinds:
-        yield from _unheard_flights(site.findings(first, last), health, site.settings)
+        yield from _unheard_flights(results.findings(first, last), health, results.settings)
     if "exceedance" in kinds:
-        yield from _exceedance_alerts(site, now, first, last)
+        yield from _exceedance_alerts(results, now, first, last)
 
 
 def _unheard_flights(findings: pd.DataFrame, health: Status, settings: Settings) -> Iterator[Alert]:
@@ -144,10 +144,10 @@ def _unheard_flights(findings: pd.DataFrame, health: Status, settings: Settings)
         yield Alert("silent", f"{point}/{SILENT_POINT}/{last_event}", point, text, {"cause": SILENT_POINT})
 
 
-def _exceedance_alerts(site: Site, now: pd.Timestamp, first: date, last: date) -> Iterator[Alert]:
-    settings, oldest = site.settings, _oldest(site.settings, now)
-    found = site.exceedances(first, last)
-    ends = site.calendar.segments(first, last).groupby(["date", "period"])["end"].max()
+def _exceedance_alerts(results: Results, now: pd.Timestamp, first: date, last: date) -> Iterator[Alert]:
+    settings, oldest = results.settings, _oldest(results.settings, now)
+    found = results.exceedances(first, last)
+    ends = results.calendar.segments(first, last).groupby(["date", "period"])["end"].max()
     # An L_Aeq is known only when its period is over.
     ended = found.join(ends, on=["date", "period"])["end"]
     due = (found["corrected_time"] >= oldest).where(

@@ -7,7 +7,7 @@ import pandas as pd
 
 from aeronoise.office.importing.register import list_imports
 from aeronoise.office.importing.service import REFUSED_FOLDER
-from aeronoise.results.queries import Points, Site
+from aeronoise.results.queries import Points, Results
 from aeronoise.station.health.history import CONTESTED
 from aeronoise.station.health.points import unmeasured
 from noisecore.archive.snapshot import Snapshot
@@ -35,24 +35,24 @@ _CONFLICTS = {
 _GAPS = {"point": "str", "start": TIME, "end": TIME, "minutes": "float64", "fault": "str"}
 
 
-def refused(site: Site, first: date | None, last: date | None, points: Points) -> pd.DataFrame:
+def refused(results: Results, first: date | None, last: date | None, points: Points) -> pd.DataFrame:
     """Sent records and imported rows, by the time that they arrived. A refused row has no point."""
-    sent = site.records("refused", first, last, points)
+    sent = results.records("refused", first, last, points)
     parts = [sent.assign(origin=sent["topic"], position=sent["element"])]
     if not points:
-        imports = list_imports(site.archive)
+        imports = list_imports(results.archive)
         imports = imports[
-            ~imports["withdrawn"] & imports["id"].isin(site.records("imports", first, last)["id"])
+            ~imports["withdrawn"] & imports["id"].isin(results.records("imports", first, last)["id"])
         ]
-        parts += (_refused_rows(site, files) for _, files in imports[imports["refused"] > 0].groupby("id"))
+        parts += (_refused_rows(results, files) for _, files in imports[imports["refused"] > 0].groupby("id"))
         whole = imports[imports["error"].notna()]
         parts.append(whole[["time"]].assign(origin=whole["file"], reason=whole["error"]))
     return _table(parts, _REFUSED).sort_values("time", kind="stable")
 
 
-def _refused_rows(site: Site, files: pd.DataFrame) -> pd.DataFrame:
+def _refused_rows(results: Results, files: pd.DataFrame) -> pd.DataFrame:
     """Those of one import, from the report that it left on this machine."""
-    path = site.settings.storage.state_folder / REFUSED_FOLDER / f"{files['id'].iloc[0]}.csv"
+    path = results.settings.storage.state_folder / REFUSED_FOLDER / f"{files['id'].iloc[0]}.csv"
     try:
         rows = pd.read_csv(path, encoding="utf-8-sig", dtype="str", keep_default_na=False)
         rows = rows.assign(origin=rows["file"], position=rows["line"].astype(int), content=rows["row"])
@@ -62,14 +62,14 @@ def _refused_rows(site: Site, files: pd.DataFrame) -> pd.DataFrame:
     return rows.assign(time=files["time"].iloc[0], count=1)
 
 
-def conflicts(site: Site, first: date | None, last: date | None, points: Points) -> pd.DataFrame:
+def conflicts(results: Results, first: date | None, last: date | None, points: Points) -> pd.DataFrame:
     """Every version of each record that has several."""
     parts = []
     for name in CONTESTED:
         kind = KINDS[name]
         if points and "point" not in kind.names:
             continue
-        for rows in _months(site, name, first, last, points):
+        for rows in _months(results, name, first, last, points):
             rows = rows[rows["conflict"]]
             fields = rows[[field for field in kind.names if field not in ("point", "time")]]
             values = [
@@ -81,11 +81,11 @@ def conflicts(site: Site, first: date | None, last: date | None, points: Points)
     return _table(parts, _CONFLICTS)
 
 
-def gaps(site: Site, first: date | None, last: date | None, points: Points) -> pd.DataFrame:
+def gaps(results: Results, first: date | None, last: date | None, points: Points) -> pd.DataFrame:
     """Unmeasured spans between each point's first and last heartbeat of the range."""
     parts = []
     reached: dict[str, float] = {}
-    for month in _months(site, "heartbeats", first, last, points):
+    for month in _months(results, "heartbeats", first, last, points):
         for name, beats in month.groupby("point"):
             point, times = str(name), beats["time"]
             start = reached.get(point, times.iloc[0].timestamp() - beats["seconds"].fillna(0).iloc[0])
@@ -107,14 +107,14 @@ def gaps(site: Site, first: date | None, last: date | None, points: Points) -> p
 
 
 def _months(
-    site: Site, kind: str, first: date | None, last: date | None, points: Points
+    results: Results, kind: str, first: date | None, last: date | None, points: Points
 ) -> Iterator[pd.DataFrame]:
     """Every version of the records, a month at a time, so that years of them fit in memory."""
-    start = site.calendar.bounds(first, first)[0] if first else None
-    end = site.calendar.bounds(last, last)[1] if last else None
-    files = site.snapshot().files(kind, start, end)
+    start = results.calendar.bounds(first, first)[0] if first else None
+    end = results.calendar.bounds(last, last)[1] if last else None
+    files = results.snapshot().files(kind, start, end)
     for month in sorted({file.month for file in files}):
-        part = Snapshot(site.archive.store, [file for file in files if file.month == month])
+        part = Snapshot(results.archive.store, [file for file in files if file.month == month])
         yield part.versions(kind, start, end, points or ())
 
 

@@ -9,7 +9,7 @@ import pandas as pd
 
 from aeronoise.office.importing.register import list_imports
 from aeronoise.results.export import json_rows
-from aeronoise.results.queries import Site
+from aeronoise.results.queries import Results
 from aeronoise.station.health.history import History, history
 from aeronoise.station.health.points import WINDOW, point_table
 from aeronoise.station.state import StationState, read_state
@@ -90,24 +90,24 @@ class Status:
         }
 
 
-def status(site: Site, now: datetime | None = None, findings: bool = True) -> Status:
+def status(results: Results, now: datetime | None = None, findings: bool = True) -> Status:
     """Without `findings`, only raw records are read and nothing is processed.
 
     A damaged file is reported as a problem, and the rest is still shown.
     """
-    settings = site.settings
+    settings = results.settings
     moment = pd.Timestamp(now or pd.Timestamp.now("UTC")).tz_convert("UTC")
     station = read_state(settings)
     try:
-        site = site.frozen()
-        snapshot = site.snapshot()
+        results = results.frozen()
+        snapshot = results.snapshot()
         past = history(snapshot, settings.storage.state_folder)
     except DamagedFileError as error:
-        snapshot, past = Snapshot(site.archive.store, []), History(damage=[str(error)])
+        snapshot, past = Snapshot(results.archive.store, []), History(damage=[str(error)])
     beats, refused_rows = conform(KINDS["heartbeats"]), 0
     try:
         beats = snapshot.read("heartbeats", moment - WINDOW)
-        imports = list_imports(site.archive)
+        imports = list_imports(results.archive)
         refused_rows = int(imports.loc[~imports["withdrawn"], "refused"].sum())
     except DamagedFileError as error:
         past.damage.append(str(error))
@@ -120,9 +120,9 @@ def status(site: Site, now: datetime | None = None, findings: bool = True) -> St
     found = None
     if findings and not past.damage and past.latest["events"]:
         try:
-            first, last = _dates_to_process(site, past, moment)
-            found = site.findings(first, last)
-            problems += _processing_problems(site, first, last, found)
+            first, last = _dates_to_process(results, past, moment)
+            found = results.findings(first, last)
+            problems += _processing_problems(results, first, last, found)
         except AeronoiseError as error:
             problems.append(Problem("archive", None, str(error)))
     records = {kind: sum(file.rows for file in snapshot.files(kind)) for kind in KINDS}
@@ -200,15 +200,17 @@ def _record_problems(past: History, refused_rows: int) -> Iterator[Problem]:
         yield Problem("conflict", None, f"{message}; see `aeronoise status --list conflicts`")
 
 
-def _dates_to_process(site: Site, past: History, now: pd.Timestamp) -> tuple[date, date]:
+def _dates_to_process(results: Results, past: History, now: pd.Timestamp) -> tuple[date, date]:
     """They go on past the latest event while heartbeats do, since every point may have gone deaf."""
-    heard, beats = pd.Timestamp(max(past.latest["events"].values())), site.snapshot().span("heartbeats")
-    last = site.calendar.date_of(max(heard, min(beats[1], now)) if beats else heard)
-    return site.calendar.date_of(heard) - timedelta(days=FINDINGS_DAYS - 1), last
+    heard, beats = pd.Timestamp(max(past.latest["events"].values())), results.snapshot().span("heartbeats")
+    last = results.calendar.date_of(max(heard, min(beats[1], now)) if beats else heard)
+    return results.calendar.date_of(heard) - timedelta(days=FINDINGS_DAYS - 1), last
 
 
-def _processing_problems(site: Site, first: date, last: date, findings: pd.DataFrame) -> Iterator[Problem]:
-    events = site.events(first, last, columns=["aircraft_type", "known_type"])
+def _processing_problems(
+    results: Results, first: date, last: date, findings: pd.DataFrame
+) -> Iterator[Problem]:
+    events = results.events(first, last, columns=["aircraft_type", "known_type"])
     unknown = events.loc[~events["known_type"].astype(bool), "aircraft_type"].value_counts()
     if not unknown.empty:
         names = ", ".join(f"{name} ({count})" for name, count in unknown.items())

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 import pandas as pd
 from fastapi import APIRouter, Query, Request, Response
 
-from aeronoise.office.complaints import Desk
+from aeronoise.office.complaints import ComplaintHandler
 from aeronoise.office.complaints.erasure import erase_person
 from aeronoise.office.complaints.register import find
 from aeronoise.results.export import json_rows
@@ -19,35 +19,37 @@ router = APIRouter(prefix=f"{PREFIX}/complaints", tags=["complaints"])
 
 
 @router.get("", response_model=Listing)
-def complaints(request: Request, office: TheOffice, wanted: Annotated[ComplaintFilter, Query()]) -> Response:
+def complaints(
+    request: Request, dashboard: TheOffice, wanted: Annotated[ComplaintFilter, Query()]
+) -> Response:
     """The register, without personal details."""
-    return listed(request, "complaints", [queries.complaints(office.site, wanted)], wanted)
+    return listed(request, "complaints", [queries.complaints(dashboard.results, wanted)], wanted)
 
 
 @router.post("", status_code=201)
-def add(request: Request, office: TheOffice, complaint: NewComplaint) -> dict[str, Any]:
+def add(request: Request, dashboard: TheOffice, complaint: NewComplaint) -> dict[str, Any]:
     """Register a complaint and check it. Sending it twice stores one."""
-    number, check = complaint.register(office.site, request)
-    return {"id": number, **check.as_json(office.site.calendar.timezone)}
+    number, check = complaint.register(dashboard.results, request)
+    return {"id": number, **check.as_json(dashboard.results.calendar.timezone)}
 
 
 @router.post("/check")
-def check_noise(office: TheOffice, noise: Noise) -> dict[str, Any]:
+def check_noise(dashboard: TheOffice, noise: Noise) -> dict[str, Any]:
     """Check a time and place, storing nothing."""
-    return noise.check(office.site).as_json(office.site.calendar.timezone)
+    return noise.check(dashboard.results).as_json(dashboard.results.calendar.timezone)
 
 
 @router.post("/erase")
-def erase(request: Request, office: TheOffice, erasure: Erasure) -> dict[str, Any]:
+def erase(request: Request, dashboard: TheOffice, erasure: Erasure) -> dict[str, Any]:
     """Erase a person from all their complaints."""
-    erased = erase_person(office.site, erasure.who, erasure.author(request), erasure.dry_run)
+    erased = erase_person(dashboard.results, erasure.who, erasure.author(request), erasure.dry_run)
     return {"complaints": erased.complaints, "files": len(erased.files), "dry_run": erasure.dry_run}
 
 
 @router.get("/{number}")
-def complaint(office: TheOffice, number: str) -> dict[str, Any]:
+def complaint(dashboard: TheOffice, number: str) -> dict[str, Any]:
     """One complaint, with its personal details and history."""
-    found, timezone = find(office.site, number), office.site.calendar.timezone
+    found, timezone = find(dashboard.results, number), dashboard.results.calendar.timezone
     state = {
         name: value for name, value in vars(found).items() if name not in ("details", "history", "window")
     }
@@ -56,24 +58,24 @@ def complaint(office: TheOffice, number: str) -> dict[str, Any]:
 
 
 @router.post("/{number}/check")
-def check(request: Request, office: TheOffice, number: str, wanted: Recheck) -> dict[str, Any]:
+def check(request: Request, dashboard: TheOffice, number: str, wanted: Recheck) -> dict[str, Any]:
     """Check it again, and record the verdict if it has changed."""
-    found = Desk(office.site).check(number, wanted.reach, wanted.author(request))
-    return found.as_json(office.site.calendar.timezone)
+    found = ComplaintHandler(dashboard.results).check(number, wanted.reach, wanted.author(request))
+    return found.as_json(dashboard.results.calendar.timezone)
 
 
 @router.post("/{number}/reply")
-def reply(request: Request, office: TheOffice, number: str, wanted: ReplyRequest) -> dict[str, str]:
+def reply(request: Request, dashboard: TheOffice, number: str, wanted: ReplyRequest) -> dict[str, str]:
     """Write the reply, and mark the complaint answered."""
     return {
-        "text": Desk(office.site)
+        "text": ComplaintHandler(dashboard.results)
         .reply(number, wanted.lang, None, wanted.reach, wanted.author(request))
         .reply.text
     }
 
 
 @router.post("/{number}/status")
-def set_status(request: Request, office: TheOffice, number: str, wanted: NewStatus) -> dict[str, Any]:
+def set_status(request: Request, dashboard: TheOffice, number: str, wanted: NewStatus) -> dict[str, Any]:
     """Set its status, with a note."""
-    Desk(office.site).set_status(number, wanted.status, wanted.note, wanted.author(request))
-    return complaint(office, number)
+    ComplaintHandler(dashboard.results).set_status(number, wanted.status, wanted.note, wanted.author(request))
+    return complaint(dashboard, number)

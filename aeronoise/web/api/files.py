@@ -9,7 +9,7 @@ from zoneinfo import ZoneInfo
 from fastapi import APIRouter, Form, Query, Request, Response
 from fastapi.responses import JSONResponse
 
-from aeronoise.office.documents.bulletin_store import Revision, Shelf
+from aeronoise.office.documents.bulletin_store import BulletinStore, Revision
 from aeronoise.office.documents.bulletins import issue_bulletin
 from aeronoise.office.importing.register import list_imports, withdraw_import
 from aeronoise.office.importing.service import REFUSED_FOLDER
@@ -28,34 +28,34 @@ UploadForm = Annotated[Upload, Form(media_type="multipart/form-data")]
 
 
 @router.get("/imports", response_model=Listing)
-def imports(request: Request, office: TheOffice, paging: Annotated[Paging, Query()]) -> Response:
+def imports(request: Request, dashboard: TheOffice, paging: Annotated[Paging, Query()]) -> Response:
     """One row for each imported file."""
-    return listed(request, "imports", [list_imports(office.site.archive)], paging)
+    return listed(request, "imports", [list_imports(dashboard.results.archive)], paging)
 
 
 @router.post("/imports", status_code=201)
-def upload(office: TheOffice, form: UploadForm) -> Response:
+def upload(dashboard: TheOffice, form: UploadForm) -> Response:
     """Import files. Answers 422 if any row or file was refused; the rest is stored all the same."""
-    report = form.store(office.site)
+    report = form.store(dashboard.results)
     content = {"id": report.id, "files": [asdict(file) for file in report.files], "refusals": report.examples}
     return JSONResponse(content, 201 if report.ok else 422)
 
 
 @router.get("/imports/{import_id}/refused", response_class=Response)
-def refused_rows(office: TheOffice, import_id: str) -> Response:
+def refused_rows(dashboard: TheOffice, import_id: str) -> Response:
     """An import's refused rows, as CSV."""
-    path = office.settings.storage.state_folder / REFUSED_FOLDER / f"{import_id}.csv"
+    path = dashboard.settings.storage.state_folder / REFUSED_FOLDER / f"{import_id}.csv"
     if not re.fullmatch(r"[0-9a-f-]{1,40}", import_id) or not path.is_file():
         raise NotFoundError("this machine has no refused rows of that import")
     return file_response(f"refused-{import_id}.csv", path.read_bytes())
 
 
 @router.post("/imports/{import_id}/withdraw")
-def withdraw(office: TheOffice, import_id: str) -> dict[str, int]:
+def withdraw(dashboard: TheOffice, import_id: str) -> dict[str, int]:
     """Take an import's records out of use."""
-    if import_id not in set(list_imports(office.site.archive)["id"]):
+    if import_id not in set(list_imports(dashboard.results.archive)["id"]):
         raise NotFoundError(f'there is no import "{import_id}"')
-    result = withdraw_import(office.site.archive, import_id)
+    result = withdraw_import(dashboard.results.archive, import_id)
     return {"withdrawn": result.withdrawn, "kept": result.kept}
 
 
@@ -71,26 +71,27 @@ def _described(revision: Revision, timezone: str) -> dict[str, Any]:
 
 
 @router.get("/bulletins")
-def bulletins(office: TheOffice) -> list[dict[str, Any]]:
+def bulletins(dashboard: TheOffice) -> list[dict[str, Any]]:
     """Every issued revision, with the paths of its files."""
     return [
-        _described(each, office.site.calendar.timezone) for each in Shelf(office.site.archive).revisions()
+        _described(each, dashboard.results.calendar.timezone)
+        for each in BulletinStore(dashboard.results.archive).revisions()
     ]
 
 
 @router.post("/bulletins", status_code=201)
-def issue(office: TheOffice, wanted: NewBulletin) -> dict[str, Any]:
+def issue(dashboard: TheOffice, wanted: NewBulletin) -> dict[str, Any]:
     """Issue a month's bulletin. Unchanged figures give the revision that exists."""
-    with office.issuing:
-        issued = issue_bulletin(office.site, Month.parse(wanted.month))
-    return _described(issued.revision, office.site.calendar.timezone) | {"new": issued.new}
+    with dashboard.issuing:
+        issued = issue_bulletin(dashboard.results, Month.parse(wanted.month))
+    return _described(issued.revision, dashboard.results.calendar.timezone) | {"new": issued.new}
 
 
 @router.get("/bulletins/{month}/{revision}/{name}", response_class=Response)
-def bulletin_file(office: TheOffice, month: str, revision: int, name: str) -> Response:
+def bulletin_file(dashboard: TheOffice, month: str, revision: int, name: str) -> Response:
     """One file of a bulletin."""
-    shelf = Shelf(office.site.archive)
-    for each in shelf.revisions(Month.parse(month)):
+    store = BulletinStore(dashboard.results.archive)
+    for each in store.revisions(Month.parse(month)):
         if each.number == revision and name in each.files:
-            return file_response(name, shelf.read(each, name))
+            return file_response(name, store.read(each, name))
     raise NotFoundError("no bulletin has that file")

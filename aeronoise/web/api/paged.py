@@ -13,7 +13,7 @@ from aeronoise.results.listings import published
 from aeronoise.web.downloads import csv_response, xlsx_response
 from aeronoise.web.filters import Dates, Paging
 from aeronoise.web.queries import Page, page_of
-from aeronoise.web.state import office_of
+from aeronoise.web.state import state_of
 
 PREFIX = "/api/v1"
 
@@ -29,7 +29,7 @@ class Listing(BaseModel):
 def listed(request: Request, name: str, parts: Iterable[pd.DataFrame], paging: Paging) -> Response:
     if paging.format == "json":
         return page_response(request, page_of(parts, paging))
-    settings, parts = office_of(request).settings, map(published, parts)
+    settings, parts = state_of(request).settings, map(published, parts)
     dates = [str(day) for day in (paging.first, paging.last) if day] if isinstance(paging, Dates) else []
     stem = "_".join([settings.airport.icao, name, *dict.fromkeys(dates)])
     if paging.format == "csv":
@@ -41,7 +41,7 @@ def page_response(request: Request, page: Page) -> Response:
     following = request.url.include_query_params(offset=page.next_offset)
     return JSONResponse(
         {
-            "items": json_rows(published(page.rows), office_of(request).settings.airport.timezone),
+            "items": json_rows(published(page.rows), state_of(request).settings.airport.timezone),
             "total": page.total,
             "limit": page.limit,
             "offset": page.offset,

@@ -21,35 +21,35 @@ router = APIRouter(prefix=PREFIX, tags=["results"])
 
 
 @router.get("/events", response_model=Listing)
-def events(request: Request, office: TheOffice, wanted: Annotated[EventFilter, Query()]) -> Response:
+def events(request: Request, dashboard: TheOffice, wanted: Annotated[EventFilter, Query()]) -> Response:
     """Noise events with their flights."""
-    site = office.site.frozen()
+    results = dashboard.results.frozen()
     if wanted.format == "json":
-        return page_response(request, queries.event_page(site, wanted))
-    parts = queries.events(site, wanted)
+        return page_response(request, queries.event_page(results, wanted))
+    parts = queries.events(results, wanted)
     loudest = wanted.sort == "loudest"
     return listed(request, "events", [queries.loudest_first(pd.concat(parts))] if loudest else parts, wanted)
 
 
 @router.get("/event")
-def event(office: TheOffice, point: str, time: str) -> dict[str, Any]:
+def event(dashboard: TheOffice, point: str, time: str) -> dict[str, Any]:
     """One event with its limit, weather, nearby movements, versions, decisions and calibrations."""
-    timezone = office.site.calendar.timezone
-    return evidence(office.site.frozen(), point, parse_moment(time, timezone)).as_json(timezone)
+    timezone = dashboard.results.calendar.timezone
+    return evidence(dashboard.results.frozen(), point, parse_moment(time, timezone)).as_json(timezone)
 
 
 @router.get("/levels", response_model=Listing)
-def levels(request: Request, office: TheOffice, wanted: Annotated[LevelFilter, Query()]) -> Response:
+def levels(request: Request, dashboard: TheOffice, wanted: Annotated[LevelFilter, Query()]) -> Response:
     """L_Aeq and its companions for each point, span and period."""
-    return listed(request, "levels", [queries.levels(office.site.frozen(), wanted)], wanted)
+    return listed(request, "levels", [queries.levels(dashboard.results.frozen(), wanted)], wanted)
 
 
 @router.get("/exceedances", response_model=Listing)
 def exceedances(
-    request: Request, office: TheOffice, wanted: Annotated[ExceedanceFilter, Query()]
+    request: Request, dashboard: TheOffice, wanted: Annotated[ExceedanceFilter, Query()]
 ) -> Response:
     """Levels above their limits."""
-    rows = queries.exceedances(office.site, wanted)
+    rows = queries.exceedances(dashboard.results, wanted)
     # A workbook words the codes itself, in its own language.
     return listed(
         request, "exceedances", [rows.drop(columns="reason") if wanted.format == "xlsx" else rows], wanted
@@ -57,58 +57,58 @@ def exceedances(
 
 
 @router.get("/verdicts", response_model=Listing)
-def verdicts(request: Request, office: TheOffice, wanted: Annotated[Range, Query()]) -> Response:
+def verdicts(request: Request, dashboard: TheOffice, wanted: Annotated[Range, Query()]) -> Response:
     """Whether each point complies over the range, by day and by night."""
-    site = office.site.frozen()
-    queries.check_span(site, wanted)
-    return listed(request, "verdicts", [site.verdicts(wanted.first, wanted.last, wanted.point)], wanted)
+    results = dashboard.results.frozen()
+    queries.check_span(results, wanted)
+    return listed(request, "verdicts", [results.verdicts(wanted.first, wanted.last, wanted.point)], wanted)
 
 
 @router.get("/review", response_model=Listing)
-def review(request: Request, office: TheOffice, wanted: Annotated[Range, Query()]) -> Response:
+def review(request: Request, dashboard: TheOffice, wanted: Annotated[Range, Query()]) -> Response:
     """The open doubts, those first on which a notice or a verdict hangs."""
-    site = office.site.frozen()
-    queries.check_span(site, wanted)
-    cases = site.review(wanted.first, wanted.last, wanted.point)
+    results = dashboard.results.frozen()
+    queries.check_span(results, wanted)
+    cases = results.review(wanted.first, wanted.last, wanted.point)
     return listed(
         request, "review", [cases.drop(columns="reason") if wanted.format == "xlsx" else cases], wanted
     )
 
 
 @router.post("/outages", status_code=201)
-def declare_outage(request: Request, office: TheOffice, outage: Outage) -> dict[str, str]:
+def declare_outage(request: Request, dashboard: TheOffice, outage: Outage) -> dict[str, str]:
     """Declare that a point was not measuring. Withdrawing the import takes it back."""
-    return {"import_id": outage.apply(office.site, request)}
+    return {"import_id": outage.apply(dashboard.results, request)}
 
 
 @router.get("/movements", response_model=Listing)
-def movements(request: Request, office: TheOffice, wanted: Annotated[Dates, Query()]) -> Response:
+def movements(request: Request, dashboard: TheOffice, wanted: Annotated[Dates, Query()]) -> Response:
     """Logged movements, and those made from tracks."""
-    parts = office.site.parts("movements", wanted.first, wanted.last)
+    parts = dashboard.results.derived.parts("movements", wanted.first, wanted.last)
     return listed(request, "movements", map(to_frame, parts), wanted)
 
 
 @router.get("/map")
-def zone_map(office: TheOffice) -> dict[str, Any]:
+def zone_map(dashboard: TheOffice) -> dict[str, Any]:
     """GeoJSON of the predicted zones, runways, routes, pads and points, with `notes` on the prediction."""
-    prediction = office.predicted()
-    found = features(office.settings, prediction.zone_map(), office.view().last_date)
+    prediction = dashboard.predicted()
+    found = features(dashboard.settings, prediction.zone_map(), dashboard.view().last_date)
     return {"type": "FeatureCollection", "features": found, "notes": [say(n, "en") for n in prediction.notes]}
 
 
 @router.get("/overrides", response_model=Listing)
-def decisions(request: Request, office: TheOffice, wanted: Annotated[Range, Query()]) -> Response:
+def decisions(request: Request, dashboard: TheOffice, wanted: Annotated[Range, Query()]) -> Response:
     """Operators' decisions on events."""
     return listed(
         request,
         "overrides",
-        [overrides.history(office.site, wanted.first, wanted.last, wanted.point)],
+        [overrides.history(dashboard.results, wanted.first, wanted.last, wanted.point)],
         wanted,
     )
 
 
 @router.post("/overrides", status_code=201)
-def decide(request: Request, office: TheOffice, decision: Decision) -> dict[str, Any]:
+def decide(request: Request, dashboard: TheOffice, decision: Decision) -> dict[str, Any]:
     """Reassign or exclude an event, or undo that. Returns the event as it now stands."""
-    warning = decision.apply(office.site, request)
-    return event(office, decision.point, decision.time) | {"warning": warning}
+    warning = decision.apply(dashboard.results, request)
+    return event(dashboard, decision.point, decision.time) | {"warning": warning}

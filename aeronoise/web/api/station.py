@@ -19,11 +19,11 @@ router = APIRouter(tags=["station"])
 
 @router.head("/healthz", include_in_schema=False)
 @router.get("/healthz")
-def healthz(office: TheOffice) -> Response:
+def healthz(dashboard: TheOffice) -> Response:
     """200 while the archive can be read and a running station has its broker, else 503. Needs no login."""
     try:
-        office.site.snapshot()
-        station = read_state(office.settings)
+        dashboard.results.snapshot()
+        station = read_state(dashboard.settings)
         fault = "broker" if station.running and not station.connected else None
     except (AeronoiseError, OSError):
         fault = "archive"
@@ -33,21 +33,23 @@ def healthz(office: TheOffice) -> Response:
 
 
 @router.get("/metrics", response_class=Response)
-def metrics(office: TheOffice) -> Response:
+def metrics(dashboard: TheOffice) -> Response:
     """The station's and the points' health in Prometheus's text format."""
-    return Response(exposition(office.health.get(office.changes())), media_type=CONTENT_TYPE_PLAIN_0_0_4)
+    return Response(
+        exposition(dashboard.health.get(dashboard.changes())), media_type=CONTENT_TYPE_PLAIN_0_0_4
+    )
 
 
 @router.get(f"{PREFIX}/status")
-def station_status(office: TheOffice) -> dict[str, Any]:
+def station_status(dashboard: TheOffice) -> dict[str, Any]:
     """What `aeronoise status` shows."""
-    return status(office.site).as_json()
+    return status(dashboard.results).as_json()
 
 
 @router.get(f"{PREFIX}/latest", response_model=Listing)
-def latest(request: Request, office: TheOffice, wanted: Annotated[PointFilter, Query()]) -> Response:
+def latest(request: Request, dashboard: TheOffice, wanted: Annotated[PointFilter, Query()]) -> Response:
     """Each point's last 30 events as they were sent, newest first. Waits for no processing."""
-    rows = office.latest.look().events.drop(columns=["origin", "import_id"])
+    rows = dashboard.latest.look().events.drop(columns=["origin", "import_id"])
     return listed(
         request, "latest", [rows[rows["point"].isin(wanted.point)] if wanted.point else rows], wanted
     )

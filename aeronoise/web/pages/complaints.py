@@ -5,7 +5,7 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Form, Query, Request, Response
 from fastapi.responses import RedirectResponse
 
-from aeronoise.office.complaints import Desk
+from aeronoise.office.complaints import ComplaintHandler
 from aeronoise.office.complaints.checking import Check, Checker
 from aeronoise.office.complaints.erasure import erase_person
 from aeronoise.office.complaints.register import find, with_details
@@ -15,7 +15,7 @@ from aeronoise.web.filters import ComplaintFilter
 from aeronoise.web.forms import Erasure, NewComplaint, NewStatus, Recheck, ReplyRequest
 from aeronoise.web.map import draw, features
 from aeronoise.web.pages.render import render, wording_of
-from aeronoise.web.state import Office, TheOffice
+from aeronoise.web.state import DashboardState, TheOffice
 from noisecore.errors import UsageError
 from reports.render import to_pdf
 from reports.replies import wording
@@ -32,11 +32,13 @@ class ReplyForm(ReplyRequest):
     pdf: bool = False
 
 
-def _shown(request: Request, office: Office, check: Check | None) -> dict[str, Any]:
+def _shown(request: Request, dashboard: DashboardState, check: Check | None) -> dict[str, Any]:
     """The verdict in words, and the map."""
-    day = office.site.calendar.date_of(check.finding.question.at) if check else office.view().last_date
+    day = (
+        dashboard.results.calendar.date_of(check.finding.question.at) if check else dashboard.view().last_date
+    )
     address = check.finding.question.address if check else None
-    found = features(office.settings, office.predicted().zone_map(), day)
+    found = features(dashboard.settings, dashboard.predicted().zone_map(), day)
     near = check.finding.points["point"].tolist() if check and address else []
     context = {"check": check, "address": address, "drawing": draw(found, address, near)}
     if check is None:
@@ -50,35 +52,35 @@ def _shown(request: Request, office: Office, check: Check | None) -> dict[str, A
 
 
 @router.get("")
-def register(request: Request, office: TheOffice, wanted: Annotated[ComplaintFilter, Query()]) -> Response:
-    rows = queries.complaints(office.site, wanted)
+def register(request: Request, dashboard: TheOffice, wanted: Annotated[ComplaintFilter, Query()]) -> Response:
+    rows = queries.complaints(dashboard.results, wanted)
     page = queries.page_of([rows[::-1]], wanted)
     unchecked = int((rows["verdict"].isna() & ~rows["erased"]).sum())
-    complaints = with_details(office.site, page.rows)
+    complaints = with_details(dashboard.results, page.rows)
     return render(
         request, "complaints.html", wanted=wanted, page=page, complaints=complaints, unchecked=unchecked
     )
 
 
 @router.post("/check-new")
-def check_new(request: Request, office: TheOffice) -> Response:
-    Desk(office.site).check_new(by=request.state.user)
+def check_new(request: Request, dashboard: TheOffice) -> Response:
+    ComplaintHandler(dashboard.results).check_new(by=request.state.user)
     return RedirectResponse("/complaints", 303)
 
 
 @router.get("/new")
-def blank_form(request: Request, office: TheOffice) -> Response:
-    return render(request, "complaint_form.html", typed={}, error=None, **_shown(request, office, None))
+def blank_form(request: Request, dashboard: TheOffice) -> Response:
+    return render(request, "complaint_form.html", typed={}, error=None, **_shown(request, dashboard, None))
 
 
 @router.post("/new")
-def submit(request: Request, office: TheOffice, form: Annotated[ComplaintForm, Form()]) -> Response:
+def submit(request: Request, dashboard: TheOffice, form: Annotated[ComplaintForm, Form()]) -> Response:
     typed, check, error = form.model_dump(exclude_none=True), None, None
     try:
         if form.only_check:
-            check = form.check(office.site)
+            check = form.check(dashboard.results)
         else:
-            number, _ = form.register(office.site, request)
+            number, _ = form.register(dashboard.results, request)
             return RedirectResponse(f"/complaints/{number}", 303)
     except UsageError as refusal:
         error = str(refusal)
@@ -88,40 +90,52 @@ def submit(request: Request, office: TheOffice, form: Annotated[ComplaintForm, F
         400 if error else 200,
         typed=typed,
         error=error,
-        **_shown(request, office, check),
+        **_shown(request, dashboard, check),
     )
 
 
 @router.post("/erase")
-def erase(request: Request, office: TheOffice, form: Annotated[Erasure, Form()]) -> Response:
-    erased = erase_person(office.site, form.who, form.author(request), form.dry_run)
+def erase(request: Request, dashboard: TheOffice, form: Annotated[Erasure, Form()]) -> Response:
+    erased = erase_person(dashboard.results, form.who, form.author(request), form.dry_run)
     return render(request, "erasure.html", form=form, erased=erased)
 
 
 @router.get("/{number}")
-def complaint(request: Request, office: TheOffice, number: str) -> Response:
-    found = find(office.site, number)
-    check = None if found.erased else Checker(office.site).check(Desk(office.site).question(found))
-    return render(request, "complaint.html", complaint=found, **_shown(request, office, check))
+def complaint(request: Request, dashboard: TheOffice, number: str) -> Response:
+    found = find(dashboard.results, number)
+    check = (
+        None
+        if found.erased
+        else Checker(dashboard.results).check(ComplaintHandler(dashboard.results).question(found))
+    )
+    return render(request, "complaint.html", complaint=found, **_shown(request, dashboard, check))
 
 
 @router.post("/{number}/check")
-def recheck(request: Request, office: TheOffice, number: str, form: Annotated[Recheck, Form()]) -> Response:
-    Desk(office.site).check(number, form.reach, form.author(request))
-    return RedirectResponse(f"/complaints/{find(office.site, number).id}", 303)
+def recheck(
+    request: Request, dashboard: TheOffice, number: str, form: Annotated[Recheck, Form()]
+) -> Response:
+    ComplaintHandler(dashboard.results).check(number, form.reach, form.author(request))
+    return RedirectResponse(f"/complaints/{find(dashboard.results, number).id}", 303)
 
 
 @router.post("/{number}/reply")
-def reply(request: Request, office: TheOffice, number: str, form: Annotated[ReplyForm, Form()]) -> Response:
-    written = Desk(office.site).reply(number, form.lang, None, form.reach, form.author(request)).reply
+def reply(
+    request: Request, dashboard: TheOffice, number: str, form: Annotated[ReplyForm, Form()]
+) -> Response:
+    written = (
+        ComplaintHandler(dashboard.results)
+        .reply(number, form.lang, None, form.reach, form.author(request))
+        .reply
+    )
     if form.pdf:
         return file_response(f"{written.name}.pdf", to_pdf(written.document), inline=False)
-    return RedirectResponse(f"/complaints/{find(office.site, number).id}#reply", 303)
+    return RedirectResponse(f"/complaints/{find(dashboard.results, number).id}#reply", 303)
 
 
 @router.post("/{number}/status")
 def set_status(
-    request: Request, office: TheOffice, number: str, form: Annotated[NewStatus, Form()]
+    request: Request, dashboard: TheOffice, number: str, form: Annotated[NewStatus, Form()]
 ) -> Response:
-    Desk(office.site).set_status(number, form.status, form.note, form.author(request))
-    return RedirectResponse(f"/complaints/{find(office.site, number).id}#history", 303)
+    ComplaintHandler(dashboard.results).set_status(number, form.status, form.note, form.author(request))
+    return RedirectResponse(f"/complaints/{find(dashboard.results, number).id}#history", 303)

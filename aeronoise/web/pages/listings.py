@@ -7,7 +7,7 @@ from fastapi import APIRouter, Form, Query, Request, Response
 from fastapi.responses import RedirectResponse
 
 from aeronoise.office.user_input import parse_moment
-from aeronoise.results.queries import Site
+from aeronoise.results.queries import Results
 from aeronoise.web import queries
 from aeronoise.web.errors import NotFoundError
 from aeronoise.web.evidence import evidence
@@ -28,13 +28,13 @@ def _as_a_page(wanted: EventFilter | ExceedanceFilter) -> dict[str, object]:
 
 
 @router.get("/events")
-def events(request: Request, office: TheOffice, wanted: Annotated[EventFilter, Query()]) -> Response:
-    view = office.view()
+def events(request: Request, dashboard: TheOffice, wanted: Annotated[EventFilter, Query()]) -> Response:
+    view = dashboard.view()
     first, last = dates_or_last_month(view, wanted) if wanted.first or wanted.last else (view.last_date,) * 2
     wanted = wanted.model_copy(update={"first": first, "last": last, **_as_a_page(wanted)})
-    page = queries.event_page(view.site, wanted)
-    rows = queries.with_limit(page.rows, "lamax", office.settings)
-    level = _level_behind(view.site, wanted)
+    page = queries.event_page(view.results, wanted)
+    rows = queries.with_limit(page.rows, "lamax", dashboard.settings)
+    level = _level_behind(view.results, wanted)
     return render(
         request,
         "events.html",
@@ -46,7 +46,7 @@ def events(request: Request, office: TheOffice, wanted: Annotated[EventFilter, Q
     )
 
 
-def _level_behind(site: Site, wanted: EventFilter) -> "pd.Series[Any] | None":
+def _level_behind(results: Results, wanted: EventFilter) -> "pd.Series[Any] | None":
     """The L_Aeq that the listed events make up, where they are exactly one point's counted events."""
     narrowed = (
         wanted.flight,
@@ -59,49 +59,49 @@ def _level_behind(site: Site, wanted: EventFilter) -> "pd.Series[Any] | None":
     )
     if len(wanted.point) != 1 or not wanted.counted or any(value is not None for value in narrowed):
         return None
-    queries.check_span(site, wanted)
+    queries.check_span(results, wanted)
     rows = queries.with_limit(
-        site.levels(wanted.first, wanted.last, wanted.point, by="all"), "laeq", site.settings
+        results.levels(wanted.first, wanted.last, wanted.point, by="all"), "laeq", results.settings
     )
     return rows[rows["period"] == (wanted.period or "24h")].iloc[0]
 
 
 @router.get("/exceedances")
 def exceedances(
-    request: Request, office: TheOffice, wanted: Annotated[ExceedanceFilter, Query()]
+    request: Request, dashboard: TheOffice, wanted: Annotated[ExceedanceFilter, Query()]
 ) -> Response:
-    view = office.view()
+    view = dashboard.view()
     first, last = dates_or_last_month(view, wanted)
     wanted = wanted.model_copy(update={"first": first, "last": last, **_as_a_page(wanted)})
-    rows = queries.exceedances(view.site, wanted)
+    rows = queries.exceedances(view.results, wanted)
     page, counts = queries.page_of([rows], wanted), rows["status"].value_counts().to_dict()
     return render(request, "exceedances.html", view=view, wanted=wanted, page=page, counts=counts)
 
 
-def _event_page(request: Request, office: TheOffice, point: str, time: str, **refused: object) -> Response:
-    view, moment = office.view(), parse_moment(time, office.site.calendar.timezone)
+def _event_page(request: Request, dashboard: TheOffice, point: str, time: str, **refused: object) -> Response:
+    view, moment = dashboard.view(), parse_moment(time, dashboard.results.calendar.timezone)
     try:
-        found = evidence(view.site, point, moment)
+        found = evidence(view.results, point, moment)
     except NotFoundError:
         # The live page links to events that are newer than the shared view.
-        view = office.now()
-        found = evidence(view.site, point, moment)
+        view = dashboard.now()
+        found = evidence(view.results, point, moment)
     context = {"error": None, "typed": {}} | refused
     return render(request, "event.html", 400 if refused else 200, view=view, evidence=found, **context)
 
 
 @router.get("/event")
-def event(request: Request, office: TheOffice, point: str, time: str) -> Response:
-    return _event_page(request, office, point, time)
+def event(request: Request, dashboard: TheOffice, point: str, time: str) -> Response:
+    return _event_page(request, dashboard, point, time)
 
 
 @router.post("/event")
-def decide(request: Request, office: TheOffice, decision: Annotated[Decision, Form()]) -> Response:
+def decide(request: Request, dashboard: TheOffice, decision: Annotated[Decision, Form()]) -> Response:
     if decision.action != "reassign":
         decision = decision.model_copy(update={"flight": None, "source": None})
     try:
-        decision.apply(office.site, request)
+        decision.apply(dashboard.results, request)
     except UsageError as error:
         typed = decision.model_dump(exclude_none=True)
-        return _event_page(request, office, decision.point, decision.time, error=str(error), typed=typed)
+        return _event_page(request, dashboard, decision.point, decision.time, error=str(error), typed=typed)
     return RedirectResponse(url("/event", point=decision.point, time=decision.time), 303)

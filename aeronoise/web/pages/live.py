@@ -9,7 +9,7 @@ from fastapi import APIRouter, Request, Response
 from aeronoise.station.health.status import Status
 from aeronoise.web.latest import Latest
 from aeronoise.web.pages.render import render
-from aeronoise.web.state import LastDate, Office, TheOffice
+from aeronoise.web.state import DashboardState, LastDate, TheOffice
 from processing.compliance.limits import limits_for
 from processing.compliance.standing import of_events
 
@@ -23,22 +23,22 @@ _UNKNOWN_AIRCRAFT: dict[str, Any] = {"designator": "", "group": "", "known_type"
 @dataclass(frozen=True)
 class _Now:
     health: Status | None
-    results: LastDate | None
+    computed: LastDate | None
     latest: Latest
     errors: list[str]
 
     @classmethod
-    def of(cls, office: Office, patience_s: float) -> "_Now":
+    def of(cls, dashboard: DashboardState, patience_s: float) -> "_Now":
         """Only the events are read here and now; health and results come from threads of their own."""
-        changes = office.changes()
-        health = office.health.at_hand(changes, patience_s)
-        results = office.last_date.at_hand(changes, patience_s)
-        errors = [error for error in (office.health.error, office.last_date.error) if error]
-        return cls(health, results, office.latest.look(), list(dict.fromkeys(errors)))
+        changes = dashboard.changes()
+        health = dashboard.health.at_hand(changes, patience_s)
+        computed = dashboard.last_date.at_hand(changes, patience_s)
+        errors = [error for error in (dashboard.health.error, dashboard.last_date.error) if error]
+        return cls(health, computed, dashboard.latest.look(), list(dict.fromkeys(errors)))
 
     @property
     def results_version(self) -> int:
-        return self.results.as_of.value if self.results else 0
+        return self.computed.as_of.value if self.computed else 0
 
     @property
     def version(self) -> str:
@@ -46,10 +46,12 @@ class _Now:
         return f"{self.latest.version}-{checked}-{self.results_version}-{len(self.errors)}"
 
 
-def _render(request: Request, template: str, office: Office, now: _Now, point: str | None) -> Response:
+def _render(
+    request: Request, template: str, dashboard: DashboardState, now: _Now, point: str | None
+) -> Response:
     events = now.latest.events
     newest = events.drop_duplicates("point")[["point", "time", "lamax"]]
-    states = dict.fromkeys([*(listed.id for listed in office.settings.points), *sorted(newest["point"])])
+    states = dict.fromkeys([*(listed.id for listed in dashboard.settings.points), *sorted(newest["point"])])
     if now.health:
         states |= zip(now.health.points["point"], now.health.points["state"], strict=True)
     chosen = events[events["point"] == point] if point else events
@@ -58,24 +60,24 @@ def _render(request: Request, template: str, office: Office, now: _Now, point: s
         template,
         now=now,
         point=point,
-        events=_described(office, chosen.head(EVENTS_SHOWN), now.results),
+        events=_described(dashboard, chosen.head(EVENTS_SHOWN), now.computed),
         states=dict(sorted(states.items(), key=lambda entry: entry[1] not in _IN_TROUBLE)),
         newest={row["point"]: row for row in newest.to_dict("records")},
-        today=pd.Timestamp.now(office.site.calendar.timezone).date(),
-        reused=office.fragments.reused,
+        today=pd.Timestamp.now(dashboard.results.calendar.timezone).date(),
+        reused=dashboard.fragments.reused,
     )
 
 
-def _described(office: Office, events: pd.DataFrame, results: LastDate | None) -> pd.DataFrame:
+def _described(dashboard: DashboardState, events: pd.DataFrame, computed: LastDate | None) -> pd.DataFrame:
     """With the flight and the standing where processing has caught up. Until then nothing is confirmed."""
     if events.empty:
         return events
-    events = events.join(office.site.calendar.label(events["time"]))
-    events["limit"] = limits_for(events.assign(**_UNKNOWN_AIRCRAFT), "lamax", office.settings)["limit"]
+    events = events.join(dashboard.results.calendar.label(events["time"]))
+    events["limit"] = limits_for(events.assign(**_UNKNOWN_AIRCRAFT), "lamax", dashboard.settings)["limit"]
     events["standing"] = of_events(events.assign(confirmed=False, possible=True, lamax_high=events["lamax"]))
-    if results is None:
+    if computed is None:
         return events.assign(source=None)
-    matches = results.matches[results.matches["time"] >= events["time"].min()]
+    matches = computed.matches[computed.matches["time"] >= events["time"].min()]
     named = events.merge(matches, how="left", on=["point", "time"], suffixes=("_sent", ""))
     unprocessed = named["source"].isna()
     sent = ("flight", "aircraft_type", "operation", "standing")
@@ -83,15 +85,15 @@ def _described(office: Office, events: pd.DataFrame, results: LastDate | None) -
 
 
 @router.get("/")
-def live_page(request: Request, office: TheOffice, point: str | None = None) -> Response:
-    return _render(request, "live.html", office, _Now.of(office, patience_s=1), point)
+def live_page(request: Request, dashboard: TheOffice, point: str | None = None) -> Response:
+    return _render(request, "live.html", dashboard, _Now.of(dashboard, patience_s=1), point)
 
 
 @router.get("/live")
-def live_part(request: Request, office: TheOffice, point: str | None = None, since: str = "") -> Response:
-    now = _Now.of(office, patience_s=0)
+def live_part(request: Request, dashboard: TheOffice, point: str | None = None, since: str = "") -> Response:
+    now = _Now.of(dashboard, patience_s=0)
     if now.version == since:
         return Response(status_code=204)
-    response = _render(request, "live_part.html", office, now, point)
+    response = _render(request, "live_part.html", dashboard, now, point)
     response.headers["x-version"] = now.version
     return response

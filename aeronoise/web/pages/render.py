@@ -12,7 +12,7 @@ from fastapi import Request, Response
 from fastapi.responses import HTMLResponse
 from markupsafe import Markup, escape
 
-from aeronoise.web.state import office_of
+from aeronoise.web.state import state_of
 from aeronoise.web.words import HEADINGS, laeq_range, remarks, term
 from processing.doubts import Doubt
 from reports.parts.letter import simulation_warning
@@ -27,13 +27,13 @@ A_YEAR_S = 365 * 86400
 def language_of(request: Request) -> str:
     """The address's, else the one chosen earlier, else the configuration's, else the browser's."""
     accepted = re.findall(r"\b(ru|en)\b", request.headers.get("accept-language", "").lower())
-    configured = office_of(request).settings.web.language
+    configured = state_of(request).settings.web.language
     wishes = [request.query_params.get("lang"), request.cookies.get(LANGUAGE_COOKIE), configured, *accepted]
     return next((lang for lang in wishes if lang in LANGUAGES), "en")
 
 
 def wording_of(request: Request) -> Wording:
-    return Wording.of(office_of(request).settings, language_of(request))
+    return Wording.of(state_of(request).settings, language_of(request))
 
 
 def url(path: str, **parameters: Any) -> str:
@@ -72,13 +72,13 @@ _TEMPLATES.filters.update(rows=lambda table: table.to_dict("records"), symbols=w
 
 
 def render(request: Request, template: str, status: int = 200, **context: Any) -> Response:
-    office, t = office_of(request), wording_of(request)
+    dashboard, t = state_of(request), wording_of(request)
     page = _TEMPLATES.get_template(template).render(
         request=request,
-        settings=office.settings,
+        settings=dashboard.settings,
         user=request.state.user,
-        names={point.id: point.name_in(t.lang) or "" for point in office.settings.points},
-        warning=simulation_warning(office.settings, t),
+        names={point.id: point.name_in(t.lang) or "" for point in dashboard.settings.points},
+        warning=simulation_warning(dashboard.settings, t),
         t=t,
         _=lambda english, russian: with_symbols(t(english, russian)),
         heading=lambda name: with_symbols(t(*HEADINGS[name])),

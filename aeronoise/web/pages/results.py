@@ -37,29 +37,31 @@ def dates_or_last_month(view: View, wanted: Dates) -> tuple[date, date]:
 def _month(view: View, month: str | None) -> dict[str, Any]:
     chosen = Month.parse(month) if month else Month.of(view.last_date)
     first, last = view.dates_of(chosen)
-    months = sorted({chosen, *view.site.months()}, reverse=True)
+    months = sorted({chosen, *view.results.derived.months()}, reverse=True)
     return {"view": view, "month": chosen, "months": months, "first": first, "last": last}
 
 
 def _verdicts(view: View, first: date, last: date) -> dict[str, dict[str, Mapping[Hashable, Any]]]:
     found: dict[str, dict[str, Mapping[Hashable, Any]]] = {}
-    verdicts = view.site.verdicts(first, last)
+    verdicts = view.results.verdicts(first, last)
     for row in verdicts.assign(standing=of_levels(verdicts)).to_dict("records"):
         found.setdefault(row["point"], {})[row["period"]] = row
     return found
 
 
 @router.get("/summary")
-def summary(request: Request, office: TheOffice, month: str | None = None) -> Response:
-    view, t = office.view(), wording_of(request)
+def summary(request: Request, dashboard: TheOffice, month: str | None = None) -> Response:
+    view, t = dashboard.view(), wording_of(request)
     context = _month(view, month)
     first, last = context["first"], context["last"]
     columns = ["corrected_time", "counted", "designator", "airline", "lamax", "exposure"]
-    events = view.site.events(first, last, columns=columns)
+    events = view.results.events(first, last, columns=columns)
     aircraft = events[events["counted"].astype(bool)]
     by_hour = aircraft["corrected_time"].dt.tz_convert(t.timezone).dt.hour.value_counts()
     half_hours = pd.Series(pd.date_range(f"{first} 00:30", periods=24, freq="h"))
-    periods = view.site.calendar.label(pd.Series(view.site.calendar.instants(pd.DatetimeIndex(half_hours))))
+    periods = view.results.calendar.label(
+        pd.Series(view.results.calendar.instants(pd.DatetimeIndex(half_hours)))
+    )
     bars = [
         Bar(
             f"{hour:02}",
@@ -79,7 +81,7 @@ def summary(request: Request, office: TheOffice, month: str | None = None) -> Re
         hourly=Chart.of_counts(bars),
         types=_ranked(aircraft, "designator"),
         airlines=_ranked(aircraft, "airline"),
-        complaints=statistics(office.site, context["month"]),
+        complaints=statistics(dashboard.results, context["month"]),
     )
 
 
@@ -91,8 +93,8 @@ def _ranked(events: pd.DataFrame, by: str) -> pd.DataFrame:
 
 
 @router.get("/levels")
-def levels(request: Request, office: TheOffice, wanted: Annotated[LevelFilter, Query()]) -> Response:
-    view, t = office.view(), wording_of(request)
+def levels(request: Request, dashboard: TheOffice, wanted: Annotated[LevelFilter, Query()]) -> Response:
+    view, t = dashboard.view(), wording_of(request)
     first, last = dates_or_last_month(view, wanted)
     if (last - first).days > MOST_SPANS * {"day": 1, "week": 7}.get(wanted.by, 31):
         raise UsageError(
@@ -102,12 +104,12 @@ def levels(request: Request, office: TheOffice, wanted: Annotated[LevelFilter, Q
             )
         )
     wanted = wanted.model_copy(update={"first": first, "last": last})
-    table = queries.levels(view.site, wanted.model_copy(update={"point": [], "period": None}))
+    table = queries.levels(view.results, wanted.model_copy(update={"point": [], "period": None}))
     table = table.assign(
         first=table["date"].mask(table["date"] < pd.Timestamp(first), pd.Timestamp(first)),
         last=_span_ends(table["date"], wanted.by, last),
     )
-    table = queries.with_limit(table.assign(date=table["last"]), "laeq", office.settings).assign(
+    table = queries.with_limit(table.assign(date=table["last"]), "laeq", dashboard.settings).assign(
         date=table["date"]
     )
     loudest = table.sort_values("laeq", ascending=False)["point"].head(1).tolist()
@@ -176,14 +178,14 @@ def _level_bars(t: Wording, rows: pd.DataFrame, by: str) -> list[Bar]:
 
 
 @router.get("/map")
-def zone_map(request: Request, office: TheOffice, month: str | None = None) -> Response:
-    view, prediction = office.view(), office.predicted()
+def zone_map(request: Request, dashboard: TheOffice, month: str | None = None) -> Response:
+    view, prediction = dashboard.view(), dashboard.predicted()
     context, zones = _month(view, month), prediction.zone_map()
     return render(
         request,
         "map.html",
         **context,
-        drawing=draw(features(office.settings, zones, context["last"])),
+        drawing=draw(features(dashboard.settings, zones, context["last"])),
         verdicts=_verdicts(view, context["first"], context["last"]),
         basis=prediction.basis,
         notes=[say(note, wording_of(request).lang) for note in prediction.notes],

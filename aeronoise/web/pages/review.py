@@ -10,7 +10,7 @@ from aeronoise.web.filters import Range
 from aeronoise.web.forms import Decision, Outage, Ruling
 from aeronoise.web.pages.render import render, url, wording_of
 from aeronoise.web.pages.results import dates_or_last_month
-from aeronoise.web.state import Office, TheOffice
+from aeronoise.web.state import DashboardState, TheOffice
 from aeronoise.web.words import term
 from noisecore.errors import UsageError
 from processing.compliance.review import OF_EVENTS, outage_of
@@ -22,9 +22,9 @@ LISTED = 15
 Wanted = Annotated[Range, Query()]
 
 
-def _page(request: Request, office: Office, wanted: Range, error: str | None = None) -> Response:
-    first, last = dates_or_last_month(office.view(), wanted)
-    cases = office.backlog.cases(office.site, first, last, wanted.point, wanted.offset)
+def _page(request: Request, dashboard: DashboardState, wanted: Range, error: str | None = None) -> Response:
+    first, last = dates_or_last_month(dashboard.view(), wanted)
+    cases = dashboard.backlog.cases(dashboard.results, first, last, wanted.point, wanted.offset)
     # After the last case, those that were skipped come round again.
     offset = wanted.offset if wanted.offset < len(cases.rows) else 0
     listed = cases.rows.iloc[offset : offset + LISTED + 1].to_dict("records")
@@ -33,7 +33,7 @@ def _page(request: Request, office: Office, wanted: Range, error: str | None = N
         case = listed[0]
         about = {"case": case, "outage": outage_of(case["time"], case["end"], case["kind"]), "evidence": None}
         if case["kind"] in OF_EVENTS:
-            about["evidence"] = evidence(cases.site, case["event_point"], case["event_time"])
+            about["evidence"] = evidence(cases.results, case["event_point"], case["event_time"])
     return render(
         request,
         "review.html",
@@ -54,30 +54,30 @@ def _next(wanted: Range) -> Response:
 
 
 @router.get("/review")
-def review(request: Request, office: TheOffice, wanted: Wanted) -> Response:
-    return _page(request, office, wanted)
+def review(request: Request, dashboard: TheOffice, wanted: Wanted) -> Response:
+    return _page(request, dashboard, wanted)
 
 
 @router.post("/review")
 def decide(
-    request: Request, office: TheOffice, wanted: Wanted, ruling: Annotated[Ruling, Form()]
+    request: Request, dashboard: TheOffice, wanted: Wanted, ruling: Annotated[Ruling, Form()]
 ) -> Response:
     choice = "flight" if ruling.flight else ruling.source or ruling.action
     reason = ruling.reason or term(wording_of(request), "ruling", choice)
     try:
-        Decision(**ruling.model_dump(exclude={"reason"}), reason=reason).apply(office.site, request)
+        Decision(**ruling.model_dump(exclude={"reason"}), reason=reason).apply(dashboard.results, request)
     except UsageError as error:
-        return _page(request, office, wanted, str(error))
+        return _page(request, dashboard, wanted, str(error))
     return _next(wanted)
 
 
 @router.post("/review/outage")
 def declare(
-    request: Request, office: TheOffice, wanted: Wanted, outage: Annotated[Outage, Form()]
+    request: Request, dashboard: TheOffice, wanted: Wanted, outage: Annotated[Outage, Form()]
 ) -> Response:
     reason = outage.reason or term(wording_of(request), "ruling", "outage")
     try:
-        outage.model_copy(update={"reason": reason}).apply(office.site, request)
+        outage.model_copy(update={"reason": reason}).apply(dashboard.results, request)
     except UsageError as error:
-        return _page(request, office, wanted, str(error))
+        return _page(request, dashboard, wanted, str(error))
     return _next(wanted)

@@ -25,42 +25,42 @@ def _own_page(path: str) -> str:
 
 
 @router.get("/login")
-def login_form(request: Request, office: TheOffice, next: str = "/") -> Response:
-    if not office.logins.required:
+def login_form(request: Request, dashboard: TheOffice, next: str = "/") -> Response:
+    if not dashboard.logins.required:
         return RedirectResponse("/", 303)
     return render(request, "login.html", next=_own_page(next), refusal=None)
 
 
 @router.post("/login")
 def login(
-    request: Request, office: TheOffice, user: Typed = "", password: Typed = "", next: Typed = "/"
+    request: Request, dashboard: TheOffice, user: Typed = "", password: Typed = "", next: Typed = "/"
 ) -> Response:
     try:
-        if not office.logins.accepts(user.strip(), password, address_of(request)):
+        if not dashboard.logins.accepts(user.strip(), password, address_of(request)):
             return render(request, "login.html", 401, next=_own_page(next), refusal="wrong")
     except TooManyAttemptsError:
         return render(request, "login.html", 429, next=_own_page(next), refusal="wait")
     response = RedirectResponse(_own_page(next), 303)
     secure = request.url.scheme == "https" or request.headers.get("origin", "").startswith("https:")
     response.set_cookie(
-        SESSION_COOKIE, office.logins.open(user.strip()), httponly=True, samesite="lax", secure=secure
+        SESSION_COOKIE, dashboard.logins.open(user.strip()), httponly=True, samesite="lax", secure=secure
     )
     return response
 
 
 @router.post("/logout")
-def logout(request: Request, office: TheOffice) -> Response:
-    office.logins.close(request.cookies.get(SESSION_COOKIE, ""))
+def logout(request: Request, dashboard: TheOffice) -> Response:
+    dashboard.logins.close(request.cookies.get(SESSION_COOKIE, ""))
     response = RedirectResponse("/login", 303)
     response.delete_cookie(SESSION_COOKIE)
     return response
 
 
 @router.get("/logo")
-def logo(office: TheOffice) -> Response:
-    if office.settings.documents.logo is None:
+def logo(dashboard: TheOffice) -> Response:
+    if dashboard.settings.documents.logo is None:
         raise NotFoundError("no logo is configured")
-    picture = read_logo(office.settings.documents.logo)
+    picture = read_logo(dashboard.settings.documents.logo)
     headers = {"content-security-policy": INERT, "cache-control": "max-age=3600"}
     return Response(picture.content, headers=headers, media_type=picture.media_type)
 

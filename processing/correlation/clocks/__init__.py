@@ -17,7 +17,7 @@ from processing.correlation.clocks.wording import log_finding, point_finding
 from processing.correlation.common.arrays import Floats, Mask
 from processing.correlation.common.findings import Finding
 from processing.correlation.common.flights import instants, once_each
-from processing.correlation.common.noise_events import Noises
+from processing.correlation.common.noise_events import NoiseEvents
 from processing.correlation.common.runups_and_holds import lasts
 from processing.correlation.tracks.passes import Passes
 
@@ -32,7 +32,7 @@ class Clocks:
     Where it is not known which clock was wrong, an event's true time may be `doubt_s` later than it now is.
     """
 
-    noises: Noises
+    noises: NoiseEvents
     log: pd.DataFrame
     doubt_s: Floats
     utc_offset_s: float
@@ -40,7 +40,7 @@ class Clocks:
 
 
 def set_clocks_right(
-    events: pd.DataFrame, noises: Noises, movements: pd.DataFrame, passes: Passes, settings: Settings
+    events: pd.DataFrame, noises: NoiseEvents, movements: pd.DataFrame, passes: Passes, settings: Settings
 ) -> Clocks:
     """Tracks are taken to be right."""
     log = movements.sort_values("time", kind="stable", ignore_index=True)
@@ -62,7 +62,9 @@ def set_clocks_right(
 class _Comparison:
     """The events and the log, as each step leaves them for the next."""
 
-    def __init__(self, noises: Noises, log: pd.DataFrame, witnesses: Witnesses, settings: Settings) -> None:
+    def __init__(
+        self, noises: NoiseEvents, log: pd.DataFrame, witnesses: Witnesses, settings: Settings
+    ) -> None:
         zone = settings.airport.timezone
         middle = pd.Timestamp(noises.seconds.mean() if len(noises) else 0, unit="s", tz=zone)
         utc_offset_s = (middle.utcoffset() or pd.Timedelta(0)).total_seconds()
@@ -155,7 +157,7 @@ class _Comparison:
     def _mask(self, error: ClockError) -> Mask:
         return np.bincount(error.rows, minlength=len(self.noises)) > 0
 
-    def _corrected(self, error: ClockError) -> Noises:
+    def _corrected(self, error: ClockError) -> NoiseEvents:
         seconds = self.noises.seconds.copy()
         seconds[error.rows] -= error.ahead_s
         return replace(self.noises, seconds=seconds)

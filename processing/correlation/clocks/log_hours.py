@@ -19,7 +19,7 @@ from processing.correlation.clocks.lags import (
     one_to_a_slot,
 )
 from processing.correlation.common.arrays import Floats, Ints, Mask, evenly, pairs_within
-from processing.correlation.common.noise_events import Noises
+from processing.correlation.common.noise_events import NoiseEvents
 from processing.correlation.common.runups_and_holds import lasts
 from processing.correlation.log.traffic import ways_of
 
@@ -38,7 +38,7 @@ class LogLags:
     points: int
 
     @classmethod
-    def of(cls, movements: pd.DataFrame, noises: Noises) -> "LogLags":
+    def of(cls, movements: pd.DataFrame, noises: NoiseEvents) -> "LogLags":
         events = noises.in_order(apart(noises.seconds, noises.point))
         seconds, way = epoch_seconds(movements["time"]), ways_of(movements, 12)[0]
         return cls(
@@ -116,7 +116,7 @@ def days_of(seconds: Floats, source: Ints, utc_offset_s: float) -> list[Ints]:
     return np.split(order, np.flatnonzero(np.diff(block[order])) + 1)
 
 
-def log_offsets(movements: pd.DataFrame, noises: Noises, utc_offset_s: float) -> Floats:
+def log_offsets(movements: pd.DataFrame, noises: NoiseEvents, utc_offset_s: float) -> Floats:
     """How many seconds each movement's logged time is ahead. Each imported file is judged day by day."""
     offset = np.zeros(len(movements))
     if movements.empty or not len(noises):

@@ -20,7 +20,7 @@ from processing.correlation.clocks.lags import (
     lag_votes,
 )
 from processing.correlation.common.arrays import Floats, Ints, evenly
-from processing.correlation.common.noise_events import Noises
+from processing.correlation.common.noise_events import NoiseEvents
 
 _SAMPLE_OF_A_DAY, _SAMPLE_OF_A_RUN = 60, 300
 LEAST_EVENTS, _EVENTS_TO_TIME = 5, 20
@@ -61,7 +61,7 @@ class PointClocks:
     utc_offset_s: float
     max_delay_s: float
 
-    def errors(self, noises: Noises, marks: Callable[[int], Marks], check: Check) -> list[ClockError]:
+    def errors(self, noises: NoiseEvents, marks: Callable[[int], Marks], check: Check) -> list[ClockError]:
         """Check each point against its marks."""
         found = []
         rows = noises.in_order(np.ones(len(noises), dtype=bool))

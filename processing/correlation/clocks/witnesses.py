@@ -10,7 +10,7 @@ from noisecore.periods import epoch_seconds
 from processing.correlation.clocks.lags import CERTAIN, DAY_S, HOUR_S, LAG_REACH_S, Marks, apart, bunching
 from processing.correlation.clocks.points import LEAST_EVENTS, ClockError
 from processing.correlation.common.arrays import Floats, Ints, Mask, evenly
-from processing.correlation.common.noise_events import Noises
+from processing.correlation.common.noise_events import NoiseEvents
 
 _SAMPLE = 300
 # A live record arrives within this of its time, and a wrong time zone errs by more.
@@ -66,7 +66,7 @@ class Witnesses:
     stored_s: Floats
     tracks: list[Marks]
 
-    def vouch_for(self, noises: Noises, rows: Mask) -> bool:
+    def vouch_for(self, noises: NoiseEvents, rows: Mask) -> bool:
         """Whether tracks or the station's clock show these events' times to be right at some point."""
         for point in np.unique(noises.point[rows]):
             own = rows & (noises.point == point)
@@ -77,7 +77,7 @@ class Witnesses:
         return False
 
     def culprit(
-        self, noises: Noises, log: pd.DataFrame, marks: Marks, offset: Floats, lines: Mask, heard: Mask
+        self, noises: NoiseEvents, log: pd.DataFrame, marks: Marks, offset: Floats, lines: Mask, heard: Mask
     ) -> Culprit:
         """For lines of the log that are the same hours ahead of the events `heard` in their time."""
         shift = offset[lines][0]
@@ -99,7 +99,7 @@ class Witnesses:
         return self._odd_source(noises, epoch_seconds(log["time"]), offset, lines, heard, with_shifted)
 
     def _odd_source(
-        self, noises: Noises, logged: Floats, offset: Floats, lines: Mask, heard: Mask, points: int
+        self, noises: NoiseEvents, logged: Floats, offset: Floats, lines: Mask, heard: Mask, points: int
     ) -> Culprit:
         """A source that agrees with the other side elsewhere is not the one that changed."""
         right = offset == 0
@@ -117,7 +117,7 @@ class Witnesses:
         return Culprit.all_points if same_log and not same_events else Culprit.unknown
 
 
-def errors_at(seconds: Floats, noises: Noises, errors: list[ClockError]) -> Floats:
+def errors_at(seconds: Floats, noises: NoiseEvents, errors: list[ClockError]) -> Floats:
     """[point, time]: how far each point was found ahead; NaN where it heard nothing within a day."""
     ahead = np.zeros(len(noises))
     for error in errors:
@@ -132,7 +132,7 @@ def errors_at(seconds: Floats, noises: Noises, errors: list[ClockError]) -> Floa
     return table
 
 
-def shared_error(seconds: Floats, noises: Noises, errors: list[ClockError]) -> Floats:
+def shared_error(seconds: Floats, noises: NoiseEvents, errors: list[ClockError]) -> Floats:
     """At each time, how far most of two or more points are ahead together; else 0."""
     table = errors_at(seconds, noises, errors)
     points = (~np.isnan(table)).sum(axis=0)

@@ -6,7 +6,7 @@ from processing.correlation.clocks.lags import DAY_S, HOUR_S
 from processing.correlation.clocks.points import ClockError
 from processing.correlation.common.arrays import Floats
 from processing.correlation.common.findings import Finding
-from processing.correlation.common.noise_events import Noises
+from processing.correlation.common.noise_events import NoiseEvents
 
 _ALLOWED_FOR = "matching and periods allow for it"
 _UNSETTLED = "nothing shows which is wrong, so {} unconfirmed"
@@ -17,7 +17,7 @@ def _size(ahead_s: float) -> str:
     return f"{size} {'ahead of' if ahead_s > 0 else 'behind'}"
 
 
-def point_finding(error: ClockError, noises: Noises, against: str, settled: bool) -> Finding:
+def point_finding(error: ClockError, noises: NoiseEvents, against: str, settled: bool) -> Finding:
     point, (first, last) = noises.names[error.point], noises.seconds[error.rows[[0, -1]]]
     if error.drift:
         kind, value = "clock_drift", round(error.drift * DAY_S, 1)

@@ -8,7 +8,7 @@ import scipy
 
 from noisecore.spans import Spans
 from processing.correlation.common.arrays import Floats, Mask
-from processing.correlation.common.noise_events import Noises, Sound, moments_of
+from processing.correlation.common.noise_events import NoiseEvents, Sound, moments_of
 
 # Away from flight data an event may be an unlogged aircraft, so only those this near teach anything.
 _WATCH_S = 900
@@ -27,7 +27,7 @@ class Background:
     `as_aircraft` is the density of each event's level and length among its point's aircraft.
     """
 
-    noises: Noises
+    noises: NoiseEvents
     counted: Mask
     watched_s: Floats
     overall: Sound
@@ -37,7 +37,7 @@ class Background:
     as_aircraft: Floats
 
     @classmethod
-    def guessed(cls, noises: Noises, flight_seconds: Floats, watch_s: float = _WATCH_S) -> Self:
+    def guessed(cls, noises: NoiseEvents, flight_seconds: Floats, watch_s: float = _WATCH_S) -> Self:
         watched = Spans.of(flight_seconds - watch_s, flight_seconds + watch_s)
         counted = watched.contains(noises.seconds)
         first, last = np.full(noises.points, np.inf), np.full(noises.points, -np.inf)
@@ -88,7 +88,7 @@ def _apart(overall: Sound) -> tuple[Sound, Sound]:
     return Sound(overall.mean + _LOUDER_DB, overall.spread), Sound(overall.mean - _LOUDER_DB, overall.spread)
 
 
-def _counted_density(noises: Noises, weight: Floats, bell_shaped: Floats) -> Floats:
+def _counted_density(noises: NoiseEvents, weight: Floats, bell_shaped: Floats) -> Floats:
     """A point under one route and far from another hears two kinds of aircraft, which no bell describes."""
     level, length = np.nan_to_num((noises.sound - _GRID_START_DB) / _GRID_STEP_DB).astype(np.int64)
     known, (levels, lengths) = ~np.isnan(noises.sound[1]), _GRID

@@ -54,7 +54,7 @@ _WORDED_FROM = [
 ]
 
 
-class Verdicts:
+class Matches:
     """One entry for each event. `flight` and `runner_up` are rows of the table of flights, or -1.
 
     `confidence` is the probability that the verdict is right, flight and all. `aircraft` is the probability
@@ -79,12 +79,12 @@ class Verdicts:
         """Events that nothing has explained so far."""
         return np.equal(self.reason, Reason.no_flight)
 
-    def take(self, rows: Mask) -> "Verdicts":
-        part = Verdicts(0)
+    def take(self, rows: Mask) -> "Matches":
+        part = Matches(0)
         vars(part).update({name: values[rows] for name, values in vars(self).items()})
         return part
 
-    def put(self, rows: Mask, part: "Verdicts") -> None:
+    def put(self, rows: Mask, part: "Matches") -> None:
         for name, values in vars(part).items():
             getattr(self, name)[rows] = values
 
@@ -95,20 +95,20 @@ class Verdicts:
         self.slant_m[rows] = self.height_m[rows] = self.speed_ms[rows] = np.nan
 
 
-def described(events: pd.DataFrame, verdicts: Verdicts, flights: pd.DataFrame) -> pd.DataFrame:
+def described(events: pd.DataFrame, matches: Matches, flights: pd.DataFrame) -> pd.DataFrame:
     """The events with their flights. What an event itself says of its flight comes first."""
 
-    def of_flight(name: str, rows: Ints = verdicts.flight) -> "pd.Series[Any]":
+    def of_flight(name: str, rows: Ints = matches.flight) -> "pd.Series[Any]":
         return pd.Series(flights[name].array.take(rows, allow_fill=True), index=events.index)
 
     def by_reason(texts: dict[Reason, str]) -> "pd.Series[Any]":
         table = pd.array([texts.get(reason) for reason in Reason], dtype="str")
-        return pd.Series(table.take(verdicts.reason), index=events.index)
+        return pd.Series(table.take(matches.reason), index=events.index)
 
     own = {name: events[name].fillna(of_flight(name)) for name in ("flight", "operation", "aircraft_type")}
-    provisional = np.isin(verdicts.reason, PROVISIONAL)
+    provisional = np.isin(matches.reason, PROVISIONAL)
     is_runup = (own["operation"] == "runup").to_numpy()
-    is_aircraft = own["flight"].notna().to_numpy() | provisional | (verdicts.reason == Reason.unidentified)
+    is_aircraft = own["flight"].notna().to_numpy() | provisional | (matches.reason == Reason.unidentified)
     source = pd.array(["other", "aircraft", "runup"], dtype="str").take(np.where(is_runup, 2, is_aircraft))
     table = events.assign(
         **own,
@@ -116,25 +116,25 @@ def described(events: pd.DataFrame, verdicts: Verdicts, flights: pd.DataFrame) -
         matched_by=by_reason(_MATCHED_BY),
         airline=of_flight("airline").fillna(mapped(own["flight"], airline_of)),
         **{name: of_flight(name) for name in ("runway", "route", "pad", "registration")},
-        movement=verdicts.flight,
+        movement=matches.flight,
         movement_time=of_flight("time"),
         movement_end=of_flight("end"),
-        aircraft_chance=verdicts.aircraft.round(4),
-        doubts=verdicts.doubts,
-        confidence=np.where(provisional, np.nan, verdicts.confidence.round(4)),
-        runner_up=of_flight("flight", np.where(provisional, -1, verdicts.runner_up)),
+        aircraft_chance=matches.aircraft.round(4),
+        doubts=matches.doubts,
+        confidence=np.where(provisional, np.nan, matches.confidence.round(4)),
+        runner_up=of_flight("flight", np.where(provisional, -1, matches.runner_up)),
         reason_code=by_reason({reason: reason.name for reason in Reason}),
-        delay_s=verdicts.delay_s.round(),
-        usual_delay_s=verdicts.usual_delay_s.round(),
-        slant_m=verdicts.slant_m.round(),
-        height_m=verdicts.height_m.round(),
-        speed_ms=verdicts.speed_ms.round(1),
+        delay_s=matches.delay_s.round(),
+        usual_delay_s=matches.usual_delay_s.round(),
+        slant_m=matches.slant_m.round(),
+        height_m=matches.height_m.round(),
+        speed_ms=matches.speed_ms.round(1),
         provisional=provisional,
-        excluded=verdicts.reason == Reason.excluded,
+        excluded=matches.reason == Reason.excluded,
     )
-    reasons = [by_reason(_PLAIN_WORDING)[~np.isin(verdicts.reason, list(_WORDING))]]
+    reasons = [by_reason(_PLAIN_WORDING)[~np.isin(matches.reason, list(_WORDING))]]
     for code, wording in _WORDING.items():
-        if (rows := verdicts.reason == code).any():
+        if (rows := matches.reason == code).any():
             reasons.append(wording(table.loc[rows, _WORDED_FROM]))
     return table.assign(reason=pd.concat(reasons))
 

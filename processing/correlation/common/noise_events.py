@@ -17,7 +17,7 @@ _LEAST_SPREAD_DB = np.array([[1.0], [0.5]])
 
 
 @dataclass(frozen=True)
-class Noises:
+class NoiseEvents:
     """`sound` has two rows: L_Amax, and SEL - L_Amax, which tells the length.
 
     `point` counts into `names` and `places`. A mobile point is a new point at each of its positions.

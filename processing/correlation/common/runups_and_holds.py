@@ -10,7 +10,7 @@ from noisecore.periods import epoch_seconds
 from noisecore.settings import Settings
 from processing.correlation.common.arrays import Floats, Ints, Mask, pairs_within
 from processing.correlation.common.background import Background
-from processing.correlation.common.noise_events import Noises, student
+from processing.correlation.common.noise_events import NoiseEvents, student
 from processing.prediction.airfield import Airfield
 
 # For a log kept to the minute, and for the sound's way to the point.
@@ -34,7 +34,7 @@ def lasting_seconds(movements: pd.DataFrame, settings: Settings) -> Floats:
 
 
 @dataclass(frozen=True)
-class Lasting:
+class RunupsAndHolds:
     """Pairs of an event and a source that was going on. `rate` is how often that would make such an event.
 
     `cell` numbers each pair's pad and point, and `expected` is the count of events that `rate` implies there.
@@ -89,7 +89,7 @@ class Lasting:
         return chance
 
 
-def _heard(pad: object, noises: Noises, settings: Settings) -> Floats:
+def _heard(pad: object, noises: NoiseEvents, settings: Settings) -> Floats:
     """For each point, the share of a pad's run-ups that it hears. A log without pads means any of them."""
     shares = []
     for source in Airfield(settings).pads_of(pad if isinstance(pad, str) else None, "jet"):

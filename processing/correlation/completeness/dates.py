@@ -12,7 +12,7 @@ from noisecore.spans import Spans
 from processing.correlation.common.arrays import Floats, Ints, Mask
 from processing.correlation.common.findings import Finding
 from processing.correlation.common.flights import instants
-from processing.correlation.common.matches import PROVISIONAL, Reason, Verdicts
+from processing.correlation.common.matches import PROVISIONAL, Matches, Reason
 from processing.correlation.completeness.holes import usual_flights, without_flight_data
 from processing.correlation.log.precision import ROUGH_S
 
@@ -67,7 +67,7 @@ class Dates:
 
 
 def in_flying_hours(seconds: Floats, flights: Floats) -> Mask:
-    """Within an hour of a time of day that has flights on any date. Noises at other hours prove little."""
+    """Within an hour of a time of day that has flights on any date. NoiseEvents at other hours prove little."""
     hours = np.unique(flights // _HOUR_S % 24)
     return np.isin(seconds // _HOUR_S % 24, (hours[:, None] + [-1, 0, 1]) % 24)
 
@@ -115,7 +115,7 @@ def flight_data_table(
     listed: pd.DataFrame,
     tracked_seconds: Floats,
     seconds: Floats,
-    verdicts: Verdicts,
+    matches: Matches,
     explained: Floats,
     aircraft: Floats,
     trusted: Spans,
@@ -132,16 +132,16 @@ def flight_data_table(
     def share(part: Floats, whole: Floats) -> Floats:
         return (part / np.where(whole > 0, whole, np.nan)).clip(0, 1).round(3)
 
-    by_track = verdicts.reason == Reason.track
-    log_share = share(dates.count(seconds, explained * np.isin(verdicts.flight, is_logged)), heard)
-    track_share = share(dates.count(seconds, explained * (by_track | ~np.isnan(verdicts.speed_ms))), heard)
+    by_track = matches.reason == Reason.track
+    log_share = share(dates.count(seconds, explained * np.isin(matches.flight, is_logged)), heard)
+    track_share = share(dates.count(seconds, explained * (by_track | ~np.isnan(matches.speed_ms))), heard)
     trusted_s = trusted.seconds_between(dates.edges) if len(dates) else np.zeros(0)
     has_data = (movements + tracked_flights + dates.count(seconds, by_track) > 0) | (trusted_s > 0)
     rough = (dates.count(log_seconds, ~log["usable"].to_numpy(dtype=bool)) > movements / 2) | (
         error_s > ROUGH_S
     )
     lacking = (trusted_s < np.diff(dates.edges) - 1) | (
-        dates.count(seconds, np.isin(verdicts.reason, PROVISIONAL)) > 0
+        dates.count(seconds, np.isin(matches.reason, PROVISIONAL)) > 0
     )
     status = np.select(
         [~has_data, rough & ~(track_share > 1 - _LACKING_SHARE), lacking],

@@ -13,7 +13,7 @@ from processing.correlation.clocks.lags import DAY_S, HOUR_S
 from processing.correlation.common.arrays import Floats, Ints, Mask, pairs_within
 from processing.correlation.common.findings import Finding
 from processing.correlation.common.flights import instants
-from processing.correlation.common.noise_events import Noises
+from processing.correlation.common.noise_events import NoiseEvents
 
 _NEAR_FLIGHT_S, _MARGIN_S, _LULL_S = 600, 1800, 2 * HOUR_S
 _SAME_FLIGHT_S = 90
@@ -62,7 +62,7 @@ class HoleFinder:
     no source.
     """
 
-    noises: Noises
+    noises: NoiseEvents
     matched: Mask
     loose: Mask
     flights: Floats

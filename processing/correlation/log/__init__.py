@@ -8,7 +8,7 @@ from noisecore.settings import Settings
 from processing.correlation.common.arrays import Floats, Ints, Mask, bell, evenly
 from processing.correlation.common.assignment import Claims, chances, propagate
 from processing.correlation.common.background import Background
-from processing.correlation.common.noise_events import Noises
+from processing.correlation.common.noise_events import NoiseEvents
 from processing.correlation.log.beliefs import Beliefs, weigh
 from processing.correlation.log.guess import first_guess
 from processing.correlation.log.learning import Evidence, Learner
@@ -38,7 +38,7 @@ class LogMatcher:
     def __init__(
         self,
         traffic: Traffic,
-        noises: Noises,
+        noises: NoiseEvents,
         known: Ints,
         free: Mask,
         as_lasting: Floats,

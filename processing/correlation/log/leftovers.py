@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from processing.correlation.common.arrays import Floats, Ints, Mask, pairs_within
-from processing.correlation.common.noise_events import Noises
+from processing.correlation.common.noise_events import NoiseEvents
 from processing.correlation.log.traffic import Traffic
 
 # A time kept to the minute is this far off at most, and flights differ a little in their delays.
@@ -23,7 +23,7 @@ _GROUPS_APART_DB, _POINTS_APART_S = 1000, 86400
 
 
 def share_against_leftovers(
-    traffic: Traffic, noises: Noises, event: Ints, movement: Ints, leftover: Mask
+    traffic: Traffic, noises: NoiseEvents, event: Ints, movement: Ints, leftover: Mask
 ) -> Floats:
     """For each match of `event` and `movement`, its share against its strongest rival; 1 if it has none."""
     share = np.ones(len(event))

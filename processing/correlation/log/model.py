@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from processing.correlation.common.arrays import Floats, Ints
-from processing.correlation.common.noise_events import Noises, Sound
+from processing.correlation.common.noise_events import NoiseEvents, Sound
 from processing.correlation.log.traffic import Pairs, Traffic
 
 Table = NDArray[np.float32]
@@ -31,7 +31,7 @@ class Setting:
     """The log and the events that a model is learnt from."""
 
     traffic: Traffic
-    noises: Noises
+    noises: NoiseEvents
     reach_s: float
 
     @cached_property

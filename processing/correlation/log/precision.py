@@ -8,7 +8,7 @@ import scipy
 
 from processing.correlation.common.arrays import Floats, Ints, Mask, evenly
 from processing.correlation.common.findings import Finding
-from processing.correlation.common.noise_events import Noises
+from processing.correlation.common.noise_events import NoiseEvents
 from processing.correlation.common.runups_and_holds import lasts
 from processing.correlation.log.scatter import WIDE, WIDTHS_S, Lags, Scatter
 
@@ -59,7 +59,7 @@ class _Part:
 
 
 def with_precision(
-    log: pd.DataFrame, noises: Noises, utc_offset_s: float, reach_s: float
+    log: pd.DataFrame, noises: NoiseEvents, utc_offset_s: float, reach_s: float
 ) -> tuple[pd.DataFrame, list[Finding]]:
     """The log with `usable`, `error_s` and `early_s`.
 

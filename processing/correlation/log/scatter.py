@@ -13,7 +13,7 @@ import scipy
 
 from noisecore.periods import epoch_seconds
 from processing.correlation.common.arrays import Floats, Ints, Mask, bell, pairs_within
-from processing.correlation.common.noise_events import Noises
+from processing.correlation.common.noise_events import NoiseEvents
 from processing.correlation.log.guess import USUAL_DELAY_S
 from processing.correlation.log.traffic import FLYING, middle_times, ways_of
 
@@ -69,7 +69,7 @@ class Lags:
     reach_s: float
 
     @classmethod
-    def of(cls, movements: pd.DataFrame, noises: Noises, reach_s: float) -> Self:
+    def of(cls, movements: pd.DataFrame, noises: NoiseEvents, reach_s: float) -> Self:
         operation = pd.Index(FLYING).get_indexer(pd.Index(movements["operation"]))
         seconds = middle_times(epoch_seconds(movements["time"]))[0]
         events = np.sort(noises.point * _AGE_S + noises.seconds)

@@ -8,7 +8,7 @@ import numpy as np
 from processing.correlation.common.arrays import Floats, Ints, Mask, pairs_within
 from processing.correlation.common.assignment import Claims, chances, propagate
 from processing.correlation.common.background import Background
-from processing.correlation.common.noise_events import Noises
+from processing.correlation.common.noise_events import NoiseEvents
 from processing.correlation.log.guess import USUAL_DELAY_S
 from processing.correlation.log.traffic import Traffic
 
@@ -22,7 +22,7 @@ _FOR_COUNTING, _FOR_NAMING = 1.4, 0.95
 _LEAN_HEARD, _LEAN_DELAY = 1.0, 10.0
 # Each step is taken this many times as far, since counts alone teach slowly.
 _HASTE, _MOST_ODDS, _SOUND_WEIGHT = 1.8, 99, 0.6
-# Noises that go on through the night, while no one flies, are no aircraft.
+# NoiseEvents that go on through the night, while no one flies, are no aircraft.
 _WATCH_S = 4 * 3600
 _HOPELESS = 0.0003
 
@@ -31,7 +31,7 @@ def match_timetable(
     traffic: Traffic,
     error_s: Floats,
     early_s: Floats,
-    noises: Noises,
+    noises: NoiseEvents,
     free: Mask,
     as_lasting: Floats,
     taken: Mask,
@@ -89,7 +89,7 @@ def _heavy_tailed(deviation: Floats) -> Floats:
     return density
 
 
-def _candidates(due: Floats, reach_s: Floats, noises: Noises, free: Mask) -> tuple[Ints, Ints]:
+def _candidates(due: Floats, reach_s: Floats, noises: NoiseEvents, free: Mask) -> tuple[Ints, Ints]:
     ordered, half = np.sort(due), _MOST_CANDIDATES // 2
     place, padded = np.searchsorted(ordered, due), np.pad(ordered, half, constant_values=(-np.inf, np.inf))
     low, high = np.maximum(due - reach_s, padded[place]), np.minimum(due + reach_s, padded[place + 2 * half])
@@ -98,6 +98,6 @@ def _candidates(due: Floats, reach_s: Floats, noises: Noises, free: Mask) -> tup
     return movement, rows[event]
 
 
-def _listened(traffic: Traffic, noises: Noises, taken: Mask) -> Floats:
+def _listened(traffic: Traffic, noises: NoiseEvents, taken: Mask) -> Floats:
     """[way, point]: how many flights the point could have heard."""
     return np.eye(len(traffic.ways))[traffic.way].T @ (traffic.listening(noises, _POINT_S) * ~taken)

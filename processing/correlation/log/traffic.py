@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from noisecore.periods import epoch_seconds
 from processing.correlation.common.arrays import Floats, Ints, Mask, pairs_within
-from processing.correlation.common.noise_events import Noises
+from processing.correlation.common.noise_events import NoiseEvents
 
 FLYING = ("arrival", "departure", "holding")
 ARRIVAL, DEPARTURE, HOLDING = range(3)
@@ -73,7 +73,7 @@ class Traffic:
     def __len__(self) -> int:
         return len(self.way)
 
-    def listening(self, noises: Noises, reach_s: float) -> NDArray[np.float32]:
+    def listening(self, noises: NoiseEvents, reach_s: float) -> NDArray[np.float32]:
         """[movement, point]: 1 where the point was at work."""
         blocks, block = np.unique(self.seconds // _BLOCK_S, return_inverse=True)
         working = np.zeros((len(blocks), noises.points), dtype=np.float32)
@@ -101,7 +101,7 @@ class Pairs:
     lag: Floats
 
     @classmethod
-    def near(cls, traffic: Traffic, noises: Noises, known: Ints, free: Mask, reach_s: float) -> Self:
+    def near(cls, traffic: Traffic, noises: NoiseEvents, known: Ints, free: Mask, reach_s: float) -> Self:
         """`free` events pair with every movement in reach; the others with their `known` one, if any."""
         operation = traffic.operation_of_way[traffic.way]
         before = np.where(operation == DEPARTURE, reach_s / 2, reach_s)

@@ -8,8 +8,8 @@ import pandas as pd
 
 from processing.correlation.common.arrays import Floats, Ints, Mask
 from processing.correlation.common.assignment import MOST_CERTAIN
-from processing.correlation.common.matches import PROVISIONAL, Reason, Verdicts
-from processing.correlation.common.noise_events import Noises
+from processing.correlation.common.matches import PROVISIONAL, Matches, Reason
+from processing.correlation.common.noise_events import NoiseEvents
 from processing.correlation.sound.crossings import Crossings
 from processing.correlation.sound.flyovers import Likeness
 from processing.correlation.sound.loudness import stands_out, too_loud
@@ -43,8 +43,8 @@ class SoundCheck:
     @classmethod
     def applied(
         cls,
-        verdicts: Verdicts,
-        noises: Noises,
+        matches: Matches,
+        noises: NoiseEvents,
         duration_s: Floats,
         runup: Mask,
         lasts_s: Floats,
@@ -54,46 +54,46 @@ class SoundCheck:
 
         `lasts_s` is how long the run-up or hold of an event went on; NaN for a flight that only passed.
         """
-        automatic = np.isin(verdicts.reason, (Reason.log, Reason.track))
-        flown = (automatic | (verdicts.reason == Reason.sender)) & ~runup
-        teaching = flown & ~(verdicts.aircraft < _TEACHES)
+        automatic = np.isin(matches.reason, (Reason.log, Reason.track))
+        flown = (automatic | (matches.reason == Reason.sender)) & ~runup
+        teaching = flown & ~(matches.aircraft < _TEACHES)
         likeness = Likeness.of(noises, duration_s, teaching)
         crossings = Crossings(
-            noises, np.where(flown & np.isnan(lasts_s) & ~likeness.unlike, verdicts.flight, -1)
+            noises, np.where(flown & np.isnan(lasts_s) & ~likeness.unlike, matches.flight, -1)
         )
-        at_once, plainly_at_once = crossings.at_once(verdicts.open, flown & (verdicts.reason == Reason.log))
-        checked = verdicts.reason != Reason.reassigned
+        at_once, plainly_at_once = crossings.at_once(matches.open, flown & (matches.reason == Reason.log))
+        checked = matches.reason != Reason.reassigned
         # A run-up stands still, so every point in earshot hears it together.
         at_once &= checked & ~runup
-        no_runup = unlike_runup(noises, runup, verdicts.flight, lasts_s, flights)
+        no_runup = unlike_runup(noises, runup, matches.flight, lasts_s, flights)
         unlike = checked & np.where(runup, no_runup, likeness.unlike)
-        passing = np.where(flown & np.isnan(lasts_s) & ~unlike, verdicts.flight, -1)
-        loud = automatic & too_loud(noises, passing, verdicts.slant_m, flights)
-        verdicts.doubts |= marked(
+        passing = np.where(flown & np.isnan(lasts_s) & ~unlike, matches.flight, -1)
+        loud = automatic & too_loud(noises, passing, matches.slant_m, flights)
+        matches.doubts |= marked(
             {Doubt.unlike_flyover: unlike, Doubt.simultaneous: at_once, Doubt.too_loud: loud}
         )
 
         suspect = unlike | at_once | loud
-        verdicts.aircraft[suspect & verdicts.open] *= _DISPLACED
-        doubted = suspect & ~verdicts.open
-        verdicts.aircraft[doubted] = np.fmin(verdicts.aircraft[doubted], _IN_DOUBT)
+        matches.aircraft[suspect & matches.open] *= _DISPLACED
+        doubted = suspect & ~matches.open
+        matches.aircraft[doubted] = np.fmin(matches.aircraft[doubted], _IN_DOUBT)
         # A level that is too high says little about which flight passed.
-        guessed = doubted & (unlike | at_once) & (verdicts.reason != Reason.sender)
-        verdicts.confidence[guessed] = np.minimum(verdicts.confidence[guessed], _IN_DOUBT)
+        guessed = doubted & (unlike | at_once) & (matches.reason != Reason.sender)
+        matches.confidence[guessed] = np.minimum(matches.confidence[guessed], _IN_DOUBT)
         plain = automatic & ~runup & (likeness.plainly_unlike | plainly_at_once | (unlike & at_once))
-        verdicts.unmatch(plain)
-        verdicts.aircraft[plain], verdicts.confidence[plain] = _DISPLACED, 1 - _DISPLACED
+        matches.unmatch(plain)
+        matches.aircraft[plain], matches.confidence[plain] = _DISPLACED, 1 - _DISPLACED
         return cls(likeness, crossings, flown & ~suspect, suspect)
 
-    def weigh_unexplained(self, verdicts: Verdicts, day: Ints) -> tuple[Floats, Mask]:
+    def weigh_unexplained(self, matches: Matches, day: Ints) -> tuple[Floats, Mask]:
         """Give each event with no flight its chance of being an aircraft all the same.
 
         Returns the chance that it is one which the flight data lacks, and whether the points prove that.
         """
-        loose = verdicts.open & ~self.suspect
+        loose = matches.open & ~self.suspect
         # At a busy airport, an unlisted aircraft's other events are often weak matches of listed flights.
-        weak = self.flyovers & (verdicts.reason == Reason.log) & (verdicts.confidence < _SURE)
-        spare = loose + weak * (1 - verdicts.confidence)
+        weak = self.flyovers & (matches.reason == Reason.log) & (matches.confidence < _SURE)
+        spare = loose + weak * (1 - matches.confidence)
         missed, heard = self.crossings.odds(loose, spare, self.likeness.odds)
         alone = np.minimum(missed, _MOST_ALONE) if self.crossings.noises.points > 1 else missed
         ratio = self.likeness.odds * (alone + (1 - alone) * heard)
@@ -104,26 +104,26 @@ class SoundCheck:
         unlisted[proven] = np.maximum(unlisted, crossed)[proven]
 
         open_chance = _chance(_OPEN_ODDS * np.minimum(self.likeness.odds, 2) * np.minimum(missed + heard, 1))
-        rows, noises = verdicts.open, self.crossings.noises
+        rows, noises = matches.open, self.crossings.noises
         shaped = (loose & self.likeness.as_long) | like_unlogged_runup(noises, rows)
         open_chance = np.maximum(loose * open_chance, _OFF_ROUTE * (shaped & stands_out(noises, rows)))
-        listed = np.nan_to_num(verdicts.aircraft)
-        verdicts.aircraft[rows] = (listed + (1 - listed) * np.maximum(unlisted, open_chance))[rows]
-        verdicts.confidence[rows] = (np.minimum(verdicts.confidence, MOST_CERTAIN) * (1 - unlisted))[rows]
+        listed = np.nan_to_num(matches.aircraft)
+        matches.aircraft[rows] = (listed + (1 - listed) * np.maximum(unlisted, open_chance))[rows]
+        matches.confidence[rows] = (np.minimum(matches.confidence, MOST_CERTAIN) * (1 - unlisted))[rows]
         return unlisted, proven
 
 
-def count_unlisted(verdicts: Verdicts, unlisted: Floats, proven: Mask, partial: Mask) -> None:
+def count_unlisted(matches: Matches, unlisted: Floats, proven: Mask, partial: Mask) -> None:
     """Count what crossed the points like an aircraft and, where data is `partial`, what sounds like one."""
-    assumed = verdicts.open & partial & (unlisted >= _LIKELY)
-    verdicts.reason[assumed] = Reason.partial
+    assumed = matches.open & partial & (unlisted >= _LIKELY)
+    matches.reason[assumed] = Reason.partial
     unsure = assumed & ~proven
-    verdicts.aircraft[unsure] = np.minimum(verdicts.aircraft[unsure], _NOT_SURE)
-    found = verdicts.open & proven
-    verdicts.reason[found] = Reason.unidentified
-    verdicts.doubts[found] |= Doubt.unidentified
-    verdicts.confidence[found] = MOST_CERTAIN * unlisted[found]
-    verdicts.aircraft[np.isin(verdicts.reason, PROVISIONAL) & ~assumed] = np.nan
+    matches.aircraft[unsure] = np.minimum(matches.aircraft[unsure], _NOT_SURE)
+    found = matches.open & proven
+    matches.reason[found] = Reason.unidentified
+    matches.doubts[found] |= Doubt.unidentified
+    matches.confidence[found] = MOST_CERTAIN * unlisted[found]
+    matches.aircraft[np.isin(matches.reason, PROVISIONAL) & ~assumed] = np.nan
 
 
 def _chance(odds: Floats) -> Floats:

@@ -6,7 +6,7 @@ import numpy as np
 import scipy
 
 from processing.correlation.common.arrays import Floats, Ints, Mask, evenly, pairs_within
-from processing.correlation.common.noise_events import Noises
+from processing.correlation.common.noise_events import NoiseEvents
 
 _REACH_S, _BIN_S = 200, 4
 _LAGS = np.arange(-_REACH_S, _REACH_S + 1, _BIN_S)
@@ -32,7 +32,7 @@ class Crossings:
     Tables are [point, other point, lag], where a lag is the other point's time less this one's.
     """
 
-    def __init__(self, noises: Noises, flight: Ints) -> None:
+    def __init__(self, noises: NoiseEvents, flight: Ints) -> None:
         self.noises, self.flight = noises, flight
         rows, points = noises.in_order(flight >= 0), noises.points
         self._flyovers, self._sample = rows, rows[evenly(len(rows), _SAMPLE_FLYOVERS)]
@@ -83,7 +83,7 @@ class Crossings:
             as_loud = len(levels) - np.searchsorted(levels, level[rows] - _FAINTER_DB) + 0.5
             by_chance += (noises.point[rows] != point) * as_loud * 2 * window[noises.point[rows], point]
         chance = np.ones(len(noises))
-        # Noises bunch in the waking hours, which doubles the coincidences.
+        # NoiseEvents bunch in the waking hours, which doubles the coincidences.
         chance[rows] = scipy.special.pdtrc(witnesses - 1, 2 * by_chance / self._span_s)
         several = np.isin(np.arange(len(noises)), rows[witnesses > 1])
         return chance < _SELDOM, several & (chance < _HARDLY_EVER)

@@ -9,7 +9,7 @@ from typing import Self
 import numpy as np
 
 from processing.correlation.common.arrays import Floats, Mask
-from processing.correlation.common.noise_events import Noises
+from processing.correlation.common.noise_events import NoiseEvents
 
 # A point's usual flyovers lie between these quantiles. The physical limits are worth this many of them.
 _USUAL, _PRIOR_FLYOVERS = (0.07, 0.93), 3
@@ -41,7 +41,7 @@ class Likeness:
     odds: Floats
 
     @classmethod
-    def of(cls, noises: Noises, duration_s: Floats, flyovers: Mask) -> Self:
+    def of(cls, noises: NoiseEvents, duration_s: Floats, flyovers: Mask) -> Self:
         """`flyovers` are the events to learn from."""
         level, length = noises.sound
         shortest, longest = lengths = physical_lengths(level)

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from processing.correlation.common.arrays import Floats, Ints, Mask
-from processing.correlation.common.noise_events import Noises
+from processing.correlation.common.noise_events import NoiseEvents
 from processing.correlation.log.traffic import WAY, numbered
 
 _LEAST_EVENTS, _DB_PER_DECADE = 5, 22
@@ -18,7 +18,7 @@ _ALONE_DB = 20.0
 _FAINT_A_DAY, _FAINT_DB, _STANDS_OUT_DB = 3, 65.0, 10.0
 
 
-def too_loud(noises: Noises, flight: Ints, slant_m: Floats, flights: pd.DataFrame) -> Mask:
+def too_loud(noises: NoiseEvents, flight: Ints, slant_m: Floats, flights: pd.DataFrame) -> Mask:
     """`flight` is each flyover's row of `flights`, else -1. A flight that is loud everywhere is believed."""
     rows, found = np.flatnonzero(flight >= 0), np.zeros(len(noises), dtype=bool)
     own, tracked = flight[rows], ~np.isnan(slant_m[rows])
@@ -43,8 +43,8 @@ def too_loud(noises: Noises, flight: Ints, slant_m: Floats, flights: pd.DataFram
     return found
 
 
-def stands_out(noises: Noises, flightless: Mask) -> Mask:
-    """Noises with no flight that are far louder than most such noises at their point."""
+def stands_out(noises: NoiseEvents, flightless: Mask) -> Mask:
+    """NoiseEvents with no flight that are far louder than most such noises at their point."""
     level, found = noises.sound[0], np.zeros(len(noises), dtype=bool)
     for point in np.unique(noises.point[flightless]):
         here = noises.point == point

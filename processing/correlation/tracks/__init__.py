@@ -8,7 +8,7 @@ import pandas as pd
 from noisecore.geometry import Plane, airport_plane
 from noisecore.settings import Settings
 from processing.correlation.common.arrays import Floats
-from processing.correlation.common.noise_events import Noises
+from processing.correlation.common.noise_events import NoiseEvents
 from processing.correlation.tracks.movements import derive_movements
 from processing.correlation.tracks.passes import Passes
 from processing.correlation.tracks.paths import Paths, aircraft_of
@@ -18,7 +18,7 @@ _CHUNK_ROWS = 400_000
 
 
 @dataclass(frozen=True)
-class Survey:
+class TrackedFlights:
     """All that matching needs of the tracks. `aircraft` has a row for each path; `minutes` were tracked."""
 
     passes: Passes
@@ -27,7 +27,7 @@ class Survey:
     minutes: Floats
 
 
-def survey(tracks: pd.DataFrame, noises: Noises, settings: Settings) -> Survey:
+def tracked_flights(tracks: pd.DataFrame, noises: NoiseEvents, settings: Settings) -> TrackedFlights:
     middle = tracks[["lat", "lon"]].iloc[:: 1 + len(tracks) // 10_000].median().fillna(0)
     plane, elevation_m = airport_plane(settings) or Plane(*middle), _elevation_m(tracks, settings)
     chunks = 1 + len(tracks) // _CHUNK_ROWS
@@ -42,7 +42,7 @@ def survey(tracks: pd.DataFrame, noises: Noises, settings: Settings) -> Survey:
         aircraft.append(paths.aircraft)
         movements.append(derive_movements(paths, settings))
         minutes.append(pd.unique(paths.positions.seconds // 60) * 60)
-    return Survey(
+    return TrackedFlights(
         Passes(*(np.concatenate([getattr(part, field.name) for part in passes]) for field in fields(Passes))),
         pd.concat(aircraft, ignore_index=True),
         pd.concat(movements).sort_values(["time", "flight"], ignore_index=True),

@@ -6,7 +6,7 @@ import pandas as pd
 from processing.correlation.common.arrays import Floats, Ints, Mask, pairs_within
 from processing.correlation.common.assignment import Choice, chances, choose, propagate
 from processing.correlation.common.background import Background
-from processing.correlation.common.noise_events import Noises, Sound, moments_of, student
+from processing.correlation.common.noise_events import NoiseEvents, Sound, moments_of, student
 from processing.correlation.log.guess import heard_at
 from processing.correlation.tracks.passes import Passes
 
@@ -21,7 +21,7 @@ _LEAN, _LEAN_HEARD = 10, 3
 
 
 def match_passes(
-    passes: Passes, types: "pd.Series[str]", noises: Noises, free: Mask, as_lasting: Floats
+    passes: Passes, types: "pd.Series[str]", noises: NoiseEvents, free: Mask, as_lasting: Floats
 ) -> tuple[Choice, Ints]:
     """The choice among candidate pairs, and each pair's pass. `types` has each path's aircraft type."""
     # The maximum of a distant, slow or thinly tracked aircraft is less sharply timed.
@@ -85,7 +85,7 @@ def _share(taken: Floats, cell: Ints, guess: Floats) -> Floats:
     return share.clip(0.0003, 0.99)
 
 
-def _candidates(passes: Passes, noises: Noises, free: Mask, reach_s: Floats) -> tuple[Ints, Ints]:
+def _candidates(passes: Passes, noises: NoiseEvents, free: Mask, reach_s: Floats) -> tuple[Ints, Ints]:
     # One axis holds all points, each in an age of its own.
     age = 1e10
     rows = np.flatnonzero(free)

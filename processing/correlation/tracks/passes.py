@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 
 from processing.correlation.common.arrays import Floats, Ints, Mask, best_of
-from processing.correlation.common.noise_events import Noises
+from processing.correlation.common.noise_events import NoiseEvents
 from processing.correlation.log.guess import SOUND_MS
 from processing.correlation.tracks.paths import ON_GROUND_M, Positions
 
@@ -33,7 +33,7 @@ class Passes:
     whole: Mask
 
     @classmethod
-    def of(cls, positions: Positions, noises: Noises, max_slant_m: float) -> Self:
+    def of(cls, positions: Positions, noises: NoiseEvents, max_slant_m: float) -> Self:
         placed = np.flatnonzero(~np.isnan(noises.places[:, 0]))
         legs = _Legs(positions, noises.places[placed], max_slant_m)
         found = [legs.closest(noises.places[point], max_slant_m) for point in placed]

@@ -5,7 +5,7 @@ import sys
 
 import pytest
 
-from aeronoise.results.queries import Site
+from aeronoise.results.queries import Results
 from aeronoise.station.service import Station
 from aeronoise.station.state import read_state
 from noisecore.settings import load_settings
@@ -41,24 +41,24 @@ def test_levels_become_events_and_coverage_though_the_station_was_away(tmp_path,
     second = subprocess.run(command, input=text, capture_output=True, text=True)
     assert second.returncode == 1 and "Lines: 1 unreadable" in second.stderr
     assert " pandas" not in second.stderr and " pyarrow" not in second.stderr
-    site = Site(station.settings)
+    results = Results(station.settings)
     sel = 85 + 10 * math.log10(20 * math.sqrt(math.pi / (4 * math.log(10))))
-    assert site.records("events")["sel"].tolist() == pytest.approx([sel] * 6, abs=0.01)
-    assert site.records("refused")["reason"].tolist() == ['level "OVER" is not a number']
-    day = site.levels().set_index("period").loc["day"]
+    assert results.records("events")["sel"].tolist() == pytest.approx([sel] * 6, abs=0.01)
+    assert results.records("refused")["reason"].tolist() == ['level "OVER" is not a number']
+    day = results.levels().set_index("period").loc["day"]
     assert day["coverage"] == pytest.approx(600 / (16 * 3600))
     assert day["laeq"] == pytest.approx(sel - 20, abs=0.01) == day["laeq_total"]
 
 
 def test_a_killed_collector_leaves_its_will_and_reads_on_where_it_was(tmp_path, station):
-    log, site = tmp_path / "meter.csv", Site(station.settings)
+    log, results = tmp_path / "meter.csv", Results(station.settings)
     config = point_config(tmp_path, station.settings.mqtt.port)
     for seconds, events, end in [(250, 2, signal.SIGKILL), (500, 5, signal.SIGTERM)]:
         with log.open("a") as file:
             file.write(log_text(range(seconds - 250, seconds)))
         collector = subprocess.Popen([*AERONOISE, "collect", "--config", config, "--file", log])
         try:
-            wait_until(lambda n=events: len(site.records("events")) >= n, "the events are stored")
+            wait_until(lambda n=events: len(results.records("events")) >= n, "the events are stored")
         finally:
             collector.send_signal(end)
         assert collector.wait() == (0 if end == signal.SIGTERM else -end)
@@ -66,7 +66,7 @@ def test_a_killed_collector_leaves_its_will_and_reads_on_where_it_was(tmp_path, 
             lambda: getattr(read_state(station.settings).points.get("A"), "online", None) is False,
             "the point is known to be offline",
         )
-    stored = site.snapshot().versions("events")
+    stored = results.snapshot().versions("events")
     assert stored["duration"].tolist() == [20] * 5 and stored["sel"].nunique() == 1
 
 

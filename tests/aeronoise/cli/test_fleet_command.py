@@ -1,4 +1,4 @@
-from aeronoise.results.queries import Site
+from aeronoise.results.queries import Results
 from noisecore.settings import load_settings
 from tests.support import records, write_config
 
@@ -20,14 +20,14 @@ def test_names_are_looked_up_with_the_configurations_entries(cli, tmp_path):
 
 
 def test_unknown_types_of_the_archive_are_counted(cli, tmp_path):
-    site = Site(load_settings(write_config(tmp_path)))
+    results = Results(load_settings(write_config(tmp_path)))
     assert cli("fleet", "--unknown", "--format", "json").json == []
     rows = [
         {"time": f"2024-05-01 {hour}:00", "flight": f"F{hour}", "operation": "arrival", "aircraft_type": kind}
         for hour, kind in ((10, "XX1"), (11, "XX1"), (12, "A320"), (13, "XX2"))
     ]
-    site.archive.append("movements", records("movements", rows), "test")
-    site.archive.append("events", records("events", [{**rows[0], "point": "P1", "lamax": 80}]), "test")
+    results.archive.append("movements", records("movements", rows), "test")
+    results.archive.append("events", records("events", [{**rows[0], "point": "P1", "lamax": 80}]), "test")
     listed = cli("fleet", "--unknown", "--format", "json").json
     assert [list(row.values()) for row in listed] == [
         ["XX1", "jet", "III", "II", 1, 2],

@@ -14,7 +14,7 @@ from pypdf import PdfReader
 
 from aeronoise.demo import last_full_month
 from aeronoise.demo.folder import claimed, write_config
-from aeronoise.results.queries import Site
+from aeronoise.results.queries import Results
 from aeronoise.station.state import sole_station
 from noisecore.errors import AeronoiseError
 from noisecore.settings import load_settings
@@ -66,13 +66,13 @@ def test_the_summary_and_every_page_of_the_bulletins_say_simulated(demo):
 
 
 def test_every_simulated_event_came_over_mqtt_and_gives_the_true_levels(demo):
-    site = Site(load_settings(demo["folder"] / "aeronoise.toml"))
-    events, truth = site.records("events"), pd.read_csv(demo["folder"] / "truth" / "events.csv")
+    results = Results(load_settings(demo["folder"] / "aeronoise.toml"))
+    events, truth = results.records("events"), pd.read_csv(demo["folder"] / "truth" / "events.csv")
     assert len(events) == len(truth) > 1000 and events["origin"].str.startswith("aeronoise/v1/DEMO/").all()
     true = pd.read_csv(demo["folder"] / "truth" / "levels.csv", parse_dates=["date"]).query("laeq > 52")
-    found = site.levels().merge(true, on=["point", "date", "period"], suffixes=("", "_true"))
+    found = results.levels().merge(true, on=["point", "date", "period"], suffixes=("", "_true"))
     assert len(found) > 5 and (found["laeq"] - found["laeq_true"]).abs().max() < 1.5
-    assert (site.exceedances()["status"] == "violation").any()
+    assert (results.exceedances()["status"] == "violation").any()
 
 
 def test_the_suggested_commands_work(demo, cli, monkeypatch):

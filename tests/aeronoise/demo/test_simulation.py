@@ -10,7 +10,7 @@ from aeronoise.demo.simulation.meter import NOBODY, Recording
 from aeronoise.demo.simulation.sound import Sounds
 from aeronoise.demo.simulation.thunder import simulate_strikes, thunder
 from aeronoise.demo.simulation.weather import absorption_db_m
-from aeronoise.results.queries import Site
+from aeronoise.results.queries import Results
 from noisecore.errors import UsageError
 from noisecore.fleet import Fleet
 from noisecore.geometry import distance_m
@@ -27,11 +27,11 @@ def simulation():
 
 
 @pytest.fixture(scope="module")
-def site(simulation, tmp_path_factory):
-    site = Site(simulation.settings(tmp_path_factory.mktemp("simulated")))
+def results(simulation, tmp_path_factory):
+    results = Results(simulation.settings(tmp_path_factory.mktemp("simulated")))
     for kind, rows in simulation.records.items():
-        site.archive.append(kind, rows.iloc[::5] if kind == "tracks" else rows, "test")
-    return site
+        results.archive.append(kind, rows.iloc[::5] if kind == "tracks" else rows, "test")
+    return results
 
 
 def test_every_record_is_valid_and_has_its_own_key(simulation):
@@ -87,13 +87,13 @@ def test_one_calibration_fails_and_that_meter_read_high_before_it(simulation):
     assert set(misread["point"]) == {failed.point} and (misread["time"] <= failed.time).all()
 
 
-def test_a_flyover_peaks_soon_after_its_sound_from_the_nearest_place_arrives(simulation, site):
-    point = site.settings.point("P2")
+def test_a_flyover_peaks_soon_after_its_sound_from_the_nearest_place_arrives(simulation, results):
+    point = results.settings.point("P2")
     heard = simulation.truth.query("point == 'P2' and source == 'aircraft'")
     pairs = heard.merge(simulation.records["tracks"], on="flight", suffixes=("", "_there"))
     pairs = pairs[(pairs["time"] - pairs["time_there"]).abs() < pd.Timedelta(minutes=5)]
     across = distance_m(point.lat, point.lon, pairs["lat"], pairs["lon"])
-    pairs["slant"] = np.hypot(across, pairs["altitude_m"] - site.settings.airport.elevation_m)
+    pairs["slant"] = np.hypot(across, pairs["altitude_m"] - results.settings.airport.elevation_m)
     nearest = pairs.loc[pairs.groupby("time")["slant"].idxmin()]
     late_s = (nearest["time"] - nearest["time_there"]).dt.total_seconds() - nearest["slant"] / 340
     assert len(nearest) > 30 and 0 < late_s.median() < 2 and late_s.abs().quantile(0.9) < 5
@@ -126,8 +126,8 @@ def test_close_flyovers_are_heard_as_one_and_distant_ones_as_two():
     assert list(heard((100, 76), (150, 80))["owner"]) == [0, 1]
 
 
-def test_the_pipeline_recovers_the_true_levels_and_coverage(simulation, site):
-    found = site.levels(FIRST, LAST, method="3").merge(
+def test_the_pipeline_recovers_the_true_levels_and_coverage(simulation, results):
+    found = results.levels(FIRST, LAST, method="3").merge(
         simulation.true_levels, on=["point", "date", "period"], suffixes=("", "_true")
     )
     length_s = np.where(found["period"] == "day", 16, 8) * 3600
@@ -139,8 +139,8 @@ def test_the_pipeline_recovers_the_true_levels_and_coverage(simulation, site):
     assert len(loud) > 15 and -1 < error.median() < 0 and error.abs().max() < 1.5
 
 
-def test_every_violation_by_a_single_flyover_names_the_true_flight(simulation, site):
-    found = site.exceedances().query("kind == 'lamax' and status == 'violation' and source == 'aircraft'")
+def test_every_violation_by_a_single_flyover_names_the_true_flight(simulation, results):
+    found = results.exceedances().query("kind == 'lamax' and status == 'violation' and source == 'aircraft'")
     pairs = found.merge(simulation.truth, on=["point", "time"], suffixes=("", "_true"))
     assert len(pairs) > 5 and list(pairs["flight"]) == list(pairs["flight_true"])
     assert not pairs["gain_error_db"].any()

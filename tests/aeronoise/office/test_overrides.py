@@ -2,7 +2,7 @@ import shutil
 
 import pytest
 
-from aeronoise.results.queries import Site
+from aeronoise.results.queries import Results
 from noisecore.settings import load_settings
 from tests.support import records, write_config
 
@@ -10,10 +10,10 @@ FIRST, DOG = "2026-03-02T10:00:40+03:00", "2026-03-02T10:30:00+03:00"
 
 
 @pytest.fixture(autouse=True)
-def site(tmp_path):
-    site = Site(load_settings(write_config(tmp_path)))
+def results(tmp_path):
+    results = Results(load_settings(write_config(tmp_path)))
     times = [FIRST, "2026-03-02T10:30:00.25+03:00"]
-    site.archive.append(
+    results.archive.append(
         "events",
         records("events", [{"point": "A", "time": time, "lamax": 80, "sel": 90} for time in times]),
         "test",
@@ -22,8 +22,8 @@ def site(tmp_path):
         {"time": "2026-03-02 10:00", "flight": "SU10", "operation": "departure", "aircraft_type": "A320"},
         {"time": "2026-03-02 10:12", "flight": "SU20", "operation": "arrival", "aircraft_type": "B738"},
     ]
-    site.archive.append("movements", records("movements", movements), "test")
-    return site
+    results.archive.append("movements", records("movements", movements), "test")
+    return results
 
 
 def decide(cli, action, time, *more):
@@ -34,9 +34,9 @@ def day_level(cli):
     return next(row for row in cli("levels", "--format", "json").json if row["period"] == "day")
 
 
-def test_a_reassigned_event_takes_the_new_flights_details_and_outlives_reprocessing(cli, site, tmp_path):
+def test_a_reassigned_event_takes_the_new_flights_details_and_outlives_reprocessing(cli, results, tmp_path):
     assert decide(cli, "reassign", FIRST, "--flight", "AFL20").err == ""
-    site.process()
+    results.derived.process()
     shutil.rmtree(tmp_path / "data" / "derived")
     event = cli("events", "--format", "json").json[0]
     assert [event[name] for name in ("flight", "aircraft_type", "operation", "confidence")] == [
@@ -69,9 +69,9 @@ def test_a_noise_can_be_counted_as_aircraft_without_a_flight(cli):
     assert day_level(cli)["laeq"] == pytest.approx(before + 3.01, abs=0.02)
 
 
-def test_the_operator_outranks_the_sender(cli, site):
+def test_the_operator_outranks_the_sender(cli, results):
     sent = {"point": "A", "time": "2026-03-02 11:00", "lamax": 70, "flight": "SU30", "aircraft_type": "A321"}
-    site.archive.append("events", records("events", [sent]), "test")
+    results.archive.append("events", records("events", [sent]), "test")
     decide(cli, "reassign", "2026-03-02 11:00", "--source", "other")
     event = cli("events", "--format", "json").json[-1]
     assert [event[name] for name in ("source", "flight", "aircraft_type")] == ["other", None, None]
@@ -100,7 +100,7 @@ def test_a_wrong_decision_is_refused_and_not_recorded(cli, arguments, message):
     assert cli("override", "history", "--format", "json").json == []
 
 
-def test_a_decision_without_its_event_is_a_finding_and_can_be_undone(cli, site):
+def test_a_decision_without_its_event_is_a_finding_and_can_be_undone(cli, results):
     time = "2026-03-02T12:00:00+03:00"
     orphan = {
         "point": "A",
@@ -110,7 +110,7 @@ def test_a_decision_without_its_event_is_a_finding_and_can_be_undone(cli, site):
         "reason": "dog",
         "by": "x",
     }
-    site.archive.append("overrides", records("overrides", [orphan]), "test")
+    results.archive.append("overrides", records("overrides", [orphan]), "test")
     assert [row["kind"] for row in cli("findings", "--format", "json").json] == ["override_orphan"]
     assert decide(cli, "undo", time).code == 0
     assert cli("findings", "--format", "json").json == []

@@ -9,9 +9,9 @@ import pandas as pd
 import pytest
 from distributed import Client
 
-from aeronoise.results.queries import Site
+from aeronoise.results.queries import Results
 from noisecore.archive.upkeep import compact, withdraw
-from tests.support import ROOT, flyover, free_port, make_site, records, run_process, wait_until
+from tests.support import ROOT, flyover, free_port, make_results, records, run_process, wait_until
 
 # Holds a worker in its first month until it is killed, so that the kill always hits running work.
 STALL = """
@@ -62,7 +62,7 @@ def traffic(seed):
 
 def test_a_cluster_on_s3_gives_the_local_results_even_when_a_worker_is_killed(tmp_path, s3, dask):
     names = ["north", "south"]
-    remote = [make_site(tmp_path / name, s3(name), **traffic(seed)) for seed, name in enumerate(names)]
+    remote = [make_results(tmp_path / name, s3(name), **traffic(seed)) for seed, name in enumerate(names)]
     address = f"tcp://127.0.0.1:{(port := free_port())}"
     flag, preload = tmp_path / "stalled", tmp_path / "stall.py"
     preload.write_text(STALL.format(flag=str(flag)))
@@ -81,35 +81,35 @@ def test_a_cluster_on_s3_gives_the_local_results_even_when_a_worker_is_killed(tm
     assert running.result().returncode == 0, running.result().stderr
     assert flag.exists()
 
-    for seed, site in enumerate(remote):
-        assert site.pending() == []
-        local = make_site(tmp_path / f"local{seed}", **traffic(seed))
-        pd.testing.assert_frame_equal(site.levels(), local.levels(), check_exact=True)
-        pd.testing.assert_frame_equal(site.exceedances(), local.exceedances(), check_exact=True)
+    for seed, results in enumerate(remote):
+        assert results.derived.pending() == []
+        local = make_results(tmp_path / f"local{seed}", **traffic(seed))
+        pd.testing.assert_frame_equal(results.levels(), local.levels(), check_exact=True)
+        pd.testing.assert_frame_equal(results.exceedances(), local.exceedances(), check_exact=True)
         # From 23:07 on the 31st to 06:46 on the 1st.
-        counts = site.levels().set_index(["date", "period"])["events"]
+        counts = results.levels().set_index(["date", "period"])["events"]
         assert counts[pd.Timestamp("2024-01-31"), "night"] == 28
 
 
 def test_merging_withdrawing_and_sql_work_on_s3(tmp_path, s3, cli):
-    site = make_site(tmp_path, s3("one"))
+    results = make_results(tmp_path, s3("one"))
     for number in range(9):
-        with site.archive.transaction(str(number)) as transaction:
+        with results.archive.transaction(str(number)) as transaction:
             transaction.add("events", records("events", [flyover(f"2024-05-10 12:0{number}")]), "file")
-    assert compact(site.archive, grace_s=-5) == 9
-    assert withdraw(site.archive, "3", ["events"]).withdrawn == 1
-    assert len(Site(site.settings).events()) == 8
+    assert compact(results.archive, grace_s=-5) == 9
+    assert withdraw(results.archive, "3", ["events"]).withdrawn == 1
+    assert len(Results(results.settings).events()) == 8
     assert cli("sql", "SELECT count(*) AS n FROM raw_events", "--format", "json").json == [{"n": 8}]
 
 
 def test_s3_without_credentials_says_so(tmp_path, s3, cli, monkeypatch):
-    make_site(tmp_path, s3("one"))
+    make_results(tmp_path, s3("one"))
     monkeypatch.delenv("AWS_ACCESS_KEY_ID")
     assert "set AWS_ACCESS_KEY_ID" in cli("levels").err
 
 
 def test_local_processes_give_the_same_results(tmp_path):
-    pooled, plain = (make_site(tmp_path / name, **traffic(0)) for name in ("pooled", "plain"))
+    pooled, plain = (make_results(tmp_path / name, **traffic(0)) for name in ("pooled", "plain"))
     assert run_process("process", "--workers", 2, cwd=tmp_path / "pooled").returncode == 0
-    assert pooled.pending() == []
+    assert pooled.derived.pending() == []
     pd.testing.assert_frame_equal(pooled.levels(), plain.levels(), check_exact=True)

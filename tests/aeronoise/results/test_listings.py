@@ -5,7 +5,7 @@ import re
 import pytest
 
 from noisecore.settings import load_settings
-from tests.support import flyover, make_site, write_config
+from tests.support import flyover, make_results, write_config
 
 EVENT = flyover("2024-05-10 12:00", 90.126, sel=98, flight="=cmd|'/c calc'!A1", aircraft_type="QQQQ")
 
@@ -28,7 +28,7 @@ def test_an_empty_archive_lists_its_columns_and_is_not_created(tmp_path, cli, co
 
 
 def test_files_carry_hundredths_and_people_see_tenths(tmp_path, cli):
-    make_site(tmp_path, events=[EVENT, flyover("2024-05-11 00:00:00.250")])
+    make_results(tmp_path, events=[EVENT, flyover("2024-05-11 00:00:00.250")])
     first, second = cli("events", "--format", "json").json
     assert (first["time"], first["lamax"], first["duration"]) == ("2024-05-10T12:00:00+03:00", 90.13, None)
     assert (second["time"], second["date"]) == ("2024-05-11T00:00:00.250+03:00", "2024-05-10")
@@ -36,13 +36,13 @@ def test_files_carry_hundredths_and_people_see_tenths(tmp_path, cli):
 
 
 def test_a_formula_stays_text_in_csv(tmp_path, cli):
-    make_site(tmp_path, events=[EVENT])
+    make_results(tmp_path, events=[EVENT])
     (row,) = csv.DictReader(io.StringIO(cli("events", "--format", "csv").out))
     assert row["flight"] == "'" + EVENT["flight"]
 
 
 def test_filters_are_inclusive(tmp_path, cli):
-    make_site(
+    make_results(
         tmp_path, events=[flyover(f"2024-05-{d} 12:00", point=p) for d in (10, 11, 12, 13) for p in "AB"]
     )
     rows = cli(
@@ -52,7 +52,7 @@ def test_filters_are_inclusive(tmp_path, cli):
 
 
 def test_what_was_assumed_or_left_out_is_said(tmp_path, cli):
-    make_site(tmp_path, events=[EVENT])
+    make_results(tmp_path, events=[EVENT])
     assert "assumed to be jets in method 1: QQQQ (1)" in cli("process").err
     assert "overstates modern aircraft" in cli("levels", "--method", "1").err
     assert "1 events lack the input of method 2" in cli("levels", "--method", "2").err
@@ -79,7 +79,7 @@ def test_a_loud_event_without_a_flight_is_not_passed_over_in_silence(tmp_path, c
         flyover("2024-05-10 12:00", 90, flight=None, duration=1),
         flyover("2024-05-10 15:00", 91, flight=None, duration=20),
     ]
-    make_site(tmp_path, movements=log, events=noises)
+    make_results(tmp_path, movements=log, events=noises)
     result = cli("exceedances", "--format", "json")
     assert [(row["value"], row["status"]) for row in result.json] == [(91, "unconfirmed")]
     assert "1 events above the L_Amax limit, at A, match no flight" in result.err

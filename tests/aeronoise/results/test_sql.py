@@ -1,12 +1,12 @@
 import pytest
 
-from tests.support import flyover, make_site, write_config
+from tests.support import flyover, make_results, write_config
 
 
 @pytest.fixture
 def sql(tmp_path, cli):
     folder = tmp_path / "it's here"
-    make_site(
+    make_results(
         folder, events=[flyover("2024-05-10 12:00", 90, sel=98), flyover("2024-06-10 12:00", 80, sel=88)]
     )
     return lambda text: cli("sql", text, "--format", "json", "--config", folder / "aeronoise.toml")

@@ -4,7 +4,7 @@ from datetime import UTC, date, datetime
 import orjson
 import pytest
 
-from aeronoise.results.queries import Site
+from aeronoise.results.queries import Results
 from aeronoise.station import work
 from aeronoise.station.bulletins import due_months
 from aeronoise.station.child import ChildError, run_in_child
@@ -84,7 +84,7 @@ def test_which_bulletins_are_due(tmp_path, day, since, now, expected):
 
 
 def test_a_station_catches_up_after_downtime(tmp_path, monkeypatch):
-    from aeronoise.office.documents.bulletin_store import Shelf
+    from aeronoise.office.documents.bulletin_store import BulletinStore
     from aeronoise.station import service
 
     missed = Month.of(date.today()).shifted(-3)
@@ -108,11 +108,11 @@ def test_a_station_catches_up_after_downtime(tmp_path, monkeypatch):
 
     with Station(settings):
         wait_until(all_have_run, "every job has run", 280)
-        assert Site(settings).pending() == []
+        assert Results(settings).derived.pending() == []
         (tmp_path / "inbox" / "weather.csv").write_text(f"time,wind_ms\n{missed}-15 12:00,3\n")
         wait_until(lambda: archive.snapshot().files("weather"), "the inbox is read")
     assert {name: job.error for name, job in read_state(settings).jobs.items() if job.error} == {}
-    assert [revision.month for revision in Shelf(archive).revisions()] == [missed]
+    assert [revision.month for revision in BulletinStore(archive).revisions()] == [missed]
     assert due_months(settings, archive, since, datetime.now(UTC)) == []
 
 

@@ -6,7 +6,7 @@ import httpx
 import pytest
 
 from aeronoise.demo.simulation import simulate
-from aeronoise.results.queries import Site
+from aeronoise.results.queries import Results
 from aeronoise.web.server import WebServer
 from tests.support import make_settings, records
 
@@ -35,7 +35,7 @@ EVENTS = [
 
 @dataclass
 class Served:
-    site: Site
+    results: Results
     url: str
     http: httpx.Client
 
@@ -46,11 +46,11 @@ class Served:
 
 
 def start(stack, settings, tables):
-    site = Site(settings)
+    results = Results(settings)
     for kind, rows in tables.items():
-        site.archive.append(kind, rows, "test")
+        results.archive.append(kind, rows, "test")
     url = stack.enter_context(WebServer(settings)).url
-    return Served(site, url, stack.enter_context(httpx.Client(base_url=url, timeout=200, trust_env=False)))
+    return Served(results, url, stack.enter_context(httpx.Client(base_url=url, timeout=200, trust_env=False)))
 
 
 @pytest.fixture

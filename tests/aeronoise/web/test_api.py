@@ -28,7 +28,7 @@ def all_pages(served, path):
 
 @pytest.mark.parametrize("sort", ["time", "latest", "loudest"])
 def test_pages_hold_every_event_once_across_months(airport, sort):
-    raw = airport.site.records("events", points=["P1"])
+    raw = airport.results.records("events", points=["P1"])
     items = all_pages(airport, f"/api/v1/events?point=P1&sort={sort}&limit={len(raw) // 3 + 1}")
     assert sorted(pd.Timestamp(item["time"]) for item in items) == raw["time"].tolist()
     order = [item["lamax" if sort == "loudest" else "time"] for item in items]
@@ -111,7 +111,7 @@ def test_a_decision_shows_at_once_on_the_pages_too(serve):
 def test_an_event_newer_than_the_pages_view_has_its_page(serve):
     served = serve()
     served.http.get("/events")
-    served.site.archive.append(
+    served.results.archive.append(
         "events", records("events", [EVENT | {"time": "2024-06-10 12:00", "lamax": 77.7}]), "t"
     )
     assert served.api("events")["total"] == 4
@@ -120,7 +120,7 @@ def test_an_event_newer_than_the_pages_view_has_its_page(serve):
 
 def test_latest_events_follow_corrections_and_withdrawals(serve):
     served = serve()
-    latest = LatestEvents(served.site.archive)
+    latest = LatestEvents(served.results.archive)
     before = latest.look()
     assert latest.look().version == before.version
     correction = {"files": ("fix.csv", b"point,time,lamax\nA,2024-06-10 10:00,71\nA,2024-06-10 11:00,72\n")}

@@ -90,7 +90,7 @@ def test_a_new_event_appears_by_itself_and_a_lost_station_is_told(visit, serve):
     served = serve()
     page = visit(served, "/", PHONE)
     event = {"point": "A", "time": "2024-06-11 08:00", "lamax": 66.6, "flight": MARKUP}
-    served.site.archive.append("events", records("events", [event]), "test")
+    served.results.archive.append("events", records("events", [event]), "test")
     expect(page.locator("#latest tbody tr").first).to_contain_text(f"66.6 {MARKUP}")
     page.context.set_offline(True)
     expect(page.locator("#lost")).to_be_visible()
@@ -171,4 +171,4 @@ def test_after_a_login_another_sites_form_still_changes_nothing(visit, serve):
         with page.expect_response(f"{served.url}/event") as answer:
             page.click("button")
         other.shutdown()
-    assert answer.value.status == 403 and served.site.records("overrides").empty
+    assert answer.value.status == 403 and served.results.records("overrides").empty

@@ -17,7 +17,7 @@ from aeronoise.web import state
 from ingest.delivery.contacts import Contact
 from tests.aeronoise.web.test_browser import PHONE, browser, visit  # noqa: F401
 from tests.processing.levels.test_account import FIRST, LAST, TIMES, heard, hours, log, outside, verdict
-from tests.support import make_site, records, shared_case, stop_clock, wait_until
+from tests.support import make_results, records, shared_case, stop_clock, wait_until
 
 WEEK = {"from": str(FIRST), "to": str(LAST)}
 PAGE = f"/review?from={FIRST}&to={LAST}"
@@ -42,7 +42,7 @@ def twins(*times):
 def started(serve, web="", **kinds):
     served = serve(web, events=kinds.pop("events"))
     for kind, rows in kinds.items():
-        served.site.archive.append(kind, records(kind, rows), "test")
+        served.results.archive.append(kind, records(kind, rows), "test")
     return served
 
 
@@ -51,41 +51,41 @@ def command_in(settle, name):
 
 
 def test_a_sound_week_has_no_case(tmp_path):
-    assert make_site(tmp_path, events=heard(), movements=log()).review().empty
+    assert make_results(tmp_path, events=heard(), movements=log()).review().empty
 
 
 def test_a_doubtful_flight_is_a_case_until_its_own_command_is_run(tmp_path, cli):
-    site = make_site(tmp_path, **twins("2024-05-08 02:25"))
+    results = make_results(tmp_path, **twins("2024-05-08 02:25"))
     (case,) = json.loads(cli("review", "--format", "json").out)
     assert (case["stake"], case["kind"], case["lamax"], case["limit"]) == ("notice", "flight", 80, 75)
     assert {case["flight"], case["runner_up"]} == {"SBI1", "UTA1"} and "doubts" not in case
-    assert verdict(site, "night").verdict == "unconfirmed"
+    assert verdict(results, "night").verdict == "unconfirmed"
     assert cli(*command_in(case["settle"], "override"), "--by", "Anna").code == 0
-    assert site.review().empty and verdict(site, "night").verdict == "exceeds"
+    assert results.review().empty and verdict(results, "night").verdict == "exceeds"
 
 
 def test_a_flight_in_the_rain_is_past_settling(tmp_path):
     rain = [{"time": time, "precipitation": True} for time in TIMES]
-    site = make_site(tmp_path, **twins("2024-05-08 02:25"), weather=rain)
-    assert site.exceedances()["status"].tolist() == ["unconfirmed"] and site.review().empty
+    results = make_results(tmp_path, **twins("2024-05-08 02:25"), weather=rain)
+    assert results.exceedances()["status"].tolist() == ["unconfirmed"] and results.review().empty
 
 
 def test_a_silence_is_one_case_until_it_is_declared_and_again_once_that_is_withdrawn(tmp_path, cli):
-    site = make_site(tmp_path, events=heard(outside(*DEAF)), movements=log(), heartbeats=hours())
-    (case,) = site.review().to_dict("records")
+    results = make_results(tmp_path, events=heard(outside(*DEAF)), movements=log(), heartbeats=hours())
+    (case,) = results.review().to_dict("records")
     assert (case["stake"], case["kind"], case["flights_missed"]) == ("verdict", "silence", 72)
     done = cli(*command_in(case["settle"], "outage"), "--by", "Anna")
-    assert site.review().empty and site.events()["counted"].all()
+    assert results.review().empty and results.events()["counted"].all()
     assert "declared by Anna" in cli("imports").out
     assert cli("withdraw", done.out.split()[-1]).code == 0
-    assert site.review()["kind"].tolist() == ["silence"]
+    assert results.review()["kind"].tolist() == ["silence"]
 
 
 def test_importing_the_missing_events_settles_a_silence(tmp_path):
-    site = make_site(tmp_path, events=heard(outside(*DEAF)), movements=log())
-    assert len(site.review(FIRST, LAST)) == 1
-    site.archive.append("events", records("events", heard()), "test")
-    assert site.review(FIRST, LAST).empty
+    results = make_results(tmp_path, events=heard(outside(*DEAF)), movements=log())
+    assert len(results.review(FIRST, LAST)) == 1
+    results.archive.append("events", records("events", heard()), "test")
+    assert results.review(FIRST, LAST).empty
 
 
 @pytest.mark.parametrize(
@@ -98,15 +98,15 @@ def test_importing_the_missing_events_settles_a_silence(tmp_path):
     ],
 )
 def test_a_wrong_outage_is_refused(tmp_path, cli, point, end, reason, cause):
-    site = make_site(tmp_path, events=heard(TIMES[:2]))
+    results = make_results(tmp_path, events=heard(TIMES[:2]))
     done = cli("outage", point, "2024-05-08T10:00", end, "--reason", reason, "--by", "Anna")
-    assert done.code == 2 and cause in done.err and site.records("outages").empty
+    assert done.code == 2 and cause in done.err and results.records("outages").empty
 
 
 def test_many_events_of_one_cause_are_one_case(tmp_path):
     expired = '[[points]]\nid = "B"\ncertificate_until = 2024-05-01\n'
-    site = make_site(tmp_path, expired, events=heard(flight=None) + heard(lamax=90, point="B"))
-    cases = site.review()[["stake", "kind", "events"]].to_numpy().tolist()
+    results = make_results(tmp_path, expired, events=heard(flight=None) + heard(lamax=90, point="B"))
+    cases = results.review()[["stake", "kind", "events"]].to_numpy().tolist()
     assert cases[0] == ["notice", "certificate", 336]
     assert [case[1:] for case in cases[1:]] == [["flight_data", 336]]
 
@@ -119,14 +119,14 @@ def test_the_fewest_events_that_decide_a_night_are_one_case(tmp_path):
         row | {"time": f"2024-05-08 0{hour}:25", "flight": f"SBI{hour}", "sel": sel, "duration": 20}
         for row, hour, sel in zip(events, (1, 2, 3), (89.5, 89, 88.5), strict=False)
     ]
-    site = make_site(tmp_path, events=events + faulty)
-    site.archive.append("events", records("events", [row | {"lamax": 74.5} for row in faulty]), "again")
-    (case,) = site.review().to_dict("records")
+    results = make_results(tmp_path, events=events + faulty)
+    results.archive.append("events", records("events", [row | {"lamax": 74.5} for row in faulty]), "again")
+    (case,) = results.review().to_dict("records")
     assert (case["stake"], case["kind"], case["events"], case["flight"]) == ("verdict", "period", 2, "SBI1")
     for _ in range(2):
-        time = site.review()["event_time"].iloc[0]
-        overrides.decide(site, "A", time, "reassign", "a lorry", "Anna", source="other")
-    assert site.review().empty and site.exceedances().empty
+        time = results.review()["event_time"].iloc[0]
+        overrides.decide(results, "A", time, "reassign", "a lorry", "Anna", source="other")
+    assert results.review().empty and results.exceedances().empty
 
 
 def test_two_clicks_settle_two_cases_and_change_the_verdict(visit, serve):  # noqa: F811
@@ -141,7 +141,7 @@ def test_two_clicks_settle_two_cases_and_change_the_verdict(visit, serve):  # no
     page.keyboard.press("Enter")
     page.get_by_role("button", name="Not an aircraft").click()
     expect(page.locator("#total")).to_have_text("Case 1 of 1")
-    assert served.site.pending(), "the next case must open without the month being built"
+    assert served.results.derived.pending(), "the next case must open without the month being built"
     runner_up = page.locator("[data-key='2']").get_attribute("value")
     page.wait_for_load_state()
     page.keyboard.press("2")
@@ -171,9 +171,9 @@ def test_the_page_skips_declares_and_refuses(serve):
     assert "ay who decides" in http.post(path, data=form).text
     form |= {"by": "Анна", "reason": '=обрыв; "кабель"'}
     assert http.post(path, data=form, headers={"sec-fetch-site": "cross-site"}).status_code == 403
-    assert served.site.records("outages").empty
+    assert served.results.records("outages").empty
     assert "1 из 1" in http.post(path, data=form, follow_redirects=True).text
-    assert served.site.records("outages")["reason"].tolist() == [form["reason"]]
+    assert served.results.records("outages")["reason"].tolist() == [form["reason"]]
     assert [case["kind"] for case in served.api("review", **WEEK)["items"]] == ["flight"]
 
 
@@ -200,7 +200,7 @@ def test_pages_show_the_range_and_no_listing_shows_typed_doubts(serve):
 def test_an_event_of_a_wrong_clock_opens_with_its_true_time_and_flight(serve):
     served, case = serve(events=None, config=""), shared_case("verdicts/one-point-utc")
     for kind in ("events", "movements"):
-        import_files(served.site.settings, served.site.archive, kind, [case / f"{kind}.csv"])
+        import_files(served.results.settings, served.results.archive, kind, [case / f"{kind}.csv"])
     # P1 writes UTC, so its 84 dBA at 00:41 is stored on the evening before.
     key = {"point": "P1", "time": "2026-11-05T21:41:00+03:00"}
     found = served.api("event", **key)
@@ -215,5 +215,5 @@ def test_a_point_that_misses_its_flights_is_down_in_the_metrics(serve, monkeypat
     stop_clock(monkeypatch, now)
     monkeypatch.setattr(state, "HEALTH_S", 0)
     served = started(serve, events=heard(TIMES[:300]), movements=log(), heartbeats=hours(count=161))
-    write_state(served.site.settings, StationState(points={"A": Contact(now.to_pydatetime(), True, None)}))
+    write_state(served.results.settings, StationState(points={"A": Contact(now.to_pydatetime(), True, None)}))
     wait_until(lambda: 'point_up{point="A"} 0.0' in served.http.get("/metrics").text, "A is down")

@@ -3,14 +3,14 @@ from datetime import date
 import pandas as pd
 import pytest
 
-from tests.support import flyover, make_site
+from tests.support import flyover, make_results
 
 CLASS_1 = "aerodrome_class = 1\n"
 SUPERSONIC = '[[fleet]]\ntype = "SST1"\nengine = "jet"\nsupersonic = true\n'
 
 
-def found(site, kind="lamax", **options):
-    table = site.exceedances(**options)
+def found(results, kind="lamax", **options):
+    table = results.exceedances(**options)
     return table[table["kind"] == kind]
 
 
@@ -26,7 +26,7 @@ def test_lamax_exceeds_table_1_only_above_it_to_a_tenth(tmp_path, hour, limit):
     events = [
         flyover(f"2024-05-10 {hour}:{10 * i:02}", limit + over) for i, over in enumerate([0, 0.04, 0.05, 0.1])
     ]
-    rows = found(make_site(tmp_path, events=events))
+    rows = found(make_results(tmp_path, events=events))
     assert rows["value"].tolist() == pytest.approx([limit + 0.05, limit + 0.1])
     assert set(zip(rows["limit"], rows["status"], strict=True)) == {(limit, "violation")}
 
@@ -35,12 +35,14 @@ def test_lamax_exceeds_table_1_only_above_it_to_a_tenth(tmp_path, hour, limit):
 @pytest.mark.parametrize(("hour", "sel", "limit"), [(12, 107.833, 65), (23, 94.823, 55)])
 @pytest.mark.parametrize("over", [0, 0.1])
 def test_laeq_exceeds_table_1_only_above_it(tmp_path, hour, sel, limit, over):
-    rows = found(make_site(tmp_path, events=series(f"2024-05-10 {hour}:00", 3, sel - 12, sel + over)), "laeq")
+    rows = found(
+        make_results(tmp_path, events=series(f"2024-05-10 {hour}:00", 3, sel - 12, sel + over)), "laeq"
+    )
     assert rows[["limit", "status"]].to_numpy().tolist() == ([[limit, "violation"]] if over else [])
 
 
 def test_laeq_from_fewer_than_three_events_is_no_verdict(tmp_path):
-    rows = found(make_site(tmp_path, events=series("2024-05-10 12:00", 2, 105, 115)), "laeq")
+    rows = found(make_results(tmp_path, events=series("2024-05-10 12:00", 2, 105, 115)), "laeq")
     assert rows[["status", "reason_codes"]].to_numpy().tolist() == [["unconfirmed", "few_measurements"]]
 
 
@@ -49,21 +51,21 @@ def test_laeq_is_a_violation_only_if_it_exceeds_without_its_flagged_events(tmp_p
     events = series("2024-05-10 12:00", 3, sel - 12, sel) + series(
         "2024-05-10 15:00", 1, 103, 115, background=99
     )
-    assert found(make_site(tmp_path, events=events), "laeq")["status"].tolist() == [status]
+    assert found(make_results(tmp_path, events=events), "laeq")["status"].tolist() == [status]
 
 
 def test_a_rise_within_the_scatter_is_no_verdict(tmp_path):
     sels = {"04": [88, 90, 92], "05": [92.2, 88.2, 90.2]}
     events = [flyover(f"2024-{m}-1{day} 12:00", 80, sel=sel) for m in sels for day, sel in enumerate(sels[m])]
-    site = make_site(tmp_path, events=events)
-    day = site.change((date(2024, 4, 1), date(2024, 4, 30)), (date(2024, 5, 1), date(2024, 5, 31))).iloc[0]
+    results = make_results(tmp_path, events=events)
+    day = results.change((date(2024, 4, 1), date(2024, 4, 30)), (date(2024, 5, 1), date(2024, 5, 31))).iloc[0]
     assert (day.verdict, day.notes) == ("no_verdict", "within_scatter")
 
 
 def test_the_eleventh_loud_flyover_of_a_day_is_a_violation(tmp_path):
     events = series("2024-05-10 12:00", 11, 90) + series("2024-05-11 12:00", 1, 90)
     events += series("2024-05-10 20:00", 1, 90, point="B")
-    rows = found(make_site(tmp_path, CLASS_1, events=events))
+    rows = found(make_results(tmp_path, CLASS_1, events=events))
     assert rows["status"].tolist() == ["allowed"] * 10 + ["violation", "allowed", "allowed"]
     assert "already used" in rows["reason"].iloc[10]
 
@@ -89,19 +91,19 @@ def test_the_eleventh_loud_flyover_of_a_day_is_a_violation(tmp_path):
     ],
 )
 def test_the_edges_of_the_allowances(tmp_path, airport, event, status):
-    assert found(make_site(tmp_path, airport, events=[event]))["status"].tolist() == [status]
+    assert found(make_results(tmp_path, airport, events=[event]))["status"].tolist() == [status]
 
 
 def test_a_flyover_with_two_maxima_counts_once_and_uses_one_allowance(tmp_path):
     events = series("2024-05-10 12:00", 10, 90) + series("2024-05-10 12:00:30", 10, 91)
-    rows = found(make_site(tmp_path, CLASS_1, events=events))
+    rows = found(make_results(tmp_path, CLASS_1, events=events))
     assert rows[["value", "status"]].to_numpy().tolist() == [[90, "allowed"], [91, "allowed"]] * 10
     assert rows["reason_codes"].tolist() == ["same_flyover", "day_allowance"] * 10
 
 
 def test_an_unconfirmed_flyover_uses_up_no_allowance(tmp_path):
     events = series("2024-05-10 08:00", 1, 90, background=85) + series("2024-05-10 12:00", 10, 90)
-    rows = found(make_site(tmp_path, CLASS_1, events=events))
+    rows = found(make_results(tmp_path, CLASS_1, events=events))
     assert rows["status"].tolist() == ["unconfirmed"] + ["allowed"] * 10
 
 
@@ -113,17 +115,17 @@ def test_supersonic_flights_may_exceed_on_two_days_of_a_week_even_across_a_month
         "2024-05-05 12:00",
         "2024-05-06 12:00",
     ]
-    site = make_site(
+    results = make_results(
         tmp_path, SUPERSONIC, events=[flyover(day, 90, sel=95, aircraft_type="SST1") for day in days]
     )
-    assert found(site)["status"].tolist() == ["allowed"] * 3 + ["violation", "allowed"]
-    assert found(site, first=date(2024, 5, 1))["status"].tolist() == ["violation", "allowed"]
+    assert found(results)["status"].tolist() == ["allowed"] * 3 + ["violation", "allowed"]
+    assert found(results, first=date(2024, 5, 1))["status"].tolist() == ["violation", "allowed"]
 
 
 @pytest.mark.parametrize(("over", "status"), [(5, "allowed"), (5.1, "violation")])
 def test_supersonic_flights_may_raise_laeq_by_five(tmp_path, over, status):
     events = series("2024-05-10 12:00", 3, 101, 107.833 + over, aircraft_type="SST1")
-    assert found(make_site(tmp_path, SUPERSONIC, events=events), "laeq")["status"].tolist() == [status]
+    assert found(make_results(tmp_path, SUPERSONIC, events=events), "laeq")["status"].tolist() == [status]
 
 
 LIMITS = """
@@ -156,7 +158,7 @@ def test_the_most_specific_limit_in_force_on_the_date_holds(tmp_path):
         (flyover("2024-05-10 13:00", 99, aircraft_type="WHAT"), 80),
         (flyover("2024-05-10 23:00", 99, aircraft_type="TU154"), 75),
     ]
-    rows = found(make_site(tmp_path, LIMITS, events=[event for event, _ in cases]))
+    rows = found(make_results(tmp_path, LIMITS, events=[event for event, _ in cases]))
     assert rows["limit"].tolist() == [limit for _, limit in cases]
     assert rows["limit_name"].iloc[[0, 3]].tolist() == ["GOST 22283-88, Table 1", "Order 7"]
 
@@ -166,8 +168,8 @@ def test_the_most_specific_limit_in_force_on_the_date_holds(tmp_path):
     [(2, 90, "no_verdict"), (3, 90, "complies"), (2, 115, "no_verdict"), (3, 115, "exceeds")],
 )
 def test_a_verdict_needs_three_measured_periods(tmp_path, days, sel, verdict):
-    site = make_site(tmp_path, events=series("2024-05-10 12:00", days, sel - 11, sel, freq="D"))
-    day = site.verdicts().iloc[0]
+    results = make_results(tmp_path, events=series("2024-05-10 12:00", days, sel - 11, sel, freq="D"))
+    day = results.verdicts().iloc[0]
     assert (day.measurements, day.laeq_verdict, day.verdict) == (days, verdict, verdict)
 
 
@@ -179,6 +181,6 @@ def test_conditions_must_not_worsen(tmp_path, days, lamax, sel, verdict):
     events = series("2024-04-10 12:00", 3, 80, 90, freq="D") + series(
         "2024-05-10 12:00", days, lamax, sel, freq="D"
     )
-    site = make_site(tmp_path, events=events)
-    day = site.change((date(2024, 4, 1), date(2024, 4, 30)), (date(2024, 5, 1), date(2024, 5, 31))).iloc[0]
+    results = make_results(tmp_path, events=events)
+    day = results.change((date(2024, 4, 1), date(2024, 4, 30)), (date(2024, 5, 1), date(2024, 5, 31))).iloc[0]
     assert (day.verdict, day.laeq_change) == (verdict, pytest.approx(sel - 90))

@@ -9,8 +9,8 @@ from noisecore.records import KINDS
 from noisecore.records.tables import conform
 from processing.correlation.clocks import set_clocks_right
 from processing.correlation.common.flights import instants
-from processing.correlation.common.noise_events import Noises
-from processing.correlation.tracks import survey
+from processing.correlation.common.noise_events import NoiseEvents
+from processing.correlation.tracks import tracked_flights
 from tests.support import make_settings, real_data
 
 
@@ -153,8 +153,8 @@ def airport(points, days=4, seed=3):
 def clocks_of(events, log):
     """How far each event was taken to be ahead, and the result."""
     settings = make_settings()
-    noises = Noises.of(events, settings)
-    passes = survey(conform(KINDS["tracks"]), noises, settings).passes
+    noises = NoiseEvents.of(events, settings)
+    passes = tracked_flights(conform(KINDS["tracks"]), noises, settings).passes
     clocks = set_clocks_right(events, noises, log, passes, settings)
     return noises.seconds - clocks.noises.seconds, clocks
 

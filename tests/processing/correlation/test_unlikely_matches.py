@@ -1,7 +1,7 @@
 import pandas as pd
 import pytest
 
-from tests.support import flyover, make_site
+from tests.support import flyover, make_results
 
 RUNWAY = """
 [[runways]]
@@ -25,7 +25,7 @@ def statuses(folder, config, operation, delay_s, flights=1):
     events = [
         {"point": "A", "time": t + pd.Timedelta(seconds=delay_s), "lamax": 90, "sel": 97} for t in times
     ]
-    return make_site(folder, config, movements=log, events=events).exceedances()["status"].tolist()
+    return make_results(folder, config, movements=log, events=events).exceedances()["status"].tolist()
 
 
 @pytest.mark.parametrize(
@@ -46,7 +46,7 @@ def test_an_aircraft_that_was_elsewhere_is_not_blamed(tmp_path, config, operatio
 
 @pytest.mark.parametrize("flight", ["unknown", "UNKN", "ZZZZ", "Неизвестно", "???", "0"])
 def test_a_placeholder_is_no_flight(tmp_path, flight):
-    found = make_site(tmp_path, events=[flyover("2024-05-10 12:00", 90, flight=flight)]).exceedances()
+    found = make_results(tmp_path, events=[flyover("2024-05-10 12:00", 90, flight=flight)]).exceedances()
     assert (found["status"][0], found["flight"].isna()[0]) == ("unconfirmed", True)
 
 

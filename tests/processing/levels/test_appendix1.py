@@ -6,7 +6,7 @@ import pytest
 
 from processing.levels.exposure import with_exposures
 from tests.aeronoise.cli.test_verdict_cases import case  # noqa: F401
-from tests.support import flyover, make_settings, make_site
+from tests.support import flyover, make_results, make_settings
 
 
 def last_duration(config, rows):
@@ -49,7 +49,7 @@ def test_a_missing_duration_is_estimated_by_the_first_rule_that_can(config, rows
 
 
 def test_the_methods_are_compared_on_the_same_events(tmp_path, cli):
-    make_site(
+    make_results(
         tmp_path,
         events=[flyover("2024-05-10 12:00", 80, sel=88, duration=20), flyover("2024-05-10 13:00", 99)],
     )
@@ -60,7 +60,7 @@ def test_the_methods_are_compared_on_the_same_events(tmp_path, cli):
 @pytest.fixture
 def forecast(tmp_path, cli):
     def run(events):
-        make_site(tmp_path, events=events)
+        make_results(tmp_path, events=events)
         lines = '[[flights]]\ntype = "Ту-154"\noperation = "departure"\nday = 100\nnight = 10\n'
         (tmp_path / "timetable.toml").write_text(lines, encoding="utf-8")
         return cli("forecast", "timetable.toml", "--format", "json")
@@ -113,7 +113,7 @@ def test_quiet_days_that_were_measured_lower_the_share(case, cli):  # noqa: F811
 def test_neither_an_outage_nor_wind_sways_the_share_or_the_mean(tmp_path, cli, forecast, trouble, notes):
     flight = {"operation": "departure", "aircraft_type": "T154"}
     log = [flight | {"time": f"2024-05-10 {hour}:00", "flight": f"AFL{hour}"} for hour in range(8, 18)]
-    make_site(tmp_path, movements=log, **trouble)
+    make_results(tmp_path, movements=log, **trouble)
     result = forecast(
         [
             flyover(lamax=80 if i < 5 else 90, duration=20, **row)

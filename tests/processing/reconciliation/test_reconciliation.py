@@ -9,7 +9,7 @@ from noisecore.archive import files
 from noisecore.archive.upkeep import withdraw
 from noisecore.vocabulary import airline_of
 from processing.reconciliation import reconcile
-from tests.support import make_settings, make_site, real_data, records, shared_case
+from tests.support import make_results, make_settings, real_data, records, shared_case
 
 START = pd.Timestamp("2026-03-02 08:00", tz="Europe/Moscow")
 
@@ -95,24 +95,26 @@ def test_actual_times_replace_a_timetable_whichever_came_first(order):
 
 
 def imported(folder, case, **names):
-    site = make_site(folder)
+    results = make_results(folder)
     for name, kind in names.items():
-        report = import_files(site.settings, site.archive, kind, [shared_case(f"verdicts/{case}/{name}.csv")])
-    return site, report
+        report = import_files(
+            results.settings, results.archive, kind, [shared_case(f"verdicts/{case}/{name}.csv")]
+        )
+    return results, report
 
 
-def of_site(site):
-    read = site.archive.snapshot().read
+def of_results(results):
+    read = results.archive.snapshot().read
     return reconcile(
-        read("events"), read("movements"), read("overrides"), site.settings, read("movements.repeats")
+        read("events"), read("movements"), read("overrides"), results.settings, read("movements.repeats")
     )
 
 
 def test_withdrawing_a_correction_brings_the_line_back(tmp_path):
-    site, report = imported(tmp_path, "corrected-log", movements="movements", corrected="movements")
-    assert of_site(site).movements.query("flight == 'AFL900'")["time"].dt.minute.tolist() == [55]
-    withdraw(site.archive, report.id, ["movements"])
-    assert of_site(site).movements.query("flight == 'AFL900'")["time"].dt.minute.tolist() == [40]
+    results, report = imported(tmp_path, "corrected-log", movements="movements", corrected="movements")
+    assert of_results(results).movements.query("flight == 'AFL900'")["time"].dt.minute.tolist() == [55]
+    withdraw(results.archive, report.id, ["movements"])
+    assert of_results(results).movements.query("flight == 'AFL900'")["time"].dt.minute.tolist() == [40]
 
 
 def test_a_log_stored_before_the_cancelled_field_reads_whole_and_can_be_cancelled(tmp_path, monkeypatch):
@@ -121,12 +123,12 @@ def test_a_log_stored_before_the_cancelled_field_reads_whole_and_can_be_cancelle
         patch.setattr(
             files, "schema", lambda kind: pa.schema(f for f in current(kind) if f.name != "cancelled")
         )
-        site = make_site(tmp_path, movements=log)
-    pd.testing.assert_frame_equal(of_site(site).movements.iloc[:, :11], records("movements", log))
-    added = site.archive.append("movements", records("movements", log), "again")
+        results = make_results(tmp_path, movements=log)
+    pd.testing.assert_frame_equal(of_results(results).movements.iloc[:, :11], records("movements", log))
+    added = results.archive.append("movements", records("movements", log), "again")
     assert (added.stored, added.repeated) == (0, 2)
-    site.archive.append("movements", records("movements", [line(0, cancelled=True)]), "later")
-    assert of_site(site).movements["flight"].tolist() == ["SU2"]
+    results.archive.append("movements", records("movements", [line(0, cancelled=True)]), "later")
+    assert of_results(results).movements["flight"].tolist() == ["SU2"]
 
 
 MARK = {"registration": "RA-73001"}
@@ -242,8 +244,8 @@ def test_the_copy_that_an_operator_decided_on_is_kept():
 
 
 def test_a_week_exported_twice(tmp_path):
-    site, report = imported(tmp_path, "reexport-1s", events="events", again="events")
-    result = of_site(site)
+    results, report = imported(tmp_path, "reexport-1s", events="events", again="events")
+    result = of_results(results)
     assert report.id not in set(result.events["import_id"])
     assert sum(found.value for found in result.findings) == len(result.events) == report.total("stored")
 
@@ -257,9 +259,9 @@ def test_real_go_arounds_sent_as_messages_stay():
 
 
 def test_a_fuller_log_adds_a_leg_and_keeps_the_one_that_it_repeats(tmp_path):
-    site, rows = make_site(tmp_path), ["07:00:01,DP1", "10:00:01,SU1", "20:00:01,DP2"]
+    results, rows = make_results(tmp_path), ["07:00:01,DP1", "10:00:01,SU1", "20:00:01,DP2"]
     for number, listed in enumerate([rows, rows, [*rows, "10:20:01,SU1"]]):
         path = tmp_path / f"{number}.csv"
         path.write_text("time,flight,operation\n" + "".join(f"2026-03-02 {row},DEP\n" for row in listed))
-        import_files(site.settings, site.archive, "movements", [path])
-    assert site.table("movements", START.date(), START.date())["flight"].tolist().count("SU1") == 2
+        import_files(results.settings, results.archive, "movements", [path])
+    assert results.derived.table("movements", START.date(), START.date())["flight"].tolist().count("SU1") == 2

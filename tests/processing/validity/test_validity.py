@@ -2,7 +2,7 @@ from math import log10
 
 import pytest
 
-from tests.support import flyover, make_site
+from tests.support import flyover, make_results
 
 CALM = {"time": "2024-05-10 12:00", "wind_ms": 2, "temperature_c": 20, "humidity": 70, "precipitation": False}
 LOUD = flyover("2024-05-10 12:10", 90, sel=98)
@@ -26,22 +26,22 @@ LOUD = flyover("2024-05-10 12:10", 90, sel=98)
     ],
 )
 def test_a_flagged_event_still_counts_but_confirms_nothing(tmp_path, config, weather, event, flags):
-    site = make_site(tmp_path, f"[validity]\n{config}", weather=[CALM | weather], events=[LOUD | event])
-    assert site.events()["flags"].tolist() == [flags]
-    assert site.levels()["events"][0] == 1
-    exceedance = site.exceedances().iloc[0]
+    results = make_results(tmp_path, f"[validity]\n{config}", weather=[CALM | weather], events=[LOUD | event])
+    assert results.events()["flags"].tolist() == [flags]
+    assert results.levels()["events"][0] == 1
+    exceedance = results.exceedances().iloc[0]
     assert (exceedance.status, exceedance.reason_codes) == ("unconfirmed" if flags else "violation", flags)
 
 
 def test_missing_weather_is_said_and_invalidates_nothing(tmp_path):
-    site = make_site(tmp_path, events=[LOUD])
-    assert site.events()["flags"].tolist() == ["no_weather"]
-    assert site.exceedances()["status"].tolist() == ["violation"]
+    results = make_results(tmp_path, events=[LOUD])
+    assert results.events()["flags"].tolist() == ["no_weather"]
+    assert results.exceedances()["status"].tolist() == ["violation"]
 
 
 def test_a_points_own_sensor_comes_before_the_airport_for_what_it_senses(tmp_path):
     weather = [CALM | {"wind_ms": 9}, {"point": "A", "time": "2024-05-10 12:40", "wind_ms": 3}]
-    events = make_site(tmp_path, weather=weather, events=[LOUD, LOUD | {"point": "B"}]).events()
+    events = make_results(tmp_path, weather=weather, events=[LOUD, LOUD | {"point": "B"}]).events()
     assert events[["wind_ms", "temperature_c", "flags"]].to_numpy().tolist() == [[3, 20, ""], [9, 20, "wind"]]
 
 
@@ -49,8 +49,8 @@ def test_the_valid_level_drops_both_the_bad_time_and_its_events(tmp_path):
     weather = [
         CALM | {"time": f"2024-05-10 {h}:00", "wind_ms": 9 if 10 <= h < 14 else 1} for h in range(7, 24)
     ]
-    site = make_site(tmp_path, weather=weather, events=[LOUD, flyover("2024-05-10 18:00", sel=90)])
-    day = site.levels().iloc[0]
+    results = make_results(tmp_path, weather=weather, events=[LOUD, flyover("2024-05-10 18:00", sel=90)])
+    day = results.levels().iloc[0]
     assert day.laeq == pytest.approx(10 * log10((10**9.8 + 10**9) / 57600))
     assert (day.laeq_valid, day.valid_coverage) == pytest.approx((90 - 10 * log10(12 * 3600), 0.75))
 
@@ -58,17 +58,17 @@ def test_the_valid_level_drops_both_the_bad_time_and_its_events(tmp_path):
 @pytest.mark.parametrize(("reading", "valid"), [(94.5, [True] * 4), (94.6, [True, False, False, True])])
 def test_a_failed_check_casts_doubt_between_the_good_checks_around_it(tmp_path, reading, valid):
     checks = {"2024-01-15": 94, "2024-02-15": reading, "2024-05-15": 93.8}
-    site = make_site(
+    results = make_results(
         tmp_path,
         calibrations=[{"point": "A", "time": t, "reference": 94, "measured": m} for t, m in checks.items()],
         events=[flyover(f"2024-{day} 12:00") for day in ("01-14", "01-16", "04-14", "05-16")],
     )
-    assert site.events()["valid"].tolist() == valid
+    assert results.events()["valid"].tolist() == valid
 
 
 def test_differing_versions_of_an_event_count_once_and_blame_nobody(tmp_path):
-    site = make_site(tmp_path, events=[LOUD, LOUD | {"flight": "SBI2"}])
-    assert site.levels()["events"][0] == 1
-    assert site.exceedances()[["flight", "status", "reason_codes"]].to_numpy().tolist() == [
+    results = make_results(tmp_path, events=[LOUD, LOUD | {"flight": "SBI2"}])
+    assert results.levels()["events"][0] == 1
+    assert results.exceedances()[["flight", "status", "reason_codes"]].to_numpy().tolist() == [
         ["SBI2", "unconfirmed", "conflict"]
     ]

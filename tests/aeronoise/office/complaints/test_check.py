@@ -7,7 +7,7 @@ import pytest
 
 from aeronoise.office.complaints.checking import Checker, ask, check_place
 from aeronoise.office.user_input import parse_moment, parse_window
-from aeronoise.results.queries import Site
+from aeronoise.results.queries import Results
 from noisecore.errors import UsageError
 from reports.replies.letter import write_reply
 from tests.support import make_settings, real_data, records, write_config
@@ -53,15 +53,15 @@ def beats(point, down=()):
 
 
 def build(folder, extra=POINTS, **tables):
-    site = Site(make_settings(extra, folder=folder))
+    results = Results(make_settings(extra, folder=folder))
     for kind, rows in tables.items():
-        site.archive.append(kind, records(kind, rows), "test")
-    return site
+        results.archive.append(kind, records(kind, rows), "test")
+    return results
 
 
-def check(site, clock, place=BESIDE_A, point=None, minutes=10):
+def check(results, clock, place=BESIDE_A, point=None, minutes=10):
     at = parse_moment(f"{DAY} {clock}", "Europe/Moscow")
-    return check_place(site, at, *(place or (None, None)), point, timedelta(minutes=minutes))
+    return check_place(results, at, *(place or (None, None)), point, timedelta(minutes=minutes))
 
 
 EVENTS = [
@@ -77,7 +77,7 @@ EVENTS = [
 
 
 @pytest.fixture(scope="module")
-def site(tmp_path_factory):
+def results(tmp_path_factory):
     return build(
         tmp_path_factory.mktemp("check"),
         events=EVENTS,
@@ -103,13 +103,13 @@ def site(tmp_path_factory):
         ("06:00", BESIDE_A, "cannot_tell", "no_flight_data"),
     ],
 )
-def test_verdict_and_its_reply(site, clock, place, verdict, reason):
-    found = check(site, clock, place)
+def test_verdict_and_its_reply(results, clock, place, verdict, reason):
+    found = check(results, clock, place)
     assert (found.finding.verdict, found.finding.reason) == (verdict, reason)
     details = dict.fromkeys(("name", "address", "contact"))
     english, russian = (
         write_reply(
-            site.settings, lang, "N", details, found.finding, None, "none", datetime(2024, 6, 11)
+            results.settings, lang, "N", details, found.finding, None, "none", datetime(2024, 6, 11)
         ).text
         for lang in ("en", "ru")
     )
@@ -124,8 +124,8 @@ def test_verdict_and_its_reply(site, clock, place, verdict, reason):
     assert "nan" not in english.split() and "None" not in english + russian
 
 
-def test_the_evidence(site):
-    found = check(site, "10:00").as_json("Europe/Moscow")
+def test_the_evidence(results):
+    found = check(results, "10:00").as_json("Europe/Moscow")
     assert [flight["flight"] for flight in found["flights"]] == ["SU3", "SU4"]
     assert found["flights"][0]["levels"] == {"A": 72.0, "B": 61.0}
     assert [point["distance_m"] for point in found["points"]] == pytest.approx([56, 5511], abs=3)
@@ -134,30 +134,30 @@ def test_the_evidence(site):
     assert (found["flights"][0]["estimated_lamax"], found["zone"]) == (None, None)
 
 
-def test_the_flight_at_the_named_time_comes_first_and_the_window_bounds_the_rest(site):
-    assert check(site, "10:08").finding.flights["flight"].tolist() == ["SU4", "SU3"]
-    assert check(site, "10:08", minutes=2).finding.flights["flight"].tolist() == ["SU4"]
+def test_the_flight_at_the_named_time_comes_first_and_the_window_bounds_the_rest(results):
+    assert check(results, "10:08").finding.flights["flight"].tolist() == ["SU4", "SU3"]
+    assert check(results, "10:08", minutes=2).finding.flights["flight"].tolist() == ["SU4"]
 
 
-def test_coverage_is_the_measured_share_of_the_window(site):
+def test_coverage_is_the_measured_share_of_the_window(results):
     # The heartbeats stop at 14:50.
-    assert check(site, "14:55", None, "A").finding.witness["coverage"] == 0.25
+    assert check(results, "14:55", None, "A").finding.witness["coverage"] == 0.25
 
 
-def test_no_minute_of_an_outage_gives_no_aircraft(site):
+def test_no_minute_of_an_outage_gives_no_aircraft(results):
     for clock in pd.date_range(f"{DAY} 14:41", f"{DAY} 15:59", freq="13min"):
-        assert check(site, f"{clock:%H:%M}", None, "A").finding.verdict == "cannot_tell"
+        assert check(results, f"{clock:%H:%M}", None, "A").finding.verdict == "cannot_tell"
 
 
-def test_a_date_without_records_is_not_quiet(site):
+def test_a_date_without_records_is_not_quiet(results):
     at = parse_moment("2024-06-20 12:00", "Europe/Moscow")
-    assert check_place(site, at, None, None, "A", timedelta(minutes=10)).finding.reason == "point_down"
+    assert check_place(results, at, None, None, "A", timedelta(minutes=10)).finding.reason == "point_down"
 
 
 def test_a_log_that_has_not_arrived_is_not_quiet(tmp_path):
     log = [{"time": f"{DAY} 08:00", "flight": "SU1", "operation": "departure"}]
-    site = build(tmp_path, heartbeats=beats("A"), movements=log)
-    assert check(site, "12:00").finding.reason == "no_flight_data"
+    results = build(tmp_path, heartbeats=beats("A"), movements=log)
+    assert check(results, "12:00").finding.reason == "no_flight_data"
 
 
 @pytest.mark.parametrize(
@@ -179,52 +179,52 @@ def test_without_heartbeats_only_events_on_both_sides_vouch_for_silence(tmp_path
     events = [flyover(clock, 70, None) for clock in ("08:00", "09:00", "16:00")] + [
         flyover("12:00", 70, None, "B")
     ]
-    site = build(tmp_path, events=events)
-    assert check(site, "08:30").finding.verdict == "no_aircraft"
+    results = build(tmp_path, events=events)
+    assert check(results, "08:30").finding.verdict == "no_aircraft"
     # B hears an aircraft, and A has been mute for hours.
-    assert check(site, "12:00").finding.reason == "point_down"
-    assert check(site, "18:00").finding.reason == "point_down"
+    assert check(results, "12:00").finding.reason == "point_down"
+    assert check(results, "18:00").finding.reason == "point_down"
 
 
 def test_a_failed_calibration_withholds_a_quiet_verdict(tmp_path):
     failed = [{"point": "A", "time": f"{DAY} 13:00", "reference": 94, "measured": 91}]
-    site = build(tmp_path, events=EVENTS, heartbeats=beats("A"), calibrations=failed)
-    assert check(site, "10:00").finding.reason == "calibration"
+    results = build(tmp_path, events=EVENTS, heartbeats=beats("A"), calibrations=failed)
+    assert check(results, "10:00").finding.reason == "calibration"
 
 
 def test_an_estimate_follows_the_reading_and_can_withhold_the_verdict(tmp_path):
     aside = POINTS.replace("lat = 56.0\n", "lat = 56.012\n")
     events = [flyover("10:00", 84.0, "SU1"), flyover("12:00", 60.0, "SU2")]
-    site = build(tmp_path, aside + AIRFIELD, events=events, heartbeats=beats("A"))
-    at_the_point = check(site, "10:00", (56.012, 37.1))
+    results = build(tmp_path, aside + AIRFIELD, events=events, heartbeats=beats("A"))
+    at_the_point = check(results, "10:00", (56.012, 37.1))
     assert at_the_point.finding.flights["estimated_lamax"][0] == pytest.approx(84)
-    under_the_route = check(site, "10:00", (56.0, 37.1))
+    under_the_route = check(results, "10:00", (56.0, 37.1))
     assert under_the_route.finding.flights["estimated_lamax"][0] > 86
     assert under_the_route.finding.reason == "estimate_above"
     assert under_the_route.zone in "БВГ"
-    assert check(site, "10:00", (56.02, 37.1)).finding.flights["estimated_lamax"][0] < 84
+    assert check(results, "10:00", (56.02, 37.1)).finding.flights["estimated_lamax"][0] < 84
 
 
 def test_a_flight_that_the_point_missed_may_have_been_heard_a_kilometre_away(tmp_path):
     log = [
         {"time": f"{DAY} {hour}:00", "flight": f"SU{hour}", "operation": "departure"} for hour in (8, 12, 16)
     ]
-    site = build(tmp_path, heartbeats=beats("A"), movements=log)
-    assert check(site, "12:00", KM_FROM_A).finding.reason == "flight_unheard"
-    assert check(site, "14:00", KM_FROM_A).finding.verdict == "no_aircraft"
+    results = build(tmp_path, heartbeats=beats("A"), movements=log)
+    assert check(results, "12:00", KM_FROM_A).finding.reason == "flight_unheard"
+    assert check(results, "14:00", KM_FROM_A).finding.verdict == "no_aircraft"
 
 
 def test_an_address_cannot_be_judged_by_points_without_positions(tmp_path):
-    site = build(tmp_path, "", events=EVENTS)
-    assert check(site, "09:00").finding.reason == "no_point"
-    assert check(site, "09:00", None, "A").finding.verdict == "limit_exceeded"
+    results = build(tmp_path, "", events=EVENTS)
+    assert check(results, "09:00").finding.reason == "no_point"
+    assert check(results, "09:00", None, "A").finding.verdict == "limit_exceeded"
 
 
 def test_only_the_months_around_the_time_are_processed(tmp_path):
     old = [{"point": "A", "time": f"2023-{month:02}-15 12:00", "lamax": 70} for month in (1, 2, 3)]
-    site = build(tmp_path, events=EVENTS + old)
-    check(site, "09:00")
-    assert [str(task.month) for task in site.pending()] == ["2023-01", "2023-02", "2023-03"]
+    results = build(tmp_path, events=EVENTS + old)
+    check(results, "09:00")
+    assert [str(task.month) for task in results.derived.pending()] == ["2023-01", "2023-02", "2023-03"]
 
 
 @pytest.mark.parametrize("format", ["table", "csv", "json"])
@@ -277,9 +277,9 @@ def test_times_and_windows_as_typed():
 def test_verdicts_on_a_real_day_agree_with_a_plain_reading_of_the_file(tmp_path):
     rows = pd.read_csv(real_data("bogota/events.csv.gz"), parse_dates=["time"])
     rows = rows[rows["time"].dt.day == 3].drop_duplicates(["point", "time"], keep=False)
-    site = Site(make_settings(timezone="America/Bogota", folder=tmp_path))
-    site.archive.append("events", rows.assign(time=rows["time"].dt.tz_localize("America/Bogota")), "test")
-    checker, verdicts = Checker(site), set()
+    results = Results(make_settings(timezone="America/Bogota", folder=tmp_path))
+    results.archive.append("events", rows.assign(time=rows["time"].dt.tz_localize("America/Bogota")), "test")
+    checker, verdicts = Checker(results), set()
     for event in rows[rows["time"].dt.hour.between(8, 21)].sample(12, random_state=4).itertuples():
         near = rows[
             (rows["point"] == event.point) & ((rows["time"] - event.time).abs() <= timedelta(minutes=10))

@@ -8,7 +8,7 @@ from pypdf import PdfReader
 from aeronoise.office.complaints import statistics, store_complaints
 from aeronoise.office.complaints.erasure import erase_person
 from aeronoise.office.complaints.register import listing, with_details
-from aeronoise.results.queries import Site
+from aeronoise.results.queries import Results
 from noisecore.periods import Month
 from noisecore.records.complaints import INTAKE
 from noisecore.records.tables import conform
@@ -25,13 +25,13 @@ HERS = ("Анна", "анна", "ребёнка", "Опять", "снова", "5
 
 
 @pytest.fixture
-def site(tmp_path):
+def results(tmp_path):
     write_config(tmp_path, POINT)
     (tmp_path / "in.csv").write_text(FILE, encoding="utf-8")
-    site = Site(make_settings(POINT, folder=tmp_path))
+    results = Results(make_settings(POINT, folder=tmp_path))
     event = {"point": "A", "time": "2024-06-10 09:00", "lamax": 91.3, "flight": "SU2"}
-    site.archive.append("events", records("events", [event]), "test")
-    return site
+    results.archive.append("events", records("events", [event]), "test")
+    return results
 
 
 def stored_text(folder):
@@ -40,7 +40,7 @@ def stored_text(folder):
     return "".join([*parquet, *(path.read_bytes().decode(errors="ignore") for path in files)])
 
 
-def test_from_registration_to_closing(cli, site, tmp_path):
+def test_from_registration_to_closing(cli, results, tmp_path):
     add = [
         "complaint",
         "add",
@@ -70,10 +70,10 @@ def test_from_registration_to_closing(cli, site, tmp_path):
     assert cli("complaint", "list", "--status", "new", "--format", "json").json == []
 
 
-def test_a_reply_owns_up_to_a_loud_night_of_lawful_flights(cli, site):
+def test_a_reply_owns_up_to_a_loud_night_of_lawful_flights(cli, results):
     times = pd.date_range("2024-06-12 23:05", periods=80, freq="5min")
     night = [{"point": "A", "time": time, "lamax": 74, "sel": 85, "flight": "SU9"} for time in times]
-    site.archive.append("events", records("events", night), "test")
+    results.archive.append("events", records("events", night), "test")
     number = cli("complaint", "add", "--at", "2024-06-13 01:00", "--point", "A").out.strip()
     reply = cli("complaint", "reply", number, "--lang", "en").out
     # 85 + 10 lg(80 / 28800 s) = 59.4
@@ -82,25 +82,25 @@ def test_a_reply_owns_up_to_a_loud_night_of_lawful_flights(cli, site):
     )
 
 
-def test_importing_again_changes_nothing(cli, site):
+def test_importing_again_changes_nothing(cli, results):
     assert cli("import", "complaints", "in.csv").code == 0
-    before, files = with_details(site, listing(site)), site.archive.store.list("personal")
+    before, files = with_details(results, listing(results)), results.archive.store.list("personal")
     assert before["name"].tolist() == ["Семёнова Анна", "анна семенова", "Семёнова Анна", "Семёнов Олег"]
     (report,) = cli("import", "complaints", "in.csv", "--format", "json").json
     assert (report["stored"], report["repeated"]) == (0, 4)
-    pd.testing.assert_frame_equal(with_details(site, listing(site)), before)
-    assert site.archive.store.list("personal") == files
+    pd.testing.assert_frame_equal(with_details(results, listing(results)), before)
+    assert results.archive.store.list("personal") == files
     assert ",'=1+1" in cli("complaint", "list", "--personal", "--format", "csv").out
 
 
 @pytest.mark.parametrize("who", ["Анна Семенова", "her number"])
-def test_erasure_leaves_no_trace_and_an_import_cannot_undo_it(cli, site, tmp_path, who):
+def test_erasure_leaves_no_trace_and_an_import_cannot_undo_it(cli, results, tmp_path, who):
     cli("import", "complaints", "in.csv")
     assert len(cli("complaint", "check", "--new", "--format", "json").json) == 4
-    number = listing(site)["id"][0]
+    number = listing(results)["id"][0]
     assert cli("complaint", "reply", number, "--out", "out").err == ""
     cli("complaint", "status", number, "closed", "--note", "звонила дважды")
-    counts = statistics(site, Month(2024, 6))
+    counts = statistics(results, Month(2024, 6))
     who = number if who == "her number" else who
 
     assert cli("complaint", "erase", who, "--dry-run").code == 0
@@ -112,31 +112,31 @@ def test_erasure_leaves_no_trace_and_an_import_cannot_undo_it(cli, site, tmp_pat
     assert [word for word in HERS if word in left] == []
     assert list((tmp_path / "out").iterdir()) == []
     # Her husband shares the telephone, and did not ask.
-    assert "Олег" in left and listing(site)["erased"].tolist() == [True, True, True, False]
-    assert statistics(site, Month(2024, 6)) == counts
+    assert "Олег" in left and listing(results)["erased"].tolist() == [True, True, True, False]
+    assert statistics(results, Month(2024, 6)) == counts
     assert cli("complaint", "reply", number).code == cli("complaint", "erase", who).code == 2
 
 
-def test_part_of_a_name_erases_nobody(cli, site):
+def test_part_of_a_name_erases_nobody(cli, results):
     cli("import", "complaints", "in.csv")
     for who in ("Анна", "", "916"):
         assert cli("complaint", "erase", who).code == 2
-    assert not listing(site)["erased"].any()
+    assert not listing(results)["erased"].any()
 
 
-def test_statistics(cli, site):
+def test_statistics(cli, results):
     cli("import", "complaints", "in.csv")
-    counts = statistics(site, Month(2024, 6))
+    counts = statistics(results, Month(2024, 6))
     assert (counts.total, counts.by_verdict["unchecked"]) == (4, 4)
     assert (counts.by_period, counts.by_point) == ({"day": 2, "night": 2}, {"": 1, "A": 3})
     assert (counts.by_hour[23], counts.complainants) == (2, 1)
-    assert statistics(site, Month(2024, 7)).total == 0
+    assert statistics(results, Month(2024, 7)).total == 0
 
 
-def test_withdrawing_an_import_takes_its_details_too(cli, site, tmp_path):
+def test_withdrawing_an_import_takes_its_details_too(cli, results, tmp_path):
     (report,) = cli("import", "complaints", "in.csv", "--format", "json").json
     assert cli("withdraw", report["id"]).code == 0
-    assert listing(site).empty and "Анна" not in stored_text(tmp_path)
+    assert listing(results).empty and "Анна" not in stored_text(tmp_path)
 
 
 def intake(rows):
@@ -144,17 +144,18 @@ def intake(rows):
     return conform(INTAKE, frame.assign(time=pd.to_datetime(frame["time"], utc=True)))
 
 
-def test_a_correction_under_the_same_reference_is_one_complaint(site):
+def test_a_correction_under_the_same_reference_is_one_complaint(results):
     first, corrected = (
         intake([{"time": "2024-06-10", "reference": "17", "name": name}]) for name in ("Ana", "Anna")
     )
     added = [
-        store_complaints(site.settings, site.archive, rows, "test") for rows in (first, corrected, first)
+        store_complaints(results.settings, results.archive, rows, "test")
+        for rows in (first, corrected, first)
     ]
     assert [(each.stored, each.conflicts) for each in added] == [(1, 0), (1, 1), (0, 0)]
-    assert with_details(site, listing(site))["name"].tolist() == ["Anna"]
-    erase_person(site, "Ana")
-    assert site.archive.store.list("personal") == {}
+    assert with_details(results, listing(results))["name"].tolist() == ["Anna"]
+    erase_person(results, "Ana")
+    assert results.archive.store.list("personal") == {}
 
 
 def test_any_order_and_overlap_of_batches_gives_one_register(tmp_path):
@@ -165,15 +166,15 @@ def test_any_order_and_overlap_of_batches_gives_one_register(tmp_path):
     ]
     registers = []
     for folder in ("one", "two"):
-        site = Site(make_settings(folder=tmp_path / folder))
+        results = Results(make_settings(folder=tmp_path / folder))
         for batch in (chance.sample(rows, 15), chance.choices(rows, k=30), chance.sample(rows, 40)):
-            store_complaints(site.settings, site.archive, intake(batch), "test")
-        registers.append(with_details(site, listing(site)).set_index("id")["name"].to_dict())
+            store_complaints(results.settings, results.archive, intake(batch), "test")
+        registers.append(with_details(results, listing(results)).set_index("id")["name"].to_dict())
     assert registers[0] == registers[1] and sorted(registers[0].values()) == sorted(
         row["name"] for row in rows
     )
 
 
-def test_an_overlong_field_is_refused_without_being_quoted(cli, site):
+def test_an_overlong_field_is_refused_without_being_quoted(cli, results):
     out = cli("complaint", "add", "--at", "2024-06-10 09:00", "--name", "Анна is " * 40)
     assert (out.code, out.err) == (2, "Error: name is over 200 characters\n")

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 from tests.aeronoise.cli.test_verdict_cases import case  # noqa: F401
-from tests.support import make_site
+from tests.support import make_results
 
 DAY = "2024-06-10"
 BEATS = [{"point": "A", "time": end, "seconds": 3600} for end in pd.date_range(DAY, periods=40, freq="h")]
@@ -53,7 +53,9 @@ def departures(tmp_path, extra="", unheard=(), loud=(), more=()):
         for i, time in enumerate(times)
         if f"{time:%H:%M}" not in unheard
     ]
-    make_site(tmp_path, extra, movements=log + [usual | row for row in more], events=events, heartbeats=BEATS)
+    make_results(
+        tmp_path, extra, movements=log + [usual | row for row in more], events=events, heartbeats=BEATS
+    )
 
 
 def test_sound_data_gets_firm_answers_and_one_missed_flight_does_not(tmp_path, cli):

@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 from pypdf import PdfReader
 
-from aeronoise.results.queries import Site
+from aeronoise.results.queries import Results
 from noisecore.periods import Month
 from noisecore.settings import load_settings
 from tests.support import records, write_config
@@ -34,14 +34,14 @@ def quiet_days(month="2024-03", sel=80.0):
 
 
 def office(folder, extra=POINTS, **kinds):
-    site = Site(load_settings(write_config(folder, extra)))
-    add(site, **kinds)
-    return site
+    results = Results(load_settings(write_config(folder, extra)))
+    add(results, **kinds)
+    return results
 
 
-def add(site, **kinds):
+def add(results, **kinds):
     for kind, rows in kinds.items():
-        site.archive.append(kind, records(kind, rows), "test")
+        results.archive.append(kind, records(kind, rows), "test")
 
 
 def text_of(path):

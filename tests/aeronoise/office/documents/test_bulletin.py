@@ -8,10 +8,10 @@ import pytest
 from pypdf import PdfReader
 
 from aeronoise.demo.simulation import simulate
-from aeronoise.office.complaints import Desk
-from aeronoise.office.documents.bulletin_store import Shelf
+from aeronoise.office.complaints import ComplaintHandler
+from aeronoise.office.documents.bulletin_store import BulletinStore
 from aeronoise.office.documents.bulletins import issue_bulletin
-from aeronoise.results.queries import Site
+from aeronoise.results.queries import Results
 from noisecore.periods import Month
 from noisecore.records import KINDS
 from noisecore.records.tables import conform
@@ -37,8 +37,8 @@ PARTS = {
 }
 
 
-def english_page(site, month=MARCH):
-    return text_of(issue_bulletin(site, month, ["en"], ["html"]).locations[0])
+def english_page(results, month=MARCH):
+    return text_of(issue_bulletin(results, month, ["en"], ["html"]).locations[0])
 
 
 def test_the_command_writes_both_languages_in_three_formats(cli, tmp_path):
@@ -193,9 +193,9 @@ positions = [
 
 
 def test_a_running_month_is_preliminary_and_a_future_one_refused(cli, tmp_path, monkeypatch):
-    site = office(tmp_path, events=quiet_days())
+    results = office(tmp_path, events=quiet_days())
     stop_clock(monkeypatch, "2024-03-07 12:00Z")
-    text = english_page(site)
+    text = english_page(results)
     assert "Preliminary: the month has not ended, and this covers only 1–6 March 2024" in text
     assert "66 aircraft noise events" in text
     refused = cli("bulletin", "2024-04")
@@ -204,27 +204,27 @@ def test_a_running_month_is_preliminary_and_a_future_one_refused(cli, tmp_path, 
 
 def test_a_failure_uses_up_no_number(cli, tmp_path):
     (tmp_path / "logo.png").write_bytes(b"\x89PNG, but no picture")
-    site = office(tmp_path, '[documents]\nlogo = "logo.png"')
+    results = office(tmp_path, '[documents]\nlogo = "logo.png"')
     outcome = cli("bulletin", "2024-03")
     assert outcome.code == 1 and "documents.logo" in outcome.err
-    assert Shelf(site.archive).revisions() == []
+    assert BulletinStore(results.archive).revisions() == []
 
 
 def test_a_simulated_airport_fills_every_part(tmp_path):
     first = date(2024, 3, 4)
     simulated = simulate(first, first + timedelta(days=3), flights_per_day=100, track_days=1)
-    site = Site(simulated.settings(tmp_path))
+    results = Results(simulated.settings(tmp_path))
     for kind, rows in simulated.records.items():
-        site.archive.append(kind, rows, "test")
+        results.archive.append(kind, rows, "test")
     heard = simulated.records["events"].iloc[50]
-    Desk(site).add(
+    ComplaintHandler(results).add(
         time=heard["time"].to_pydatetime(),
         point=heard["point"],
         name="Анна Секретова",
         text="тайное",
         by="clerk",
     )
-    pdf, page, book = issue_bulletin(site, MARCH, ["ru"]).locations
+    pdf, page, book = issue_bulletin(results, MARCH, ["ru"]).locations
 
     assert "1. Пункты контроля" in PdfReader(pdf).pages[1].extract_text()
     text, sheets = text_of(page), sheet(book, None)
@@ -233,12 +233,12 @@ def test_a_simulated_airport_fills_every_part(tmp_path):
     assert not re.search(r"Секретова|тайное|\bnan\b|<NA>|NaT|None|\[\[", everything)
     assert 'alt="Схема размещения пунктов"' in Path(page).read_text(encoding="utf-8")
     assert {"Зоны", "Калибровки", "Простои", "Опробования", "Уровни по часам"} <= set(sheets)
-    log = site.movements(MARCH.first, MARCH.last)
+    log = results.movements(MARCH.first, MARCH.last)
     assert (
         sheets["ВПП"][["Днём", "Ночью"]].sum(axis=None)
         == log["operation"].isin(["arrival", "departure"]).sum()
     )
-    events = site.events(MARCH.first, MARCH.last).query("counted")
+    events = results.events(MARCH.first, MARCH.last).query("counted")
     explained = sum(has(events["doubts"], heading) for heading in HEADINGS.values()) > 0
     assert explained.any() and (explained == ~events["confirmed"]).all()
     assert sheets["Данные о полётах"]["Рейсов с траекторией"].sum() > 0
@@ -248,10 +248,10 @@ def test_a_simulated_airport_fills_every_part(tmp_path):
 def test_bogota_stays_readable_and_agrees_with_its_analyst(tmp_path):
     rows = pd.read_csv(real_data("bogota/events.csv.gz"), parse_dates=["time"])
     periods = '[periods]\nday = "07:01-21:00"\nnight = "calendar"'
-    site = Site(load_settings(write_config(tmp_path, periods, "America/Bogota")))
+    results = Results(load_settings(write_config(tmp_path, periods, "America/Bogota")))
     stamped = rows.assign(time=rows["time"].dt.tz_localize("America/Bogota").dt.tz_convert("UTC"))
-    site.archive.append("events", conform(KINDS["events"], stamped), "test")
-    pdf, book = issue_bulletin(site, Month(2022, 12), ["en"], ["pdf", "xlsx"]).locations
+    results.archive.append("events", conform(KINDS["events"], stamped), "test")
+    pdf, book = issue_bulletin(results, Month(2022, 12), ["en"], ["pdf", "xlsx"]).locations
 
     pages = PdfReader(pdf).pages
     assert len(pages) <= 20

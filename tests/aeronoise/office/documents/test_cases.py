@@ -12,7 +12,7 @@ import pytest
 from aeronoise.office.documents.bulletins import issue_bulletin
 from aeronoise.office.documents.notices import write_notices
 from aeronoise.office.documents.protocols import write_protocols
-from aeronoise.results.queries import Site
+from aeronoise.results.queries import Results
 from noisecore.periods import Month
 from noisecore.settings import load_settings
 from tests.aeronoise.office.documents.office import sheet, text_of
@@ -33,34 +33,34 @@ def case(cli, tmp_path):
         for stem, kind in FILES.items():
             if (tmp_path / f"{stem}.csv").exists():
                 assert cli("import", kind, f"{stem}.csv").code == 0
-        return Site(load_settings(tmp_path / "aeronoise.toml"))
+        return Results(load_settings(tmp_path / "aeronoise.toml"))
 
     return load
 
 
-def protocol(site, first=None, last=None):
+def protocol(results, first=None, last=None):
     """P1's protocol as text, and the path of its workbook."""
-    pdf, _, book, *_ = write_protocols(site, ["P1"], first, last, Path("out"), ["en"]).paths
+    pdf, _, book, *_ = write_protocols(results, ["P1"], first, last, Path("out"), ["en"]).paths
     return text_of(pdf), book
 
 
-def bulletin(site):
-    page, book = issue_bulletin(site, NOVEMBER, ["en"], ["html", "xlsx"]).locations
+def bulletin(results):
+    page, book = issue_bulletin(results, NOVEMBER, ["en"], ["html", "xlsx"]).locations
     return text_of(page), book
 
 
-def notices(site):
-    written = write_notices(site, NOVEMBER, Path("out"), ["en"])
+def notices(results):
+    written = write_notices(results, NOVEMBER, Path("out"), ["en"])
     return [text_of(path) for path in written.paths if path.suffix == ".pdf"], written
 
 
 def test_events_in_bad_weather_are_counted(case):
-    site = case("bulletin-weather-zero")
-    text, book = bulletin(site)
+    results = case("bulletin-weather-zero")
+    text, book = bulletin(results)
     counts = sheet(book, "Data quality").set_index("Point")["In weather that §2.4 rules out"]
     assert counts.sum() == 56
     assert re.search(rf"P1 [^P]* 0 0 {counts['P1']} 0 0 0 \d+ %", text.partition("Time and events")[2])
-    assert f"In weather that §2.4 rules out: {counts['P1']}." in protocol(site)[0]
+    assert f"In weather that §2.4 rules out: {counts['P1']}." in protocol(results)[0]
     flights = len(pd.read_csv("movements.csv"))
     assert sheet(book, "Flight data")["Flights in the log"].sum() == flights
     assert re.search(rf"Complete 7 {flights} 0 \d+ 100 % 0 %", text)
@@ -76,9 +76,9 @@ def test_a_week_without_a_valid_minute_gets_no_conclusion_and_the_reason(case):
 
 
 def test_conditions_that_were_not_checked_are_said_to_be(case):
-    site = case("conditions-unchecked")
-    assert notices(site)[0] == []
-    text, book = protocol(site)
+    results = case("conditions-unchecked")
+    assert notices(results)[0] == []
+    text, book = protocol(results)
     count = len(sheet(book, "Events"))
     assert f"precipitation ({count} of {count}), wind ({count} of {count}), attenuation in air" in text
     # The loud event, and the usual flight of the same hour.
@@ -99,31 +99,31 @@ def test_nights_that_were_never_measured_are_not_shown_as_measured(case):
 
 
 def test_one_reading_of_an_uncertified_meter_gives_no_notice_and_its_height_a_remark(case):
-    site = case("one-reading-uncertified")
-    letters, written = notices(site)
+    results = case("one-reading-uncertified")
+    letters, written = notices(results)
     assert letters == [] and "certificate had run out at P1" in " ".join(written.remarks)
-    text = protocol(site)[0]
+    text = protocol(results)[0]
     assert "No conclusion can be drawn" in text and "fewer than three measurements" in text
     assert "is at 10 m, while §2.3 asks for 1.2–1.5 m" in text and "ran out on 2020-01-01" in text
 
 
 def test_an_unlogged_flight_is_in_the_protocol(case):
-    site = case("unlogged-flight")
-    text = protocol(site)[0]
+    results = case("unlogged-flight")
+    text = protocol(results)[0]
     assert "complies with" not in text and re.search(r"Night \d 61.6\S* .{0,12}55 95.0 75", text)
     assert "an aircraft that the flight data lacks" in text and "With a doubtful flight: 7." in text
-    text, book = bulletin(site)
+    text, book = bulletin(results)
     assert "An aircraft that the flight data lacks 14" in text
-    assert f"Doubts that remain open: {len(site.review())} (could change" in text and len(site.review())
+    assert f"Doubts that remain open: {len(results.review())} (could change" in text and len(results.review())
     airlines = sheet(book, "Airlines")
     assert airlines.loc[airlines["Highest LAmax, dBA"] > 85, "Airline"].isna().all() and len(airlines) > 1
 
 
 def test_a_bark_that_may_hide_a_flyover_is_counted_and_listed(case):
-    site = case("dog")
-    text = protocol(site)[0]
+    results = case("dog")
+    text = protocol(results)[0]
     assert "Other events that may be aircraft: 1." in text and "88.0 86.8" in text
-    text, book = bulletin(site)
+    text, book = bulletin(results)
     assert sheet(book, "Data quality")["Other events that may be aircraft"].sum() == 1
     assert "of them, aircraft?" in text and re.search("At night: [^.]*may have been an aircraft", text)
 
@@ -145,11 +145,11 @@ def test_a_flight_exported_twice_is_one_violation(case):
 
 
 def test_a_runup_without_a_duration_is_in_the_upper_bound_alone(case):
-    site = case("runup-method1")
-    text = protocol(site)[0]
+    results = case("runup-method1")
+    text = protocol(results)[0]
     assert "as if they kept their LAmax throughout: 1." in text.replace("𝐿", "L")
     assert re.search(r"2026-11-04 \S+ \S*×≈ ([\d.]+–|≤ )61.0", text) and "No conclusion can be drawn" in text
-    assert re.search(r"2026-11-04 P1 night \S+ ([\d.]+–|≤ )61.0 55", bulletin(site)[0])
+    assert re.search(r"2026-11-04 P1 night \S+ ([\d.]+–|≤ )61.0 55", bulletin(results)[0])
 
 
 def test_the_protocols_time_holds_a_gap_in_which_nothing_flew(case):

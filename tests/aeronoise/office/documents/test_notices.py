@@ -58,7 +58,7 @@ def test_each_airline_gets_its_own_confirmed_violations_only(cli, tmp_path):
 def test_an_airlines_name_stays_text_and_its_stale_letter_is_pointed_out(tmp_path):
     names = {"ZZ1": "../../<b>Ямал", "ZZ2": "=b/ямал"}
     times = {"ZZ1": "2024-03-04 23:30", "ZZ2": "2024-03-04 23:50"}
-    site = office(
+    results = office(
         tmp_path,
         events=[event(times[flight], lamax=80.0, flight=flight) for flight in names],
         movements=[
@@ -67,7 +67,7 @@ def test_an_airlines_name_stays_text_and_its_stale_letter_is_pointed_out(tmp_pat
         ],
     )
     out = tmp_path / "out"
-    written = write_notices(site, MARCH, out, ["ru"])
+    written = write_notices(results, MARCH, out, ["ru"])
     assert set(written.paths) == set(out.iterdir())
     assert sorted(path.stem for path in out.glob("*.pdf")) == [
         "TEST-notice-2024-03-b-Ямал-ru",
@@ -75,8 +75,8 @@ def test_an_airlines_name_stays_text_and_its_stale_letter_is_pointed_out(tmp_pat
     ]
     assert "авиакомпании ../../<b>Ямал" in text_of(out / "TEST-notice-2024-03-b-Ямал-ru.html")
 
-    decide(site, "P1", pd.Timestamp("2024-03-04 23:50+03:00"), "exclude", "a lorry", "clerk")
-    warning = write_notices(site, MARCH, out, ["ru"]).remarks[-1]
+    decide(results, "P1", pd.Timestamp("2024-03-04 23:50+03:00"), "exclude", "a lorry", "clerk")
+    warning = write_notices(results, MARCH, out, ["ru"]).remarks[-1]
     assert warning.startswith("Do not send") and "ямал_2-ru.pdf" in warning and "Ямал-ru" not in warning
 
 

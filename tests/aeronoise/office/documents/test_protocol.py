@@ -60,10 +60,10 @@ def test_the_protocol_and_the_act_hold_what_the_standard_lists(cli, tmp_path):
 
 
 def test_the_conclusion_follows_the_measurements(tmp_path):
-    site = office(tmp_path, "", events=[*quiet_days(), event("2024-03-04 23:40", "P2", lamax=80.0)])
+    results = office(tmp_path, "", events=[*quiet_days(), event("2024-03-04 23:40", "P2", lamax=80.0)])
 
     def acts(last):
-        written = write_protocols(site, ["P1", "P2"], None, last, tmp_path, ["ru"])
+        written = write_protocols(results, ["P1", "P2"], None, last, tmp_path, ["ru"])
         return [text_of(path) for path in written.paths if path.match("*-act-*.html")]
 
     for short in acts(date(2024, 3, 5)):

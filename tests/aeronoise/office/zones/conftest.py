@@ -1,7 +1,7 @@
 import pandas as pd
 import pytest
 
-from aeronoise.results.queries import Site
+from aeronoise.results.queries import Results
 from noisecore.geometry import Plane
 from noisecore.settings import load_settings
 from tests.support import records, write_config
@@ -45,11 +45,11 @@ class Airport:
             for flight in flights
         ]
 
-    def site(self, config, **tables):
-        site = Site(load_settings(write_config(self.folder, config)))
+    def results(self, config, **tables):
+        results = Results(load_settings(write_config(self.folder, config)))
         for kind, rows in tables.items():
-            site.archive.append(kind, records(kind, rows), "test")
-        return site
+            results.archive.append(kind, records(kind, rows), "test")
+        return results
 
 
 @pytest.fixture

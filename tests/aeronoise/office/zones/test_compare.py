@@ -27,7 +27,7 @@ def test_a_reduced_level_and_a_plan_are_enough(airport, cli):
     events = [
         {"point": "P", "time": f"2024-03-05 {clock}", "lamax": 78, "sel": 100} for clock in ("12:00", "23:30")
     ]
-    airport.site(airport.route("2", READING + plan), events=events)
+    airport.results(airport.route("2", READING + plan), events=events)
     day, night = cli("zones", "compare", "--format", "json").json
     assert [day["predicted_laeq"], night["predicted_laeq"]] == pytest.approx([55.7, 49.2], abs=0.05)
     assert day["measured_laeq"] == pytest.approx(100 - 10 * math.log10(DAY), abs=0.01)
@@ -45,7 +45,7 @@ def test_the_traffic_that_flew_outranks_the_plan(airport):
     flights = airport.flights("2024-03-05", 30, route="2") + airport.flights("2024-03-06", 10, route="2")
     flights += airport.flights("2024-03-06", 5, hour=15, route="elsewhere")
     route = airport.route("2", READING + 'traffic = [{ group = "I", day = 500 }]')
-    found = compare(airport.site(route, movements=flights, events=airport.heard(flights[:40], "P")))
+    found = compare(airport.results(route, movements=flights, events=airport.heard(flights[:40], "P")))
     day, night = rows(found)
     assert (day["predicted_laeq"], day["predicted_lamax"]) == (
         pytest.approx(49 + 10 * math.log10(20) - 12.8),
@@ -58,7 +58,7 @@ def test_the_traffic_that_flew_outranks_the_plan(airport):
 def test_flights_named_by_events_stand_in_for_a_log_and_a_short_day_raises_the_level(airport):
     flights = airport.flights("2024-03-05", 10)
     config = '[periods]\nday = "09:00-17:00"\n' + airport.route("2", READING)
-    found = compare(airport.site(config, events=airport.heard(flights, "P") + airport.heard(flights, "Q")))
+    found = compare(airport.results(config, events=airport.heard(flights, "P") + airport.heard(flights, "Q")))
     assert rows(found)[0]["predicted_laeq"] == pytest.approx(49 + 10 - 9.8, abs=0.02)
     assert codes(found)["no_position"] == ("Q",) and "heard_flights" in codes(found)
 
@@ -67,13 +67,13 @@ def test_only_flights_in_the_measured_hours_count(airport):
     morning, evening = airport.flights("2024-03-05", 6), airport.flights("2024-03-05", 20, hour=17)
     minutes = pd.date_range("2024-03-05 10:01", periods=120, freq="min")
     beats = [{"point": "P", "time": time, "seconds": 60} for time in minutes]
-    site = airport.site(
+    results = airport.results(
         airport.route("2", READING),
         movements=morning + evening,
         events=airport.heard(morning, "P"),
         heartbeats=beats,
     )
-    day, night = rows(compare(site))
+    day, night = rows(compare(results))
     # Six flights against the same six, over whatever time both are averaged.
     measured, predicted = 90 + 10 * math.log10(6 / DAY), 49 + 10 * math.log10(6) - 12.8
     assert day["laeq_difference"] == pytest.approx(measured - predicted)
@@ -90,7 +90,7 @@ def test_a_mobile_point_is_compared_at_each_position(airport, cli):
     first, second = airport.flights("2024-03-05", 10), airport.flights("2024-03-06", 10)
     events = airport.heard(first, "M", 70) + airport.heard(second, "M", 83)
     config = f'{airport.RUNWAY}[[points]]\nid = "M"\n{positions}{airport.point("idle", 9, 0)}'
-    found = compare(airport.site(config, movements=first + second, events=events))
+    found = compare(airport.results(config, movements=first + second, events=events))
     days = found.table[found.table["period"] == "day"].set_index("point")
     assert days.loc["M", "predicted_lamax"].tolist() == pytest.approx([70, 79], abs=0.5)
     assert days.loc["M", ["measured_lamax", "measured_zone", "worse"]].to_numpy().tolist() == [
@@ -112,7 +112,7 @@ def test_a_mobile_point_is_compared_at_each_position(airport, cli):
 )
 def test_only_the_low_bound_makes_a_zone_worse(airport, cli, lamax, wind_ms, zones, verdict, mark):
     flights = airport.flights("2024-03-05", 144, hour=7, route="2")
-    airport.site(
+    airport.results(
         airport.route("2", "reduced_level = { P = 60 }"),
         movements=flights,
         events=airport.heard(flights[:96], "P", lamax, lamax + 3) + airport.heard(flights[96:], "P", 60, 70),
@@ -130,7 +130,7 @@ def test_logged_run_ups(airport):
     movements = [test | {"pad": "A", "aircraft_type": "Як-42"}, *airport.flights("2024-03-05", 1)]
     events = [{"point": "P", "time": "2024-03-05 12:10", "lamax": 66, "sel": 95}]
     day, _ = rows(
-        compare(airport.site(f'[[pads]]\nname = "A"\n{READING}', movements=movements, events=events))
+        compare(airport.results(f'[[pads]]\nname = "A"\n{READING}', movements=movements, events=events))
     )
     assert (day["predicted_laeq"], day["predicted_lamax"]) == (
         pytest.approx(70 + 10 * math.log10(15) - 29.8),
@@ -148,7 +148,7 @@ def test_official_contours_are_the_prediction(airport, tmp_path):
     flights = airport.flights("2024-03-05", 3)
     config = '[zones]\ncontours = "official.json"\n' + airport.point("in", 1, 0) + airport.point("out", 20, 0)
     events = airport.heard(flights, "in", 83) + airport.heard(flights, "out", 83)
-    table = compare(airport.site(config, events=events)).table[::2]
+    table = compare(airport.results(config, events=events)).table[::2]
     assert table[["predicted_zone", "worse", "basis"]].to_numpy().tolist() == [
         ["Б", False, "contours"],
         ["А", True, "contours"],
@@ -156,18 +156,18 @@ def test_official_contours_are_the_prediction(airport, tmp_path):
 
 
 def test_an_empty_archive(airport, cli):
-    site = airport.site(airport.RUNWAY + airport.point("P", 5, 0))
+    results = airport.results(airport.RUNWAY + airport.point("P", 5, 0))
     outcome = cli("zones", "compare", "--format", "json")
     assert outcome.json == [] and "Nothing was measured" in outcome.err
-    table = compare(site, date(2024, 3, 1), date(2024, 3, 31)).table
+    table = compare(results, date(2024, 3, 1), date(2024, 3, 31)).table
     assert table["measured_zone"].isna().all() and table["low_coverage"].tolist() == [True, True]
 
 
 def test_bogota_has_no_positions_and_so_a_measured_zone_alone(airport):
     events = pd.read_csv(real_data("bogota/events.csv.gz"), nrows=4000)
     events = events[events["time"].str.startswith("2022-12-01")].drop_duplicates(["point", "time"])
-    site = airport.site('[periods]\nnight = "calendar"', events=events.to_dict("records"))
-    found = compare(site)
+    results = airport.results('[periods]\nnight = "calendar"', events=events.to_dict("records"))
+    found = compare(results)
     assert "no_model" in codes(found) and found.table["predicted_zone"].isna().all()
     assert found.table["measured_zone"].notna().all() and not found.table["worse"].any()
     assert (
@@ -180,7 +180,7 @@ def test_a_log_that_fits_no_route_leaves_the_plan_and_a_misspelt_point_is_named(
     flights = airport.flights("2024-03-05", 3, runway="27")
     body = 'runway = "09"\nreduced_level = { P = 70, PP = 60 }\ntraffic = [{ group = "II", day = 10 }]'
     found = compare(
-        airport.site(airport.route("2", body), movements=flights, events=airport.heard(flights, "P"))
+        airport.results(airport.route("2", body), movements=flights, events=airport.heard(flights, "P"))
     )
     assert rows(found)[0]["predicted_laeq"] == pytest.approx(49 + 10 - 12.8)
     assert (codes(found)["plan_at"], codes(found)["strange_points"]) == (("P",), ("PP",))
@@ -188,8 +188,10 @@ def test_a_log_that_fits_no_route_leaves_the_plan_and_a_misspelt_point_is_named(
 
 def test_flights_with_no_type_are_not_called_an_unknown_type(airport):
     flights = [flight | {"aircraft_type": None} for flight in airport.flights("2024-03-05", 3, route="2")]
-    site = airport.site(airport.route("2", READING), movements=flights, events=airport.heard(flights, "P"))
-    found = codes(compare(site))
+    results = airport.results(
+        airport.route("2", READING), movements=flights, events=airport.heard(flights, "P")
+    )
+    found = codes(compare(results))
     assert found["no_type"] == ("III", "II") and "unknown_types" not in found
 
 
@@ -197,5 +199,5 @@ def test_a_flight_heard_on_the_next_date_counts_once(airport):
     [flight] = airport.flights("2024-03-05", 1, route="2")
     event = {"point": "P", "time": "2024-03-06 07:00:20", "lamax": 78, "flight": flight["flight"]}
     movements = [flight | {"time": "2024-03-06 06:59"}]
-    found = compare(airport.site(airport.route("2", READING), movements=movements, events=[event]))
+    found = compare(airport.results(airport.route("2", READING), movements=movements, events=[event]))
     assert "heard_flights" not in codes(found) and math.isnan(rows(found)[0]["predicted_laeq"])

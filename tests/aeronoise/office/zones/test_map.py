@@ -10,7 +10,7 @@ from pyproj import Geod, Transformer
 from shapely.geometry import mapping, shape
 
 from aeronoise.office.zones import predict
-from aeronoise.results.queries import Site
+from aeronoise.results.queries import Results
 from noisecore.errors import ConfigError
 from noisecore.settings import load_settings
 from processing.prediction.export import airfield_geojson, geojson
@@ -31,7 +31,7 @@ def totals(prediction):
 
 @pytest.fixture(scope="module")
 def example():
-    return predict(Site(load_settings(EXAMPLE)))
+    return predict(Results(load_settings(EXAMPLE)))
 
 
 def test_the_map_agrees_with_the_assessment_of_each_place(example):
@@ -71,7 +71,9 @@ def test_files(cli, tmp_path):
 
 def test_l_and_b_are_projected_onto_a_turning_route(airport, cli):
     path = f"path = {[airport.at(10, 0), airport.at(10, 5)]}\n"
-    airport.site(airport.RUNWAY + airport.route("north", path + PLAN) + airport.route("in", PLAN, "arrival"))
+    airport.results(
+        airport.RUNWAY + airport.route("north", path + PLAN) + airport.route("in", PLAN, "arrival")
+    )
     lat, lon = airport.at(12.5, 9)
     found = cli("zones", "assess", "--lat", lat, "--lon", lon, "--format", "json").json
     departure, arrival = found["terms"][:2]
@@ -82,8 +84,8 @@ def test_l_and_b_are_projected_onto_a_turning_route(airport, cli):
 
 
 def test_spread_widens_the_curves(airport):
-    ideal = predict(airport.site(airport.RUNWAY + airport.route("1", PLAN)))
-    spread = predict(airport.site(airport.RUNWAY + airport.route("1", PLAN + "spread_deg = 5")))
+    ideal = predict(airport.results(airport.RUNWAY + airport.route("1", PLAN)))
+    spread = predict(airport.results(airport.RUNWAY + airport.route("1", PLAN + "spread_deg = 5")))
     half_width = 17 * math.tan(math.radians(5))
     assert spread.at(*airport.at(19, 2.5 + half_width))[1:] == pytest.approx(
         ideal.at(*airport.at(19, 2.5))[1:], abs=0.01
@@ -100,22 +102,24 @@ def test_spread_is_measured_from_tracks(airport):
             tracks.append(
                 {"time": time, "flight": flight["flight"], "lat": lat, "lon": lon, "altitude_m": 100 * km}
             )
-    prediction = predict(airport.site(airport.RUNWAY + airport.route("1"), movements=flights, tracks=tracks))
+    prediction = predict(
+        airport.results(airport.RUNWAY + airport.route("1"), movements=flights, tracks=tracks)
+    )
     assert codes(prediction)["measured_spread"] == ("1 ±7.6°",)
-    assert codes(predict(airport.site(airport.RUNWAY + airport.route("1", PLAN))))["measured_spread"] == (
+    assert codes(predict(airport.results(airport.RUNWAY + airport.route("1", PLAN))))["measured_spread"] == (
         "1 ±7.6°",
     )
     assert "measured_spread" not in codes(
-        predict(airport.site(airport.RUNWAY + airport.route("1", "spread_deg = 2")))
+        predict(airport.results(airport.RUNWAY + airport.route("1", "spread_deg = 2")))
     )
 
 
 def test_a_pad_and_a_holding_loop(airport):
     tests = 'tests = [{ type = "Ту-154", day = 155 }]\n'
     pad = f'[[pads]]\nname = "A"\n{airport.position(0, 0)}heading_deg = 320\n{tests}'
-    assert predict(airport.site(pad)).at(*airport.at(1.75, 0)).day_laeq == pytest.approx(67.1, abs=0.2)
+    assert predict(airport.results(pad)).at(*airport.at(1.75, 0)).day_laeq == pytest.approx(67.1, abs=0.2)
     loop = f"path = {[airport.at(*corner) for corner in ((0, 0), (9, 0), (9, 9), (0, 9))]}\nheight_m = 300\n"
-    holding = predict(airport.site(airport.route("H", loop + PLAN, "holding")))
+    holding = predict(airport.results(airport.route("H", loop + PLAN, "holding")))
     assert [holding.at(*airport.at(*place)).zone for place in ((0, 4), (4.5, 4.5))] == ["Г", "А"]
     assert len(holding.zone_map().zones["Г"].geoms[0].interiors) == 1
 
@@ -127,7 +131,7 @@ def test_the_archive_gives_the_three_busiest_months(airport):
         for f in airport.flights(f"2024-0{month}-10", count)
     ]
     flights += airport.flights("2024-02-10", 6, hour=23)
-    prediction = predict(airport.site(airport.RUNWAY, movements=flights))
+    prediction = predict(airport.results(airport.RUNWAY, movements=flights))
     assert totals(prediction) == pytest.approx({("09", "day"): 20, ("09", "night"): 2})
     assert "short_traffic" in codes(prediction)
 
@@ -136,12 +140,12 @@ def test_a_visitor_sets_no_maximum_and_a_planned_type_counts(airport):
     flights = [f for day in range(1, 21) for f in airport.flights(f"2024-03-{day}", 2, aircraft_type="Як-42")]
     flights += airport.flights("2024-03-05", 1, hour=15, aircraft_type="Ил-86")
     config = '[zones]\ntraffic = "archive"\n' + airport.RUNWAY
-    prediction = predict(airport.site(config, movements=flights))
+    prediction = predict(airport.results(config, movements=flights))
     (duty, _) = prediction.boundaries()
     assert (duty.total, duty.delta) == (pytest.approx(2 * 0.45 + 2.2 / 20), -5)
     assert codes(prediction)["rare_types"] == ("IL86",)
     plan = 'traffic = [{ type = "Як-42", day = 50 }, { type = "Ту-154", day = 3 }]'
-    (duty, _) = predict(airport.site(config + airport.route("1", plan))).boundaries()
+    (duty, _) = predict(airport.results(config + airport.route("1", plan))).boundaries()
     assert (duty.total, duty.delta) == (pytest.approx(2 * 0.45 + 2.2 / 20 + 3), 0)
 
 
@@ -151,7 +155,8 @@ def test_routes_under_a_tenth_are_omitted_only_on_request(airport):
         for name, count in (("main", 81), ("tenth", 10), ("minor", 9))
     )
     kept, cut = (
-        predict(airport.site(f"[zones]\nomit_minor_routes = {omit}\n{routes}")) for omit in ("false", "true")
+        predict(airport.results(f"[zones]\nomit_minor_routes = {omit}\n{routes}"))
+        for omit in ("false", "true")
     )
     assert [name for name, _ in totals(kept)] == ["main", "tenth", "minor"]
     assert [name for name, _ in totals(cut)] == ["main", "tenth"]
@@ -160,7 +165,7 @@ def test_routes_under_a_tenth_are_omitted_only_on_request(airport):
 
 @pytest.mark.parametrize(("runway", "reason"), [(False, "[[runways]]"), (True, "no traffic")])
 def test_no_map_says_why(airport, cli, runway, reason):
-    prediction = predict(airport.site(airport.RUNWAY * runway))
+    prediction = predict(airport.results(airport.RUNWAY * runway))
     assert (prediction.basis, prediction.at(55, 40), prediction.zone_map()) == ("none", None, None)
     for outcome in cli("zones", "map"), cli("zones", "assess", "--lat", 55, "--lon", 40):
         assert outcome.code == 1 and reason in outcome.err
@@ -168,7 +173,7 @@ def test_no_map_says_why(airport, cli, runway, reason):
 
 def test_a_quiet_airport_has_an_empty_map(airport, cli, tmp_path):
     pad = f'[[pads]]\nname = "$x^<&"\n{airport.position(0, 0)}tests = [{{ group = "VI", day = 0.01 }}]\n'
-    airport.site(pad)
+    airport.results(pad)
     assert cli("zones", "map").code == 0
     features = json.loads((tmp_path / "zones/zones.geojson").read_bytes())["features"]
     assert max(feature["properties"]["area_km2"] for feature in features) < 1
@@ -176,11 +181,11 @@ def test_a_quiet_airport_has_an_empty_map(airport, cli, tmp_path):
 
 def test_swapped_waypoints_are_refused(airport):
     with pytest.raises(ConfigError, match=r"\[latitude, longitude\]"):
-        predict(airport.site(airport.RUNWAY + airport.route("1", "path = [[40.1, 55]]")))
+        predict(airport.results(airport.RUNWAY + airport.route("1", "path = [[40.1, 55]]")))
 
 
 def test_one_flight_at_an_address(airport):
-    model = Model(airport.site(airport.RUNWAY + airport.route("1", "spread_deg = 9")).settings)
+    model = Model(airport.results(airport.RUNWAY + airport.route("1", "spread_deg = 9")).settings)
     place = airport.at(19, 2.5)
     assert model.flight_lamax(*place, "departure", "9", pd.NA, "Ил-86") == pytest.approx(75, abs=0.5)
     assert math.isnan(model.flight_lamax(*place, "departure", "27", None, "Ил-86"))
@@ -202,7 +207,7 @@ def official(airport, tmp_path):
         ]
         content = {"type": "FeatureCollection", "features": listed, **members}
         (tmp_path / "official.geojson").write_text(json.dumps(content), encoding="utf-8-sig")
-        return predict(airport.site('[zones]\ncontours = "official.geojson"\n' + airport.RUNWAY))
+        return predict(airport.results('[zones]\ncontours = "official.geojson"\n' + airport.RUNWAY))
 
     return load
 

@@ -32,7 +32,7 @@ def measured(airport):
                     [flight], name, *np.add(flyover(place, aircraft), random.normal(0, 1.5))
                 )
     config = airport.RUNWAY + "".join(airport.point(name, *place) for name, place in PLACES.items())
-    airport.site(config, movements=flights, events=events)
+    airport.results(config, movements=flights, events=events)
     return config
 
 
@@ -51,7 +51,7 @@ def test_corrections_are_fitted_tested_and_adopted_only_by_choice(airport, measu
     )
 
     def differences(config):
-        return compare(airport.site(config)).table["laeq_difference"].dropna().tolist()
+        return compare(airport.results(config)).table["laeq_difference"].dropna().tolist()
 
     assert differences(measured) == pytest.approx([row["before"] for row in outcome.json], abs=0.01)
     adopted = '[zones]\ncorrections = "refined/corrections.toml"\n' + measured
@@ -62,12 +62,12 @@ def test_corrections_are_fitted_tested_and_adopted_only_by_choice(airport, measu
 
 def test_a_point_left_out_has_no_say_in_its_own_prediction(airport, measured):
     def left_out():
-        return refine(airport.site(measured)).errors.iloc[-1]
+        return refine(airport.results(measured)).errors.iloc[-1]
 
     before = left_out()
     flights = airport.flights("2024-03-05", 30, 8, aircraft_type="B738")
     later = [flight | {"time": flight["time"] + timedelta(minutes=2)} for flight in flights]
-    airport.site(measured, events=airport.heard(later, "F", 95, 105))
+    airport.results(measured, events=airport.heard(later, "F", 95, 105))
     after = left_out()
     assert after["measured_laeq"] > before["measured_laeq"] + 10
     predicted = [row["measured_laeq"] - row["left_out"] for row in (before, after)]
@@ -75,9 +75,9 @@ def test_a_point_left_out_has_no_say_in_its_own_prediction(airport, measured):
 
 
 def test_a_windy_day_teaches_nothing_and_is_named(airport, measured, cli):
-    before = refine(airport.site(measured)).errors
+    before = refine(airport.results(measured)).errors
     flights = airport.flights("2024-03-06", 30, 8, aircraft_type="B738")
-    airport.site(
+    airport.results(
         measured,
         movements=flights,
         events=[event for name in PLACES for event in airport.heard(flights, name, 90, 100)],
@@ -89,9 +89,9 @@ def test_a_windy_day_teaches_nothing_and_is_named(airport, measured, cli):
 
 
 def test_too_little_to_refine_from(airport, cli):
-    airport.site(airport.RUNWAY)
+    airport.results(airport.RUNWAY)
     assert "too little" in cli("zones", "refine").err
-    airport.site(airport.RUNWAY, events=airport.heard(airport.flights("2024-03-05", 30), "nowhere"))
+    airport.results(airport.RUNWAY, events=airport.heard(airport.flights("2024-03-05", 30), "nowhere"))
     outcome = cli("zones", "refine")
     assert outcome.code == 1 and "position" in outcome.err
 

@@ -1,0 +1,143 @@
+"""The derived tables of one airport. A month that is missing or stale is built when it is read."""
+
+import copy
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from datetime import date
+from functools import cache
+from typing import Any
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from aeronoise.results.staleness import DOWNTIME, MonthTask, Plan, build_month
+from noisecore.archive import Archive
+from noisecore.archive.derived import GRACE_S, Derived
+from noisecore.archive.files import to_frame
+from noisecore.archive.snapshot import Snapshot
+from noisecore.archive.store import open_store
+from noisecore.errors import DamagedFileError, UsageError
+from noisecore.periods import Month
+from noisecore.settings import Settings
+
+Points = Sequence[str] | None
+
+
+class DerivedTables:
+    """Safe to share among threads. Dates are inclusive, and None leaves that end open."""
+
+    def __init__(self, settings: Settings, archive: Archive) -> None:
+        self.settings, self.archive = settings, archive
+        self.files = Derived(archive.store)
+        self._pinned: Plan | None = None
+
+    def frozen(self) -> "DerivedTables":
+        """These tables as they stand now, so that several queries agree while records keep arriving."""
+        pinned = copy.copy(self)
+        pinned._pinned = self.plan()
+        return pinned
+
+    def plan(self) -> Plan:
+        return self._pinned or Plan(self.settings, self.archive.snapshot())
+
+    def months(self, first: date | None = None, last: date | None = None) -> list[Month]:
+        """The months of the range that hold data."""
+        if first and last and first > last:
+            raise UsageError(f"the range ends on {last}, before it starts on {first}")
+        low, high = first or date.min, last or date.max
+        return [month for month in self.plan().months if month.last >= low and month.first <= high]
+
+    def pending(self, first: date | None = None, last: date | None = None) -> list[MonthTask]:
+        """A task for each month whose tables are missing or stale."""
+        tables = self.frozen()
+        plan, months = tables.plan(), tables.months(first, last)
+        missing = self.files.missing({str(month): plan.fingerprint(month) for month in months})
+        return [plan.task(month) for month in months if str(month) in missing]
+
+    def process(self) -> list[Month]:
+        """Bring every derived table up to date in this process. Returns the months that were stale."""
+        tasks = self.pending()
+        for task in tasks:
+            self._build(task)
+        self.tidy()
+        return [task.month for task in tasks]
+
+    def tidy(self, grace_s: float = GRACE_S) -> None:
+        plan = self.plan()
+        wanted = {str(month): plan.fingerprint(month) for month in plan.months}
+        self.files.tidy(wanted | {DOWNTIME: plan.downtime_fingerprint}, grace_s)
+
+    def table(
+        self,
+        name: str,
+        first: date | None = None,
+        last: date | None = None,
+        points: Points = None,
+        columns: list[str] | None = None,
+        where: Any = None,
+    ) -> pd.DataFrame:
+        """A derived table. `where` is an Arrow expression on `columns`."""
+        parts = list(self.parts(name, first, last, points, columns, where))
+        return to_frame(pa.concat_tables(parts, promote_options="permissive"))
+
+    def parts(
+        self,
+        name: str,
+        first: date | None = None,
+        last: date | None = None,
+        points: Points = None,
+        columns: list[str] | None = None,
+        where: Any = None,
+    ) -> Iterator[pa.Table]:
+        """The same month by month, and at least one part."""
+        conditions = [] if where is None else [where]
+        if points:
+            conditions.append(pc.field("point").isin(list(points)))
+        if first and name != "learnt":
+            conditions.append(pc.field("date") >= pd.Timestamp(first))
+        if last and name != "learnt":
+            conditions.append(pc.field("date") <= pd.Timestamp(last))
+        needed = columns and list(dict.fromkeys([*columns, "date", *(["point"] if points else [])]))
+        tables = self.frozen()
+        months = tables.months(first, last)
+        for rows in (
+            (tables._read(month, name, needed) for month in months) if months else [_empty_tables()[name]]
+        ):
+            for condition in conditions:
+                rows = rows.filter(condition)
+            yield rows.select(columns) if columns else rows
+
+    def _read(self, month: Month, name: str, columns: list[str] | None) -> pa.Table:
+        plan = self.plan()
+        for force in (False, True):
+            try:
+                return self.files.read(str(month), plan.fingerprint(month), name, columns)
+            except (FileNotFoundError, DamagedFileError):
+                self._build(plan.task(month), force)
+        return self.files.read(str(month), plan.fingerprint(month), name, columns)
+
+    def _build(self, task: MonthTask, force: bool = False) -> None:
+        with self._building(task.month):
+            if force or self.files.missing({str(task.month): task.fingerprint}):
+                build_month(task)
+
+    @contextmanager
+    def _building(self, month: Month) -> Iterator[None]:
+        """Whoever needs a month that another is building waits, instead of doing the work again."""
+        from filelock import FileLock
+
+        with FileLock(self.settings.storage.state_folder / f"process-{month}.lock"):
+            yield
+
+
+@cache
+def _empty_tables() -> dict[str, pa.Table]:
+    """Every derived table with its columns and no rows."""
+    from noisecore.settings.airport import Airport
+    from processing.month.tables import process_month
+
+    settings = Settings(airport=Airport(icao="NONE", name="none", timezone="UTC"))
+    nothing = Snapshot(open_store(settings.storage), [])
+    tables = process_month(Month(2000, 1), nothing.read, pd.DataFrame(), settings)
+    return {name: pa.Table.from_pandas(table, preserve_index=False) for name, table in tables.items()}
