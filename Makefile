@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 READY := $(VENV)/.ready
 
-.PHONY: demo test lint bench env
+.PHONY: demo test lint bench catalogues env
 
 demo: $(READY)
 	$(BIN)/aeronoise demo --out demo-out
@@ -20,6 +20,9 @@ lint: $(READY)
 
 bench: $(READY)
 	$(BIN)/python -m benchmarks $(ONLY)
+
+catalogues: $(READY)
+	$(BIN)/python -m tools.catalogues $(ADD)
 
 env: $(READY)
 

@@ -41,7 +41,8 @@ def count(results: Results, kind: str) -> int:
 def a_year(results: Results) -> Cost:
     script = [sys.executable, BASELINES / "nearest_movement.py", "data/raw"]
     ours, baseline = in_turn(lambda: from_nothing(results), lambda: run(script, folder_of(results)), 3)
-    work = f"process from nothing, {count(results, 'events'):,} events and {count(results, 'movements'):,} movements"
+    events, movements = count(results, "events"), count(results, "movements")
+    work = f"process from nothing, {events:,} events and {movements:,} movements"
     compare(work, ours, "pandas merge_asof", baseline, "at most 10 times its time, under 1 GB")
     print(f"  with --workers 1: {from_nothing(results, '--workers', '1')}")
     return ours

@@ -10,6 +10,7 @@ from zoneinfo import ZoneInfo
 import pandas as pd
 
 from noisecore.decibels import rounded
+from noisecore.language import Message, translated
 from noisecore.periods import Month
 from noisecore.settings import Settings
 from noisecore.settings.documents import Addressee
@@ -56,8 +57,13 @@ class Wording:
     def of(cls, settings: Settings, lang: str) -> Self:
         return cls(lang, settings.airport.timezone, settings.documents.airlines, settings.points)
 
-    def __call__(self, english: T, russian: T) -> T:
-        return russian if self.lang == "ru" else english
+    def __call__(self, text: Any, russian: Any = None, /, **values: Any) -> Any:
+        """A literal template with its values, or a Message declared elsewhere, in this language."""
+        if russian is not None:
+            return russian if self.lang == "ru" else text
+        return translated(
+            text.filled(**values) if isinstance(text, Message) else Message(text, values), self.lang
+        )
 
     @property
     def zone(self) -> ZoneInfo:

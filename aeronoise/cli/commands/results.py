@@ -29,8 +29,8 @@ def process(
     """
     from aeronoise.cli.output import warn
     from aeronoise.results.batch import cluster_executor, local_executor, run_tasks
-    from aeronoise.results.listings import level_warnings, processing_warnings
     from aeronoise.results.queries import Results
+    from aeronoise.results.warnings import level_warnings, processing_warnings
     from noisecore.settings import load_settings
 
     airports = [Results(load_settings(path)).frozen() for path in options.CONFIG_FILES] or [
@@ -101,22 +101,22 @@ def levels(
     Example: aeronoise levels --by month --method 3 --format csv
     """
     from aeronoise.cli.output import emit, warn
-    from aeronoise.results import listings
+    from aeronoise.results import listings, warnings
     from processing.doubts import Doubt, has
 
     results = open_results().frozen()
     table = results.levels(first, last, points, method, by)
     whole = wide or format != OutputFormat.table
     emit(listings.published(table) if whole else table[listings.LEVELS_BRIEF], format)
-    for warning in listings.level_warnings(table):
+    for warning in warnings.level_warnings(table):
         warn(warning)
     by_table_2 = has(table["doubts"], Doubt.method_1).any()
-    for warning in (listings.processing_warnings if by_table_2 else listings.finding_warnings)(
+    for warning in (warnings.processing_warnings if by_table_2 else warnings.finding_warnings)(
         results, first, last, points
     ):
         warn(warning)
     if absent := set(points or ()) - set(table["point"][table["coverage"] > 0]):
-        warn(f"Warning: nothing was measured at {listings.some_of(sorted(absent))} on these dates.")
+        warn(f"Warning: nothing was measured at {warnings.some_of(sorted(absent))} on these dates.")
 
 
 @app.command()
@@ -135,7 +135,7 @@ def exceedances(
     Example: aeronoise exceedances --from 2022-12-01 --to 2022-12-31 --status violation
     """
     from aeronoise.cli.output import emit, warn
-    from aeronoise.results import listings
+    from aeronoise.results import listings, warnings
 
     results = open_results().frozen()
     table = results.exceedances(first, last, points)
@@ -143,7 +143,7 @@ def exceedances(
     whole = wide or format != OutputFormat.table
     shown = listings.published(table) if whole else table[listings.EXCEEDANCES_BRIEF]
     emit(shown, format, results.settings.airport.timezone)
-    for warning in listings.exceedance_warnings(results, first, last, points):
+    for warning in warnings.exceedance_warnings(results, first, last, points):
         warn(warning)
 
 

@@ -79,7 +79,7 @@ def runups(tests: pd.DataFrame, point: Listener) -> Sounds | None:
 
 
 def other_noises(rng: np.random.Generator, count: int, start: int, end: int, trigger_db: float) -> Sounds:
-    """NoiseEvents of the street in one date, far more of them by day."""
+    """Noises of the street in one date, far more of them by day."""
     shares, excess_db, half_s = np.array(list(OTHER_NOISES.values())).T
     kinds = rng.choice(len(shares), count, p=shares)
     clock = np.arange(-90, 91)
@@ -92,7 +92,7 @@ def other_noises(rng: np.random.Generator, count: int, start: int, end: int, tri
 
 
 def loud_noises(rng: np.random.Generator, count: int, start: int, end: int) -> Sounds:
-    """NoiseEvents of 75 to 100 dBA beside one microphone, at any hour of one date."""
+    """Noises of 75 to 100 dBA beside one microphone, at any hour of one date."""
     kinds = rng.integers(len(LOUD_NOISES), size=count)
     clock = np.arange(-400, 401)
     width = np.array(list(LOUD_NOISES.values()))[kinds] * rng.uniform(0.7, 1.5, count)

@@ -67,7 +67,7 @@ class Dates:
 
 
 def in_flying_hours(seconds: Floats, flights: Floats) -> Mask:
-    """Within an hour of a time of day that has flights on any date. NoiseEvents at other hours prove little."""
+    """Within an hour of a time of day that has flights on any date. Noises at other hours prove little."""
     hours = np.unique(flights // _HOUR_S % 24)
     return np.isin(seconds // _HOUR_S % 24, (hours[:, None] + [-1, 0, 1]) % 24)
 

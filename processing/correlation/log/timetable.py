@@ -22,7 +22,7 @@ _FOR_COUNTING, _FOR_NAMING = 1.4, 0.95
 _LEAN_HEARD, _LEAN_DELAY = 1.0, 10.0
 # Each step is taken this many times as far, since counts alone teach slowly.
 _HASTE, _MOST_ODDS, _SOUND_WEIGHT = 1.8, 99, 0.6
-# NoiseEvents that go on through the night, while no one flies, are no aircraft.
+# Noises that go on through the night, while no one flies, are no aircraft.
 _WATCH_S = 4 * 3600
 _HOPELESS = 0.0003
 

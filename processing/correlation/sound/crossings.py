@@ -83,7 +83,7 @@ class Crossings:
             as_loud = len(levels) - np.searchsorted(levels, level[rows] - _FAINTER_DB) + 0.5
             by_chance += (noises.point[rows] != point) * as_loud * 2 * window[noises.point[rows], point]
         chance = np.ones(len(noises))
-        # NoiseEvents bunch in the waking hours, which doubles the coincidences.
+        # Noises bunch in the waking hours, which doubles the coincidences.
         chance[rows] = scipy.special.pdtrc(witnesses - 1, 2 * by_chance / self._span_s)
         several = np.isin(np.arange(len(noises)), rows[witnesses > 1])
         return chance < _SELDOM, several & (chance < _HARDLY_EVER)

@@ -44,7 +44,7 @@ def too_loud(noises: NoiseEvents, flight: Ints, slant_m: Floats, flights: pd.Dat
 
 
 def stands_out(noises: NoiseEvents, flightless: Mask) -> Mask:
-    """NoiseEvents with no flight that are far louder than most such noises at their point."""
+    """Noises with no flight that are far louder than most such noises at their point."""
     level, found = noises.sound[0], np.zeros(len(noises), dtype=bool)
     for point in np.unique(noises.point[flightless]):
         here = noises.point == point

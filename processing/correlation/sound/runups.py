@@ -26,7 +26,7 @@ def unlike_runup(
 
 
 def like_unlogged_runup(noises: NoiseEvents, unexplained: Mask) -> Mask:
-    """NoiseEvents as long as a spell of power, at several points at once."""
+    """Noises as long as a spell of power, at several points at once."""
     return _heard_together(noises, unexplained & (noises.sound[1] >= _length_db(_SPELL_S)), _SPELL_APART_S)
 
 

@@ -1,0 +1,5 @@
+"""The texts of the command line's help."""
+
+
+def help_texts():
+    return ()

@@ -1,0 +1,5 @@
+"""The texts of the pages' templates."""
+
+
+def template_texts():
+    return ()
