@@ -30,7 +30,7 @@ def published(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def table_title(name: str, t: Wording) -> str:
-    return t(*SHEETS[name])
+    return t(SHEETS[name])
 
 
 def workbook(
@@ -62,7 +62,7 @@ def workbook(
 
 
 def _column(name: str, values: "pd.Series[Any]", t: Wording) -> SheetColumn:
-    title, day = t(*COLUMNS[name]), t("yyyy-mm-dd", "dd\\.mm\\.yyyy")
+    title, day = t(COLUMNS[name]), t("yyyy-mm-dd", "dd\\.mm\\.yyyy")
     if isinstance(values.dtype, pd.DatetimeTZDtype):
         return SheetColumn(title, values.dt.tz_convert(t.timezone).dt.tz_localize(None), f"{day} hh:mm:ss")
     match values.dtype.kind:
@@ -91,7 +91,7 @@ def _column(name: str, values: "pd.Series[Any]", t: Wording) -> SheetColumn:
 
 def _words_of(name: str, t: Wording) -> Callable[[Any], str] | None:
     if name in _TERM_GROUPS:
-        terms = {code: t(*pair) for group in _TERM_GROUPS[name] for code, pair in TERMS[group].items()}
+        terms = {code: t(term) for group in _TERM_GROUPS[name] for code, term in TERMS[group].items()}
         return lambda code: terms[code].replace("L_", "L") if code in terms else code
     special: dict[str, Callable[[Any], str]] = {
         "airline": t.airline,

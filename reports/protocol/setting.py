@@ -125,7 +125,7 @@ def conditions(data: Measurements, settings: Settings, t: Wording) -> list[Block
     )
     rarer = [f"{name}_events" for name in HEADINGS if name not in ("weather", "background")]
     tally += "".join(
-        f" {t(*COLUMNS[name])}: {t.count(totals[name])}."
+        f" {t(COLUMNS[name])}: {t.count(totals[name])}."
         for name in (*rarer, "may_be_aircraft")
         if totals[name]
     )

@@ -1,4 +1,4 @@
-"""Numbers, dates and terms as a Russian or an English reader expects them."""
+"""Numbers, dates and terms as the reader of a language expects them."""
 
 import math
 from collections.abc import Mapping
@@ -10,7 +10,7 @@ from zoneinfo import ZoneInfo
 import pandas as pd
 
 from noisecore.decibels import rounded
-from noisecore.language import Message, translated
+from noisecore.language import Message, msg, msg_in, translated
 from noisecore.periods import Month
 from noisecore.settings import Settings
 from noisecore.settings.documents import Addressee
@@ -18,6 +18,7 @@ from noisecore.settings.points import Point
 from noisecore.standards import gost
 from noisecore.vocabulary import airline_name
 from processing.doubts import Condition, Doubt
+from reports.wording.formats import separators, written_date
 from reports.wording.terms import TERMS
 
 T = TypeVar("T")
@@ -27,9 +28,25 @@ NOTHING = "—"
 NBSP = "\u00a0"
 
 _UNLISTED = Addressee()
-_MONTHS = "January February March April May June July August September October November December"
-_MONTHS_RU = "январь февраль март апрель май июнь июль август сентябрь октябрь ноябрь декабрь"
-_OF_MONTHS_RU = "января февраля марта апреля мая июня июля августа сентября октября ноября декабря"
+_LEVEL = msg_in("unit", "{level}\u00a0dBA")
+_BEFORE = {
+    "arrival": msg("{seconds} s before the arrival of {flight}"),
+    "departure": msg("{seconds} s before the departure of {flight}"),
+    None: msg("{seconds} s before the {operation} of {flight}"),
+}
+_AFTER = {
+    "arrival": msg("{seconds} s after the arrival of {flight}"),
+    "departure": msg("{seconds} s after the departure of {flight}"),
+    None: msg("{seconds} s after the {operation} of {flight}"),
+}
+_NO_FLIGHT = {
+    "no_flight": msg("no flight explains it"),
+    "no_data": msg("no flight data for that date"),
+    "hole": msg("no flight data for that hour"),
+    "clock": msg("the log's times do not fit the events"),
+    "partial": msg("the flight data lacks many flights, and it sounds like one"),
+    "unidentified": msg("it crossed the points like an aircraft, but the flight data lacks it"),
+}
 
 
 def missing(value: Any) -> bool:
@@ -61,9 +78,9 @@ class Wording:
         """A literal template with its values, or a Message declared elsewhere, in this language."""
         if russian is not None:
             return russian if self.lang == "ru" else text
-        return translated(
-            text.filled(**values) if isinstance(text, Message) else Message(text, values), self.lang
-        )
+        if not isinstance(text, Message):
+            return translated(Message(text, values), self.lang)
+        return translated(text.filled(**values) if values else text, self.lang)
 
     @property
     def zone(self) -> ZoneInfo:
@@ -75,7 +92,7 @@ class Wording:
         exact = float(rounded(value, digits))
         sign = "−" if exact < 0 else "+" if signed and exact > 0 else ""
         text = f"{abs(exact):,.{digits}f}"
-        return sign + self(text, text.replace(",", NBSP).replace(".", ","))
+        return sign + text.translate(separators(self.lang))
 
     def brief(self, value: Any) -> str:
         """A number without a decimal place that it does not need, as limits are written."""
@@ -92,7 +109,7 @@ class Wording:
         return NOTHING if missing(share) else self.percent(math.floor(round(100 * share, 4)) / 100)
 
     def level(self, value: Any) -> str:
-        return NOTHING if missing(value) else f"{self.number(value)}{NBSP}{self('dBA', 'дБА')}"
+        return NOTHING if missing(value) else self(_LEVEL, level=self.number(value))
 
     def plural(self, count: int, english: str, russian: str) -> str:
         """Forms are given as "event|events" and "событие|события|событий"."""
@@ -108,34 +125,40 @@ class Wording:
         return NOTHING if missing(value) or value == "" else str(value)
 
     def yes_no(self, value: Any) -> str:
-        return NOTHING if missing(value) else self("yes", "да") if value else self("no", "нет")
+        return NOTHING if missing(value) else self(msg("yes") if value else msg("no"))
 
     def month(self, month: Month) -> str:
-        name = self(_MONTHS, _MONTHS_RU).split()[month.month - 1]
-        return f"{name} {self._year(month.year)}"
+        return self._date("month", month.first)
 
     def short_month(self, month: Month) -> str:
-        return self(f"{_MONTHS.split()[month.month - 1][:3]}{NBSP}{month.year}", f"{month.first:%m.%Y}")
+        return self._date("short_month", month.first)
 
     def long_date(self, day: date) -> str:
-        return f"{self._day_and_month(day)} {self._year(day.year)}"
+        return self._date("long_date", day)
 
     def dates(self, first: date, last: date) -> str:
         if first == last:
             return self.long_date(last)
         if (first.year, first.month) == (last.year, last.month):
-            return f"{first.day}–{self.long_date(last)}"
-        start = self._day_and_month(first) if first.year == last.year else self.long_date(first)
+            return self(
+                msg_in(
+                    "dates of one month",
+                    "{first_day}–{last_date}",
+                    first_day=first.day,
+                    last_date=self.long_date(last),
+                )
+            )
+        start = self._date("day_and_month" if first.year == last.year else "long_date", first)
         return f"{start} – {self.long_date(last)}"
 
     def short_date(self, day: date) -> str:
-        return self(f"{day.day}{NBSP}{_MONTHS.split()[day.month - 1][:3]}", f"{day:%d.%m}")
+        return self._date("short_date", day)
 
     def weekday(self, day: date) -> str:
-        return self("Mon Tue Wed Thu Fri Sat Sun", "пн вт ср чт пт сб вс").split()[day.weekday()]
+        return self._date("weekday", day)
 
     def date(self, day: Any) -> str:
-        return NOTHING if missing(day) else f"{day:{self('%Y-%m-%d', '%d.%m.%Y')}}"
+        return NOTHING if missing(day) else self._date("date", day)
 
     def clock(self, instant: Any, seconds: bool = True) -> str:
         if missing(instant):
@@ -152,7 +175,7 @@ class Wording:
 
     def term(self, group: str, code: Any) -> str:
         words = None if missing(code) else TERMS[group].get(code)
-        return self(*words) if words else self.text(code)
+        return self(words) if words else self.text(code)
 
     def flags(self, doubts: Any) -> str:
         """Takes `Doubt` bits, or the codes as they are published."""
@@ -166,12 +189,12 @@ class Wording:
         """The lowest and the highest L_Aeq that the data allows."""
         low, high = row["laeq_low"], row["laeq_high"]
         if missing(high):
-            return self("not known", "не известен") if missing(low) else f"≥{NBSP}{self.number(low)}"
+            return self(msg_in("level", "not known")) if missing(low) else f"≥{NBSP}{self.number(low)}"
         return f"≤{NBSP}{self.number(high)}" if missing(low) else f"{self.number(low)}–{self.number(high)}"
 
     def airline(self, code: Any) -> str:
         if missing(code):
-            return self("not known", "не установлена")
+            return self(msg_in("airline", "not known"))
         name = self.airlines.get(code, _UNLISTED).name(self.lang) or airline_name(code, self.lang)
         return f"{name} ({code})" if name and name != code else str(code)
 
@@ -185,13 +208,13 @@ class Wording:
         return points.assign(name=pd.array(names, dtype="str"))
 
     def aircraft(self, designator: Any) -> str:
-        return self("type not known", "тип не указан") if missing(designator) else str(designator)
+        return self(msg("type not known")) if missing(designator) else str(designator)
 
     def operation(self, code: Any) -> str:
-        return self("not known", "не установлена") if missing(code) else self.term("operation", code)
+        return self(msg_in("operation", "not known")) if missing(code) else self.term("operation", code)
 
     def limit_name(self, name: str) -> str:
-        return self(name, "ГОСТ 22283-88, таблица 1") if name == gost.NAME else name
+        return self(msg("GOST 22283-88, Table 1")) if name == gost.NAME else name
 
     def weather(self, row: Row) -> str:
         """Wind, temperature, humidity and precipitation, as far as the row has them."""
@@ -202,14 +225,16 @@ class Wording:
         parts = []
         if not missing(wind):
             whence = "" if missing(direction) or not wind else f"{self.count(direction)}°{NBSP}"
-            parts.append(f"{whence}{self.brief(wind)}{NBSP}{self('m/s', 'м/с')}")
+            parts.append(whence + self(msg_in("unit", "{speed}\u00a0m/s", speed=self.brief(wind))))
         if not missing(temperature):
             parts.append(f"{self.number(temperature, 0, signed=True)}{NBSP}°C")
         if not missing(humidity):
             parts.append(f"{self.count(humidity)}{NBSP}%")
         if not missing(precipitation):
-            parts.append(self("precipitation", "осадки") if precipitation else self("dry", "сухо"))
-        return self(", ", "; ").join(parts) or self("no data", "нет данных")
+            parts.append(
+                self(msg_in("weather", "precipitation") if precipitation else msg_in("weather", "dry"))
+            )
+        return self(msg_in("between numbers", ", ")).join(parts) or self(msg("no data"))
 
     def reason(self, event: Row) -> str:
         """Why an event was given to its source."""
@@ -218,44 +243,26 @@ class Wording:
             case "sender":
                 return self.term("matched_by", "sender")
             case "log" if missing(event.get("delay_s")):
-                return self(f"while {flight} was holding", f"во время полёта рейса {flight} в зоне ожидания")
+                return self(msg("while {flight} was holding", flight=flight))
             case "log":
                 return self._by_log(event, flight)
             case "track" if missing(event.get("slant_m")) or missing(event.get("height_m")):
-                return self(f"by the track of {flight}", f"по траектории рейса {flight}")
+                return self(msg("by the track of {flight}", flight=flight))
             case "track":
                 slant, height = self.count(event.get("slant_m")), self.count(event.get("height_m"))
                 return self(
-                    f"{flight} passed at {slant} m, {height} m up",
-                    f"рейс {flight} прошёл на удалении {slant} м, на высоте {height} м",
+                    msg(
+                        "{flight} passed at {slant} m, {height} m up",
+                        flight=flight,
+                        slant=slant,
+                        height=height,
+                    )
                 )
             case "runup":
                 pad = self.text(event.get("pad"))
-                return self(
-                    f"during the run-up of {flight} on pad {pad}",
-                    f"во время опробования двигателей {flight} на площадке {pad}",
-                )
-            case "no_flight":
-                return self("no flight explains it", "ни один рейс не подходит")
-            case "no_data":
-                return self("no flight data for that date", "за эту дату нет данных о полётах")
-            case "hole":
-                return self("no flight data for that hour", "за этот час нет данных о полётах")
-            case "clock":
-                return self(
-                    "the log's times do not fit the events",
-                    "время в журнале полётов не согласуется с событиями",
-                )
-            case "partial":
-                return self(
-                    "the flight data lacks many flights, and it sounds like one",
-                    "в данных о полётах не хватает многих рейсов, а шум похож на пролёт",
-                )
-            case "unidentified":
-                return self(
-                    "it crossed the points like an aircraft, but the flight data lacks it",
-                    "шум прошёл по пунктам как воздушное судно, но в данных о полётах его нет",
-                )
+                return self(msg("during the run-up of {flight} on pad {pad}", flight=flight, pad=pad))
+            case str(code) if code in _NO_FLIGHT:
+                return self(_NO_FLIGHT[code])
             case "reassigned" | "excluded" as code:
                 action = self.term("action", "exclude" if code == "excluded" else "reassign")
                 who, why = self.text(event.get("override_by")), self.text(event.get("override_reason"))
@@ -265,19 +272,17 @@ class Wording:
     def _by_log(self, event: Row, flight: str) -> str:
         delay, usual = event["delay_s"], event.get("usual_delay_s", math.nan)
         seconds, operation = self.count(abs(delay)), self.text(event.get("operation"))
-        of_operation = {"arrival": "посадки", "departure": "взлёта"}.get(operation, "пролёта")
-        when = f"за {seconds} с до" if delay < 0 else f"через {seconds} с после"
+        texts = _BEFORE if delay < 0 else _AFTER
         text = self(
-            f"{seconds} s {'before' if delay < 0 else 'after'} the {operation} of {flight}",
-            f"{when} {of_operation} рейса {flight}",
+            texts.get(operation, texts[None]),
+            seconds=seconds,
+            operation=self.term("operation", operation),
+            flight=flight,
         )
         if missing(usual):
             return text
         typical = self.count(abs(usual) if usual * delay > 0 else usual)
-        return text + self(f"; usually {typical} s here", f"; обычно здесь {typical} с")
+        return self(msg("{reason}; usually {seconds} s here", reason=text, seconds=typical))
 
-    def _day_and_month(self, day: Any) -> str:
-        return f"{day.day}{NBSP}{self(_MONTHS, _OF_MONTHS_RU).split()[day.month - 1]}"
-
-    def _year(self, year: int) -> str:
-        return self(str(year), f"{year}{NBSP}г.")
+    def _date(self, form: str, day: Any) -> str:
+        return written_date(form, day.year, day.month, day.day, self.lang)

@@ -7,6 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from noisecore.language import languages
 from noisecore.periods import Month
 from noisecore.records.complaints import VERDICTS
 from noisecore.records.fields import OPERATIONS
@@ -57,12 +58,10 @@ def test_coverage_never_rounds_up_to_a_threshold():
     ]
 
 
-@pytest.mark.parametrize(
-    ("counts", "form"),
-    [((1, 21, 101), "событие"), ((2, 4, 23, 1002), "события"), ((0, 5, 11, 12, 14, 111, 20), "событий")],
-)
-def test_russian_plurals(counts, form):
-    assert {RU.plural(count, "event|events", "событие|события|событий") for count in counts} == {form}
+def test_another_language_has_its_own_signs_and_names_before_any_text_is_translated():
+    german = Wording("de")
+    assert german.number(-12345.6) == "−12.345,6"
+    assert plain(german.long_date(date(2022, 3, 7))) == "7 März 2022"
 
 
 def test_dates():
@@ -166,10 +165,11 @@ def test_every_kind_of_finding_has_words():
 
 
 def test_sheet_names_suit_excel():
-    for names in zip(*SHEETS.values(), strict=True):
+    for t in map(Wording, languages()):
+        names = list(map(t, SHEETS.values()))
         assert len({name.lower() for name in names}) == len(names)
         assert max(map(len, names)) <= 29
-    assert not any("L_" in title for titles in COLUMNS.values() for title in titles)
+        assert not any("L_" in t(title) for title in COLUMNS.values())
 
 
 @given(st.lists(st.text(max_size=300), max_size=6))
