@@ -16,6 +16,7 @@ from aeronoise.web.guard import Guard
 from aeronoise.web.pages import complaints, files, listings, live, results, review, session
 from aeronoise.web.pages.render import render
 from aeronoise.web.state import DashboardState
+from noisecore.language import msg
 from noisecore.settings import Settings
 
 
@@ -45,7 +46,7 @@ def _on_error(request: Request, error: Exception) -> Response:
     if isinstance(error, errors.EXPECTED):
         status, message = errors.explain(error)
     else:
-        status, message = 500, "something went wrong in aeronoise; the station's log has the details"
+        status, message = 500, msg("something went wrong in aeronoise; the station's log has the details")
     if request.url.path.startswith(("/api/", "/metrics", "/static/")):
         return JSONResponse({"error": message}, status)
     return render(request, "error.html", status, code=status, message=message)

@@ -15,6 +15,7 @@ from aeronoise.results.export import digits_of, write_csv
 from aeronoise.web.words import HEADINGS, term
 from noisecore.decibels import rounded
 from noisecore.errors import UsageError
+from noisecore.language import msg, msg_in
 from noisecore.settings import Settings
 from reports.parts.letter import simulation_warning
 from reports.render.xlsx import Sheet, SheetColumn, to_xlsx
@@ -70,16 +71,18 @@ def xlsx_response(name: str, parts: Iterable[pd.DataFrame], settings: Settings, 
     for part in parts:
         held.append(part)
         if sum(map(len, held)) > MAX_XLSX_ROWS:
-            raise UsageError(f"that is over {MAX_XLSX_ROWS:,} rows; choose fewer dates, or export CSV")
+            raise UsageError(
+                msg("that is over {most} rows; choose fewer dates, or export CSV", most=f"{MAX_XLSX_ROWS:,}")
+            )
     t = Wording.of(settings, lang)
     columns = [_column(t, str(title), values) for title, values in pd.concat(held).items()]
-    content = to_xlsx([Sheet(t("Data", "Данные"), columns)], name, simulation_warning(settings, t))
+    content = to_xlsx([Sheet(t("Data"), columns)], name, simulation_warning(settings, t))
     return file_response(f"{name}.xlsx", content)
 
 
 def _column(t: Wording, name: str, values: "pd.Series[Any]") -> SheetColumn:
-    title = t(*HEADINGS[name]) if name in HEADINGS else name
-    day = t("yyyy-mm-dd", "dd.mm.yyyy")
+    title = t(HEADINGS[name]) if name in HEADINGS else name
+    day = t(msg_in("Excel's date format", "yyyy-mm-dd"))
     if isinstance(values.dtype, pd.DatetimeTZDtype):
         local = values.dt.tz_convert(t.timezone).dt.tz_localize(None)
         return SheetColumn(f"{title} ({t.timezone})", local, f"{day} hh:mm:ss")

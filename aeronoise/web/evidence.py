@@ -12,6 +12,7 @@ from aeronoise.results.export import json_rows
 from aeronoise.results.listings import published
 from aeronoise.results.queries import Results
 from aeronoise.web.errors import NotFoundError
+from noisecore.language import msg
 from noisecore.periods import ONE_DAY
 from processing.compliance.limits import limits_for
 from processing.compliance.standing import Standing, of_events
@@ -86,6 +87,5 @@ def _event(results: Results, point: str, time: pd.Timestamp) -> pd.DataFrame:
         own = own[(own["time"] == time) | (own["time"].dt.floor("s") == time)]
         if len(own):
             return published(own.sort_values("time").head(1)).drop(columns="unchecked_conditions")
-    raise NotFoundError(
-        f'point "{point}" has no event at {time.tz_convert(results.calendar.timezone).isoformat()}'
-    )
+    local = time.tz_convert(results.calendar.timezone).isoformat()
+    raise NotFoundError(msg('point "{point}" has no event at {time}', point=point, time=local))

@@ -5,6 +5,8 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
+from aeronoise.web.language import Language
+
 MAX_PAGE = 10_000
 
 Day = Annotated[date, Field(ge=date(1900, 1, 1), lt=date(3000, 1, 1))]
@@ -33,7 +35,7 @@ class Paging(Typed):
     limit: int = Field(default=100, ge=1, le=MAX_PAGE, description="Rows on a page")
     offset: int = Field(default=0, ge=0, le=10**9, description="Rows to skip")
     format: Literal["json", "csv", "xlsx"] = Field(default="json", description="CSV and XLSX hold every row")
-    lang: Literal["ru", "en"] | None = Field(default=None, description="Language of an XLSX file")
+    lang: Language | None = Field(default=None, description="Language of an XLSX file")
 
 
 class Dates(Paging):

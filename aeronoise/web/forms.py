@@ -12,12 +12,16 @@ from aeronoise.office.complaints.checking import Check, check_place
 from aeronoise.office.user_input import parse_degrees, parse_moment
 from aeronoise.results.queries import Results
 from aeronoise.web.filters import Typed
+from aeronoise.web.language import Language
 from noisecore.errors import UsageError
+from noisecore.language import msg
 from noisecore.records.complaints import PERSONAL
 
 Degrees = Annotated[
     float | None,
-    BeforeValidator(lambda given: parse_degrees(given, "a position") if isinstance(given, str) else given),
+    BeforeValidator(
+        lambda given: parse_degrees(given, msg("a position")) if isinstance(given, str) else given
+    ),
 ]
 Minutes = Annotated[float, Field(gt=0, le=360, description="Minutes to look each way")]
 Moment = Annotated[str, Field(description="ISO 8601; airport time unless it has an offset")]
@@ -32,7 +36,7 @@ class Signed(Typed):
 
     def signature(self, request: Request) -> str:
         if not (author := self.author(request)):
-            raise UsageError("by: say who decides")
+            raise UsageError(msg("by: say who decides"))
         return author
 
 
@@ -116,7 +120,7 @@ class Recheck(Signed):
 
 
 class ReplyRequest(Recheck):
-    lang: Literal["ru", "en"]
+    lang: Language
 
 
 class NewStatus(Signed):

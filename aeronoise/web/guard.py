@@ -12,7 +12,9 @@ from starlette.requests import Request
 from starlette.responses import JSONResponse, RedirectResponse, Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from aeronoise.web.language import language_of
 from aeronoise.web.logins import Logins, TooManyAttemptsError
+from noisecore.language import ENGLISH, msg, translated
 from noisecore.settings.web import Web
 
 SESSION_COOKIE = "aeronoise_session"
@@ -64,7 +66,11 @@ class Guard:
         name = _hostname("//" + request.headers.get("host", ""))
         if name in self._names or _is_address(name) or request.scope["path"] == "/healthz":
             return None
-        return _refuse(400, f'the dashboard does not answer to "{name}"; add that name to hosts under [web]')
+        return self._refuse(
+            request,
+            400,
+            msg('the dashboard does not answer to "{name}"; add that name to hosts under [web]', name=name),
+        )
 
     def _cross_site(self, request: Request) -> Response | None:
         """A browser says where a request comes from, and no page can forge that. Scripts say nothing."""
@@ -79,7 +85,9 @@ class Guard:
             own = source.partition("://")[2].partition("/")[0].lower() == headers["host"].lower()
             # A proxy may rewrite Host, but not what the browser vouches for.
             own |= site == "same-origin" and _hostname(source) in self._web.hosts
-        return None if own else _refuse(403, "a page of another site may not change anything here")
+        if own:
+            return None
+        return self._refuse(request, 403, msg("a page of another site may not change anything here"))
 
     async def _no_login(self, request: Request) -> Response | None:
         path = request.scope["path"]
@@ -94,9 +102,9 @@ class Guard:
                     request.state.user = credentials[0]
                     return None
             except TooManyAttemptsError:
-                return _refuse(429, "too many wrong passwords; wait a minute")
+                return self._refuse(request, 429, msg("too many wrong passwords; wait a minute"))
         if credentials or path.startswith(_FOR_SCRIPTS) or request.method != "GET":
-            refusal = _refuse(401, "log in, or send a name and password by HTTP Basic")
+            refusal = self._refuse(request, 401, msg("log in, or send a name and password by HTTP Basic"))
             if request.headers.get("sec-fetch-mode") is None:
                 refusal.headers["www-authenticate"] = 'Basic realm="aeronoise", charset="UTF-8"'
             return refusal
@@ -107,8 +115,12 @@ class Guard:
         upload = request.scope["path"] in _UPLOADS
         most = self._web.max_upload_mb * 2**20 if upload else FORM_BYTES
         declared, taken = request.headers.get("content-length", ""), 0
-        mend = "; use `aeronoise import`, or raise max_upload_mb under [web]" if upload else ""
-        too_large = HTTPException(413, f"the request is over {most / 2**20:g} MiB{mend}")
+        refusal = (
+            msg("the request is over {size} MiB; use `aeronoise import`, or raise max_upload_mb under [web]")
+            if upload
+            else msg("the request is over {size} MiB")
+        )
+        too_large = HTTPException(413, refusal.filled(size=f"{most / 2**20:g}"))
 
         async def receive_limited() -> Message:
             nonlocal taken
@@ -122,9 +134,10 @@ class Guard:
 
         return receive_limited
 
-
-def _refuse(status: int, message: str) -> Response:
-    return JSONResponse({"error": message}, status)
+    def _refuse(self, request: Request, status: int, message: str) -> Response:
+        """Not as a page, which would tell a stranger whose dashboard this is."""
+        lang = ENGLISH if request.scope["path"].startswith(_FOR_SCRIPTS) else language_of(request, self._web)
+        return JSONResponse({"error": translated(message, lang)}, status)
 
 
 def _hostname(url: str) -> str:

@@ -13,6 +13,7 @@ from aeronoise.web.filters import ComplaintFilter, EventFilter, ExceedanceFilter
 from noisecore.archive.files import to_frame
 from noisecore.errors import UsageError
 from noisecore.fleet import Fleet
+from noisecore.language import msg
 from noisecore.settings import Settings
 from noisecore.vocabulary import flight_key
 from processing.compliance.limits import Kind, limits_for
@@ -118,7 +119,7 @@ def check_span(results: Results, wanted: Range) -> None:
     first = wanted.first or (months[0].first if months else None)
     last = wanted.last or (months[-1].last if months else None)
     if first and last and (last - first).days > MAX_LEVEL_DAYS:
-        raise UsageError(f"{first} to {last} is over 30 years; check the dates")
+        raise UsageError(msg("{first} to {last} is over 30 years; check the dates", first=first, last=last))
 
 
 def complaints(results: Results, wanted: ComplaintFilter) -> pd.DataFrame:

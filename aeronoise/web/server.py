@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Self
 
 from aeronoise.web.logins import PASSWORD_VARIABLE, SHORTEST_PASSWORD
 from noisecore.errors import AeronoiseError, ConfigError
+from noisecore.language import language_of_user, msg, translated
 from noisecore.settings import Settings
 
 if TYPE_CHECKING:
@@ -21,20 +22,34 @@ def check_web(settings: Settings) -> None:
     """Refuse to show the office's data to a network without a login."""
     web, password = settings.web, os.environ.get(PASSWORD_VARIABLE)
     if password and len(password) < SHORTEST_PASSWORD:
-        raise ConfigError(f"${PASSWORD_VARIABLE} needs at least {SHORTEST_PASSWORD} characters")
+        raise ConfigError(
+            msg(
+                "${variable} needs at least {least} characters",
+                variable=PASSWORD_VARIABLE,
+                least=SHORTEST_PASSWORD,
+            )
+        )
     if web.reachable_from_outside and not (web.users or password):
         raise ConfigError(
-            f"[web] lets other machines reach the dashboard at {', '.join(web.hosts) or web.host}, "
-            f"so it needs a login. Run `aeronoise password NAME` and add its lines to the file, "
-            f"or set ${PASSWORD_VARIABLE}."
+            msg(
+                "[web] lets other machines reach the dashboard at {hosts}, so it needs a login. "
+                "Run `aeronoise password NAME` and add its lines to the file, or set ${variable}.",
+                hosts=", ".join(web.hosts) or web.host,
+                variable=PASSWORD_VARIABLE,
+            )
         )
     if web.certificate:
         try:
             ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER).load_cert_chain(web.certificate, web.key, password="")
         except OSError as error:
             raise ConfigError(
-                f"web.certificate: cannot use {web.certificate} with {web.key}: {error.strerror or error}. "
-                "Both must be PEM files, and the key must have no passphrase."
+                msg(
+                    "web.certificate: cannot use {certificate} with {key}: {error}. "
+                    "Both must be PEM files, and the key must have no passphrase.",
+                    certificate=web.certificate,
+                    key=web.key,
+                    error=error.strerror or error,
+                )
             ) from None
 
 
@@ -57,7 +72,7 @@ class WebServer:
         while not self._server.started:
             if not self.alive:
                 listener.close()
-                raise AeronoiseError("the dashboard failed to start; the messages above say why")
+                raise AeronoiseError(msg("the dashboard failed to start; the messages above say why"))
             time.sleep(0.02)
         return self
 
@@ -99,12 +114,16 @@ def run_web(settings: Settings) -> None:
     for number in (signal.SIGTERM, signal.SIGINT):
         signal.signal(number, lambda *_: stop.set())
     with WebServer(settings) as server:
-        print(f"Dashboard at {server.url}", file=sys.stderr, flush=True)
+        _tell(msg("Dashboard at {url}", url=server.url))
         if settings.web.reachable_from_outside and not settings.web.certificate:
-            print("Passwords travel unencrypted: set web.certificate, or use a TLS proxy.", file=sys.stderr)
+            _tell(msg("Passwords travel unencrypted: set web.certificate, or use a TLS proxy."))
         while not stop.wait(0.5):
             if not server.alive:
-                raise AeronoiseError("the dashboard stopped; the messages above say why")
+                raise AeronoiseError(msg("the dashboard stopped; the messages above say why"))
+
+
+def _tell(message: str) -> None:
+    print(translated(message, language_of_user()), file=sys.stderr, flush=True)
 
 
 def _listen(host: str, port: int) -> socket.socket:
@@ -113,7 +132,12 @@ def _listen(host: str, port: int) -> socket.socket:
     except OSError as error:
         cause = os.strerror(error.errno) if error.errno and error.errno > 0 else str(error)
         raise AeronoiseError(
-            f"the dashboard cannot listen on {host}:{port}: {cause}. Change host or port under [web]."
+            msg(
+                "the dashboard cannot listen on {host}:{port}: {reason}. Change host or port under [web].",
+                host=host,
+                port=port,
+                reason=cause,
+            )
         ) from None
 
 

@@ -13,6 +13,7 @@ from aeronoise.office.importing.options import pairs, profile_for
 from aeronoise.results.queries import Results
 from aeronoise.web.filters import Typed
 from noisecore.errors import UsageError
+from noisecore.language import msg
 from reports.render.file_names import safe_name
 
 _PAIRED = ("map", "set", "unit")
@@ -44,7 +45,7 @@ class Upload(Typed):
             options[name] = pairs(name, [line for line in lines if line])
         profile = profile_for(results.settings, self.kind, self.profile, options)
         if not (chosen := [upload for upload in self.files if upload.filename]):
-            raise UsageError("choose at least one file")
+            raise UsageError(msg("choose at least one file"))
         with tempfile.TemporaryDirectory(prefix="aeronoise-upload-") as folder:
             names: dict[Path, str] = {}
             for index, upload in enumerate(chosen):

@@ -20,6 +20,7 @@ from aeronoise.web.filters import Paging
 from aeronoise.web.forms import NewBulletin
 from aeronoise.web.state import TheOffice
 from aeronoise.web.uploads import Upload
+from noisecore.language import msg
 from noisecore.periods import Month
 
 router = APIRouter(prefix=PREFIX, tags=["files"])
@@ -46,7 +47,7 @@ def refused_rows(dashboard: TheOffice, import_id: str) -> Response:
     """An import's refused rows, as CSV."""
     path = dashboard.settings.storage.state_folder / REFUSED_FOLDER / f"{import_id}.csv"
     if not re.fullmatch(r"[0-9a-f-]{1,40}", import_id) or not path.is_file():
-        raise NotFoundError("this machine has no refused rows of that import")
+        raise NotFoundError(msg("this machine has no refused rows of that import"))
     return file_response(f"refused-{import_id}.csv", path.read_bytes())
 
 
@@ -54,7 +55,7 @@ def refused_rows(dashboard: TheOffice, import_id: str) -> Response:
 def withdraw(dashboard: TheOffice, import_id: str) -> dict[str, int]:
     """Take an import's records out of use."""
     if import_id not in set(list_imports(dashboard.results.archive)["id"]):
-        raise NotFoundError(f'there is no import "{import_id}"')
+        raise NotFoundError(msg('there is no import "{import_id}"', import_id=import_id))
     result = withdraw_import(dashboard.results.archive, import_id)
     return {"withdrawn": result.withdrawn, "kept": result.kept}
 
@@ -94,4 +95,4 @@ def bulletin_file(dashboard: TheOffice, month: str, revision: int, name: str) ->
     for each in store.revisions(Month.parse(month)):
         if each.number == revision and name in each.files:
             return file_response(name, store.read(each, name))
-    raise NotFoundError("no bulletin has that file")
+    raise NotFoundError(msg("no bulletin has that file"))

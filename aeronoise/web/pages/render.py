@@ -12,28 +12,21 @@ from fastapi import Request, Response
 from fastapi.responses import HTMLResponse
 from markupsafe import Markup, escape
 
+from aeronoise.web.language import LANGUAGE_COOKIE, language_name, language_of
 from aeronoise.web.state import state_of
 from aeronoise.web.words import HEADINGS, laeq_range, remarks, term
+from noisecore.language import Message, languages, msg_in, msg_plural, recalled
 from processing.doubts import Doubt
 from reports.parts.letter import simulation_warning
 from reports.render.blocks import SYMBOL
 from reports.wording import Wording, capital, missing
 
-LANGUAGE_COOKIE = "aeronoise_lang"
-LANGUAGES = ("ru", "en")
 A_YEAR_S = 365 * 86400
 
 
-def language_of(request: Request) -> str:
-    """The address's, else the one chosen earlier, else the configuration's, else the browser's."""
-    accepted = re.findall(r"\b(ru|en)\b", request.headers.get("accept-language", "").lower())
-    configured = state_of(request).settings.web.language
-    wishes = [request.query_params.get("lang"), request.cookies.get(LANGUAGE_COOKIE), configured, *accepted]
-    return next((lang for lang in wishes if lang in LANGUAGES), "en")
-
-
 def wording_of(request: Request) -> Wording:
-    return Wording.of(state_of(request).settings, language_of(request))
+    settings = state_of(request).settings
+    return Wording.of(settings, language_of(request, settings.web))
 
 
 def url(path: str, **parameters: Any) -> str:
@@ -58,6 +51,13 @@ def with_symbols(text: str) -> Markup:
     return Markup(re.sub(SYMBOL, r"L<sub>\1</sub>", str(escape(text))))
 
 
+def with_markup(t: Wording, template: str, /, **values: Any) -> Markup:
+    """As `t`, for a text with symbols or with HTML among its values. All else is escaped."""
+    return with_symbols(t(template)).format(
+        **{name: t(value) if isinstance(value, Message) else value for name, value in values.items()}
+    )
+
+
 _TEMPLATES = jinja2.Environment(
     loader=jinja2.FileSystemLoader(Path(__file__).parent.parent / "templates"),
     autoescape=True,
@@ -65,10 +65,23 @@ _TEMPLATES = jinja2.Environment(
     trim_blocks=True,
     lstrip_blocks=True,
 )
-_TEMPLATES.globals.update(url=url, Doubt=Doubt)
+_TEMPLATES.globals.update(
+    url=url,
+    Doubt=Doubt,
+    languages=languages,
+    language_name=language_name,
+    msg_in=msg_in,
+    msg_plural=msg_plural,
+)
 _TEMPLATES.tests["marked"] = lambda bits, doubt: bool(bits & doubt.value)
 _TEMPLATES.tests["missing"] = missing
-_TEMPLATES.filters.update(rows=lambda table: table.to_dict("records"), symbols=with_symbols, capital=capital)
+_TEMPLATES.filters.update(
+    rows=lambda table: table.to_dict("records"),
+    symbols=with_symbols,
+    capital=capital,
+    bold=Markup("<b>{}</b>").format,
+    in_language=recalled,
+)
 
 
 def render(request: Request, template: str, status: int = 200, **context: Any) -> Response:
@@ -80,14 +93,14 @@ def render(request: Request, template: str, status: int = 200, **context: Any) -
         names={point.id: point.name_in(t.lang) or "" for point in dashboard.settings.points},
         warning=simulation_warning(dashboard.settings, t),
         t=t,
-        _=lambda english, russian: with_symbols(t(english, russian)),
-        heading=lambda name: with_symbols(t(*HEADINGS[name])),
+        _=partial(with_markup, t),
+        heading=lambda name: with_symbols(t(HEADINGS[name])),
         term=partial(term, t),
         remarks=partial(remarks, t),
         laeq_range=partial(laeq_range, t),
         **context,
     )
     response = HTMLResponse(page, status)
-    if request.query_params.get("lang") in LANGUAGES:
+    if request.query_params.get("lang") in languages():
         response.set_cookie(LANGUAGE_COOKIE, t.lang, max_age=A_YEAR_S, samesite="lax")
     return response

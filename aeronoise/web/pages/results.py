@@ -17,6 +17,7 @@ from aeronoise.web.state import TheOffice, View
 from aeronoise.web.words import laeq_range
 from noisecore import decibels
 from noisecore.errors import UsageError
+from noisecore.language import msg
 from noisecore.periods import Month
 from processing.compliance.standing import of_levels
 from reports.wording import Wording, missing
@@ -97,12 +98,7 @@ def levels(request: Request, dashboard: TheOffice, wanted: Annotated[LevelFilter
     view, t = dashboard.view(), wording_of(request)
     first, last = dates_or_last_month(view, wanted)
     if (last - first).days > MOST_SPANS * {"day": 1, "week": 7}.get(wanted.by, 31):
-        raise UsageError(
-            t(
-                "that is too many bars; choose fewer dates, or weeks or months",
-                "слишком длинный период: сократите его или выберите недели или месяцы",
-            )
-        )
+        raise UsageError(msg("that is too many bars; choose fewer dates, or weeks or months"))
     wanted = wanted.model_copy(update={"first": first, "last": last})
     table = queries.levels(view.results, wanted.model_copy(update={"point": [], "period": None}))
     table = table.assign(
@@ -147,9 +143,7 @@ def _level_bars(t: Wording, rows: pd.DataFrame, by: str) -> list[Bar]:
     bars = []
     for row in rows.to_dict("records"):
         unmeasured = not row["coverage"]
-        nothing = (
-            t("not measured", "не измерялось") if unmeasured else t("no aircraft", "полётов не отмечено")
-        )
+        nothing = t("not measured") if unmeasured else t("no aircraft")
         level = nothing if missing(row["laeq"]) else t.level(row["laeq"])
         look = [row["period"], row["standing"], "gap" * unmeasured]
         bars.append(

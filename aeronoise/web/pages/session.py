@@ -12,6 +12,7 @@ from aeronoise.web.guard import SESSION_COOKIE, address_of
 from aeronoise.web.logins import TooManyAttemptsError
 from aeronoise.web.pages.render import render
 from aeronoise.web.state import TheOffice
+from noisecore.language import msg
 from reports.parts.letter import read_logo
 
 router = APIRouter()
@@ -59,7 +60,7 @@ def logout(request: Request, dashboard: TheOffice) -> Response:
 @router.get("/logo")
 def logo(dashboard: TheOffice) -> Response:
     if dashboard.settings.documents.logo is None:
-        raise NotFoundError("no logo is configured")
+        raise NotFoundError(msg("no logo is configured"))
     picture = read_logo(dashboard.settings.documents.logo)
     headers = {"content-security-policy": INERT, "cache-control": "max-age=3600"}
     return Response(picture.content, headers=headers, media_type=picture.media_type)
