@@ -8,14 +8,14 @@ from fastapi.responses import JSONResponse
 from fastapi.staticfiles import StaticFiles
 
 from aeronoise.web import errors
+from aeronoise.web.access.guard import Guard
 from aeronoise.web.api import complaints as complaints_api
 from aeronoise.web.api import files as files_api
 from aeronoise.web.api import results as results_api
 from aeronoise.web.api import station as station_api
-from aeronoise.web.guard import Guard
 from aeronoise.web.pages import complaints, files, listings, live, results, review, session
 from aeronoise.web.pages.render import render
-from aeronoise.web.state import DashboardState
+from aeronoise.web.state.dashboard import DashboardState
 from noisecore.language import msg
 from noisecore.settings import Settings
 

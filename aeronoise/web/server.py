@@ -9,7 +9,7 @@ import threading
 import time
 from typing import TYPE_CHECKING, Self
 
-from aeronoise.web.logins import PASSWORD_VARIABLE, SHORTEST_PASSWORD
+from aeronoise.web.access.logins import PASSWORD_VARIABLE, SHORTEST_PASSWORD
 from noisecore.errors import AeronoiseError, ConfigError
 from noisecore.language import language_of_user, msg, translated
 from noisecore.settings import Settings

@@ -17,7 +17,7 @@ def password(name: Annotated[str, typer.Argument(help="The user's name.")] = "ad
 
     Example: aeronoise password anna
     """
-    from aeronoise.web.logins import SHORTEST_PASSWORD, hash_password
+    from aeronoise.web.access.logins import SHORTEST_PASSWORD, hash_password
 
     if sys.stdin.isatty():
         typed = typer.prompt("Password", hide_input=True, confirmation_prompt=True, err=True)

@@ -9,11 +9,11 @@ from aeronoise.office.complaints import ComplaintHandler
 from aeronoise.office.complaints.erasure import erase_person
 from aeronoise.office.complaints.register import find
 from aeronoise.results.export import json_rows
-from aeronoise.web import queries
 from aeronoise.web.api.paged import PREFIX, Listing, listed
-from aeronoise.web.filters import ComplaintFilter
-from aeronoise.web.forms import Erasure, NewComplaint, NewStatus, Noise, Recheck, ReplyRequest
-from aeronoise.web.state import TheOffice
+from aeronoise.web.inputs.filters import ComplaintFilter
+from aeronoise.web.inputs.forms import Erasure, NewComplaint, NewStatus, Noise, Recheck, ReplyRequest
+from aeronoise.web.lookup import queries
+from aeronoise.web.state.dashboard import TheOffice
 
 router = APIRouter(prefix=f"{PREFIX}/complaints", tags=["complaints"])
 

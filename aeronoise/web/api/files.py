@@ -14,12 +14,12 @@ from aeronoise.office.documents.bulletins import issue_bulletin
 from aeronoise.office.importing.register import list_imports, withdraw_import
 from aeronoise.office.importing.service import REFUSED_FOLDER
 from aeronoise.web.api.paged import PREFIX, Listing, listed
-from aeronoise.web.downloads import file_response
+from aeronoise.web.display.downloads import file_response
 from aeronoise.web.errors import NotFoundError
-from aeronoise.web.filters import Paging
-from aeronoise.web.forms import NewBulletin
-from aeronoise.web.state import TheOffice
-from aeronoise.web.uploads import Upload
+from aeronoise.web.inputs.filters import Paging
+from aeronoise.web.inputs.forms import NewBulletin
+from aeronoise.web.inputs.uploads import Upload
+from aeronoise.web.state.dashboard import TheOffice
 from noisecore.language import msg
 from noisecore.periods import Month
 

@@ -10,10 +10,10 @@ from pydantic import BaseModel, Field
 
 from aeronoise.results.export import json_rows
 from aeronoise.results.listings import published
-from aeronoise.web.downloads import csv_response, xlsx_response
-from aeronoise.web.filters import Dates, Paging
-from aeronoise.web.queries import Page, page_of
-from aeronoise.web.state import state_of
+from aeronoise.web.display.downloads import csv_response, xlsx_response
+from aeronoise.web.inputs.filters import Dates, Paging
+from aeronoise.web.lookup.queries import Page, page_of
+from aeronoise.web.state.dashboard import state_of
 
 PREFIX = "/api/v1"
 

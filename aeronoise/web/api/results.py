@@ -7,13 +7,13 @@ from fastapi import APIRouter, Query, Request, Response
 
 from aeronoise.office import overrides
 from aeronoise.office.user_input import parse_moment
-from aeronoise.web import queries
 from aeronoise.web.api.paged import PREFIX, Listing, listed, page_response
-from aeronoise.web.evidence import evidence
-from aeronoise.web.filters import Dates, EventFilter, ExceedanceFilter, LevelFilter, Range
-from aeronoise.web.forms import Decision, Outage
-from aeronoise.web.map import features
-from aeronoise.web.state import TheOffice
+from aeronoise.web.display.map import features
+from aeronoise.web.inputs.filters import Dates, EventFilter, ExceedanceFilter, LevelFilter, Range
+from aeronoise.web.inputs.forms import Decision, Outage
+from aeronoise.web.lookup import queries
+from aeronoise.web.lookup.evidence import evidence
+from aeronoise.web.state.dashboard import TheOffice
 from noisecore.archive.files import to_frame
 from reports.zones.wording import say
 

@@ -8,10 +8,10 @@ from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4
 
 from aeronoise.station.health.status import status
 from aeronoise.station.state import read_state
+from aeronoise.web.api.metrics import exposition
 from aeronoise.web.api.paged import PREFIX, Listing, listed
-from aeronoise.web.filters import PointFilter
-from aeronoise.web.metrics import exposition
-from aeronoise.web.state import TheOffice
+from aeronoise.web.inputs.filters import PointFilter
+from aeronoise.web.state.dashboard import TheOffice
 from noisecore.errors import AeronoiseError
 
 router = APIRouter(tags=["station"])

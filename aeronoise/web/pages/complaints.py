@@ -9,13 +9,13 @@ from aeronoise.office.complaints import ComplaintHandler
 from aeronoise.office.complaints.checking import Check, Checker
 from aeronoise.office.complaints.erasure import erase_person
 from aeronoise.office.complaints.register import find, with_details
-from aeronoise.web import queries
-from aeronoise.web.downloads import file_response
-from aeronoise.web.filters import ComplaintFilter
-from aeronoise.web.forms import Erasure, NewComplaint, NewStatus, Recheck, ReplyRequest
-from aeronoise.web.map import draw, features
+from aeronoise.web.display.downloads import file_response
+from aeronoise.web.display.map import draw, features
+from aeronoise.web.inputs.filters import ComplaintFilter
+from aeronoise.web.inputs.forms import Erasure, NewComplaint, NewStatus, Recheck, ReplyRequest
+from aeronoise.web.lookup import queries
 from aeronoise.web.pages.render import render, wording_of
-from aeronoise.web.state import DashboardState, TheOffice
+from aeronoise.web.state.dashboard import DashboardState, TheOffice
 from noisecore.errors import UsageError
 from reports.render import to_pdf
 from reports.replies import wording

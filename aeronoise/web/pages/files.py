@@ -10,9 +10,9 @@ from aeronoise.office.documents.bulletin_store import BulletinStore
 from aeronoise.office.importing import IMPORT_KINDS, ImportReport
 from aeronoise.office.importing.register import list_imports
 from aeronoise.web.api import files as api
-from aeronoise.web.forms import NewBulletin
+from aeronoise.web.inputs.forms import NewBulletin
 from aeronoise.web.pages.render import render, url
-from aeronoise.web.state import DashboardState, TheOffice
+from aeronoise.web.state.dashboard import DashboardState, TheOffice
 from noisecore.errors import UsageError
 from noisecore.periods import Month
 

@@ -8,14 +8,14 @@ from fastapi.responses import RedirectResponse
 
 from aeronoise.office.user_input import parse_moment
 from aeronoise.results.queries import Results
-from aeronoise.web import queries
 from aeronoise.web.errors import NotFoundError
-from aeronoise.web.evidence import evidence
-from aeronoise.web.filters import EventFilter, ExceedanceFilter
-from aeronoise.web.forms import Decision
+from aeronoise.web.inputs.filters import EventFilter, ExceedanceFilter
+from aeronoise.web.inputs.forms import Decision
+from aeronoise.web.lookup import queries
+from aeronoise.web.lookup.evidence import evidence
 from aeronoise.web.pages.render import render, url
 from aeronoise.web.pages.results import dates_or_last_month
-from aeronoise.web.state import TheOffice
+from aeronoise.web.state.dashboard import TheOffice
 from noisecore.errors import UsageError
 
 router = APIRouter()

@@ -7,9 +7,9 @@ import pandas as pd
 from fastapi import APIRouter, Request, Response
 
 from aeronoise.station.health.status import Status
-from aeronoise.web.latest import Latest
 from aeronoise.web.pages.render import render
-from aeronoise.web.state import DashboardState, LastDate, TheOffice
+from aeronoise.web.state.dashboard import DashboardState, LastDate, TheOffice
+from aeronoise.web.state.latest import Latest
 from processing.compliance.limits import limits_for
 from processing.compliance.standing import of_events
 

@@ -8,13 +8,13 @@ import pandas as pd
 from fastapi import APIRouter, Query, Request, Response
 
 from aeronoise.office.complaints import statistics
-from aeronoise.web import queries
-from aeronoise.web.charts import Bar, Chart
-from aeronoise.web.filters import Dates, LevelFilter
-from aeronoise.web.map import draw, features
+from aeronoise.web.display.charts import Bar, Chart
+from aeronoise.web.display.map import draw, features
+from aeronoise.web.display.words import laeq_range
+from aeronoise.web.inputs.filters import Dates, LevelFilter
+from aeronoise.web.lookup import queries
 from aeronoise.web.pages.render import render, url, wording_of
-from aeronoise.web.state import TheOffice, View
-from aeronoise.web.words import laeq_range
+from aeronoise.web.state.dashboard import TheOffice, View
 from noisecore import decibels
 from noisecore.errors import UsageError
 from noisecore.language import msg

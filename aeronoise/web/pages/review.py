@@ -5,13 +5,13 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Form, Query, Request, Response
 from fastapi.responses import RedirectResponse
 
-from aeronoise.web.evidence import evidence
-from aeronoise.web.filters import Range
-from aeronoise.web.forms import Decision, Outage, Ruling
+from aeronoise.web.display.words import term
+from aeronoise.web.inputs.filters import Range
+from aeronoise.web.inputs.forms import Decision, Outage, Ruling
+from aeronoise.web.lookup.evidence import evidence
 from aeronoise.web.pages.render import render, url, wording_of
 from aeronoise.web.pages.results import dates_or_last_month
-from aeronoise.web.state import DashboardState, TheOffice
-from aeronoise.web.words import term
+from aeronoise.web.state.dashboard import DashboardState, TheOffice
 from noisecore.errors import UsageError
 from processing.compliance.review import OF_EVENTS, outage_of
 

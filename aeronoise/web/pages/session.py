@@ -6,12 +6,12 @@ from typing import Annotated
 from fastapi import APIRouter, Form, Request, Response
 from fastapi.responses import RedirectResponse
 
-from aeronoise.web.downloads import INERT
+from aeronoise.web.access.guard import SESSION_COOKIE, address_of
+from aeronoise.web.access.logins import TooManyAttemptsError
+from aeronoise.web.display.downloads import INERT
 from aeronoise.web.errors import NotFoundError
-from aeronoise.web.guard import SESSION_COOKIE, address_of
-from aeronoise.web.logins import TooManyAttemptsError
 from aeronoise.web.pages.render import render
-from aeronoise.web.state import TheOffice
+from aeronoise.web.state.dashboard import TheOffice
 from noisecore.language import msg
 from reports.parts.letter import read_logo
 

@@ -9,9 +9,9 @@ import pandas as pd
 import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
-from aeronoise.web.filters import Paging
-from aeronoise.web.latest import LatestEvents
-from aeronoise.web.queries import page_of
+from aeronoise.web.inputs.filters import Paging
+from aeronoise.web.lookup.queries import page_of
+from aeronoise.web.state.latest import LatestEvents
 from tests.support import ROOT, records
 
 EVENT = {"point": "A", "time": "2024-06-10T09:00:00+03:00"}

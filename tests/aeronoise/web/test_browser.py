@@ -7,7 +7,7 @@ from threading import Thread
 import pytest
 from playwright.sync_api import expect
 
-from aeronoise.web.logins import hash_password
+from aeronoise.web.access.logins import hash_password
 from tests.browser import chromium
 from tests.support import records
 

@@ -6,7 +6,7 @@ import tomllib
 import httpx
 import pytest
 
-from aeronoise.web.logins import hash_password
+from aeronoise.web.access.logins import hash_password
 from aeronoise.web.server import WebServer, check_web
 from noisecore.errors import AeronoiseError, ConfigError
 from tests.brokers import program
@@ -92,8 +92,8 @@ def test_a_session_signs_decisions_and_ends_with_the_logout(serve):
 
 
 def test_wrong_passwords_run_out(serve, monkeypatch):
-    monkeypatch.setattr("aeronoise.web.logins.FAILURE_SPAN_S", 3600)
-    monkeypatch.setattr("aeronoise.web.logins.MAX_FAILURES", 2)
+    monkeypatch.setattr("aeronoise.web.access.logins.FAILURE_SPAN_S", 3600)
+    monkeypatch.setattr("aeronoise.web.access.logins.MAX_FAILURES", 2)
     http = serve(USERS, events=None).http
     statuses = [http.post("/login", data={"user": "Анна", "password": "wrong"}).status_code for _ in range(3)]
     assert statuses == [401, 401, 429]

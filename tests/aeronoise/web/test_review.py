@@ -13,7 +13,7 @@ from playwright.sync_api import expect
 from aeronoise.office import overrides
 from aeronoise.office.importing import import_files
 from aeronoise.station.state import StationState, write_state
-from aeronoise.web import state
+from aeronoise.web.state import dashboard as state
 from ingest.delivery.contacts import Contact
 from tests.aeronoise.web.test_browser import PHONE, browser, visit  # noqa: F401
 from tests.processing.levels.test_account import FIRST, LAST, TIMES, heard, hours, log, outside, verdict

@@ -12,7 +12,7 @@ from fastapi import Response
 from fastapi.responses import StreamingResponse
 
 from aeronoise.results.export import digits_of, write_csv
-from aeronoise.web.words import HEADINGS, term
+from aeronoise.web.display.words import HEADINGS, term
 from noisecore.decibels import rounded
 from noisecore.errors import UsageError
 from noisecore.language import msg, msg_in

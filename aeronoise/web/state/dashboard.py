@@ -13,11 +13,11 @@ from fastapi import Depends, Request
 from aeronoise.office.zones import predict
 from aeronoise.results.queries import Results
 from aeronoise.station.health.status import Status, status
-from aeronoise.web.backlog import Backlog
-from aeronoise.web.caches import Fragments, Kept
-from aeronoise.web.latest import LatestEvents
-from aeronoise.web.logins import Logins
-from aeronoise.web.queries import EVENT_COLUMNS, with_limit
+from aeronoise.web.access.logins import Logins
+from aeronoise.web.lookup.queries import EVENT_COLUMNS, with_limit
+from aeronoise.web.state.backlog import Backlog
+from aeronoise.web.state.caches import Fragments, Kept
+from aeronoise.web.state.latest import LatestEvents
 from noisecore.periods import ONE_DAY, Month
 from noisecore.settings import Settings
 from processing.prediction.zones import Prediction

@@ -12,8 +12,8 @@ from starlette.requests import Request
 from starlette.responses import JSONResponse, RedirectResponse, Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from aeronoise.web.access.logins import Logins, TooManyAttemptsError
 from aeronoise.web.language import language_of
-from aeronoise.web.logins import Logins, TooManyAttemptsError
 from noisecore.language import ENGLISH, msg, translated
 from noisecore.settings.web import Web
 

@@ -11,7 +11,7 @@ from aeronoise.office.complaints import ComplaintHandler
 from aeronoise.office.complaints.checking import Check, check_place
 from aeronoise.office.user_input import parse_degrees, parse_moment
 from aeronoise.results.queries import Results
-from aeronoise.web.filters import Typed
+from aeronoise.web.inputs.filters import Typed
 from aeronoise.web.language import Language
 from noisecore.errors import UsageError
 from noisecore.language import msg

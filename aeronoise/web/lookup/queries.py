@@ -9,7 +9,14 @@ import pyarrow.compute as pc
 
 from aeronoise.office.complaints.register import listing
 from aeronoise.results.queries import Results
-from aeronoise.web.filters import ComplaintFilter, EventFilter, ExceedanceFilter, LevelFilter, Paging, Range
+from aeronoise.web.inputs.filters import (
+    ComplaintFilter,
+    EventFilter,
+    ExceedanceFilter,
+    LevelFilter,
+    Paging,
+    Range,
+)
 from noisecore.archive.files import to_frame
 from noisecore.errors import UsageError
 from noisecore.fleet import Fleet

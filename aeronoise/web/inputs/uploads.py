@@ -11,7 +11,7 @@ from aeronoise.office.importing import ImportReport, import_files
 from aeronoise.office.importing.kinds import import_kind
 from aeronoise.office.importing.options import pairs, profile_for
 from aeronoise.results.queries import Results
-from aeronoise.web.filters import Typed
+from aeronoise.web.inputs.filters import Typed
 from noisecore.errors import UsageError
 from noisecore.language import msg
 from reports.render.file_names import safe_name

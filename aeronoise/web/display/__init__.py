@@ -1,0 +1,1 @@
+"""Results as words, charts, maps and files."""

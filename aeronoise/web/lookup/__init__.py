@@ -1,0 +1,1 @@
+"""Finding what a request asks for in the results."""
