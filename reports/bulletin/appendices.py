@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from noisecore.language import msg_in
 from reports.bulletin.figures import Figures
 from reports.bulletin.levels import ALL_PERIODS, span_cells
 from reports.parts.cells import (
@@ -25,13 +26,15 @@ _POINTS_ACROSS = 4
 
 def appendices(figures: Figures, t: Wording) -> list[Block]:
     parts = [
-        (t("Aircraft over the limits", "Перечень ВС, превысивших нормы"), _aircraft(figures, t)),
-        (t("Levels by date", "Уровни шума по датам"), _dates(figures, t)),
-        (t("Main sources at each point", "Основные источники шума в пунктах"), _leaders(figures, t)),
+        (t("Aircraft over the limits"), _aircraft(figures, t)),
+        (t("Levels by date"), _dates(figures, t)),
+        (t("Main sources at each point"), _leaders(figures, t)),
     ]
     blocks: list[Block] = []
-    for letter, (title, content) in zip(t("ABC", "АБВ"), (part for part in parts if part[1]), strict=False):
-        blocks += [Heading(f"{t('Appendix', 'Приложение')} {letter}. {title}", new_page=not blocks), *content]
+    letters = t(msg_in("letters of the appendices", "ABC"))
+    for letter, (title, content) in zip(letters, (part for part in parts if part[1]), strict=False):
+        heading = t("Appendix {letter}. {title}", letter=letter, title=title)
+        blocks += [Heading(heading, new_page=not blocks), *content]
     return blocks
 
 
@@ -39,15 +42,16 @@ def _aircraft(figures: Figures, t: Wording) -> list[Block]:
     loud = figures.exceedances[figures.exceedances["kind"] == "lamax"]
     blocks: list[Block] = []
     captions = {
-        "violation": t("Violations", "Нарушения"),
-        "allowed": t("Allowed exceedances (§1.4, §1.5)", "Допустимые превышения (пп. 1.4, 1.5)"),
-        "unconfirmed": t("Unconfirmed exceedances", "Неподтверждённые превышения"),
+        "violation": t("Violations"),
+        "allowed": t("Allowed exceedances (§1.4, §1.5)"),
+        "unconfirmed": t("Unconfirmed exceedances"),
     }
     for status, caption in captions.items():
         rows = loud[loud["status"] == status]
         too_many = len(loud) > LISTED_IN_FULL and len(rows) > LISTED_OF_MANY
         shown = largest(rows, LISTED_OF_MANY) if too_many else rows
-        caption += t(": the largest", ": наибольшие") * too_many
+        if too_many:
+            caption = t(msg_in("table", "{caption}: the largest", caption=caption))
         footnote = shortened(len(shown), len(rows), t)
         if len(shown):
             in_order = shown.sort_values("time", kind="stable")
@@ -65,14 +69,12 @@ def _dates(figures: Figures, t: Wording) -> list[Block]:
     tones = {key: TONES[row["status"]] for key, row in over.items()}
     about = t(
         "L_Aeq in dBA, and the number of events, N. Red is a violation; yellow is an exceedance that is "
-        "allowed or unconfirmed. Dates on which no point measured are left out.",
-        "L_Aэкв в дБА и число событий N. Красным выделены нарушения, жёлтым — допустимые и неподтверждённые "
-        "превышения. Даты, когда не работал ни один пункт, опущены.",
+        "allowed or unconfirmed. Dates on which no point measured are left out."
     )
     blocks: list[Block] = [Paragraph(about)]
     for start in range(0, len(points), _POINTS_ACROSS):
         group = points[start : start + _POINTS_ACROSS]
-        columns = [Column(t("Date", "Дата"))]
+        columns = [Column(t("Date"))]
         for point in group:
             columns += period_columns(point, t, ALL_PERIODS) + figure_columns(point, "N")
         rows = [
@@ -93,12 +95,14 @@ def _leaders(figures: Figures, t: Wording) -> list[Block]:
     )
     if not types:
         return []
-    columns = [Column(t("Point", "Пункт"))]
-    for group, name in (
-        (t("Types", "Типы ВС"), t("type, operation", "тип, операция")),
-        (t("Airlines", "Авиакомпании"), t("code", "код")),
-    ):
-        titles = t(("events", "range", "mean", "share"), ("событий", "диапазон", "средний", "доля"))
+    columns = [Column(t("Point"))]
+    for group, name in ((t("Types"), t("type, operation")), (t("Airlines"), t("code"))):
+        titles = (
+            t(msg_in("column of counts", "events")),
+            t("range"),
+            t(msg_in("of levels", "mean")),
+            t("share"),
+        )
         columns += [Column(name, group=group, wide=len(columns) == 1), *figure_columns(group, *titles)]
     rows = []
     for point, rank in sorted(types.keys() | airlines.keys()):
@@ -114,9 +118,7 @@ def _leaders(figures: Figures, t: Wording) -> list[Block]:
         )
     about = t(
         "Those with the largest share of each point's aircraft sound energy, with the range and the mean of "
-        "their L_Amax in dBA. The workbook holds every type and airline.",
-        "Источники с наибольшей долей в энергии авиационного шума каждого пункта; диапазон и среднее "
-        "значение их L_Aмакс даны в дБА. Все типы ВС и авиакомпании приведены в файле XLSX.",
+        "their L_Amax in dBA. The workbook holds every type and airline."
     )
     return [Paragraph(about), Table(columns, rows, small=True)]
 

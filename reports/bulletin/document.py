@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from noisecore.language import msg_in
 from noisecore.settings import Settings
 from reports.bulletin import appendices, edition, exceedances, levels, places, quality, sources, summary
 from reports.bulletin.figures import Edition, Figures
@@ -15,18 +16,15 @@ from reports.wording import Wording, capital
 
 def bulletin_title(figures: Figures, issue: Edition, t: Wording) -> str:
     month = t.month(figures.month)
-    return t(
-        f"Aircraft noise bulletin, {month}, revision {issue.number}",
-        f"Бюллетень контроля авиационного шума за {month}, редакция {issue.number}",
-    )
+    return t("Aircraft noise bulletin, {month}, revision {number}", month=month, number=issue.number)
 
 
 def bulletin(figures: Figures, issue: Edition, atlas: Atlas, settings: Settings, t: Wording) -> Document:
     day = t.long_date(issue.issued.astimezone(t.zone))
     title = Title(
-        t("Aircraft noise bulletin", "Бюллетень контроля авиационного шума"),
+        t("Aircraft noise bulletin"),
         f"{capital(t.month(figures.month))} · "
-        + t(f"revision {issue.number} of {day}", f"редакция {issue.number} от {day}"),
+        + t("revision {number} of {day}", number=issue.number, day=day),
     )
     blocks: list[Block] = [title]
     if remarks := edition.remarks(figures, issue, t):
@@ -34,7 +32,7 @@ def bulletin(figures: Figures, issue: Edition, atlas: Atlas, settings: Settings,
     changes, record = edition.changes(issue, t), edition.record(issue, settings, t)
     if figures.measured:
         methods: list[Block] = [
-            Heading(t("Methods and terms", "Методика и термины")),
+            Heading(t("Methods and terms")),
             Bullets(method_notes(figures.accounts, settings, t), small=True),
         ]
         parts: list[list[Block]] = [
@@ -65,13 +63,13 @@ def bulletin(figures: Figures, issue: Edition, atlas: Atlas, settings: Settings,
 
 
 def bulletin_workbook(figures: Figures, issue: Edition, settings: Settings, t: Wording) -> bytes:
-    about = [
-        (t("Dates", "Период"), t.dates(figures.month.first, figures.last)),
-        *edition.provenance(issue, t),
-    ]
+    about = [(t("Dates"), t.dates(figures.month.first, figures.last)), *edition.provenance(issue, t)]
     remarks = edition.remarks(figures, issue, t) + ([] if figures.measured else [_no_data(figures, t)])
-    about += [(t("Note", "Примечание"), remark) for remark in remarks]
-    about += [(t("Method", "Методика"), note) for note in method_notes(figures.accounts, settings, t)]
+    about += [(t(msg_in("line of a workbook", "Note")), remark) for remark in remarks]
+    about += [
+        (t(msg_in("line of a workbook", "Method")), note)
+        for note in method_notes(figures.accounts, settings, t)
+    ]
     tables = figures.tables() | ({"changes": issue.changes.rows} if issue.changes else {})
     return workbook(bulletin_title(figures, issue, t), about, tables, settings, t)
 
@@ -79,10 +77,9 @@ def bulletin_workbook(figures: Figures, issue: Edition, settings: Settings, t: W
 def _no_data(figures: Figures, t: Wording) -> str:
     month = t.month(figures.month)
     return t(
-        f"No data: there are no measurements for {month}. No level is stated and no verdict is given. "
-        "This does not mean that the month was quiet.",
-        f"Нет данных измерений за {month} Уровни шума не определены, соответствие нормам не оценивалось. "
-        "Отсутствие данных не означает отсутствия шума.",
+        "No data: there are no measurements for {month}. No level is stated and no verdict is given. This "
+        "does not mean that the month was quiet.",
+        month=month,
     )
 
 

@@ -2,13 +2,15 @@
 
 from datetime import date
 
+from noisecore.language import Message, joined, msg, msg_in
 from noisecore.settings import Settings
 from reports.bulletin.figures import Changes, Edition, Figures
 from reports.parts.cells import rows_of, shortened
 from reports.parts.letter import author_signature
-from reports.parts.sheets import table_title
 from reports.render.blocks import Block, Bullets, Column, Fields, Heading, Paragraph, Table
 from reports.wording import NOTHING, Row, Wording, capital, missing
+from reports.wording.columns import SHEETS
+from reports.wording.terms import TERMS
 
 CHANGES_SHOWN = 60
 # Enough of a checksum to tell two apart; the record has the whole.
@@ -19,19 +21,11 @@ def remarks(figures: Figures, issue: Edition, t: Wording) -> list[str]:
     lines = []
     if figures.preliminary:
         dates = t.dates(figures.month.first, figures.last)
-        lines.append(
-            t(
-                f"Preliminary: the month has not ended, and this covers only {dates}.",
-                f"Предварительный выпуск: месяц не закончился, учтены данные за {dates}",
-            )
-        )
+        lines.append(t("Preliminary: the month has not ended, and this covers only {dates}.", dates=dates))
     if issue.changes:
         before = issue.number - 1
         lines.append(
-            t(
-                f"This revision replaces revision {before}; see “Changes in this revision”.",
-                f"Эта редакция заменяет редакцию {before}; см. раздел «Изменения в этой редакции».",
-            )
+            t("This revision replaces revision {before}; see “Changes in this revision”.", before=before)
         )
     return lines
 
@@ -41,21 +35,20 @@ def changes(issue: Edition, t: Wording) -> list[Block]:
         return []
     found = issue.changes.rows
     blocks: list[Block] = [
-        Heading(t("Changes in this revision", "Изменения в этой редакции")),
-        Bullets(causes(issue.changes, issue.version, t)),
+        Heading(t("Changes in this revision")),
+        Bullets([t(cause) for cause in causes(issue.changes, issue.version, t)]),
     ]
     if found.empty:
         text = t(
-            "No verdict or equivalent level has changed, nor the level, flight or status of an exceedance.",
-            "Оценки и эквивалентные уровни, а также уровни, рейсы и статусы превышений не изменились.",
+            "No verdict or equivalent level has changed, nor the level, flight or status of an exceedance."
         )
         return [*blocks, Paragraph(text)]
     columns = [
-        Column(t("What", "Показатель")),
-        Column(t("Point", "Пункт")),
-        Column(t("When", "Когда")),
-        Column(t(f"Revision {issue.number - 1}", f"Редакция {issue.number - 1}"), wide=True),
-        Column(t(f"Revision {issue.number}", f"Редакция {issue.number}"), wide=True),
+        Column(t(msg_in("revision", "What"))),
+        Column(t("Point")),
+        Column(t("When")),
+        Column(t("Revision {number}", number=issue.number - 1), wide=True),
+        Column(t("Revision {number}", number=issue.number), wide=True),
     ]
     rows = [
         [
@@ -70,21 +63,25 @@ def changes(issue: Edition, t: Wording) -> list[Block]:
     return [*blocks, Table(columns, rows, footnote=shortened(len(rows), len(found), t), small=True)]
 
 
-def causes(found: Changes, version: str, t: Wording) -> list[str]:
+def causes(found: Changes, version: str, t: Wording) -> list[Message]:
+    """Only their dates are in the language of `t` as yet."""
     lines = [
-        t("Records added or withdrawn: ", "Добавлены или отозваны записи: ")
-        + f"{t.term('record', kind)}, {_span(days, t)} (UTC)."
+        msg(
+            "Records added or withdrawn: {kind}, {dates} (UTC).",
+            kind=TERMS["record"].get(kind, kind),
+            dates=_span(days, t),
+        )
         for kind, days in found.records.items()
     ]
     if found.settings:
-        lines.append(t("Configuration changed: ", "Изменены настройки: ") + f"{', '.join(found.settings)}.")
+        lines.append(msg("Configuration changed: {sections}.", sections=", ".join(found.settings)))
     if found.version_before != version:
-        lines.append(t("Software: ", "Версия программы: ") + f"{found.version_before} → {version}.")
+        lines.append(msg("Software: {before} → {after}.", before=found.version_before, after=version))
     elif found.other_code:
-        lines.append(t("The software was updated.", "Программа обновлена."))
+        lines.append(msg("The software was updated."))
     if found.tables:
-        titles = "; ".join(table_title(name, t) for name in found.tables)
-        lines.append(t("Tables that differ: ", "Изменились таблицы: ") + f"{titles}.")
+        titles = joined("; ", (SHEETS[name] for name in found.tables))
+        lines.append(msg("Tables that differ: {titles}.", titles=titles))
     return lines
 
 
@@ -113,24 +110,22 @@ def _state(row: Row, suffix: str, t: Wording) -> str:
 
 def provenance(issue: Edition, t: Wording) -> list[tuple[str, str]]:
     return [
-        (t("Revision", "Редакция"), str(issue.number)),
-        (t("Issued, with the data held at", "Выпущен по данным на"), t.moment(issue.issued)),
-        (t("Software", "Программа"), f"aeronoise {issue.version}"),
-        (t("Checksum of the data", "Контрольная сумма данных"), issue.data[:_DIGITS]),
-        (t("Checksum of the configuration", "Контрольная сумма настроек"), issue.settings[:_DIGITS]),
-        (t("Checksum of the figures", "Контрольная сумма результатов"), issue.figures[:_DIGITS]),
+        (t("Revision"), str(issue.number)),
+        (t("Issued, with the data held at"), t.moment(issue.issued)),
+        (t("Software"), f"aeronoise {issue.version}"),
+        (t("Checksum of the data"), issue.data[:_DIGITS]),
+        (t("Checksum of the configuration"), issue.settings[:_DIGITS]),
+        (t("Checksum of the figures"), issue.figures[:_DIGITS]),
     ]
 
 
 def record(issue: Edition, settings: Settings, t: Wording) -> list[Block]:
     text = t(
         "The archive keeps the records and the configuration behind this revision, so its figures can be "
-        "calculated again. Later data gives a new revision and leaves this one as it is.",
-        "Исходные записи и настройки этой редакции хранятся в архиве, и расчёт можно повторить. При "
-        "поступлении новых данных выпускается следующая редакция, а эта остаётся без изменений.",
+        "calculated again. Later data gives a new revision and leaves this one as it is."
     )
     return [
-        Heading(t("About this issue", "Сведения о выпуске")),
+        Heading(t("About this issue")),
         Paragraph(text),
         Fields(provenance(issue, t)),
         author_signature(settings, t),

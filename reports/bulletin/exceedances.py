@@ -4,6 +4,7 @@ from collections import Counter
 
 import pandas as pd
 
+from noisecore.language import msg_in
 from processing.doubts import Doubt
 from reports.bulletin.figures import Figures
 from reports.parts.cells import figure_columns, period_columns, point_column, rows_of, shortened
@@ -16,23 +17,16 @@ AIRLINES_SHOWN = 12
 
 
 def exceedances(figures: Figures, t: Wording) -> list[Block]:
-    heading = Heading(t("Exceedances", "Превышения допустимых уровней"))
+    heading = Heading(t(msg_in("part of a bulletin", "Exceedances")))
     found = figures.exceedances
     if found.empty:
-        text = t(
-            "No level went over its limit in the time measured.",
-            "За время измерений превышений допустимых уровней не зарегистрировано.",
-        )
+        text = t("No level went over its limit in the time measured.")
         return [heading, Paragraph(text)]
     about = t(
         "An exceedance is one event's L_Amax, or one day's or night's L_Aeq, above the limit at one point. "
         "It is a violation unless GOST 22283-88 §1.4 or §1.5 allows it, or unless the conditions of "
         "measurement or a doubt about its source leave it unconfirmed. For L_Aeq, the lower bound must be "
-        "above the limit.",
-        "Превышение — это L_Aмакс одного события либо L_Aэкв одного дня или одной ночи выше нормы в одном "
-        "пункте. Оно считается нарушением, если не допускается по пп. 1.4 и 1.5 ГОСТ 22283-88 и если ни "
-        "условия измерения, ни источник шума не вызывают сомнений. Для L_Aэкв выше нормы должна быть нижняя "
-        "граница.",
+        "above the limit."
     )
     blocks: list[Block] = [heading, Paragraph(about), _by_point(figures, t)]
     loud = figures.violations[figures.violations["kind"] == "lamax"]
@@ -42,8 +36,8 @@ def exceedances(figures: Figures, t: Wording) -> list[Block]:
             evidence_table(
                 largest(loud, LARGEST_SHOWN),
                 t,
-                t("The largest violations of L_Amax", "Наибольшие нарушения по L_Aмакс"),
-                t("The list goes on in the appendix.", "Перечень продолжен в приложении."),
+                t("The largest violations of L_Amax"),
+                t("The list goes on in the appendix."),
             ),
         ]
     if len(doubted := found[found["status"] == "unconfirmed"]):
@@ -64,30 +58,25 @@ def _by_point(figures: Figures, t: Wording) -> Table:
     rows = [[figures.point_names[str(point)], *map(t.count, row)] for point, row in counts.iterrows()]
     columns = [
         point_column(t),
-        *period_columns(t("Violations of L_Amax", "Нарушения L_Aмакс"), t),
-        *period_columns(t("Violations of L_Aeq", "Нарушения L_Aэкв"), t),
-        Column(t("In all", "Всего"), numeric=True),
+        *period_columns(t("Violations of L_Amax"), t),
+        *period_columns(t("Violations of L_Aeq"), t),
+        Column(t(msg_in("column of counts", "In all")), numeric=True),
         *figure_columns(
-            t("Other exceedances", "Прочие превышения"),
-            t("allowed", "допустимые"),
-            t("unconfirmed", "неподтверждённые"),
+            t("Other exceedances"),
+            t(msg_in("exceedances", "allowed")),
+            t(msg_in("exceedances", "unconfirmed")),
         ),
     ]
-    rows.append([t("In all", "Итого"), *map(t.count, counts.sum())])
-    return Table(columns, rows, t("By point", "По пунктам контроля"), small=True, totals=1)
+    rows.append([t(msg_in("row of totals", "In all")), *map(t.count, counts.sum())])
+    return Table(columns, rows, t("By point"), small=True, totals=1)
 
 
 def _by_airline(figures: Figures, t: Wording) -> Table:
     columns = [
-        Column(t("Airline", "Авиакомпания"), wide=True),
-        *figure_columns(
-            t("Violations of L_Amax", "Нарушения L_Aмакс"),
-            t("in all", "всего"),
-            t("at night", "ночью"),
-            t("per 100 events", "на 100 событий"),
-        ),
-        Column(t("Flights", "Рейсов"), numeric=True),
-        Column(t("Largest excess, dB", "Наиб. превышение, дБ"), numeric=True),
+        Column(t("Airline"), wide=True),
+        *figure_columns(t("Violations of L_Amax"), t("in all"), t("at night"), t("per 100 events")),
+        Column(t(msg_in("column of counts", "Flights")), numeric=True),
+        Column(t("Largest excess, dB"), numeric=True),
     ]
     rows = [
         [
@@ -100,20 +89,17 @@ def _by_airline(figures: Figures, t: Wording) -> Table:
         ]
         for row in rows_of(figures.offenders.head(AIRLINES_SHOWN))
     ]
-    footnote = t(
-        "One flight may exceed the limit at several points. ",
-        "Один рейс может превысить норму в нескольких пунктах. ",
-    )
+    footnote = t("One flight may exceed the limit at several points.") + " "
     footnote += shortened(len(rows), len(figures.offenders), t)
-    return Table(columns, rows, t("By airline", "По авиакомпаниям"), footnote, small=True)
+    return Table(columns, rows, t("By airline"), footnote, small=True)
 
 
 def _doubts(doubted: pd.DataFrame, t: Wording) -> Table:
     reasons = Counter(doubt for bits in doubted["doubts"].tolist() for doubt in Doubt(bits) & ~Doubt.method_1)
     return Table(
-        [Column(t("Reason", "Причина"), wide=True), Column(t("Exceedances", "Превышений"), numeric=True)],
+        [Column(t("Reason"), wide=True), Column(t(msg_in("column of counts", "Exceedances")), numeric=True)],
         [[capital(t.flags(doubt)), t.count(count)] for doubt, count in reasons.most_common()],
-        t("Why exceedances are unconfirmed", "Почему превышения не подтверждены"),
-        t("One exceedance may have several reasons.", "У одного превышения может быть несколько причин."),
+        t("Why exceedances are unconfirmed"),
+        t("One exceedance may have several reasons."),
         small=True,
     )

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from datetime import timedelta
 from typing import Any
 
+from noisecore.language import msg_in
 from processing.doubts import Doubt
 from reports.bulletin.figures import Figures
 from reports.bulletin.ranges import ranges
@@ -28,12 +29,10 @@ _WEEKS_ACROSS = 3
 def equivalent_levels(figures: Figures, t: Wording) -> list[Block]:
     about = t(
         "Levels are those of aircraft noise alone, averaged by energy over the time that each point was "
-        "measuring. A dash is a measured period with no aircraft. The appendix gives every date.",
-        "Приведены уровни только авиационного шума, энергетически усреднённые за время работы пункта. "
-        "Прочерк означает, что измерения велись, но ВС не было. Уровни за каждые сутки даны в приложении.",
+        "measuring. A dash is a measured period with no aircraft. The appendix gives every date."
     )
     return [
-        Heading(t("Equivalent levels", "Эквивалентные уровни шума")),
+        Heading(t("Equivalent levels")),
         Paragraph(about),
         _month(figures, t),
         *ranges(figures, t),
@@ -46,11 +45,11 @@ def _month(figures: Figures, t: Wording) -> Table:
     levels = keyed(figures.monthly, "point", "period")
     columns = [
         point_column(t),
-        *period_columns(t("L_Aeq, dBA", "L_Aэкв, дБА"), t, ALL_PERIODS),
-        Column(t("±, dB", "±, дБ"), numeric=True),
-        *period_columns(t("L_Amax, dBA", "L_Aмакс, дБА"), t),
-        *period_columns(t("Events", "Число событий"), t, ALL_PERIODS),
-        *figure_columns(t("For reference", "Справочно"), "L_den", "L_night"),
+        *period_columns(t("L_Aeq, dBA"), t, ALL_PERIODS),
+        Column(t("±, dB"), numeric=True),
+        *period_columns(t("L_Amax, dBA"), t),
+        *period_columns(t(msg_in("group of columns", "Events")), t, ALL_PERIODS),
+        *figure_columns(t("For reference"), "L_den", "L_night"),
     ]
     rows = []
     for point, name in figures.point_names.items():
@@ -66,14 +65,20 @@ def _month(figures: Figures, t: Wording) -> Table:
             ]
         )
     sums = figures.monthly.groupby("period")["events"].sum()
-    rows.append([t("In all", "Итого"), *[""] * 6, *(t.count(sums[period]) for period in ALL_PERIODS), "", ""])
+    rows.append(
+        [
+            t(msg_in("row of totals", "In all")),
+            *[""] * 6,
+            *(t.count(sums[period]) for period in ALL_PERIODS),
+            "",
+            "",
+        ]
+    )
     footnote = t(
         "± is the expanded uncertainty of the 24-hour level (about 95 %). L_Amax is the month's highest. "
-        "The signs on the 24-hour level also hold for L_den and L_night, which have no limits here.",
-        "± — расширенная неопределённость уровня за сутки (около 95 %). L_Aмакс — наибольший за месяц. "
-        "Знаки при уровне за сутки относятся и к L_den и L_night, которые здесь не нормируются.",
+        "The signs on the 24-hour level also hold for L_den and L_night, which have no limits here."
     )
-    return marked_table(columns, rows, t, t("The month", "За месяц"), footnote, small=True, totals=1)
+    return marked_table(columns, rows, t, t("The month"), footnote, small=True, totals=1)
 
 
 def _weeks(figures: Figures, t: Wording) -> list[Table]:
@@ -87,17 +92,16 @@ def _weeks(figures: Figures, t: Wording) -> list[Table]:
             first = max(monday.date(), figures.month.first)
             last = min(monday.date() + timedelta(days=6), figures.last)
             title = t.short_date(last) if first == last else f"{t.short_date(first)} – {t.short_date(last)}"
-            columns += period_columns(title, t, ALL_PERIODS) + figure_columns(title, t("events", "событий"))
+            columns += period_columns(title, t, ALL_PERIODS) + figure_columns(
+                title, t(msg_in("column of counts", "events"))
+            )
         rows = [
             [name, *(cell for monday in weeks for cell in span_cells(levels, point, monday, t))]
             for point, name in figures.point_names.items()
         ]
-        caption = t("L_Aeq by week, dBA", "L_Aэкв по неделям, дБА") + t(
-            ", continued", " (продолжение)"
-        ) * bool(start)
+        caption = t("L_Aeq by week, dBA, continued") if start else t("L_Aeq by week, dBA")
         footnote = t(
-            "Weeks run from Monday and are cut at the month's ends; one with no measurements is left out.",
-            "Неделя считается с понедельника, в границах месяца; недели без измерений опущены.",
+            "Weeks run from Monday and are cut at the month's ends; one with no measurements is left out."
         )
         tables.append(marked_table(columns, rows, t, caption, footnote * (not start), small=True))
     return tables
@@ -123,21 +127,18 @@ def _against_all_sound(figures: Figures, t: Wording) -> Block:
     whole = figures.monthly[figures.monthly["period"] == "24h"]
     if whole[["laeq_total", "laeq_unmatched", "laeq_runup"]].isna().all(axis=None):
         return Paragraph(
-            t(
-                "The points reported no level of all sound, so aircraft noise cannot be compared with it.",
-                "Данных об общем шуме в пунктах нет, поэтому вклад авиации в него не оценивался.",
-            )
+            t("The points reported no level of all sound, so aircraft noise cannot be compared with it.")
         )
     columns = [
         point_column(t),
         *figure_columns(
-            t("L_Aeq over 24 hours, dBA", "L_Aэкв за сутки, дБА"),
-            t("all sound", "общий шум"),
-            t("aircraft", "авиационный"),
-            t("of it, run-ups", "в т. ч. опробования"),
-            t("other events", "прочие события"),
+            t("L_Aeq over 24 hours, dBA"),
+            t("all sound"),
+            t(msg_in("noise", "aircraft")),
+            t("of it, run-ups"),
+            t("other events"),
         ),
-        Column(t("Aircraft's share", "Доля авиации"), numeric=True),
+        Column(t("Aircraft's share"), numeric=True),
     ]
     rows = [
         [
@@ -150,26 +151,19 @@ def _against_all_sound(figures: Figures, t: Wording) -> Block:
         ]
         for row in rows_of(whole)
     ]
-    footnote = t(
-        "The share is of the sound energy, and is given where both levels cover the same time.",
-        "Доля указана по звуковой энергии и только там, где оба уровня измерены за одно и то же время.",
-    )
-    caption = t("Aircraft noise and all sound", "Авиационный и общий шум")
+    footnote = t("The share is of the sound energy, and is given where both levels cover the same time.")
+    caption = t("Aircraft noise and all sound")
     return marked_table(columns, rows, t, caption, footnote, small=True)
 
 
 def point_charts(figures: Figures, t: Wording) -> list[Block]:
     about = t(
-        "Orange is the day and blue the night; dashed lines are their limits. Left: each date's L_Aeq, "
-        "with a hollow dot where it is in doubt, a whisker for its range, and grey where nothing was "
-        "measured. Middle: the number of events by L_Amax, in steps of 1 dB. Right: L_Aeq by hour of the "
-        "day, pale where it comes from events in doubt. Scales differ between points.",
-        "Оранжевым показан день, синим — ночь, штриховыми линиями — нормы. Слева: L_Aэкв по датам; пустой "
-        "кружок — уровень под сомнением, отрезок — его диапазон, серый фон — измерений не было. В середине: "
-        "число событий по L_Aмакс с шагом 1 дБ. Справа: L_Aэкв по часам суток; бледная часть — вклад событий "
-        "под сомнением. Масштаб у каждого пункта свой.",
+        "Orange is the day and blue the night; dashed lines are their limits. Left: each date's L_Aeq, with "
+        "a hollow dot where it is in doubt, a whisker for its range, and grey where nothing was measured. "
+        "Middle: the number of events by L_Amax, in steps of 1 dB. Right: L_Aeq by hour of the day, pale "
+        "where it comes from events in doubt. Scales differ between points."
     )
-    blocks: list[Block] = [Heading(t("Point by point", "Графики по пунктам")), Paragraph(about)]
+    blocks: list[Block] = [Heading(t("Point by point")), Paragraph(about)]
     whole = figures.monthly[(figures.monthly["period"] == "24h") & (figures.monthly["coverage"] > 0)]
     tables = (figures.daily[charts.DAILY_COLUMNS], figures.distribution, figures.hourly, figures.points)
     by_point = [dict(iter(table.groupby("point"))) for table in tables]

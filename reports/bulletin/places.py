@@ -4,6 +4,7 @@ import io
 from dataclasses import dataclass
 from datetime import date
 
+from noisecore.language import msg, msg_in
 from noisecore.settings import Settings
 from processing.prediction.mapping import ZoneMap
 from processing.prediction.notes import Note
@@ -34,33 +35,17 @@ from reports.wording import Wording, capital, missing
 from reports.zones.wording import say
 
 _MAP_INCHES = (7.6, 5.4)
-_NO_PREDICTION = (
-    "No zones were predicted, for want of the airfield's layout or its traffic.",
-    "Расчётные зоны не определялись: не заданы схема аэродрома или интенсивность полётов.",
-)
+_NO_PREDICTION = msg("No zones were predicted, for want of the airfield's layout or its traffic.")
 # The zones' own notes tell an operator what to configure, which is of no use to the public.
 _FOR_THE_PUBLIC = {
     **dict.fromkeys(("no_model", "no_geometry", "no_traffic"), _NO_PREDICTION),
-    "plan_traffic": ("The planned traffic was used.", "Использована плановая интенсивность полётов."),
-    "estimated_types": (
-        "The noise groups of these types are estimates: {0}.",
-        "Группы этих типов ВС оценочные: {0}.",
-    ),
-    "estimated_runups": (
-        "The run-up groups of these types are estimates: {0}.",
-        "Группы этих типов ВС при опробовании двигателей оценочные: {0}.",
-    ),
-    "no_heading": (
-        "Aircraft are taken to face north on these pads: {0}.",
-        "Принято, что на этих площадках ВС стоят носом на север: {0}.",
-    ),
-    "unknown_types": (
-        "Unknown types are taken as jets of group {1}: {0}.",
-        "Неизвестные типы ВС приняты за реактивные группы {1}: {0}.",
-    ),
-    "no_spread": (
-        "The spread of flights about routes {0} is not allowed for, so the zones are drawn too narrow.",
-        "Разброс траекторий на маршрутах {0} не учтён, поэтому ширина зон занижена.",
+    "plan_traffic": msg("The planned traffic was used."),
+    "estimated_types": msg("The noise groups of these types are estimates: {names}."),
+    "estimated_runups": msg("The run-up groups of these types are estimates: {names}."),
+    "no_heading": msg("Aircraft are taken to face north on these pads: {names}."),
+    "unknown_types": msg("Unknown types are taken as jets of group {group}: {names}."),
+    "no_spread": msg(
+        "The spread of flights about routes {names} is not allowed for, so the zones are drawn too narrow."
     ),
 }
 
@@ -77,7 +62,9 @@ def zone_notes(of_points: list[Note], of_map: list[Note], t: Wording) -> list[st
     """Each kind of note once."""
     notes = {note.code: note for note in [*of_map, *of_points]}
     return [
-        t(*_FOR_THE_PUBLIC[code]).format(*note.values) if code in _FOR_THE_PUBLIC else say(note, t.lang)
+        t(_FOR_THE_PUBLIC[code], **dict(zip(("names", "group"), note.values, strict=False)))
+        if code in _FOR_THE_PUBLIC
+        else say(note, t.lang)
         for code, note in notes.items()
         if code != "strange_points"
     ]
@@ -97,17 +84,11 @@ def map_svg(settings: Settings, zone_map: ZoneMap | None, day: date, t: Wording)
 
 
 def points(figures: Figures, atlas: Atlas, t: Wording) -> list[Block]:
-    blocks: list[Block] = [
-        Heading(t("Monitoring points and their limits", "Пункты контроля и допустимые уровни"))
-    ]
+    blocks: list[Block] = [Heading(t("Monitoring points and their limits"))]
     if atlas.svg:
-        blocks.append(Pictures([Picture(atlas.svg, t("Map of the points", "Схема размещения пунктов"))]))
+        blocks.append(Pictures([Picture(atlas.svg, t("Map of the points"))]))
     if figures.points["lat"].isna().all():
-        blocks.append(
-            Paragraph(
-                t("The positions of the points are not given.", "Координаты пунктов контроля не заданы.")
-            )
-        )
+        blocks.append(Paragraph(t("The positions of the points are not given.")))
     blocks.append(_limits(figures, t))
     if len(figures.aircraft_limits):
         blocks.append(_aircraft_limits(figures, t))
@@ -119,14 +100,13 @@ def _limits(figures: Figures, t: Wording) -> Table:
     dated = figures.points["point"].duplicated().any()
     columns = [
         point_column(t),
-        *[Column(t("From", "С даты"))] * int(dated),
-        *figure_columns(t("Position, °", "Координаты, °"), t("lat.", "широта"), t("long.", "долгота"))
-        * int(placed),
-        *period_columns(t("Limit of L_Aeq, dBA", "Норма L_Aэкв, дБА"), t),
-        *period_columns(t("Limit of L_Amax, dBA", "Норма L_Aмакс, дБА"), t),
-        Column(t("Basis", "Основание"), wide=True),
+        *[Column(t(msg_in("column", "From")))] * int(dated),
+        *figure_columns(t("Position, °"), t("lat."), t("long.")) * int(placed),
+        *period_columns(t("Limit of L_Aeq, dBA"), t),
+        *period_columns(t("Limit of L_Amax, dBA"), t),
+        Column(t("Basis"), wide=True),
     ]
-    own = t("the point's own", "нормы пункта")
+    own = t("the point's own")
     rows = [
         [
             f"{row['point']} {'' if missing(row['name']) else row['name']}",
@@ -137,19 +117,19 @@ def _limits(figures: Figures, t: Wording) -> Table:
         ]
         for row in rows_of(figures.points)
     ]
-    footnote = f"{t('Limits', 'Нормы')}: {'; '.join(limit_sources(figures.points, t))}."
+    footnote = t("Limits: {names}.", names="; ".join(limit_sources(figures.points, t)))
     return Table(columns, rows, footnote=footnote, small=True)
 
 
 def _aircraft_limits(figures: Figures, t: Wording) -> Table:
-    every = t("all", "все")
+    every = t("all")
     columns = [
-        Column(t("Types", "Типы ВС"), wide=True),
-        Column(t("Groups", "Группы")),
-        Column(t("Points", "Пункты"), wide=True),
-        Column(t("Operation", "Операция")),
-        *period_columns(t("L_Amax, dBA", "L_Aмакс, дБА"), t),
-        Column(t("Basis", "Основание"), wide=True),
+        Column(t("Types"), wide=True),
+        Column(t("Groups")),
+        Column(t("Points"), wide=True),
+        Column(t("Operation")),
+        *period_columns(t("L_Amax, dBA"), t),
+        Column(t("Basis"), wide=True),
     ]
     rows = [
         [
@@ -163,26 +143,22 @@ def _aircraft_limits(figures: Figures, t: Wording) -> Table:
         ]
         for row in rows_of(figures.aircraft_limits)
     ]
-    return Table(
-        columns, rows, t("Limits for particular aircraft", "Нормы для отдельных типов ВС"), small=True
-    )
+    return Table(columns, rows, t("Limits for particular aircraft"), small=True)
 
 
 def zones(figures: Figures, atlas: Atlas, t: Wording) -> list[Block]:
-    heading = Heading(t("Measured and predicted zones", "Фактические и расчётные зоны"))
+    heading = Heading(t("Measured and predicted zones"))
     about = Paragraph(
         t(
             "The zones are those of the NIISF recommendations of 1987, from А, where building is not "
-            "restricted, to Г, the noisiest. The worst of a point's four levels decides its zone.",
-            "Зоны приняты по рекомендациям НИИСФ 1987 г.: от А, где застройка не ограничивается, до самой "
-            "шумной Г. Зону пункта определяет худший из четырёх уровней.",
+            "restricted, to Г, the noisiest. The worst of a point's four levels decides its zone."
         )
     )
     predicted = figures.zones["predicted_zone"].notna().any()
-    measured, calculated = t("meas.", "факт"), t("pred.", "расчёт")
+    measured, calculated = t("meas."), t("pred.")
     quantities = [(kind, period) for kind in ("laeq", "lamax") for period in ("day", "night")]
     sides = {"measured": measured, "predicted": calculated} if predicted else {"measured": measured}
-    columns = [point_column(t), *figure_columns(t("Zone", "Зона"), *sides.values())]
+    columns = [point_column(t), *figure_columns(t("Zone"), *sides.values())]
     for kind, period in quantities:
         columns += figure_columns(f"{t.term('kind', kind)}, {t.term('period', period)}", *sides.values())
     compared = keyed(figures.zones, "point", "first", "period")
@@ -205,33 +181,28 @@ def zones(figures: Figures, atlas: Atlas, t: Wording) -> list[Block]:
                 ),
             ]
         )
-    footnote = t(
-        "Levels, measured and predicted, are in whole dBA, as zoning takes them.",
-        "Уровни округлены до целых дБА.",
-    )
+    footnote = t("Levels, measured and predicted, are in whole dBA, as zoning takes them.")
     if figures.zones["worse"].any():
-        footnote += t(" A red zone is worse than predicted.", " Красным выделены зоны хуже расчётных.")
+        footnote += " " + t("A red zone is worse than predicted.")
     table = marked_table(columns, rows, t, footnote=footnote, small=True)
     return [heading, about, table, *[Bullets(atlas.notes, small=True)] * bool(atlas.notes)]
 
 
 def complaints(figures: Figures, t: Wording) -> list[Block]:
-    heading = Heading(t("Complaints", "Жалобы населения"))
+    heading = Heading(t(msg_in("part of a bulletin", "Complaints")))
     counts = {key: row["complaints"] for key, row in keyed(figures.complaints, "by", "key").items()}
     if not counts:
-        return [heading, Paragraph(t("No complaint was registered.", "Жалоб не зарегистрировано."))]
+        return [heading, Paragraph(t("No complaint was registered."))]
     total, night = counts["all", "complaints"], counts["period", "night"]
     text = t(
-        f"Complaints about noise in this month: {t.count(total)}, of which {t.count(night)} about the night.",
-        f"Жалоб на шум за этот месяц: {t.count(total)}, из них на шум ночью: {t.count(night)}.",
+        "Complaints about noise in this month: {total}, of which {night} about the night.",
+        total=t.count(total),
+        night=t.count(night),
     )
     if people := counts["all", "complainants"]:
-        text += t(f" Complainants: {t.count(people)}.", f" Заявителей: {t.count(people)}.")
-    far = t("no point nearby", "вдали от пунктов")
-    listings = (
-        ("verdict", t("What the check found", "Результат проверки")),
-        ("point", t("Nearest point", "Ближайший пункт")),
-    )
+        text += " " + t("Complainants: {count}.", count=t.count(people))
+    far = t("no point nearby")
+    listings = (("verdict", t("What the check found")), ("point", t("Nearest point")))
     blocks: list[Block] = [heading, Paragraph(text)]
     for listing, title in listings:
         rows: Rows = [
@@ -247,8 +218,8 @@ def complaints(figures: Figures, t: Wording) -> list[Block]:
         ]
         columns = [
             Column(title, wide=True),
-            Column(t("Complaints", "Жалоб"), numeric=True),
-            Column(t("Share", "Доля"), numeric=True, wide=True),
+            Column(t(msg_in("column of counts", "Complaints")), numeric=True),
+            Column(t("Share"), numeric=True, wide=True),
         ]
         blocks.append(Table(columns, rows))
     return blocks

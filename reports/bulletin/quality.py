@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from noisecore.language import msg_in
 from noisecore.settings import Settings
 from reports.bulletin.figures import Figures
 from reports.parts.cells import (
@@ -23,10 +24,7 @@ ROWS_SHOWN = 15
 
 
 def quality(figures: Figures, settings: Settings, t: Wording) -> list[Block]:
-    blocks: list[Block] = [
-        Heading(t("Coverage and quality of the data", "Полнота и качество данных")),
-        _accounts(figures, t),
-    ]
+    blocks: list[Block] = [Heading(t("Coverage and quality of the data")), _accounts(figures, t)]
     totals = figures.accounts.drop(columns="point").sum()
     blocks += map(Paragraph, unchecked_notes(totals.to_dict(), totals["events"], t))
     blocks += _flight_data(figures.flight_data, t)
@@ -41,8 +39,8 @@ def quality(figures: Figures, settings: Settings, t: Wording) -> list[Block]:
         names = ", ".join(figures.unknown_types["aircraft_type"].head(3 * ROWS_SHOWN))
         names += "…" * (len(figures.unknown_types) > 3 * ROWS_SHOWN)
         text = t(
-            f"Types that the fleet table lacks are taken as jets wherever the class matters: {names}.",
-            f"Типы, которых нет в справочнике ВС, при необходимости считаются реактивными: {names}.",
+            "Types that the fleet table lacks are taken as jets wherever the class matters: {names}.",
+            names=names,
         )
         blocks.append(Paragraph(text, small=True))
     return blocks
@@ -57,18 +55,18 @@ def _accounts(figures: Figures, t: Wording) -> Table:
         if row["no_weather_events"] == row["events"] and not row["weather_events"]
     }
     fates = {
-        "events": t("aircraft", "от ВС"),
-        "unmatched": t("other", "прочие"),
-        "may_be_aircraft": t("of them, aircraft?", "из них ВС?"),
-        "set_aside": t("excluded", "исключ."),
+        "events": t(msg_in("events", "aircraft")),
+        "unmatched": t(msg_in("events", "other")),
+        "may_be_aircraft": t("of them, aircraft?"),
+        "set_aside": t(msg_in("events", "excluded")),
     }
     doubts = {
-        "weather_events": t("weather", "погода"),
-        "background_events": t("backgr.", "фон"),
-        "calibration_events": t("calibr.", "калибр."),
-        "certificate_events": t("certif.", "поверка"),
-        "sound_events": t("sound", "звук"),
-        "doubtful_events": t("flight", "рейс"),
+        "weather_events": t(msg_in("cause of doubt", "weather")),
+        "background_events": t("backgr."),
+        "calibration_events": t("calibr."),
+        "certificate_events": t("certif."),
+        "sound_events": t(msg_in("cause of doubt", "sound")),
+        "doubtful_events": t(msg_in("cause of doubt", "flight")),
     }
     for titles in (fates, doubts):
         for name in titles.keys() & {"may_be_aircraft", "certificate_events", "sound_events"}:
@@ -76,10 +74,10 @@ def _accounts(figures: Figures, t: Wording) -> Table:
                 del titles[name]
     columns = [
         point_column(t),
-        *period_columns(t("Coverage", "Полнота"), t),
-        *figure_columns(t("Events recorded", "Записано событий"), *fates.values()),
-        *figure_columns(t("Aircraft events in doubt", "События от ВС под сомнением"), *doubts.values()),
-        Column(t("Valid time", "Годное время"), numeric=True),
+        *period_columns(t("Coverage"), t),
+        *figure_columns(t("Events recorded"), *fates.values()),
+        *figure_columns(t("Aircraft events in doubt"), *doubts.values()),
+        Column(t("Valid time"), numeric=True),
     ]
     rows: Rows = [
         [
@@ -93,17 +91,11 @@ def _accounts(figures: Figures, t: Wording) -> Table:
     footnote = t(
         "Coverage is the share of the time that the point was measuring. Other events match no flight; "
         "excluded ones were set aside by an operator or fell in an outage. Neither enters a level, but any "
-        "that may be aircraft enter its upper bound. Events in doubt (§2.4, §2.5, §3.3, §3.4, a sound unlike "
-        "its source, or an unsure flight) enter the levels but are never violations. Valid time is measured "
-        "time that no known weather, failed calibration or expired certificate rules out.",
-        "Полнота — доля времени, когда пункт вёл измерения. Прочие события не соответствуют ни одному "
-        "рейсу; исключённые сняты оператором или пришлись на простой. Ни те, ни другие в уровни не входят, "
-        "но те, что могли быть вызваны ВС, входят в верхнюю границу. События под сомнением (пп. 2.4, 2.5, "
-        "3.3, 3.4, нехарактерный звук или ненадёжно определённый рейс) входят в уровни, но нарушениями не "
-        "считаются. Годное время — время измерений без известных недопустимых метеоусловий, сбоев калибровки "
-        "и просроченной поверки.",
+        "that may be aircraft enter its upper bound. Events in doubt (§2.4, §2.5, §3.3, §3.4, a sound "
+        "unlike its source, or an unsure flight) enter the levels but are never violations. Valid time is "
+        "measured time that no known weather, failed calibration or expired certificate rules out."
     )
-    caption = t("Time and events", "Время измерений и события")
+    caption = t("Time and events")
     return marked_table(columns, rows, t, caption, footnote, small=True)
 
 
@@ -111,16 +103,11 @@ def _flight_data(dates: pd.DataFrame, t: Wording) -> list[Block]:
     if (dates["flight_data"] == "none").all():
         return []
     columns = [
-        Column(t("State of the data", "Состояние данных"), wide=True),
-        Column(t("Dates", "Суток"), numeric=True),
-        *figure_columns(
-            t("Flights", "Рейсов"), *t(("in the log", "tracked"), ("в журнале", "с траекторией"))
-        ),
-        Column(t("Scatter of the log's times, s", "Разброс времени в журнале, с"), numeric=True),
-        *figure_columns(
-            t("Aircraft events explained", "Объяснено событий от ВС"),
-            *t(("by the log", "by tracks"), ("журналом", "траекториями")),
-        ),
+        Column(t("State of the data"), wide=True),
+        Column(t(msg_in("column of counts", "Dates")), numeric=True),
+        *figure_columns(t(msg_in("column of counts", "Flights")), t("in the log"), t("tracked")),
+        Column(t("Scatter of the log's times, s"), numeric=True),
+        *figure_columns(t("Aircraft events explained"), t("by the log"), t("by tracks")),
     ]
     rows = [
         [
@@ -132,28 +119,20 @@ def _flight_data(dates: pd.DataFrame, t: Wording) -> list[Block]:
         ]
         for state, own in dates.groupby("flight_data")
     ]
-    footnote = t(
-        "The scatter and the shares are medians of the dates. The workbook gives each date.",
-        "Разброс и доли — медианы по суткам. Данные за каждые сутки приведены в файле XLSX.",
-    )
-    caption = t("Precision and completeness of the flight data", "Точность и полнота данных о полётах")
+    footnote = t("The scatter and the shares are medians of the dates. The workbook gives each date.")
+    caption = t("Precision and completeness of the flight data")
     return [Table(columns, rows, caption, footnote, small=True)]
 
 
 def _decisions(decisions: pd.DataFrame, t: Wording) -> Block:
     if decisions.empty:
-        return Paragraph(
-            t(
-                "No event was excluded or reassigned by an operator.",
-                "Событий, исключённых или изменённых оператором, нет.",
-            )
-        )
+        return Paragraph(t("No event was excluded or reassigned by an operator."))
     columns = [
-        Column(t("Date and time", "Дата и время")),
-        Column(t("Point", "Пункт")),
-        Column(t("L_Amax", "L_Aмакс"), numeric=True),
-        Column(t("Decision", "Решение")),
-        Column(t("Reason", "Основание"), wide=True),
+        Column(t("Date and time")),
+        Column(t("Point")),
+        Column(t("L_Amax"), numeric=True),
+        Column(t("Decision")),
+        Column(t(msg_in("column", "Reason")), wide=True),
     ]
     rows = [
         [
@@ -165,9 +144,7 @@ def _decisions(decisions: pd.DataFrame, t: Wording) -> Block:
         ]
         for row in rows_of(decisions.nlargest(ROWS_SHOWN, "lamax").sort_index())
     ]
-    caption = t(
-        "Events excluded or reassigned by an operator", "События, исключённые или изменённые оператором"
-    )
+    caption = t("Events excluded or reassigned by an operator")
     return Table(columns, rows, caption, shortened(len(rows), len(decisions), t), small=True)
 
 
@@ -175,11 +152,11 @@ def _findings(findings: pd.DataFrame, t: Wording) -> Table:
     # Each kind takes its turn, so that a daily codeshare cannot crowd out a deaf meter.
     turn = findings.groupby("finding").cumcount()
     columns = [
-        Column(t("From", "Начало")),
-        Column(t("To", "Конец")),
-        Column(t("Point", "Пункт")),
-        Column(t("Finding", "Что обнаружено"), wide=True),
-        Column(t("Value", "Значение"), numeric=True),
+        Column(t(msg_in("start of a span of time", "From"))),
+        Column(t(msg_in("end of a span of time", "To"))),
+        Column(t("Point")),
+        Column(t("Finding"), wide=True),
+        Column(t("Value"), numeric=True),
     ]
     rows = [
         [
@@ -191,9 +168,7 @@ def _findings(findings: pd.DataFrame, t: Wording) -> Table:
         ]
         for row in rows_of(findings.loc[turn.nsmallest(ROWS_SHOWN).index].sort_index())
     ]
-    caption = t(
-        "Faults in the points, the clocks and the flight data", "Сбои пунктов, часов и данных о полётах"
-    )
+    caption = t("Faults in the points, the clocks and the flight data")
     return Table(columns, rows, caption, shortened(len(rows), len(findings), t), small=True)
 
 
@@ -203,20 +178,18 @@ def _meters(figures: Figures, settings: Settings, t: Wording) -> Block:
         return Paragraph(
             t(
                 "No sensitivity check (GOST 22283-88 §3.3) is recorded for this month, and the meters and "
-                "their certificates (§3.4) are not listed.",
-                "Проверок чувствительности (п. 3.3 ГОСТ 22283-88) за этот месяц не зарегистрировано; "
-                "сведений о средствах измерений и их поверке (п. 3.4) нет.",
+                "their certificates (§3.4) are not listed."
             )
         )
     columns = [
         point_column(t),
-        Column(t("Meter", "Средство измерений"), wide=True),
-        Column(t("Certificate", "Поверка"), wide=True),
+        Column(t("Meter"), wide=True),
+        Column(t(msg_in("meter", "Certificate")), wide=True),
         *figure_columns(
-            t("Sensitivity checks", "Проверки чувствительности"),
-            t("made", "всего"),
-            t("failed", "не пройдено"),
-            t("largest drift, dB", "наиб. уход, дБ"),
+            t("Sensitivity checks"),
+            t(msg_in("sensitivity checks", "made")),
+            t(msg_in("sensitivity checks", "failed")),
+            t("largest drift, dB"),
         ),
     ]
     rows = [
@@ -230,11 +203,10 @@ def _meters(figures: Figures, settings: Settings, t: Wording) -> Block:
     ]
     tolerance = t.number(settings.validity.max_calibration_drift_db)
     footnote = t(
-        f"A check fails at a drift over {tolerance} dB, and casts doubt on the time between its neighbours.",
-        f"Проверка не пройдена при уходе более {tolerance} дБ; тогда под сомнением всё время между "
-        "соседними.",
+        "A check fails at a drift over {tolerance} dB, and casts doubt on the time between its neighbours.",
+        tolerance=tolerance,
     )
-    return Table(columns, rows, t("Meters and calibration", "Аппаратура и калибровка"), footnote, small=True)
+    return Table(columns, rows, t("Meters and calibration"), footnote, small=True)
 
 
 def _check_cells(checks: pd.DataFrame, t: Wording) -> list[str | Cell]:

@@ -1,5 +1,6 @@
 """The levels and verdicts that the data leaves open. On sound data there is nothing here."""
 
+from noisecore.language import msg_in
 from processing.doubts import Doubt, has
 from processing.statistics.overview import UNDECIDED, astride
 from reports.bulletin.figures import Figures
@@ -15,7 +16,7 @@ def ranges(figures: Figures, t: Wording) -> list[Block]:
 
 
 def _level_columns(group: str, t: Wording) -> list[Column]:
-    return figure_columns(group, *t(("level", "range", "limit"), ("факт", "диапазон", "норма")))
+    return figure_columns(group, t(msg_in("beside its limit", "level")), t("range"), t("limit"))
 
 
 def _month(figures: Figures, t: Wording) -> Table:
@@ -27,15 +28,15 @@ def _month(figures: Figures, t: Wording) -> Table:
         for row in rows_of(periods):
             silent = missing(row["laeq_high"]) and not has(row["doubts"], Doubt.unbounded)
             cells += [t.number(row["laeq"]), NOTHING if silent else t.bounds(row), t.brief(row["limit"])]
-        rows.append(cells + [" ".join(map(capital, why_undecided(periods, t)))] * int(undecided.any()))
+        reasons = " ".join(f"{capital(when)}: {why}." for when, why in why_undecided(periods, t))
+        rows.append(cells + [reasons] * int(undecided.any()))
     columns = [
-        Column(t("Point", "Пункт"), wide=not undecided.any()),
-        *_level_columns(t("L_Aeq by day, dBA", "L_Aэкв днём, дБА"), t),
-        *_level_columns(t("L_Aeq at night, dBA", "L_Aэкв ночью, дБА"), t),
-        *[Column(t("Why the verdict is undecided", "Почему оценка не определена"), wide=True)]
-        * int(undecided.any()),
+        Column(t("Point"), wide=not undecided.any()),
+        *_level_columns(t("L_Aeq by day, dBA"), t),
+        *_level_columns(t("L_Aeq at night, dBA"), t),
+        *[Column(t("Why the verdict is undecided"), wide=True)] * int(undecided.any()),
     ]
-    caption = t("The month's ranges and undecided verdicts", "Диапазоны за месяц и неопределённые оценки")
+    caption = t("The month's ranges and undecided verdicts")
     return Table(columns, rows, caption, small=True)
 
 
@@ -53,14 +54,11 @@ def _dates(figures: Figures, t: Wording) -> Table:
         ]
         for row in rows_of(daily.loc[largest.index])
     ]
-    caption = t(
-        "Days and nights whose range lies on both sides of the limit",
-        "Дни и ночи, у которых диапазон лежит по обе стороны нормы",
-    )
+    caption = t("Days and nights whose range lies on both sides of the limit")
     columns = [
-        Column(t("Date", "Дата"), wide=True),
-        Column(t("Point", "Пункт")),
-        Column(t("Period", "Время суток")),
-        *_level_columns(t("L_Aeq, dBA", "L_Aэкв, дБА"), t),
+        Column(t("Date"), wide=True),
+        Column(t("Point")),
+        Column(t(msg_in("column", "Period"))),
+        *_level_columns(t("L_Aeq, dBA"), t),
     ]
     return Table(columns, rows, caption, shortened(len(rows), len(daily), t), small=True)

@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from noisecore.language import msg_in
 from reports.bulletin.figures import Figures
 from reports.parts.cells import (
     figure_columns,
@@ -21,21 +22,14 @@ COMPARED_SHOWN = 24
 
 
 def statistics(figures: Figures, t: Wording) -> list[Block]:
-    heading = Heading(t("Noise by operation, type and airline", "Шум по операциям, типам ВС и авиакомпаниям"))
+    heading = Heading(t("Noise by operation, type and airline"))
     if figures.operations.empty:
-        return [
-            heading,
-            Paragraph(t("No aircraft noise was recorded.", "Авиационный шум не зарегистрирован.")),
-        ]
+        return [heading, Paragraph(t("No aircraft noise was recorded."))]
     about = t(
         "Rows are ranked by their share of the sound energy that all the points received. The mean is an "
         "energy mean. Both depend on which points an aircraft passes, so only the like-for-like differences "
         "say which is louder. An event whose flight is in doubt is put down to no type or airline. The "
-        "appendix gives the same figures for each point.",
-        "Строки упорядочены по доле в звуковой энергии, принятой всеми пунктами. Среднее значение — "
-        "энергетическое. И доля, и среднее зависят от того, над какими пунктами проходят полёты, поэтому о "
-        "шумности следует судить по разнице в равных условиях. События с сомнительным рейсом не отнесены ни "
-        "к типу ВС, ни к авиакомпании. Данные по пунктам приведены в приложении.",
+        "appendix gives the same figures for each point."
     )
     return [
         heading,
@@ -51,17 +45,17 @@ def _operations(figures: Figures, t: Wording) -> Table:
     rows = [
         [capital(t.operation(row["operation"])), *ranked_cells(row, t)] for row in rows_of(figures.operations)
     ]
-    columns = [Column(t("Operation", "Операция"), wide=True), *ranked_columns(t)]
-    return Table(columns, rows, t("By operation", "По операциям"), small=True)
+    columns = [Column(t("Operation"), wide=True), *ranked_columns(t)]
+    return Table(columns, rows, t("By operation"), small=True)
 
 
 def _types(figures: Figures, t: Wording) -> Table:
     columns = [
-        Column(t("No.", "№"), numeric=True),
-        Column(t("Type", "Тип ВС"), wide=True),
-        Column(t("Operation", "Операция")),
+        Column(t("No."), numeric=True),
+        Column(t(msg_in("column", "Type")), wide=True),
+        Column(t("Operation")),
         *ranked_columns(t),
-        Column(t("Like for like, dB", "В равных условиях, дБ"), numeric=True),
+        Column(t("Like for like, dB"), numeric=True),
     ]
     rows = [
         [
@@ -73,53 +67,48 @@ def _types(figures: Figures, t: Wording) -> Table:
         ]
         for row in rows_of(figures.types.head(TYPES_SHOWN))
     ]
-    footnote = t(
-        "Like for like: the type's mean L_Amax less that of all other types at the same point in the same "
-        "operation. ",
-        "В равных условиях: средний L_Aмакс типа за вычетом среднего для остальных типов в том же пункте при "
-        "той же операции. ",
+    footnote = (
+        t(
+            "Like for like: the type's mean L_Amax less that of all other types at the same point in the "
+            "same operation."
+        )
+        + " "
     )
     footnote += shortened(len(rows), len(figures.types), t)
-    return Table(columns, rows, t("By aircraft type", "По типам ВС"), footnote, small=True)
+    return Table(columns, rows, t("By aircraft type"), footnote, small=True)
 
 
 def _airlines(figures: Figures, t: Wording) -> Table:
-    columns = [Column(t("No.", "№"), numeric=True), Column(t("Airline", "Авиакомпания"), wide=True)]
+    columns = [Column(t("No."), numeric=True), Column(t("Airline"), wide=True)]
     rows = [
         [str(row["rank"]), t.airline(row["airline"]), *ranked_cells(row, t)]
         for row in rows_of(figures.airlines.head(AIRLINES_SHOWN))
     ]
     footnote = shortened(len(rows), len(figures.airlines), t)
-    return Table(columns + ranked_columns(t), rows, t("By airline", "По авиакомпаниям"), footnote, small=True)
+    return Table(columns + ranked_columns(t), rows, t("By airline"), footnote, small=True)
 
 
 def _like_for_like(figures: Figures, t: Wording) -> list[Block]:
-    heading = Heading(t("Airlines, like for like", "Авиакомпании в равных условиях"), level=2)
+    heading = Heading(t("Airlines, like for like"), level=2)
     compared = figures.like_for_like
-    about = t(
-        "Each airline's mean L_Amax is set against that of the other airlines at the same point, in the same "
-        "operation and with the same type. Each such group needs five confirmed events on both sides. ",
-        "Средний L_Aмакс авиакомпании сопоставлен со средним для остальных авиакомпаний в том же пункте, при "
-        "той же операции и для того же типа ВС. В каждой такой группе нужно не менее пяти "
-        "подтверждённых событий с каждой стороны. ",
+    about = (
+        t(
+            "Each airline's mean L_Amax is set against that of the other airlines at the same point, in the "
+            "same operation and with the same type. Each such group needs five confirmed events on both "
+            "sides."
+        )
+        + " "
     )
     if compared.empty:
-        return [
-            heading,
-            Paragraph(about + t("This month has no such group.", "В этом месяце таких групп нет.")),
-        ]
+        return [heading, Paragraph(about + t("This month has no such group."))]
     about += t(
-        "A plus means louder. Weight and route are not allowed for, and a small sample is weak evidence.",
-        "Плюс означает «шумнее». Масса ВС и маршрут не учитываются; при малой выборке вывод ненадёжен.",
+        "A plus means louder. Weight and route are not allowed for, and a small sample is weak evidence."
     )
     columns = [
-        Column(t("Airline", "Авиакомпания"), wide=True),
-        Column(t("Difference, dB", "Разница, дБ"), numeric=True),
+        Column(t("Airline"), wide=True),
+        Column(t("Difference, dB"), numeric=True),
         *figure_columns(
-            t("Sample", "Объём выборки"),
-            t("groups", "групп"),
-            t("own events", "своих событий"),
-            t("others' events", "событий остальных"),
+            t("Sample"), t(msg_in("column of counts", "groups")), t("own events"), t("others' events")
         ),
     ]
     rows = [
@@ -132,7 +121,7 @@ def _like_for_like(figures: Figures, t: Wording) -> list[Block]:
     ]
     footnote = shortened(len(rows), len(compared), t)
     if footnote:
-        footnote = t("The largest samples are shown. ", "Приведены наибольшие выборки. ") + footnote
+        footnote = t("The largest samples are shown.") + " " + footnote
     return [heading, Paragraph(about), Table(columns, rows, footnote=footnote, small=True)]
 
 
@@ -141,28 +130,24 @@ def _best_sampled(compared: pd.DataFrame) -> pd.DataFrame:
 
 
 def traffic(figures: Figures, t: Wording) -> list[Block]:
-    blocks: list[Block] = [
-        Heading(t("Runway use and engine run-ups", "Использование ВПП и опробование двигателей"))
-    ]
+    blocks: list[Block] = [Heading(t("Runway use and engine run-ups"))]
     if figures.runways.empty and figures.runups.empty:
         text = t(
-            "There is no movement log and no track for this month, so runway use and run-ups are not known.",
-            "За этот месяц нет ни журнала полётов, ни траекторий, поэтому сведений об использовании ВПП и "
-            "опробовании двигателей нет.",
+            "There is no movement log and no track for this month, so runway use and run-ups are not known."
         )
         return [*blocks, Paragraph(text)]
     if len(figures.runways):
         blocks.append(_runways(figures, t))
-    none = Paragraph(t("No engine run-up was logged.", "Опробований двигателей не зарегистрировано."))
+    none = Paragraph(t("No engine run-up was logged."))
     return [*blocks, _runups(figures, t) if len(figures.runups) else none]
 
 
 def _runways(figures: Figures, t: Wording) -> Table:
     columns = [
-        Column(t("Operation", "Операция"), wide=True),
-        Column(t("Runway", "ВПП")),
-        *period_columns(t("Movements", "Число операций"), t),
-        Column(t("Share of the operation", "Доля в операциях этого вида"), numeric=True, wide=True),
+        Column(t("Operation"), wide=True),
+        Column(t("Runway")),
+        *period_columns(t(msg_in("group of columns", "Movements")), t),
+        Column(t("Share of the operation"), numeric=True, wide=True),
     ]
     rows: Rows = [
         [
@@ -174,19 +159,19 @@ def _runways(figures: Figures, t: Wording) -> Table:
         ]
         for row in rows_of(figures.runways)
     ]
-    return Table(columns, rows, t("Runways", "Взлётно-посадочные полосы"), small=True)
+    return Table(columns, rows, t("Runways"), small=True)
 
 
 def _runups(figures: Figures, t: Wording) -> Table:
     columns = [
-        Column(t("Pad", "Площадка"), wide=True),
-        Column(t("Period", "Время суток")),
-        Column(t("Run-ups", "Опробований"), numeric=True),
-        Column(t("Minutes in all", "Общее время, мин"), numeric=True),
+        Column(t(msg_in("column", "Pad")), wide=True),
+        Column(t(msg_in("column", "Period"))),
+        Column(t(msg_in("column of counts", "Run-ups")), numeric=True),
+        Column(t("Minutes in all"), numeric=True),
     ]
     rows = [
         [t.text(row["pad"]), t.term("period", row["period"]), t.count(row["tests"]), t.count(row["minutes"])]
         for row in rows_of(figures.runups)
     ]
-    footnote = t("Their noise at each point is in part 3.", "Их шум в каждом пункте приведён в разделе 3.")
-    return Table(columns, rows, t("Engine run-ups", "Опробование двигателей"), footnote, small=True)
+    footnote = t("Their noise at each point is in part 3.")
+    return Table(columns, rows, t("Engine run-ups"), footnote, small=True)

@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from noisecore.language import Message, msg_in, msg_plural
 from noisecore.periods import Month
 from processing.doubts import Doubt, has, union
 from processing.levels.account import MIN_COVERAGE
@@ -20,8 +21,20 @@ from reports.parts.cells import (
     rows_of,
     verdict_cell,
 )
-from reports.parts.reservations import open_doubts_note, unchecked_notes
-from reports.render.blocks import Block, Cell, Column, Contents, Note, Paragraph, Pictures, Table, Tile, Tiles
+from reports.parts.reservations import open_doubts_note, part_of, unchecked_notes
+from reports.render.blocks import (
+    Block,
+    Cell,
+    Column,
+    Contents,
+    Note,
+    Paragraph,
+    Pictures,
+    Table,
+    Tile,
+    Tiles,
+    Tone,
+)
 from reports.wording import NOTHING, Row, Wording, capital, missing
 
 # The more points the table has, the less room the page has for anything else.
@@ -43,32 +56,44 @@ def first_page(figures: Figures, t: Wording) -> list[Block]:
         blocks.append(Pictures([charts.levels_by_point(figures.verdicts, t)]))
     if len(verdicts) <= _TWO_CHARTS and len(figures.violations):
         blocks.append(Pictures([charts.violations_by_date(figures.violations, figures.daily, t)]))
-    return [*blocks, Contents(t("Contents", "Содержание"))]
+    return [*blocks, Contents(t("Contents"))]
+
+
+def _tile(headline: Message, detail: str, tone: Tone, t: Wording) -> Tile:
+    """The headline's first line is the figure, and the rest its label."""
+    value, _, label = t(headline).partition("\n")
+    return Tile(value, label, detail, tone)
 
 
 def _points_tile(verdicts: dict[str, str], t: Wording) -> Tile:
     over, in_doubt, unjudged, within = (list(verdicts.values()).count(verdict) for verdict in WORST_FIRST)
     rest = {"complies": within, "unconfirmed": in_doubt, "no_verdict": unjudged}
-    # «1 из 21 пункта», «1 из 8 пунктов»
-    points = t.plural(len(verdicts), "point|points", "пункта|пунктов|пунктов")
-    return Tile(
-        f"{over} {t('of', 'из')} {len(verdicts)}",
-        t(f"{points} over the limits", f"{points} с превышением норм"),
+    return _tile(
+        msg_plural(
+            "{over} of {count}\npoint over the limits",
+            "{over} of {count}\npoints over the limits",
+            len(verdicts),
+            over=over,
+        ),
         "\n".join(f"{t.term('verdict', verdict)}: {count}" for verdict, count in rest.items() if count),
         "bad" if over else "warn" if in_doubt or unjudged else "good",
+        t,
     )
 
 
 def _violations_tile(figures: Figures, t: Wording) -> Tile:
     count = len(figures.violations)
-    before = [
-        f"{t.short_month(Month.parse(row['month']))}: "
-        + (t.count(row["violations"]) if row["coverage"] else t("no data", "нет данных"))
-        + (t(", part measured", ", данные неполные") if 0 < row["coverage"] < MIN_COVERAGE else "")
-        for row in rows_of(figures.earlier)
-    ]
-    label = t.plural(count, "violation|violations", "нарушение|нарушения|нарушений")
-    return Tile(t.count(count), label, "\n".join(before), "bad" if count else "plain")
+    before = "\n".join(_earlier_violations(row, t) for row in rows_of(figures.earlier))
+    headline = msg_plural("{count}\nviolation", "{count}\nviolations", count, count=t.count(count))
+    return _tile(headline, before, "bad" if count else "plain", t)
+
+
+def _earlier_violations(row: Row, t: Wording) -> str:
+    month = t.short_month(Month.parse(row["month"]))
+    count = t.count(row["violations"]) if row["coverage"] else t("no data")
+    if 0 < row["coverage"] < MIN_COVERAGE:
+        return t("{month}: {count}, part measured", month=month, count=count)
+    return f"{month}: {count}"
 
 
 def _data_tiles(figures: Figures, t: Wording) -> list[Tile]:
@@ -77,19 +102,21 @@ def _data_tiles(figures: Figures, t: Wording) -> list[Tile]:
     at_night = t.count(figures.monthly.loc[figures.monthly["period"] == "night", "events"].sum())
     low = int(has(whole["doubts"], Doubt.low_coverage).sum())
     return [
-        Tile(
-            t.count(events),
-            t.plural(
+        _tile(
+            msg_plural(
+                "{count}\naircraft noise event",
+                "{count}\naircraft noise events",
                 events,
-                "aircraft noise event|aircraft noise events",
-                "событие авиационного шума|события авиационного шума|событий авиационного шума",
+                count=t.count(events),
             ),
-            t(f"at night: {at_night}", f"из них ночью: {at_night}"),
+            t("at night: {count}", count=at_night),
+            "plain",
+            t,
         ),
         Tile(
             t.coverage(coverage),
-            t("of the time measured", "полнота данных"),
-            t(f"points under 70 %: {low}", f"пунктов ниже 70 %: {low}") if low else "",
+            t("of the time measured"),
+            t("points under 70 %: {low}", low=low) if low else "",
             "warn" if low else "plain",
         ),
     ]
@@ -99,7 +126,7 @@ def _headlines(figures: Figures, t: Wording) -> list[str]:
     found, violations = figures.exceedances, figures.violations
     lines = []
     if violations.empty:
-        lines.append(t("No violation was confirmed.", "Подтверждённых нарушений нет."))
+        lines.append(t("No violation was confirmed."))
     else:
         night, single = (
             t.count((violations[key] == value).sum())
@@ -110,49 +137,43 @@ def _headlines(figures: Figures, t: Wording) -> list[str]:
         place, most = figures.point_names[str(by_point.idxmax())], t.count(by_point.max())
         lines.append(
             t(
-                f"Violations by single events (L_Amax): {single}; by whole days or nights (L_Aeq): "
-                f"{periods}. Violations at night: {night}. The point with the most is {place} ({most}).",
-                f"Нарушений по отдельным событиям (L_Aмакс): {single}; по дню или ночи в целом (L_Aэкв): "
-                f"{periods}. Всего ночных: {night}. Больше всего нарушений в пункте {place} ({most}).",
+                "Violations by single events (L_Amax): {single}; by whole days or nights (L_Aeq): "
+                "{periods}. Violations at night: {night}. The point with the most is {place} ({most}).",
+                single=single,
+                periods=periods,
+                night=night,
+                place=place,
+                most=most,
             )
         )
     for row in rows_of(figures.offenders.dropna(subset="airline").head(1)):
         airline, count = t.airline(row["airline"]), t.count(row["violations"])
-        lines.append(
-            t(
-                f"The airline with the most is {airline}: {count}.",
-                f"Среди авиакомпаний их больше всего у перевозчика {airline}: {count}.",
-            )
-        )
+        lines.append(t("The airline with the most is {airline}: {count}.", airline=airline, count=count))
     if doubted := int((found["status"] == "unconfirmed").sum()):
         lines.append(
             t(
-                f"Exceedances that could not be confirmed, and are not counted here: {t.count(doubted)}.",
-                f"Неподтверждённых превышений, не вошедших в число нарушений: {t.count(doubted)}.",
+                "Exceedances that could not be confirmed, and are not counted here: {count}.",
+                count=t.count(doubted),
             )
         )
-    return [*lines, open_doubts_note(figures.open_doubts, t)]
+    return [*lines, t(open_doubts_note(figures.open_doubts, t))]
 
 
 def _caveats(figures: Figures, t: Wording) -> list[Block]:
     totals = figures.accounts.drop(columns="point").sum()
     lines = []
     if count := int(totals["provisional_events"]):
-        share = f"{t.count(count)} {t('of', 'из')} {t.count(totals['events'])}"
+        share = part_of(count, totals["events"], t)
         lines.append(
-            t(
-                f"Events with no flight data: {share}. Levels marked † are therefore provisional.",
-                f"Событий без данных о полётах: {share}. Поэтому уровни со знаком † предварительные.",
-            )
+            t("Events with no flight data: {share}. Levels marked † are therefore provisional.", share=share)
         )
     if count := int(totals["no_weather_events"]):
-        share = f"{t.count(count)} {t('of', 'из')} {t.count(totals['events'])}"
+        share = part_of(count, totals["events"], t)
         lines.append(
             t(
-                f"Events with no weather data: {share}. Their conditions of measurement "
-                "(GOST 22283-88 §2.4) could not be checked.",
-                f"Событий без метеоданных: {share}. Для них условия измерений по п. 2.4 ГОСТ 22283-88 "
-                "не проверены.",
+                "Events with no weather data: {share}. Their conditions of measurement (GOST 22283-88 §2.4) "
+                "could not be checked.",
+                share=share,
             )
         )
     if max(totals["wind_unchecked"], totals["precipitation_unchecked"]) > totals["no_weather_events"]:
@@ -160,17 +181,14 @@ def _caveats(figures: Figures, t: Wording) -> list[Block]:
     stays = figures.points.drop_duplicates(["point", "lat", "lon"])["point"]
     if moved := ", ".join(stays[stays.duplicated()].unique()):
         lines.append(
-            t(
-                f"Points moved during the month, whose figures mix their positions: {moved}.",
-                f"Пункты, перенесённые в течение месяца (их результаты объединяют разные места): {moved}.",
-            )
+            t("Points moved during the month, whose figures mix their positions: {moved}.", moved=moved)
         )
     return [Note(" ".join(lines))] if lines else []
 
 
 def _change_cell(trend: Row | None, t: Wording) -> str | Cell:
     if trend and has(trend["doubts"], _INCOMPARABLE):
-        return Cell(t("n/c", "н/с"), "muted")
+        return Cell(t("n/c"), "muted")
     if trend is None or missing(trend["change"]):
         return NOTHING
     text, marks = t.number(trend["change"], signed=True), marks_of(trend["doubts"])
@@ -184,17 +202,12 @@ def _change_cell(trend: Row | None, t: Wording) -> str | Cell:
 def _change_note(trends: pd.DataFrame, t: Wording) -> str:
     doubts = union(trends.loc[trends["period"] != "24h", "doubts"])
     text = t(
-        "A change of L_Aeq is in dB, between valid days or nights, and carries the signs of both months.",
-        "Изменение L_Aэкв дано в дБ по годным дням или ночам; знаки при нём относятся к любому из "
-        "двух месяцев.",
+        "A change of L_Aeq is in dB, between valid days or nights, and carries the signs of both months."
     )
     if Doubt.within_bounds in doubts:
-        text += t(
-            " One in brackets is not established, since the months' ranges overlap.",
-            " Изменение в скобках не установлено: диапазоны двух месяцев перекрываются.",
-        )
+        text += " " + t("One in brackets is not established, since the months' ranges overlap.")
     if reasons := t.flags(doubts & _INCOMPARABLE):
-        text += t(f" n/c: not comparable; {reasons}.", f" н/с — несопоставимо: {reasons}.")
+        text += " " + t("n/c: not comparable; {reasons}.", reasons=reasons)
     return text
 
 
@@ -204,16 +217,16 @@ def _by_point(figures: Figures, verdicts: dict[str, str], t: Wording) -> Table:
     months = [month for month in figures.earlier["month"] if month in set(figures.trends["month"])]
     columns = [
         point_column(t),
-        Column(t("Verdict", "Оценка"), wide=True),
-        *period_columns(t("L_Aeq, dBA", "L_Aэкв, дБА"), t),
+        Column(t(msg_in("column", "Verdict")), wide=True),
+        *period_columns(t("L_Aeq, dBA"), t),
         *(
             column
             for month in months
-            for column in period_columns(t("vs ", "к ") + t.short_month(Month.parse(month)), t)
+            for column in period_columns(t("vs {month}", month=t.short_month(Month.parse(month))), t)
         ),
-        *period_columns(t("L_Amax, dBA", "L_Aмакс, дБА"), t),
-        *period_columns(t("Violations", "Нарушения"), t),
-        Column(t("Coverage", "Полнота"), numeric=True),
+        *period_columns(t("L_Amax, dBA"), t),
+        *period_columns(t("Violations"), t),
+        Column(t("Coverage"), numeric=True),
     ]
     rows = []
     for point, name in figures.point_names.items():
@@ -235,30 +248,17 @@ def _by_point(figures: Figures, verdicts: dict[str, str], t: Wording) -> Table:
     names = "; ".join(limit_sources(figures.points, t))
     notes = [
         t(
-            f"Limits: {names}. After three measurements, one violation puts a point over the limits; a red "
+            "Limits: {names}. After three measurements, one violation puts a point over the limits; a red "
             "L_Aeq is over its limit as the month's average.",
-            f"Нормы: {names}. После трёх измерений любое нарушение означает превышение норм; красным выделен "
-            "L_Aэкв, превышающий норму в среднем за месяц.",
+            names=names,
         )
     ]
-    notes.append(
-        t(
-            "L_Amax is the month's highest, even if it was allowed or unconfirmed.",
-            "L_Aмакс — наибольший за месяц, включая допустимые и неподтверждённые превышения.",
-        )
-    )
+    notes.append(t("L_Amax is the month's highest, even if it was allowed or unconfirmed."))
     if figures.verdicts["verdict"].isin(UNDECIDED).any() or figures.verdicts["range_matters"].any():
-        notes.append(
-            t(
-                "Part 3 gives the ranges, and the reasons for undecided verdicts.",
-                "Диапазоны и причины, по которым оценка не определена, даны в разделе 3.",
-            )
-        )
+        notes.append(t("Part 3 gives the ranges, and the reasons for undecided verdicts."))
     if months:
         notes.append(_change_note(figures.trends, t))
     if absent := [t.month(Month.parse(month)) for month in figures.earlier["month"] if month not in months]:
-        listed = t(" or ", " и ").join(absent)
-        notes.append(
-            t(f"There is no data for {listed} to compare with.", f"Данных за {listed} для сравнения нет.")
-        )
+        listed = t(msg_in("between months with no data", " or ")).join(absent)
+        notes.append(t("There is no data for {listed} to compare with.", listed=listed))
     return marked_table(columns, rows, t, footnote=capital(" ".join(notes)), small=len(rows) > _LARGE_TYPE)

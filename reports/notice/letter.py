@@ -5,6 +5,7 @@ from datetime import date
 
 import pandas as pd
 
+from noisecore.language import msg_in, msg_plural
 from noisecore.periods import Month
 from noisecore.settings import Settings
 from noisecore.settings.points import Point
@@ -48,13 +49,8 @@ class Case:
 def subject(case: Case, t: Wording) -> str:
     month = t.month(case.month)
     if case.airline is None:
-        return t(
-            f"Violations with no known airline, {month}",
-            f"Нарушения неустановленных эксплуатантов за {month}",
-        )
-    return t(
-        f"Notice of noise violations in {month}", f"Уведомление о нарушениях требований по шуму за {month}"
-    )
+        return t("Violations with no known airline, {month}", month=month)
+    return t("Notice of noise violations in {month}", month=month)
 
 
 def notice(case: Case, day: date, settings: Settings, t: Wording) -> Document:
@@ -62,10 +58,7 @@ def notice(case: Case, day: date, settings: Settings, t: Wording) -> Document:
     if case.airline is None:
         text = t(
             "These violations are confirmed, but their operator is not known, so no notice names them. Add "
-            "the airline to the movement log, or reassign the event, and write the notices again.",
-            "Эти нарушения подтверждены, но эксплуатант не установлен, поэтому в уведомления они не вошли. "
-            "Укажите авиакомпанию в журнале полётов или исправьте рейс события и подготовьте уведомления "
-            "заново.",
+            "the airline to the movement log, or reassign the event, and write the notices again."
         )
         blocks = [
             Title(subject(case, t), centred=True),
@@ -75,9 +68,9 @@ def notice(case: Case, day: date, settings: Settings, t: Wording) -> Document:
         ]
         return Document(subject(case, t), t.lang, letterhead(settings, t), blocks)
     listed = settings.documents.airlines.get(case.airline)
-    to = [t("To the management of", "Руководителю авиакомпании"), t.airline(case.airline)]
+    to = [t("To the management of"), t.airline(case.airline)]
     to += listed.address(t.lang).splitlines() if listed else []
-    heading = Heading(t("Enclosure. The evidence", "Приложение. Данные измерений"), level=2, new_page=True)
+    heading = Heading(t("Enclosure. The evidence"), level=2, new_page=True)
     reference = f"{settings.airport.icao}/{case.month}/{case.airline}"
     return letter(
         settings, t, to, subject(case, t), _body(case, settings, t), day, reference, [heading, *enclosure]
@@ -86,27 +79,29 @@ def notice(case: Case, day: date, settings: Settings, t: Wording) -> Document:
 
 def _body(case: Case, settings: Settings, t: Wording) -> list[Block]:
     worst, count = rows_of(largest(case.violations, 1))[0], len(case.violations)
-    dates = t.dates(case.month.first, case.last)
-    violations = t.counted(count, "violation|violations", "нарушение|нарушения|нарушений")
-    flights = t.count(case.flights)
+    confirmed = msg_plural(
+        "For {dates}, the airport's noise monitoring system confirmed {count}\u00a0violation of the limit "
+        "on the maximum sound level by your aircraft. Flights and engine run-ups concerned: {flights}.",
+        "For {dates}, the airport's noise monitoring system confirmed {count}\u00a0violations of the limit "
+        "on the maximum sound level by your aircraft. Flights and engine run-ups concerned: {flights}.",
+        count,
+        dates=t.dates(case.month.first, case.last),
+        count=t.count(count),
+        flights=t.count(case.flights),
+    )
     flight, when = t.text(worst["flight"]), t.moment(worst["time"])
     level, limit = t.level(worst["value"]), t.level(worst["limit"])
     blocks: list[Block] = [
+        Paragraph(t(confirmed)),
         Paragraph(
             t(
-                f"For {dates}, the airport's noise monitoring system confirmed {violations} of the limit on "
-                f"the maximum sound level by your aircraft. Flights and engine run-ups concerned: {flights}.",
-                f"Сообщаем, что за {dates} система контроля шума аэропорта подтвердила {violations} нормы "
-                "максимального уровня звука вашими воздушными судами. Число рейсов и опробований "
-                f"двигателей с нарушениями: {flights}.",
-            )
-        ),
-        Paragraph(
-            t(
-                f"The largest excess was that of {flight} on {when} at point {worst['point']}: {level} "
-                f"against a limit of {limit}.",
-                f"Наибольшее превышение зарегистрировано {when} в пункте {worst['point']}: рейс {flight}, "
-                f"{level} при норме {limit}.",
+                "The largest excess was that of {flight} on {when} at point {point}: {level} against a "
+                "limit of {limit}.",
+                flight=flight,
+                when=when,
+                point=worst["point"],
+                level=level,
+                limit=limit,
             )
         ),
         _by_point(case, t),
@@ -114,10 +109,7 @@ def _body(case: Case, settings: Settings, t: Wording) -> list[Block]:
     ]
     request = t(
         "Please look into the causes and tell us what you will do to prevent a repeat. If you dispute an "
-        "entry, send us its date, time and flight with your own records. The evidence is enclosed.",
-        "Просим установить причины нарушений и сообщить о мерах по их предупреждению. Если вы не согласны с "
-        "какой-либо записью, укажите её дату, время и номер рейса и приложите свои данные. Результаты "
-        "измерений приведены в приложении.",
+        "entry, send us its date, time and flight with your own records. The evidence is enclosed."
     )
     return [*blocks, Paragraph(request)]
 
@@ -137,19 +129,15 @@ def reservations(case: Case, settings: Settings, t: Wording) -> list[str]:
 
 def _reserved(case: Case, settings: Settings, t: Wording) -> list[Block]:
     notes = reservations(case, settings, t)
-    lead = t("Reservations under GOST 22283-88.", "Оговорки по ГОСТ 22283-88.")
+    lead = t("Reservations under GOST 22283-88.")
     return [Note(" ".join([lead, *notes]))] if notes else []
 
 
 def _by_point(case: Case, t: Wording) -> Table:
     columns = [
         point_column(t),
-        *period_columns(t("Violations", "Нарушения"), t),
-        *figure_columns(
-            "",
-            t("Highest L_Amax, dBA", "Наиб. L_Aмакс, дБА"),
-            t("Largest excess, dB", "Наиб. превышение, дБ"),
-        ),
+        *period_columns(t("Violations"), t),
+        *figure_columns("", t("Highest L_Amax, dBA"), t("Largest excess, dB")),
     ]
     names = point_labels(case.points)
     periods = {period: case.violations["period"] == period for period in ("day", "night")}
@@ -169,26 +157,21 @@ def _by_point(case: Case, t: Wording) -> Table:
 def _evidence(case: Case, t: Wording) -> Table:
     all_shown = len(case.violations) <= LISTED_IN_FULL
     shown = case.violations if all_shown else largest(case.violations, LISTED_OF_MANY).sort_index()
-    caption = (
-        t("Violations", "Нарушения") if all_shown else t("The largest violations", "Наибольшие нарушения")
-    )
+    caption = t("Violations") if all_shown else t("The largest violations")
     return evidence_table(shown, t, caption, shortened(len(shown), len(case.violations), t), airline=False)
 
 
 def _meters(case: Case, t: Wording) -> Block:
     known = case.points.dropna(subset=["lat", "instrument", "certificate", "certificate_until"], how="all")
     if known.empty:
-        text = t(
-            "The points' positions and meters are not listed.",
-            "Сведений о размещении и аппаратуре пунктов нет.",
-        )
+        text = t("The points' positions and meters are not listed.")
         return Paragraph(text, small=True)
     columns = [
-        Column(t("Point", "Пункт")),
-        Column(t("From", "С даты")),
-        Column(t("Position, °", "Координаты, °")),
-        Column(t("Meter", "Средство измерений"), wide=True),
-        Column(t("Certificate", "Поверка"), wide=True),
+        Column(t("Point")),
+        Column(t(msg_in("column", "From"))),
+        Column(t("Position, °")),
+        Column(t("Meter"), wide=True),
+        Column(t(msg_in("meter", "Certificate")), wide=True),
     ]
     latest = case.violations.groupby("point")["time"].max().dt.tz_convert(t.timezone).dt.date
     rows = [
@@ -201,23 +184,18 @@ def _meters(case: Case, t: Wording) -> Block:
         ]
         for row in rows_of(case.points)
     ]
-    return Table(columns, rows, t("Points and meters", "Пункты и аппаратура"), small=True)
+    return Table(columns, rows, t("Points and meters"), small=True)
 
 
 def grounds(case: Case, settings: Settings, t: Wording) -> list[str]:
-    limits = "; ".join(limit_sources(case.points, t))
+    limits = t("Limits: {names}.", names="; ".join(limit_sources(case.points, t)))
     return [
-        f"{t('Limits', 'Нормы')}: {limits}. {methods.scope_note(t)}",
+        f"{limits} {methods.scope_note(t)}",
         t(
-            "Only confirmed violations are listed: none that GOST 22283-88 §1.4 or §1.5 allows, and none "
-            "in which the data held shows a fault of the measurement or a doubt about the flight. What could "
+            "Only confirmed violations are listed: none that GOST 22283-88 §1.4 or §1.5 allows, and none in "
+            "which the data held shows a fault of the measurement or a doubt about the flight. What could "
             "not be checked is stated as such. One flyover counts once at each point where it exceeded the "
-            "limit, by its largest excess. The workbook says how each flight was identified.",
-            "Перечислены только подтверждённые нарушения: не учтены превышения, допустимые по пп. 1.4 и 1.5 "
-            "ГОСТ 22283-88, и события, для которых имеющиеся данные ставят под сомнение рейс или измерение. "
-            "То, что проверить не удалось, оговорено отдельно. Пролёт учитывается один раз в каждом пункте, "
-            "где он превысил норму, по наибольшему превышению. Как определён каждый рейс, указано в файле "
-            "XLSX.",
+            "limit, by its largest excess. The workbook says how each flight was identified."
         ),
         methods.periods_note(settings, t),
         methods.conditions_note(settings, t),

@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from noisecore.language import msg_in
 from processing.doubts import Doubt, has
 from processing.statistics.overview import UNDECIDED
 from reports.render.blocks import Cell, Column, Rows, Table, Tone
@@ -53,7 +54,7 @@ def period_columns(group: str, t: Wording, periods: Sequence[str] = ("day", "nig
 
 
 def point_column(t: Wording) -> Column:
-    return Column(t("Point", "Пункт"), wide=True)
+    return Column(t("Point"), wide=True)
 
 
 def point_labels(points: pd.DataFrame) -> dict[str, str]:
@@ -71,7 +72,7 @@ def marks_of(doubts: int) -> str:
 def level_cell(row: Row, t: Wording, tone: Tone = "plain", name: str = "laeq") -> str | Cell:
     """A level with its notes. Time that was not measured reads differently from silence."""
     if missing(row[name]) and not row["coverage"]:
-        return Cell(t("n/d", "н/д"), "muted")
+        return Cell(t("n/d"), "muted")
     text, marks = t.number(row[name]), marks_of(row["doubts"]) + LOOSE * row["range_matters"]
     return Cell(text, tone, marks) if marks or tone != "plain" else text
 
@@ -89,16 +90,15 @@ def bounds_cell(row: Row, t: Wording) -> str:
     return t.bounds(row) if row["range_matters"] else ""
 
 
-def why_undecided(verdicts: pd.DataFrame, t: Wording) -> list[str]:
-    """A sentence for a point's undecided day and night, or one for both if their reasons are the same."""
-    astride = t(
-        "the range of L_Aeq lies on both sides of the limit", "диапазон L_Aэкв лежит по обе стороны нормы"
-    )
-    periods: dict[str, list[str]] = {}
+def why_undecided(verdicts: pd.DataFrame, t: Wording) -> list[tuple[str, str]]:
+    """When and why a point is undecided: its day and its night, or both at once for the same reasons."""
+    astride = t("the range of L_Aeq lies on both sides of the limit")
+    periods: dict[str, str] = {}
     for row in rows_of(verdicts[verdicts["verdict"].isin(UNDECIDED)]):
-        when = t("by day", "днём") if row["period"] == "day" else t("at night", "ночью")
-        periods.setdefault(t.flags(row["doubts"] & ~Doubt.method_1.value) or astride, []).append(when)
-    return [f"{t(' and ', ' и ').join(when)}: {why}." for why, when in periods.items()]
+        why = t.flags(row["doubts"] & ~Doubt.method_1.value) or astride
+        when = t("by day") if row["period"] == "day" else t("at night")
+        periods[why] = t("by day and at night") if why in periods else when
+    return [(when, why) for why, when in periods.items()]
 
 
 def share_cell(share: float, t: Wording) -> Cell:
@@ -111,9 +111,9 @@ def level_range(row: Row, t: Wording) -> str:
 
 def ranked_columns(t: Wording) -> list[Column]:
     return [
-        Column(t("Events", "Событий"), numeric=True),
-        *figure_columns(t("L_Amax, dBA", "L_Aмакс, дБА"), t("range", "диапазон"), t("mean", "средний")),
-        Column(t("Share of energy", "Доля энергии"), numeric=True),
+        Column(t(msg_in("column of counts", "Events")), numeric=True),
+        *figure_columns(t("L_Amax, dBA"), t("range"), t(msg_in("of levels", "mean"))),
+        Column(t("Share of energy"), numeric=True),
     ]
 
 
@@ -133,7 +133,7 @@ def limit_sources(points: pd.DataFrame, t: Wording) -> list[str]:
         + ("" if missing(row["limit_source"]) else f" ({row['limit_source']})")
         for row in rows_of(points[["limit_name", "limit_source"]].drop_duplicates())
     ]
-    own = t("points' own limits, set by the airport", "нормы отдельных пунктов, установленные аэропортом")
+    own = t("points' own limits, set by the airport")
     return names + [own] * bool(points["own"].any())
 
 
@@ -142,18 +142,12 @@ def legend(rows: Rows, t: Wording) -> str:
     cells = [cell for row in rows for cell in row if isinstance(cell, Cell)]
     used = "".join(cell.marks for cell in cells)
     meanings = {mark: t.flags(doubt) for doubt, mark in MARKS.items()} | {
-        LOOSE: t(
-            "the data allows a range that is wide, open or on both sides of the limit",
-            "диапазон возможных значений широк, не ограничен или лежит по обе стороны нормы",
-        ),
-        PRESUMED: t(
-            "presumed in whole or in part: no heartbeats show that the point was measuring",
-            "полностью или частично принято по допущению: работа пункта не подтверждена его отчётами",
-        ),
+        LOOSE: t("the data allows a range that is wide, open or on both sides of the limit"),
+        PRESUMED: t("presumed in whole or in part: no heartbeats show that the point was measuring"),
     }
     parts = [f"{mark}{NBSP}{capital(words)}." for mark, words in meanings.items() if mark in used]
-    if any(cell.text == t("n/d", "н/д") for cell in cells):
-        parts.append(t("n/d: not measured.", "н/д — измерений не было."))
+    if any(cell.text == t("n/d") for cell in cells):
+        parts.append(t("n/d: not measured."))
     return " ".join(parts)
 
 
@@ -174,6 +168,7 @@ def shortened(shown: int, total: int, t: Wording) -> str:
     if shown >= total:
         return ""
     return t(
-        f"Rows shown: {t.count(shown)} of {t.count(total)}. The workbook (XLSX) holds them all.",
-        f"Показано строк: {t.count(shown)} из {t.count(total)}. Полный перечень — в файле XLSX.",
+        "Rows shown: {shown} of {total}. The workbook (XLSX) holds them all.",
+        shown=t.count(shown),
+        total=t.count(total),
     )

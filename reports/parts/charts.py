@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from noisecore.language import msg_in
 from processing.doubts import Doubt, has
 from reports.parts.svg import Axes, ticks
 from reports.render.blocks import Picture
@@ -59,7 +60,7 @@ def daily_levels(daily: pd.DataFrame, t: Wording, size: tuple[int, int] = THIRD)
     )
     dates = daily["date"].to_numpy(dtype="datetime64[D]")[::3].tolist()
     days = np.arange(len(dates))
-    title = t("By date, dBA", "По датам, дБА")
+    title = t("By date, dBA")
     axes = Axes(size, title, (-0.5, len(dates) - 0.5), _level_ticks(*levels[:2], *limits))
     axes.shade(days[coverage[2] == 0].tolist())
     for index, period in enumerate(PERIODS):
@@ -84,7 +85,7 @@ def maxima(distribution: pd.DataFrame, limits: dict[str, list[float]], t: Wordin
     scale = ticks(min([*marked, *tops]) - 2, max([*marked, *tops]) + 2, most=7)
     at_night = (distribution["period"] == "night").to_numpy()
     both, night = (np.bincount(tops, counts, scale[-1] + 1) for counts in (events, events * at_night))
-    title = t("Events by maximum level, dBA", "События по максимальному уровню, дБА")
+    title = t("Events by maximum level, dBA")
     axes = Axes(THIRD, title, (scale[0], scale[-1]), _count_ticks(both.max(), t))
     for period, counts in zip(PERIODS, (both, night), strict=True):
         axes.bars(np.arange(len(counts)) - 0.5, counts, period, width=0.85)
@@ -96,7 +97,7 @@ def maxima(distribution: pd.DataFrame, limits: dict[str, list[float]], t: Wordin
 
 
 def hourly(profile: pd.DataFrame, t: Wording) -> Picture:
-    title = t("By hour, dBA", "По часам, дБА")
+    title = t("By hour, dBA")
     axes = Axes(THIRD, title, (0, 24), _level_ticks(profile["laeq"], profile["laeq_total"]))
     middles, levels = profile["hour"].to_numpy() + 0.5, profile["laeq"].to_numpy()
     for period in PERIODS:
@@ -105,18 +106,16 @@ def hourly(profile: pd.DataFrame, t: Wording) -> Picture:
         axes.bars(middles[own], profile["laeq_sure"].to_numpy()[own], period)
     if profile["laeq_total"].notna().any():
         axes.line(middles, profile["laeq_total"], "ink")
-        axes.legend(ink=t("all sound", "общий шум"))
+        axes.legend(ink=t("all sound"))
     axes.x_labels({hour: str(hour) for hour in range(0, 25, 3)})
     return Picture(axes.svg(), title)
 
 
 def levels_by_point(verdicts: pd.DataFrame, t: Wording) -> Picture:
-    title = t(
-        "The month's equivalent level and its limit (dashed), dBA",
-        "Эквивалентный уровень за месяц и норма (штрихи), дБА",
-    )
     if verdicts["range_matters"].any():
-        title += t("; whiskers show its range", "; отрезки — диапазон")
+        title = t("The month's equivalent level and its limit (dashed), dBA; whiskers show its range")
+    else:
+        title = t("The month's equivalent level and its limit (dashed), dBA")
     points = verdicts["point"].unique()
     axes = Axes(FULL, title, (-0.5, len(points) - 0.5), _level_ticks(verdicts["laeq"], verdicts["limit"]))
     for period, shift in zip(PERIODS, (-0.17, 0.17), strict=True):
@@ -142,7 +141,7 @@ def violations_by_date(violations: pd.DataFrame, daily: pd.DataFrame, t: Wording
         rows["date"].value_counts().reindex(measured.index, fill_value=0)
         for rows in (violations, violations[violations["period"] == "night"])
     )
-    title = t("Violations by date", "Нарушения по датам")
+    title = t("Violations by date")
     days = np.arange(len(measured))
     axes = Axes(FULL, title, (-0.5, len(days) - 0.5), _count_ticks(both.max(), t))
     axes.shade(days[measured == 0].tolist())
@@ -150,6 +149,6 @@ def violations_by_date(violations: pd.DataFrame, daily: pd.DataFrame, t: Wording
     axes.bars(days, night, "night", width=0.7)
     axes.x_labels(_date_labels([day.date() for day in measured.index], 1, t))
     if (measured == 0).any():
-        axes.legend(gap=t("not measured", "нет измерений"))
+        axes.legend(gap=t(msg_in("chart legend", "not measured")))
     _period_legend(axes, t)
     return Picture(axes.svg(), title)

@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from noisecore.language import msg_in
 from reports.parts.cells import figure_columns, rows_of
 from reports.parts.reservations import clock_notes, time_is_corrected
 from reports.render.blocks import Cell, Column, Rows, Table
@@ -24,24 +25,27 @@ def evidence_table(
 ) -> Table:
     """Columns that no row fills are left out, except the weather, whose absence must show."""
     titles = {
-        "point": t("Point", "Пункт"),
-        "flight": t("Flight", "Рейс"),
-        "airline": t("Airline", "А/к"),
-        "registration": t("Reg.", "Борт"),
-        "aircraft_type": t("Type", "Тип ВС"),
-        "operation": t("Operation", "Операция"),
-        "runway": t("Rwy", "ВПП"),
+        "point": t("Point"),
+        "flight": t("Flight"),
+        "airline": t(msg_in("narrow column", "Airline")),
+        "registration": t("Reg."),
+        "aircraft_type": t(msg_in("column", "Type")),
+        "operation": t("Operation"),
+        "runway": t("Rwy"),
     }
     del titles["registration" if airline else "airline"]
     shown = [name for name in titles if exceedances[name].notna().any()]
     columns = [
-        Column(t("Date and time", "Дата и время")),
+        Column(t("Date and time")),
         *(Column(titles[name]) for name in shown),
         *figure_columns(
-            t("L_Amax, dBA", "L_Aмакс, дБА"), t("level", "факт"), t("limit", "норма"), t("over", "прев.")
+            t("L_Amax, dBA"),
+            t(msg_in("beside its limit", "level")),
+            t("limit"),
+            t(msg_in("narrow column", "over")),
         ),
-        Column(t("Weather", "Метеоусловия"), wide=True),
-        *[Column(t("Reason", "Причина"), wide=True)] * reasons,
+        Column(t(msg_in("conditions of measurement", "Weather")), wide=True),
+        *[Column(t("Reason"), wide=True)] * reasons,
     ]
     rows: Rows = [
         [
@@ -57,8 +61,5 @@ def evidence_table(
     ]
     footnote += "".join(f" {CORRECTED}{NBSP}{note}" for note in clock_notes(exceedances, t))
     if exceedances[["wind_ms", "temperature_c", "humidity"]].notna().any(axis=None):
-        footnote += t(
-            " Weather: wind direction and speed, temperature, humidity, precipitation.",
-            " Метеоусловия: направление и скорость ветра, температура, влажность, осадки.",
-        )
+        footnote += " " + t("Weather: wind direction and speed, temperature, humidity, precipitation.")
     return Table(columns, rows, caption, footnote.strip(), small=True)

@@ -8,6 +8,7 @@ from datetime import date
 from pathlib import Path
 
 from noisecore.errors import ConfigError
+from noisecore.language import msg
 from noisecore.settings import Settings
 from reports.render.blocks import Block, Corners, Document, Heading, Letterhead, Logo, Signature
 from reports.wording import Wording
@@ -21,9 +22,17 @@ def read_logo(path: Path) -> Logo:
         with path.open("rb") as file:
             content = file.read(MAX_LOGO_BYTES + 1)
     except OSError as error:
-        raise ConfigError(f"documents.logo: cannot read {path}: {error.strerror}") from error
+        raise ConfigError(
+            msg("documents.logo: cannot read {path}: {error}", path=path, error=error.strerror)
+        ) from error
     if len(content) > MAX_LOGO_BYTES:
-        raise ConfigError(f"documents.logo: {path} is over {MAX_LOGO_BYTES // 2**20} MiB; use a smaller copy")
+        raise ConfigError(
+            msg(
+                "documents.logo: {path} is over {size} MiB; use a smaller copy",
+                path=path,
+                size=MAX_LOGO_BYTES // 2**20,
+            )
+        )
     if content.startswith(b"\x89PNG"):
         return Logo(content, "image/png")
     if content.startswith(b"\xff\xd8\xff"):
@@ -31,7 +40,9 @@ def read_logo(path: Path) -> Logo:
     with suppress(LookupError, UnicodeError):
         if "<svg" in (svg := _xml_text(content)):
             return Logo(svg.encode(), "image/svg+xml")
-    raise ConfigError(f"documents.logo: {path} is not a readable PNG, JPEG or SVG; save it as one")
+    raise ConfigError(
+        msg("documents.logo: {path} is not a readable PNG, JPEG or SVG; save it as one", path=path)
+    )
 
 
 def _xml_text(content: bytes) -> str:
@@ -43,7 +54,7 @@ def _xml_text(content: bytes) -> str:
 
 
 def simulation_warning(settings: Settings, t: Wording) -> str:
-    words = t("SIMULATED DATA: not real measurements", "ДАННЫЕ СМОДЕЛИРОВАНЫ: это не результаты измерений")
+    words = t("SIMULATED DATA: not real measurements")
     return words if settings.documents.simulated else ""
 
 
@@ -60,7 +71,7 @@ def letterhead(settings: Settings, t: Wording) -> Letterhead:
 
 def author_signature(settings: Settings, t: Wording) -> Signature:
     office = settings.documents
-    title = office.author_title(t.lang) or t("Responsible officer", "Ответственный исполнитель")
+    title = office.author_title(t.lang) or t("Responsible officer")
     return Signature(title, office.author(t.lang))
 
 
@@ -74,7 +85,7 @@ def letter(
     reference: str = "",
     enclosure: Sequence[Block] = (),
 ) -> Document:
-    number = f"{t('Ref.', 'Исх. №')} {reference or BLANK}"
+    number = t("Ref. {reference}", reference=reference or BLANK)
     return Document(
         subject,
         t.lang,

@@ -5,45 +5,48 @@ from typing import Any
 
 import pandas as pd
 
+from noisecore.language import Message, joined, msg, msg_in
 from noisecore.settings.points import Point
 from noisecore.standards import gost
 from processing.doubts import Condition
 from reports.parts.cells import rows_of
 from reports.wording import NBSP, Wording
+from reports.wording.terms import TERMS
 
 _SECOND = pd.Timedelta(seconds=1)
+_UNITS_OF_TIME = (msg_in("unit", "h"), msg_in("unit", "min"), msg_in("unit", "s"))
+
+
+def part_of(count: int, total: int, t: Wording) -> str:
+    return t(msg_in("share", "{count} of {total}", count=t.count(count), total=t.count(total)))
 
 
 def unchecked_notes(counts: Mapping[Any, Any], total: int, t: Wording) -> list[str]:
     """`counts` has the columns of `event_accounts` for the conditions that were not checked."""
     parts = [
-        f"{t.conditions(condition)} ({t.count(count)} {t('of', 'из')} {t.count(total)})"
+        f"{t.conditions(condition)} ({part_of(count, total, t)})"
         for condition in Condition
         if (count := counts[f"{condition.name}_unchecked"])
     ]
-    lead = t(
-        "Conditions of §2.4 and §2.5 that were not checked for want of data, with the number of events: ",
-        "Условия по пп. 2.4 и 2.5, не проверенные из-за отсутствия данных (в скобках — число событий): ",
+    text = t(
+        "Conditions of §2.4 and §2.5 that were not checked for want of data, with the number of events: "
+        "{conditions}.",
+        conditions=", ".join(parts),
     )
-    return [f"{lead}{', '.join(parts)}."] if parts else []
+    return [text] if parts else []
 
 
 def meter_notes(points: Sequence[Point], checked: Collection[str], t: Wording) -> list[str]:
     """`checked` are the points that have a sensitivity check on the document's dates."""
     notes = []
     if names := ", ".join(point.id for point in points if point.id not in checked):
-        notes.append(
-            t(
-                f"No sensitivity check (§3.3) is recorded for these dates at {names}.",
-                f"Проверок чувствительности (п. 3.3) за этот период не зарегистрировано: {names}.",
-            )
-        )
+        notes.append(t("No sensitivity check (§3.3) is recorded for these dates at {names}.", names=names))
     if names := ", ".join(point.id for point in points if point.certificate_until is None):
         notes.append(
             t(
-                f"The meter's verification (§3.4) was not checked at {names}: no certificate with its term "
+                "The meter's verification (§3.4) was not checked at {names}: no certificate with its term "
                 "is given.",
-                f"Поверка шумомера (п. 3.4) не подтверждена, нет свидетельства со сроком действия: {names}.",
+                names=names,
             )
         )
     lowest, highest = gost.MICROPHONE_HEIGHT_M
@@ -53,10 +56,11 @@ def meter_notes(points: Sequence[Point], checked: Collection[str], t: Wording) -
             shown = t.number(height, 2) if round(height, 1) != height else t.brief(height)
             notes.append(
                 t(
-                    f"The microphone of {point.id} is at {shown} m, while §2.3 asks for {wanted} m above the "
+                    "The microphone of {point} is at {shown} m, while §2.3 asks for {wanted} m above the "
                     "ground or the structure that it stands on.",
-                    f"Микрофон пункта {point.id} установлен на высоте {shown} м, тогда как п. 2.3 требует "
-                    f"{wanted} м над поверхностью земли или сооружения.",
+                    point=point.id,
+                    shown=shown,
+                    wanted=wanted,
                 )
             )
     return notes
@@ -70,32 +74,42 @@ def clock_notes(events: pd.DataFrame, t: Wording) -> list[str]:
     moved = events[time_is_corrected(events)]
     shifts = (moved["time"] - moved["stored_time"]).dt.total_seconds().groupby(moved["point"])
     parts = [
-        f"{point} {t('by', 'на')} " + " … ".join(dict.fromkeys(_shift(s, t) for s in (own.min(), own.max())))
+        t(
+            msg_in(
+                "clock corrected",
+                "{point} by {shift}",
+                point=point,
+                shift=" … ".join(dict.fromkeys(_shift(s, t) for s in (own.min(), own.max()))),
+            )
+        )
         for point, own in shifts
     ]
     text = t(
-        f"Times are corrected for the error of the point's clock: {'; '.join(parts)}. The workbook gives the "
-        "clock's own readings too.",
-        f"Время исправлено с учётом ошибки часов пункта: {'; '.join(parts)}. Показания самих часов приведены "
-        "в файле XLSX.",
+        "Times are corrected for the error of the point's clock: {shifts}. The workbook gives the clock's "
+        "own readings too.",
+        shifts="; ".join(parts),
     )
     return [text] if parts else []
 
 
 def _shift(seconds: float, t: Wording) -> str:
     minutes, rest = divmod(round(abs(seconds)), 60)
-    parts = zip((*divmod(minutes, 60), rest), t(("h", "min", "s"), ("ч", "мин", "с")), strict=True)
-    return ("+" if seconds > 0 else "−") + NBSP.join(f"{count}{NBSP}{unit}" for count, unit in parts if count)
-
-
-def open_doubts_note(open_doubts: pd.DataFrame, t: Wording) -> str:
-    if open_doubts.empty:
-        return t("No doubt remains open.", "Неснятых сомнений нет.")
-    total = t.count(open_doubts["open_doubts"].sum())
-    parts = "; ".join(
-        f"{t.term('stake', row['stake'])}: {t.count(row['open_doubts'])}" for row in rows_of(open_doubts)
+    parts = zip((*divmod(minutes, 60), rest), _UNITS_OF_TIME, strict=True)
+    return ("+" if seconds > 0 else "−") + NBSP.join(
+        f"{count}{NBSP}{t(unit)}" for count, unit in parts if count
     )
-    return t(
-        f"Doubts that remain open: {total} (could change {parts}).",
-        f"Неснятых сомнений: {total} (могут изменить {parts}).",
+
+
+def open_doubts_note(open_doubts: pd.DataFrame, t: Wording) -> Message:
+    """Only its numbers are in the language of `t` as yet."""
+    if open_doubts.empty:
+        return msg("No doubt remains open.")
+    stakes = (
+        joined(": ", [TERMS["stake"][row["stake"]], t.count(row["open_doubts"])])
+        for row in rows_of(open_doubts)
+    )
+    return msg(
+        "Doubts that remain open: {total} (could change {stakes}).",
+        total=t.count(open_doubts["open_doubts"].sum()),
+        stakes=joined("; ", stakes),
     )

@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 from noisecore.decibels import rounded
+from noisecore.language import msg_in
 from noisecore.settings import Settings
 from reports.parts.letter import simulation_warning
 from reports.render.xlsx import Sheet, SheetColumn, to_xlsx
@@ -42,12 +43,12 @@ def workbook(
 ) -> bytes:
     """A first sheet that says what this is, then a sheet for each table that has rows."""
     warning = simulation_warning(settings, t)
-    lines = [*[(t("Warning", "Внимание"), warning)] * bool(warning), *about]
+    lines = [*[(t("Warning"), warning)] * bool(warning), *about]
     names, texts = (
         pd.Series([line[side].replace("L_", "L") for line in lines], dtype="str") for side in (0, 1)
     )
     cover = Sheet(
-        t("About", "Сведения"),
+        t(msg_in("sheet", "About")),
         [SheetColumn(settings.airport.name_in(t.lang), names), SheetColumn(title, texts)],
     )
     sheets = [
@@ -62,7 +63,7 @@ def workbook(
 
 
 def _column(name: str, values: "pd.Series[Any]", t: Wording) -> SheetColumn:
-    title, day = t(COLUMNS[name]), t("yyyy-mm-dd", "dd\\.mm\\.yyyy")
+    title, day = t(COLUMNS[name]), t(msg_in("date format of Excel", "yyyy-mm-dd"))
     if isinstance(values.dtype, pd.DatetimeTZDtype):
         return SheetColumn(title, values.dt.tz_convert(t.timezone).dt.tz_localize(None), f"{day} hh:mm:ss")
     match values.dtype.kind:

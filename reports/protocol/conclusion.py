@@ -1,17 +1,12 @@
 """Whether the point keeps its limits, as the protocol and the act both state it."""
 
+from noisecore.language import msg_in
 from processing.statistics.overview import worst_verdict
 from reports.parts import cells, methods
 from reports.parts.cells import bounds_cell, figure_columns, level_cell, marked_table, rows_of, why_undecided
 from reports.parts.reservations import clock_notes, meter_notes, unchecked_notes
 from reports.protocol.measurements import Measurements
-from reports.render.blocks import (
-    Block,
-    Column,
-    Note,
-    Paragraph,
-    Table,
-)
+from reports.render.blocks import Block, Column, Note, Paragraph, Table
 from reports.wording import Wording, capital
 
 
@@ -22,45 +17,44 @@ def conclusion(data: Measurements, t: Wording) -> list[Block]:
     sentences = {
         "exceeds": t(
             "The aircraft noise at this point does not comply with its limits. Violations of L_Amax: "
-            f"{of_lamax}; of a date's L_Aeq: {of_laeq}.",
-            "Уровни авиационного шума в пункте не соответствуют допустимым значениям. Нарушений по "
-            f"L_Aмакс: {of_lamax}; по L_Aэкв за отдельные даты: {of_laeq}.",
+            "{of_lamax}; of a date's L_Aeq: {of_laeq}.",
+            of_lamax=of_lamax,
+            of_laeq=of_laeq,
         ),
         "unconfirmed": t(
             "Levels above the limits were recorded but could not be confirmed, so compliance is not "
-            "established.",
-            "Зарегистрированы превышения, которые не удалось подтвердить, поэтому соответствие не "
-            "установлено.",
+            "established."
         ),
-        "no_verdict": t("No conclusion can be drawn.", "Заключение дать нельзя."),
-        "complies": t(
-            "In the time measured, the aircraft noise at this point complies with its limits.",
-            "За время измерений уровни авиационного шума в пункте соответствуют допустимым значениям.",
-        ),
+        "no_verdict": t("No conclusion can be drawn."),
+        "complies": t("In the time measured, the aircraft noise at this point complies with its limits."),
     }
     reserved = reservations(data, t)
-    undecided = [f"{t('Undecided', 'Оценка не определена')} {why}" for why in why_undecided(data.verdicts, t)]
+    undecided = [
+        t("Undecided {when}: {why}.", when=when, why=why) for when, why in why_undecided(data.verdicts, t)
+    ]
     return [
         _verdicts(data, t),
         Note(" ".join([sentences[verdict], *undecided]), cells.TONES[verdict]),
-        *([Note(f"{t('Reservations.', 'Оговорки.')} {' '.join(reserved)}")] if reserved else []),
+        *([Note(" ".join([t("Reservations."), *reserved]))] if reserved else []),
         Paragraph(" ".join([*_limits(data, t), methods.scope_note(t)]), small=True),
     ]
 
 
 def _verdicts(data: Measurements, t: Wording) -> Table:
-    level, limit = t("level", "факт"), t("limit", "норма")
+    level, limit = t(msg_in("beside its limit", "level")), t("limit")
     ranged = int(data.verdicts["range_matters"].any())
     columns = [
-        Column(t("Period", "Время суток")),
-        Column(t("Valid periods", "Годных измерений"), numeric=True),
-        *figure_columns(t("L_Aeq, dBA", "L_Aэкв, дБА"), level, *[t("range", "диапазон")] * ranged, limit),
-        *figure_columns(t("L_Amax, dBA", "L_Aмакс, дБА"), level, limit),
+        Column(t(msg_in("column", "Period"))),
+        Column(t("Valid periods"), numeric=True),
+        *figure_columns(t("L_Aeq, dBA"), level, *[t("range")] * ranged, limit),
+        *figure_columns(t("L_Amax, dBA"), level, limit),
         *figure_columns(
-            t("Exceedances", "Превышения"),
-            *t(("violations", "allowed", "unconf."), ("нарушения", "допуст.", "неподтв.")),
+            t("Exceedances"),
+            t(msg_in("exceedances", "violations")),
+            t(msg_in("narrow column", "allowed")),
+            t(msg_in("narrow column", "unconf.")),
         ),
-        Column(t("Verdict", "Оценка"), wide=True),
+        Column(t(msg_in("column", "Verdict")), wide=True),
     ]
     rows = [
         [
@@ -78,9 +72,7 @@ def _verdicts(data: Measurements, t: Wording) -> Table:
     ]
     footnote = t(
         "L_Aeq is the average and L_Amax the highest of all the dates; each date and each event is also "
-        "judged.",
-        "L_Aэкв — средний, L_Aмакс — наибольший за весь период; оцениваются также каждая дата и каждое "
-        "событие.",
+        "judged."
     )
     return marked_table(columns, rows, t, footnote=footnote, small=True)
 
@@ -96,33 +88,25 @@ def reservations(data: Measurements, t: Wording) -> list[str]:
         (
             seconds["presumed_s"] >= cells.PRESUMED_SHARE * seconds["measured_s"],
             t(
-                f"Of the time counted as measured, {presumed} is presumed: no heartbeats show that the point "
+                "Of the time counted as measured, {presumed} is presumed: no heartbeats show that the point "
                 "was measuring.",
-                f"Из времени измерений {presumed} принято по допущению: работа пункта не подтверждена его "
-                "отчётами.",
+                presumed=presumed,
             ),
         ),
         (
             seconds["silent_s"] > 0,
             t(
-                f"For {silent} h the point missed flights that it usually hears; that time is not measured.",
-                f"В течение {silent} ч пункт не слышал рейсов, которые обычно слышит; это время не считается "
-                "измеренным.",
+                "For {silent} h the point missed flights that it usually hears; that time is not measured.",
+                silent=silent,
             ),
         ),
         (
             until is not None and until < data.last,
-            t(
-                f"The meter's certificate (§3.4) ran out on {t.date(until)}.",
-                f"Срок поверки (п. 3.4) истёк {t.date(until)}.",
-            ),
+            t("The meter's certificate (§3.4) ran out on {date}.", date=t.date(until)),
         ),
         (
             data.places[["lat", "lon"]].drop_duplicates().shape[0] > 1,
-            t(
-                "The point was moved within these dates, and the figures mix its positions.",
-                "За этот период пункт переносили; результаты объединяют разные места.",
-            ),
+            t("The point was moved within these dates, and the figures mix its positions."),
         ),
     ]
     return [
@@ -134,12 +118,7 @@ def reservations(data: Measurements, t: Wording) -> list[str]:
 
 
 def _limits(data: Measurements, t: Wording) -> list[str]:
-    lines = [f"{t('Limits', 'Нормы')}: {'; '.join(cells.limit_sources(data.places, t))}."]
+    lines = [t("Limits: {names}.", names="; ".join(cells.limit_sources(data.places, t)))]
     if len(data.aircraft_limits):
-        lines.append(
-            t(
-                "Some aircraft types have L_Amax limits of their own, which the workbook lists.",
-                "Для отдельных типов ВС действуют свои нормы L_Aмакс; они приведены в файле XLSX.",
-            )
-        )
+        lines.append(t("Some aircraft types have L_Amax limits of their own, which the workbook lists."))
     return lines

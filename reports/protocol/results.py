@@ -1,5 +1,6 @@
 """What was measured, and how the equivalent level follows from it."""
 
+from noisecore.language import msg_in
 from processing.doubts import Doubt, has
 from reports.parts import cells, charts, methods
 from reports.parts.cells import (
@@ -12,14 +13,7 @@ from reports.parts.cells import (
     shortened,
 )
 from reports.protocol.measurements import Measurements
-from reports.render.blocks import (
-    Block,
-    Bullets,
-    Column,
-    Paragraph,
-    Pictures,
-    Table,
-)
+from reports.render.blocks import Block, Bullets, Column, Paragraph, Pictures, Table
 from reports.wording import NOTHING, Wording, capital, missing
 
 EVENTS_SHOWN, TYPES_SHOWN = 40, 20
@@ -27,10 +21,10 @@ EVENTS_SHOWN, TYPES_SHOWN = 40, 20
 
 def types(data: Measurements, t: Wording) -> Block:
     if data.types.empty:
-        return Paragraph(t("No aircraft noise was recorded.", "Авиационный шум не зарегистрирован."))
+        return Paragraph(t("No aircraft noise was recorded."))
     columns = [
-        Column(t("Type", "Тип ВС"), wide=True),
-        Column(t("Operation", "Операция")),
+        Column(t(msg_in("column", "Type")), wide=True),
+        Column(t("Operation")),
         *cells.ranked_columns(t),
     ]
     rows = [
@@ -43,14 +37,11 @@ def types(data: Measurements, t: Wording) -> Block:
 def dates(data: Measurements, t: Wording) -> list[Block]:
     levels = keyed(data.daily, "date", "period")
     over = keyed(data.exceedances[data.exceedances["kind"] == "laeq"], "date", "period")
-    columns = [Column(t("Date", "Дата"))]
-    for group in t(
-        ("L_Aeq, dBA", "L_Amax, dBA", "Events", "Coverage"),
-        ("L_Aэкв, дБА", "L_Aмакс, дБА", "Число событий", "Полнота"),
-    ):
+    columns = [Column(t("Date"))]
+    for group in (t("L_Aeq, dBA"), t("L_Amax, dBA"), t(msg_in("group of columns", "Events")), t("Coverage")):
         columns += period_columns(group, t)
     ranged = bool(data.daily.loc[data.daily["period"] != "24h", "range_matters"].any())
-    columns[3:3] = period_columns(t("Range of L_Aeq", "Диапазон L_Aэкв"), t) if ranged else []
+    columns[3:3] = period_columns(t("Range of L_Aeq"), t) if ranged else []
     rows = []
     for day in data.daily.loc[data.daily["coverage"] > 0, "date"].unique():
         both = {key: levels[key] for key in ((day, period) for period in charts.PERIODS)}
@@ -68,10 +59,8 @@ def dates(data: Measurements, t: Wording) -> list[Block]:
             ]
         )
     footnote = t(
-        "Dashed lines are the limits; a hollow dot is a level in doubt, and a whisker its range. A red level "
-        "is a violation; a yellow one is allowed or unconfirmed.",
-        "Штриховые линии — нормы, пустой кружок — уровень под сомнением, отрезок — его диапазон. Красным "
-        "выделены нарушения, жёлтым — допустимые и неподтверждённые превышения.",
+        "Dashed lines are the limits; a hollow dot is a level in doubt, and a whisker its range. A red "
+        "level is a violation; a yellow one is allowed or unconfirmed."
     )
     chart = Pictures([charts.daily_levels(data.daily, t, charts.FULL)])
     return [chart, marked_table(columns, rows, t, footnote=footnote, small=True)]
@@ -80,18 +69,12 @@ def dates(data: Measurements, t: Wording) -> list[Block]:
 def events(data: Measurements, t: Wording) -> Block:
     counted = data.events[data.events["counted"] | has(data.events["doubts"], Doubt.may_be_aircraft)]
     if counted.empty:
-        return Paragraph(t("There are no aircraft events to list.", "Событий авиационного шума не было."))
+        return Paragraph(t("There are no aircraft events to list."))
     columns = [
-        *map(
-            Column,
-            t(
-                ("Date and time", "Flight", "Type", "Operation"),
-                ("Дата и время", "Рейс", "Тип ВС", "Операция"),
-            ),
-        ),
-        *figure_columns(t("dBA", "дБА"), t("L_Amax", "L_Aмакс"), "L_AE", t("backgr.", "фон")),
-        *figure_columns("", t("τ, s", "τ, с"), t("Method", "Метод")),
-        Column(t("Notes", "Примечания"), wide=True),
+        *map(Column, (t("Date and time"), t("Flight"), t(msg_in("column", "Type")), t("Operation"))),
+        *figure_columns(t("dBA"), t("L_Amax"), "L_AE", t("backgr.")),
+        *figure_columns("", t("τ, s"), t(msg_in("column", "Method"))),
+        Column(t("Notes"), wide=True),
     ]
     rows = [
         [
@@ -105,19 +88,19 @@ def events(data: Measurements, t: Wording) -> Block:
         ]
         for row in rows_of(counted.nlargest(EVENTS_SHOWN, "lamax").sort_index())
     ]
-    caption = (
-        t("Events", "События")
-        if len(rows) == len(counted)
-        else t("The loudest events", "Самые громкие события")
-    )
-    footnote = t("τ is the time within 10 dB of the maximum. ", "τ — время звучания верхних 10 дБ. ")
+    caption = t("Events") if len(rows) == len(counted) else t("The loudest events")
+    footnote = t("τ is the time within 10 dB of the maximum.") + " "
     return Table(columns, rows, caption, footnote + shortened(len(rows), len(counted), t), small=True)
 
 
 def calculation(data: Measurements, t: Wording) -> list[Block]:
-    titles = t(
-        ("Events", "Sum of L_AE, dBA", "T, s", "10 lg T", "L_Aeq, dBA", "±, dB"),
-        ("Событий", "Сумма L_AE, дБА", "T, с", "10 lg T", "L_Aэкв, дБА", "±, дБ"),
+    titles = (
+        t(msg_in("column of counts", "Events")),
+        t("Sum of L_AE, dBA"),
+        t("T, s"),
+        t("10 lg T"),
+        t("L_Aeq, dBA"),
+        t("±, dB"),
     )
     rows = [
         [
@@ -132,17 +115,14 @@ def calculation(data: Measurements, t: Wording) -> list[Block]:
         for row in rows_of(data.sums)
     ]
     footnote = t(
-        "The sum is by energy; L_Aeq is that sum less 10 lg T. ± is the expanded uncertainty (about 95 %).",
-        "Сумма энергетическая; L_Aэкв равен ей за вычетом 10 lg T. ± — расширенная неопределённость (около "
-        "95 %).",
+        "The sum is by energy; L_Aeq is that sum less 10 lg T. ± is the expanded uncertainty (about 95 %)."
     )
     if gap_s := round((data.sums["averaging_s"] - data.sums["measured_s"]).sum()):
-        footnote += t(
-            f" T includes {t.count(gap_s)} s of gaps in which little or nothing flew.",
-            f" В T входят {t.count(gap_s)} с перерывов, когда рейсов не было или почти не было.",
+        footnote += " " + t(
+            "T includes {seconds} s of gaps in which little or nothing flew.", seconds=t.count(gap_s)
         )
     ranges = [methods.bounds_note(t)] * bool(data.daily["range_matters"].any())
-    columns = [Column(t("Period", "Время суток")), *figure_columns("", *titles)]
+    columns = [Column(t(msg_in("column", "Period"))), *figure_columns("", *titles)]
     return [
         Bullets([*methods.calculation_notes(data.accounts, t), *ranges], small=True),
         marked_table(columns, rows, t, footnote=footnote),

@@ -2,6 +2,7 @@
 
 from datetime import date
 
+from noisecore.language import msg_in
 from noisecore.settings import Settings
 from processing.statistics.quality import HEADINGS
 from reports.parts import methods
@@ -9,15 +10,7 @@ from reports.parts.cells import figure_columns, rows_of, shortened
 from reports.parts.instruments import certificate_cell, outage_table
 from reports.parts.letter import BLANK
 from reports.protocol.measurements import Measurements
-from reports.render.blocks import (
-    Block,
-    Cell,
-    Column,
-    Fields,
-    Paragraph,
-    Rows,
-    Table,
-)
+from reports.render.blocks import Block, Cell, Column, Fields, Paragraph, Rows, Table
 from reports.wording import Wording, missing
 from reports.wording.columns import COLUMNS
 
@@ -35,52 +28,45 @@ def places(data: Measurements, t: Wording) -> list[tuple[str, str]]:
         if not stays or stays[-1][1] != where:
             stays.append((row["since"], where))
     if len(stays) == 1:
-        return [(t("Place", "Место"), stays[0][1])]
-    return [(f"{t('Place from', 'Место с')} {t.date(since)}", where) for since, where in stays]
+        return [(t("Place"), stays[0][1])]
+    return [(t("Place from {date}", date=t.date(since)), where) for since, where in stays]
 
 
 def time_and_place(data: Measurements, settings: Settings, t: Wording) -> list[Block]:
     height = data.point.microphone_height_m
     facts = [
-        (t("Dates", "Период"), t.dates(data.first, data.last)),
-        (t("Day and night", "День и ночь"), methods.periods_note(settings, t)),
+        (t("Dates"), t.dates(data.first, data.last)),
+        (t("Day and night"), methods.periods_note(settings, t)),
         *places(data, t),
-        (t("Surface", "Характер поверхности"), data.point.surface or TO_FILL),
-        (t("Height of the microphone, m", "Высота микрофона, м"), t.brief(height) if height else TO_FILL),
+        (t("Surface"), data.point.surface or TO_FILL),
+        (t("Height of the microphone, m"), t.brief(height) if height else TO_FILL),
     ]
     return [Fields(facts), *([outage_table(data.outages, t)] if len(data.outages) else [])]
 
 
 def equipment(data: Measurements, t: Wording) -> list[Block]:
     point, checks = data.point, data.calibrations
-    meter = point.instrument and f"{point.instrument}, {t('class', 'класс')} {point.instrument_class}"
-    failed = int((~checks["passed"]).sum())
-    tally = t(
-        f"{t.count(len(checks))}, of which {failed} failed", f"{t.count(len(checks))}, не пройдено {failed}"
+    meter = point.instrument and t(
+        msg_in(
+            "meter",
+            "{instrument}, class {number}",
+            instrument=point.instrument,
+            number=point.instrument_class,
+        )
     )
+    failed = int((~checks["passed"]).sum())
+    tally = t("{count}, of which {failed} failed", count=t.count(len(checks)), failed=failed)
     facts = [
-        (t("Meter", "Средство измерений"), meter or TO_FILL),
-        (
-            t("Certificate (§3.4)", "Поверка (п. 3.4)"),
-            certificate_cell(rows_of(data.places)[0], data.last, t).text,
-        ),
-        (
-            t("Sensitivity checks (§3.3)", "Проверки чувствительности (п. 3.3)"),
-            tally if len(checks) else t("none recorded", "не зарегистрированы"),
-        ),
+        (t("Meter"), meter or TO_FILL),
+        (t("Certificate (§3.4)"), certificate_cell(rows_of(data.places)[0], data.last, t).text),
+        (t("Sensitivity checks (§3.3)"), tally if len(checks) else t("none recorded")),
     ]
     if checks.empty:
         return [Fields(facts)]
     columns = [
-        Column(t("Date and time", "Дата и время")),
-        *figure_columns(
-            "",
-            *t(
-                ("Calibrator, dB", "Reading, dB", "Drift, dB"),
-                ("Калибратор, дБ", "Показание, дБ", "Уход, дБ"),
-            ),
-        ),
-        Column(t("Passed", "Пройдена")),
+        Column(t("Date and time")),
+        *figure_columns("", t("Calibrator, dB"), t("Reading, dB"), t("Drift, dB")),
+        Column(t("Passed")),
     ]
     telling = ~checks["passed"] | checks.index.isin(checks.index[[0, -1]])
     shown = checks if len(checks) <= CHECKS_SHOWN else checks[telling].head(CHECKS_SHOWN)
@@ -97,15 +83,12 @@ def equipment(data: Measurements, t: Wording) -> list[Block]:
 
 def conditions(data: Measurements, settings: Settings, t: Wording) -> list[Block]:
     names = {
-        "background": t("Background, dBA", "Шумовой фон, дБА"),
-        "wind_ms": t("Wind, m/s", "Скорость ветра, м/с"),
-        "temperature_c": t("Temperature, °C", "Температура, °C"),
-        "humidity": t("Relative humidity, %", "Относительная влажность, %"),
+        "background": t("Background, dBA"),
+        "wind_ms": t(msg_in("conditions of measurement", "Wind, m/s")),
+        "temperature_c": t("Temperature, °C"),
+        "humidity": t("Relative humidity, %"),
     }
-    titles = t(
-        ("Events with data", "Lowest", "Median", "Highest"),
-        ("Событий с данными", "Минимум", "Медиана", "Максимум"),
-    )
+    titles = (t("Events with data"), t("Lowest"), t("Median"), t("Highest"))
     rows = [
         [title, t.count(data.conditions[name].iloc[0]), *map(t.number, data.conditions[name].iloc[1:])]
         for name, title in names.items()
@@ -116,12 +99,14 @@ def conditions(data: Measurements, settings: Settings, t: Wording) -> list[Block
     )
     # With no weather data, a count of nothing would read as fair weather.
     if totals["events"] and totals["no_weather_events"] == totals["events"] and not totals["weather_events"]:
-        weather = t("not checked", "не проверялось")
+        weather = t(msg_in("conditions of measurement", "not checked"))
     tally = t(
-        f"Aircraft events: {events}. In weather that §2.4 rules out: {weather}. Too close to the background: "
-        f"{background}. With no weather data: {unknown}.",
-        f"Событий авиационного шума: {events}. Из них при недопустимых метеоусловиях: {weather}; при высоком "
-        f"фоне: {background}; без метеоданных: {unknown}.",
+        "Aircraft events: {events}. In weather that §2.4 rules out: {weather}. Too close to the background: "
+        "{background}. With no weather data: {unknown}.",
+        events=events,
+        weather=weather,
+        background=background,
+        unknown=unknown,
     )
     rarer = [f"{name}_events" for name in HEADINGS if name not in ("weather", "background")]
     tally += "".join(
@@ -129,7 +114,7 @@ def conditions(data: Measurements, settings: Settings, t: Wording) -> list[Block
         for name in (*rarer, "may_be_aircraft")
         if totals[name]
     )
-    columns = [Column(t("During the events", "Во время событий"), wide=True), *figure_columns("", *titles)]
+    columns = [Column(t("During the events"), wide=True), *figure_columns("", *titles)]
     return [
         Table(columns, rows, small=True),
         Paragraph(tally),

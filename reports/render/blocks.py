@@ -7,7 +7,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-SYMBOL = r"\bL_(Aeq|Amax|AE|Aэкв|Aмакс|den|night)"
+# A language may have its own short subscript after the A.
+SYMBOL = r"\bL_(Aeq|Amax|AE|den|night|A[^\W\d_]{1,4}\b)"
 POWER = r"10\^\(([^()]*)\)"
 
 Tone = Literal["plain", "good", "warn", "bad", "muted"]

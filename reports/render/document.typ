@@ -1,4 +1,4 @@
-// Typesets the blocks of reports/model.py.
+// Typesets the blocks of blocks.py.
 #let doc = json(bytes(sys.inputs.content))
 #let colour = doc.colours.pairs().map(((name, value)) => (name, rgb(value))).to-dict()
 #let ink(tone) = colour.at(tone, default: colour.ink)
@@ -17,7 +17,7 @@
 #let symbols(words) = dressed(words, symbol, index => emph[L] + sub(index), plain => [#plain])
 #let raised(exponent) = [10] + box(move(dy: -0.42em, text(0.75em, symbols(exponent))))
 // A clause keeps its number on its line, and a number its unit.
-#let tied = regex(`\bпп?\. \d|\d (%|dB|дБ|kHz|кГц|m/s|м/с)`.text)
+#let tied = regex(doc.tied)
 #let prose(words) = dressed(words.replace(tied, found => found.text.replace(" ", "\u{a0}")), power, raised, symbols)
 
 #set document(title: doc.title, author: doc.name)

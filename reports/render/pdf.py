@@ -10,6 +10,7 @@ import orjson
 import typst
 
 from noisecore.errors import AeronoiseError, ConfigError
+from noisecore.language import msg, msg_in, translated
 from reports.render.blocks import (
     POWER,
     SYMBOL,
@@ -29,13 +30,16 @@ from reports.render.widths import PADDING_PT, fitted
 _LONG_WORD = re.compile(r"([^\s]{16})(?=\S{8})")
 _LONG_TEXT = 24
 _OTHER_SCRIPTS = re.compile("[\u0530-\u1dff\u2e80-\U0010ffff]")
+_BEFORE_A_NUMBER = msg_in("signs kept on one line with the number after them", "§")
+_AFTER_A_NUMBER = msg_in("units kept on one line with the number before them", "% dB kHz m/s")
 
 
 def to_pdf(document: Document) -> bytes:
     head = document.head
     content = {
         "title": document.title,
-        "lang": document.lang,
+        "lang": document.lang.partition("_")[0],
+        "tied": _tied(document.lang),
         "name": head.name,
         "lines": head.lines,
         "warning": head.warning,
@@ -50,7 +54,18 @@ def to_pdf(document: Document) -> bytes:
     except typst.TypstError as error:
         if head.logo:
             _check_logo(head.logo)
-        raise AeronoiseError(f'cannot typeset "{document.title}": {error}') from error
+        raise AeronoiseError(
+            msg('cannot typeset "{title}": {error}', title=document.title, error=error)
+        ) from error
+
+
+def _tied(lang: str) -> str:
+    """A pattern for the phrases at whose space no line may break."""
+    signs, units = (
+        "|".join(map(re.escape, translated(words, lang).split()))
+        for words in (_BEFORE_A_NUMBER, _AFTER_A_NUMBER)
+    )
+    return rf"\b({signs}) \d|\d ({units})"
 
 
 def _compile(source: bytes, content: Any) -> bytes:
@@ -66,7 +81,9 @@ def _check_logo(logo: Logo) -> None:
     try:
         _compile(b"#image(bytes(json(bytes(sys.inputs.content))))", list(logo.content))
     except typst.TypstError as error:
-        raise ConfigError(f"documents.logo: the picture is damaged ({error}); save it again") from error
+        raise ConfigError(
+            msg("documents.logo: the picture is damaged ({error}); save it again", error=error)
+        ) from error
 
 
 def _described(block: Block, following: Block | None) -> dict[str, Any]:

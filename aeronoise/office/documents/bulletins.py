@@ -15,6 +15,7 @@ from aeronoise.office.documents.output import review_remark
 from aeronoise.office.documents.tables import reported_until
 from aeronoise.office.files import write_files
 from aeronoise.results.queries import Results
+from noisecore.language import ENGLISH, msg
 from noisecore.periods import Month
 from processing.statistics.differences import COMPARED
 from reports.bulletin.document import bulletin, bulletin_workbook
@@ -43,8 +44,12 @@ def issue_bulletin(
     languages: Sequence[str] | None = None,
     formats: Sequence[str] = FORMATS,
     out: Path | None = None,
+    remarks_lang: str = ENGLISH,
 ) -> Issued:
-    """The same figures give the same revision, and others the next. A running month stops at yesterday."""
+    """The same figures give the same revision, and others the next. A running month stops at yesterday.
+
+    The remarks are Messages, with their dates and numbers written for a reader of `remarks_lang`.
+    """
     settings, store = results.settings, BulletinStore(results.archive)
     last = reported_until(results, month)
     if settings.documents.logo:
@@ -78,22 +83,31 @@ def issue_bulletin(
     locations = [store.location(revision, name) for name in names]
     if out:
         locations = list(map(str, write_files(out, {name: store.read(revision, name) for name in names})))
-    return Issued(revision, not standing, locations, _remarks(data.figures, issue, not standing))
+    remarks = _remarks(data.figures, issue, not standing, Wording(remarks_lang))
+    return Issued(revision, not standing, locations, remarks)
 
 
-def _remarks(figures: Figures, issue: Edition, new: bool) -> list[str]:
-    which = f"Revision {issue.number} of {figures.month}"
-    remarks = [f"{which} is issued." if new else f"{which} still stands: no figure has changed."]
+def _remarks(figures: Figures, issue: Edition, new: bool, t: Wording) -> list[str]:
+    if new:
+        state = msg("Revision {number} of {month} is issued.")
+    else:
+        state = msg("Revision {number} of {month} still stands: no figure has changed.")
+    remarks: list[str] = [state.filled(number=issue.number, month=figures.month)]
     if new and issue.changes:
-        remarks += causes(issue.changes, issue.version, Wording("en"))
+        remarks += causes(issue.changes, issue.version, t)
     if figures.preliminary:
         remarks.append(
-            f"The month has not ended, so the bulletin is preliminary and stops at {figures.last}."
+            msg(
+                "The month has not ended, so the bulletin is preliminary and stops at {last}.",
+                last=figures.last,
+            )
         )
     if not figures.measured:
-        remarks.append(f"There are no measurements for {figures.month}, and the bulletin says so.")
+        remarks.append(
+            msg("There are no measurements for {month}, and the bulletin says so.", month=figures.month)
+        )
     else:
-        remarks.append(review_remark(figures.open_doubts))
+        remarks.append(review_remark(figures.open_doubts, t))
     return remarks
 
 

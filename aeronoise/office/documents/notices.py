@@ -11,6 +11,7 @@ from aeronoise.office.documents import tables
 from aeronoise.office.documents.output import Written, rendered, review_remark
 from aeronoise.office.files import write_files
 from aeronoise.results.queries import Results
+from noisecore.language import ENGLISH, msg, msg_in
 from noisecore.periods import Month
 from processing.doubts import Doubt, has
 from processing.statistics.places import points_and_limits
@@ -33,9 +34,16 @@ _MORE_EVIDENCE = [
 
 
 def write_notices(
-    results: Results, month: Month, folder: Path, languages: Sequence[str] | None = None
+    results: Results,
+    month: Month,
+    folder: Path,
+    languages: Sequence[str] | None = None,
+    remarks_lang: str = ENGLISH,
 ) -> Written:
-    """A letter and a workbook for each airline, and a list of the violations that have no airline."""
+    """A letter and a workbook for each airline, and a list of the violations that have no airline.
+
+    The remarks are Messages, with their numbers written for a reader of `remarks_lang`.
+    """
     results, settings = results.frozen(), results.settings
     last, day = tables.reported_until(results, month), tables.today(results)
     found = tables.exceedances(results, month.first, last)
@@ -52,19 +60,19 @@ def write_notices(
         for lang in dict.fromkeys(languages or settings.documents.languages):
             t = Wording.of(settings, lang)
             case = Case(airline, month, last, rows, flight_count(rows), t.places(places), checked)
-            about = [(t("Airline", "Авиакомпания"), t.airline(airline))]
+            about = [(t("Airline"), t.airline(airline))]
             notes = [*reservations(case, settings, t), *grounds(case, settings, t)]
-            about += [(t("Note", "Примечание"), note) for note in notes]
+            about += [(t(msg_in("line of a workbook", "Note")), note) for note in notes]
             book = workbook(subject(case, t), about, {"violations": rows}, settings, t)
             files = rendered(notice(case, day, settings, t), f"{stem}-{lang}")
             paths += write_files(folder, files | {f"{stem}-{lang}.xlsx": book})
     if results.periods(month.first, last)["measured_s"].any():
         remarks = [
             *_remarks(found, loud, month, last),
-            review_remark(tables.open_doubts(results, month.first, last)),
+            review_remark(tables.open_doubts(results, month.first, last), Wording(remarks_lang)),
         ]
     else:
-        remarks = [f"There are no measurements for {month}, so no notice was written."]
+        remarks = [msg("There are no measurements for {month}, so no notice was written.", month=month)]
     return Written(paths, remarks + _leftovers(folder, f"{prefix}-*-{month}-*", paths))
 
 
@@ -85,25 +93,60 @@ def _remarks(found: pd.DataFrame, loud: pd.DataFrame, month: Month, last: date) 
     of_laeq = ((found["status"] == "violation") & (found["kind"] == "laeq")).sum()
     expired = ", ".join(found.loc[has(found["doubts"], Doubt.certificate), "point"].unique())
     lines = [
-        (loud.empty, f"No flight has a confirmed violation in {month}, so no notice was written."),
-        (named.any(), f"Airlines notified: {loud['airline'].nunique()}. Violations: {named.sum()}."),
+        (
+            loud.empty,
+            msg("No flight has a confirmed violation in {month}, so no notice was written.", month=month),
+        ),
+        (
+            named.any(),
+            msg(
+                "Airlines notified: {airlines}. Violations: {violations}.",
+                airlines=loud["airline"].nunique(),
+                violations=named.sum(),
+            ),
+        ),
         (
             (~named).any(),
-            f"Violations with no known airline, listed in the no-airline files: {(~named).sum()}.",
+            msg(
+                "Violations with no known airline, listed in the no-airline files: {count}.",
+                count=(~named).sum(),
+            ),
         ),
-        (of_laeq, f"Violations of L_Aeq, which belong to no single airline and are left out: {of_laeq}."),
-        ("unconfirmed" in statuses, f"Unconfirmed exceedances, left out: {statuses.get('unconfirmed')}."),
-        (expired, f"Exceedances are unconfirmed because the meter's certificate had run out at {expired}."),
-        (last < month.last, f"The month has not ended, so the notices stop at {last}."),
+        (
+            of_laeq,
+            msg(
+                "Violations of L_Aeq, which belong to no single airline and are left out: {count}.",
+                count=of_laeq,
+            ),
+        ),
+        (
+            "unconfirmed" in statuses,
+            msg("Unconfirmed exceedances, left out: {count}.", count=statuses.get("unconfirmed")),
+        ),
+        (
+            expired,
+            msg(
+                "Exceedances are unconfirmed because the meter's certificate had run out at {points}.",
+                points=expired,
+            ),
+        ),
+        (last < month.last, msg("The month has not ended, so the notices stop at {last}.", last=last)),
     ]
     return [line for applies, line in lines if applies]
 
 
 def _leftovers(folder: Path, pattern: str, written: list[Path]) -> list[str]:
     """An airline may have been cleared since the last run, and its old letter must not go out."""
-    current = {path.stem[:-3] for path in written}
+    current = {_without_language(path) for path in written}
     ours = (path for path in folder.glob(pattern) if "-notice-" in path.name or "-no-airline-" in path.name)
-    stale = sorted(path.name for path in ours if path.stem[:-3] not in current)
-    return [f"Do not send these earlier files in {folder}, which no longer hold: {', '.join(stale)}"] * bool(
-        stale
+    stale = sorted(path.name for path in ours if _without_language(path) not in current)
+    warning = msg(
+        "Do not send these earlier files in {folder}, which no longer hold: {files}",
+        folder=folder,
+        files=", ".join(stale),
     )
+    return [warning] if stale else []
+
+
+def _without_language(path: Path) -> str:
+    return path.stem.rpartition("-")[0]

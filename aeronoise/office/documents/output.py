@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from noisecore.language import Message, joined, msg
 from reports.parts.reservations import open_doubts_note
 from reports.render import to_html, to_pdf
 from reports.render.blocks import Document
@@ -18,9 +19,9 @@ class Written:
     remarks: list[str]
 
 
-def review_remark(open_doubts: pd.DataFrame) -> str:
-    advice = " Run `aeronoise review` to settle them." * bool(len(open_doubts))
-    return open_doubts_note(open_doubts, Wording("en")) + advice
+def review_remark(open_doubts: pd.DataFrame, t: Wording) -> Message:
+    note = open_doubts_note(open_doubts, t)
+    return note if open_doubts.empty else joined(" ", [note, msg("Run `aeronoise review` to settle them.")])
 
 
 def rendered(document: Document, stem: str) -> dict[str, bytes]:

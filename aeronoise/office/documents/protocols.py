@@ -11,6 +11,7 @@ from aeronoise.office.files import write_files
 from aeronoise.results.queries import Results
 from noisecore import decibels
 from noisecore.errors import AeronoiseError
+from noisecore.language import ENGLISH, msg, msg_in
 from noisecore.settings import Settings
 from noisecore.settings.points import Point
 from processing.levels.account import over
@@ -65,7 +66,11 @@ def write_protocols(
             written.paths.extend(write_files(folder, files))
         if blanks := _blanks(measurements.point, settings):
             written.remarks.append(
-                f"Left blank for {measurements.point.id}; fill in by hand, or set: {', '.join(blanks)}."
+                msg(
+                    "Left blank for {point}; fill in by hand, or set: {keys}.",
+                    point=measurements.point.id,
+                    keys=", ".join(blanks),
+                )
             )
     return written
 
@@ -74,9 +79,13 @@ def _measurements(results: Results, point: str, first: date | None, last: date |
     settings, sums = results.settings, results.periods(first, last, [point])
     dates = sums.loc[sums["measured_s"] > 0, "date"]
     if dates.empty:
-        others = ", ".join(results.periods(first, last)["point"].unique()) or "none"
+        others = ", ".join(results.periods(first, last)["point"].unique()) or msg_in("list", "none")
         raise AeronoiseError(
-            f'point "{point}" has no measurements on those dates; the points that do: {others}'
+            msg(
+                'point "{point}" has no measurements on those dates; the points that do: {others}',
+                point=point,
+                others=others,
+            )
         )
     first, last = first or dates.min().date(), min(last or dates.max().date(), tables.today(results))
     span = (first, last, [point])
@@ -120,8 +129,10 @@ def _workbook(data: Measurements, settings: Settings, t: Wording) -> bytes:
         "gaps",
         "accounts",
     )
-    about = [(t("Note", "Примечание"), note) for note in reservations(data, t)]
-    about += [(t("Method", "Методика"), note) for note in method_notes(data.accounts, settings, t)]
+    about = [(t(msg_in("line of a workbook", "Note")), note) for note in reservations(data, t)]
+    about += [
+        (t(msg_in("line of a workbook", "Method")), note) for note in method_notes(data.accounts, settings, t)
+    ]
     return workbook(
         protocol_title(data, t), about, {name: getattr(data, name) for name in names}, settings, t
     )
@@ -132,5 +143,5 @@ def _blanks(point: Point, settings: Settings) -> list[str]:
     of_office = ("organisation", "author", "approver", "operating_mode", "acoustic_passport")
     return [
         *(f"points.{key}" for key in of_point if getattr(point, key) is None),
-        *(f"documents.{key}" for key in of_office if not getattr(settings.documents, key)("en")),
+        *(f"documents.{key}" for key in of_office if not getattr(settings.documents, key)(ENGLISH)),
     ]

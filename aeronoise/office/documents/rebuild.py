@@ -19,6 +19,7 @@ from noisecore.archive.files import WITHDRAWN, kind_of, read_files, write_files
 from noisecore.archive.log import DataFile
 from noisecore.archive.snapshot import Snapshot
 from noisecore.errors import AeronoiseError, UsageError
+from noisecore.language import msg, msg_in
 from noisecore.periods import Month
 from noisecore.settings import Settings
 from noisecore.settings.base import parse
@@ -36,8 +37,15 @@ def rebuild_bulletin(
     store = BulletinStore(results.archive)
     revisions = {revision.number: revision for revision in store.revisions(month)}
     if number not in revisions:
-        issued = ", ".join(map(str, revisions)) or "none"
-        raise UsageError(f"the bulletin for {month} has no revision {number}; issued so far: {issued}")
+        issued = ", ".join(map(str, revisions)) or msg_in("list", "none")
+        raise UsageError(
+            msg(
+                "the bulletin for {month} has no revision {number}; issued so far: {issued}",
+                month=month,
+                number=number,
+                issued=issued,
+            )
+        )
     revision = revisions[number]
     with TemporaryDirectory(prefix="aeronoise-") as scratch:
         then = Results(_settings_then(store, revision, Path(scratch)))
@@ -89,10 +97,18 @@ def _require_the_same(figures: dict[str, str], revision: Revision) -> None:
     differing = [name for name, value in revision.record["figures"].items() if figures.get(name) != value]
     if not differing:
         return
-    cause = "Some of its records may be missing from the archive; run `aeronoise verify`."
+    cause = msg("Some of its records may be missing from the archive; run `aeronoise verify`.")
     if revision.record["code"] != code_digest():
-        cause = f"It was issued by other code (aeronoise {revision.record['version']}); rebuild it with that."
+        cause = msg(
+            "It was issued by other code (aeronoise {version}); rebuild it with that.",
+            version=revision.record["version"],
+        )
     raise AeronoiseError(
-        f"revision {revision.number} of {revision.month} does not come out the same in these tables: "
-        f"{', '.join(differing)}. {cause}"
+        msg(
+            "revision {number} of {month} does not come out the same in these tables: {tables}. {advice}",
+            number=revision.number,
+            month=revision.month,
+            tables=", ".join(differing),
+            advice=cause,
+        )
     )

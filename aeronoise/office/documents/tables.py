@@ -7,6 +7,7 @@ import pandas as pd
 
 from aeronoise.results.queries import Points, Results
 from noisecore.errors import UsageError
+from noisecore.language import msg
 from noisecore.periods import ONE_DAY, Month
 from processing.compliance.limits import limits_for
 from processing.compliance.review import Stake
@@ -35,7 +36,7 @@ def reported_until(results: Results, month: Month) -> date:
     """The month's last date, or while it runs, the last that has ended."""
     last = min(month.last, results.calendar.date_of(pd.Timestamp.now("UTC")) - ONE_DAY)
     if last < month.first:
-        raise UsageError(f"no date of {month} has ended yet, so there is nothing to report")
+        raise UsageError(msg("no date of {month} has ended yet, so there is nothing to report", month=month))
     return last
 
 
