@@ -89,8 +89,8 @@ def _by_airline(figures: Figures, t: Wording) -> Table:
         ]
         for row in rows_of(figures.offenders.head(AIRLINES_SHOWN))
     ]
-    footnote = t("One flight may exceed the limit at several points.") + " "
-    footnote += shortened(len(rows), len(figures.offenders), t)
+    footnote = t("One flight may exceed the limit at several points.")
+    footnote += " " + shortened(len(rows), len(figures.offenders), t)
     return Table(columns, rows, t("By airline"), footnote, small=True)
 
 

@@ -67,14 +67,11 @@ def _types(figures: Figures, t: Wording) -> Table:
         ]
         for row in rows_of(figures.types.head(TYPES_SHOWN))
     ]
-    footnote = (
-        t(
-            "Like for like: the type's mean L_Amax less that of all other types at the same point in the "
-            "same operation."
-        )
-        + " "
+    about = t(
+        "Like for like: the type's mean L_Amax less that of all other types at the same point in the same "
+        "operation."
     )
-    footnote += shortened(len(rows), len(figures.types), t)
+    footnote = f"{about} {shortened(len(rows), len(figures.types), t)}"
     return Table(columns, rows, t("By aircraft type"), footnote, small=True)
 
 
@@ -91,17 +88,13 @@ def _airlines(figures: Figures, t: Wording) -> Table:
 def _like_for_like(figures: Figures, t: Wording) -> list[Block]:
     heading = Heading(t("Airlines, like for like"), level=2)
     compared = figures.like_for_like
-    about = (
-        t(
-            "Each airline's mean L_Amax is set against that of the other airlines at the same point, in the "
-            "same operation and with the same type. Each such group needs five confirmed events on both "
-            "sides."
-        )
-        + " "
+    method = t(
+        "Each airline's mean L_Amax is set against that of the other airlines at the same point, in the same "
+        "operation and with the same type. Each such group needs five confirmed events on both sides."
     )
     if compared.empty:
-        return [heading, Paragraph(about + t("This month has no such group."))]
-    about += t(
+        return [heading, Paragraph(method + " " + t("This month has no such group."))]
+    caveat = t(
         "A plus means louder. Weight and route are not allowed for, and a small sample is weak evidence."
     )
     columns = [
@@ -122,7 +115,7 @@ def _like_for_like(figures: Figures, t: Wording) -> list[Block]:
     footnote = shortened(len(rows), len(compared), t)
     if footnote:
         footnote = t("The largest samples are shown.") + " " + footnote
-    return [heading, Paragraph(about), Table(columns, rows, footnote=footnote, small=True)]
+    return [heading, Paragraph(f"{method} {caveat}"), Table(columns, rows, footnote=footnote, small=True)]
 
 
 def _best_sampled(compared: pd.DataFrame) -> pd.DataFrame:

@@ -89,8 +89,8 @@ def events(data: Measurements, t: Wording) -> Block:
         for row in rows_of(counted.nlargest(EVENTS_SHOWN, "lamax").sort_index())
     ]
     caption = t("Events") if len(rows) == len(counted) else t("The loudest events")
-    footnote = t("τ is the time within 10 dB of the maximum.") + " "
-    return Table(columns, rows, caption, footnote + shortened(len(rows), len(counted), t), small=True)
+    footnote = t("τ is the time within 10 dB of the maximum.") + " " + shortened(len(rows), len(counted), t)
+    return Table(columns, rows, caption, footnote, small=True)
 
 
 def calculation(data: Measurements, t: Wording) -> list[Block]:
