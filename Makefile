@@ -1,11 +1,13 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+# The demo needs only the program; everything else needs the tools of development too.
+PROGRAM := $(VENV)/.program
 READY := $(VENV)/.ready
 
 .PHONY: demo test lint bench catalogues env
 
-demo: $(READY)
+demo: $(PROGRAM)
 	$(BIN)/aeronoise demo --out demo-out
 	@echo "To use these commands, first run: . $(BIN)/activate"
 
@@ -26,9 +28,12 @@ catalogues: $(READY)
 
 env: $(READY)
 
-$(READY): pyproject.toml requirements.txt
+$(PROGRAM): pyproject.toml requirements.txt
 	$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "aeronoise needs Python 3.11 or later")'
 	$(PYTHON) -m venv $(VENV)
+	$(BIN)/python -m pip install -q $(PIP_FLAGS) -c requirements.txt -e .
+	touch $@
+
+$(READY): $(PROGRAM)
 	$(BIN)/python -m pip install -q $(PIP_FLAGS) -r requirements.txt
-	$(BIN)/python -m pip install -q --no-deps -e .
 	touch $@
