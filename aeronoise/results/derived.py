@@ -4,7 +4,6 @@ import copy
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from datetime import date
-from functools import cache
 from typing import Any
 
 import pandas as pd
@@ -15,11 +14,11 @@ from aeronoise.results.staleness import DOWNTIME, MonthTask, Plan, build_month
 from noisecore.archive import Archive
 from noisecore.archive.derived import GRACE_S, Derived
 from noisecore.archive.files import to_frame
-from noisecore.archive.snapshot import Snapshot
-from noisecore.archive.store import open_store
 from noisecore.errors import DamagedFileError, UsageError
+from noisecore.language import msg
 from noisecore.periods import Month
 from noisecore.settings import Settings
+from processing.month.declared import TABLES
 
 Points = Sequence[str] | None
 
@@ -44,7 +43,9 @@ class DerivedTables:
     def months(self, first: date | None = None, last: date | None = None) -> list[Month]:
         """The months of the range that hold data."""
         if first and last and first > last:
-            raise UsageError(f"the range ends on {last}, before it starts on {first}")
+            raise UsageError(
+                msg("the range ends on {last}, before it starts on {first}", last=last, first=first)
+            )
         low, high = first or date.min, last or date.max
         return [month for month in self.plan().months if month.last >= low and month.first <= high]
 
@@ -78,8 +79,7 @@ class DerivedTables:
         where: Any = None,
     ) -> pd.DataFrame:
         """A derived table. `where` is an Arrow expression on `columns`."""
-        parts = list(self.parts(name, first, last, points, columns, where))
-        return to_frame(pa.concat_tables(parts, promote_options="permissive"))
+        return to_frame(pa.concat_tables(self.parts(name, first, last, points, columns, where)))
 
     def parts(
         self,
@@ -92,18 +92,18 @@ class DerivedTables:
     ) -> Iterator[pa.Table]:
         """The same month by month, and at least one part."""
         conditions = [] if where is None else [where]
+        dated = "date" in TABLES[name].names
         if points:
             conditions.append(pc.field("point").isin(list(points)))
-        if first and name != "learnt":
+        if first and dated:
             conditions.append(pc.field("date") >= pd.Timestamp(first))
-        if last and name != "learnt":
+        if last and dated:
             conditions.append(pc.field("date") <= pd.Timestamp(last))
         needed = columns and list(dict.fromkeys([*columns, "date", *(["point"] if points else [])]))
         tables = self.frozen()
         months = tables.months(first, last)
-        for rows in (
-            (tables._read(month, name, needed) for month in months) if months else [_empty_tables()[name]]
-        ):
+        stored = (tables._read(month, name, needed) for month in months)
+        for rows in stored if months else [TABLES[name].schema.empty_table()]:
             for condition in conditions:
                 rows = rows.filter(condition)
             yield rows.select(columns) if columns else rows
@@ -129,15 +129,3 @@ class DerivedTables:
 
         with FileLock(self.settings.storage.state_folder / f"process-{month}.lock"):
             yield
-
-
-@cache
-def _empty_tables() -> dict[str, pa.Table]:
-    """Every derived table with its columns and no rows."""
-    from noisecore.settings.airport import Airport
-    from processing.month.tables import process_month
-
-    settings = Settings(airport=Airport(icao="NONE", name="none", timezone="UTC"))
-    nothing = Snapshot(open_store(settings.storage), [])
-    tables = process_month(Month(2000, 1), nothing.read, pd.DataFrame(), settings)
-    return {name: pa.Table.from_pandas(table, preserve_index=False) for name, table in tables.items()}

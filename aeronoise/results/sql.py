@@ -9,18 +9,19 @@ import duckdb
 import pandas as pd
 import pyarrow as pa
 
-from aeronoise.results import listings
+from aeronoise.results.listings import LISTINGS
 from aeronoise.results.queries import Results
 from noisecore.archive.files import schema, to_frame
 from noisecore.archive.store import FolderStore, read_checked
 from noisecore.errors import UsageError
+from noisecore.language import joined, msg
 from noisecore.records import KINDS
+from processing.month.declared import TABLES
 
 _CATALOGUE_QUERY = re.compile(
     r"^\s*(show|describe)\s+(all\s+)?tables|information_schema|duckdb_", re.IGNORECASE
 )
 _PART_ROWS = 100_000
-_MOVEMENTS = [*KINDS["movements"].names, "derived", "date", "period"]
 
 
 class _Views:
@@ -30,27 +31,28 @@ class _Views:
         self._results, self._connection, self._scratch = results, connection, scratch
         self.paths: list[str] = []
         self.definitions: dict[str, Callable[[], str]] = {
-            "events": lambda: self._derived("events", listings.EVENTS),
-            "movements": lambda: self._derived("movements", _MOVEMENTS),
+            "events": lambda: self._derived("events"),
+            "movements": lambda: self._derived("movements"),
             "levels": lambda: self._computed("levels", results.levels()),
             "exceedances": lambda: self._computed("exceedances", results.exceedances()),
             "points": lambda: self._points(),
             **{f"raw_{kind}": self._raw(kind) for kind in KINDS},
         }
 
-    def _derived(self, name: str, columns: list[str]) -> str:
+    def _derived(self, name: str) -> str:
         plan, months = self._results.derived.plan(), self._results.derived.months()
         # Reading one column builds what is stale or damaged.
         self._results.derived.table(name, columns=["date"])
         files = [
             self._results.derived.files.locate(str(month), plan.fingerprint(month), name) for month in months
         ]
-        source = self._scan(files) if files else self._register(name, next(self._results.derived.parts(name)))
-        names = ", ".join(f'"{column}"' for column in columns)
+        source = self._scan(files) if files else self._register(name, TABLES[name].schema.empty_table())
+        names = ", ".join(f'"{column}"' for column in TABLES[name].published)
         return f"SELECT * REPLACE (date::DATE AS date) FROM (SELECT {names} FROM {source})"
 
     def _computed(self, name: str, table: pd.DataFrame) -> str:
-        source = self._register(name, pa.Table.from_pandas(listings.published(table), preserve_index=False))
+        listing = LISTINGS[name]
+        source = self._register(name, listing.to_arrow(table).select(listing.published))
         return f"SELECT * REPLACE (date::DATE AS date) FROM {source}"
 
     def _points(self) -> str:
@@ -108,7 +110,7 @@ def query(results: Results, text: str) -> Iterator[pd.DataFrame]:
         try:
             statements = connection.extract_statements(text)
             if [statement.type for statement in statements] != [duckdb.StatementType.SELECT]:
-                raise UsageError("the archive is read-only: give exactly one SELECT")
+                raise UsageError(msg("the archive is read-only: give exactly one SELECT"))
             connection.execute("CREATE SCHEMA internal")
             connection.execute("SET temp_directory = ?", [f"{scratch}/spill"])
             connection.execute("SET TimeZone = ?", [results.settings.airport.timezone])
@@ -123,10 +125,10 @@ def query(results: Results, text: str) -> Iterator[pd.DataFrame]:
             yield _plain(result.schema.empty_table() if first is None else first)
             yield from map(_plain, result)
         except (duckdb.Error, pa.ArrowException) as error:
-            hint = (
-                f"\nThe views are {', '.join(views.definitions)}." if "Table with name" in str(error) else ""
-            )
-            raise UsageError(f"{error}{hint}") from error
+            if "Table with name" not in str(error):
+                raise UsageError(str(error)) from error
+            hint = msg("The views are {views}.", views=", ".join(views.definitions))
+            raise UsageError(joined("\n", [str(error), hint])) from error
 
 
 def _plain(rows: pa.Table | pa.RecordBatch) -> pd.DataFrame:

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import orjson
 import pandas as pd
+import pyarrow as pa
 
 import noisecore
 import processing
@@ -18,6 +19,7 @@ from noisecore.archive.files import to_frame
 from noisecore.archive.log import DataFile
 from noisecore.archive.snapshot import Snapshot
 from noisecore.errors import AeronoiseError, DamagedFileError
+from noisecore.language import msg
 from noisecore.periods import Calendar, Month
 from noisecore.settings import Settings
 from processing.month.inputs import REACH
@@ -66,7 +68,9 @@ def build_month(task: MonthTask) -> Month:
     from processing.month.tables import process_month
 
     if task.code != code_digest():
-        raise AeronoiseError("a worker runs another version of aeronoise; install the same one everywhere")
+        raise AeronoiseError(
+            msg("a worker runs another version of aeronoise; install the same one everywhere")
+        )
     store = Archive(task.settings.storage).store
     tables = process_month(task.month, Snapshot(store, task.files).read, task.downtime, task.settings)
     Derived(store).write(str(task.month), task.fingerprint, tables)
@@ -159,5 +163,6 @@ class Plan:
         except (FileNotFoundError, DamagedFileError):
             outages, checks = self.snapshot.read("outages"), self.snapshot.read("calibrations")
             table = downtime.downtime(outages, checks, self._settings.validity)
-            derived.write(DOWNTIME, self.downtime_fingerprint, {DOWNTIME: table})
+            rows = pa.Table.from_pandas(table, preserve_index=False)
+            derived.write(DOWNTIME, self.downtime_fingerprint, {DOWNTIME: rows})
         return list(table.itertuples(index=False, name=None))

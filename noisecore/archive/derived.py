@@ -6,7 +6,6 @@ The same inputs give the same name, so a stale table is never found, and buildin
 import time
 from collections.abc import Mapping
 
-import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
@@ -23,10 +22,10 @@ class Derived:
     def __init__(self, store: Store) -> None:
         self._store = store
 
-    def write(self, part: str, fingerprint: str, tables: Mapping[str, pd.DataFrame]) -> None:
+    def write(self, part: str, fingerprint: str, tables: Mapping[str, pa.Table]) -> None:
         manifest = {}
-        for name, frame in tables.items():
-            content = to_parquet(pa.Table.from_pandas(frame, preserve_index=False))
+        for name, table in tables.items():
+            content = to_parquet(table)
             path = f"{FOLDER}/{part}/{fingerprint}.{name}.{unique_name()}.parquet"
             self._store.write(path, content)
             manifest[name] = {"path": path, "sha256": checksum(content)}

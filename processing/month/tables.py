@@ -5,6 +5,7 @@ from datetime import datetime
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from noisecore.periods import Calendar, Month
 from noisecore.settings import Settings
@@ -12,6 +13,7 @@ from processing.correlation import correlate
 from processing.correlation.common.findings import findings_table
 from processing.levels.exposure import with_exposures
 from processing.levels.sums import hour_slots, hourly_sums, period_sums
+from processing.month.declared import TABLES
 from processing.month.inputs import DAY, HOUR, REACH
 from processing.reconciliation import reconcile
 from processing.validity.audibility import Flights
@@ -28,8 +30,8 @@ LEARNING_MOVEMENTS = 2000
 
 def process_month(
     month: Month, read: Reader, downtime: pd.DataFrame, settings: Settings
-) -> dict[str, pd.DataFrame]:
-    """The tables events, movements, hours, periods, gaps, flight_data, learnt and findings."""
+) -> dict[str, pa.Table]:
+    """Every table of `TABLES`, held to its declaration."""
     calendar = Calendar.of(settings)
     start, end = calendar.bounds(month.first, month.last)
 
@@ -77,7 +79,7 @@ def process_month(
     found = findings_table(
         [*distinct.findings, *step_findings, *silence_findings(uptime, start, end)], calendar
     )
-    return {
+    frames = {
         "events": of_month(events, "corrected_time"),
         "movements": of_month(matched.movements),
         "hours": hours,
@@ -87,6 +89,7 @@ def process_month(
         "learnt": matched.learnt.assign(month=str(month)),
         "findings": of_month(pd.concat([matched.findings, found], ignore_index=True)),
     }
+    return {name: table.to_arrow(frames[name]) for name, table in TABLES.items()}
 
 
 def _between(table: pd.DataFrame, start: pd.Timestamp, end: pd.Timestamp, time: str = "time") -> pd.DataFrame:

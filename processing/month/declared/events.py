@@ -1,0 +1,101 @@
+"""The table of noise events."""
+
+from processing.month.declared.columns import DATE, DOUBTS, PERIOD, Column, Table, recorded
+
+_BRIEF = (
+    *("point", "time", "lamax", "sel", "duration", "source", "flight", "aircraft_type", "operation"),
+    *("confidence", "flags"),
+)
+
+EVENTS = Table(
+    "events",
+    "Each noise event once, with its flight, its exposure and its validity",
+    (
+        *recorded("events", "point", "time", "lamax", "duration", "sel"),
+        Column("background", "number", "Background level: the event's own, else the heartbeats' L90", "dBA"),
+        Column("flight", "text", "The flight that made the noise"),
+        *recorded("events", "operation", "aircraft_type"),
+        Column("received", "time", "When the record was stored"),
+        Column("origin", "text", "The topic or file that it came from"),
+        Column("conflict", "flag", "Whether its versions disagree"),
+        Column("source", "text", "`aircraft`, `runup` or `other`"),
+        Column("excluded", "flag", "Whether an operator has excluded it"),
+        Column("override_reason", "text", "The reason for an operator's decision"),
+        Column("override_by", "text", "Who made that decision"),
+        Column("matched_by", "text", "`operator`, `sender`, `track` or `log`"),
+        *recorded("movements", "airline", "runway", "route", "pad", "registration"),
+        Column("movement", "integer", "Its movement's number while the month is processed"),
+        Column("movement_time", "time", "The flight's time on the runway, allowing for clocks that are off"),
+        Column("movement_end", "time", "End of its run-up"),
+        Column(
+            "aircraft_chance",
+            "number",
+            "The probability that any aircraft made the noise. It decides which [bounds](levels.md#bounds) "
+            "the event enters. Empty for `no_data`, `hole` and `clock`",
+        ),
+        DOUBTS,
+        Column(
+            "confidence",
+            "number",
+            "The probability that the flight, or the lack of one, is right. At most 0.99 when automatic, "
+            "1 from a sender or operator, empty when provisional",
+        ),
+        Column(
+            "runner_up",
+            "text",
+            "The next most probable flight, or else the nearest other movement within `max_delay_s`. "
+            "For an unmatched event, the flight that came nearest",
+        ),
+        Column("reason_code", "text", "[What decided](correlation.md#what-decides) the match"),
+        Column("delay_s", "number", "The event's time after `movement_time`", "s"),
+        Column("usual_delay_s", "number", "The usual delay of such flights at this point", "s"),
+        Column(
+            "slant_m",
+            "number",
+            "Distance at the closest approach. Empty if the track has no altitude, or breaks off in the air "
+            "before then",
+            "m",
+        ),
+        Column("height_m", "number", "Height above the airport there; empty likewise", "m"),
+        Column("speed_ms", "number", "Ground speed there", "m/s"),
+        Column("provisional", "flag", "Whether it counts as aircraft for lack of flight data"),
+        Column("reason", "text", "The reason for the match, in words"),
+        Column("clock_offset_s", "number", "How far the point's clock was found to be ahead", "s"),
+        Column("clock_doubt_s", "number", "How much later it was, if the other of two clocks is right", "s"),
+        Column("corrected_time", "time", "`time` less the clock's offset. It decides `date` and `period`"),
+        Column("designator", "text", "The type's designator in the [fleet table](fleet.md)"),
+        Column("known_type", "flag", "Whether the fleet table has the type"),
+        Column("engine", "text", "The type's kind of engine"),
+        Column("group", "text", "The type's noise group"),
+        Column("supersonic", "flag", "Whether the type is supersonic"),
+        *(Column(f"sel_{n}", "number", f"Sound exposure level by method {n}", "dBA") for n in (1, 2, 3)),
+        Column("duration_from", "text", "`measured`, or the rule that estimated the duration"),
+        Column("method", "int8", "The best [method](levels.md#methods) that its fields allow: 1, 2 or 3"),
+        Column("exposure", "number", "Sound exposure level by that method", "dBA"),
+        Column("exposure_high", "number", "The highest exposure that it can have had", "dBA"),
+        *recorded("weather", "wind_ms", "wind_direction", "temperature_c", "humidity"),
+        Column("precipitation", "flag", "Whether any fell"),
+        Column("attenuation", "number", "The air's absorption of sound (GOST 22283-88 §2.4)", "dB/100 m"),
+        Column("flags", "text", "The codes of its [doubts](levels.md#validity), with commas"),
+        Column("unchecked_conditions", "bits", "`unchecked`, one bit each"),
+        Column("unchecked", "text", "The conditions of measurement that no data could check, with commas"),
+        Column("counted", "flag", "Whether it enters L_Aeq"),
+        Column("valid", "flag", "Whether it was measured in the conditions of the standard"),
+        Column("sure", "flag", "Whether it is valid and surely an aircraft's, so enters the lower bound"),
+        Column("confirmed", "flag", "Whether its flight is sure too"),
+        Column("possible", "flag", "Whether it may be an aircraft's, so enters the upper bound"),
+        Column("other_period", "flag", "Whether a doubt of the clock could move it to another period"),
+        Column("lamax_high", "number", "`lamax`, plus what a meter that read low can have lost", "dBA"),
+        DATE,
+        PERIOD,
+    ),
+    published=(
+        *_BRIEF,
+        *("date", "period", "counted", "exposure", "method", "background", "airline", "runway", "route"),
+        *("registration", "pad", "matched_by", "movement_time", "delay_s", "usual_delay_s", "reason_code"),
+        *("runner_up", "reason", "slant_m", "height_m", "speed_ms", "wind_ms", "wind_direction"),
+        *("temperature_c", "humidity", "precipitation", "origin"),
+        *("aircraft_chance", "unchecked", "corrected_time"),
+    ),
+    brief=_BRIEF,
+)
