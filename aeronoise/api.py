@@ -11,6 +11,7 @@ import pandas as pd
 from aeronoise.results import listings
 from aeronoise.results.queries import Results
 from noisecore.errors import AeronoiseError, UsageError
+from noisecore.language import languages, msg
 from noisecore.periods import Month
 from noisecore.settings import load_settings
 from processing.levels.averages import Method, Span
@@ -85,7 +86,7 @@ class Airport:
         """Read the `notes` column: it holds what the command would warn of."""
         methods: dict[str, Method] = {name: name for name in get_args(Method)}
         if str(method) not in methods or by not in get_args(Span):
-            raise UsageError("method is auto, 1, 2 or 3, and by is day, week, month or all")
+            raise UsageError(msg("method is auto, 1, 2 or 3, and by is day, week, month or all"))
         return listings.published(
             self._results.levels(_day(first), _day(last), _names(points), methods[str(method)], by)
         )
@@ -106,12 +107,12 @@ class Airport:
 
         return self._local(pd.concat(run(self._results, query), ignore_index=True))
 
-    def bulletin(self, month: str, out: str | Path, *, lang: Literal["ru", "en"] | None = None) -> list[Path]:
+    def bulletin(self, month: str, out: str | Path, *, lang: str | None = None) -> list[Path]:
         """Issue the bulletin of a month given as YYYY-MM, and copy its files to the folder `out`."""
         from aeronoise.office.documents.bulletins import issue_bulletin
 
-        if lang not in (None, "ru", "en"):
-            raise UsageError("lang is ru or en")
+        if lang not in (None, *languages()):
+            raise UsageError(msg("lang is {languages}", languages=" or ".join(reversed(languages()))))
         issued = issue_bulletin(self._results, Month.parse(month), [lang] if lang else None, out=Path(out))
         return [Path(location) for location in issued.locations]
 
@@ -127,7 +128,7 @@ def _day(day: Day) -> date | None:
     try:
         return date.fromisoformat(day) if isinstance(day, str) else date(day.year, day.month, day.day)
     except ValueError:
-        raise UsageError(f'"{day}" is not a date; write it as 2022-12-31') from None
+        raise UsageError(msg('"{text}" is not a date; write it as 2022-12-31', text=day)) from None
 
 
 def _names(points: Points) -> list[str]:

@@ -1,4 +1,5 @@
 import json
+import os
 from dataclasses import dataclass
 
 import pytest
@@ -6,6 +7,9 @@ from hypothesis import settings
 
 from aeronoise.cli import main
 from tests.support import free_port
+
+# Whatever the developer's locale, here and in every child process.
+os.environ["AERONOISE_LANG"] = "en"
 
 settings.register_profile("quick", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("quick")

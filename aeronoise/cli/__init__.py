@@ -8,12 +8,15 @@ from pathlib import Path
 from typing import Annotated
 
 import typer
+from typer._click.exceptions import ClickException
 
 from aeronoise.cli import options
+from aeronoise.cli.help import CommandsByTask, show_wrong_call, with_help
+from aeronoise.cli.screen import warn
 from aeronoise.results.runtime import tune_process
 from noisecore.errors import AeronoiseError, UsageError
+from noisecore.language import msg
 
-# In the order of --help.
 COMMAND_MODULES = (
     *("init", "demo", "status", "serve", "collect", "importing", "results", "assessment", "correlation"),
     *("review", "fleet", "documents", "complaint", "zones", "calc", "backup", "enrol", "password"),
@@ -43,6 +46,7 @@ def _root(
 
 def build_app() -> typer.Typer:
     app = typer.Typer(
+        cls=CommandsByTask,
         no_args_is_help=True,
         add_completion=False,
         rich_markup_mode=None,
@@ -51,11 +55,7 @@ def build_app() -> typer.Typer:
     )
     app.callback()(_root)
     for name in COMMAND_MODULES:
-        group: typer.Typer = importlib.import_module(f"aeronoise.cli.commands.{name}").app
-        for command in group.registered_commands:
-            # Left alone, the list of commands cuts each summary short.
-            command.short_help = (command.callback.__doc__ or "").partition("\n")[0]
-        app.add_typer(group)
+        app.add_typer(importlib.import_module(f"aeronoise.cli.commands.{name}").app)
     return app
 
 
@@ -83,11 +83,19 @@ def main(arguments: list[str] | None = None) -> None:
         if isinstance(stream, io.TextIOWrapper):
             # Output is the same on every system, and no code page can refuse a name or a zone's letter.
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    command = with_help(typer.main.get_command(build_app()))
+    words = _config_first(sys.argv[1:] if arguments is None else arguments)
     try:
-        build_app()(_config_first(sys.argv[1:] if arguments is None else arguments), prog_name="aeronoise")
+        sys.exit(command.main(words, prog_name="aeronoise", standalone_mode=False) or 0)
+    except ClickException as error:
+        show_wrong_call(error)
+        sys.exit(error.exit_code)
+    except typer.Abort:
+        warn(msg("Aborted!"))
+        sys.exit(1)
     except BrokenPipeError:
         # The reader, such as `head`, has what it wanted.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except (AeronoiseError, OSError) as error:
-        print(f"Error: {error}", file=sys.stderr)
+        warn(msg("Error: {error}", error=error))
         sys.exit(2 if isinstance(error, UsageError) else 1)

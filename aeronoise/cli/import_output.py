@@ -9,7 +9,8 @@ from pathlib import Path
 import pandas as pd
 
 from aeronoise.cli.options import OutputFormat
-from aeronoise.cli.output import emit, warn
+from aeronoise.cli.output import emit
+from aeronoise.cli.screen import say, warn, worded
 from aeronoise.office.importing.inputs import expanded
 from aeronoise.office.importing.kinds import import_kind
 from aeronoise.office.importing.report import MAX_WRITTEN_REFUSALS, FileReport, ImportReport
@@ -17,6 +18,7 @@ from aeronoise.office.importing.service import Progress, import_files
 from ingest.files import Table
 from ingest.files.errors import quoted
 from noisecore.archive import Archive
+from noisecore.language import joined, msg, msg_in, msg_plural
 from noisecore.settings import Settings
 from noisecore.settings.imports import Profile
 
@@ -59,7 +61,7 @@ def _progress_line() -> Iterator[Progress]:
             print(f"\r{line:<76}\r", end="", file=sys.stderr, flush=True)
         elif time.monotonic() - shown > _QUIET_S:
             shown = time.monotonic()
-            warn(line)
+            print(line, file=sys.stderr)
 
     try:
         yield show
@@ -69,17 +71,27 @@ def _progress_line() -> Iterator[Progress]:
 
 
 def _show_understanding(file: FileReport, table: Table, rows: pd.DataFrame, timezone: str) -> None:
-    layout = f" ({table.mapping.layout.name})" if table.mapping.layout.name else ""
-    print(f"{file.file}: {table.grid.description}{layout}")
+    layout = f" ({worded(table.mapping.layout.name)})" if table.mapping.layout.name else ""
+    print(f"{file.file}: {worded(table.grid.description)}{layout}")
     for name, column in table.mapping.columns.items():
-        unit = f", in {column.unit}" if column.unit else ""
-        print(f"  {name:<15} from column {column.index + 1}, {quoted(column.header.text)}{unit}")
+        source = msg(
+            "from column {number}, {header}", number=column.index + 1, header=quoted(column.header.text)
+        )
+        if column.unit:
+            source = joined(", ", [source, msg_in("unit of a column", "in {unit}", unit=column.unit)])
+        print(f"  {name:<15} {worded(source)}")
     for note in file.notes:
-        print(f"  {note}")
+        print(f"  {worded(note)}")
     if len(rows):
         print()
         emit(rows.dropna(axis=1, how="all").reset_index(), OutputFormat.table, timezone, exact=True)
-    print(f"\n{file.read} rows read, {file.refused} would be refused. Nothing was stored.\n")
+    closing = msg_plural(
+        "{count} row read, {refused} would be refused. Nothing was stored.",
+        "{count} rows read, {refused} would be refused. Nothing was stored.",
+        file.read,
+        refused=file.refused,
+    )
+    print(f"\n{worded(closing)}\n")
 
 
 def _show_report(report: ImportReport, format: OutputFormat, dry_run: bool) -> None:
@@ -87,29 +99,41 @@ def _show_report(report: ImportReport, format: OutputFormat, dry_run: bool) -> N
     # What holds for every file of a folder is said once.
     for note in dict.fromkeys(note for file in report.files for note in file.notes if not dry_run):
         holders = [file for file in report.files if note in file.notes]
-        whose = (
-            f" ({Path(holders[0].file).name if len(holders) == 1 else f'{len(holders)} files'})"
-            if several
-            else ""
-        )
-        warn(f"Note: {note}{whose}")
+        whose = Path(holders[0].file).name
+        if len(holders) > 1:
+            whose = msg_plural("{count} file", "{count} files", len(holders))
+        remark = msg("Note: {advice}", advice=note)
+        warn(joined("", [remark, " (", whose, ")"]) if several else remark)
     for file in report.files:
         for warning in file.warnings:
-            warn(f"Warning: {file.file}: {warning}")
+            warn(msg("Warning: {problem}", problem=joined(": ", [file.file, worded(warning)])))
         if file.error:
-            warn(f"Error: {file.file}: {file.error}")
+            warn(msg("Error: {error}", error=joined(": ", [file.file, worded(file.error)])))
     if report.detected:
         events, heartbeats = report.detected["events"], report.detected["heartbeats"]
-        warn(f"Note: the samples give {events} events and {heartbeats} heartbeats")
+        warn(
+            msg(
+                "Note: the samples give {events} events and {heartbeats} heartbeats",
+                events=events,
+                heartbeats=heartbeats,
+            )
+        )
     for example in report.examples:
-        warn(f"Refused: {example}")
-    if report.refused_file:
-        some = f"first {MAX_WRITTEN_REFUSALS} " if report.total("refused") > MAX_WRITTEN_REFUSALS else ""
-        warn(f"The {some}refused rows are in {report.refused_file}")
+        warn(msg("Refused: {problem}", problem=example))
+    if report.refused_file and report.total("refused") > MAX_WRITTEN_REFUSALS:
+        warn(
+            msg(
+                "The first {most} refused rows are in {file}",
+                most=MAX_WRITTEN_REFUSALS,
+                file=report.refused_file,
+            )
+        )
+    elif report.refused_file:
+        warn(msg("The refused rows are in {file}", file=report.refused_file))
     if format != OutputFormat.table:
         emit(report.as_frame().assign(id=None) if dry_run else report.as_frame(), format)
     elif not dry_run:
         if several:
             files = report.as_frame().drop(columns=["id", "kind", "error"])
             emit(files.assign(file=[Path(name).name for name in files["file"]]), format)
-        print(report)
+        say(report)

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from noisecore.errors import UsageError
+from noisecore.language import languages, msg
 
 if TYPE_CHECKING:
     from aeronoise.results.queries import Results
@@ -22,9 +23,15 @@ class OutputFormat(StrEnum):
     json = "json"
 
 
-class Language(StrEnum):
-    ru = "ru"
-    en = "en"
+def parse_language(text: str) -> str:
+    if text not in languages():
+        choices = ", ".join(map(repr, languages()))
+        raise typer.BadParameter(msg("{value} is not one of {choices}.", value=repr(text), choices=choices))
+    return text
+
+
+def _language_option(help: str) -> object:
+    return typer.Option("--lang", parser=parse_language, metavar="|".join(languages()), help=help)
 
 
 def parse_date(text: str) -> date:
@@ -35,7 +42,7 @@ def parse_date(text: str) -> date:
             continue
         if 1900 <= day.year < 3000:
             return day
-    raise typer.BadParameter(f'"{text}" is not a date; write it as 2022-12-31 or 31.12.2022')
+    raise typer.BadParameter(msg('"{text}" is not a date; write it as 2022-12-31 or 31.12.2022', text=text))
 
 
 From = Annotated[date | None, typer.Option("--from", parser=parse_date, metavar="DATE", help="First date.")]
@@ -46,12 +53,13 @@ Points = Annotated[
 Format = Annotated[OutputFormat, typer.Option("--format", help="How to print the result.")]
 Out = Annotated[Path | None, typer.Option("--out", metavar="DIR", help="Folder to write to.")]
 By = Annotated[str | None, typer.Option("--by", metavar="NAME", help="Who does this; else your login name.")]
-Lang = Annotated[Language | None, typer.Option("--lang", help="Language of the document.")]
+Lang = Annotated[str | None, _language_option("Language of the document.")]
+ScreenLang = Annotated[str | None, _language_option("Language of the working; else your own.")]
 
 
 def config_file() -> Path | None:
     if len(CONFIG_FILES) > 1:
-        raise UsageError("only `process` takes more than one --config")
+        raise UsageError(msg("only `process` takes more than one --config"))
     return CONFIG_FILES[0] if CONFIG_FILES else None
 
 

@@ -1,33 +1,44 @@
 """Printing: data to stdout, warnings to stderr."""
 
 import sys
-from collections.abc import Iterable
+from collections.abc import Callable, Collection, Iterable
 from typing import Any
 
 import orjson
 import pandas as pd
 
+from aeronoise.cli.headings import heading
 from aeronoise.cli.options import OutputFormat
+from aeronoise.cli.screen import warn, worded
 from aeronoise.results.export import digits_of, json_rows, presentable, write_csv
+from noisecore.language import msg, msg_in
 
+# Columns of our own sentences, which are stored in English.
+SENTENCES = ("message", "reason", "settle", "error", "detail")
 _CONTROL_CHARACTERS = r"[\x00-\x1f\x7f-\x9f]"
-
-
-def warn(message: str) -> None:
-    print(message, file=sys.stderr)
 
 
 def print_json(content: Any) -> None:
     print(orjson.dumps(content, default=str, option=orjson.OPT_SERIALIZE_NUMPY).decode())
 
 
-def emit(frame: pd.DataFrame, format: OutputFormat, timezone: str = "UTC", exact: bool = False) -> None:
-    """Print a table. `exact` leaves its numbers unrounded."""
-    emit_parts([frame], format, timezone, exact)
+def emit(
+    frame: pd.DataFrame,
+    format: OutputFormat,
+    timezone: str = "UTC",
+    exact: bool = False,
+    sentences: Collection[str] = SENTENCES,
+) -> None:
+    """Print a table. `exact` leaves its numbers unrounded, and its column names and text untranslated."""
+    emit_parts([frame], format, timezone, exact, sentences)
 
 
 def emit_parts(
-    parts: Iterable[pd.DataFrame], format: OutputFormat, timezone: str, exact: bool = False
+    parts: Iterable[pd.DataFrame],
+    format: OutputFormat,
+    timezone: str,
+    exact: bool = False,
+    sentences: Collection[str] = SENTENCES,
 ) -> None:
     """Print one table that comes in pieces, holding one piece at a time. There is at least one."""
     digits = None if exact else 1 if format == OutputFormat.table else 2
@@ -41,27 +52,38 @@ def emit_parts(
             objects = (orjson.dumps(row, default=str) for row in json_rows(frame, timezone, digits))
             sys.stdout.write((",\n" if rows else "[\n") + b",\n".join(objects).decode())
         else:
-            print(("\n" if rows else "") + _aligned(frame, timezone, digits))
+            shown = frame if exact else _worded(frame, sentences)
+            print(("\n" if rows else "") + _aligned(shown, timezone, digits, str if exact else heading))
         rows += len(frame)
     if format == OutputFormat.json:
         print("\n]" if rows else "[]")
     elif format == OutputFormat.table and not rows:
-        warn("Nothing to list.")
+        warn(msg("Nothing to list."))
 
 
-def _aligned(frame: pd.DataFrame, timezone: str, digits: int | None) -> str:
+def _worded(frame: pd.DataFrame, sentences: Collection[str]) -> pd.DataFrame:
+    texts = {name: frame[name].astype("str") for name in sentences if name in frame}
+    return frame.assign(
+        **{
+            name: column.map({text: worded(text) for text in column.dropna().unique()})
+            for name, column in texts.items()
+        }
+    )
+
+
+def _aligned(frame: pd.DataFrame, timezone: str, digits: int | None, title_of: Callable[[str], str]) -> str:
     lines = pd.Series("", index=range(len(frame) + 2), dtype="str")
     for name, column in presentable(frame, timezone, digits).items():
-        cells = _cells(str(name), column, digits)
-        width = max(len(str(name)), int(cells.str.len().max()))
-        cells = pd.concat([pd.Series([str(name), "-" * width]), cells], ignore_index=True)
+        title, cells = title_of(str(name)), _cells(str(name), column, digits)
+        width = max(len(title), int(cells.str.len().max()))
+        cells = pd.concat([pd.Series([title, "-" * width]), cells], ignore_index=True)
         lines += cells.str.pad(width, "left" if column.dtype.kind in "fiu" else "right") + "  "
     return "\n".join(lines.str.rstrip())
 
 
 def _cells(name: str, column: "pd.Series[Any]", digits: int | None) -> "pd.Series[str]":
     if column.dtype.kind == "b":
-        column = column.map({True: "yes", False: "no"})
+        column = column.map({True: worded(msg_in("cell", "yes")), False: worded(msg_in("cell", "no"))})
     elif column.dtype.kind == "f" and digits is not None:
         is_share = name.endswith(("coverage", "_share", "confidence"))
         pattern = "{:.1%}" if is_share else f"{{:.{digits_of(name, digits)}f}}"

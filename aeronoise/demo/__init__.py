@@ -19,6 +19,7 @@ from aeronoise.results.queries import Results
 from aeronoise.station.service import Station
 from ingest.delivery.replay import send_tables
 from noisecore.errors import AeronoiseError
+from noisecore.language import msg
 from noisecore.periods import Calendar, Month
 from noisecore.settings import Settings, load_settings
 from noisecore.settings.station import LOOPBACK
@@ -55,21 +56,23 @@ def run_demo(folder: Path, stage: Stage, seed: int = 1, days: int = 31) -> Demo:
         truth = _write_truth(simulation, folder / "truth")
         _send(simulation, settings, stage)
         results = Results(settings)
-        with stage("Matching events to flights and computing levels", 0):
+        with stage(msg("Matching events to flights and computing levels"), 0):
             with results.archive.transaction() as transaction:
                 for kind in simulation.records.keys() - _SENT:
                     transaction.add(kind, simulation.records[kind], "demo")
             store_complaints(settings, results.archive, simulated_complaints(simulation, settings), "demo")
             results.derived.process()
-        with stage("Checking complaints", 0):
+        with stage(msg("Checking complaints"), 0):
             ComplaintHandler(results).check_new()
-        with stage("Writing the bulletin in Russian and English", 0):
+        with stage(msg("Writing the bulletin in Russian and English"), 0):
             issued = issue_bulletin(results, month, out=folder / "bulletins")
     return Demo(month, config, results, issued.locations, truth)
 
 
 def _simulated(first: date, last: date, seed: int, stage: Stage) -> Simulation:
-    with stage(f"Simulating {first} to {last}", (last - first).days + 1) as progress:
+    with stage(
+        msg("Simulating {first} to {last}", first=first, last=last), (last - first).days + 1
+    ) as progress:
         return simulate(first, last, seed=seed, track_days=_TRACK_DAYS, progress=progress)
 
 
@@ -92,7 +95,15 @@ def _send(simulation: Simulation, settings: Settings, stage: Stage) -> None:
     with Station(any_port, jobs=False) as station:
         for kind in _SENT:
             rows = simulation.records[kind]
-            with stage(f"Sending {len(rows):,} records over MQTT: {kind}", len(rows)) as progress:
+            with stage(
+                msg("Sending {count} records over MQTT: {kind}", count=f"{len(rows):,}", kind=kind), len(rows)
+            ) as progress:
                 tally = send_tables(station.settings, kind, [rows], progress)
             if tally.refused:
-                raise AeronoiseError(f"the station refused simulated {kind}: {next(iter(tally.reasons))}")
+                raise AeronoiseError(
+                    msg(
+                        "the station refused simulated {kind}: {reason}",
+                        kind=kind,
+                        reason=next(iter(tally.reasons)),
+                    )
+                )

@@ -10,29 +10,38 @@ from filelock import FileLock, Timeout
 from aeronoise.demo.simulation.airport import ICAO
 from aeronoise.station.state import read_state
 from noisecore.errors import AeronoiseError, ConfigError
+from noisecore.language import msg
 from noisecore.settings import DEFAULT_CONFIG, load_settings
 
 # It marks the folder as a demo's, and holds the configuration as the demo wrote it.
 MARKER = ".aeronoise-demo"
 _LOCK = ".aeronoise-demo.lock"
 _ARCHIVE = "data"
-_ELSEWHERE = "Give --out a new or empty folder."
+_ELSEWHERE = msg("Give --out a new or empty folder.")
 
 
 @contextmanager
 def claimed(folder: Path) -> Iterator[None]:
     """Hold a new, empty or earlier demo's folder, with the earlier archive removed."""
     if folder.exists() and not folder.is_dir():
-        raise AeronoiseError(f"{folder} is a file. {_ELSEWHERE}")
+        raise AeronoiseError(msg("{folder} is a file. {advice}", folder=folder, advice=_ELSEWHERE))
     folder.mkdir(parents=True, exist_ok=True)
     if not (folder / MARKER).is_file() and any(folder.iterdir()):
-        raise AeronoiseError(f"{folder} holds files that are not a demo's, and is left alone. {_ELSEWHERE}")
+        raise AeronoiseError(
+            msg(
+                "{folder} holds files that are not a demo's, and is left alone. {advice}",
+                folder=folder,
+                advice=_ELSEWHERE,
+            )
+        )
     (folder / MARKER).touch()
     lock = FileLock(folder / _LOCK)
     try:
         lock.acquire(timeout=0)
     except Timeout:
-        raise AeronoiseError(f"another demo is being written to {folder}; wait for it to end") from None
+        raise AeronoiseError(
+            msg("another demo is being written to {folder}; wait for it to end", folder=folder)
+        ) from None
     try:
         _require_unused_demo(folder)
         if (folder / _ARCHIVE).exists():
@@ -61,9 +70,16 @@ def _require_unused_demo(folder: Path) -> None:
         settings = load_settings(path)
     except ConfigError as error:
         raise AeronoiseError(
-            f"cannot tell whether {folder} is still a demo. {_ELSEWHERE}\n{error}"
+            msg(
+                "cannot tell whether {folder} is still a demo. {advice}\n{error}",
+                folder=folder,
+                advice=_ELSEWHERE,
+                error=error,
+            )
         ) from error
     if settings.airport.icao != ICAO or not settings.documents.simulated:
-        raise AeronoiseError(f"{path} no longer describes the simulated airport. {_ELSEWHERE}")
+        raise AeronoiseError(
+            msg("{file} no longer describes the simulated airport. {advice}", file=path, advice=_ELSEWHERE)
+        )
     if read_state(settings).running:
-        raise AeronoiseError(f"a station is running on {folder}; stop it first")
+        raise AeronoiseError(msg("a station is running on {folder}; stop it first", folder=folder))

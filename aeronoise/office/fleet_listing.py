@@ -8,14 +8,18 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from noisecore.fleet import ASSUMED, AircraftType, Fleet
+from noisecore.language import msg
 from noisecore.settings import DEFAULT_CONFIG, config_path, load_settings
 
 if TYPE_CHECKING:
     from aeronoise.results.queries import Results
 
-ASSUMPTION = (
-    f"A type that the table lacks is taken for a {ASSUMED.engine} of group {ASSUMED.group}, "
-    f"run-up group {ASSUMED.runup_group}. Describe it under [[fleet]] in the configuration."
+ASSUMPTION = msg(
+    "A type that the table lacks is taken for a {engine} of group {group}, run-up group "
+    "{runup_group}. Describe it under [[fleet]] in the configuration.",
+    engine=ASSUMED.engine,
+    group=ASSUMED.group,
+    runup_group=ASSUMED.runup_group,
 )
 
 

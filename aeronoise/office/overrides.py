@@ -12,6 +12,7 @@ import pandas as pd
 from aeronoise.office.importing import import_files
 from aeronoise.results.queries import Results
 from noisecore.errors import UsageError
+from noisecore.language import msg
 from noisecore.periods import epoch_seconds
 from noisecore.records.flights import OVERRIDES
 from noisecore.records.tables import conform, refusals
@@ -41,7 +42,7 @@ def decide(
     flight = (flight or "").strip() or None
     _check_target(action, flight, source)
     if time.tzinfo is None:
-        raise UsageError("the time of the event needs a time zone")
+        raise UsageError(msg("the time of the event needs a time zone"))
     moment = pd.Timestamp(time).tz_convert("UTC")
     earlier = results.snapshot().read("overrides", moment, moment + _MOMENT, [point])
     # A decision whose event has been withdrawn can still be undone.
@@ -49,7 +50,13 @@ def decide(
         moment = _event_time(results, point, moment)
         earlier = results.snapshot().read("overrides", moment, moment + _MOMENT, [point])
     if action == "undo" and in_force(earlier).empty:
-        raise UsageError(f"no decision is in force on the event of {point} at {_shown(results, moment)}")
+        raise UsageError(
+            msg(
+                "no decision is in force on the event of {point} at {time}",
+                point=point,
+                time=_shown(results, moment),
+            )
+        )
     # The new decision must be the latest even if this machine's clock was set back.
     decided = max([pd.Timestamp.now("UTC"), *(earlier["decided"] + _MOMENT)])
     fields = {"point": point, "time": moment, "decided": decided, "action": action, "source": source}
@@ -57,26 +64,34 @@ def decide(
         OVERRIDES, pd.DataFrame([fields | {"flight": flight, "reason": reason.strip(), "by": by.strip()}])
     )
     for problem in refusals(OVERRIDES, row, decided):
-        raise UsageError(f"the decision is not recorded: {problem}")
+        raise UsageError(msg("the decision is not recorded: {problem}", problem=problem))
     results.archive.append(OVERRIDES.name, row, _ORIGIN)
     if flight and not _is_known(results, row):
-        return f"{flight} has no movement or track within {LINK_S / 60:.0f} minutes; check its number"
+        return msg(
+            "{flight} has no movement or track within {minutes} minutes; check its number",
+            flight=flight,
+            minutes=f"{LINK_S / 60:.0f}",
+        )
     return None
 
 
 def declare_outage(results: Results, point: str, start: datetime, end: datetime, reason: str, by: str) -> str:
     """It is stored as an import, so that it can be withdrawn. Returns that import's id."""
     if start.tzinfo is None or end.tzinfo is None:
-        raise UsageError("the times of the outage need a time zone")
+        raise UsageError(msg("the times of the outage need a time zone"))
     if end <= start:
-        raise UsageError("the outage must end after it starts")
+        raise UsageError(msg("the outage must end after it starts"))
     if not reason.strip() or not by.strip():
-        raise UsageError("say why the point was out, and who declares it")
+        raise UsageError(msg("say why the point was out, and who declares it"))
     around = pd.Timestamp(start) - _KNOWN_WITHIN, pd.Timestamp(end) + _KNOWN_WITHIN
     if not results.settings.point(point) and all(
         results.snapshot().read(kind, *around, [point]).empty for kind in ("events", "heartbeats")
     ):
-        raise UsageError(f'there is no point "{point}" in the configuration or in the records of that time')
+        raise UsageError(
+            msg(
+                'there is no point "{point}" in the configuration or in the records of that time', point=point
+            )
+        )
     span = {"time": start.isoformat(), "end": end.isoformat()}
     row = {"point": point, **span, "reason": " ".join(reason.split())}
     with TemporaryDirectory() as folder:
@@ -85,7 +100,12 @@ def declare_outage(results: Results, point: str, start: datetime, end: datetime,
         name = f"declared by {by.strip()}"
         report = import_files(results.settings, results.archive, "outages", [path], names={path: name})
     if not report.ok:
-        raise UsageError(f"the outage is not recorded: {report.files[0].error or '; '.join(report.examples)}")
+        raise UsageError(
+            msg(
+                "the outage is not recorded: {problem}",
+                problem=report.files[0].error or "; ".join(report.examples),
+            )
+        )
     return report.id
 
 
@@ -100,11 +120,11 @@ def history(
 
 def _check_target(action: str, flight: str | None, source: str | None) -> None:
     if action == "reassign" and not (flight or source):
-        raise UsageError("say what the event is reassigned to: a flight, or a source")
+        raise UsageError(msg("say what the event is reassigned to: a flight, or a source"))
     if action == "reassign" and flight and source == "other":
-        raise UsageError('a noise of source "other" has no flight; give one or the other')
+        raise UsageError(msg('a noise of source "other" has no flight; give one or the other'))
     if action != "reassign" and (flight or source):
-        raise UsageError("a flight or a source goes only with reassign")
+        raise UsageError(msg("a flight or a source goes only with reassign"))
 
 
 def _event_time(results: Results, point: str, moment: pd.Timestamp) -> pd.Timestamp:
@@ -118,8 +138,19 @@ def _event_time(results: Results, point: str, moment: pd.Timestamp) -> pd.Timest
             return found
     nearest = times.iloc[np.argsort((times - moment).abs().to_numpy())[:3]].sort_values()
     listed = ", ".join(_shown(results, time) for time in nearest)
-    mend = f"the nearest are at {listed}" if listed else "`aeronoise events` lists the points and times"
-    raise UsageError(f'point "{point}" has no event at {_shown(results, moment)}; {mend}')
+    mend = (
+        msg("the nearest are at {times}", times=listed)
+        if listed
+        else msg("`aeronoise events` lists the points and times")
+    )
+    raise UsageError(
+        msg(
+            'point "{point}" has no event at {time}; {advice}',
+            point=point,
+            time=_shown(results, moment),
+            advice=mend,
+        )
+    )
 
 
 def _is_known(results: Results, decision: pd.DataFrame) -> bool:

@@ -5,6 +5,7 @@ from datetime import datetime, timedelta
 from zoneinfo import ZoneInfo
 
 from noisecore.errors import UsageError
+from noisecore.language import msg
 
 _SECONDS = {"": 60, "s": 1, "с": 1, "m": 60, "min": 60, "мин": 60, "h": 3600, "ч": 3600}
 
@@ -19,17 +20,24 @@ def parse_moment(text: str, timezone: str) -> datetime:
         moment = datetime.fromisoformat(iso if ":" in iso else "")
     except ValueError:
         raise UsageError(
-            f'"{text[:40]}" is not a date with a time; write it as "2022-12-31 23:15" or "31.12.2022 23:15"'
+            msg(
+                '"{text}" is not a date with a time; write it as "2022-12-31 23:15" or "31.12.2022 23:15"',
+                text=text[:40],
+            )
         ) from None
     if not 1900 <= moment.year < 3000:
-        raise UsageError(f'"{text}" is in the year {moment.year}; check the date')
+        raise UsageError(msg('"{text}" is in the year {year}; check the date', text=text, year=moment.year))
     if moment.tzinfo:
         return moment
     first, second = (moment.replace(tzinfo=ZoneInfo(timezone), fold=fold) for fold in (0, 1))
     if first.utcoffset() != second.utcoffset():
         raise UsageError(
-            f'the clocks changed at "{text}", so it names no single moment; '
-            f"write {first.isoformat()} or {second.isoformat()}"
+            msg(
+                'the clocks changed at "{text}", so it names no single moment; write {first} or {second}',
+                text=text,
+                first=first.isoformat(),
+                second=second.isoformat(),
+            )
         )
     return first
 
@@ -40,7 +48,9 @@ def parse_window(text: str | None) -> timedelta | None:
         return None
     found = re.fullmatch(r"(\d{1,6}(?:[.,]\d+)?)\s*(\w*)", text.strip().lower())
     if not found or found[2] not in _SECONDS:
-        raise UsageError(f'"{text[:40]}" is not a window; give minutes, such as 10, or 90s or 1h')
+        raise UsageError(
+            msg('"{text}" is not a window; give minutes, such as 10, or 90s or 1h', text=text[:40])
+        )
     return timedelta(seconds=float(found[1].replace(",", ".")) * _SECONDS[found[2]])
 
 
@@ -50,4 +60,4 @@ def parse_degrees(text: str | None, name: str) -> float | None:
     try:
         return float(text.strip().rstrip("°").replace(",", ".").replace("−", "-"))
     except ValueError:
-        raise UsageError(f"{name} should be in decimal degrees, such as 55.972") from None
+        raise UsageError(msg("{name} should be in decimal degrees, such as 55.972", name=name)) from None

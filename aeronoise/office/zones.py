@@ -11,6 +11,7 @@ from aeronoise.results.queries import Points, Results
 from noisecore.archive.store import FolderStore
 from noisecore.errors import AeronoiseError, UsageError
 from noisecore.geometry import distance_m
+from noisecore.language import msg
 from noisecore.settings import Settings
 from processing.levels.sums import PERIOD_KEY
 from processing.prediction.airfield import ROUTE_LENGTH_M
@@ -73,8 +74,15 @@ def assess_place(results: Results, lat: float, lon: float) -> Assessment:
     prediction = predict(results)
     if (plane := prediction.plane) and not distance_m(plane.lat, plane.lon, lat, lon) <= ROUTE_LENGTH_M:
         raise UsageError(
-            f"{lat:g}, {lon:g} is not within {ROUTE_LENGTH_M / 1000:.0f} km of the airport at "
-            f"{plane.lat:.3f}, {plane.lon:.3f}. Give decimal degrees; south and west are negative."
+            msg(
+                "{lat}, {lon} is not within {distance} km of the airport at {airport_lat}, "
+                "{airport_lon}. Give decimal degrees; south and west are negative.",
+                lat=f"{lat:g}",
+                lon=f"{lon:g}",
+                distance=f"{ROUTE_LENGTH_M / 1000:.0f}",
+                airport_lat=f"{plane.lat:.3f}",
+                airport_lon=f"{plane.lon:.3f}",
+            )
         )
     if (found := prediction.assess(lat, lon)) is None:
         raise AeronoiseError(" ".join(say(reason, "en") for reason in prediction.notes))
@@ -129,7 +137,9 @@ def save_corrections(settings: Settings, corrections: Corrections, folder: Path)
     """Never over the adopted file, which would adopt them unasked."""
     path, adopted = folder / "corrections.toml", settings.zones.corrections
     if adopted and adopted.resolve() == path.resolve():
-        raise UsageError(f"{path} holds the adopted corrections; give another folder with --out")
+        raise UsageError(
+            msg("{file} holds the adopted corrections; give another folder with --out", file=path)
+        )
     FolderStore(folder).write(path.name, corrections.as_toml().encode())
     return path
 

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from aeronoise.results.runtime import tune_process
 from aeronoise.results.staleness import MonthTask, build_month
 from noisecore.errors import AeronoiseError
+from noisecore.language import msg
 
 # Starting a process costs about as much as one month's work.
 MIN_MONTHS_FOR_PROCESSES = 4
@@ -52,14 +53,20 @@ def cluster_executor(address: str) -> Iterator[Executor]:
     try:
         from distributed import Client
     except ImportError:
-        raise AeronoiseError("--scheduler needs Dask: install aeronoise with its [cluster] extra") from None
+        raise AeronoiseError(
+            msg("--scheduler needs Dask: install aeronoise with its [cluster] extra")
+        ) from None
     try:
         client = Client(address, timeout=CONNECT_TIMEOUT_S, set_as_default=False)
     except (OSError, ValueError) as error:
-        raise AeronoiseError(f"cannot reach a Dask scheduler at {address}: {error}") from error
+        raise AeronoiseError(
+            msg("cannot reach a Dask scheduler at {address}: {error}", address=address, error=error)
+        ) from error
     with client:
         try:
             client.wait_for_workers(1, timeout=4 * CONNECT_TIMEOUT_S)
         except TimeoutError:
-            raise AeronoiseError(f"the Dask scheduler at {address} has no workers") from None
+            raise AeronoiseError(
+                msg("the Dask scheduler at {address} has no workers", address=address)
+            ) from None
         yield client.get_executor(pure=False)

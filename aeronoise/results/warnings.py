@@ -8,6 +8,7 @@ import pandas as pd
 from aeronoise.results.queries import Points, Results
 from noisecore.archive.files import to_frame
 from noisecore.decibels import exceeds
+from noisecore.language import msg, msg_plural
 from processing.compliance.limits import limits_for
 from processing.doubts import MEANINGS, Doubt, has, union
 
@@ -19,16 +20,30 @@ def level_warnings(levels: pd.DataFrame) -> Iterator[str]:
     periods = levels[(levels["period"] != "24h") & (levels["coverage"] > 0)]
     for doubt in union(periods["doubts"]):
         rows = periods[has(periods["doubts"], doubt)]
-        where = f"{len(rows)} of {len(periods)} measured periods, at {some_of(sorted(set(rows['point'])))}"
+        where = msg(
+            "{count} of {total} measured periods, at {points}",
+            count=len(rows),
+            total=len(periods),
+            points=some_of(sorted(set(rows["point"]))),
+        )
         if doubt is Doubt.lacking:
             method = rows["method"].iloc[0]
-            yield (
-                f"Warning: {rows['lacking'].sum()} events lack the input of method {method} "
-                f"and are left out, so L_Aeq is too low in {where}. "
-                + ("Give each run-up a duration." if method == "auto" else "Method auto uses what each has.")
+            yield msg_plural(
+                "Warning: {count} event lacks the input of method {method} and is left out, "
+                "so L_Aeq is too low in {where}. {advice}",
+                "Warning: {count} events lack the input of method {method} and are left out, "
+                "so L_Aeq is too low in {where}. {advice}",
+                rows["lacking"].sum(),
+                method=method,
+                where=where,
+                advice=msg("Give each run-up a duration.")
+                if method == "auto"
+                else msg("Method auto uses what each has."),
             )
         else:
-            yield f"Warning: {MEANINGS[doubt]} ({doubt.name}): {where}."
+            yield msg(
+                "Warning: {reason} ({code}): {where}.", reason=MEANINGS[doubt], code=doubt.name, where=where
+            )
 
 
 def processing_warnings(
@@ -46,11 +61,18 @@ def processing_warnings(
     counts = pd.concat(unknown).groupby(level=0).sum().sort_values(ascending=False, kind="stable")
     if not counts.empty:
         yield (
-            f"Warning: unknown aircraft types, assumed to be jets in method 1: "
-            f"{some_of([f'{name} ({count})' for name, count in counts.items()])}. Add them under [[fleet]]."
+            msg(
+                "Warning: unknown aircraft types, assumed to be jets in method 1: {types}. Add them "
+                "under [[fleet]].",
+                types=some_of([f"{name} ({count})" for name, count in counts.items()]),
+            )
         )
     if conflicts:
-        yield f"Warning: {conflicts} events came in differing versions (conflict); the later one is used."
+        yield msg_plural(
+            "Warning: {count} event came in differing versions (conflict); the later one is used.",
+            "Warning: {count} events came in differing versions (conflict); the later one is used.",
+            conflicts,
+        )
     yield from finding_warnings(results, first, last, points)
 
 
@@ -58,9 +80,13 @@ def finding_warnings(
     results: Results, first: date | None, last: date | None, points: Points
 ) -> Iterator[str]:
     messages = results.findings(first, last, points)["message"]
-    yield from (f"Warning: {message}" for message in messages.head(_SHOWN_NAMES))
+    yield from (msg("Warning: {problem}", problem=message) for message in messages.head(_SHOWN_NAMES))
     if len(messages) > _SHOWN_NAMES:
-        yield f"{len(messages) - _SHOWN_NAMES} more findings: see `aeronoise findings`."
+        yield msg_plural(
+            "{count} more finding: see `aeronoise findings`.",
+            "{count} more findings: see `aeronoise findings`.",
+            len(messages) - _SHOWN_NAMES,
+        )
 
 
 def exceedance_warnings(
@@ -72,12 +98,17 @@ def exceedance_warnings(
     loud = loud[exceeds(loud["lamax"], limits_for(loud, "lamax", results.settings)["limit"])]
     if len(loud):
         yield (
-            f"Warning: {len(loud)} events above the L_Amax limit, at {some_of(sorted(set(loud['point'])))}, "
-            "match no flight and are not listed. `aeronoise events` shows them with the source other."
+            msg(
+                "Warning: {count} events above the L_Amax limit, at {points}, match no flight and are "
+                "not listed. `aeronoise events` shows them with the source other.",
+                count=len(loud),
+                points=some_of(sorted(set(loud["point"]))),
+            )
         )
     yield from finding_warnings(results, first, last, points)
 
 
 def some_of(names: list[str]) -> str:
     shown = ", ".join("".join(filter(str.isprintable, name)) for name in names[:_SHOWN_NAMES])
-    return shown + (f" and {len(names) - _SHOWN_NAMES} more" if len(names) > _SHOWN_NAMES else "")
+    more = len(names) - _SHOWN_NAMES
+    return msg("{names} and {count} more", names=shown, count=more) if more > 0 else shown

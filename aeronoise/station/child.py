@@ -11,6 +11,7 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from noisecore.errors import AeronoiseError
+from noisecore.language import msg
 from noisecore.settings import Settings
 
 # Long-lived work watches the event. Any other is simply ended, which the archive is built to survive.
@@ -48,7 +49,7 @@ def run_in_child(
         while child.poll() is None and not stop.wait(0.1):
             if time.monotonic() > deadline:
                 child.kill()
-                raise ChildError(f"it was stopped after {limit_s:g} s")
+                raise ChildError(msg("it was stopped after {seconds} s", seconds=f"{limit_s:g}"))
         with suppress(BrokenPipeError):
             child.stdin.close()
         try:
@@ -56,8 +57,12 @@ def run_in_child(
         except subprocess.TimeoutExpired:
             child.kill()
         if code := child.wait():
-            how = f"was ended by signal {-code}, perhaps for lack of memory" if code < 0 else f"exited {code}"
-            raise ChildError(child.stdout.read().decode(errors="replace") or f"its process {how}")
+            how = msg("its process exited {code}", code=code)
+            if code < 0:
+                how = msg(
+                    "its process was ended by signal {number}, perhaps for lack of memory", number=-code
+                )
+            raise ChildError(child.stdout.read().decode(errors="replace") or how)
 
 
 def main() -> None:

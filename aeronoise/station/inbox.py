@@ -17,6 +17,7 @@ from aeronoise.office.importing.report import ImportReport
 from aeronoise.office.importing.service import import_files
 from noisecore.archive import Archive
 from noisecore.errors import ArchiveError, ConfigError, UsageError
+from noisecore.language import msg
 from noisecore.settings import Settings
 from noisecore.settings.imports import Profile
 
@@ -42,7 +43,13 @@ class Inbox:
         self._targets = {name: Profile(kind=name) for name in IMPORT_KINDS}
         for name, profile in settings.imports.profiles.items():
             if profile.kind is not None and profile.kind not in IMPORT_KINDS:
-                raise ConfigError(f"imports.profiles.{name}.kind: should be one of {', '.join(IMPORT_KINDS)}")
+                raise ConfigError(
+                    msg(
+                        "imports.profiles.{name}.kind: should be one of {kinds}",
+                        name=name,
+                        kinds=", ".join(IMPORT_KINDS),
+                    )
+                )
             if kind := profile.kind or (name if name in IMPORT_KINDS else None):
                 self._targets[name] = profile.model_copy(update={"kind": kind})
 
@@ -109,14 +116,18 @@ class Inbox:
             if re.match(rf"{re.escape(name)}(?![^\W\d_])", first_part, re.IGNORECASE):
                 if IMPORT_KINDS[self._targets[name].kind or ""].private:
                     raise UsageError(
-                        "personal details may not lie in the inbox, where erasure cannot reach them; "
-                        "import the file with `aeronoise import complaints`, then delete it"
+                        msg(
+                            "personal details may not lie in the inbox, where erasure cannot reach them; import "
+                            "the file with `aeronoise import complaints`, then delete it"
+                        )
                     )
                 return self._targets[name]
         choices = [
             name for name, profile in self._targets.items() if not IMPORT_KINDS[profile.kind or ""].private
         ]
-        raise UsageError(f"its kind is not known; put it in a subfolder named one of {', '.join(choices)}")
+        raise UsageError(
+            msg("its kind is not known; put it in a subfolder named one of {names}", names=", ".join(choices))
+        )
 
     def _file_away(
         self, path: Path, folder: Path, prefix: str, story: str, refused_rows: Path | None

@@ -16,6 +16,7 @@ from aeronoise.station.child import ChildError, Work, run_in_child
 from aeronoise.station.schedule import Job, Run
 from ingest.delivery.broker import claim_port
 from noisecore.archive import Archive
+from noisecore.language import msg
 from noisecore.settings import Settings
 
 LOOK_S = 30
@@ -60,7 +61,9 @@ def station_jobs(settings: Settings, archive: Archive, jobs: bool, dashboard: Da
 def check_dashboard(dashboard: Dashboard, settings: Settings) -> None:
     """A dashboard that cannot start is an error now, while somebody is looking."""
     dashboard.check(settings)
-    claim_port(settings.web.host, settings.web.port, "web.port (--no-web runs without the dashboard)").close()
+    claim_port(
+        settings.web.host, settings.web.port, msg("web.port (--no-web runs without the dashboard)")
+    ).close()
 
 
 def _in_child(task: Work, settings: Settings) -> Run:

@@ -13,6 +13,7 @@ from pydantic import TypeAdapter, ValidationError
 from ingest.delivery import DeliveryError
 from ingest.delivery.contacts import Contact
 from noisecore.archive.store import FolderStore
+from noisecore.language import msg
 from noisecore.settings import Settings
 
 STATE_FILE, LOCK_FILE = "station.json", "station.lock"
@@ -58,9 +59,9 @@ def read_state(settings: Settings) -> StationState:
     problems = state.problems
     # Looked up here, because a station whose disk is full cannot write that down.
     if (free := shutil.disk_usage(settings.storage.state_folder).free) < LOW_DISK_BYTES:
-        problems = [*problems, f"the station's disk has only {free // 2**20} MiB free"]
+        problems = [*problems, msg("the station's disk has only {size} MiB free", size=free // 2**20)]
     if state.updated and (datetime.now().astimezone() - state.updated).total_seconds() > 12 * REFRESH_S:
-        problems = [*problems, "the station has stopped reporting on itself; its disk may be full"]
+        problems = [*problems, msg("the station has stopped reporting on itself; its disk may be full")]
     return replace(state, running=True, problems=problems)
 
 
@@ -90,11 +91,16 @@ def sole_station(settings: Settings) -> Iterator[None]:
         lock.acquire(timeout=1)
     except Timeout:
         raise DeliveryError(
-            f"a station is already running on the archive at {settings.storage.path}. "
-            "Stop it first; every other command works beside it."
+            msg(
+                "a station is already running on the archive at {archive}. Stop it first; every other "
+                "command works beside it.",
+                archive=settings.storage.path,
+            )
         ) from None
     except OSError as error:
-        raise DeliveryError(f"cannot write to {folder}: {error.strerror}") from error
+        raise DeliveryError(
+            msg("cannot write to {folder}: {error}", folder=folder, error=error.strerror)
+        ) from error
     try:
         yield
     finally:

@@ -6,6 +6,7 @@ from contextlib import suppress
 
 from noisecore.archive import Archive, upkeep
 from noisecore.errors import AeronoiseError
+from noisecore.language import msg
 from noisecore.periods import Month
 from noisecore.settings import Settings
 
@@ -34,7 +35,13 @@ def verify(settings: Settings, _: threading.Event) -> None:
     from noisecore.archive import verify as checks
 
     if Archive(settings.storage).snapshot().tables and (faults := checks.verify(settings.storage).faults):
-        raise AeronoiseError(f"{faults[0].file} is faulty. `aeronoise verify` lists all {len(faults)}.")
+        raise AeronoiseError(
+            msg(
+                "{file} is faulty. `aeronoise verify` lists all {count}.",
+                file=faults[0].file,
+                count=len(faults),
+            )
+        )
 
 
 def alerts(settings: Settings, _: threading.Event) -> None:

@@ -7,6 +7,8 @@ from typing import Annotated
 import typer
 
 from aeronoise.cli.options import Format, From, OutputFormat, Points, To, open_results, parse_date
+from aeronoise.cli.screen import warn
+from noisecore.language import msg
 
 app = typer.Typer()
 
@@ -76,7 +78,7 @@ def forecast(
 
     Example: aeronoise forecast config/timetable.toml --from 2022-12-01
     """
-    from aeronoise.cli.output import emit, warn
+    from aeronoise.cli.output import emit
     from noisecore.fleet import Fleet
     from noisecore.settings.base import read_toml
     from processing.doubts import MEANINGS, Doubt, has, union
@@ -97,12 +99,20 @@ def forecast(
         means, forecast.point_doubts(heard, results.account(first, last)), results.calendar
     )
     emit(means if types else result.drop(columns="doubts"), format)
-    meanings = MEANINGS | {Doubt.flagged_events: "over a quarter of a type's events are not confirmed"}
+    meanings = MEANINGS | {Doubt.flagged_events: msg("over a quarter of a type's events are not confirmed")}
     for doubt in union(result["doubts"]) & ~Doubt.few_measurements:
         where = ", ".join(result["point"][has(result["doubts"], doubt)].unique())
-        warn(f"Warning: the forecast rests on doubtful data at {where}: {meanings[doubt]}.")
+        warn(
+            msg(
+                "Warning: the forecast rests on doubtful data at {points}: {reason}.",
+                points=where,
+                reason=meanings[doubt],
+            )
+        )
     if result["left_out"].any():
         warn(
-            "Warning: flights with fewer than five confirmed measurements at a point are left out there, "
-            "so its forecast is too low. --types shows which."
+            msg(
+                "Warning: flights with fewer than five confirmed measurements at a point are left out "
+                "there, so its forecast is too low. --types shows which."
+            )
         )

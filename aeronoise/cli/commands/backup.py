@@ -5,7 +5,9 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from aeronoise.cli.options import Format, OutputFormat, open_settings
+from aeronoise.cli.screen import say, warn
 from noisecore.errors import ArchiveError, UsageError
+from noisecore.language import joined, msg, msg_plural
 
 if TYPE_CHECKING:
     from noisecore.archive.verify import Finding
@@ -30,25 +32,38 @@ def verify(
 
     Example: aeronoise verify
     """
-    from aeronoise.cli.output import warn
     from noisecore.archive import Archive
     from noisecore.archive import verify as checks
     from noisecore.archive.backup import backup_store, verify_backup
 
     if adopt and place:
-        raise UsageError("--adopt is for the archive, not for a backup")
+        raise UsageError(msg("--adopt is for the archive, not for a backup"))
     storage = open_settings().storage
     if adopt:
-        warn(f"{checks.adopt(Archive(storage))} records were taken back in.")
+        warn(
+            msg_plural(
+                "{count} record was taken back in.",
+                "{count} records were taken back in.",
+                checks.adopt(Archive(storage)),
+            )
+        )
     report = verify_backup(backup_store(place, storage)) if place else checks.verify(storage)
     _show(report.findings, format)
     if report.faults:
         states = {fault.state for fault in report.faults}
         mends = ["`aeronoise restore BACKUP --mend`"] if states - {checks.UNLISTED} else []
         mends += ["`aeronoise verify --adopt`"] if states & {checks.UNLISTED, checks.MISSING} else []
-        advice = "Back up to it again." if place else f"Run {', then if need be '.join(mends)}."
-        raise ArchiveError(f"{len(report.faults)} file(s) are not in order. {advice}")
-    typer.echo(f"All {report.checked} files match their checksums.", err=format != OutputFormat.table)
+        if place:
+            advice = msg("Back up to it again.")
+        elif len(mends) == 1:
+            advice = msg("Run {command}.", command=mends[0])
+        else:
+            advice = msg("Run {command}, then if need be {second}.", command=mends[0], second=mends[1])
+        raise ArchiveError(
+            msg("{count} file(s) are not in order. {advice}", count=len(report.faults), advice=advice)
+        )
+    show = say if format == OutputFormat.table else warn
+    show(msg("All {count} files match their checksums.", count=report.checked))
 
 
 @app.command()
@@ -63,7 +78,14 @@ def backup(place: Place) -> None:
     settings = open_settings()
     target = copies.backup_store(place, settings.storage)
     made = copies.backup(Archive(settings.storage), settings.airport.icao, target)
-    print(f"{made.records} records in {len(made.files)} files are backed up at {target.location}")
+    say(
+        msg(
+            "{records} records in {files} files are backed up at {place}",
+            records=made.records,
+            files=len(made.files),
+            place=target.location,
+        )
+    )
 
 
 @app.command()
@@ -84,15 +106,25 @@ def restore(
     source, airport = copies.backup_store(place, settings.storage), settings.airport.icao
     if mend:
         mended, faults = copies.mend(source, airport, settings.storage)
-        print("\n".join([*mended, f"{len(mended)} file(s) were mended."]))
+        say(joined("\n", [*mended, msg("{count} file(s) were mended.", count=len(mended))]))
         _show(faults, OutputFormat.table)
         if faults:
-            raise ArchiveError(f"this backup cannot mend {len(faults)} file(s); see `aeronoise verify`")
+            raise ArchiveError(
+                msg("this backup cannot mend {count} file(s); see `aeronoise verify`", count=len(faults))
+            )
     elif read_state(settings).running:
-        raise ArchiveError("stop the station before a restore; only --mend works beside it")
+        raise ArchiveError(msg("stop the station before a restore; only --mend works beside it"))
     else:
         made = copies.restore(source, airport, settings.storage)
-        print(f"{made.records} records as of {made.made} are restored to {settings.storage.path}")
+        say(
+            msg_plural(
+                "{count} record as of {time} is restored to {archive}",
+                "{count} records as of {time} are restored to {archive}",
+                made.records,
+                time=made.made,
+                archive=settings.storage.path,
+            )
+        )
 
 
 def _show(findings: "list[Finding]", format: OutputFormat) -> None:

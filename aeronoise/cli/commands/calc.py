@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Annotated, Literal, TypeVar
 
 import typer
 
-from aeronoise.cli.options import Language
+from aeronoise.cli.options import ScreenLang
+from noisecore.language import ENGLISH, language_of_user
 
 if TYPE_CHECKING:
     from reports.render.blocks import Block
@@ -17,13 +18,12 @@ calc = typer.Typer(no_args_is_help=True, help="Calculate windows, rooms and road
 app.add_typer(calc, name="calc")
 
 Sheet = Annotated[Path, typer.Argument(metavar="FILE", help="The worksheet, in TOML.")]
-Lang = Annotated[Language, typer.Option("--lang", help="Language of the working.")]
 Format = Annotated[Literal["table", "json"], typer.Option("--format", help="How to print the result.")]
 Result = TypeVar("Result")
 
 
 def _show(
-    result: Result, blocks: "Callable[[Result, Wording], Iterable[Block]]", lang: Language, format: str
+    result: Result, blocks: "Callable[[Result, Wording], Iterable[Block]]", lang: str | None, format: str
 ) -> None:
     from aeronoise.cli.output import print_json
     from reports.calc.data import to_data
@@ -31,13 +31,13 @@ def _show(
     from reports.wording import Wording
 
     if format == "json":
-        print_json(to_data(result, Wording(lang)))
+        print_json(to_data(result, Wording(lang or ENGLISH)))
     else:
-        print(to_text(blocks(result, Wording(lang))))
+        print(to_text(blocks(result, Wording(lang or language_of_user()))))
 
 
 @calc.command()
-def window(file: Sheet, lang: Lang = Language.en, format: Format = "table") -> None:
+def window(file: Sheet, lang: ScreenLang = None, format: Format = "table") -> None:
     """Find the R_A that windows need, rate measured curves, and list the windows that suffice.
 
     The shortest worksheet is one line: reduction_db = 30
@@ -52,7 +52,7 @@ def window(file: Sheet, lang: Lang = Language.en, format: Format = "table") -> N
 
 
 @calc.command()
-def room(file: Sheet, lang: Lang = Language.en, format: Format = "table") -> None:
+def room(file: Sheet, lang: ScreenLang = None, format: Format = "table") -> None:
     """Find the levels in a room behind a composite façade, and check them against indoor limits.
 
     \b
@@ -72,7 +72,7 @@ def room(file: Sheet, lang: Lang = Language.en, format: Format = "table") -> Non
 
 
 @calc.command()
-def road(file: Sheet, lang: Lang = Language.en, format: Format = "table") -> None:
+def road(file: Sheet, lang: ScreenLang = None, format: Format = "table") -> None:
     """Find road noise at a receiver, compare it with aircraft noise, and test a monitoring site.
 
     \b

@@ -9,7 +9,9 @@ from typing import Annotated
 import typer
 
 from aeronoise.cli.options import open_settings
+from aeronoise.cli.screen import warn
 from noisecore.errors import UsageError
+from noisecore.language import msg
 
 app = typer.Typer()
 
@@ -40,7 +42,7 @@ def collect(
     sources = {"file": file, "tcp": tcp, "serial": serial}
     named = [name for name, value in sources.items() if value is not None]
     if len(named) > 1:
-        raise UsageError("give only one of --file, --tcp and --serial")
+        raise UsageError(msg("give only one of --file, --tcp and --serial"))
     given: dict[str, object] = dict(sources) if named else {}
     given |= ({} if point is None else {"point": point}) | ({"reads": "events"} if events else {})
     settings = open_settings()
@@ -53,5 +55,5 @@ def collect(
 
     logging.basicConfig(level=logging.INFO, format="%(asctime)s %(levelname)s %(message)s")
     outcome = run.collect(settings, stop, timeout, retry_refused)
-    typer.echo(outcome.summary, err=True)
+    warn(outcome.summary)
     raise typer.Exit(1 if outcome.failed else 0)

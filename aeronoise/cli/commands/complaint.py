@@ -6,8 +6,21 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from aeronoise.cli.options import By, Format, From, Lang, Out, OutputFormat, Points, To, open_results
+from aeronoise.cli.options import (
+    By,
+    Format,
+    From,
+    Lang,
+    Out,
+    OutputFormat,
+    Points,
+    ScreenLang,
+    To,
+    open_results,
+)
+from aeronoise.cli.screen import warn
 from noisecore.errors import UsageError
+from noisecore.language import language_of_user, msg
 
 if TYPE_CHECKING:
     from aeronoise.office.complaints.checking import Check
@@ -67,7 +80,6 @@ def add(
 
     Example: aeronoise complaint add --at "2026-03-01 23:40" --lat 55.98 --lon 37.30 --name "A. Resident"
     """
-    from aeronoise.cli.output import warn
     from aeronoise.office.complaints import ComplaintHandler
     from aeronoise.office.user_input import parse_degrees, parse_moment
 
@@ -83,7 +95,14 @@ def add(
     )
     print(number, flush=True)
     finding = desk.check(number, by=_clerk(by)).finding
-    warn(f"Verdict: {finding.verdict} ({finding.reason}). Evidence: aeronoise complaint check {number}")
+    warn(
+        msg(
+            "Verdict: {verdict} ({code}). Evidence: aeronoise complaint check {number}",
+            verdict=finding.verdict,
+            code=finding.reason,
+            number=number,
+        )
+    )
 
 
 @complaint.command()
@@ -96,7 +115,7 @@ def check(
     window: Window = None,
     new: Annotated[bool, typer.Option("--new", help="Check every complaint that awaits a verdict.")] = False,
     format: Format = OutputFormat.table,
-    lang: Lang = None,
+    lang: ScreenLang = None,
     by: By = None,
 ) -> None:
     """Rank the flights that could have caused a noise, and give a verdict.
@@ -109,20 +128,21 @@ def check(
     from aeronoise.office.user_input import parse_degrees, parse_moment, parse_window
 
     if [number is not None, at is not None, new].count(True) != 1 or (not at and (lat or lon or point)):
-        raise UsageError("give a complaint's NUMBER, or --at with --lat and --lon (or --point), or --new")
+        raise UsageError(
+            msg("give a complaint's NUMBER, or --at with --lat and --lon (or --point), or --new")
+        )
     results = open_results()
     timezone, reach = results.settings.airport.timezone, parse_window(window)
+    language = lang or language_of_user()
     if number is not None:
-        _print_check(
-            results, ComplaintHandler(results).check(number, reach, _clerk(by)), format, lang or "en"
-        )
+        _print_check(results, ComplaintHandler(results).check(number, reach, _clerk(by)), format, language)
     elif at is not None:
         place = parse_degrees(lat, "--lat"), parse_degrees(lon, "--lon"), point
         _print_check(
-            results, check_place(results, parse_moment(at, timezone), *place, reach), format, lang or "en"
+            results, check_place(results, parse_moment(at, timezone), *place, reach), format, language
         )
     else:
-        emit(ComplaintHandler(results).check_new(reach, _clerk(by)), format, timezone)
+        emit(ComplaintHandler(results).check_new(reach, _clerk(by)), format, timezone, sentences=())
 
 
 def _print_check(results: "Results", check: "Check", format: OutputFormat, lang: str) -> None:
@@ -187,7 +207,7 @@ def reply(number: Number, out: Out = None, lang: Lang = None, window: Window = N
 
     results = open_results()
     language = lang or results.settings.documents.languages[0]
-    answer = ComplaintHandler(results).reply(number, str(language), out, parse_window(window), _clerk(by))
+    answer = ComplaintHandler(results).reply(number, language, out, parse_window(window), _clerk(by))
     print("\n".join(map(str, answer.files)) or answer.reply.text.rstrip())
 
 
@@ -235,14 +255,21 @@ def erase(
 
     Example: aeronoise complaint erase resident@example.org
     """
-    from aeronoise.cli.output import warn
     from aeronoise.office.complaints.erasure import erase_person
 
     erased = erase_person(open_results(), who, _clerk(by), dry_run)
     print("\n".join([*erased.complaints, *map(str, erased.files)]))
-    counts = f"complaints: {len(erased.complaints)}; reply files: {len(erased.files)}"
-    warn(
-        f"Nothing was erased. It would cover {counts}."
-        if dry_run
-        else f"Erased ({counts}). Earlier backups, exports and imported files still hold the details."
+    counts = msg(
+        "complaints: {complaints}; reply files: {files}",
+        complaints=len(erased.complaints),
+        files=len(erased.files),
     )
+    if dry_run:
+        warn(msg("Nothing was erased. It would cover {counts}.", counts=counts))
+    else:
+        warn(
+            msg(
+                "Erased ({counts}). Earlier backups, exports and imported files still hold the details.",
+                counts=counts,
+            )
+        )

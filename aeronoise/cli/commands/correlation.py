@@ -7,7 +7,9 @@ from typing import Annotated
 import typer
 
 from aeronoise.cli.options import By, Format, From, OutputFormat, Points, To, open_results
+from aeronoise.cli.screen import say, warn
 from noisecore.errors import UsageError
+from noisecore.language import msg
 
 app = typer.Typer()
 override = typer.Typer(no_args_is_help=True, help="Reassign or exclude an event, with a reason, on record.")
@@ -39,19 +41,25 @@ def _decide(
     flight: str | None = None,
     source: str | None = None,
 ) -> None:
-    from aeronoise.cli.output import warn
     from aeronoise.office.overrides import decide
     from aeronoise.office.user_input import parse_moment
 
     try:
         author = by or getpass.getuser()
     except (KeyError, OSError):
-        raise UsageError("say who decides, with --by") from None
+        raise UsageError(msg("say who decides, with --by")) from None
     results = open_results()
     moment = parse_moment(time, results.calendar.timezone)
     if warning := decide(results, point, moment, action, reason, author, flight, source):
-        warn(f"Warning: {warning}.")
-    print(f"Recorded: {action} for the event of {point} at {moment.isoformat()}.")
+        warn(msg("Warning: {problem}.", problem=warning))
+    say(
+        msg(
+            "Recorded: {action} for the event of {point} at {time}.",
+            action=action,
+            point=point,
+            time=moment.isoformat(),
+        )
+    )
 
 
 @override.command()
@@ -102,7 +110,8 @@ def history(
     from aeronoise.office import overrides
 
     results = open_results()
-    emit(overrides.history(results, first, last, points), format, results.calendar.timezone)
+    # These reasons are the operators' own words.
+    emit(overrides.history(results, first, last, points), format, results.calendar.timezone, sentences=())
 
 
 @app.command()

@@ -7,6 +7,8 @@ import typer
 
 from aeronoise.cli import options
 from aeronoise.cli.commands import serve as station
+from aeronoise.cli.screen import say, warn
+from noisecore.language import msg
 
 app = typer.Typer()
 
@@ -28,13 +30,13 @@ def demo(
 
     Example: aeronoise demo --out demo-out --serve
     """
-    typer.echo("A demonstration on simulated data. The airport and its airlines are fictional.", err=True)
+    warn(msg("A demonstration on simulated data. The airport and its airlines are fictional."))
 
     from aeronoise.demo import run_demo
     from aeronoise.demo.display import stage, summary
 
     result = run_demo(out, stage, seed, days)
-    typer.echo(summary(result))
+    say(summary(result))
     if serve:
         options.CONFIG_FILES[:] = [result.config]
         station.serve()

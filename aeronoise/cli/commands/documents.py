@@ -7,6 +7,8 @@ from typing import Annotated
 import typer
 
 from aeronoise.cli.options import From, Lang, Out, To, open_results
+from aeronoise.cli.screen import warn
+from noisecore.language import msg
 
 app = typer.Typer()
 
@@ -24,8 +26,6 @@ Formats = Annotated[
 
 
 def _report(paths: list[str] | list[Path], remarks: list[str]) -> None:
-    from aeronoise.cli.output import warn
-
     for remark in remarks:
         warn(remark)
     for path in paths:
@@ -54,13 +54,22 @@ def bulletin(
     from aeronoise.office.documents.bulletins import issue_bulletin
     from noisecore.periods import Month
 
-    which, languages = Month.parse(month), [lang.value] if lang else None
+    which, languages = Month.parse(month), [lang] if lang else None
     endings = [ending.value for ending in FileFormat if not formats or ending in formats]
     if rebuild is not None:
         from aeronoise.office.documents.rebuild import rebuild_bulletin
 
         paths = rebuild_bulletin(open_results(), which, rebuild, languages, endings, out)
-        _report(paths, [f"Revision {rebuild} of {which} was calculated again: every figure is the same."])
+        _report(
+            paths,
+            [
+                msg(
+                    "Revision {revision} of {month} was calculated again: every figure is the same.",
+                    revision=rebuild,
+                    month=which,
+                )
+            ],
+        )
         return
     issued = issue_bulletin(open_results(), which, languages, endings, out)
     _report(issued.locations, issued.remarks)
@@ -84,7 +93,7 @@ def protocol(
     from aeronoise.office.documents.protocols import write_protocols
 
     written = write_protocols(
-        open_results(), points, first, last, out or Path(), lang and [lang.value], purpose
+        open_results(), points, first, last, out or Path(), [lang] if lang else None, purpose
     )
     _report(written.paths, written.remarks)
 
@@ -99,5 +108,5 @@ def notices(month: MonthArgument, out: Out = None, lang: Lang = None) -> None:
     from noisecore.periods import Month
 
     which = Month.parse(month)
-    written = write_notices(open_results(), which, out or Path(f"notices-{which}"), lang and [lang.value])
+    written = write_notices(open_results(), which, out or Path(f"notices-{which}"), [lang] if lang else None)
     _report(written.paths, written.remarks)

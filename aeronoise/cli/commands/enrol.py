@@ -7,6 +7,8 @@ from typing import Annotated
 import typer
 
 from aeronoise.cli.options import open_settings
+from aeronoise.cli.screen import warn
+from noisecore.language import msg
 
 app = typer.Typer()
 
@@ -37,11 +39,11 @@ def enrol(
     settings = open_settings()
     account: tuple[str, accounts.Role, str] = (settings.airport.icao, role.value, name)
     if revoke:
-        typer.echo(f"Removed {accounts.revoke(broker_dir, *account)}.", err=True)
+        warn(msg("Removed {account}.", account=accounts.revoke(broker_dir, *account)))
     else:
         path = password_file or Path(f"{accounts.username(*account)}.password")
         print(f'username = "{accounts.enrol(broker_dir, *account, path)}"')
-        typer.echo(f"That line goes under [mqtt]. The password is in {path}.", err=True)
+        warn(msg("That line goes under [mqtt]. The password is in {file}.", file=path))
         if role == AccountRole.point and settings.point(name) is None:
-            typer.echo(f"Note that [[points]] does not list {name}.", err=True)
-    typer.echo("The broker reads the change when it gets SIGHUP: systemctl reload aeronoise-broker", err=True)
+            warn(msg("Note that [[points]] does not list {point}.", point=name))
+    warn(msg("The broker reads the change when it gets SIGHUP: systemctl reload aeronoise-broker"))

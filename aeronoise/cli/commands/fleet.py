@@ -6,7 +6,9 @@ import typer
 
 from aeronoise.cli import options
 from aeronoise.cli.options import Format, From, OutputFormat, To
+from aeronoise.cli.screen import warn
 from noisecore.errors import UsageError
+from noisecore.language import msg
 
 app = typer.Typer()
 
@@ -25,11 +27,11 @@ def fleet(
 
     Example: aeronoise fleet Ту-154М "Boeing 737-800"
     """
-    from aeronoise.cli.output import emit, warn
+    from aeronoise.cli.output import emit
     from aeronoise.office.fleet_listing import ASSUMPTION, configured_fleet, type_table, unknown_types
 
     if names if unknown else first or last:
-        raise UsageError("--unknown takes dates and no names; without it, dates mean nothing")
+        raise UsageError(msg("--unknown takes dates and no names; without it, dates mean nothing"))
     if unknown:
         table = unknown_types(options.open_results(), first, last)
         assumed = not table.empty

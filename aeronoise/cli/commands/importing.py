@@ -6,6 +6,8 @@ from typing import Annotated
 import typer
 
 from aeronoise.cli.options import Format, OutputFormat, open_settings
+from aeronoise.cli.screen import say, worded
+from noisecore.language import joined, msg, msg_plural
 
 app = typer.Typer()
 
@@ -86,8 +88,8 @@ def imports(format: Format = OutputFormat.table) -> None:
     listed = list_imports(Archive(settings.storage))
     listed["time"] = listed["time"].dt.floor("s")
     if format == OutputFormat.table:
-        listed["error"] = listed["error"].str.slice(0, 60)
-    emit(listed, format, settings.airport.timezone)
+        listed["error"] = listed["error"].map(lambda error: worded(error)[:60], na_action="ignore")
+    emit(listed, format, settings.airport.timezone, sentences=())
 
 
 @app.command()
@@ -101,7 +103,16 @@ def withdraw(import_id: Annotated[str, typer.Argument(metavar="ID", help="As `im
     from noisecore.archive import Archive
 
     result = withdraw_import(Archive(open_settings().storage), import_id)
-    kept = (
-        f"; {result.kept} of them stay, as another import or message brought them too" if result.kept else ""
-    )
-    print(f"Import {import_id}: {result.withdrawn} records withdrawn{kept}")
+    parts = [
+        msg_plural(
+            "Import {id}: {count} record withdrawn",
+            "Import {id}: {count} records withdrawn",
+            result.withdrawn,
+            id=import_id,
+        )
+    ]
+    if result.kept:
+        parts.append(
+            msg("{count} of them stay, as another import or message brought them too", count=result.kept)
+        )
+    say(joined("; ", parts))

@@ -5,6 +5,8 @@ from typing import Annotated
 import typer
 
 from aeronoise.cli.options import config_file
+from aeronoise.cli.screen import say
+from noisecore.language import msg
 
 app = typer.Typer()
 
@@ -42,8 +44,14 @@ def init(
         with path.open("x", encoding="utf-8") as file:
             file.write(text)
     except FileExistsError:
-        raise AeronoiseError(f"{path} already exists; edit it, or name another file with --config") from None
-    print(f"Wrote {path}.")
+        raise AeronoiseError(
+            msg("{file} already exists; edit it, or name another file with --config", file=path)
+        ) from None
+    say(msg("Wrote {file}.", file=path))
     if timezone is None:
-        print("Set the airport's time zone in it first: day and night depend on it, and it now says Moscow.")
-    print("Then `aeronoise serve` starts the station, and `aeronoise import events FILE` loads past data.")
+        say(
+            msg(
+                "Set the airport's time zone in it first: day and night depend on it, and it now says Moscow."
+            )
+        )
+    say(msg("Then `aeronoise serve` starts the station, and `aeronoise import events FILE` loads past data."))

@@ -6,7 +6,9 @@ from typing import Annotated
 
 import typer
 
+from aeronoise.cli.screen import warn, worded
 from noisecore.errors import UsageError
+from noisecore.language import msg, msg_plural
 
 app = typer.Typer()
 
@@ -19,12 +21,23 @@ def password(name: Annotated[str, typer.Argument(help="The user's name.")] = "ad
     """
     from aeronoise.web.access.logins import SHORTEST_PASSWORD, hash_password
 
-    if sys.stdin.isatty():
-        typed = typer.prompt("Password", hide_input=True, confirmation_prompt=True, err=True)
-    else:
-        typed = sys.stdin.readline().rstrip("\r\n")
+    typed = _asked_twice() if sys.stdin.isatty() else sys.stdin.readline().rstrip("\r\n")
     if len(typed) < SHORTEST_PASSWORD:
-        raise UsageError(f"a password needs at least {SHORTEST_PASSWORD} characters")
+        raise UsageError(
+            msg_plural(
+                "a password needs at least {count} character",
+                "a password needs at least {count} characters",
+                SHORTEST_PASSWORD,
+            )
+        )
     if ":" in name or not name.strip():
-        raise UsageError("a user's name cannot be empty or hold a colon")
+        raise UsageError(msg("a user's name cannot be empty or hold a colon"))
     print(f'[web.users]\n{json.dumps(name.strip(), ensure_ascii=False)} = "{hash_password(typed)}"')
+
+
+def _asked_twice() -> str:
+    while True:
+        typed: str = typer.prompt(worded(msg("Password")), hide_input=True, err=True)
+        if typed == typer.prompt(worded(msg("Repeat for confirmation")), hide_input=True, err=True):
+            return typed
+        warn(msg("Error: {error}", error=msg("The two entered values do not match.")))

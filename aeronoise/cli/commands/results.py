@@ -6,6 +6,8 @@ import typer
 
 from aeronoise.cli import options
 from aeronoise.cli.options import Format, From, OutputFormat, Points, To, open_results
+from aeronoise.cli.screen import say, warn
+from noisecore.language import joined, msg
 
 app = typer.Typer()
 
@@ -27,7 +29,6 @@ def process(
 
     Example: aeronoise process --config svo.toml --config led.toml --scheduler tcp://127.0.0.1:8786
     """
-    from aeronoise.cli.output import warn
     from aeronoise.results.batch import cluster_executor, local_executor, run_tasks
     from aeronoise.results.queries import Results
     from aeronoise.results.warnings import level_warnings, processing_warnings
@@ -41,8 +42,8 @@ def process(
     failed = set()
     with cluster_executor(scheduler) if scheduler else local_executor(len(tasks), workers) as executor:
         for done, outcome in enumerate(run_tasks(tasks, executor), start=1):
-            name = f"{outcome.task.settings.airport.icao} {outcome.task.month}"
-            warn(f"[{done}/{len(tasks)}] {name}" + (f" failed: {outcome.error}" if outcome.error else ""))
+            step = f"[{done}/{len(tasks)}] {outcome.task.settings.airport.icao} {outcome.task.month}"
+            warn(msg("{step} failed: {error}", step=step, error=outcome.error) if outcome.error else step)
             if outcome.error:
                 failed.add(outcome.task.settings.storage.path)
     for results, own in zip(airports, stale, strict=True):
@@ -55,9 +56,16 @@ def process(
                 *processing_warnings(results, first, last),
                 *level_warnings(results.levels(first, last)),
             ):
-                warn(f"{icao}: {warning}" if len(airports) > 1 else warning)
+                warn(joined(": ", [icao, warning]) if len(airports) > 1 else warning)
         results.derived.tidy()
-        print(f"{icao} is up to date. Months rebuilt: {len(own)} of {len(results.derived.months())}.")
+        say(
+            msg(
+                "{airport} is up to date. Months rebuilt: {rebuilt} of {months}.",
+                airport=icao,
+                rebuilt=len(own),
+                months=len(results.derived.months()),
+            )
+        )
     raise typer.Exit(1 if failed else 0)
 
 
@@ -100,7 +108,7 @@ def levels(
 
     Example: aeronoise levels --by month --method 3 --format csv
     """
-    from aeronoise.cli.output import emit, warn
+    from aeronoise.cli.output import emit
     from aeronoise.results import listings, warnings
     from processing.doubts import Doubt, has
 
@@ -116,7 +124,12 @@ def levels(
     ):
         warn(warning)
     if absent := set(points or ()) - set(table["point"][table["coverage"] > 0]):
-        warn(f"Warning: nothing was measured at {warnings.some_of(sorted(absent))} on these dates.")
+        warn(
+            msg(
+                "Warning: nothing was measured at {points} on these dates.",
+                points=warnings.some_of(sorted(absent)),
+            )
+        )
 
 
 @app.command()
@@ -134,7 +147,7 @@ def exceedances(
 
     Example: aeronoise exceedances --from 2022-12-01 --to 2022-12-31 --status violation
     """
-    from aeronoise.cli.output import emit, warn
+    from aeronoise.cli.output import emit
     from aeronoise.results import listings, warnings
 
     results = open_results().frozen()

@@ -6,7 +6,9 @@ from typing import Annotated
 import typer
 
 from aeronoise.cli.options import By, Format, From, OutputFormat, Points, To, open_results
+from aeronoise.cli.screen import say
 from noisecore.errors import UsageError
+from noisecore.language import msg
 
 app = typer.Typer()
 
@@ -51,12 +53,19 @@ def outage(
     results = open_results()
     span = [parse_moment(text, results.calendar.timezone) for text in (start, end)]
     import_id = declare_outage(results, point, span[0], span[1], reason, by or _login())
-    print(f"Recorded: {point} was out from {span[0].isoformat()} to {span[1].isoformat()}.")
-    print(f"To take it back: aeronoise withdraw {import_id}")
+    say(
+        msg(
+            "Recorded: {point} was out from {start} to {end}.",
+            point=point,
+            start=span[0].isoformat(),
+            end=span[1].isoformat(),
+        )
+    )
+    say(msg("To take it back: aeronoise withdraw {id}", id=import_id))
 
 
 def _login() -> str:
     try:
         return getpass.getuser()
     except (KeyError, OSError):
-        raise UsageError("say who declares it, with --by") from None
+        raise UsageError(msg("say who declares it, with --by")) from None

@@ -11,7 +11,9 @@ from typing import Annotated
 import typer
 
 from aeronoise.cli.options import open_settings
+from aeronoise.cli.screen import say, warn, worded
 from noisecore.errors import UsageError
+from noisecore.language import joined, msg, msg_in
 
 app = typer.Typer()
 
@@ -71,7 +73,6 @@ def replay(
 
     Example: aeronoise replay events.csv.gz
     """
-    from aeronoise.cli.output import warn
     from ingest.delivery.replay import replay_file
     from noisecore.settings.airport import check_timezone
     from noisecore.settings.imports import Profile
@@ -79,17 +80,25 @@ def replay(
     settings = open_settings()
     profiles = settings.imports.profiles
     if profile is not None and profile not in profiles:
-        raise UsageError(f'there is no profile "{profile}"; there are: {", ".join(profiles) or "none"}')
+        known = ", ".join(profiles) or msg_in("profiles", "none")
+        raise UsageError(msg('there is no profile "{name}"; there are: {known}', name=profile, known=known))
     reading = Profile() if profile is None else profiles[profile]
     if timezone is not None:
         try:
             reading = reading.model_copy(update={"timezone": check_timezone(timezone)})
         except ValueError as error:
-            raise UsageError(f"--timezone: {error}") from None
+            raise UsageError(joined(": ", ["--timezone", error])) from None
     tally = replay_file(settings, file, kind.value, reading, timeout, warn)
-    print(f"{tally.stored} stored, {tally.repeated} repeated, {tally.refused} refused")
+    say(
+        msg(
+            "{stored} stored, {repeated} repeated, {refused} refused",
+            stored=tally.stored,
+            repeated=tally.repeated,
+            refused=tally.refused,
+        )
+    )
     for reason, _ in tally.reasons.most_common(10):
-        warn(f"  {reason}")
+        warn(joined("", ["  ", worded(reason)]))
     if tally.refused:
-        warn("The station keeps them aside; see `aeronoise status --list refused`.")
+        warn(msg("The station keeps them aside; see `aeronoise status --list refused`."))
         raise typer.Exit(1)

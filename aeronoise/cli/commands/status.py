@@ -6,7 +6,9 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from aeronoise.cli.options import Format, From, OutputFormat, Points, To, open_results
+from aeronoise.cli.screen import say, worded
 from noisecore.errors import UsageError
+from noisecore.language import joined, msg, msg_in, msg_plural
 
 if TYPE_CHECKING:
     from aeronoise.station.health.status import Status
@@ -37,7 +39,7 @@ def status(
     from aeronoise.station.health import status as health
 
     if listing is None and (first or last):
-        raise UsageError("status shows the present; --from and --to go with --list")
+        raise UsageError(msg("status shows the present; --from and --to go with --list"))
     results = open_results()
     if listing is not None:
         results.derived.months(first, last)
@@ -56,19 +58,26 @@ def status(
 def _describe(found: "Status") -> None:
     from aeronoise.cli.output import emit
 
-    spool = f", {found.station.spool} messages in its spool" if found.station.spool else ""
-    print(f"Station: {'running' if found.running else 'not running'}{spool}")
-    print("Archive:", ", ".join(f"{count} {kind}" for kind, count in found.records.items()) or "empty")
+    station = [msg("Station: running") if found.running else msg("Station: not running")]
+    if spool := found.station.spool:
+        station.append(msg_plural("{count} message in its spool", "{count} messages in its spool", spool))
+    say(joined(", ", station))
+    counts = [
+        msg_in("records of a kind", "{count} {kind}", count=count, kind=kind)
+        for kind, count in found.records.items()
+    ]
+    say(msg("Archive: {counts}", counts=joined(", ", counts)) if counts else msg("Archive: empty"))
     if not found.points.empty:
         table = found.points.drop(columns=["configured", "fault_since"]).dropna(axis="columns", how="all")
         for name in table.select_dtypes("datetimetz"):
             table[name] = table[name].dt.floor("s")
         print()
         emit(table, OutputFormat.table, found.timezone)
-    print("\nNeeds attention:" if found.problems else "\nNothing needs attention.")
+    print()
+    say(msg("Needs attention:") if found.problems else msg("Nothing needs attention."))
     alike: dict[str, list[str]] = {}
     for problem in found.problems:
-        alike.setdefault(problem.message, []).extend(filter(None, [problem.point]))
+        alike.setdefault(worded(problem.message), []).extend(filter(None, [problem.point]))
     for message, points in alike.items():
         line = f"{', '.join(points)}: {message}" if points else message
         print("-", "".join(letter if letter.isprintable() else " " for letter in line))

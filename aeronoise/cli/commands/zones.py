@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from aeronoise.cli import options
-from aeronoise.cli.options import Format, From, Lang, Language, Out, OutputFormat, Points, To
+from aeronoise.cli.options import Format, From, Lang, Out, OutputFormat, Points, ScreenLang, To
 from noisecore.errors import AeronoiseError, UsageError
+from noisecore.language import ENGLISH, language_of_user, msg
 
 if TYPE_CHECKING:
     from aeronoise.results.queries import Results
@@ -40,7 +41,7 @@ def _results(traffic: TrafficSource | None, corrections: Path | None, dated: boo
     settings = options.open_settings()
     if dated and traffic == TrafficSource.plan:
         raise UsageError(
-            "--from and --to choose the archive's traffic, so they cannot go with --traffic plan"
+            msg("--from and --to choose the archive's traffic, so they cannot go with --traffic plan")
         )
     if traffic or dated:
         settings = with_zones(settings, traffic=str(traffic or TrafficSource.archive), contours=None)
@@ -49,17 +50,15 @@ def _results(traffic: TrafficSource | None, corrections: Path | None, dated: boo
     return Results(settings)
 
 
-def _said(notes: Iterable["Note"], lang: str = "en") -> list[str]:
+def _said(notes: Iterable["Note"], lang: str | None) -> list[str]:
     from reports.zones.wording import say
 
-    return ["".join(filter(str.isprintable, say(note, lang))) for note in notes]
+    return ["".join(filter(str.isprintable, say(note, lang or language_of_user()))) for note in notes]
 
 
-def _warn(notes: Iterable["Note"], lang: str = "en") -> None:
-    from aeronoise.cli.output import warn
-
+def _warn(notes: Iterable["Note"], lang: str | None) -> None:
     for line in _said(notes, lang):
-        warn(line)
+        typer.echo(line, err=True)
 
 
 def _write_map(prediction: "Prediction", folder: Path, lang: str) -> list[Path]:
@@ -81,7 +80,7 @@ def assess(
     traffic: Traffic = None,
     corrections: Trial = None,
     format: Format = OutputFormat.table,
-    lang: Lang = None,
+    lang: ScreenLang = None,
 ) -> None:
     """The levels, the zone and what may be built at one place, with the working.
 
@@ -100,13 +99,13 @@ def assess(
 
         found = assess_place(_results(traffic, corrections), lat, lon)
     else:
-        raise UsageError("give either a worksheet alone, or --lat and --lon")
-    language = lang or Language.en
+        raise UsageError(msg("give either a worksheet alone, or --lat and --lon"))
+    language = lang or language_of_user()
     if format == OutputFormat.table:
         print(assessment_text(found, language))
         return
     if format == OutputFormat.json:
-        print_json(found.as_json() | {"notes": _said(found.notes, language)})
+        print_json(found.as_json() | {"notes": _said(found.notes, lang or ENGLISH)})
     else:
         emit(pd.DataFrame(found.as_rows()), format)
     _warn(found.notes, language)
@@ -129,10 +128,10 @@ def map_zones(
 
     prediction = predict(_results(traffic, corrections, bool(first or last)), first, last)
     if (zone_map := prediction.zone_map()) is None:
-        raise AeronoiseError(" ".join(_said(prediction.notes)))
-    for path in _write_map(prediction, out or _FOLDER, lang or Language.en):
+        raise AeronoiseError(" ".join(_said(prediction.notes, None)))
+    for path in _write_map(prediction, out or _FOLDER, lang or ENGLISH):
         print(path)
-    _warn(zone_map.notes, lang or Language.en)
+    _warn(zone_map.notes, lang)
 
 
 @zones.command()
@@ -142,7 +141,7 @@ def compare(
     point: Points = None,
     corrections: Trial = None,
     format: Format = OutputFormat.table,
-    lang: Lang = None,
+    lang: ScreenLang = None,
 ) -> None:
     """Each point's measured levels and zone beside those predicted for the traffic that flew.
 
@@ -154,10 +153,10 @@ def compare(
 
     found = compare(_results(None, corrections), first, last, point)
     if format == OutputFormat.table and not found.table.empty:
-        print(comparison_text(found.table, lang or Language.en))
+        print(comparison_text(found.table, lang or language_of_user()))
     else:
         emit(found.table, format)
-    _warn(found.notes, lang or Language.en)
+    _warn(found.notes, lang)
 
 
 @zones.command()
@@ -167,7 +166,7 @@ def refine(
     point: Points = None,
     out: Out = None,
     format: Format = OutputFormat.table,
-    lang: Lang = None,
+    lang: ScreenLang = None,
 ) -> None:
     """Fit corrections to the measurements, test them on points left out, and redraw the zones.
 
@@ -175,14 +174,18 @@ def refine(
 
     Example: aeronoise zones refine --from 2022-12-01 --out refined
     """
-    from aeronoise.cli.output import emit, warn
+    from aeronoise.cli.output import emit
     from aeronoise.office.zones import predict, refine, save_corrections
     from reports.zones.comparison import refinement_text
 
-    results, folder, language = options.open_results().frozen(), out or Path("refined"), lang or Language.en
+    results, folder, language = (
+        options.open_results().frozen(),
+        out or Path("refined"),
+        lang or language_of_user(),
+    )
     found = refine(results, first, last, point)
     saved = save_corrections(results.settings, found.corrections, folder)
-    drawn = _write_map(predict(results, first, last, found.corrections), folder, language)
+    drawn = _write_map(predict(results, first, last, found.corrections), folder, lang or ENGLISH)
     emit(found.errors, format)
     _warn(found.notes, language)
-    warn(refinement_text(found, saved, drawn, language))
+    typer.echo(refinement_text(found, saved, drawn, language), err=True)

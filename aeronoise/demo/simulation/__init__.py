@@ -18,6 +18,7 @@ from aeronoise.demo.simulation.thunder import simulate_strikes
 from aeronoise.demo.simulation.traffic import simulate_flights, simulate_runups
 from aeronoise.demo.simulation.weather import simulate_weather
 from noisecore.errors import UsageError
+from noisecore.language import msg
 from noisecore.periods import Calendar
 from noisecore.records import KINDS
 from noisecore.records.tables import conform
@@ -70,11 +71,13 @@ def simulate(
     """
     if first > last or flights_per_day < 1 or not 0 <= other_share < 1 or 1800 % heartbeat_s:
         raise UsageError(
-            "a simulation needs dates in order, some flights, a share of other noises under 1, "
-            "and heartbeats that divide half an hour"
+            msg(
+                "a simulation needs dates in order, some flights, a share of other noises under 1, and "
+                "heartbeats that divide half an hour"
+            )
         )
     if loud_per_day < 0 or storms < 0:
-        raise UsageError("a simulation cannot have a negative number of loud noises or storms")
+        raise UsageError(msg("a simulation cannot have a negative number of loud noises or storms"))
     # Traffic has its own stream, so that a seed keeps its timetable whatever the dates.
     rng, traffic_rng, storm_rng = np.random.default_rng(seed).spawn(3)
     calendar = Calendar(timezone)

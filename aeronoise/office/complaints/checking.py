@@ -13,6 +13,7 @@ from aeronoise.results.export import json_rows
 from aeronoise.results.queries import Results
 from noisecore.decibels import exceeds, rounded
 from noisecore.errors import UsageError
+from noisecore.language import joined, msg
 from noisecore.periods import ONE_DAY, Month
 from noisecore.records.tables import EARLIEST
 from processing.complaints.candidates import Position, Row
@@ -72,12 +73,17 @@ def ask(
 ) -> Question:
     """A question that makes sense, or a UsageError that says why not."""
     if (lat is None) != (lon is None):
-        raise UsageError("give both lat and lon, or neither")
+        raise UsageError(msg("give both lat and lon, or neither"))
     if lat is not None and lon is not None and not (abs(lat) <= 90 and abs(lon) <= 180):
-        raise UsageError(f"{lat}, {lon} is no place on Earth; give degrees, such as 55.97 and 37.41")
+        raise UsageError(
+            msg("{lat}, {lon} is no place on Earth; give degrees, such as 55.97 and 37.41", lat=lat, lon=lon)
+        )
     if not EARLIEST <= at <= pd.Timestamp.now("UTC") + _HOUR:
         raise UsageError(
-            f"{at.isoformat()} is in the future or before 1980; check the date and the time zone"
+            msg(
+                "{time} is in the future or before 1980; check the date and the time zone",
+                time=at.isoformat(),
+            )
         )
     address = None if lat is None or lon is None else (lat, lon)
     return Question(pd.Timestamp(at).tz_convert("UTC").as_unit("us"), address, point or None, window)
@@ -93,8 +99,10 @@ def require_point(results: Results, question: Question) -> None:
         known |= set(results.snapshot().read(kind, *span)["point"].unique())
         if question.point in known:
             return
-    others = f"; the points are {', '.join(sorted(known)[:30])}" if known else ""
-    raise UsageError(f'there is no point "{question.point}" in the configuration or the records{others}')
+    parts = [msg('there is no point "{point}" in the configuration or the records', point=question.point)]
+    if known:
+        parts.append(msg("the points are {points}", points=", ".join(sorted(known)[:30])))
+    raise UsageError(joined("; ", parts))
 
 
 def check_place(
@@ -108,7 +116,7 @@ def check_place(
     """Check a noise without registering a complaint."""
     question = ask(at, lat, lon, point, WINDOW if window is None else window)
     if question.address is None and question.point is None:
-        raise UsageError("say where the noise was heard: give lat and lon, or a point")
+        raise UsageError(msg("say where the noise was heard: give lat and lon, or a point"))
     check = Checker(results).check(question)
     if not check.finding.points["coverage"].head(1).any():
         require_point(results, question)

@@ -9,6 +9,7 @@ from aeronoise.office.complaints.people import is_named, marks_of, name_key
 from aeronoise.office.complaints.personal import Entry, PersonalFiles
 from aeronoise.results.queries import Results
 from noisecore.errors import AeronoiseError, UsageError
+from noisecore.language import msg
 
 
 @dataclass(frozen=True)
@@ -26,8 +27,10 @@ def erase_person(results: Results, who: str, by: str | None = None, dry_run: boo
         numbers = _complaints_of(who.strip(), entries)
         if not numbers:
             raise UsageError(
-                "no stored complaint has that whole name, contact or number, so nothing was erased. "
-                "`aeronoise complaint list --personal` shows what is stored."
+                msg(
+                    "no stored complaint has that whole name, contact or number, so nothing was erased. "
+                    "`aeronoise complaint list --personal` shows what is stored."
+                )
             )
         written = {path for entry in entries if entry["id"] in numbers for path in entry.get("files", ())}
         # The list came from the archive, so it may never name anything but a reply.
@@ -41,7 +44,11 @@ def erase_person(results: Results, who: str, by: str | None = None, dry_run: boo
                 path.unlink(missing_ok=True)
             except OSError as error:
                 raise AeronoiseError(
-                    f"cannot delete {path}: {error.strerror}. Delete it, then erase again."
+                    msg(
+                        "cannot delete {file}: {error}. Delete it, then erase again.",
+                        file=path,
+                        error=error.strerror,
+                    )
                 ) from None
         complaints = results.archive.snapshot().read("complaints")
         steps = complaints.loc[complaints["id"].isin(numbers), ["id", "time"]]

@@ -12,6 +12,7 @@ from aeronoise.office.complaints.personal import PersonalFiles
 from aeronoise.office.complaints.register import Complaint, anonymous, find
 from aeronoise.results.queries import Results
 from noisecore.errors import UsageError
+from noisecore.language import msg
 from noisecore.records.complaints import INTAKE, STATUSES, STEPS
 from noisecore.records.tables import conform, refusals
 from processing.complaints.check import WINDOW, Finding, Question
@@ -56,7 +57,9 @@ class ComplaintHandler:
 
     def question(self, complaint: Complaint, window: timedelta | None = None) -> Question:
         if complaint.erased:
-            raise UsageError(f"the address of {complaint.id} was erased; its recorded verdict stands")
+            raise UsageError(
+                msg("the address of {number} was erased; its recorded verdict stands", number=complaint.id)
+            )
         return _question(complaint.time, complaint.details, complaint.window if window is None else window)
 
     def check(self, number: str, window: timedelta | None = None, by: str | None = None) -> "Check":
@@ -124,11 +127,15 @@ class ComplaintHandler:
 
     def set_status(self, number: str, status: str, note: str | None = None, by: str | None = None) -> None:
         if status not in STATUSES:
-            raise UsageError(f'"{status}" is not a status; use {", ".join(STATUSES)}')
+            raise UsageError(
+                msg('"{status}" is not a status; use {statuses}', status=status, statuses=", ".join(STATUSES))
+            )
         complaint = find(self._results, number)
         note = (note or "").strip()
         if note and complaint.erased:
-            raise UsageError(f"the details of {complaint.id} were erased, so it takes no more notes")
+            raise UsageError(
+                msg("the details of {number} were erased, so it takes no more notes", number=complaint.id)
+            )
         self._record(
             complaint.id, complaint.time, "status", by, status, kept={"note": note} if note else None
         )

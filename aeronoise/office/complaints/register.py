@@ -10,6 +10,7 @@ import pandas as pd
 from aeronoise.office.complaints.personal import PersonalFiles
 from aeronoise.results.queries import Results
 from noisecore.errors import UsageError
+from noisecore.language import msg
 from noisecore.periods import ONE_DAY, Month
 from noisecore.records.complaints import INTAKE, PERSONAL
 from noisecore.records.tables import conform
@@ -79,7 +80,7 @@ def with_details(results: Results, table: pd.DataFrame) -> pd.DataFrame:
 def find(results: Results, number: str) -> Complaint:
     number = number.strip().upper()
     unknown = UnknownComplaintError(
-        f'there is no complaint "{number[:40]}"; `aeronoise complaint list` has them'
+        msg('there is no complaint "{number}"; `aeronoise complaint list` has them', number=number[:40])
     )
     try:
         day = datetime.strptime(found[1] if (found := _NUMBER.fullmatch(number)) else "", "%y%m%d").date()

@@ -10,6 +10,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from noisecore.errors import AeronoiseError
+from noisecore.language import msg
 
 # Downloads and copies in progress, and what Windows leaves in folders.
 _NOT_DATA = (".part", ".partial", ".tmp", ".crdownload", ".filepart", ".lnk", "thumbs.db", "desktop.ini")
@@ -57,10 +58,10 @@ def _named_by(argument: Path) -> list[Path]:
     if argument.is_dir():
         if found := files_in(argument):
             return found
-        raise AeronoiseError(f"there are no files in {argument}")
+        raise AeronoiseError(msg("there are no files in {folder}", folder=argument))
     if argument.is_file():
         return [argument]
     # Windows leaves *.csv for the program to expand.
     if found := [path for path in map(Path, sorted(glob.glob(str(argument)))) if is_data_file(path)]:  # noqa: PTH207
         return found
-    raise AeronoiseError(f"there is no file {argument}")
+    raise AeronoiseError(msg("there is no file {file}", file=argument))

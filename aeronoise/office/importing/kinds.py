@@ -4,6 +4,7 @@ import difflib
 from dataclasses import dataclass
 
 from noisecore.errors import UsageError
+from noisecore.language import msg
 from noisecore.records import KINDS
 from noisecore.records.complaints import INTAKE
 from noisecore.records.fields import POINT, Field, RecordKind
@@ -43,6 +44,10 @@ IMPORT_KINDS = {
 def import_kind(name: str) -> ImportKind:
     if name not in IMPORT_KINDS:
         nearest = difflib.get_close_matches(name.lower(), list(IMPORT_KINDS), n=1)
-        mend = f"did you mean {nearest[0]}?" if nearest else f"choose one of {', '.join(IMPORT_KINDS)}"
-        raise UsageError(f'"{name}" is not a kind of record to import; {mend}')
+        mend = (
+            msg("did you mean {name}?", name=nearest[0])
+            if nearest
+            else msg("choose one of {names}", names=", ".join(IMPORT_KINDS))
+        )
+        raise UsageError(msg('"{name}" is not a kind of record to import; {advice}', name=name, advice=mend))
     return IMPORT_KINDS[name]

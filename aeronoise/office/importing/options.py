@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from pydantic import ValidationError
 
 from noisecore.errors import UsageError
+from noisecore.language import msg
 from noisecore.settings import Settings
 from noisecore.settings.imports import Profile
 
@@ -17,13 +18,17 @@ def pairs(option: str, given: Sequence[str] | None) -> dict[str, str]:
         name, equals, value = (part.strip() for part in pair.partition("="))
         if not equals:
             raise UsageError(
-                f'--{option} takes a field, "=" and a value, as in --map lamax="Leq max"; not "{pair}"'
+                msg(
+                    '--{option} takes a field, "=" and a value, as in --map lamax="Leq max"; not "{given}"',
+                    option=option,
+                    given=pair,
+                )
             )
         # Windows' command line passes single quotes on.
         if len(value) > 1 and value[0] == value[-1] and value[0] in "\"'":
             value = value[1:-1]
         if found.setdefault(name, value) != value:
-            raise UsageError(f"--{option} gives {name} twice; keep one")
+            raise UsageError(msg("--{option} gives {field} twice; keep one", option=option, field=name))
     return found
 
 
@@ -32,11 +37,17 @@ def profile_for(settings: Settings, kind: str, name: str | None, options: Mappin
     profiles = settings.imports.profiles
     if name is not None and name not in profiles:
         nearest = difflib.get_close_matches(name, list(profiles), n=1)
-        mend = f"did you mean {nearest[0]}?" if nearest else f"add [imports.profiles.{name}] to it"
-        raise UsageError(f'the configuration has no profile "{name}"; {mend}')
+        mend = (
+            msg("did you mean {name}?", name=nearest[0])
+            if nearest
+            else msg("add [imports.profiles.{name}] to it", name=name)
+        )
+        raise UsageError(msg('the configuration has no profile "{name}"; {advice}', name=name, advice=mend))
     saved = profiles[name] if name is not None else Profile()
     if saved.kind not in (None, kind):
-        raise UsageError(f'profile "{name}" is for {saved.kind}, not {kind}')
+        raise UsageError(
+            msg('profile "{name}" is for {its_kind}, not {kind}', name=name, its_kind=saved.kind, kind=kind)
+        )
     values = saved.model_dump(exclude_none=True)
     for key, value in options.items():
         if value is not None:
@@ -46,4 +57,6 @@ def profile_for(settings: Settings, kind: str, name: str | None, options: Mappin
     except ValidationError as error:
         detail = error.errors()[0]
         problem = detail["msg"].removeprefix("Value error, ").replace("Input should", "should")
-        raise UsageError(f"--{str(detail['loc'][0]).replace('_', '-')}: {problem}") from None
+        raise UsageError(
+            msg("--{option}: {problem}", option=str(detail["loc"][0]).replace("_", "-"), problem=problem)
+        ) from None

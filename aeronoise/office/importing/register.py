@@ -9,6 +9,7 @@ from aeronoise.office.importing.report import COUNTS
 from noisecore.archive import Archive
 from noisecore.archive.upkeep import Withdrawal, withdraw
 from noisecore.errors import AeronoiseError
+from noisecore.language import msg
 
 
 def list_imports(archive: Archive) -> pd.DataFrame:
@@ -24,7 +25,7 @@ def withdraw_import(archive: Archive, import_id: str) -> Withdrawal:
     imports = list_imports(archive)
     files = imports[imports["id"] == import_id]
     if files.empty:
-        raise AeronoiseError(f'there is no import "{import_id}"; `aeronoise imports` lists them')
+        raise AeronoiseError(msg('there is no import "{id}"; `aeronoise imports` lists them', id=import_id))
     kind = IMPORT_KINDS[files["kind"].iloc[0]]
     result = withdraw(archive, import_id, list(kind.stores))
     if kind.private:

@@ -7,6 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from aeronoise.results.export import write_csv
+from noisecore.language import joined, msg
 
 COUNTS = ("read", "stored", "repeated", "conflicts", "refused")
 MAX_WRITTEN_REFUSALS = 100_000
@@ -53,10 +54,18 @@ class ImportReport:
         return frame.assign(id=self.id, kind=self.kind)[["id", "kind", *columns]]
 
     def __str__(self) -> str:
-        counts = ", ".join(f"{self.total(count)} {count}" for count in COUNTS if count != "conflicts")
-        failed = sum(file.error is not None for file in self.files)
-        files = f"; {failed} of {len(self.files)} files refused whole" if failed else ""
-        return f"Import {self.id} of {self.kind}: {counts}{files}"
+        counts = {count: self.total(count) for count in COUNTS if count != "conflicts"}
+        parts = [
+            msg(
+                "Import {id} of {kind}: {read} read, {stored} stored, {repeated} repeated, {refused} refused",
+                id=self.id,
+                kind=self.kind,
+                **counts,
+            )
+        ]
+        if failed := sum(file.error is not None for file in self.files):
+            parts.append(msg("{count} of {total} files refused whole", count=failed, total=len(self.files)))
+        return joined("; ", parts)
 
 
 class Refusals:
@@ -82,7 +91,8 @@ class Refusals:
         rows = pd.concat(self._pending).assign(file=file)[["file", "line", "reason", "row"]]
         shown = rows.head(_EXAMPLES - len(self._report.examples))
         self._report.examples += [
-            f"{file}, line {n}: {why}" for n, why in zip(shown["line"], shown["reason"], strict=True)
+            msg("{file}, line {line}: {reason}", file=file, line=n, reason=why)
+            for n, why in zip(shown["line"], shown["reason"], strict=True)
         ]
         if self._path:
             self._path.parent.mkdir(parents=True, exist_ok=True)

@@ -17,6 +17,7 @@ from aeronoise.office.importing.report import FileReport, ImportReport, Refusals
 from ingest.files import ReadError, Table, open_table
 from noisecore.archive import Archive
 from noisecore.archive.transaction import Transaction
+from noisecore.language import msg
 from noisecore.records.tables import conform
 from noisecore.settings import Settings
 from noisecore.settings.imports import Profile
@@ -25,6 +26,7 @@ REFUSED_FOLDER = "refused-rows"
 # Rows go to the archive in lots of about this many: few files, and little memory.
 _SHOWN_ROWS = 5
 _LOT_ROWS = 250_000
+_LONGEST_ERROR = 5000
 
 # Told the file in hand, and the share of the whole import that is done.
 Progress = Callable[[str, float], None]
@@ -98,7 +100,9 @@ class _Import:
                 file.file = printable(f"{name}#{table.grid.sheet}")
             self._read(transaction, table, file, advance)
         except ReadError as error:
-            file = FileReport(file.file, error=str(error)[:5000])
+            # A slice of a Message is plain text, so only what is too long is cut.
+            why = str(error)
+            file = FileReport(file.file, error=why if len(why) <= _LONGEST_ERROR else why[:_LONGEST_ERROR])
             self._refusals.drop()
             self._meters, self.report.detected = meters, detected
             while transaction and len(transaction.written) > written_before:
@@ -139,11 +143,15 @@ class _Import:
         file.warnings += table.warnings
         file.notes += table.notes
         if not file.read:
-            file.warnings.append("it holds no records")
+            file.warnings.append(msg("it holds no records"))
         if file.conflicts:
             file.warnings.append(
-                f"{file.conflicts} rows differ from an earlier version of the same record "
-                f"({', '.join(table.kind.key)}); both are kept and the later is used"
+                msg(
+                    "{count} rows differ from an earlier version of the same record ({key}); both are kept "
+                    "and the later is used",
+                    count=file.conflicts,
+                    key=", ".join(table.kind.key),
+                )
             )
         if self._preview:
             self._preview(file, table, first_rows)

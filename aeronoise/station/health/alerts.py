@@ -22,6 +22,7 @@ from ingest.delivery.link import publish_once
 from ingest.delivery.topics import Topics
 from noisecore.decibels import rounded
 from noisecore.errors import AeronoiseError
+from noisecore.language import joined, msg
 from noisecore.settings import Settings
 
 LEDGER_FILE = "alerts.sqlite"
@@ -81,9 +82,9 @@ def send_alerts(results: Results, now: datetime | None = None, process: bool = T
                 for channel, send in channels.items():
                     failures += _send_unsent(ledger, channel, send)
     except (sqlite3.Error, OSError) as error:
-        raise AeronoiseError(f"cannot write {path}: {error}") from error
+        raise AeronoiseError(msg("cannot write {file}: {error}", file=path, error=error)) from error
     if failures:
-        raise AeronoiseError("; ".join(dict.fromkeys(failures)))
+        raise AeronoiseError(joined("; ", dict.fromkeys(failures)))
     return raised
 
 
@@ -241,7 +242,7 @@ def _send_unsent(ledger: sqlite3.Connection, channel: str, send: Callable[[bytes
         try:
             send(payload)
         except AeronoiseError as error:
-            failures.append(f"alerts wait for {channel}: {error}")
+            failures.append(msg("alerts wait for {channel}: {error}", channel=channel, error=error))
             # A receiver that dislikes one alert may still take the next.
             if isinstance(error, RefusedError):
                 continue

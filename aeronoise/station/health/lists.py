@@ -11,6 +11,7 @@ from aeronoise.results.queries import Points, Results
 from aeronoise.station.health.history import CONTESTED
 from aeronoise.station.health.points import unmeasured
 from noisecore.archive.snapshot import Snapshot
+from noisecore.language import msg
 from noisecore.records import KINDS
 from noisecore.records.tables import TIME
 
@@ -57,7 +58,7 @@ def _refused_rows(results: Results, files: pd.DataFrame) -> pd.DataFrame:
         rows = pd.read_csv(path, encoding="utf-8-sig", dtype="str", keep_default_na=False)
         rows = rows.assign(origin=rows["file"], position=rows["line"].astype(int), content=rows["row"])
     except (OSError, ValueError, KeyError):
-        reason = f"the reasons were in {path}; import the file again to see them"
+        reason = msg("the reasons were in {file}; import the file again to see them", file=path)
         return files[["time"]].assign(origin=files["file"], reason=reason, count=files["refused"])
     return rows.assign(time=files["time"].iloc[0], count=1)
 

@@ -16,6 +16,7 @@ from aeronoise.station.state import StationState, read_state
 from ingest.detection.samples import CALIBRATION
 from noisecore.archive.snapshot import Snapshot
 from noisecore.errors import AeronoiseError, DamagedFileError
+from noisecore.language import joined, msg, msg_in, msg_plural
 from noisecore.records import KINDS
 from noisecore.records.tables import conform
 from noisecore.settings import Settings
@@ -153,51 +154,106 @@ def local_time(time: datetime, settings: Settings) -> str:
 
 def _station_problems(station: StationState, settings: Settings) -> Iterator[Problem]:
     if station.started and not station.running:
-        waiting = f"; {station.spool} messages wait for its next start" if station.spool else ""
-        yield Problem("station", None, f"the station is not running{waiting}")
+        parts = [msg("the station is not running")]
+        if station.spool:
+            parts.append(
+                msg_plural(
+                    "{count} message waits for its next start",
+                    "{count} messages wait for its next start",
+                    station.spool,
+                )
+            )
+        yield Problem("station", None, joined("; ", parts))
     for message in station.problems:
         yield Problem("station", None, message)
     for name, job in station.jobs.items():
         if job.failing_since:
             since = local_time(job.failing_since, settings)
-            yield Problem("job", None, f"the job {name} has failed since {since}: {job.error}")
+            yield Problem(
+                "job",
+                None,
+                msg("the job {job} has failed since {time}: {error}", job=name, time=since, error=job.error),
+            )
 
 
 def _troubles(point: dict[Any, Any], settings: Settings, now: pd.Timestamp) -> Iterator[tuple[str, str]]:
     alerts = settings.alerts
     if not point["configured"]:
-        yield "unknown_point", "not in the configuration; the records are stored and processed"
+        yield "unknown_point", msg("not in the configuration; the records are stored and processed")
     if point["state"] in ("silent", "offline"):
-        yield point["state"], f"{point['state']}; last heard {local_time(point['last_contact'], settings)}"
+        heard = local_time(point["last_contact"], settings)
+        if point["state"] == "silent":
+            yield "silent", msg("silent; last heard {time}", time=heard)
+        else:
+            yield "offline", msg("offline; last heard {time}", time=heard)
     elif pd.notna(point["fault"]) and point["state"] != "imported":
         overdue = now - point["fault_since"] > timedelta(minutes=alerts.silent_minutes)
         if point["fault"] != CALIBRATION or overdue:
             since = local_time(point["fault_since"], settings)
-            yield "fault", f"not measuring since {since}: {point['fault']}"
+            yield "fault", msg("not measuring since {time}: {fault}", time=since, fault=point["fault"])
     if point["gap_minutes"] >= alerts.silent_minutes:
-        yield "gaps", f"{point['gap_minutes']:.0f} minutes of the last 24 hours were not measured"
+        yield (
+            "gaps",
+            msg(
+                "{minutes} minutes of the last 24 hours were not measured",
+                minutes=f"{point['gap_minutes']:.0f}",
+            ),
+        )
     if abs(offset := point["clock_offset_s"]) > alerts.max_clock_offset_s:
-        yield "clock", f"its clock is {abs(offset):.0f} s {'ahead' if offset > 0 else 'behind'}"
+        seconds = f"{abs(offset):.0f}"
+        if offset > 0:
+            yield "clock", msg("its clock is {seconds} s ahead", seconds=seconds)
+        else:
+            yield "clock", msg("its clock is {seconds} s behind", seconds=seconds)
     if abs(drift := point["drift_db"]) > (allowed := settings.validity.max_calibration_drift_db):
         checked = local_time(point["calibrated"], settings)
-        yield "calibration", f"read {drift:+.2f} dB off at the check of {checked}; {allowed:g} is allowed"
+        yield (
+            "calibration",
+            msg(
+                "read {drift} dB off at the check of {time}; {allowed} is allowed",
+                drift=f"{drift:+.2f}",
+                time=checked,
+                allowed=f"{allowed:g}",
+            ),
+        )
     if pd.notna(point["certificate_until"]):
         until: date = point["certificate_until"].date()
         days = (until - now.tz_convert(settings.airport.timezone).date()).days
         if days < 0:
-            yield "certificate", f"its verification certificate expired on {until} (GOST 22283-88 §3.4)"
+            yield (
+                "certificate",
+                msg("its verification certificate expired on {date} (GOST 22283-88 §3.4)", date=until),
+            )
         elif days <= alerts.certificate_days:
-            yield "certificate", f"its verification certificate expires on {until}, in {days} day(s)"
+            yield (
+                "certificate",
+                msg(
+                    "its verification certificate expires on {date}, in {days} day(s)", date=until, days=days
+                ),
+            )
 
 
 def _record_problems(past: History, refused_rows: int) -> Iterator[Problem]:
     if past.refused_messages or refused_rows:
-        counts = f"{past.refused_messages} sent record(s) and {refused_rows} imported row(s) were refused"
-        yield Problem("refused", None, f"{counts}; see `aeronoise status --list refused`")
+        message = msg(
+            "{sent} sent record(s) and {imported} imported row(s) were refused; "
+            "see `aeronoise status --list refused`",
+            sent=past.refused_messages,
+            imported=refused_rows,
+        )
+        yield Problem("refused", None, message)
     if past.conflicts.total():
-        counts = ", ".join(f"{count} of {kind}" for kind, count in past.conflicts.items() if count)
-        message = f"records with conflicting versions: {counts}. The later is used"
-        yield Problem("conflict", None, f"{message}; see `aeronoise status --list conflicts`")
+        counts = (
+            msg_in("records of a kind", "{count} of {kind}", count=count, kind=kind)
+            for kind, count in past.conflicts.items()
+            if count
+        )
+        message = msg(
+            "records with conflicting versions: {counts}. The later is used; "
+            "see `aeronoise status --list conflicts`",
+            counts=joined(", ", counts),
+        )
+        yield Problem("conflict", None, message)
 
 
 def _dates_to_process(results: Results, past: History, now: pd.Timestamp) -> tuple[date, date]:
@@ -214,11 +270,20 @@ def _processing_problems(
     unknown = events.loc[~events["known_type"].astype(bool), "aircraft_type"].value_counts()
     if not unknown.empty:
         names = ", ".join(f"{name} ({count})" for name, count in unknown.items())
-        message = f"aircraft types that are not in the fleet table, with their events since {first}: {names}"
-        yield Problem("unknown_type", None, f"{message}. They count as jets; add them under [[fleet]].")
+        message = msg(
+            "aircraft types that are not in the fleet table, with their events since {date}: "
+            "{types}. They count as jets; add them under [[fleet]].",
+            date=first,
+            types=names,
+        )
+        yield Problem("unknown_type", None, message)
     for kind, found in findings.groupby("kind"):
         for finding in found.tail(MOST_FINDINGS_OF_A_KIND).to_dict("records"):
             point = None if pd.isna(finding["point"]) else finding["point"]
             yield Problem(str(kind), point, finding["message"])
         if (more := len(found) - MOST_FINDINGS_OF_A_KIND) > 0:
-            yield Problem(str(kind), None, f"{more} more like it since {first}; see `aeronoise findings`")
+            yield Problem(
+                str(kind),
+                None,
+                msg("{count} more like it since {date}; see `aeronoise findings`", count=more, date=first),
+            )

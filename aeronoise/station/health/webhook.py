@@ -9,6 +9,7 @@ from urllib.parse import unquote, urlsplit
 from urllib.request import HTTPRedirectHandler, Request, build_opener
 
 from noisecore.errors import AeronoiseError, ConfigError
+from noisecore.language import msg
 from noisecore.settings.alerts import WEBHOOK_VARIABLE, Alerts, check_webhook
 
 TIMEOUT_S = 10
@@ -42,13 +43,13 @@ def post(settings: Alerts, body: bytes) -> None:
     except HTTPError as error:
         error.close()
         kind = RefusedError if error.code in _ABOUT_THE_CONTENT else AeronoiseError
-        raise kind(f"it answered with status {error.code}") from None
+        raise kind(msg("it answered with status {status}", status=error.code)) from None
     except (OSError, HTTPException, ValueError) as error:
         cause = error.reason if isinstance(error, URLError) else error
         if isinstance(cause, ssl.SSLError):
-            raise AeronoiseError(f"its TLS failed ({cause.reason})") from None
+            raise AeronoiseError(msg("its TLS failed ({cause})", cause=cause.reason)) from None
         reason = getattr(cause, "strerror", None) or type(cause).__name__
-        raise AeronoiseError(f"it cannot be reached ({reason})") from None
+        raise AeronoiseError(msg("it cannot be reached ({cause})", cause=reason)) from None
 
 
 def _address(settings: Alerts) -> str:
@@ -60,7 +61,7 @@ def _address(settings: Alerts) -> str:
         try:
             url = settings.webhook_file.read_text(encoding="utf-8-sig", errors="replace").strip()
         except OSError as error:
-            raise ConfigError(f"cannot read {where}: {error.strerror}") from None
+            raise ConfigError(msg("cannot read {file}: {error}", file=where, error=error.strerror)) from None
     try:
         check_webhook(url)
     except ValueError as error:
