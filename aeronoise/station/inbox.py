@@ -117,8 +117,8 @@ class Inbox:
                 if IMPORT_KINDS[self._targets[name].kind or ""].private:
                     raise UsageError(
                         msg(
-                            "personal details may not lie in the inbox, where erasure cannot reach them; import "
-                            "the file with `aeronoise import complaints`, then delete it"
+                            "personal details may not lie in the inbox, where erasure cannot reach them; "
+                            "import the file with `aeronoise import complaints`, then delete it"
                         )
                     )
                 return self._targets[name]
