@@ -6,6 +6,7 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from noisecore.decibels import exceeds
+from noisecore.language import msg
 from noisecore.settings.base import Level, Section
 from noisecore.standards.insulation import INDOOR_LIMITS, RESORT_DB, RoomKind
 
@@ -20,7 +21,7 @@ class Levels(Section):
     @model_validator(mode="after")
     def _in_order(self) -> Self:
         if self.laeq is not None and self.lamax is not None and self.laeq > self.lamax:
-            raise ValueError("laeq is above lamax; have they changed places?")
+            raise ValueError(msg("laeq is above lamax; have they changed places?"))
         return self
 
     def given(self) -> dict[str, float]:
@@ -42,7 +43,12 @@ class RoomLimits(Section):
     def require_limits(self, outdoor: list[str]) -> None:
         for figure in outdoor:
             if figure not in self.allowed():
-                raise ValueError(f'outdoor.{figure} has no limit; add room = "dwelling", or limits.{figure}')
+                raise ValueError(
+                    msg(
+                        'outdoor.{figure} has no limit; add room = "dwelling", or limits.{figure}',
+                        figure=figure,
+                    )
+                )
 
     def limit_notes(self, figures: list[str]) -> list[str]:
         return ["daytime_limits"] if set(figures) - set(self.limits.given()) else []

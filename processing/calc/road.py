@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from noisecore.decibels import energy, energy_sum, exceeds, rounded
+from noisecore.language import msg
 from noisecore.settings.limits import Validity
 from noisecore.standards import gost, road, screens
 from noisecore.standards.insulation import OUTDOOR_LIMITS
@@ -92,7 +93,7 @@ def assess_roads(sheet: RoadSheet) -> RoadsResult:
         try:
             roads.append(_road(one, sheet.height_m, notes))
         except OutsideTableError as error:
-            raise OutsideTableError(f'road "{one.name}": {error}') from error
+            raise OutsideTableError(msg('road "{road}": {error}', road=one.name, error=error)) from error
     by_period = zip(*(one.periods for one in roads), strict=True)
     receiver = [_receiver(sheet, passages) for passages in by_period]
     if any(at.monitoring.aircraft_lamax is not None for at in receiver) and not sheet.aircraft.quietest_lamax:
@@ -144,7 +145,9 @@ def _source_terms(one: Road, flow: Flow, notes: list[str]) -> dict[str, float]:
         try:
             return table()
         except OutsideTableError as error:
-            raise OutsideTableError(f"{error}. Give your own value as corrections.{name}") from error
+            raise OutsideTableError(
+                msg("{error}. Give your own value as corrections.{name}", error=error, name=name)
+            ) from error
 
     def junction() -> float:
         if lights is None:
@@ -156,7 +159,9 @@ def _source_terms(one: Road, flow: Flow, notes: list[str]) -> dict[str, float]:
     try:
         base = road.flow_level(flow.vehicles_per_hour)
     except OutsideTableError as error:
-        raise OutsideTableError(f"{error}. Give the laeq measured at 7.5 m instead") from error
+        raise OutsideTableError(
+            msg("{error}. Give the laeq measured at 7.5 m instead", error=error)
+        ) from error
     conditions = {
         "lorry_gap": road.LORRY_GAP[0] < lorries < road.LORRY_GAP[1],
         "speed_cell": -12 < flow.speed_difference_kmh < 0 and one.corrections.speed is None,

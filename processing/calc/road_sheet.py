@@ -4,6 +4,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
+from noisecore.language import msg
 from noisecore.settings.base import Level, Name, Section
 from noisecore.standards.insulation import GroundsKind
 from noisecore.standards.road import REFERENCE_KMH, Ground, Surface
@@ -28,7 +29,7 @@ class Flow(Section):
     @model_validator(mode="after")
     def _one_source(self) -> Self:
         if (self.vehicles_per_hour is None) == (self.laeq is None):
-            raise ValueError("give either vehicles_per_hour, or the laeq measured at 7.5 m")
+            raise ValueError(msg("give either vehicles_per_hour, or the laeq measured at 7.5 m"))
         return self
 
 
@@ -80,13 +81,17 @@ class Road(Section):
     @model_validator(mode="after")
     def _fits(self) -> Self:
         if not self.flows():
-            raise ValueError("give its traffic, such as day = { vehicles_per_hour = 800 }")
+            raise ValueError(
+                msg("give its traffic, such as {example}", example="day = { vehicles_per_hour = 800 }")
+            )
         if self.ground and self.ground_factor:
-            raise ValueError("give ground or ground_factor, not both")
+            raise ValueError(msg("give ground or ground_factor, not both"))
         if self.screen and self.screen.from_road_m >= self.distance_m:
-            raise ValueError("the screen must stand before the receiver: from_road_m is not below distance_m")
+            raise ValueError(
+                msg("the screen must stand before the receiver: from_road_m is not below distance_m")
+            )
         if self.green_belt_m > self.distance_m:
-            raise ValueError("green_belt_m is wider than the whole distance_m")
+            raise ValueError(msg("green_belt_m is wider than the whole distance_m"))
         return self
 
 
@@ -111,13 +116,16 @@ class RoadSheet(Section):
     @model_validator(mode="after")
     def _same_periods(self) -> Self:
         if not self.roads:
-            raise ValueError("roads: list at least one")
+            raise ValueError(msg("roads: list at least one"))
         periods = set(self.roads[0].flows())
         if any(set(road.flows()) != periods for road in self.roads):
-            raise ValueError("every road needs the same periods, day or night or both, to be added up")
+            raise ValueError(msg("every road needs the same periods, day or night or both, to be added up"))
         for period in {"day", "night"} - periods:
             if self.aircraft.levels(period).given():
                 raise ValueError(
-                    f"aircraft.{period} has nothing to be compared with; add the roads' {period}"
+                    msg(
+                        "aircraft.{period} has nothing to be compared with; add the roads' {period}",
+                        period=period,
+                    )
                 )
         return self

@@ -7,6 +7,7 @@ import numpy as np
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from noisecore.decibels import Floats, energy, energy_sum
+from noisecore.language import msg, msg_plural
 from noisecore.settings.base import Level, Name, Section
 from noisecore.standards import insulation
 from noisecore.standards.insulation import A_WEIGHTING_DB, MATERIALS, OCTAVES_HZ, Material, MaterialName
@@ -19,7 +20,13 @@ _LOW_BANDS = slice(3)
 
 def _six(values: tuple[float, ...]) -> tuple[float, ...]:
     if len(values) != len(OCTAVES_HZ):
-        raise ValueError(f"has {len(values)} values; give 6, for the octaves from 125 to 4000 Hz")
+        raise ValueError(
+            msg_plural(
+                "has {count} value; give 6, for the octaves from 125 to 4000 Hz",
+                "has {count} values; give 6, for the octaves from 125 to 4000 Hz",
+                len(values),
+            )
+        )
     return values
 
 
@@ -51,7 +58,9 @@ class Leaf(Section):
     @model_validator(mode="after")
     def _described(self) -> Self:
         if self.material is None and len(self._own()) < len(Material._fields):
-            raise ValueError(f"give a material, or all of {', '.join(Material._fields)}")
+            raise ValueError(
+                msg("give a material, or all of {properties}", properties=", ".join(Material._fields))
+            )
         return self
 
     def _own(self) -> dict[str, float]:
@@ -73,11 +82,11 @@ class Element(Section):
     @model_validator(mode="after")
     def _one_description(self) -> Self:
         if (self.insulation is None) == (not self.leaves) or len(self.leaves) > 2:
-            raise ValueError("give either insulation, or one or two leaves")
+            raise ValueError(msg("give either insulation, or one or two leaves"))
         if len(self.leaves) == 2 and self.gap_mm is None:
-            raise ValueError("two leaves need gap_mm")
+            raise ValueError(msg("two leaves need gap_mm"))
         if len(self.leaves) < 2 and (self.gap_mm or self.tie_spacing_mm):
-            raise ValueError("gap_mm and tie_spacing_mm are for a wall of two leaves")
+            raise ValueError(msg("gap_mm and tie_spacing_mm are for a wall of two leaves"))
         return self
 
 
@@ -102,11 +111,11 @@ class RoomSheet(RoomLimits):
     @model_validator(mode="after")
     def _enough(self) -> Self:
         if not self.outdoor.levels():
-            raise ValueError("outdoor: give laeq, lamax or spectrum")
+            raise ValueError(msg("outdoor: give laeq, lamax or spectrum"))
         if not self.facade:
-            raise ValueError("facade: list at least one element")
+            raise ValueError(msg("facade: list at least one element"))
         if self.absorption_m2().min() < 0.001:
-            raise ValueError("the room must absorb in every octave; add [[surfaces]] or [[absorbers]]")
+            raise ValueError(msg("the room must absorb in every octave; add [[surfaces]] or [[absorbers]]"))
         self.require_limits(list(self.outdoor.levels()))
         return self
 

@@ -6,6 +6,7 @@ from typing import Literal, Self
 from pydantic import field_validator, model_validator
 
 from noisecore.decibels import exceeds
+from noisecore.language import msg
 from noisecore.settings.base import Name, Section
 from noisecore.standards import niisf, windows
 from noisecore.standards.insulation import room_term
@@ -44,17 +45,17 @@ class WindowSheet(RoomLimits):
     @classmethod
     def _cyrillic(cls, value: object) -> object:
         if value in ("B", "b"):
-            raise ValueError("a Latin B could mean Б or В; write the Cyrillic letter")
+            raise ValueError(msg("a Latin B could mean Б or В; write the Cyrillic letter"))
         return value.strip().upper().replace("A", "А") if isinstance(value, str) else value
 
     @model_validator(mode="after")
     def _enough(self) -> Self:
         if (self.area_m2 is None) != (self.absorption_m2 is None):
-            raise ValueError("formula 8 needs both area_m2 and absorption_m2; formula 9 needs neither")
+            raise ValueError(msg("formula 8 needs both area_m2 and absorption_m2; formula 9 needs neither"))
         if self.reduction_db is None and not (self.zone or self.outdoor.given() or self.windows):
-            raise ValueError("nothing to calculate; give reduction_db, zone, [outdoor] or [[windows]]")
+            raise ValueError(msg("nothing to calculate; give reduction_db, zone, [outdoor] or [[windows]]"))
         if (self.zone, self.building) == ("А", "clinics") and self.outdoor.laeq is None:
-            raise ValueError("for a clinic in zone А, table 2 needs the day's level; add outdoor.laeq")
+            raise ValueError(msg("for a clinic in zone А, table 2 needs the day's level; add outdoor.laeq"))
         self.require_limits(list(self.outdoor.given()))
         return self
 

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from noisecore.errors import UsageError
+from noisecore.language import msg
 from noisecore.periods import Calendar
 from noisecore.settings import Settings
 from processing.complaints.candidates import Estimator, Position, Row, passing_times, rank_flights
@@ -45,7 +46,7 @@ class Question:
 
     def __post_init__(self) -> None:
         if not timedelta(0) < self.window <= MAX_WINDOW:
-            raise UsageError("the window must be above zero and at most 6 hours")
+            raise UsageError(msg("the window must be above zero and at most 6 hours"))
 
     @property
     def span(self) -> tuple[pd.Timestamp, pd.Timestamp]:

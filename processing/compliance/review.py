@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from noisecore.decibels import energy, exceeds
+from noisecore.language import msg
 from noisecore.periods import ONE_DAY, epoch_seconds
 from noisecore.settings import Settings
 from noisecore.spans import Spans
@@ -71,22 +72,39 @@ _RANK = {stake.value: rank for rank, stake in enumerate(Stake)}
 _SECOND = pd.Timedelta(seconds=1)
 
 _SETTLED_BY = {
-    Kind.calibration: "check the meter and `aeronoise import calibrations FILE`; "
-    "if it did misread, `{outage}`",
-    Kind.certificate: "have the meter verified, and set the point's certificate_until in the configuration",
-    Kind.clock: "set the clock right (`aeronoise findings` says by how much), withdraw the file whose times "
-    "are wrong, and import it with the right ones",
-    Kind.flight_data: "`aeronoise import movements FILE` or `aeronoise import tracks FILE` for this time",
-    Kind.timetable: "`aeronoise import movements FILE` with the actual times, "
-    "or `aeronoise import tracks FILE`",
-    Kind.weather: "`aeronoise import weather FILE` for this time",
-    Kind.silence: "`aeronoise import events FILE` if the meter has them; else `{outage}`",
-    Kind.flight: "`aeronoise override reassign {event} --flight {flight} --reason TEXT`",
-    Kind.source: "`aeronoise override reassign {event} --source other --reason TEXT`, or with {aircraft}",
-    Kind.record: "`aeronoise import events FILE` with the right values, "
-    "or `aeronoise override exclude {event} --reason TEXT`",
-    Kind.period: "from the loudest down, "
-    "`aeronoise override reassign {event} --source other --reason TEXT`, or with {aircraft}",
+    Kind.calibration: msg(
+        "check the meter and `aeronoise import calibrations FILE`; if it did misread, `aeronoise "
+        "outage {outage} --reason TEXT`"
+    ),
+    Kind.certificate: msg(
+        "have the meter verified, and set the point's certificate_until in the configuration"
+    ),
+    Kind.clock: msg(
+        "set the clock right (`aeronoise findings` says by how much), withdraw the file whose times "
+        "are wrong, and import it with the right ones"
+    ),
+    Kind.flight_data: msg(
+        "`aeronoise import movements FILE` or `aeronoise import tracks FILE` for this time"
+    ),
+    Kind.timetable: msg(
+        "`aeronoise import movements FILE` with the actual times, or `aeronoise import tracks FILE`"
+    ),
+    Kind.weather: msg("`aeronoise import weather FILE` for this time"),
+    Kind.silence: msg(
+        "`aeronoise import events FILE` if the meter has them; else `aeronoise outage {outage} --reason TEXT`"
+    ),
+    Kind.flight: msg("`aeronoise override reassign {event} --flight {flight} --reason TEXT`"),
+    Kind.source: msg(
+        "`aeronoise override reassign {event} --source other --reason TEXT`, or with {aircraft}"
+    ),
+    Kind.record: msg(
+        "`aeronoise import events FILE` with the right values, or `aeronoise override exclude {event} "
+        "--reason TEXT`"
+    ),
+    Kind.period: msg(
+        "from the loudest down, `aeronoise override reassign {event} --source other --reason TEXT`, "
+        "or with {aircraft}"
+    ),
 }
 
 
@@ -282,9 +300,9 @@ def _settled_by(case: Any, timezone: str) -> str:
 
     flight = shlex.quote(next((name for name in (case.flight, case.runner_up) if pd.notna(name)), "FLIGHT"))
     start, end = map(local, outage_of(case.time, case.end, case.kind))
-    return _SETTLED_BY[Kind(case.kind)].format(
+    return _SETTLED_BY[Kind(case.kind)].filled(
         event=f"{shlex.quote(str(case.event_point))} {local(case.event_time)}",
         flight=flight,
         aircraft=f"`--flight {flight}`" if pd.notna(case.flight) else "`--source aircraft`",
-        outage=f"aeronoise outage {shlex.quote(str(case.point))} {start} {end} --reason TEXT",
+        outage=f"{shlex.quote(str(case.point))} {start} {end}",
     )

@@ -3,9 +3,11 @@
 import numpy as np
 import pandas as pd
 
+from noisecore.language import msg
 from noisecore.periods import epoch_seconds
 from processing.correlation.common.findings import Finding
-from processing.correlation.common.matches import Matches, Reason
+from processing.correlation.common.matches import Matches
+from processing.correlation.common.reasons import Reason
 
 EVENT_KEY = ["point", "time"]
 
@@ -46,9 +48,9 @@ def apply_decisions(
         override_by=decision["by"],
     )
     orphans = decisions[~decisions.index.isin(rows[decided])]
-    message = "a decision of {} concerns an event that is no longer in the archive"
+    message = msg("a decision of {author} concerns an event that is no longer in the archive")
     return events, [
-        Finding(time, time, point, "override_orphan", np.nan, message.format(by))
+        Finding(time, time, point, "override_orphan", np.nan, message.filled(author=by))
         for time, point, by in zip(
             epoch_seconds(orphans["time"]), orphans["point"], orphans["by"], strict=True
         )

@@ -11,8 +11,9 @@ from processing.correlation.common.arrays import Floats, Ints, Mask, best_of
 from processing.correlation.common.assignment import MOST_CERTAIN, Choice, Claims, choose
 from processing.correlation.common.background import Background
 from processing.correlation.common.flights import mapped
-from processing.correlation.common.matches import Matches, Reason
+from processing.correlation.common.matches import Matches
 from processing.correlation.common.noise_events import NoiseEvents
+from processing.correlation.common.reasons import Reason
 from processing.correlation.common.runups_and_holds import RunupsAndHolds, lasts
 from processing.correlation.log import LogMatcher
 from processing.correlation.log.confidence import calibrated

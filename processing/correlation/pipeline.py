@@ -14,8 +14,9 @@ from processing.correlation.clocks import set_clocks_right
 from processing.correlation.common.arrays import Ints, Mask
 from processing.correlation.common.findings import findings_table
 from processing.correlation.common.flights import instants, link
-from processing.correlation.common.matches import Matches, Reason, described
+from processing.correlation.common.matches import Matches, described
 from processing.correlation.common.noise_events import NoiseEvents
+from processing.correlation.common.reasons import Reason
 from processing.correlation.common.runups_and_holds import lasts
 from processing.correlation.decisions import apply_decisions
 from processing.correlation.learnt import learnt_table

@@ -7,8 +7,9 @@ from noisecore.periods import epoch_seconds
 from noisecore.vocabulary import flight_key
 from processing.correlation.common.arrays import Floats, Ints, Mask
 from processing.correlation.common.flights import link, mapped
-from processing.correlation.common.matches import Matches, Reason
+from processing.correlation.common.matches import Matches
 from processing.correlation.common.noise_events import NoiseEvents
+from processing.correlation.common.reasons import Reason
 from processing.correlation.common.runups_and_holds import lasts
 from processing.correlation.log.precision import ROUGH_S
 from processing.doubts import Doubt

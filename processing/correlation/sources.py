@@ -11,8 +11,9 @@ from noisecore.spans import Spans
 from processing.correlation.common.arrays import Floats, Ints, Mask
 from processing.correlation.common.background import Background
 from processing.correlation.common.findings import Finding
-from processing.correlation.common.matches import PROVISIONAL, Matches, Reason
+from processing.correlation.common.matches import PROVISIONAL, Matches
 from processing.correlation.common.noise_events import NoiseEvents
+from processing.correlation.common.reasons import Reason
 from processing.correlation.common.runups_and_holds import RunupsAndHolds, lasting_seconds
 from processing.correlation.completeness.dates import (
     Dates,

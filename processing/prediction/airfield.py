@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from noisecore.decibels import Floats
 from noisecore.errors import ConfigError
 from noisecore.geometry import Plane, airport_plane, heading_vector
+from noisecore.language import msg
 from noisecore.settings import Settings
 from noisecore.settings.airfield import Pad, Route, Runway
 from noisecore.vocabulary import runway_name
@@ -59,8 +60,12 @@ def route_line(route: Route, runway: Runway | None, plane: Plane) -> Line | None
     path = np.column_stack(plane.to_xy(*np.array(route.path).reshape(-1, 2).T))
     if len(path) and np.hypot(*path.T).max() > FARTHEST_M:
         raise ConfigError(
-            f'routes: "{route.name}" has a waypoint over {FARTHEST_M / 1000:.0f} km from the airport; '
-            "each is [latitude, longitude], in that order"
+            msg(
+                'routes: "{route}" has a waypoint over {distance} km from the airport; each is [latitude, '
+                "longitude], in that order",
+                route=route.name,
+                distance=f"{FARTHEST_M / 1000:.0f}",
+            )
         )
     if route.operation == "holding":
         loop = _distinct(np.vstack([path, path[:1]]))

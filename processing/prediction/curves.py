@@ -11,6 +11,7 @@ from pydantic import Field
 
 from noisecore.decibels import Decibels
 from noisecore.errors import ConfigError
+from noisecore.language import msg
 from noisecore.settings.base import Level, Section, read_toml
 from noisecore.settings.zones import Zones
 from processing.prediction import reconstruction
@@ -51,13 +52,25 @@ def read_charts(path: Path | None) -> dict[str, Chart]:
         rows = np.unique(np.array(readings, dtype=float), axis=0)
         twice = rows[1:][(rows[1:, :2] == rows[:-1, :2]).all(axis=1)]
         if len(twice):
-            raise ConfigError(f"{path}: {name} has two levels at {twice[0, 0]:g}, {twice[0, 1]:g}; keep one")
+            raise ConfigError(
+                msg(
+                    "{path}: {name} has two levels at {first}, {second}; keep one",
+                    path=path,
+                    name=name,
+                    first=f"{twice[0, 0]:g}",
+                    second=f"{twice[0, 1]:g}",
+                )
+            )
         try:
             charts[name] = LinearNDInterpolator(rows[:, :2], rows[:, 2], rescale=True)
         except (QhullError, ValueError) as error:
-            raise ConfigError(f"{path}: {name} needs three or more readings that are not in line") from error
+            raise ConfigError(
+                msg("{path}: {name} needs three or more readings that are not in line", path=path, name=name)
+            ) from error
     if not charts:
-        raise ConfigError(f"{path} holds no readings; add some, such as departure = [[19, 2.5, 70], ...]")
+        raise ConfigError(
+            msg("{path} holds no readings; add some, such as departure = [[19, 2.5, 70], ...]", path=path)
+        )
     return charts
 
 

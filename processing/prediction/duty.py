@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from noisecore.decibels import Decibels
 from noisecore.errors import ConfigError
 from noisecore.fleet import ASSUMED, RUNUP_GROUPS, Fleet
+from noisecore.language import msg
 from noisecore.standards import niisf
 from processing.prediction.notes import Note, note, note_on
 
@@ -45,8 +46,15 @@ def load_of(
         row = group or kind.runup_group
         if found and row not in RUNUP_GROUPS[found.engine]:
             raise ConfigError(
-                f'tests: "{name}" has {found.engine} engines, so its group in NIISF table 4 is one of '
-                f"{', '.join(RUNUP_GROUPS[found.engine])}, not {row}. Omit it to use {found.runup_group}."
+                msg(
+                    'tests: "{name}" has {engine} engines, so its group in NIISF table 4 is one of {groups}, '
+                    "not {given}. Omit it to use {default}.",
+                    name=name,
+                    engine=found.engine,
+                    groups=", ".join(RUNUP_GROUPS[found.engine]),
+                    given=row,
+                    default=found.runup_group,
+                )
             )
         load = Load(
             label, row, niisf.RUNUP_ENGINE[row], amount, niisf.RUNUP_WEIGHT[row], niisf.RUNUP_DELTA[row]

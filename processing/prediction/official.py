@@ -15,6 +15,7 @@ from shapely.geometry.base import BaseGeometry
 
 from noisecore.errors import ConfigError
 from noisecore.geometry import Plane
+from noisecore.language import msg
 from noisecore.standards import niisf
 from processing.prediction.airfield import FARTHEST_M
 from processing.prediction.assessment import Figures
@@ -30,7 +31,9 @@ from processing.prediction.notes import note, note_on
 
 _PERIODS = {"day": "day", "night": "night", "день": "day", "ночь": "night"}
 _AIRFIELD_KINDS = ("runway", "route", "pad", "point")
-_MEND = "give it the property zone (Б, В or Г), or metric (laeq or lamax), period (day or night) and level"
+_MEND = msg(
+    "give it the property zone (Б, В or Г), or metric (laeq or lamax), period (day or night) and level"
+)
 
 Label = str | tuple[str, str, float]
 
@@ -46,8 +49,12 @@ def read_official(path: Path, plane: Plane | None) -> ZoneMap:
         flat = _flat(area, plane)
         if flat.distance(shapely.Point(0, 0)) > FARTHEST_M:
             raise ConfigError(
-                f"{path}: a contour lies over {FARTHEST_M / 1000:.0f} km from the airport; "
-                "GeoJSON coordinates are [longitude, latitude], in that order"
+                msg(
+                    "{path}: a contour lies over {distance} km from the airport; GeoJSON coordinates are "
+                    "[longitude, latitude], in that order",
+                    path=path,
+                    distance=f"{FARTHEST_M / 1000:.0f}",
+                )
             )
         areas[label] = shapely.union_all([flat, areas.get(label)])
 
@@ -90,14 +97,14 @@ def _read(path: Path) -> list[tuple[Label, BaseGeometry]]:
     try:
         content = json.loads(path.read_bytes())
     except OSError as error:
-        raise ConfigError(f"cannot read {path}: {error.strerror}") from error
+        raise ConfigError(msg("cannot read {path}: {reason}", path=path, reason=error.strerror)) from error
     except UnicodeError as error:
-        raise ConfigError(f"{path} is in an unknown encoding; save it as UTF-8") from error
+        raise ConfigError(msg("{path} is in an unknown encoding; save it as UTF-8", path=path)) from error
     except (ValueError, RecursionError) as error:
-        raise ConfigError(f"{path} is not GeoJSON: {error}") from error
+        raise ConfigError(msg("{path} is not GeoJSON: {error}", path=path, error=error)) from error
     features = content.get("features", [content]) if isinstance(content, dict) else None
     if not isinstance(features, list) or not all(isinstance(feature, dict) for feature in features):
-        raise ConfigError(f"{path} is not a GeoJSON FeatureCollection")
+        raise ConfigError(msg("{path} is not a GeoJSON FeatureCollection", path=path))
     to_degrees, found = _transformer(path, content.get("crs")), []
     for number, feature in enumerate(features, start=1):
         given = feature.get("properties")
@@ -107,10 +114,12 @@ def _read(path: Path) -> list[tuple[Label, BaseGeometry]]:
         try:
             label, area = _label(properties), _area(feature.get("geometry"), to_degrees)
         except ValueError as error:
-            raise ConfigError(f"{path}: feature {number}: {error}") from error
+            raise ConfigError(
+                msg("{path}: feature {number}: {error}", path=path, number=number, error=error)
+            ) from error
         found += [] if area.is_empty else [(label, area)]
     if not found:
-        raise ConfigError(f"{path} holds no zones or contours")
+        raise ConfigError(msg("{path} holds no zones or contours", path=path))
     return found
 
 
@@ -120,7 +129,9 @@ def _transformer(path: Path, crs: Any) -> Transformer | None:
     try:
         return Transformer.from_crs(crs["properties"]["name"], "OGC:CRS84", always_xy=True)
     except (CRSError, KeyError, TypeError) as error:
-        raise ConfigError(f"{path}: its crs is unknown; export it in WGS 84 (EPSG:4326)") from error
+        raise ConfigError(
+            msg("{path}: its crs is unknown; export it in WGS 84 (EPSG:4326)", path=path)
+        ) from error
 
 
 def _label(properties: dict[str, Any]) -> Label:
@@ -130,7 +141,7 @@ def _label(properties: dict[str, Any]) -> Label:
     if zone := text("zone", "зона").upper():
         # A Latin B could mean the second zone or the third, so only A is forgiven.
         if zone.replace("A", "А") not in niisf.ZONES:
-            raise ValueError(f'zone "{zone}" should be one of the Cyrillic letters А, Б, В, Г')
+            raise ValueError(msg('zone "{zone}" should be one of the Cyrillic letters А, Б, В, Г', zone=zone))
         return zone.replace("A", "А")
     period, metric = _PERIODS.get(text("period").lower(), ""), text("metric").lower().replace("_", "")
     if (period, metric) not in CONTOUR_LEVELS or not text("level"):
@@ -140,7 +151,7 @@ def _label(properties: dict[str, Any]) -> Label:
     except ValueError:
         level = math.nan
     if not 20 <= level <= 140:
-        raise ValueError(f'level "{text("level")}" should be a number of dBA from 20 to 140')
+        raise ValueError(msg('level "{level}" should be a number of dBA from 20 to 140', level=text("level")))
     return period, metric, level
 
 
@@ -148,14 +159,14 @@ def _area(geometry: Any, to_degrees: Transformer | None) -> BaseGeometry:
     try:
         parts = shapely.get_parts(shapely.force_2d(shape(geometry)))
     except (ShapelyError, AttributeError, LookupError, TypeError, ValueError) as error:
-        raise ValueError(f"its geometry cannot be read ({error})") from error
+        raise ValueError(msg("its geometry cannot be read ({error})", error=error)) from error
     lines = [part for part in parts if isinstance(part, shapely.LineString) and part.is_closed]
     polygons = [part for part in parts if isinstance(part, shapely.Polygon)]
     if len(lines) + len(polygons) < len(parts):
-        raise ValueError("it should be a polygon or a closed line")
+        raise ValueError(msg("it should be a polygon or a closed line"))
     area: BaseGeometry = shapely.GeometryCollection([*polygons, *(shapely.Polygon(line) for line in lines)])
     if to_degrees is not None:
         area = shapely.transform(area, lambda xy: np.column_stack(to_degrees.transform(*xy.T)))
     if not (np.abs(shapely.get_coordinates(area)) <= (180, 90)).all():
-        raise ValueError("its coordinates are not degrees; export the file in WGS 84 (EPSG:4326)")
+        raise ValueError(msg("its coordinates are not degrees; export the file in WGS 84 (EPSG:4326)"))
     return area

@@ -8,6 +8,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, field_validator, model_validator
 
 from noisecore.fleet import Fleet
+from noisecore.language import msg
 from noisecore.settings.airfield import HOLDING_HEIGHT_M, EngineTest, Traffic
 from noisecore.settings.base import Level, Name, RelativePath, Section, read_toml
 from noisecore.settings.fleet import FleetEntry
@@ -39,7 +40,13 @@ class SheetTraffic(Traffic):
             return entry
         engine = _ENGINE_MARKS[marked[2]]
         if entry.get("engine", engine) != engine:
-            raise ValueError(f'group "{entry["group"]}" is for {engine} aircraft; remove engine')
+            raise ValueError(
+                msg(
+                    'group "{group}" is for {engine} aircraft; remove engine',
+                    group=entry["group"],
+                    engine=engine,
+                )
+            )
         return entry | {"group": marked[1], "engine": engine}
 
 
@@ -109,29 +116,38 @@ class Worksheet(Section):
         counts: list[Traffic | EngineTest] = [entry for route in self.routes for entry in route.traffic]
         counts += [test for pad in self.runups for test in pad.tests]
         if not any(entry.day or entry.night for entry in counts):
-            raise ValueError("there is no traffic: add [[routes]] or [[runups]] with day or night numbers")
+            raise ValueError(
+                msg("there is no traffic: add [[routes]] or [[runups]] with day or night numbers")
+            )
         if self.has_place and (problem := next(self._gaps(), None)):
             raise ValueError(problem)
         return self
 
     def _gaps(self) -> Iterator[str]:
         if self.runway_side and not self.runway_side.placed:
-            yield "runway_side: give reduced_level, or both l_km and b_km"
+            yield msg("runway_side: give reduced_level, or both l_km and b_km")
         if self.runway_side and all(route.operation != "departure" for route in self.routes):
-            yield "runway_side: it sums the departure routes, but there are none"
+            yield msg("runway_side: it sums the departure routes, but there are none")
         for number, route in enumerate(self.routes, start=1):
             if self.runway_side and route.operation == "departure":
                 if route.placed:
                     yield (
-                        f"routes[{number}]: [runway_side] already counts every take-off; "
-                        "remove this route's level and position, or remove [runway_side]"
+                        msg(
+                            "routes[{number}]: [runway_side] already counts every take-off; "
+                            "remove this route's level and position, or remove [runway_side]",
+                            number=number,
+                        )
                     )
             elif not route.placed and any(entry.pnl is None for entry in route.traffic):
-                position = "b_km and height_m" if route.operation == "holding" else "both l_km and b_km"
-                yield f"routes[{number}]: give reduced_level, or {position}"
+                if route.operation == "holding":
+                    yield msg("routes[{number}]: give reduced_level, or b_km and height_m", number=number)
+                else:
+                    yield msg("routes[{number}]: give reduced_level, or both l_km and b_km", number=number)
         for number, pad in enumerate(self.runups, start=1):
             if not pad.placed:
-                yield f"runups[{number}]: give reduced_level, or both angle_deg and distance_m"
+                yield msg(
+                    "runups[{number}]: give reduced_level, or both angle_deg and distance_m", number=number
+                )
 
 
 def assess_file(path: Path) -> Assessment:

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from noisecore.language import msg
 from noisecore.periods import epoch_seconds
 from noisecore.vocabulary import airline_name, airline_of, flight_key, latin_twins, squashed
 from processing.correlation.common.findings import Finding
@@ -60,8 +61,7 @@ def without_codeshares(
         elif why == _BY_COLUMN:
             airline[row] = next(line.airline for line in group if line.airline)
         kind = "codeshare" if operator else "codeshare_operator_unknown"
-        outcome = f"taken as {written[row]} by {why}" if operator else _UNKNOWN
-        message = f"{names} are one aircraft, {outcome}"
+        message = (_TAKEN_AS if operator else _UNKNOWN).filled(flights=names, flight=written[row], reason=why)
         findings.append(Finding(seconds[row], seconds[row], None, kind, len(rows), message))
     details = movements[_DETAILS].fillna(movements[_DETAILS].groupby(kept).transform("first"))
     table = movements.assign(
@@ -103,8 +103,12 @@ def _same_aircraft(
             yield rows
 
 
-_BY_COLUMN = "the airline column"
-_UNKNOWN = "and nothing shows who flew it, so it has no airline; give the operator in the airline column"
+_BY_COLUMN = msg("the airline column")
+_TAKEN_AS = msg("{flights} are one aircraft, taken as {flight} by {reason}")
+_UNKNOWN = msg(
+    "{flights} are one aircraft, and nothing shows who flew it, so it has no airline; give the "
+    "operator in the airline column"
+)
 
 
 def _operator(group: list[_Line], flown_by: dict[str, set[str]], named: set[str]) -> tuple[_Line | None, str]:
@@ -116,11 +120,12 @@ def _operator(group: list[_Line], flown_by: dict[str, set[str]], named: set[str]
         return (own or filled)[0], _BY_COLUMN
     carriers = set().union(*(flown_by[line.mark] for line in group))
     first, *others = [len(re.sub(r"\D", "", line.flight[2:])) for line in group]
+    one_carrier = len({line.carrier for line in group}) == 1
     evidence = {
-        "the airline that its numbers share": group if len({line.carrier for line in group}) == 1 else [],
-        "its registration on other flights": [line for line in group if line.carrier in carriers],
-        "the flight that events name": [line for line in group if line.flight in named],
-        "its short number and first place": group[:1] if first < _PARTNER_DIGITS <= min(others) else [],
+        msg("the airline that its numbers share"): group if one_carrier else [],
+        msg("its registration on other flights"): [line for line in group if line.carrier in carriers],
+        msg("the flight that events name"): [line for line in group if line.flight in named],
+        msg("its short number and first place"): group[:1] if first < _PARTNER_DIGITS <= min(others) else [],
     }
     for why, lines in evidence.items():
         if lines:

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from noisecore.language import msg
 from noisecore.periods import epoch_seconds
 from processing.correlation.clocks.log_hours import runs
 from processing.correlation.common.arrays import Floats, Ints, Mask, pairs_within
@@ -17,6 +18,12 @@ _FIGURES = ("lamax", "sel", "duration")
 # So many events in a row, alike and at one offset, are no coincidence either.
 _RUN, _JITTER_S = 5, 1.0
 _MOST_SECONDS, _MOST_HOURS, _HOUR_S, _POINTS_APART_S = 300, 14, 3600, 86400
+
+_MOMENTS_APART = msg("events at {point} that came twice, with slightly different times, count once: {count}")
+_HOURS_APART = msg(
+    "events at {point} that came twice, {hours} h apart, count once: {count}; the first import's "
+    "times stand, so withdraw it if they are the wrong ones"
+)
 
 
 def without_copies(events: pd.DataFrame, overrides: pd.DataFrame) -> tuple[pd.DataFrame, list[Finding]]:
@@ -58,10 +65,9 @@ def _findings(points: "pd.Series[str]", seconds: Floats, apart_s: Floats) -> lis
         here = (points == point).to_numpy()
         for run in runs(seconds[here]):
             hours = round(apart_s[here & (seconds >= run[0]) & (seconds <= run[-1])].max() / _HOUR_S)
-            how = f"{hours} h apart" if hours else "with slightly different times"
-            message = f"events at {point} that came twice, {how}, count once: {len(run)}"
-            if hours:
-                message += "; the first import's times stand, so withdraw it if they are the wrong ones"
+            message = (_HOURS_APART if hours else _MOMENTS_APART).filled(
+                point=point, hours=hours, count=len(run)
+            )
             findings.append(Finding(run[0], run[-1], point, "event_copies", len(run), message))
     return findings
 

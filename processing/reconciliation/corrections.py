@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from noisecore.language import msg
 from noisecore.periods import epoch_seconds
 from noisecore.records.flights import MOVEMENTS
 from noisecore.vocabulary import airline_of, flight_key
@@ -20,6 +21,11 @@ _DELAY_S = 6 * 3600.0
 _LIVE_CORRECTION_S = 3600.0
 _TIMETABLE_STEP_S, _TIMETABLE_LINES = 300, 10
 _DETAILS = ["runway", "route", "aircraft_type", "airline", "registration", "pad", "end"]
+
+_REPLACED = msg("lines of the movement log that gave way to another version, at another time: {flights}")
+_MANY_REPLACED = msg(
+    "lines of the movement log that gave way to another version, at another time: {flights} and others"
+)
 
 
 def without_superseded(movements: pd.DataFrame, repeats: pd.DataFrame) -> tuple[pd.DataFrame, list[Finding]]:
@@ -48,8 +54,7 @@ def without_superseded(movements: pd.DataFrame, repeats: pd.DataFrame) -> tuple[
     findings = []
     for run in runs(log.seconds[gone := moved & ~stands]):
         names = movements["flight"][gone & (log.seconds >= run[0]) & (log.seconds <= run[-1])].unique()
-        shown = ", ".join(names[:5]) + (" and others" if len(names) > 5 else "")
-        message = f"lines of the movement log that gave way to another version, at another time: {shown}"
+        message = (_MANY_REPLACED if len(names) > 5 else _REPLACED).filled(flights=", ".join(names[:5]))
         findings.append(Finding(run[0], run[-1], None, "log_corrected", len(run), message))
     return table[stands].reset_index(drop=True), findings
 

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from noisecore.decibels import rounded
+from noisecore.language import msg
 from noisecore.periods import epoch_seconds
 from noisecore.spans import Spans
 from processing.correlation.common.findings import Finding
@@ -31,9 +32,11 @@ def sensitivity_steps(flights: Flights, calibrations: pd.DataFrame) -> tuple[pd.
         for start, end, step_db in _steps(levels):
             if not Spans.of([start], [end]).contains(checks).any():
                 rows.append((point, Doubt.sensitivity.value, start, end, max(_STEP_ERROR_DB - step_db, 0)))
-                message = (
-                    f"{point} reads {step_db:+g} dB against its earlier levels while the other points do "
-                    "not; check the meter with a calibrator, and import the check"
+                message = msg(
+                    "{point} reads {step} dB against its earlier levels while the other points do not; check "
+                    "the meter with a calibrator, and import the check",
+                    point=point,
+                    step=f"{step_db:+g}",
                 )
                 findings.append(Finding(start, end, point, "sensitivity_step", step_db, message))
     return pd.DataFrame(rows, columns=downtime.COLUMNS), findings

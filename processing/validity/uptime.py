@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from noisecore.decibels import Floats
+from noisecore.language import msg
 from noisecore.periods import epoch_seconds
 from noisecore.spans import Spans
 from processing.correlation.common.findings import Finding
@@ -140,9 +141,11 @@ def silence_findings(uptime: Mapping[str, Uptime], start: pd.Timestamp, end: pd.
         spans = watch.silent & Spans.of([start.timestamp()], [end.timestamp()])
         for since, until in zip(spans.starts, spans.ends, strict=True):
             hours = round((until - since) / 3600, 1)
-            message = (
-                f"{point} heard nothing for {hours:g} h when it should have; that time counts as not "
-                "measured, so check the microphone, the meter and its export"
+            message = msg(
+                "{point} heard nothing for {hours} h when it should have; that time counts as not "
+                "measured, so check the microphone, the meter and its export",
+                point=point,
+                hours=f"{hours:g}",
             )
             findings.append(Finding(since, until, point, "silent_point", hours, message))
     return findings

@@ -10,6 +10,7 @@ import pandas as pd
 
 from noisecore.decibels import Floats, energy_mean
 from noisecore.errors import AeronoiseError
+from noisecore.language import msg
 from processing.prediction.airfield import RouteSource
 from processing.prediction.assessment import figures_of
 from processing.prediction.corrections import FLIGHT_OPERATIONS, Corrections, OperationCorrection
@@ -186,10 +187,18 @@ def refine(
     witnesses = {evidence.point_of(cell) for cell in evidence.cells}
     if len(witnesses) < 2 or max(counts.values()) < MIN_EVENTS:
         raise AeronoiseError(
-            f"too little to refine from: it takes 2 points and {MIN_EVENTS} confirmed flyovers of one kind, "
-            f"and there are {len(witnesses)} and {max(counts.values(), default=0)}. Of {len(events)} events, "
-            f"{len(flyovers)} have a flight and {flyovers['confirmed'].sum()} are confirmed. Each also "
-            "needs a point with a position or a reduced_level, and a configured runway or route."
+            msg(
+                "too little to refine from: it takes 2 points and {needed} confirmed flyovers of one "
+                "kind, and there are {points} and {flyovers}. Of {events} events, {matched} have a flight "
+                "and {confirmed} are confirmed. Each also needs a point with a position or a "
+                "reduced_level, and a configured runway or route.",
+                needed=MIN_EVENTS,
+                points=len(witnesses),
+                flyovers=max(counts.values(), default=0),
+                events=len(events),
+                matched=len(flyovers),
+                confirmed=flyovers["confirmed"].sum(),
+            )
         )
 
     corrections = evidence.fit().model_copy(update={"source": source})

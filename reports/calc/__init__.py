@@ -1,1 +1,1 @@
-"""The worked tables of `calc`, in Russian and English."""
+"""The worked tables of `calc`."""

@@ -2,37 +2,52 @@
 
 from collections.abc import Iterator
 
+from noisecore.language import msg, msg_in
 from processing.calc.road import Monitoring, Receiver, RoadResult, RoadsResult, ScreenResult
 from reports.calc.wording import against_limit, columns, notes, symbol
 from reports.render.blocks import Block, Bullets, Heading, Paragraph, Table
-from reports.wording import Wording, capital
+from reports.wording import Wording
 
 _TERMS = {
-    "measured": ("Measured at 7.5 m", "Измерено на 7,5 м"),
-    "flow": ("Flow at 7.5 m (formula 2.2)", "Поток на 7,5 м (формула 2.2)"),
-    "vehicle": ("One vehicle at 7.5 m", "Один автомобиль на 7,5 м"),
-    "lorries": ("Lorries and buses (table 2.2)", "Грузовые и автобусы (табл. 2.2)"),
-    "speed": ("Speed (table 2.3)", "Скорость (табл. 2.3)"),
-    "gradient": ("Gradient (table 2.4)", "Уклон (табл. 2.4)"),
-    "surface": ("Surface (table 2.5)", "Покрытие (табл. 2.5)"),
-    "median": ("Central reservation (table 2.6)", "Разделительная полоса (табл. 2.6)"),
-    "junction": ("Traffic lights (table 2.7)", "Светофор (табл. 2.7)"),
-    "distance": ("Distance and ground (formula 2.3)", "Расстояние и поверхность (формула 2.3)"),
-    "green_belt": ("Green belt (formula 2.4)", "Зелёная полоса (формула 2.4)"),
-    "screen": ("Screen", "Экран"),
-    "steady": ("Raised to the flow's L_Aeq", "Повышено до L_Aэкв потока"),
+    "measured": msg("Measured at 7.5 m"),
+    "flow": msg("Flow at 7.5 m (formula 2.2)"),
+    "vehicle": msg("One vehicle at 7.5 m"),
+    "lorries": msg("Lorries and buses (table 2.2)"),
+    "speed": msg("Speed (table 2.3)"),
+    "gradient": msg("Gradient (table 2.4)"),
+    "surface": msg("Surface (table 2.5)"),
+    "median": msg("Central reservation (table 2.6)"),
+    "junction": msg("Traffic lights (table 2.7)"),
+    "distance": msg("Distance and ground (formula 2.3)"),
+    "green_belt": msg("Green belt (formula 2.4)"),
+    "screen": msg_in("noise barrier", "Screen"),
+    "steady": msg("Raised to the flow's L_Aeq"),
 }
+_AIRCRAFT_LOUDER = msg(
+    "Aircraft are louder by {gap} in L_Aeq. Together: {total}, of whose energy aircraft make {share}."
+)
+_ROADS_LOUDER = msg(
+    "Roads are louder by {gap} in L_Aeq. Together: {total}, of whose energy aircraft make {share}."
+)
+_MARGIN_KEPT = msg(
+    "The 10 dB margin is kept: a flyover of {flyover} has {margin} over the background, and "
+    "{over_vehicle} over a single vehicle."
+)
+_MARGIN_NOT_KEPT = msg(
+    "The 10 dB margin is NOT kept: a flyover of {flyover} has {margin} over the background, and "
+    "{over_vehicle} over a single vehicle."
+)
 
 
 def road_blocks(result: RoadsResult, t: Wording) -> Iterator[Block]:
     for road in result.roads:
-        factor = t("ground factor", "коэффициент поверхности")
-        yield Heading(f"{road.name} ({factor} {t.number(road.ground_factor, 2)})")
+        factor = t.number(road.ground_factor, 2)
+        yield Heading(t("{road} (ground factor {factor})", road=road.name, factor=factor))
         yield _terms(road, t)
         if road.screen and road.screen.endless_db:
             yield Paragraph(_screen(road.screen, t))
     for at in result.receiver:
-        yield Heading(f"{t('At the receiver', 'В расчётной точке')}: {t.term('period', at.period)}")
+        yield Heading(f"{t('At the receiver')}: {t.term('period', at.period)}")
         yield Bullets([*_levels(at, t), *_monitoring(at.monitoring, t)])
     yield from notes(result.notes, t)
 
@@ -47,73 +62,61 @@ def _terms(road: RoadResult, t: Wording) -> Table:
         )
     ]
     rows = [
-        [t(*label), *(t.number(terms[term]) if term in terms else "" for _, terms, _ in sums)]
+        [t(label), *(t.number(terms[term]) if term in terms else "" for _, terms, _ in sums)]
         for term, label in _TERMS.items()
         if any(term in terms for _, terms, _ in sums)
     ]
-    rows.append([t("At the receiver", "В расчётной точке"), *(t.number(total) for *_, total in sums)])
-    return Table(columns(t("dBA", "дБА"), *(title for title, *_ in sums)), rows, totals=1)
+    rows.append([t("At the receiver"), *(t.number(total) for *_, total in sums)])
+    return Table(columns(t("dBA"), *(title for title, *_ in sums)), rows, totals=1)
 
 
 def _screen(screen: ScreenResult, t: Wording) -> str:
+    endless = t(msg_in("noise barrier", "endless"))
     left, right = (
-        f"{t.number(loss)} ({t('endless', 'без конца') if angle is None else t.count(angle) + '°'})"
+        f"{t.number(loss)} ({endless if angle is None else t.count(angle) + '°'})"
         for angle, loss in zip(screen.angles_deg, screen.sides_db, strict=True)
     )
-    path, endless, loss = (
-        t.number(screen.path_difference_m, 2),
-        t.level(screen.endless_db),
-        t.level(screen.loss_db),
-    )
     return t(
-        f"Screen: a path difference of {path} m gives {endless} if endless. "
-        f"Its sides give {left} and {right} by table 2.10, and together {loss} by table 2.11.",
-        f"Экран: разность хода {path} м даёт {endless} при бесконечной длине. "
-        f"Его стороны дают {left} и {right} по табл. 2.10, вместе {loss} по табл. 2.11.",
+        "Screen: a path difference of {path} m gives {endless} if endless. Its sides give {left} and "
+        "{right} by table 2.10, and together {loss} by table 2.11.",
+        path=t.number(screen.path_difference_m, 2),
+        endless=t.level(screen.endless_db),
+        left=left,
+        right=right,
+        loss=t.level(screen.loss_db),
     )
 
 
 def _levels(at: Receiver, t: Wording) -> Iterator[str]:
-    roads = t("Roads", "Дороги")
     if at.road_limits:
         checks = "; ".join(against_limit(check, t) for check in at.road_limits)
-        yield f"{roads} ({t('BNTU table 2.8', 'БНТУ, табл. 2.8')}): {checks}."
+        yield t("Roads (BNTU table 2.8): {checks}.", checks=checks)
     else:
         levels = f"{symbol('laeq', t)} {t.level(at.laeq)}; {symbol('lamax', t)} {t.level(at.lamax)}"
-        yield f"{roads}: {levels} ({t('table 2.8 has no night limits', 'в табл. 2.8 нет ночных норм')})."
+        yield t("Roads: {levels} (table 2.8 has no night limits).", levels=levels)
     if at.aircraft_limits:
         checks = "; ".join(against_limit(check, t) for check in at.aircraft_limits)
-        yield f"{t('Aircraft (GOST 22283-88, Table 1)', 'Авиация (ГОСТ 22283-88, табл. 1)')}: {checks}."
+        yield t("Aircraft (GOST 22283-88, Table 1): {checks}.", checks=checks)
     if both := at.comparison:
-        louder = t("aircraft are", "авиация") if both.difference_db >= 0 else t("roads are", "дороги")
-        gap, total, share = (
-            t.level(abs(both.difference_db)),
-            t.level(both.total_laeq),
-            t.percent(both.aircraft_share),
-        )
-        yield capital(louder) + t(
-            f" louder by {gap} in L_Aeq. Together: {total}, of whose energy aircraft make {share}.",
-            f" громче на {gap} по L_Aэкв. Вместе: {total}, доля авиации в энергии {share}.",
+        yield t(
+            _AIRCRAFT_LOUDER if both.difference_db >= 0 else _ROADS_LOUDER,
+            gap=t.level(abs(both.difference_db)),
+            total=t.level(both.total_laeq),
+            share=t.percent(both.aircraft_share),
         )
 
 
 def _monitoring(site: Monitoring, t: Wording) -> Iterator[str]:
-    lowest, flyover, margin = (
-        t.level(site.lowest_lamax),
-        t.level(site.aircraft_lamax),
-        t.level(site.margin_db),
-    )
+    lowest = t.level(site.lowest_lamax)
     yield t(
-        f"Over this background a monitoring point can measure flyovers from {lowest} (GOST 22283-88 §2.5).",
-        f"При таком фоне пункт контроля может измерять пролёты от {lowest} (ГОСТ 22283-88, п. 2.5).",
+        "Over this background a monitoring point can measure flyovers from {lowest} (GOST 22283-88 §2.5).",
+        lowest=lowest,
     )
     if site.margin_over_vehicles_db is None:
         return
-    verdict = t("is kept", "выдержан") if site.keeps_margin else t("is NOT kept", "НЕ выдержан")
-    vehicles = t.level(site.margin_over_vehicles_db)
     yield t(
-        f"The 10 dB margin {verdict}: a flyover of {flyover} has {margin} over the background, "
-        f"and {vehicles} over a single vehicle.",
-        f"Запас 10 дБ {verdict}: у пролёта {flyover} запас над фоном {margin}, "
-        f"над отдельным автомобилем {vehicles}.",
+        _MARGIN_KEPT if site.keeps_margin else _MARGIN_NOT_KEPT,
+        flyover=t.level(site.aircraft_lamax),
+        margin=t.level(site.margin_db),
+        over_vehicle=t.level(site.margin_over_vehicles_db),
     )

@@ -2,113 +2,117 @@
 
 from collections.abc import Iterator
 
+from noisecore.language import msg, msg_in
 from processing.calc.window import Demand, Rated, WindowResult
 from reports.calc.wording import columns, notes, symbol
 from reports.render.blocks import Block, Column, Fields, Heading, Paragraph, Table
 from reports.wording import NOTHING, Wording
 
 _SOURCES = {
-    "niisf": ("NIISF, appendix 2", "НИИСФ, прил. 2"),
-    "workbook_6": ("Workbook, table 6", "Практикум, табл. 6"),
-    "workbook_7": ("Workbook, table 7", "Практикум, табл. 7"),
-    "bntu": ("BNTU, table 2.14", "БНТУ, табл. 2.14"),
+    "niisf": msg("NIISF, appendix 2"),
+    "workbook_6": msg("Workbook, table 6"),
+    "workbook_7": msg("Workbook, table 7"),
+    "bntu": msg("BNTU, table 2.14"),
 }
 _DESIGNS = {
-    "staggered_vent": ("separate sashes, staggered vents", "раздельное, разнесённые форточки"),
-    "moving_sash": ("triple glazing, moving middle sash", "тройное, подвижная средняя створка"),
-    "silenced_valve": ("separate sashes, silenced valve", "раздельное, клапан-глушитель"),
-    "coupled_duct": ("coupled sashes, vertical duct", "спаренное, вертикальный канал"),
-    "separate_duct": ("separate sashes, vertical duct", "раздельное, вертикальный канал"),
-    "labyrinth_fan": ("separate sashes, fan and labyrinth", "раздельное, вентилятор и лабиринт"),
-    "triple_vented": ("triple glazing with a vent", "тройное, с вентиляцией"),
-    "standard": ("standard window (drawing lost)", "типовое окно (схема утрачена)"),
-    "unit": ("glazing unit alone", "стеклопакет без рамы"),
-    "single": ("single sash, glazing unit", "одинарное, стеклопакет"),
-    "coupled": ("coupled sashes, glazing unit", "спаренное, стеклопакет"),
-    "double": ("double window", "двойное"),
-    "separate": ("separate sashes", "раздельное"),
+    "staggered_vent": msg("separate sashes, staggered vents"),
+    "moving_sash": msg("triple glazing, moving middle sash"),
+    "silenced_valve": msg("separate sashes, silenced valve"),
+    "coupled_duct": msg("coupled sashes, vertical duct"),
+    "separate_duct": msg("separate sashes, vertical duct"),
+    "labyrinth_fan": msg("separate sashes, fan and labyrinth"),
+    "triple_vented": msg("triple glazing with a vent"),
+    "standard": msg("standard window (drawing lost)"),
+    "unit": msg("glazing unit alone"),
+    "single": msg("single sash, glazing unit"),
+    "coupled": msg("coupled sashes, glazing unit"),
+    "double": msg("double window"),
+    "separate": msg("separate sashes"),
 }
 _BUILDINGS = {
-    "housing": ("housing and nurseries", "жилые дома и детские сады"),
-    "clinics": ("clinics", "поликлиники"),
-    "schools": ("schools", "учебные заведения"),
-    "hotels": ("hotels and hostels", "гостиницы и общежития"),
-    "offices": ("offices", "административные здания"),
+    "housing": msg("housing and nurseries"),
+    "clinics": msg("clinics"),
+    "schools": msg("schools"),
+    "hotels": msg("hotels and hostels"),
+    "offices": msg("offices"),
 }
 _PERMISSIONS = {
-    "allowed": ("allowed with ordinary windows", "строить можно, с обычными окнами"),
-    "insulated": ("allowed with added insulation", "строить можно, с повышенной звукоизоляцией"),
-    "forbidden": ("FORBIDDEN, whatever the windows", "строительство ЗАПРЕЩЕНО при любых окнах"),
+    "allowed": msg("allowed with ordinary windows"),
+    "insulated": msg("allowed with added insulation"),
+    "forbidden": msg("FORBIDDEN, whatever the windows"),
 }
 
 
 def window_blocks(result: WindowResult, t: Wording) -> Iterator[Block]:
     if result.building and result.permission:
-        place = f"{t('Zone', 'Зона')} {result.zone}, {t(*_BUILDINGS[result.building])}"
-        source = t("NIISF table 2", "НИИСФ, табл. 2")
-        yield Paragraph(f"{place}: {t(*_PERMISSIONS[result.permission])} ({source}).")
+        building, permission = t(_BUILDINGS[result.building]), t(_PERMISSIONS[result.permission])
+        yield Paragraph(
+            t(
+                "Zone {zone}, {building}: {permission} (NIISF table 2).",
+                zone=result.zone,
+                building=building,
+                permission=permission,
+            )
+        )
     if result.required_ra is not None:
-        yield Heading(t("Required insulation", "Требуемая звукоизоляция"))
-        formula = t(f"formula {result.formula}", f"формула {result.formula}")
+        yield Heading(t("Required insulation"))
+        room_term = t("10 lg(S/A), formula {number}", number=result.formula)
         yield Fields(
             [
                 *((_basis(demand, t), t.level(demand.reduction_db)) for demand in result.demands),
-                (f"10 lg(S/A), {formula}", t.number(result.room_term_db, signed=True)),
-                (t("Required R_A", "Требуемая R_A"), t.level(result.required_ra)),
+                (room_term, t.number(result.room_term_db, signed=True)),
+                (t("Required R_A"), t.level(result.required_ra)),
             ]
         )
     for window in result.windows:
         yield from _curve(window, t)
     if result.catalogue:
-        yield Heading(t("Listed windows that suffice", "Подходящие окна из каталогов"))
+        yield Heading(t("Listed windows that suffice"))
         yield _catalogue(result, t)
     yield from notes(result.notes, t)
 
 
 def _basis(demand: Demand, t: Wording) -> str:
     if demand.basis == "given":
-        return t("ΔL_A as given", "ΔL_A по заданию")
+        return t("ΔL_A as given")
     if demand.basis == "zone":
-        return t("ΔL_A of the zone", "ΔL_A для зоны")
-    outdoor, limit = t.brief(demand.outdoor), t.brief(demand.limit)
+        return t("ΔL_A of the zone")
+    figure, outdoor, limit = symbol(demand.basis, t), t.brief(demand.outdoor), t.brief(demand.limit)
     return t(
-        f"ΔL_A from {symbol(demand.basis, t)}: {outdoor} outdoors, {limit} allowed",
-        f"ΔL_A по {symbol(demand.basis, t)}: снаружи {outdoor}, допустимо {limit}",
+        "ΔL_A from {figure}: {outdoor} outdoors, {limit} allowed", figure=figure, outdoor=outdoor, limit=limit
     )
 
 
 def _curve(window: Rated, t: Wording) -> Iterator[Block]:
-    yield Heading(f"{window.name} ({t('formulas 10 and 11', 'формулы 10 и 11')})")
-    titles = t(
-        ("Hz", "Traffic, dBA", "R, dB", "Passes, dBA"), ("Гц", "Транспорт, дБА", "R, дБ", "Проходит, дБА")
-    )
+    yield Heading(f"{window.name} ({t('formulas 10 and 11')})")
+    titles = [t("Hz"), t("Traffic, dBA"), t("R, dB"), t("Passes, dBA")]
     bands = zip(window.bands_hz, window.traffic, window.insulation, window.passed, strict=True)
     rows = [[str(hz), *map(t.number, values)] for hz, *values in bands]
-    yield Table(columns(*titles), [*rows, [t("Sum", "Сумма"), "", "", t.number(window.passed_dba)]], totals=1)
-    verdicts = {
-        True: t(": suffices", ": подходит"),
-        False: t(": DOES NOT suffice", ": НЕ подходит"),
-        None: "",
-    }
-    yield Paragraph(
-        f"R_A = 75 − {t.number(window.passed_dba)} = {t.level(window.ra)}{verdicts[window.suffices]}"
-    )
+    yield Table(columns(*titles), [*rows, [t("Sum"), "", "", t.number(window.passed_dba)]], totals=1)
+    rating = f"R_A = 75 − {t.number(window.passed_dba)} = {t.level(window.ra)}"
+    verdict = t("suffices") if window.suffices else t("DOES NOT suffice")
+    yield Paragraph(rating if window.suffices is None else f"{rating}: {verdict}")
 
 
 def _catalogue(result: WindowResult, t: Wording) -> Table:
-    titles = t(
-        ("Source", "No.", "Design", "Glazing, mm", "Mode", "R_A", "Margin"),
-        ("Источник", "№", "Конструкция", "Остекление, мм", "Режим", "R_A", "Запас"),
-    )
+    titles = [
+        t("Source"),
+        t("No."),
+        t(msg_in("window", "Design")),
+        t("Glazing, mm"),
+        t("Mode"),
+        "R_A",
+        t("Margin"),
+    ]
     return Table(
         [Column(title, numeric=index in (1, 5, 6)) for index, title in enumerate(titles)],
         [
             [
-                t(*_SOURCES[choice.source]),
+                t(_SOURCES[choice.source]),
                 str(choice.number),
-                t(*_DESIGNS[choice.design]),
+                t(_DESIGNS[choice.design]),
                 choice.glazing or NOTHING,
-                t("shut", "закрыто") if choice.mode == "shut" else t("ventilating", "вентиляция"),
+                t(msg_in("window", "shut")) if choice.mode == "shut" else t("ventilating"),
                 str(choice.ra),
                 t.number(choice.margin_db),
             ]

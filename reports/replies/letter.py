@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
+from noisecore.language import msg, msg_in
 from noisecore.settings import Settings
 from processing.complaints.check import Finding
 from reports.parts.letter import author_signature, letter, simulation_warning
@@ -15,6 +16,17 @@ from reports.replies import wording
 from reports.wording import NBSP, Wording, missing
 
 FLIGHTS_LISTED = 5
+
+_ON_AVERAGE = {
+    "day": msg(
+        "Averaged over that whole day, aircraft noise at the point was {level}, which is above the "
+        "separate limit of {limit} for the average."
+    ),
+    "night": msg(
+        "Averaged over that whole night, aircraft noise at the point was {level}, which is above the "
+        "separate limit of {limit} for the average."
+    ),
+}
 
 
 @dataclass(frozen=True)
@@ -47,17 +59,11 @@ def write_reply(
         t.clock(heard, seconds=False),
         wording.one_line(details["name"] or ""),
     )
+    thanks = t("Thank you for telling us about the noise on {day} at about {clock}.", day=day, clock=clock)
     setting = [wording.limit(t, finding), wording.zone(t, zone, zone_basis), _weather(t, finding)]
     paragraphs = [
-        t(
-            f"Dear {name}," if name else "Dear resident,",
-            f"Здравствуйте, {name}!" if name else "Здравствуйте!",
-        ),
-        t(
-            f"Thank you for telling us about the noise on {day} at about {clock}. ",
-            f"Мы рассмотрели Ваше обращение о шуме {day} около {clock}. ",
-        )
-        + wording.method(t, finding),
+        t("Dear {name},", name=name) if name else t("Dear resident,"),
+        f"{thanks} {wording.method(t, finding)}",
         wording.conclusion(t, finding),
         _on_average(t, period_exceedance) if period_exceedance else "",
         wording.estimate(t, finding),
@@ -65,7 +71,7 @@ def write_reply(
         _closing(t, finding, number),
     ]
     paragraphs = [paragraph for paragraph in paragraphs if paragraph]
-    subject = t("Your complaint about aircraft noise", "О рассмотрении обращения об авиационном шуме")
+    subject = t("Your complaint about aircraft noise")
     to = [details[field] for field in ("name", "address", "contact") if details[field]]
     body: list[Block] = [Paragraph(paragraph) for paragraph in paragraphs]
     document = letter(settings, t, to, subject, body, today, number, _flights(t, finding))
@@ -76,52 +82,37 @@ def write_reply(
 
 
 def _on_average(t: Wording, exceedance: Mapping[str, Any]) -> str:
-    level, limit = t.level(exceedance["value"]), t.brief(exceedance["limit"])
-    when = t("day", "тот день") if exceedance["period"] == "day" else t("night", "ту ночь")
-    doubt = t(" This figure is not confirmed.", " Этот результат не подтверждён.")
-    return t(
-        f"Averaged over that whole {when}, aircraft noise at the point was {level}, "
-        f"which is above the separate limit of {limit}{NBSP}dBA for the average.",
-        f"Эквивалентный (средний) уровень авиационного шума в пункте за {when} составил {level}, "
-        f"что выше установленной для него нормы {limit}{NBSP}дБА.",
-    ) + (doubt if exceedance["status"] == "unconfirmed" else "")
+    level, limit = t.level(exceedance["value"]), wording.dba(t, exceedance["limit"])
+    text = t(_ON_AVERAGE[exceedance["period"]], level=level, limit=limit)
+    doubt = t("This figure is not confirmed.")
+    return f"{text} {doubt}" if exceedance["status"] == "unconfirmed" else text
 
 
 def _weather(t: Wording, finding: Finding) -> str:
     wind, warmth, wet = (finding.weather[name] for name in ("wind_ms", "temperature_c", "precipitation"))
     parts = [
-        "" if missing(wind) else t(f"wind {t.brief(wind)}{NBSP}m/s", f"ветер {t.brief(wind)}{NBSP}м/с"),
+        "" if missing(wind) else t("wind {speed}\u00a0m/s", speed=t.brief(wind)),
         "" if missing(warmth) else f"{t.number(warmth, 0, signed=True)}{NBSP}°C",
-        "" if missing(wet) else t("rain or snow", "осадки") if wet else t("dry", "без осадков"),
+        "" if missing(wet) else t("rain or snow") if wet else t(msg_in("in a letter", "dry")),
     ]
-    known = ", ".join(filter(None, parts))
-    return known and t(f"The weather at the time: {known}.", f"Погода в это время: {known}.")
+    weather = ", ".join(filter(None, parts))
+    return weather and t("The weather at the time: {weather}.", weather=weather)
 
 
 def _closing(t: Wording, finding: Finding, number: str) -> str:
     opening = {
-        "limit_exceeded": t("We are sorry for the disturbance. ", "Приносим извинения за беспокойство. "),
-        "within_limits": t(
-            "We know that noise within the limit can still disturb. ",
-            "Мы понимаем, что шум может мешать и тогда, когда он не превышает норму. ",
-        ),
-        "no_aircraft": t(
-            "If the time may have been different, tell us and we will look again. ",
-            "Если время могло быть другим, сообщите нам, и мы повторим проверку. ",
-        ),
-        "cannot_tell": t(
-            "This does not mean that there was no noise. ", "Это не означает, что шума не было. "
-        ),
+        "limit_exceeded": t("We are sorry for the disturbance."),
+        "within_limits": t("We know that noise within the limit can still disturb."),
+        "no_aircraft": t("If the time may have been different, tell us and we will look again."),
+        "cannot_tell": t("This does not mean that there was no noise."),
     }[finding.verdict]
-    return opening + t(
-        f"If you write to us again, please quote {number}.",
-        f"При повторном обращении укажите, пожалуйста, номер {number}.",
-    )
+    request = t("If you write to us again, please quote {number}.", number=number)
+    return f"{opening} {request}"
 
 
 def _described(t: Wording, flight: Mapping[Any, Any]) -> list[str]:
     if not flight["flight_sure"]:
-        return [t("not established", "не установлен"), t.text(None), t.text(None)]
+        return [t(msg_in("flight", "not established")), t.text(None), t.text(None)]
     return [
         t.text(flight["flight"]),
         t.text(flight["aircraft_type"]),
@@ -134,13 +125,13 @@ def _flights(t: Wording, finding: Finding) -> list[Block]:
         return []
     estimated = bool(finding.flights["estimated_lamax"].notna().any())
     columns = [
-        Column(t("Time", "Время")),
-        Column(t("Flight", "Рейс")),
-        Column(t("Aircraft", "Тип ВС")),
-        Column(t("Operation", "Операция"), wide=True),
-        Column(t("Point", "Пункт")),
-        Column(t("Measured, dBA", "Измерено, дБА"), numeric=True),
-        Column(t("Estimate at the address, dBA", "Оценка по адресу, дБА"), numeric=True),
+        Column(t("Time")),
+        Column(t("Flight")),
+        Column(t(msg_in("type", "Aircraft"))),
+        Column(t("Operation"), wide=True),
+        Column(t("Point")),
+        Column(t("Measured, dBA"), numeric=True),
+        Column(t("Estimate at the address, dBA"), numeric=True),
     ]
     rows = [
         [
@@ -153,8 +144,5 @@ def _flights(t: Wording, finding: Finding) -> list[Block]:
         for flight in finding.flights.head(FLIGHTS_LISTED).to_dict("records")
     ]
     width = len(columns) if estimated else -1
-    caption = t(
-        "Enclosure: the flights that you most likely heard",
-        "Приложение. Рейсы, которые Вы могли слышать, начиная с наиболее вероятного",
-    )
+    caption = t("Enclosure: the flights that you most likely heard")
     return [Table(columns[:width], [row[:width] for row in rows], caption, small=True)]

@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from noisecore.language import msg_in, msg_plural
 from processing.zones.refinement import Refinement
 from reports.wording import Wording
 from reports.zones.working import figure_name, text_table
@@ -13,23 +14,30 @@ from reports.zones.working import figure_name, text_table
 def comparison_text(table: pd.DataFrame, lang: str) -> str:
     t = Wording(lang)
     moved = table["point"][table.duplicated(["point", "period"])].tolist()
-    trio = [t("predicted", "расчёт"), t("diff.", "разн.")]
-    head = [t("Point", "Пункт"), t("Period", "Время"), t.term("kind", "laeq"), *trio, t.term("kind", "lamax")]
-    head += [*trio, t("Coverage", "Полнота"), t("Zone", "Зона"), trio[0], ""]
+    trio = [t(msg_in("column", "predicted")), t("diff.")]
+    head = [
+        t("Point"),
+        t(msg_in("day or night", "Period")),
+        t.term("kind", "laeq"),
+        *trio,
+        t.term("kind", "lamax"),
+    ]
+    head += [*trio, t(msg_in("narrow column", "Coverage")), t("Zone"), trio[0], ""]
     rows = []
     for row in table.to_dict("records"):
         leads = row["period"] == "day"
-        since = f" {t('from', 'с')} {t.date(row['first'])}" if row["point"] in moved else ""
+        name = row["point"]
+        if name in moved:
+            name = t("{point} from {date}", point=name, date=t.date(row["first"]))
         levels = [
             t.number(row[column.format(metric)], signed=column.endswith("difference"))
             for metric in ("laeq", "lamax")
             for column in ("measured_{}", "predicted_{}", "{}_difference")
         ]
         zones = [_measured_zone(t, row), t.text(row["predicted_zone"])] if leads else ["", ""]
-        name = row["point"] + since if leads else ""
         rows.append(
             [
-                name,
+                name if leads else "",
                 t.term("period", row["period"]),
                 *levels,
                 t.coverage(row["coverage"]),
@@ -40,9 +48,7 @@ def comparison_text(table: pd.DataFrame, lang: str) -> str:
     widest = max(len(row[-1]) for row in rows)
     rows = [[*row[:-1], row[-1].ljust(widest)] for row in rows]
     dates = t.dates(table["first"].min().date(), table["last"].max().date())
-    return text_table(
-        f"{t('Measured and predicted, dBA', 'Измерения и расчёт, дБА')}: {dates}", head, rows, 2
-    )
+    return text_table(t("Measured and predicted, dBA: {dates}", dates=dates), head, rows, 2)
 
 
 def _measured_zone(t: Wording, row: dict[Any, Any]) -> str:
@@ -54,11 +60,11 @@ def _marks(t: Wording, row: dict[Any, Any]) -> str:
     marks = []
     if row["worse"] and row["period"] == "day":
         reasons = (figure_name(t, *reason.split()) for reason in row["worse_by"].split(", "))
-        marks.append(f"{t('WORSE', 'ХУЖЕ')} ({'; '.join(reasons)})")
+        marks.append(f"{t('WORSE')} ({'; '.join(reasons)})")
     if row["verdict"] == "undecided" and row["period"] == "day":
-        marks.append(t("undecided", "не определено"))
-    marks += [t("low coverage", "мало данных")] * row["low_coverage"]
-    marks += [t("provisional", "предварительно")] * row["provisional"]
+        marks.append(t(msg_in("zone", "undecided")))
+    marks += [t(msg_in("mark", "low coverage"))] * row["low_coverage"]
+    marks += [t(msg_in("levels", "provisional"))] * row["provisional"]
     return ", ".join(marks)
 
 
@@ -67,20 +73,19 @@ def refinement_text(refinement: Refinement, saved: Path, drawn: list[Path], lang
     rows = [
         [name, *map(t.number, errors.values())]
         for name, errors in (
-            (t("L_Aeq of a day or night", "L_Aэкв за день или ночь"), refinement.laeq_errors),
-            (t("L_Amax of a flyover", "L_Aмакс одного пролёта"), refinement.lamax_errors),
+            (t("L_Aeq of a day or night"), refinement.laeq_errors),
+            (t("L_Amax of a flyover"), refinement.lamax_errors),
         )
     ]
-    head = ["", t("Before", "До"), t("Point left out", "Пункт исключён"), t("Fitted", "В подборе")]
-    events = t.counted(refinement.events, "flyover|flyovers", "пролёт|пролёта|пролётов")
-    lines = [
-        "",
-        text_table(
-            f"{t('Mean absolute error, dB', 'Средняя абсолютная ошибка, дБ')} ({events})", head, rows, 1
-        ),
-        "",
-    ]
+    head = ["", t(msg_in("correction", "Before")), t("Point left out"), t(msg_in("correction", "Fitted"))]
+    title = msg_plural(
+        "Mean absolute error, dB ({count} flyover)",
+        "Mean absolute error, dB ({count} flyovers)",
+        refinement.events,
+        count=t.count(refinement.events),
+    )
+    lines = ["", text_table(t(title), head, rows, 1), ""]
     if drawn:
-        lines.append(t("The zones, redrawn: ", "Зоны с поправками: ") + ", ".join(map(str, drawn)))
-    adopt = t("To adopt the corrections, add under [zones]:", "Чтобы применить поправки, добавьте в [zones]:")
+        lines.append(t("The zones, redrawn: {files}", files=", ".join(map(str, drawn))))
+    adopt = t("To adopt the corrections, add under [zones]:")
     return "\n".join([*lines, f"{adopt} corrections = '{saved.absolute()}'"])

@@ -45,17 +45,17 @@ def _kml(title: str, collection: dict[str, Any], t: Wording) -> bytes:
     # Viewers show a description as HTML.
     _add(document, "description", " ".join(collection["notes"]).replace("&", "&amp;").replace("<", "&lt;"))
     folders = {kind: _add(document, "Folder") for kind in ("zone", "contour")}
-    _add(folders["zone"], "name", t("Zones", "Зоны"))
-    _add(folders["contour"], "name", t("Contours", "Контуры"))
+    _add(folders["zone"], "name", t("Zones"))
+    _add(folders["contour"], "name", t("Contours"))
     for feature in collection["features"]:
         properties = feature["properties"]
         mark, is_zone = _add(folders[properties["kind"]], "Placemark"), properties["kind"] == "zone"
         if is_zone:
-            name = f"{t('Zone', 'Зона')} {properties['zone']}"
+            name = t("Zone {zone}", zone=properties["zone"])
         else:
             figure = f"{t.term('kind', properties['metric'])}, {t.term('period', properties['period'])}"
             name = f"{figure} > {t.brief(properties['level'])}"
-        _add(mark, "name", f"{name}: {t.number(properties['area_km2'], 2)} {t('km²', 'км²')}")
+        _add(mark, "name", f"{name}: {t.number(properties['area_km2'], 2)} {t('km²')}")
         _add(mark, "visibility", int(is_zone))
         colour = bytes.fromhex(properties.get("fill", "#17456e")[1:])[::-1].hex()
         style = _add(mark, "Style")

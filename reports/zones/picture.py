@@ -19,7 +19,9 @@ from shapely.geometry.base import BaseGeometry
 
 from noisecore.decibels import Floats
 from noisecore.geometry import Plane
+from noisecore.language import msg_in
 from noisecore.settings import Settings
+from noisecore.standards import niisf
 from processing.prediction.airfield import Airfield, RouteSource, runway_ends
 from processing.prediction.export import ZONE_COLOURS
 from processing.prediction.mapping import ZoneMap, polygons_of
@@ -44,9 +46,10 @@ def map_picture(settings: Settings, zone_map: ZoneMap, lang: str) -> bytes:
     """The map as a PNG file of its own."""
     t = Wording(lang)
     figure = Figure(figsize=(10, 8), dpi=150)
-    title = f"{settings.airport.name_in(lang)}: {t('noise zones', 'зоны воздействия шума')}"
+    airport = settings.airport.name_in(lang)
+    title = t("{airport}: noise zones", airport=airport)
     if settings.documents.simulated:
-        title += t(" (simulated data)", " (смоделированные данные)")
+        title = t("{airport}: noise zones (simulated data)", airport=airport)
     figure.suptitle(title, fontsize=13, color=COLOURS["ink"], parse_math=False)
     draw_map(figure, settings, zone_map, lang, top=0.94, whole_zones=True)
     picture = BytesIO()
@@ -90,11 +93,11 @@ def draw_map(
     for ends in runways:
         axes.plot(*ends.T, color=COLOURS["ink"], linewidth=3.5, solid_capstyle="butt", zorder=4)
     if runways:
-        legend.append(Line2D([], [], color=COLOURS["ink"], linewidth=3.5, label=t("Runway", "ВПП")))
+        legend.append(Line2D([], [], color=COLOURS["ink"], linewidth=3.5, label=t("Runway")))
     legend += _draw_routes(axes, t, [route for route in airfield.routes if not route.implied], labels)
     for places, marker, name in (
-        (pads, "s", t("Run-up pad", "Место опробования")),
-        (points, "o", t("Monitoring point", "Пункт контроля")),
+        (pads, "s", t("Run-up pad")),
+        (points, "o", t("Monitoring point")),
     ):
         if places:
             east, north = np.array(list(places.values())).T
@@ -122,11 +125,8 @@ def _placed_points(settings: Settings, plane: Plane, day: date) -> dict[str, Flo
 
 def _basis(t: Wording, zone_map: ZoneMap) -> str:
     if zone_map.basis == "contours":
-        return t("Zones from the airport's official contours.", "Зоны по официальным контурам аэропорта.")
-    return t(
-        "Zones by the NIISF method. Its curves of reduced level are a reconstruction.",
-        "Зоны по методике НИИСФ. Кривые приведённых уровней — реконструкция.",
-    )
+        return t("Zones from the airport's official contours.")
+    return t("Zones by the NIISF method. Its curves of reduced level are a reconstruction.")
 
 
 def _frame(axes: Axes, shown: Floats, aspect: float) -> None:
@@ -146,12 +146,16 @@ def _path(area: BaseGeometry) -> Path:
 
 
 def _draw_zones(axes: Axes, t: Wording, zone_map: ZoneMap) -> Iterator[Artist]:
-    word = t("Zone", "Зона")
-    yield Patch(facecolor="white", edgecolor=COLOURS["muted"], linewidth=0.5, label=f"{word} А")
+    yield Patch(
+        facecolor="white",
+        edgecolor=COLOURS["muted"],
+        linewidth=0.5,
+        label=t("Zone {zone}", zone=niisf.ZONES[0]),
+    )
     for zone, area in zone_map.zones.items():
         if not area.is_empty:
             axes.add_patch(PathPatch(_path(area), fc=ZONE_COLOURS[zone], ec="white", lw=0.4, alpha=0.8))
-        label = f"{word} {zone}, {t.number(zone_map.areas_km2[zone])} {t('km²', 'км²')}"
+        label = t("Zone {zone}, {area} km²", zone=zone, area=t.number(zone_map.areas_km2[zone]))
         yield Patch(facecolor=ZONE_COLOURS[zone], alpha=0.8, label=label)
 
 
@@ -177,7 +181,7 @@ def _draw_scale(axes: Axes, t: Wording) -> None:
     km = float(MaxNLocator(8, steps=[1, 2, 5, 10]).tick_values(0, (east - west) / 1000)[1])
     share, ink = 1000 * km / (east - west), COLOURS["ink"]
     axes.plot([0.03, 0.03 + share], [0.04, 0.04], "|-", color=ink, lw=1.2, transform=axes.transAxes, zorder=8)
-    text = f"{t.brief(km)} {t('km', 'км')}"
+    text = f"{t.brief(km)} {t('km')}"
     axes.text(
         0.03 + share / 2,
         0.055,
@@ -188,7 +192,7 @@ def _draw_scale(axes: Axes, t: Wording) -> None:
         path_effects=_HALO,
     )
     axes.annotate(
-        t("N", "С"),
+        t(msg_in("north", "N")),
         (0.965, 0.97),
         (0.965, 0.885),
         xycoords="axes fraction",

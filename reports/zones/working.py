@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 
 from noisecore.decibels import energy_sum
+from noisecore.language import msg, msg_in
 from noisecore.standards import niisf
 from processing.prediction.assessment import Assessment, Term, deciding
 from processing.prediction.duty import Duty
@@ -16,10 +17,10 @@ from reports.zones.wording import building_rules, say
 
 _STAGES = ("departure", "runway", "arrival", "holding", "runup")
 _ORIGINS = {
-    "given": ("given", "задан"),
-    "table": ("own readings", "свои отсчёты"),
-    "reconstruction": ("reconstruction", "реконструкция"),
-    "outside": ("reconstruction", "реконструкция"),
+    "given": msg_in("origin of a level", "given"),
+    "table": msg("own readings"),
+    "reconstruction": msg("reconstruction"),
+    "outside": msg("reconstruction"),
 }
 
 
@@ -30,8 +31,8 @@ def assessment_text(assessment: Assessment, lang: str) -> str:
         parts += [_positions(t, terms), _levels(t, terms)]
     if assessment.zone is not None:
         rules = building_rules(assessment.zone, assessment.figures["day", "laeq"], lang)
-        title = t("What may be built (NIISF table 2)", "Что можно строить (табл. 2 рекомендаций НИИСФ)")
-        head = [t("Building", "Здания"), t("Construction", "Строительство")]
+        title = t("What may be built (NIISF table 2)")
+        head = [t(msg_in("NIISF table", "Building")), t("Construction")]
         parts += [_result(t, assessment), text_table(title, head, [list(rule) for rule in rules], 2)]
     return _joined([*parts, *_boundaries(t, assessment.boundaries), _notes(assessment.notes, lang)])
 
@@ -39,12 +40,12 @@ def assessment_text(assessment: Assessment, lang: str) -> str:
 def map_text(zone_map: ZoneMap, duties: list[Duty], lang: str) -> str:
     """The areas, the traffic behind them and the reduced level of each boundary."""
     t = Wording(lang)
-    rows = [[f"{t('Zone', 'Зона')} {zone}", t.number(area, 2)] for zone, area in zone_map.areas_km2.items()]
+    rows = [[t("Zone {zone}", zone=zone), t.number(area, 2)] for zone, area in zone_map.areas_km2.items()]
     rows += [
         [f"{figure_name(t, c.period, c.metric)} > {t.brief(c.level)}", t.number(c.area.area / 1e6, 2)]
         for c in zone_map.contours
     ]
-    areas = text_table(t("Areas", "Площади"), ["", t("km²", "км²")], rows, 1)
+    areas = text_table(t("Areas"), ["", t("km²")], rows, 1)
     return _joined([areas, *_boundaries(t, duties), _notes(zone_map.notes, lang)])
 
 
@@ -74,13 +75,17 @@ def _flights_and_runups(terms: list[Term]) -> Iterator[list[Term]]:
 
 def _stage(t: Wording, duty: Duty) -> str:
     if duty.operation == "runup":
-        return t("jet", "ТРДД") if duty.loads[0].engine == "jet" else t("turboprop", "ТВД")
-    return t("runway", "ВПП") if duty.operation == "runway" else t.term("operation", duty.operation)
+        return t(msg_in("run-up class", "jet")) if duty.loads[0].engine == "jet" else t("turboprop")
+    return (
+        t(msg_in("stage of flight", "runway"))
+        if duty.operation == "runway"
+        else t.term("operation", duty.operation)
+    )
 
 
 def figure_name(t: Wording, period: str, figure: str) -> str:
-    of_runups = t(" of run-ups", " опробований") if figure == "runup_laeq" else ""
-    return f"{t.term('kind', figure.removeprefix('runup_'))}{of_runups}, {t.term('period', period)}"
+    name = t("L_Aeq of run-ups") if figure == "runup_laeq" else t.term("kind", figure)
+    return f"{name}, {t.term('period', period)}"
 
 
 def _amount(t: Wording, value: float) -> str:
@@ -93,40 +98,43 @@ def _signed(t: Wording, value: float) -> str:
 
 def _source_head(t: Wording, duty: Duty) -> list[str]:
     if duty.operation == "runup":
-        return [t("Class", "Класс"), t("Pad", "МО")]
-    return [t("Stage", "Этап"), t("Route", "Трасса")]
+        return [t("Class"), t(msg_in("NIISF table", "Pad"))]
+    return [t("Stage"), t("Route")]
 
 
 def _positions(t: Wording, terms: list[Term]) -> str:
     """Tables 2 and 5."""
     columns = {
-        "l_km": (t("l, km", "l, км"), 2),
-        "b_km": (t("b, km", "b, км"), 2),
-        "spread_km": (t("Spread, km", "Разброс, км"), 2),
+        "l_km": (t("l, km"), 2),
+        "b_km": (t("b, km"), 2),
+        "spread_km": (t("Spread, km"), 2),
         "angle_deg": ("φ, °", 0),
-        "distance_m": (t("r, m", "r, м"), 0),
+        "distance_m": (t("r, m"), 0),
     }
     shown = {key: own for key, own in columns.items() if any(key in term.reading.position for term in terms)}
     rows = dict.fromkeys(
         (
-            *(_stage(t, term.duty), term.duty.name, t(*_ORIGINS[term.reading.origin])),
+            *(_stage(t, term.duty), term.duty.name, t(_ORIGINS[term.reading.origin])),
             *(t.number(term.reading.position.get(key), digits) for key, (_, digits) in shown.items()),
             t.number(term.reading.level),
         )
         for term in sorted(terms, key=lambda term: _order(term.duty)[1])
     )
     on_ground = terms[0].duty.operation == "runup"
-    title = t("Reduced levels, dBA", "Приведённые уровни, дБА")
-    title += t(": run-ups", ": опробование двигателей") if on_ground else t(": flights", ": пролёты")
-    head = [*_source_head(t, terms[0].duty), t("From", "Источник"), *(name for name, _ in shown.values())]
+    title = t("Reduced levels, dBA: run-ups") if on_ground else t("Reduced levels, dBA: flights")
+    head = [
+        *_source_head(t, terms[0].duty),
+        t(msg_in("origin of a level", "From")),
+        *(name for name, _ in shown.values()),
+    ]
     return text_table(title, [*head, "L''A" if on_ground else "L'A"], [list(row) for row in rows], 3)
 
 
 def _duty_head(t: Wording, duty: Duty) -> list[str]:
     numbers = ["n", "K", "K·n", "N", "Δ1"]
     if duty.operation == "runup":
-        numbers = [t("min", "мин"), "K'", t("K'·min", "K'·мин"), "t", "Δ2"]
-    return [t("Period", "Время"), *_source_head(t, duty), t("Type", "Тип"), t("Group", "Группа"), *numbers]
+        numbers = [t("min"), "K'", t("K'·min"), "t", "Δ2"]
+    return [t(msg_in("day or night", "Period")), *_source_head(t, duty), t("Type"), t("Group"), *numbers]
 
 
 def _duty_rows(t: Wording, duty: Duty, results: Sequence[str]) -> Iterator[list[str]]:
@@ -134,11 +142,15 @@ def _duty_rows(t: Wording, duty: Duty, results: Sequence[str]) -> Iterator[list[
     lead = [t.term("period", duty.period), _stage(t, duty), duty.name]
     tail = [_amount(t, duty.total), _signed(t, duty.delta), *results]
     if duty.operation == "runway":
-        yield [*lead, t("all take-offs", "все взлёты"), "", "", "", "", *tail]
+        yield [*lead, t("all take-offs"), "", "", "", "", *tail]
         return
     for load in duty.loads:
-        engine = t("jet", "реакт.") if load.engine == "jet" else t("prop", "винт.")
-        group = load.group + {"given": "", "estimated": t(" est.", " оцен."), "assumed": "?"}[load.basis]
+        engine = t(msg_in("beside a group", "jet")) if load.engine == "jet" else t("prop")
+        group = {
+            "given": load.group,
+            "estimated": t("{group} est.", group=load.group),
+            "assumed": f"{load.group}?",
+        }[load.basis]
         group += "" if duty.operation == "runup" else f" {engine}"
         numbers = (_amount(t, value) for value in (load.amount, load.weight, load.amount * load.weight))
         yield [*lead, load.type or NOTHING, group, *numbers, *tail]
@@ -155,8 +167,8 @@ def _levels(t: Wording, terms: list[Term]) -> str:
         )
     ]
     on_ground = terms[0].duty.operation == "runup"
-    title = t("Flights: formulas 2-4", "Пролёты: формулы (2)–(4)")
-    title = t("Run-ups: formulas 5-7", "Опробование двигателей: формулы (5)–(7)") if on_ground else title
+    title = t("Flights: formulas 2-4")
+    title = t("Run-ups: formulas 5-7") if on_ground else title
     results = ["L''A" if on_ground else "L'A", t.term("kind", "laeq"), t.term("kind", "lamax")]
     return text_table(title, [*_duty_head(t, terms[0].duty), *results], rows, 5)
 
@@ -169,11 +181,11 @@ def _result(t: Wording, assessment: Assessment) -> str:
         if figure != "runup_laeq" or not math.isnan(value):
             zone = NOTHING if math.isnan(value) else niisf.zone_by(period, figure, value)
             rows.append([figure_name(t, period, figure), t.number(value), t.count(value), zone])
-    head = ["", t("dBA", "дБА"), t("Rounded", "Округлённо"), t("Zone", "Зона")]
-    verdict = f"{t('Zone', 'Зона')} {assessment.zone}"
+    head = ["", t("dBA"), t("Rounded"), t("Zone")]
+    verdict = t("Zone {zone}", zone=assessment.zone)
     if assessment.terms and (reasons := deciding(assessment.figures)):
         verdict += f" ({'; '.join(figure_name(t, *key) for key in reasons)})"
-    title = t("Result (NIISF table 1)", "Итог (табл. 1 рекомендаций НИИСФ)")
+    title = t("Result (NIISF table 1)")
     return f"{text_table(title, head, rows, 1)}\n\n{verdict}"
 
 
@@ -193,7 +205,7 @@ def _stage_sums(t: Wording, terms: list[Term], period: str) -> list[list[str]]:
 def _boundaries(t: Wording, duties: list[Duty]) -> Iterator[str]:
     """Tables 7 and 8, and the lowest value of each route and pad, which is the curve to draw."""
     zones = niisf.ZONES[:-1]
-    zone_head = [f"{t('Zone', 'Зона')} {zone}" for zone in zones]
+    zone_head = [t("Zone {zone}", zone=zone) for zone in zones]
     for on_ground in (False, True):
         own = sorted((duty for duty in duties if (duty.operation == "runup") == on_ground), key=_order)
         if not own:
@@ -207,11 +219,8 @@ def _boundaries(t: Wording, duties: list[Duty]) -> Iterator[str]:
             for column, pair in zip(columns, allowed, strict=True):
                 column += [value for value in pair if not math.isnan(value)]
         symbol = "L''A" if on_ground else "L'A"
-        title = t(
-            f"{symbol} allowed in each zone, dBA: by L_Aeq / by L_Amax",
-            f"Допустимый {symbol} в каждой зоне, дБА: по L_Aэкв / по L_Aмакс",
-        )
+        title = t("{symbol} allowed in each zone, dBA: by L_Aeq / by L_Amax", symbol=symbol)
         yield text_table(title, [*_duty_head(t, own[0]), *zone_head], rows, 5)
         rows = [[*key, *(t.count(min(column)) for column in columns)] for key, columns in lowest.items()]
-        title = t(f"{symbol} on the boundary of each zone, dBA", f"{symbol} на границе каждой зоны, дБА")
+        title = t("{symbol} on the boundary of each zone, dBA", symbol=symbol)
         yield text_table(title, [*_source_head(t, own[0]), *zone_head], rows, 2)

@@ -13,7 +13,7 @@ from processing.correlation.clocks.lags import LAG_REACH_S, Marks
 from processing.correlation.clocks.log_hours import log_offsets, runs
 from processing.correlation.clocks.points import Check, ClockError, PointClocks
 from processing.correlation.clocks.witnesses import Culprit, Provenance, Witnesses, errors_at, shared_error
-from processing.correlation.clocks.wording import log_finding, point_finding
+from processing.correlation.clocks.wording import Reference, log_finding, point_finding
 from processing.correlation.common.arrays import Floats, Mask
 from processing.correlation.common.findings import Finding
 from processing.correlation.common.flights import instants, once_each
@@ -22,7 +22,6 @@ from processing.correlation.common.runups_and_holds import lasts
 from processing.correlation.tracks.passes import Passes
 
 _AUDIBLE_M = 4000
-_LOG, _TRACKS = "the movement log", "the tracks"
 
 
 @dataclass(frozen=True)
@@ -75,7 +74,7 @@ class _Comparison:
 
     def against_tracks(self, check: Check) -> None:
         for error in self.points.errors(self.noises, self._witnesses.tracks.__getitem__, check):
-            self._correct(error, _TRACKS)
+            self._correct(error, "tracks")
 
     def log_hours(self) -> None:
         """Where the log is whole hours from most events, move whichever the witnesses blame."""
@@ -99,7 +98,7 @@ class _Comparison:
                 offset[lines] = 0
                 for point in np.unique(noises.point[heard]) if culprit is Culprit.all_points else ():
                     rows = noises.in_order(heard & (noises.point == point))
-                    self._correct(ClockError(point, rows, np.full(len(rows), -shift)), _LOG)
+                    self._correct(ClockError(point, rows, np.full(len(rows), -shift)), "log")
         self._shift_log(offset)
         self.log = conform(KINDS["movements"], once_each(self.log))
 
@@ -122,7 +121,7 @@ class _Comparison:
             if not settled:
                 self.doubt_s[error.rows] = error.ahead_s
                 self.doubt_s[meanwhile] = error.ahead_s[0]
-            self._correct(error, _LOG, bool(settled))
+            self._correct(error, "log", bool(settled))
 
     def point_minutes(self) -> None:
         """Separate clocks do not drift or jump alike, so what most points share is the log's."""
@@ -148,7 +147,7 @@ class _Comparison:
                 )
                 crosses = (stored["period"] != corrected["period"]).to_numpy()
                 self.doubt_s[error.rows[crosses]] += error.ahead_s[crosses].round()
-            self._correct(error, _LOG, bool(settled))
+            self._correct(error, "log", bool(settled))
 
     def _against_log(self, check: Check) -> list[ClockError]:
         marks = Marks.of_log(self.log[~lasts(self.log)])
@@ -162,7 +161,7 @@ class _Comparison:
         seconds[error.rows] -= error.ahead_s
         return replace(self.noises, seconds=seconds)
 
-    def _correct(self, error: ClockError, against: str, settled: bool = True) -> None:
+    def _correct(self, error: ClockError, against: Reference, settled: bool = True) -> None:
         self.findings.append(point_finding(error, self.noises, against, settled))
         self.noises = self._corrected(error)
 

@@ -1,33 +1,14 @@
-"""What was decided about each event, and its wording as columns."""
+"""What was decided about each event, and the same as columns."""
 
-from enum import IntEnum
 from typing import Any
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
-import pyarrow.compute as pc
 
 from noisecore.vocabulary import airline_of
 from processing.correlation.common.arrays import Floats, Ints, Mask
 from processing.correlation.common.flights import mapped
-from processing.doubts import Doubt, has
-
-
-class Reason(IntEnum):
-    no_flight = 0
-    no_data = 1
-    hole = 2
-    clock = 3
-    sender = 4
-    log = 5
-    track = 6
-    runup = 7
-    reassigned = 8
-    excluded = 9
-    unidentified = 10
-    partial = 11
-
+from processing.correlation.common.reasons import Reason, reasons_in_words
 
 PROVISIONAL = (Reason.no_data, Reason.hole, Reason.clock, Reason.partial)
 
@@ -39,19 +20,6 @@ _MATCHED_BY = {
     Reason.reassigned: "operator",
     Reason.excluded: "operator",
 }
-_PLAIN_WORDING = {
-    Reason.no_flight: "no flight explains it",
-    Reason.no_data: "no flight data for this date, so it counts as aircraft",
-    Reason.hole: "a hole in the flight data, so it counts as aircraft",
-    Reason.clock: "the log does not fit the events, so no flight can be named and it counts as aircraft",
-    Reason.partial: "the flight data lacks many flights, and it sounds like one, so it counts as aircraft",
-    Reason.unidentified: "it crossed the points like an aircraft, but the flight data lacks it",
-    Reason.sender: "it came with its flight",
-}
-_WORDED_FROM = [
-    *("flight", "operation", "pad", "runner_up", "delay_s", "usual_delay_s", "slant_m", "height_m"),
-    *("reason_code", "override_by", "override_reason", "doubts"),
-]
 
 
 class Matches:
@@ -132,58 +100,4 @@ def described(events: pd.DataFrame, matches: Matches, flights: pd.DataFrame) -> 
         provisional=provisional,
         excluded=matches.reason == Reason.excluded,
     )
-    reasons = [by_reason(_PLAIN_WORDING)[~np.isin(matches.reason, list(_WORDING))]]
-    for code, wording in _WORDING.items():
-        if (rows := matches.reason == code).any():
-            reasons.append(wording(table.loc[rows, _WORDED_FROM]))
-    return table.assign(reason=pd.concat(reasons))
-
-
-def _phrases(numbers: "pd.Series[Any]", positive: str, negative: str = "") -> "pd.Series[Any]":
-    """Each whole number in its pattern, and empty text where there is none."""
-    codes, values = pd.factorize(numbers)
-    texts = [(negative if value < 0 and negative else positive).format(abs(int(value))) for value in values]
-    return pd.Series(pd.array([*texts, ""], dtype="str").take(codes), index=numbers.index)
-
-
-def _log_wording(table: pd.DataFrame) -> "pd.Series[Any]":
-    delay = _phrases(table["delay_s"], "{} s after the ", "{} s before the ").replace("", "during the ")
-    usual = _phrases(table["usual_delay_s"], "; usually {} s after", "; usually {} s before")
-    # One join, since each `+` would copy a whole month's text.
-    parts = [pa.array(part) for part in (delay, table["operation"] + " of ", table["flight"], usual)]
-    joined = pc.binary_join_element_wise(*parts, pa.scalar("", pa.large_string()))
-    return pd.Series(pd.array(joined, dtype="str"), index=table.index)
-
-
-def _track_wording(table: pd.DataFrame) -> "pd.Series[Any]":
-    height = _phrases(table["height_m"], ", {} m up")
-    return "the track of " + table["flight"] + " passes" + _phrases(table["slant_m"], " at {} m") + height
-
-
-def _runup_wording(table: pd.DataFrame) -> "pd.Series[Any]":
-    return "during the run-up of " + table["flight"] + (" on pad " + table["pad"]).fillna("")
-
-
-def _unmatched_wording(table: pd.DataFrame) -> "pd.Series[Any]":
-    why = np.select(
-        [has(table["doubts"], Doubt.simultaneous), has(table["doubts"], Doubt.unlike_flyover)],
-        ["heard at several points at once, so no flyover", "too short or too long for a flyover"],
-        _PLAIN_WORDING[Reason.no_flight],
-    )
-    return pd.Series(why, index=table.index, dtype="str") + (
-        "; " + table["runner_up"] + " comes nearest"
-    ).fillna("")
-
-
-def _decision_wording(table: pd.DataFrame) -> "pd.Series[Any]":
-    return table["reason_code"] + " by " + table["override_by"] + ": " + table["override_reason"]
-
-
-_WORDING = {
-    Reason.log: _log_wording,
-    Reason.track: _track_wording,
-    Reason.runup: _runup_wording,
-    Reason.no_flight: _unmatched_wording,
-    Reason.reassigned: _decision_wording,
-    Reason.excluded: _decision_wording,
-}
+    return table.assign(reason=reasons_in_words(table, matches.reason))

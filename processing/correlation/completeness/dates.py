@@ -7,12 +7,14 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
+from noisecore.language import msg
 from noisecore.periods import DATE, Calendar, epoch_seconds
 from noisecore.spans import Spans
 from processing.correlation.common.arrays import Floats, Ints, Mask
 from processing.correlation.common.findings import Finding
 from processing.correlation.common.flights import instants
-from processing.correlation.common.matches import PROVISIONAL, Matches, Reason
+from processing.correlation.common.matches import PROVISIONAL, Matches
+from processing.correlation.common.reasons import Reason
 from processing.correlation.completeness.holes import usual_flights, without_flight_data
 from processing.correlation.log.precision import ROUGH_S
 
@@ -170,9 +172,11 @@ def partial_findings(
         inside = (seconds >= start) & (seconds < end)
         if count := int((inside & assumed).sum()):
             percent = round(100 * explained[inside].sum() / (explained + unlisted)[inside].sum())
-            message = (
-                f"the flight data lists only about {percent} % of the aircraft heard; events like them "
-                f"({count}) count as aircraft until the missing movements or tracks are imported"
+            message = msg(
+                "the flight data lists only about {percent} % of the aircraft heard; events like them "
+                "({count}) count as aircraft until the missing movements or tracks are imported",
+                percent=percent,
+                count=count,
             )
             first, last = seconds[inside & assumed].min(), seconds[inside & assumed].max()
             findings.append(Finding(first, last, None, "flight_data_partial", percent, message))

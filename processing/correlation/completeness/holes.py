@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import scipy
 
+from noisecore.language import msg
 from noisecore.periods import Calendar, epoch_seconds
 from noisecore.spans import Spans
 from processing.correlation.clocks.lags import DAY_S, HOUR_S
@@ -153,9 +154,11 @@ def hole_findings(holes: Spans, seconds: Floats) -> list[Finding]:
         if (inside := seconds[(seconds >= start) & (seconds < end)]).size:
             first, last = max(start, inside.min() - _MARGIN_S), min(end, inside.max() + _MARGIN_S)
             hours = round((last - first) / HOUR_S, 1)
-            message = (
-                f"no flight data for {hours:g} h while aircraft were heard; the events ({inside.size}) count "
-                "as aircraft until the missing movements are imported"
+            message = msg(
+                "no flight data for {hours} h while aircraft were heard; the events ({count}) count as "
+                "aircraft until the missing movements are imported",
+                hours=f"{hours:g}",
+                count=inside.size,
             )
             findings.append(Finding(first, last, None, "flight_data_hole", hours, message))
     return findings

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import scipy
 
+from noisecore.language import msg
 from processing.correlation.common.arrays import Floats, Ints, Mask, evenly
 from processing.correlation.common.findings import Finding
 from processing.correlation.common.noise_events import NoiseEvents
@@ -191,16 +192,19 @@ def _unfit(lags: Lags, days: list[list[_Part]]) -> Mask:
 
 
 def _findings(seconds: Floats, usable: Mask, error_s: Floats) -> list[Finding]:
-    message = "the movement log does not fit the events, so it was not used; check its dates and its clock"
+    message = msg(
+        "the movement log does not fit the events, so it was not used; check its dates and its clock"
+    )
     findings = [
         Finding(seconds[run[0]], seconds[run[-1]], None, "log_mismatch", len(run), message)
         for run in _runs(seconds, ~usable)
     ]
     for run in _runs(seconds, error_s > ROUGH_S):
         error = round(float(np.median(error_s[run])))
-        message = (
-            f"the movement log's times scatter by {error} s, as a timetable's do, so they confirm no flight; "
-            "withdraw it and import the actual times on the runway"
+        message = msg(
+            "the movement log's times scatter by {seconds} s, as a timetable's do, so they confirm no "
+            "flight; withdraw it and import the actual times on the runway",
+            seconds=error,
         )
         findings.append(Finding(seconds[run[0]], seconds[run[-1]], None, "log_imprecise", error, message))
     return findings

@@ -8,8 +8,9 @@ import pandas as pd
 
 from processing.correlation.common.arrays import Floats, Ints, Mask
 from processing.correlation.common.assignment import MOST_CERTAIN
-from processing.correlation.common.matches import PROVISIONAL, Matches, Reason
+from processing.correlation.common.matches import PROVISIONAL, Matches
 from processing.correlation.common.noise_events import NoiseEvents
+from processing.correlation.common.reasons import Reason
 from processing.correlation.sound.crossings import Crossings
 from processing.correlation.sound.flyovers import Likeness
 from processing.correlation.sound.loudness import stands_out, too_loud

@@ -1,6 +1,5 @@
 import re
 from datetime import date
-from string import Formatter
 
 import pytest
 import shapely
@@ -59,12 +58,9 @@ def test_nothing_is_drawn_without_positions():
     assert not draw_map(figure, make_settings('[[points]]\nid = "P"'), None, "en") and not figure.axes
 
 
-def test_every_note_is_worded_alike_in_both_languages():
-    sources = [*(ROOT / "processing" / "zones").glob("*.py"), ROOT / "aeronoise" / "zones.py"]
+def test_every_note_has_its_words():
+    sources = [*(ROOT / "processing").rglob("*.py"), ROOT / "aeronoise" / "office" / "zones.py"]
     text = "".join(path.read_text(encoding="utf-8") for path in sources)
-    assert set(re.findall(r'note(?:_on)?\(\s*"(\w+)"', text)) <= _NOTES.keys()
-    for english, russian in _NOTES.values():
-        fields = [
-            {field for _, field, _, _ in Formatter().parse(words)} - {None} for words in (english, russian)
-        ]
-        assert fields[0] == fields[1]
+    codes = set(re.findall(r'\bnote(?:_on)?\(\s*"(\w+)"', text))
+    assert "wide_periods" in codes
+    assert codes <= _NOTES.keys()

@@ -1,0 +1,160 @@
+"""Why an event was given to its source: the code, and the same in words.
+
+The words are stored in English. Each part between "; " is one whole template, so that it can be translated.
+"""
+
+from collections.abc import Callable
+from enum import IntEnum
+from string import Formatter
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from noisecore.language import msg
+from processing.correlation.common.arrays import Ints
+from processing.doubts import Doubt, has
+
+
+class Reason(IntEnum):
+    no_flight = 0
+    no_data = 1
+    hole = 2
+    clock = 3
+    sender = 4
+    log = 5
+    track = 6
+    runup = 7
+    reassigned = 8
+    excluded = 9
+    unidentified = 10
+    partial = 11
+
+
+_PLAIN_WORDING = {
+    Reason.no_flight: msg("no flight explains it"),
+    Reason.no_data: msg("no flight data for this date, so it counts as aircraft"),
+    Reason.hole: msg("a hole in the flight data, so it counts as aircraft"),
+    Reason.clock: msg("the log does not fit the events, so no flight can be named and it counts as aircraft"),
+    Reason.partial: msg(
+        "the flight data lacks many flights, and it sounds like one, so it counts as aircraft"
+    ),
+    Reason.unidentified: msg("it crossed the points like an aircraft, but the flight data lacks it"),
+    Reason.sender: msg("it came with its flight"),
+}
+_BY_LOG = {
+    "arrival": (
+        msg("{after_s} s after the arrival of {flight}"),
+        msg("{before_s} s before the arrival of {flight}"),
+        msg("during the arrival of {flight}"),
+    ),
+    "departure": (
+        msg("{after_s} s after the departure of {flight}"),
+        msg("{before_s} s before the departure of {flight}"),
+        msg("during the departure of {flight}"),
+    ),
+    "holding": (
+        msg("{after_s} s after the holding of {flight}"),
+        msg("{before_s} s before the holding of {flight}"),
+        msg("during the holding of {flight}"),
+    ),
+    "runup": (
+        msg("{after_s} s after the runup of {flight}"),
+        msg("{before_s} s before the runup of {flight}"),
+        msg("during the runup of {flight}"),
+    ),
+}
+_USUAL = (msg("usually {after_s} s after"), msg("usually {before_s} s before"))
+_BY_TRACK = (
+    msg("the track of {flight} passes at {slant_m} m, {height_m} m up"),
+    msg("the track of {flight} passes at {slant_m} m"),
+    msg("the track of {flight} passes, {height_m} m up"),
+    msg("the track of {flight} passes"),
+)
+_BY_RUNUP = (msg("during the run-up of {flight} on pad {pad}"), msg("during the run-up of {flight}"))
+_NO_FLYOVER = {
+    Doubt.simultaneous: msg("heard at several points at once, so no flyover"),
+    Doubt.unlike_flyover: msg("too short or too long for a flyover"),
+}
+_NEAREST = msg("{runner_up} comes nearest")
+_REASSIGNED = msg("reassigned by {override_by}: {explanation}")
+_EXCLUDED = msg("excluded by {override_by}: {explanation}")
+_WORDED_FROM = [
+    *("flight", "operation", "pad", "runner_up", "delay_s", "usual_delay_s", "slant_m", "height_m"),
+    *("override_by", "override_reason", "doubts"),
+]
+
+
+def reasons_in_words(events: pd.DataFrame, reasons: Ints) -> "pd.Series[Any]":
+    plain = pd.array([_PLAIN_WORDING.get(reason) for reason in Reason], dtype="str").take(reasons)
+    worded = [pd.Series(plain, index=events.index)[~np.isin(reasons, list(_WORDING))]]
+    # Under a name that ends in "reason", an operator's own words would be taken for ours and translated.
+    table = events[_WORDED_FROM].rename(columns={"override_reason": "explanation"})
+    for reason, wording in _WORDING.items():
+        if (rows := reasons == reason).any():
+            worded.append(wording(table[rows]))
+    return pd.concat(worded)
+
+
+def _text(column: "pd.Series[Any]") -> Any:
+    """Numbers are whole, and lose their sign. Each is formatted once."""
+    if column.dtype != float:
+        return pa.array(column, pa.large_string())
+    codes, numbers = pd.factorize(column)
+    texts = pa.array([str(abs(int(number))) for number in numbers], pa.large_string())
+    return texts.take(pa.array(codes, mask=codes < 0))
+
+
+def _filled(table: pd.DataFrame, *templates: str) -> Any:
+    """Each row in the first template for which it has every value; null where there is none."""
+    first, *others = templates
+    parts = []
+    for words, name, _, _ in Formatter().parse(first):
+        parts += [pa.scalar(words, pa.large_string()), *([_text(table[name])] if name else [])]
+    # One join, since each `+` would copy a whole month's text.
+    texts = pc.binary_join_element_wise(*parts, pa.scalar("", pa.large_string()))
+    return pc.coalesce(texts, _filled(table, *others)) if others and texts.null_count else texts
+
+
+def _series(table: pd.DataFrame, texts: Any, remarks: Any = None) -> "pd.Series[Any]":
+    if remarks is not None:
+        both = pc.binary_join_element_wise(texts, remarks, pa.scalar("; ", pa.large_string()))
+        texts = pc.coalesce(both, texts) if both.null_count else both
+    return pd.Series(pd.array(texts, dtype="str"), index=table.index)
+
+
+def _either_side(table: pd.DataFrame, delay: str) -> pd.DataFrame:
+    seconds = table[delay]
+    return table.assign(after_s=seconds.where(seconds >= 0), before_s=seconds.where(seconds < 0))
+
+
+def _log_wording(table: pd.DataFrame) -> "pd.Series[Any]":
+    worded = []
+    for operation, templates in _BY_LOG.items():
+        own = table.loc[table["operation"] == operation, ["flight", "delay_s", "usual_delay_s"]]
+        usual = _filled(_either_side(own, "usual_delay_s"), *_USUAL)
+        worded.append(_series(own, _filled(_either_side(own, "delay_s"), *templates), usual))
+    return pd.concat(worded)
+
+
+def _unmatched_wording(table: pd.DataFrame) -> "pd.Series[Any]":
+    found = [has(table["doubts"], doubt) for doubt in _NO_FLYOVER]
+    texts = pa.array([*_NO_FLYOVER.values(), _PLAIN_WORDING[Reason.no_flight]], pa.large_string())
+    why = texts.take(np.select(found, list(range(len(found))), len(found)))
+    return _series(table, why, _filled(table, _NEAREST))
+
+
+def _wording_by(*templates: str) -> Callable[[pd.DataFrame], "pd.Series[Any]"]:
+    return lambda table: _series(table, _filled(table, *templates))
+
+
+_WORDING: dict[Reason, Callable[[pd.DataFrame], "pd.Series[Any]"]] = {
+    Reason.log: _log_wording,
+    Reason.track: _wording_by(*_BY_TRACK),
+    Reason.runup: _wording_by(*_BY_RUNUP),
+    Reason.no_flight: _unmatched_wording,
+    Reason.reassigned: _wording_by(_REASSIGNED),
+    Reason.excluded: _wording_by(_EXCLUDED),
+}
