@@ -168,7 +168,7 @@ def test_the_page_skips_declares_and_refuses(serve):
     assert "Пункт молчал" in page and "72\xa0пропущенных рейса" in page
     form = dict(re.findall(r'name="(start|end)" value="([^"]*)"', page)) | {"point": "A"}
     path = PAGE.replace("?", "/outage?")
-    assert "ay who decides" in http.post(path, data=form).text
+    assert "кто принимает решение" in http.post(path, data=form).text
     form |= {"by": "Анна", "reason": '=обрыв; "кабель"'}
     assert http.post(path, data=form, headers={"sec-fetch-site": "cross-site"}).status_code == 403
     assert served.results.records("outages").empty
