@@ -11,9 +11,10 @@ from noisecore.records import KINDS
 from noisecore.settings import Settings
 from noisecore.settings.base import models_in
 from tests.support import ROOT
+from tools import layer_diagram
 
 PAGES = {
-    path: path.read_text(encoding="utf-8") for path in [*ROOT.glob("README*.md"), *ROOT.glob("docs/*.md")]
+    path: path.read_text(encoding="utf-8") for path in [*ROOT.glob("README*.md"), *ROOT.glob("docs/**/*.md")]
 }
 MANUAL = "\n".join(PAGES.values())
 SENT_BY_USERS = ("events", "movements", "tracks", "weather", "heartbeats", "calibrations", "outages")
@@ -81,11 +82,17 @@ def test_the_page_of_records_follows_their_declaration(name):
     )
 
 
-def test_the_functions_named_for_each_clause_exist():
+@pytest.mark.parametrize("page", ["standard.md", "architecture.md"])
+def test_the_functions_that_a_page_names_exist(page):
     names = re.findall(
         r"`((?:gost|noisecore|processing|reports|ingest|aeronoise)\.[\w.]+)`",
-        PAGES[ROOT / "docs/standard.md"],
+        PAGES[ROOT / "docs" / page],
     )
     assert len(names) > 30
     for name in names:
         assert pkgutil.resolve_name(re.sub(r"^gost\.", "noisecore.standards.gost.", name))
+
+
+def test_the_diagram_follows_the_contracts():
+    drawn = layer_diagram.PICTURE.read_text(encoding="utf-8")
+    assert drawn == layer_diagram.diagram(), "run `python -m tools.layer_diagram`"
