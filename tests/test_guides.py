@@ -50,9 +50,10 @@ class Reader:
                 with Path("aeronoise.toml").open("a", encoding="utf-8") as file:
                     file.write(block)
             else:
+                shown = re.sub(r"[^\S\n]+", " ", printed[-1])
                 for line in self.own(block).splitlines():
                     pattern = ".*".join(re.escape(" ".join(part.split())) for part in line.split("…"))
-                    assert re.search(pattern, re.sub(" +", " ", printed[-1])), f"{line}\n{printed[-1]}"
+                    assert re.search(pattern, shown), f"{line}\n{shown}"
         return "".join(printed)
 
     def own(self, text):
