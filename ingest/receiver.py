@@ -11,6 +11,7 @@ from typing import Any
 from ingest.files.formats.sbs import Decoder
 from ingest.files.values.units import FOOT_M, KNOT_MS
 from ingest.files.values.words import flag_of
+from noisecore.language import msg
 from noisecore.settings.imports import Receiver
 
 _RETRY_S = 5
@@ -90,7 +91,7 @@ def _read(link: socket.socket, stop: threading.Event) -> Iterator[list[str]]:
             yield []
             continue
         if not data:
-            raise ConnectionError("the receiver closed it")
+            raise ConnectionError(msg("the receiver closed it"))
         heard = time.monotonic()
         *lines, rest = (rest + data).split(b"\n")
         rest = rest[:_MAX_LINE_BYTES]

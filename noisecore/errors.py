@@ -1,5 +1,27 @@
 """Errors that a user can act on. The command line prints them without a traceback."""
 
+from noisecore.language import msg
+
+_SYSTEM_REASONS = {
+    str.__str__(reason): reason
+    for reason in (
+        msg("No such file or directory"),
+        msg("Permission denied"),
+        msg("Is a directory"),
+        msg("Not a directory"),
+        msg("No space left on device"),
+        msg("Read-only file system"),
+        msg("Input/output error"),
+        msg("Connection refused"),
+    )
+}
+
+
+def system_reason(error: OSError) -> str:
+    """The operating system's words for a fault; the commonest can be translated."""
+    reason = error.strerror or str(error)
+    return _SYSTEM_REASONS.get(reason, reason)
+
 
 class AeronoiseError(Exception):
     """Something is wrong with the input or the surroundings; the message names the cause."""

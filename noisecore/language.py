@@ -8,17 +8,23 @@ import gettext
 import io
 import os
 import re
+import struct
+import threading
 import zlib
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
-from functools import cache
+from datetime import date
+from functools import cache, lru_cache
+from numbers import Number
 from pathlib import Path
 from string import Formatter
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 ENGLISH = "en"
 CATALOGUES = Path(__file__).with_name("locale")
 _CONTEXT_END = "\x04"
+# A value whose name ends so is one of our messages too.
+_NESTED = ("error", "reason", "problem", "advice", "meaning")
 
 
 class Message(str):
@@ -50,15 +56,20 @@ class Message(str):
         return self
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (self.template, self.values, self.context, self.plural)
+        # A value of any other type crosses to another process as its text, since it may not be picklable.
+        values = {
+            name: value if isinstance(value, str | Number | date) else format(value)
+            for name, value in self.values.items()
+        }
+        return type(self), (self.template, values, self.context, self.plural)
 
-    def filled(self, **values: Any) -> "Message":
+    def filled(self, /, **values: Any) -> "Message":
         """For a template that was declared without its values, as in a table of texts."""
         return Message(self.template, {**self.values, **values}, self.context, self.plural)
 
 
 def msg(template: str, /, **values: Any) -> Message:
-    """`template` is a literal, with `{name}` for each value."""
+    """`template` is a literal, with `{name}` for each value. With no values, its braces stay as they are."""
     return Message(template, values)
 
 
@@ -72,7 +83,7 @@ def msg_plural(singular: str, plural: str, number: int, /, **values: Any) -> Mes
     return Message(singular, {"count": number, **values}, plural=(plural, int(number)))
 
 
-def joined(separator: str, parts: Any) -> Message:
+def joined(separator: str, parts: Iterable[object]) -> Message:
     """As `str.join`, keeping each part translatable."""
     values = {f"part{place}": part for place, part in enumerate(parts)}
     literal = separator.replace("{", "{{").replace("}", "}}")
@@ -97,28 +108,33 @@ def translated(text: object, lang: str) -> str:
         name: translated(value, lang) if isinstance(value, Message) else value
         for name, value in message.values.items()
     }
-    return template.format_map(values) if values else template
+    try:
+        return template.format_map(values) if values else template
+    except (LookupError, ValueError):
+        # A slip in a catalogue must not hide what was to be said.
+        return str.__str__(message)
 
 
 def recalled(stored: str, lang: str) -> str:
     """Translate one of our own messages that was stored as English text, as findings and refusals are."""
-    if lang == ENGLISH or isinstance(stored, Message):
+    if isinstance(stored, Message) or lang not in languages()[1:]:
         return translated(stored, lang)
-    catalogue = _catalogue(lang)
-    if stored and (whole := catalogue.gettext(stored)) != stored:
+    return _recalled(stored, lang) if stored else stored
+
+
+@lru_cache(maxsize=1024)
+def _recalled(stored: str, lang: str) -> str:
+    if (whole := _catalogue(lang).gettext(stored)) != stored:
         return whole
-    for words, pattern, key, has_plural in _patterns(lang):
-        if words in stored and (found := pattern.fullmatch(stored)):
-            # A value named for a message, as `{error}` and `{reason}` are, is ours too.
-            values = {
-                name: recalled(value, lang) if name.endswith(_NESTED) else value
-                for name, value in found.groupdict().items()
-            }
-            count = re.sub(r"\D", "", values.get("count", "")) or "1"
-            template = catalogue.ngettext(key, key, int(count)) if has_plural else catalogue.gettext(key)
-            return "".join(
-                text + values.get(name or "", "") for text, name, _, _ in Formatter().parse(template)
-            )
+    several_lines = "\n" in stored
+    for words, pattern in _patterns(lang):
+        if words not in stored or (several_lines and "\n" not in "".join(pattern.texts)):
+            continue
+        if (values := pattern.values_in(stored)) is not None:
+            with suppress(LookupError, ValueError):
+                return _refilled(pattern, values, lang)
+    if several_lines:
+        return re.sub(r"\S.*", lambda line: _recalled(line[0], lang), stored)
     return stored
 
 
@@ -146,13 +162,20 @@ def language_of_user(environment: Mapping[str, str] = os.environ) -> str:
 
 @cache
 def _catalogue(lang: str) -> gettext.NullTranslations:
-    """Parsing a catalogue takes longer than some commands, so it is kept compiled, as modules are."""
     if lang not in languages()[1:]:
         return gettext.NullTranslations()
+    return gettext.GNUTranslations(io.BytesIO(_compiled(lang)))
+
+
+@cache
+def _compiled(lang: str) -> bytes:
+    """Parsing a catalogue takes longer than some commands, so it is kept compiled, as modules are."""
     source = (CATALOGUES / f"{lang}.po").read_bytes()
     kept = CATALOGUES / "__pycache__" / f"{lang}.{zlib.crc32(source):08x}.mo"
     with suppress(OSError):
-        return gettext.GNUTranslations(io.BytesIO(kept.read_bytes()))
+        # A power cut can leave the file empty.
+        if content := kept.read_bytes():
+            return content
     from babel.messages.mofile import write_mo
     from babel.messages.pofile import read_po
 
@@ -160,34 +183,78 @@ def _catalogue(lang: str) -> gettext.NullTranslations:
     write_mo(compiled, read_po(io.BytesIO(source), locale=lang))
     with suppress(OSError):
         kept.parent.mkdir(exist_ok=True)
-        partial = kept.with_suffix(f".{os.getpid()}")
+        partial = kept.with_suffix(f".{os.getpid()}.{threading.get_ident()}")
         partial.write_bytes(compiled.getvalue())
         partial.replace(kept)
-    return gettext.GNUTranslations(io.BytesIO(compiled.getvalue()))
+    return compiled.getvalue()
 
 
-_NESTED = ("error", "reason", "problem", "advice")
+class _Pattern(NamedTuple):
+    """An English template, cut at its values: `texts` has one more than `names`."""
+
+    texts: list[str]
+    names: list[str]
+    # The singular, and the plural if there is one.
+    forms: list[str]
+    is_plural: bool
+
+    def values_in(self, stored: str) -> dict[str, str] | None:
+        """Without backtracking, so that no text takes long."""
+        first, *others = self.texts
+        if not (stored.startswith(first) and stored.endswith(self.texts[-1])):
+            return None
+        values: dict[str, str] = {}
+        start = len(first)
+        for place, (name, text) in enumerate(zip(self.names, others, strict=True), 1):
+            end = len(stored) - len(text) if place == len(others) else stored.find(text, start)
+            if end < start or values.setdefault(name, stored[start:end]) != stored[start:end]:
+                return None
+            start = end + len(text)
+        return values if start == len(stored) else None
+
+
+def _cut(template: str) -> tuple[list[str], list[str]]:
+    texts, names = [""], []
+    for text, name, _, _ in Formatter().parse(template):
+        texts[-1] += text
+        if name is not None:
+            texts.append("")
+            names.append(name)
+    return texts, names
+
+
+def _templates(lang: str) -> Iterator[str]:
+    """From the compiled catalogue's table of originals, since gettext forgets the English plurals."""
+    compiled = _compiled(lang)
+    count, table = struct.unpack_from("II", compiled, 8)
+    for length, start in struct.iter_unpack("II", compiled[table : table + 8 * count]):
+        yield compiled[start : start + length].decode()
 
 
 @cache
-def _patterns(lang: str) -> list[tuple[str, re.Pattern[str], str, bool]]:
-    """Each template with values as a pattern, with its longest run of words; the most particular first."""
-    from babel.messages.pofile import read_po
-
-    with (CATALOGUES / f"{lang}.po").open("rb") as source:
-        entries = [entry.id for entry in read_po(source, locale=lang) if entry.id and not entry.context]
+def _patterns(lang: str) -> list[tuple[str, _Pattern]]:
+    """Each template with values, under its longest run of words; the most particular first."""
     found = []
-    for entry in entries:
-        forms = [entry] if isinstance(entry, str) else list(entry)
-        for form in forms:
-            parts, seen, pattern = list(Formatter().parse(form)), set(), ""
-            for text, name, _, _ in parts:
-                pattern += re.escape(text)
-                if name:
-                    pattern += f"(?P={name})" if name in seen else f"(?P<{name}>.*?)"
-                    seen.add(name)
-            if seen or len(forms) > 1:
-                words = max((text for text, *_ in parts), key=len)
-                size = sum(len(text) for text, *_ in parts)
-                found.append((size, words, re.compile(pattern, re.DOTALL), forms[0], len(forms) > 1))
-    return [row[1:] for row in sorted(found, key=lambda row: -row[0])]
+    for entry in _templates(lang):
+        forms = entry.split("\0")
+        for place, form in enumerate([] if _CONTEXT_END in entry else forms):
+            # A text without values may hold any braces.
+            with suppress(ValueError):
+                texts, names = _cut(form)
+                if (names or len(forms) > 1) and any(texts) and all(map(str.isidentifier, names)):
+                    found.append(_Pattern(texts, names, forms, is_plural=place > 0))
+    found.sort(key=lambda pattern: -sum(map(len, pattern.texts)))
+    return [(max(pattern.texts, key=len), pattern) for pattern in found]
+
+
+def _refilled(pattern: _Pattern, values: dict[str, str], lang: str) -> str:
+    catalogue, key = _catalogue(lang), pattern.forms[0]
+    if len(pattern.forms) > 1:
+        digits = re.sub(r"[^0-9]", "", values.setdefault("count", "" if pattern.is_plural else "1"))
+        template = catalogue.ngettext(key, pattern.forms[1], int(digits[-9:] or 5))
+    else:
+        template = catalogue.gettext(key)
+    values |= {name: recalled(value, lang) for name, value in values.items() if name.endswith(_NESTED)}
+    # The values are text already, so a format in the template is passed over.
+    texts, names = _cut(template)
+    return texts[0] + "".join(values[name] + text for name, text in zip(names, texts[1:], strict=True))

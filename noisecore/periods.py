@@ -11,6 +11,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from noisecore.errors import UsageError
+from noisecore.language import msg
 from noisecore.settings import Settings
 
 DATE = "datetime64[us]"
@@ -26,7 +27,7 @@ class Month:
     def parse(cls, text: str) -> Self:
         found = re.fullmatch(r"((?:19|2\d)\d\d)-(0[1-9]|1[0-2])", text.strip())
         if not found:
-            raise UsageError(f'"{text}" is not a month; write it as YYYY-MM, such as 2022-12')
+            raise UsageError(msg('"{text}" is not a month; write it as YYYY-MM, such as 2022-12', text=text))
         return cls(int(found[1]), int(found[2]))
 
     @classmethod

@@ -70,7 +70,7 @@ def table_of(kind):
                 f"{field.unit or 'number'}" if field.low is None else f"{field.low:g}{upper} {field.unit}"
             )
         name = f"**`{field.name}`**" if field.required else f"`{field.name}`"
-        lines.append(f"| {name} | {field.meaning} | {values.strip()} |")
+        lines.append(f"| {name} | {field.meaning[0].upper()}{field.meaning[1:]} | {values.strip()} |")
     one_of = f" At least one of {', '.join(kind.one_of)} is needed." if kind.one_of else ""
     return f"## {kind.name}\n\n{kind.meaning}. Key: {', '.join(kind.key)}.{one_of}\n\n" + "\n".join(lines)
 

@@ -16,6 +16,7 @@ from ingest.collector.tail import GrowingFile, Position
 from ingest.delivery.queue import RecordQueue
 from ingest.detection.monitor import Monitor, Records
 from ingest.detection.samples import explain
+from noisecore.language import msg
 from noisecore.settings import Settings
 
 log = logging.getLogger(__name__)
@@ -113,9 +114,17 @@ class Agent:
         if fields is None:
             return None
         if (named := str(fields.get("point", self._point)).strip()) != self._point:
-            raise ValueError(f"the line is of point {named[:64]}, and this collector is {self._point}")
+            raise ValueError(
+                msg(
+                    "the line is of point {named}, and this collector is {point}",
+                    named=named[:64],
+                    point=self._point,
+                )
+            )
         if "time" not in fields and isinstance(self._source, GrowingFile):
-            raise ValueError("time is missing, and a line of a file may be read long after it was written")
+            raise ValueError(
+                msg("time is missing, and a line of a file may be read long after it was written")
+            )
         return fields
 
     def _refuse(self, reason: str, content: str, now: float, lines: int = 1) -> list[Fields]:

@@ -10,6 +10,7 @@ from zoneinfo import ZoneInfo
 
 import orjson
 
+from noisecore.language import msg
 from noisecore.records import KINDS
 from noisecore.settings.collector import Collector
 
@@ -62,8 +63,9 @@ class LineReader:
         fields = {name: _number(name, value) if name in NUMBERS else value for name, value in given.items()}
         if self._needed not in fields and not {"reference", "measured"} <= fields.keys():
             other = {"level": "lamax", "lamax": "level"}[self._needed]
-            hint = "; check `reads` in [collector]" if other in fields else ""
-            raise ValueError(f"{self._needed} is missing{hint}")
+            if other in fields:
+                raise ValueError(msg("{cell} is missing; check `reads` in [collector]", cell=self._needed))
+            raise ValueError(msg("{cell} is missing", cell=self._needed))
         if "time" in fields:
             fields["time"] = self._context.previous = self._instant(str(fields["time"]).strip(), now)
         return fields
@@ -73,7 +75,7 @@ class LineReader:
             try:
                 return dict(orjson.loads(line))
             except orjson.JSONDecodeError:
-                raise ValueError("this is not valid JSON") from None
+                raise ValueError(msg("this is not valid JSON")) from None
         if self._pattern:
             found = self._pattern.search(line)
             return found.groupdict() if found else None
@@ -99,7 +101,9 @@ class LineReader:
     def _row(self, line: str, stamp: re.Match[str] | None) -> Fields | None:
         columns, cells = self._context.columns, _cells(line, self._context.separator)
         if any(cells[len(columns) :]):
-            raise ValueError(f"the line has more cells than the {len(columns)} of its heading")
+            raise ValueError(
+                msg("the line has more cells than the {count} of its heading", count=len(columns))
+            )
         row = dict(zip(columns, cells, strict=False))
         if not row.get(self._needed) and re.match(r"[\s\"]*[^\W\d]", line) and self._needed == "level":
             return None  # A meter's note on itself, such as "Stop".
@@ -109,7 +113,7 @@ class LineReader:
         if not fields["time"] and len(columns) > 1:
             clock = [cell for cell in cells if re.search(r"\d:\d\d", cell)]
             if not clock and "time" in columns:
-                raise ValueError("time is missing")
+                raise ValueError(msg("{cell} is missing", cell="time"))
             fields["time"] = clock[0] if clock else None
         return fields
 
@@ -128,7 +132,9 @@ class LineReader:
         comma_parts = level.startswith(",") and level.count(",") > 1 and not line.endswith('"')
         level = level.lstrip(",;|\t ")
         if comma_parts or re.search(r"\d[\s;|]+[+-]?\d|[.,]\d*,", level):
-            raise ValueError("there are several values; name the one to read with level_column or pattern")
+            raise ValueError(
+                msg("there are several values; name the one to read with level_column or pattern")
+            )
         return {"time": time, "level": level}
 
     def _instant(self, text: str, now: float) -> float:
@@ -138,10 +144,13 @@ class LineReader:
             moment = datetime.strptime(text, self._time_format) if self._time_format else _parse_stamp(text)
         except ValueError:
             raise ValueError(
-                f'"{text[:40]}" is not a time like 2026-03-01 10:15:02; describe it with time_format'
+                msg(
+                    '"{text}" is not a time like 2026-03-01 10:15:02; describe it with time_format',
+                    text=text[:40],
+                )
             ) from None
         if not 1970 < moment.year < 3000:
-            raise ValueError(f"the year is {moment.year}; set the meter's clock")
+            raise ValueError(msg("the year is {year}; set the meter's clock", year=moment.year))
         if moment.tzinfo:
             return moment.timestamp()
         first, second = (moment.replace(tzinfo=self._zone, fold=fold).timestamp() for fold in (0, 1))
@@ -176,7 +185,7 @@ def _cells(line: str, separator: str) -> list[str]:
 def _number(name: str, value: object) -> float:
     found = _NUMBER.fullmatch(str(value).strip())
     if not found or not math.isfinite(number := float(found[1].replace(",", "."))):
-        raise ValueError(f'{name} "{str(value)[:40]}" is not a number')
+        raise ValueError(msg("{cell} is not a number", cell=f'{name} "{str(value)[:40]}"'))
     return number
 
 

@@ -8,6 +8,7 @@ from ingest.collector.lines import EVENT_FIELDS, Fields
 from ingest.detection.monitor import Monitor, Records
 from ingest.detection.samples import LONGEST_SPAN_S
 from ingest.detection.tones import SHORTEST_S, WINDOW_DB
+from noisecore.language import msg
 from noisecore.settings.collector import Detection
 
 log = logging.getLogger(__name__)
@@ -87,7 +88,9 @@ class LevelMeter:
         waited = 0.0 if self._arrived is None else now - self._arrived
         self._arrived = now
         if count > max(30, 1000 * waited):
-            raise ValueError("levels without times came faster than a meter measures; give each its time")
+            raise ValueError(
+                msg("levels without times came faster than a meter measures; give each its time")
+            )
         step = waited / count if 0 < waited / count <= 1.5 else min(1.0, self._monitor.spans.step)
         return [now - (count - index) * step for index in range(count)]
 

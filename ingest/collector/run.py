@@ -14,6 +14,7 @@ from ingest.delivery.queue import RecordQueue
 from ingest.delivery.topics import fits_a_topic
 from ingest.delivery.uplink import Uplink
 from noisecore.errors import UsageError
+from noisecore.language import msg
 from noisecore.settings import Settings
 from noisecore.settings.collector import Collector
 
@@ -29,7 +30,9 @@ class Outcome(NamedTuple):
 def open_source(settings: Collector) -> Source:
     if settings.file is not None:
         if settings.file.is_dir():
-            raise UsageError(f'{settings.file} is a folder; name a file, or a pattern such as "logs/*.csv"')
+            raise UsageError(
+                msg('{file} is a folder; name a file, or a pattern such as "logs/*.csv"', file=settings.file)
+            )
         return GrowingFile(settings.file.absolute())
     if settings.tcp is not None:
         return TcpLine(settings.tcp)
@@ -44,9 +47,11 @@ def point_of(settings: Settings) -> str:
     if point is None and len(settings.points) == 1:
         return settings.points[0].id
     if point is None:
-        raise UsageError("say which point this is, with --point or with point = ... in [collector]")
+        raise UsageError(msg("say which point this is, with --point or with point = ... in [collector]"))
     if not fits_a_topic(point):
-        raise UsageError(f"the point {point!r} must have 1 to 64 characters, and none of /, + and #")
+        raise UsageError(
+            msg("the point {point} must have 1 to 64 characters, and none of /, + and #", point=repr(point))
+        )
     return point
 
 
@@ -69,13 +74,26 @@ def collect(
             try:
                 uplink.drain(patience_s)
             except DeliveryError as error:
-                raise DeliveryError(f"{error} {len(queue)} records stay queued for the next start.") from None
+                raise DeliveryError(
+                    msg(
+                        "{error} {queued} records stay queued for the next start.",
+                        error=error,
+                        queued=len(queue),
+                    )
+                ) from None
         counts, refused = agent.counts, uplink.tally.refused
-        summary = (
-            f"{counts['events']} events, {counts['heartbeats']} heartbeats and {counts['calibrations']} "
-            f"calibration checks from {counts['readings']} readings. Lines: {counts['unreadable']} "
-            f"unreadable, {counts['remarks']} headings or remarks. "
-            f"Records: {refused} refused, {len(queue)} still queued."
+        summary = msg(
+            "{events} events, {heartbeats} heartbeats and {calibrations} calibration checks from "
+            "{readings} readings. Lines: {unreadable} unreadable, {remarks} headings or remarks. "
+            "Records: {refused} refused, {queued} still queued.",
+            events=counts["events"],
+            heartbeats=counts["heartbeats"],
+            calibrations=counts["calibrations"],
+            readings=counts["readings"],
+            unreadable=counts["unreadable"],
+            remarks=counts["remarks"],
+            refused=refused,
+            queued=len(queue),
         )
     nothing_read = counts["lines"] > 1 and not counts["readings"] + counts["calibrations"]
     return Outcome(summary, source.ended and bool(refused or counts["unreadable"] or nothing_read))

@@ -14,7 +14,8 @@ from typing import Protocol
 import serial
 
 from ingest.delivery.trouble import Trouble
-from noisecore.errors import UsageError
+from noisecore.errors import UsageError, system_reason
+from noisecore.language import msg
 
 log = logging.getLogger(__name__)
 
@@ -46,7 +47,7 @@ def whole_lines(data: bytes) -> tuple[list[bytes], bytes]:
 
 
 class Pipe:
-    name = "standard input"
+    name = msg("standard input")
 
     def __init__(self, descriptor: int) -> None:
         self.connected, self.ended, self.live = True, False, False
@@ -104,7 +105,9 @@ class _Link(ABC):
                 self.connected = True
             lines, self._rest = whole_lines(self._rest + self._receive())
         except OSError as error:
-            self._trouble.report(f"cannot read {self.name}: {error.strerror or error}; trying again")
+            self._trouble.report(
+                msg("cannot read {name}: {reason}; trying again", name=self.name, reason=system_reason(error))
+            )
             self._retry_at = time.monotonic() + RETRY_S
             self.close()
             return []
@@ -126,7 +129,12 @@ class TcpLine(_Link):
         super().__init__(address)
         host, _, port = address.rpartition(":")
         if not host or "/" in host or not port.isdecimal() or not 0 < int(port) < 2**16:
-            raise UsageError(f'"{address}" is not an address; write it as HOST:PORT, such as meter:4001')
+            raise UsageError(
+                msg(
+                    '"{address}" is not an address; write it as HOST:PORT, such as meter:4001',
+                    address=address,
+                )
+            )
         self._address = (host.strip("[]"), int(port))
 
     def _open(self) -> Callable[[], None]:
@@ -147,7 +155,7 @@ class TcpLine(_Link):
                 raise  # The keep-alive failed, which is more than a quiet moment.
             return b""
         if not block:
-            raise ConnectionError("the meter closed the connection")
+            raise ConnectionError(msg("the meter closed the connection"))
         return block
 
 
@@ -162,7 +170,7 @@ class SerialLine(_Link):
         try:
             self._port = serial.Serial(self.name, self._baud, timeout=POLL_S, exclusive=True)
         except ValueError as error:
-            raise UsageError(f"cannot open {self.name}: {error}") from error
+            raise UsageError(msg("cannot open {name}: {error}", name=self.name, error=error)) from error
         # The meter may be in the middle of a line; a quiet moment shows that it is not.
         for _ in range(LONGEST_LINE_BYTES):
             if self._port.read(1) in (b"", b"\r", b"\n"):

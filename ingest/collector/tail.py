@@ -13,6 +13,8 @@ from typing import NamedTuple
 
 from ingest.collector.streams import BLOCK_BYTES, POLL_S, whole_lines
 from ingest.delivery.trouble import Trouble
+from noisecore.errors import system_reason
+from noisecore.language import msg
 
 log = logging.getLogger(__name__)
 
@@ -51,7 +53,13 @@ class GrowingFile:
             self.connected = True
             self._trouble.clear()
         except OSError as error:
-            self._trouble.report(f"cannot read {self.name}: {error.strerror or error}; waiting for it")
+            self._trouble.report(
+                msg(
+                    "cannot read {name}: {reason}; waiting for it",
+                    name=self.name,
+                    reason=system_reason(error),
+                )
+            )
             self.connected, lines = False, []
         self.live, self._caught_up = self._caught_up, self.connected and not lines
         if not lines:
@@ -64,7 +72,7 @@ class GrowingFile:
     def _advance(self) -> list[bytes]:
         family = self._family()
         if not family:
-            raise FileNotFoundError("there is no such file")
+            raise FileNotFoundError(msg("there is no such file"))
         file, offset = self._locate(family)
         with file.path.open("rb") as handle:
             start = max(0, offset - FINGERPRINT_BYTES)

@@ -13,6 +13,8 @@ from filelock import FileLock
 
 from ingest.delivery import DeliveryError
 from ingest.delivery.topics import FEED_KINDS, POINT_KINDS, RECEIPTS, STATE, Topics, check_route
+from noisecore.errors import system_reason
+from noisecore.language import msg
 
 Role = Literal["point", "feed", "station", "alerts"]
 
@@ -57,14 +59,16 @@ def revoke(folder: Path, icao: str, role: Role, name: str) -> str:
     user = username(icao, role, name)
     with _locked(folder):
         if not any(line.startswith(f"{user}:") for line in _lines(folder / PASSWORDS)):
-            raise DeliveryError(f"{folder / PASSWORDS} has no account {user}")
+            raise DeliveryError(msg("{folder} has no account {user}", folder=folder / PASSWORDS, user=user))
         _rewrite(folder, user, "", "")
     return user
 
 
 def _locked(folder: Path) -> FileLock:
     if not (folder / "mosquitto.conf").is_file():
-        raise DeliveryError(f"{folder} has no mosquitto.conf; name the broker's folder with --broker-dir")
+        raise DeliveryError(
+            msg("{folder} has no mosquitto.conf; name the broker's folder with --broker-dir", folder=folder)
+        )
     return FileLock(folder / ".enrol.lock")
 
 
@@ -102,4 +106,6 @@ def _replace(path: Path, text: str, owner_like: Path | None = None) -> None:
         partial.replace(path)
     except OSError as error:
         partial.unlink(missing_ok=True)
-        raise DeliveryError(f"cannot write {path}: {error.strerror}") from error
+        raise DeliveryError(
+            msg("cannot write {path}: {reason}", path=path, reason=system_reason(error))
+        ) from error

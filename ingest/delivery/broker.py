@@ -11,6 +11,7 @@ from iotcore.broker import port_in_use
 
 from ingest.delivery import DeliveryError
 from ingest.delivery.topics import MAX_MESSAGE_BYTES
+from noisecore.language import msg
 from noisecore.settings.station import LOOPBACK
 
 # The broker keeps the newest segments of each subscription in memory, delivered or not.
@@ -53,16 +54,24 @@ def claim_port(host: str, port: int, key: str) -> socket.socket:
     try:
         return socket.create_server((host, port), family=family)
     except OSError as error:
-        cause = os.strerror(error.errno) if error.errno and error.errno > 0 else "unknown host"
+        cause = os.strerror(error.errno).lower() if error.errno and error.errno > 0 else msg("unknown host")
         raise DeliveryError(
-            f"cannot listen on {host}:{port}: {cause.lower()}. "
-            f"Stop whatever uses that port, or set another in {key}."
+            msg(
+                "cannot listen on {host}:{port}: {reason}. Stop whatever "
+                "uses that port, or set another in {key}.",
+                host=host,
+                port=port,
+                reason=cause,
+                key=key,
+            )
         ) from None
 
 
 class EmbeddedBroker:
     def __init__(self, port: int, folder: Path) -> None:
-        with claim_port(LOOPBACK, port, "mqtt.port (mqtt.url uses a broker that is already there)") as probe:
+        with claim_port(
+            LOOPBACK, port, msg("mqtt.port (mqtt.url uses a broker that is already there)")
+        ) as probe:
             self.port: int = probe.getsockname()[1]
         path = folder / "broker.toml"
         text = _CONFIGURATION.format(host=LOOPBACK, port=self.port, payload_bytes=16 * MAX_MESSAGE_BYTES)
@@ -89,10 +98,12 @@ class EmbeddedBroker:
                 self._process = subprocess.Popen(self._command, stdin=subprocess.PIPE, start_new_session=True)
                 while not port_in_use(self.port):
                     if not self.running or time.monotonic() > deadline:
-                        raise OSError("it never began to listen")
+                        raise OSError(msg("it never began to listen"))
                     time.sleep(0.02)
         except OSError as error:
-            raise DeliveryError(f"the embedded broker did not start on port {self.port}: {error}") from error
+            raise DeliveryError(
+                msg("the embedded broker did not start on port {port}: {error}", port=self.port, error=error)
+            ) from error
 
     def stop(self) -> None:
         if process := self._process:

@@ -12,6 +12,7 @@ import pandas as pd
 import pyarrow as pa
 
 from ingest.delivery.messages import TOO_DEEP, shown, too_deep
+from noisecore.language import Message, msg
 from noisecore.records.fields import Field, RecordKind
 from noisecore.records.tables import conform, refusals
 from noisecore.vocabulary import is_cancelled, operation_of
@@ -65,13 +66,15 @@ class Table:
             return values
         for row, value in enumerate(values):
             if not isinstance(value, dict):
-                self.faults.setdefault(row, TOO_DEEP if too_deep(value) else "a record must be a JSON object")
+                self.faults.setdefault(
+                    row, TOO_DEEP if too_deep(value) else msg("a record must be a JSON object")
+                )
         return [value if isinstance(value, dict) else {} for value in values]
 
     def _check_extras(self) -> None:
         for row, record in enumerate(self._records):
             if isinstance(reason := record.get("refused"), str) and "time" not in record:
-                self.faults.setdefault(row, shown(reason) or "the sender could not read it")
+                self.faults.setdefault(row, shown(reason) or msg("the sender could not read it"))
             elif not {dict, list}.isdisjoint(map(type, record.values())) and too_deep(record):
                 self.faults.setdefault(row, TOO_DEEP)
 
@@ -80,7 +83,11 @@ class Table:
             named = record.get("point")
             if named not in (None, "") and shown(named).strip() != point:
                 self.faults.setdefault(
-                    row, f"point {shown(named, 64)} is not the topic's; send it to that point's own topic"
+                    row,
+                    msg(
+                        "point {named} is not the topic's; send it to that point's own topic",
+                        named=shown(named, 64),
+                    ),
                 )
 
     def _with_metar(self, row: int, value: Any, arrived: int) -> Any:
@@ -136,7 +143,11 @@ class Table:
                 converted.append(None)
                 if row not in self.faults:
                     sample = shown(value, 40)
-                    self.faults[row] = f"{name} {repr(sample) if isinstance(value, str) else sample} {error}"
+                    cell = f"{name} {repr(sample) if isinstance(value, str) else sample}"
+                    problem = str(error)
+                    self.faults[row] = (
+                        problem.filled(cell=cell) if isinstance(problem, Message) else f"{cell} {problem}"
+                    )
         return converted
 
 
@@ -180,38 +191,46 @@ def instant(value: Any, zone: ZoneInfo) -> int:
             raise ValueError
         time = datetime.fromisoformat(value)
     except ValueError:
-        raise ValueError('is not a time such as "2026-03-01T10:15:02+03:00"') from None
+        raise ValueError(
+            msg('{cell} is not a time such as "2026-03-01T10:15:02+03:00"', cell="time")
+        ) from None
     if not 1000 <= time.year <= 9000:
-        raise ValueError("is centuries away; check the clock")
+        raise ValueError(msg("{cell} is centuries away; check the clock", cell="time"))
     if time.tzinfo is None:
         time = time.replace(tzinfo=zone)
         if time.utcoffset() != time.replace(fold=1).utcoffset():
-            raise ValueError("falls in a change of the clocks; add its offset, such as +01:00")
+            raise ValueError(
+                msg("{cell} falls in a change of the clocks; add its offset, such as +01:00", cell="time")
+            )
     return (time - _EPOCH) // _MICROSECOND
 
 
 def _number(value: Any) -> float:
     if isinstance(value, bool) or not isinstance(value, int | float):
-        raise ValueError("is not a number" + ("; send it without quotes" if isinstance(value, str) else ""))
+        raise ValueError(
+            msg("{cell} is not a number; send it without quotes")
+            if isinstance(value, str)
+            else msg("{cell} is not a number")
+        )
     if abs(value) > 1e300 or math.isnan(value):
-        raise ValueError("is not a finite number")
+        raise ValueError(msg("{cell} is not a finite number"))
     return float(value)
 
 
 def _flag(value: Any) -> bool:
     if not isinstance(value, int | float) or not value >= 0:
-        raise ValueError("is not true, false or an amount")
+        raise ValueError(msg("{cell} is not true, false or an amount"))
     return value > 0
 
 
 def _text(value: Any) -> str:
     if type(value) not in (str, int):
-        raise ValueError("is not text")
+        raise ValueError(msg("{cell} is not text"))
     text = str(value).strip()
     try:
         text.encode()
     except UnicodeError:
-        raise ValueError("is not valid Unicode") from None
+        raise ValueError(msg("{cell} is not valid Unicode")) from None
     return text
 
 

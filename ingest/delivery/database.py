@@ -9,6 +9,8 @@ from typing import Any
 import orjson
 
 from ingest.delivery import DeliveryError
+from noisecore.errors import system_reason
+from noisecore.language import msg
 
 log = logging.getLogger(__name__)
 
@@ -39,10 +41,12 @@ def open_database(path: Path, tables: str) -> sqlite3.Connection:
             return _connect(path, tables)
     except sqlite3.Error as error:
         busy = getattr(error, "sqlite_errorname", "") == "SQLITE_BUSY"
-        cause = "another process is using it" if busy else error
-        raise DeliveryError(f"cannot open {path}: {cause}") from error
+        cause = msg("another process is using it") if busy else error
+        raise DeliveryError(msg("cannot open {path}: {reason}", path=path, reason=cause)) from error
     except OSError as error:
-        raise DeliveryError(f"cannot open {path}: {error.strerror}") from error
+        raise DeliveryError(
+            msg("cannot open {path}: {reason}", path=path, reason=system_reason(error))
+        ) from error
 
 
 def _connect(path: Path, tables: str) -> sqlite3.Connection:

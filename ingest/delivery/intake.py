@@ -14,6 +14,7 @@ from ingest.delivery.subscriber import Subscriber
 from ingest.delivery.trouble import Trouble
 from ingest.delivery.writer import Writer
 from noisecore.archive import Archive
+from noisecore.language import msg
 from noisecore.settings import Settings
 
 log = logging.getLogger(__name__)
@@ -79,7 +80,7 @@ class Intake:
         subscriber, deadline = self._subscriber, time.monotonic() + 60
         while not subscriber.connected and not subscriber.trouble.text:
             if time.monotonic() > deadline:
-                raise DeliveryError("the broker does not answer")
+                raise DeliveryError(msg("the broker does not answer"))
             time.sleep(0.01)
         if refusal := subscriber.refusal:
             raise refusal
@@ -87,7 +88,7 @@ class Intake:
     def _keep_alive(self, broker: EmbeddedBroker) -> None:
         while not self._closing.wait(0.5):
             if not broker.running:
-                self._broker_trouble.report("the embedded broker has stopped; starting it again")
+                self._broker_trouble.report(msg("the embedded broker has stopped; starting it again"))
                 self._subscriber.expect_own_broker()
                 try:
                     broker.start()

@@ -16,7 +16,8 @@ from paho.mqtt.enums import CallbackAPIVersion, MessageType
 from paho.mqtt.reasoncodes import ReasonCode
 
 from ingest.delivery import DeliveryError
-from noisecore.errors import ConfigError
+from noisecore.errors import ConfigError, system_reason
+from noisecore.language import msg, msg_in
 from noisecore.settings import Settings
 from noisecore.settings.station import PASSWORD_VARIABLE, Mqtt
 
@@ -38,7 +39,9 @@ class Endpoint:
     def __init__(self, mqtt: Mqtt) -> None:
         self.host, self.port = mqtt.address
         if not self.port:
-            raise ConfigError("mqtt.port: 0 lets a station choose; a sender needs the port that it chose")
+            raise ConfigError(
+                msg("mqtt.port: 0 lets a station choose; a sender needs the port that it chose")
+            )
         self.username = mqtt.username
         self.password = _password(mqtt)
         self.tls: ssl.SSLContext | None = None
@@ -46,8 +49,14 @@ class Endpoint:
             try:
                 self.tls = ssl.create_default_context(cafile=mqtt.ca_file)
             except OSError as error:
-                cause = "it is not a PEM certificate" if isinstance(error, ssl.SSLError) else error.strerror
-                raise ConfigError(f"mqtt.ca_file: cannot use {mqtt.ca_file}: {cause}") from error
+                cause = (
+                    msg("it is not a PEM certificate")
+                    if isinstance(error, ssl.SSLError)
+                    else system_reason(error)
+                )
+                raise ConfigError(
+                    msg("mqtt.ca_file: cannot use {ca_file}: {reason}", ca_file=mqtt.ca_file, reason=cause)
+                ) from error
 
     def __str__(self) -> str:
         return f"{self.host}:{self.port}"
@@ -63,11 +72,22 @@ def _password(mqtt: Mqtt) -> str | None:
         utf16 = raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
         lines = raw.decode("utf-16" if utf16 else "utf-8-sig").strip().splitlines()
     except OSError as error:
-        raise ConfigError(f"mqtt.password_file: cannot read {mqtt.password_file}: {error.strerror}") from None
+        raise ConfigError(
+            msg(
+                "mqtt.password_file: cannot read {password_file}: {reason}",
+                password_file=mqtt.password_file,
+                reason=system_reason(error),
+            )
+        ) from None
     except UnicodeError:
         lines = []
     if len(lines) != 1 or not lines[0].isprintable():
-        raise ConfigError(f"mqtt.password_file: {mqtt.password_file} should hold the password on one line")
+        raise ConfigError(
+            msg(
+                "mqtt.password_file: {password_file} should hold the password on one line",
+                password_file=mqtt.password_file,
+            )
+        )
     return lines[0]
 
 
@@ -142,11 +162,21 @@ class Link:
             self._client.connect(endpoint.host, endpoint.port, KEEPALIVE_S)
         except ssl.SSLCertVerificationError as error:
             raise AccessError(
-                f"the certificate of the broker at {endpoint} is not trusted: {error.verify_message}. "
-                "Check mqtt.ca_file, the host in mqtt.url and this machine's clock."
+                msg(
+                    "the certificate of the broker at {endpoint} is not trusted: {reason}. Check "
+                    "mqtt.ca_file, the host in mqtt.url and this machine's clock.",
+                    endpoint=endpoint,
+                    reason=error.verify_message,
+                )
             ) from None
         except OSError as error:
-            raise LinkError(f"cannot reach the broker at {endpoint}: {error.strerror or error}") from None
+            raise LinkError(
+                msg(
+                    "cannot reach the broker at {endpoint}: {reason}",
+                    endpoint=endpoint,
+                    reason=system_reason(error),
+                )
+            ) from None
         connection = self._client.socket()
         if not isinstance(connection, socket.socket):
             raise self._lost()
@@ -158,7 +188,13 @@ class Link:
         _, mid = self._client.subscribe([(topic, qos) for topic in filters])
         self.wait_for(lambda: mid in self._granted)
         if any(reason.is_failure for reason in self._granted.pop(mid)):
-            raise AccessError(f"the broker at {self._endpoint} does not let us read {', '.join(filters)}")
+            raise AccessError(
+                msg(
+                    "the broker at {endpoint} does not let us read {filters}",
+                    endpoint=self._endpoint,
+                    filters=", ".join(filters),
+                )
+            )
 
     def unsubscribe(self, filters: list[str]) -> None:
         self._client.unsubscribe(filters)
@@ -194,7 +230,7 @@ class Link:
         deadline = time.monotonic() + wait_s
         while not condition():
             if time.monotonic() > deadline:
-                raise LinkError(f"the broker at {self._endpoint} does not answer")
+                raise LinkError(msg("the broker at {endpoint} does not answer", endpoint=self._endpoint))
             self.poll(0.1, most=len(self.inbox) + 1000)
 
     def close(self) -> None:
@@ -205,17 +241,41 @@ class Link:
     def _lost(self) -> LinkError:
         endpoint = self._endpoint
         if self._verdict is None:
-            hint = "" if endpoint.tls else "; if it uses TLS, mqtt.url must start with mqtts://"
-            return LinkError(f"{endpoint} closed the connection without an MQTT answer{hint}")
+            if endpoint.tls:
+                return LinkError(
+                    msg("{endpoint} closed the connection without an MQTT answer", endpoint=endpoint)
+                )
+            return LinkError(
+                msg(
+                    "{endpoint} closed the connection without an MQTT answer; if it "
+                    "uses TLS, mqtt.url must start with mqtts://",
+                    endpoint=endpoint,
+                )
+            )
         if self._verdict.getName() in ("Not authorized", "Bad user name or password"):
-            who = f"user {endpoint.username}" if endpoint.username else "an anonymous client"
+            who = (
+                msg_in("refused", "user {name}", name=endpoint.username)
+                if endpoint.username
+                else msg_in("refused", "an anonymous client")
+            )
             return AccessError(
-                f"the broker at {endpoint} refused {who}. "
-                f"Check mqtt.username, and mqtt.password_file or ${PASSWORD_VARIABLE}."
+                msg(
+                    "the broker at {endpoint} refused {who}. Check mqtt.username, "
+                    "and mqtt.password_file or ${variable}.",
+                    endpoint=endpoint,
+                    who=who,
+                    variable=PASSWORD_VARIABLE,
+                )
             )
         if self._verdict.is_failure:
-            return LinkError(f"the broker at {endpoint} refused the connection: {self._verdict}")
-        return LinkError(f"lost the connection to the broker at {endpoint}")
+            return LinkError(
+                msg(
+                    "the broker at {endpoint} refused the connection: {reason}",
+                    endpoint=endpoint,
+                    reason=self._verdict,
+                )
+            )
+        return LinkError(msg("lost the connection to the broker at {endpoint}", endpoint=endpoint))
 
 
 def new_client_id() -> str:

@@ -18,8 +18,9 @@ from ingest.delivery.topics import (
     Topics,
     check_route,
 )
+from noisecore.language import msg
 
-TOO_DEEP = f"nested more than {MAX_NESTING} levels deep"
+TOO_DEEP = msg("nested more than {limit} levels deep", limit=MAX_NESTING)
 SHOWN_CHARACTERS = 500
 
 
@@ -86,7 +87,13 @@ def open_messages(messages: list[Message], icao: str) -> Batch:
             if fault:
                 raise ValueError(fault)
             if size > MAX_MESSAGE_BYTES:
-                raise ValueError(f"the message has {size} bytes; the limit is {MAX_MESSAGE_BYTES}")
+                raise ValueError(
+                    msg(
+                        "the message has {size} bytes; the limit is {limit}",
+                        size=size,
+                        limit=MAX_MESSAGE_BYTES,
+                    )
+                )
             try:
                 content = orjson.loads(payload)
             except orjson.JSONDecodeError as error:
@@ -114,12 +121,14 @@ def _lenient(payload: bytes, kind: str, error: orjson.JSONDecodeError) -> Any:
         text = payload.decode("utf-8-sig", errors="replace").strip()
         if kind == "weather" and text[:1].isalnum():
             return text
-        raise ValueError(f"not JSON: {error}" if text else "the message is empty") from None
+        raise ValueError(
+            msg("not JSON: {error}", error=error) if text else msg("the message is empty")
+        ) from None
 
 
 def _state(content: Any) -> dict[str, Any]:
     if not isinstance(content, dict) or not isinstance(content.get("online"), bool):
-        raise ValueError('a state is {"online": true} or {"online": false}')
+        raise ValueError(msg('a state is {"online": true} or {"online": false}'))
     return content
 
 
@@ -127,15 +136,21 @@ def _add_many(batch: Batch, index: int, kind: str, content: Any) -> None:
     envelope = content if isinstance(content, dict) else None
     values = [content] if isinstance(content, str) else content if envelope is None else envelope["records"]
     if not isinstance(values, list):
-        raise ValueError("records come as a JSON object, or as an array of objects")
+        raise ValueError(msg("records come as a JSON object, or as an array of objects"))
     if len(values) > MAX_MESSAGE_RECORDS:
-        raise ValueError(f"the message has {len(values)} records; the limit is {MAX_MESSAGE_RECORDS}")
+        raise ValueError(
+            msg(
+                "the message has {count} records; the limit is {limit}",
+                count=len(values),
+                limit=MAX_MESSAGE_RECORDS,
+            )
+        )
     records = batch.records[kind]
     if envelope is not None:
         sender, seq = envelope.get("sender"), envelope.get("seq")
         named = isinstance(sender, str) and 0 < len(sender) <= 64 and sender.isprintable()
         if not named or type(seq) is not int or not 0 <= seq < 2**63:
-            raise ValueError("an envelope needs sender, a text of up to 64 characters, and seq, a count")
+            raise ValueError(msg("an envelope needs sender, a text of up to 64 characters, and seq, a count"))
         rows = range(len(records.values), len(records.values) + len(values))
         replay = envelope.get("replay") is True
         batch.envelopes[index] = Envelope(str(sender), seq, envelope.get("sent"), replay, kind, rows)

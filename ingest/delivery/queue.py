@@ -15,6 +15,7 @@ from ingest.delivery import DeliveryError
 from ingest.delivery.database import open_database, read_note, release_log, write_note
 from ingest.delivery.topics import check_route
 from ingest.delivery.trouble import Trouble
+from noisecore.language import msg
 
 log = logging.getLogger(__name__)
 
@@ -86,7 +87,9 @@ class RecordQueue:
             check_route(*route)
         with self._lock:
             if len(self._unsaved) >= MAX_HELD_IN_MEMORY and not self._save():
-                raise DeliveryError(f"{self.problem}, and memory holds no more. Free some disk space.")
+                raise DeliveryError(
+                    msg("{problem}, and memory holds no more. Free some disk space.", problem=self.problem)
+                )
             self._add(encoded)
             self.bookmark = self.bookmark if bookmark is None else bookmark
             self._save()
@@ -122,7 +125,9 @@ class RecordQueue:
                     database.execute("DELETE FROM refused")
                     self._write_changes(self._last_seq + moved)
             except sqlite3.Error as error:
-                raise DeliveryError(f"cannot write {self._path}: {error}") from error
+                raise DeliveryError(
+                    msg("cannot write {path}: {error}", path=self._path, error=error)
+                ) from error
             self._forget_changes()
             self._last_seq += moved
             self._length += moved
@@ -139,7 +144,13 @@ class RecordQueue:
             with self._database:
                 self._write_changes(self._last_seq)
         except sqlite3.OperationalError as error:
-            self._trouble.report(f"cannot write {self._path} ({error}), so new records wait in memory")
+            self._trouble.report(
+                msg(
+                    "cannot write {path} ({error}), so new records wait in memory",
+                    path=self._path,
+                    error=error,
+                )
+            )
             release_log(self._database)
             return False
         self._forget_changes()
@@ -169,6 +180,8 @@ def _encode(record: Record) -> bytes:
     if len(encoded) > MAX_RECORD_BYTES:
         # It must not make a whole message too large, and so sink the records beside it.
         start = encoded[:500].decode(errors="replace")
-        return orjson.dumps({"refused": f"the record is over {MAX_RECORD_BYTES} bytes", "content": start})
+        return orjson.dumps(
+            {"refused": msg("the record is over {limit} bytes", limit=MAX_RECORD_BYTES), "content": start}
+        )
     # orjson's result keeps the spare room of its buffer, which is many times a record's size.
     return bytes(memoryview(encoded))

@@ -8,11 +8,12 @@ import pandas as pd
 
 from ingest.delivery.messages import Batch, Refusal, shown
 from noisecore.archive.snapshot import Snapshot
+from noisecore.language import msg
 from noisecore.records.delivery import REFUSED
 
 # For each UTC day. One faulty point must not use up the room of the others.
 MAX_DETAILED, MAX_DETAILED_PER_TOPIC = 5_000, 500
-ONLY_COUNTED = "counted only: the day's room for details is used up"
+ONLY_COUNTED = msg("counted only: the day's room for details is used up")
 
 
 class RefusalLedger:

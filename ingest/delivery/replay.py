@@ -10,6 +10,7 @@ import pandas as pd
 from ingest.delivery.queue import Record, RecordQueue
 from ingest.delivery.topics import POINT_KINDS, fits_a_topic
 from ingest.delivery.uplink import WINDOW_RECORDS, Tally, Uplink
+from noisecore.language import msg
 from noisecore.records import KINDS
 from noisecore.settings import Settings
 from noisecore.settings.imports import Profile
@@ -90,7 +91,14 @@ def routed(kind: str, frame: pd.DataFrame) -> Iterator[list[Routed]]:
         )
         unfit = {point for point in set(points) if point is not None and not fits_a_topic(point)}
         yield [
-            (kind, None, {"refused": f"point {point!r} cannot stand in a topic", "content": record})
+            (
+                kind,
+                None,
+                {
+                    "refused": msg("point {point} cannot stand in a topic", point=repr(point)),
+                    "content": record,
+                },
+            )
             if point in unfit
             else (kind, point, record)
             for point, record in zip(points, records, strict=True)
@@ -105,6 +113,13 @@ def _routed_batch(kind: str, rows: pd.DataFrame, refused: pd.DataFrame, file: st
         points = rows["point"].dropna().unique().tolist() if kind in POINT_KINDS else []
         point = points[0] if len(points) == 1 and fits_a_topic(points[0]) else None
         yield [
-            (kind, point, {"refused": f"{file}, line {line}: {reason}", "content": str(row)[:500]})
+            (
+                kind,
+                point,
+                {
+                    "refused": msg("{file}, line {line}: {reason}", file=file, line=line, reason=reason),
+                    "content": str(row)[:500],
+                },
+            )
             for line, reason, row in refused[["line", "reason", "row"]].itertuples(index=False)
         ]

@@ -9,6 +9,7 @@ from typing import Any, Self
 
 from ingest.delivery import DeliveryError
 from ingest.delivery.database import open_database, read_note, release_log, write_note
+from noisecore.language import msg
 
 # When it arrived in microseconds since 1970, its topic, its payload and the payload's full size.
 Message = tuple[int, str, bytes, int]
@@ -48,7 +49,9 @@ class Spool:
         packed = b"".join(parts)
         with self._lock:
             if self.size > MAX_BYTES:
-                raise DeliveryError(f"{self._path} is full, so messages wait until the archive takes them")
+                raise DeliveryError(
+                    msg("{path} is full, so messages wait until the archive takes them", path=self._path)
+                )
             self._write("INSERT INTO batches VALUES (?, ?, ?)", self._last_id + 1, len(messages), packed)
             self._last_id += 1
             self.depth += len(messages)
@@ -88,7 +91,9 @@ class Spool:
                 with self._lock, self._database:
                     write_note(self._database, name, value)
             except sqlite3.Error as error:
-                raise DeliveryError(f"cannot write {self._path}: {error}") from error
+                raise DeliveryError(
+                    msg("cannot write {path}: {error}", path=self._path, error=error)
+                ) from error
 
     def _write(self, statement: str, *values: object) -> None:
         try:
@@ -96,7 +101,7 @@ class Spool:
                 self._database.execute(statement, values)
         except sqlite3.Error as error:
             release_log(self._database)
-            raise DeliveryError(f"cannot write {self._path}: {error}") from error
+            raise DeliveryError(msg("cannot write {path}: {error}", path=self._path, error=error)) from error
 
 
 def _unpack(packed: bytes) -> list[Message]:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from ingest.delivery import DeliveryError
+from noisecore.language import msg
 from noisecore.records.fields import POINT
 
 POINT_KINDS = ("events", "heartbeats", "calibrations", "weather")
@@ -25,13 +26,20 @@ def check_route(kind: str, point: str | None) -> None:
     """Raise unless there is a topic for such records."""
     if point is not None and not fits_a_topic(point):
         raise DeliveryError(
-            f"point {point[:80]!r} cannot stand in a topic: it needs 1 to {POINT.max_length} characters, "
-            "no space at either end, and no /, + or #"
+            msg(
+                "point {point} cannot stand in a topic: it needs 1 to {limit} "
+                "characters, no space at either end, and no /, + or #",
+                point=repr(point[:80]),
+                limit=POINT.max_length,
+            )
         )
     if kind not in (SENT_KINDS if point is None else POINT_KINDS):
         raise DeliveryError(
-            f"unknown topic: it must end in <point>/{'|'.join(POINT_KINDS)}, "
-            f"or in {'|'.join(FEED_KINDS)} with no point"
+            msg(
+                "unknown topic: it must end in <point>/{point_kinds}, or in {feed_kinds} with no point",
+                point_kinds="|".join(POINT_KINDS),
+                feed_kinds="|".join(FEED_KINDS),
+            )
         )
 
 

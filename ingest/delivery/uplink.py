@@ -18,6 +18,7 @@ from ingest.delivery.link import AccessError, Endpoint, Link, LinkError, new_cli
 from ingest.delivery.queue import Entry, RecordQueue
 from ingest.delivery.topics import RECEIPTS, STATE, Topics
 from ingest.delivery.trouble import Trouble
+from noisecore.language import msg
 from noisecore.settings import Settings
 
 log = logging.getLogger(__name__)
@@ -104,15 +105,26 @@ class Uplink:
             if refusal := self._refusal:
                 raise refusal
             if time.monotonic() - since > patience_s:
-                raise DeliveryError(f"no station answered in {patience_s:g} s: {self._why_silent()}")
+                raise DeliveryError(
+                    msg(
+                        "no station answered in {patience_s} s: {reason}",
+                        patience_s=f"{patience_s:g}",
+                        reason=self._why_silent(),
+                    )
+                )
             time.sleep(0.02)
 
     def _why_silent(self) -> str:
         if self.problem:
-            return f"{self.problem}. Start `aeronoise serve`, or check [mqtt] in the configuration."
-        return (
-            f"the broker at {self._endpoint} sent no receipt. Check that `aeronoise serve` runs for "
-            f"{self._topics.icao} and has disk space, and that this account may write to these topics."
+            return msg(
+                "{problem}. Start `aeronoise serve`, or check [mqtt] in the configuration.",
+                problem=self.problem,
+            )
+        return msg(
+            "the broker at {endpoint} sent no receipt. Check that `aeronoise serve` runs for "
+            "{airport} and has disk space, and that this account may write to these topics.",
+            endpoint=self._endpoint,
+            airport=self._topics.icao,
         )
 
     def _run(self) -> None:

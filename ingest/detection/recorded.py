@@ -8,6 +8,7 @@ import pandas as pd
 from ingest.detection.monitor import Monitor
 from ingest.detection.samples import CALIBRATION, LONGEST_SPAN_S, explain
 from noisecore.errors import AeronoiseError
+from noisecore.language import msg
 from noisecore.periods import epoch_seconds
 from noisecore.records import KINDS
 from noisecore.records.tables import conform
@@ -35,12 +36,19 @@ class LevelLog:
         spans = self._monitor.spans
         if spans.overlapping > spans.readings / 2:
             raise AeronoiseError(
-                f"the levels of {self._point} are not in order of time; sort them, the oldest first"
+                msg(
+                    "the levels of {point} are not in order of time; sort them, the oldest first",
+                    point=self._point,
+                )
             )
         if spans.gaps > max(1, spans.steps):
             raise AeronoiseError(
-                f"the times of {self._point}'s levels are over {LONGEST_SPAN_S:g} s apart, which is too "
-                "coarse to find events in. Export the log with a level each second, and seconds in its times."
+                msg(
+                    "the times of {point}'s levels are over {seconds} s apart, which is too coarse to "
+                    "find events in. Export the log with a level each second, and seconds in its times.",
+                    point=self._point,
+                    seconds=f"{LONGEST_SPAN_S:g}",
+                )
             )
         self._monitor.flush()
         return self._tables()
@@ -48,24 +56,43 @@ class LevelLog:
     def notes(self) -> list[str]:
         """What the user should know about the finished log."""
         rules, overlapping = self._monitor.rules, self._monitor.spans.overlapping
-        notes = [
-            f"{seconds:.0f} s do not count as measured: "
-            + (
-                "a calibrator was on the microphone (calibrator_db = [] makes such tones events)"
-                if fault == CALIBRATION
-                else f"the reading was {explain(fault, rules)}"
+        notes: list[str] = [
+            msg(
+                "{seconds} s do not count as measured: a calibrator was on the "
+                "microphone (calibrator_db = [] makes such tones events)",
+                seconds=f"{seconds:.0f}",
+            )
+            if fault == CALIBRATION
+            else msg(
+                "{seconds} s do not count as measured: the reading was {reason}",
+                seconds=f"{seconds:.0f}",
+                reason=explain(fault, rules),
             )
             for fault, seconds in self._faulty_s.items()
         ]
         if too_long := self._monitor.detector.too_long:
             notes.append(
-                f"{too_long} noise(s) lasted over max_duration_s = {rules.max_duration_s:g} "
-                "and count in the total noise only"
+                msg(
+                    "{too_long} noise(s) lasted over max_duration_s = "
+                    "{max_duration_s} and count in the total noise only",
+                    too_long=too_long,
+                    max_duration_s=f"{rules.max_duration_s:g}",
+                )
             )
         if overlapping:
-            notes.append(f"{overlapping} level(s) were skipped because their time had already passed")
+            notes.append(
+                msg(
+                    "{overlapping} level(s) were skipped because their time had already passed",
+                    overlapping=overlapping,
+                )
+            )
         if not self._events:
-            notes.append(f"no event was found; the threshold is at least {rules.threshold_db:g} dBA")
+            notes.append(
+                msg(
+                    "no event was found; the threshold is at least {threshold_db} dBA",
+                    threshold_db=f"{rules.threshold_db:g}",
+                )
+            )
         return [f"{self._point}: {note}" for note in notes]
 
     def _tables(self) -> dict[str, pd.DataFrame]:

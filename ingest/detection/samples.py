@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from noisecore.language import msg, msg_in
 from noisecore.settings.collector import Detection
 
 # A reading stands until the next one, if that comes this soon. Anything longer is a gap.
@@ -20,10 +21,14 @@ STUCK, TOO_LOW, TOO_HIGH, CALIBRATION = "stuck", "too low", "too high", "calibra
 
 def explain(fault: str, rules: Detection) -> str:
     """A fault, with the rule that found it."""
-    return fault + {
-        STUCK: f" (one unchanging reading for stuck_s = {rules.stuck_s:g} s; raise that for a test signal)",
-        TOO_LOW: f" (below floor_db = {rules.floor_db:g})",
-    }.get(fault, "")
+    return {
+        STUCK: msg(
+            "stuck (one unchanging reading for stuck_s = {stuck_s} s; raise that for a test signal)",
+            stuck_s=f"{rules.stuck_s:g}",
+        ),
+        TOO_LOW: msg("too low (below floor_db = {floor_db})", floor_db=f"{rules.floor_db:g}"),
+        TOO_HIGH: msg_in("reading", "too high"),
+    }.get(fault, fault)
 
 
 class Sample(NamedTuple):

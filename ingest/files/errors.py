@@ -1,8 +1,10 @@
 """Why a whole file cannot be used."""
 
 from collections.abc import Iterable
+from functools import reduce
 
 from noisecore.errors import AeronoiseError
+from noisecore.language import msg, msg_in
 
 
 class ReadError(AeronoiseError):
@@ -17,5 +19,13 @@ def quoted(text: str, length: int = 60) -> str:
 
 def listed(texts: Iterable[str], most: int = 40) -> str:
     names = list(texts)
-    more = f" and {len(names) - most} more" if len(names) > most else ""
-    return ", ".join(quoted(name) for name in names[:most]) + more
+    shown = ", ".join(quoted(name) for name in names[:most])
+    return (
+        msg("{names} and {count} more", names=shown, count=len(names) - most) if len(names) > most else shown
+    )
+
+
+def either(choices: Iterable[str]) -> str:
+    return reduce(
+        lambda others, last: msg_in("choice", "{others} or {last}", others=others, last=last), choices
+    )

@@ -11,6 +11,8 @@ from pathlib import Path
 
 from ingest.files.errors import ReadError
 from noisecore.encodings import guess_encoding, marked_encoding
+from noisecore.errors import system_reason
+from noisecore.language import msg
 
 MIB = 2**20
 MAX_FILE_BYTES = 8192 * MIB
@@ -26,9 +28,15 @@ _ENCODING_SAMPLE_BYTES = 32 * 1024
 
 def check_unpacked_size(unpacked: int, packed: int, limit: int) -> None:
     if unpacked > limit:
-        raise ReadError(f"it holds over {limit // MIB} MiB, the limit for its format; split it")
+        raise ReadError(
+            msg("it holds over {limit} MiB, the limit for its format; split it", limit=limit // MIB)
+        )
     if unpacked > max(RATIO_APPLIES_ABOVE_BYTES, packed * MAX_PACKING_RATIO):
-        raise ReadError(f"it unpacks to over {MAX_PACKING_RATIO} times its size, which no real table does")
+        raise ReadError(
+            msg(
+                "it unpacks to over {limit} times its size, which no real table does", limit=MAX_PACKING_RATIO
+            )
+        )
 
 
 class Source:
@@ -41,9 +49,9 @@ class Source:
             with path.open("rb") as file:
                 self.gzipped = file.read(2) == b"\x1f\x8b"
         except OSError as error:
-            raise ReadError(f"it cannot be opened: {error.strerror}") from None
+            raise ReadError(msg("it cannot be opened: {reason}", reason=system_reason(error))) from None
         if self.size > MAX_FILE_BYTES:
-            raise ReadError(f"it is over the limit of {MAX_FILE_BYTES // MIB} MiB; split it")
+            raise ReadError(msg("it is over the limit of {limit} MiB; split it", limit=MAX_FILE_BYTES // MIB))
         self.start = next(self.blocks(64 * 1024), b"")
         # The share of the file that the latest pass has read.
         self.progress = 0.0
@@ -59,11 +67,13 @@ class Source:
                     self.progress = file.tell() / max(self.size, 1)
                     yield block
         except EOFError:
-            raise ReadError("the gzip file is cut short; copy or download it again") from None
+            raise ReadError(msg("the gzip file is cut short; copy or download it again")) from None
         except (zlib.error, gzip.BadGzipFile) as error:
-            raise ReadError(f"the gzip file is damaged ({error}); copy or download it again") from None
+            raise ReadError(
+                msg("the gzip file is damaged ({error}); copy or download it again", error=error)
+            ) from None
         except OSError as error:
-            raise ReadError(f"it cannot be read: {error.strerror}") from None
+            raise ReadError(msg("it cannot be read: {reason}", reason=system_reason(error))) from None
 
     def seekable(self, limit: int) -> str | io.BytesIO:
         """For the libraries that jump about in a file."""
@@ -76,8 +86,10 @@ class Source:
         guess = guess_encoding(self._foreign_words())
         if guess is None:
             raise ReadError(
-                "its text is not in UTF-8, nor readable in a Russian or western code page; "
-                "name its encoding with --encoding"
+                msg(
+                    "its text is not in UTF-8, nor readable in a Russian or western "
+                    "code page; name its encoding with --encoding"
+                )
             )
         self.guessed_code_page = None if guess == "utf-8" else guess
         return guess
@@ -106,7 +118,9 @@ class Source:
                 yield decoder.decode(block)
             yield decoder.decode(b"", final=True)
         except UnicodeError:
-            raise ReadError(f"it is not in {self.encoding}; leave --encoding out") from None
+            raise ReadError(
+                msg("it is not in {encoding}; leave --encoding out", encoding=self.encoding)
+            ) from None
 
     def line_blocks(self, longest: int = MAX_ROW_CHARACTERS) -> Iterator[tuple[int, str]]:
         """Runs of whole lines, each with the number of its first. Only the last may lack its \\n."""
@@ -119,7 +133,13 @@ class Source:
                 end = text.rfind("\n", position, position + longest + 1)
                 if end < 0:
                     line = number + text.count("\n", 0, position)
-                    raise ReadError(f"line {line} is over the limit of {longest} characters")
+                    raise ReadError(
+                        msg(
+                            "line {line} is over the limit of {longest} characters",
+                            line=line,
+                            longest=longest,
+                        )
+                    )
                 position = end + 1
             if cut:
                 yield number, text[:cut]

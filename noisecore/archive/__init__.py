@@ -11,6 +11,7 @@ from noisecore.archive.snapshot import Snapshot
 from noisecore.archive.store import open_store
 from noisecore.archive.transaction import Added, HashCache, Transaction
 from noisecore.errors import ArchiveError, DamagedFileError
+from noisecore.language import msg
 from noisecore.settings.airport import Storage
 
 FORMAT_VERSION = 1
@@ -37,8 +38,11 @@ class Archive:
         state = self.log.state()
         if state.lost:
             raise DamagedFileError(
-                f"{self.store.location}/{min(state.lost)} is missing, so records may be missing too. "
-                "Run `aeronoise verify`."
+                msg(
+                    "{location}/{file} is missing, so records may be missing too. Run `aeronoise verify`.",
+                    location=self.store.location,
+                    file=min(state.lost),
+                )
             )
         return Snapshot(self.store, state.files.values())
 
@@ -70,10 +74,21 @@ class Archive:
         except FileNotFoundError:
             return False
         except (ValueError, KeyError, TypeError):
-            raise DamagedFileError(f"{location}/{MARKER} is damaged. Copy it back from a backup.") from None
+            raise DamagedFileError(
+                msg(
+                    "{location}/{file} is damaged. Copy it back from a backup.",
+                    location=location,
+                    file=MARKER,
+                )
+            ) from None
         if version > FORMAT_VERSION:
             raise ArchiveError(
-                f"the archive at {location} has format {version}, but this aeronoise reads formats up to "
-                f"{FORMAT_VERSION}. Nothing was changed; upgrade aeronoise."
+                msg(
+                    "the archive at {location} has format {version}, but this aeronoise reads "
+                    "formats up to {newest}. Nothing was changed; upgrade aeronoise.",
+                    location=location,
+                    version=version,
+                    newest=FORMAT_VERSION,
+                )
             )
         return True

@@ -26,6 +26,7 @@ from noisecore.archive.verify import (
     verify,
 )
 from noisecore.errors import ArchiveError, DamagedFileError, UsageError
+from noisecore.language import joined, msg, msg_in
 from noisecore.settings.airport import Storage
 
 MANIFEST = "backup.json"
@@ -52,11 +53,13 @@ def backup_store(location: str, storage: Storage) -> Store:
     """A folder, or s3://bucket/prefix at the archive's own endpoint."""
     if not location.startswith("s3://"):
         if "://" in location:
-            raise UsageError(f'"{location}" should be a folder or s3://bucket/prefix')
+            raise UsageError(msg('"{location}" should be a folder or s3://bucket/prefix', location=location))
         location = str(Path(location).expanduser().resolve())
     here = storage.path if storage.on_s3 else str(Path(storage.path).resolve())
     if Path(location).is_relative_to(here) or Path(here).is_relative_to(location):
-        raise UsageError(f"a backup must lie apart from the archive, which is at {storage.path}")
+        raise UsageError(
+            msg("a backup must lie apart from the archive, which is at {path}", path=storage.path)
+        )
     return open_store(storage.model_copy(update={"path": location.rstrip("/")}))
 
 
@@ -64,19 +67,31 @@ def backup(archive: Archive, airport: str, target: Store) -> Manifest:
     """Copy to an empty place, or bring an earlier backup up to date. Every file is checked on the way."""
     source = archive.store
     if not source.list(LOG):
-        raise ArchiveError(f"there are no records at {source.location} to back up")
+        raise ArchiveError(msg("there are no records at {location} to back up", location=source.location))
     earlier = _earlier_backup(target, airport)
     with upkeep_lock(archive):
         state, entries, faults = sound_log(source)
         if faults:
             name, wrong, _ = faults[0]
-            raise DamagedFileError(f"{source.location}/{name} is {wrong}. Run `aeronoise verify`.")
+            raise DamagedFileError(
+                msg(
+                    "{location}/{name} is {state}. Run `aeronoise verify`.",
+                    location=source.location,
+                    name=name,
+                    state=wrong,
+                )
+            )
         listed = state.files
         records = sum(file.rows for file in listed.values() if not file.table.endswith(REPEATS))
         if records < earlier.records:
             raise ArchiveError(
-                f"the backup at {target.location} has {earlier.records} records and the archive only "
-                f"{records}, so the backup was left alone. Run `aeronoise verify`, or back up to a new place."
+                msg(
+                    "the backup at {location} has {earlier} records and the archive only {records}, so "
+                    "the backup was left alone. Run `aeronoise verify`, or back up to a new place.",
+                    location=target.location,
+                    earlier=earlier.records,
+                    records=records,
+                )
             )
         if earlier.made is None:
             if isinstance(target, FolderStore):
@@ -95,7 +110,11 @@ def backup(archive: Archive, airport: str, target: Store) -> Manifest:
                     read_sealed(source, name)
                 files[name] = _copy(target, name, source.read(name), earlier)
     if MARKER not in files:
-        raise DamagedFileError(f"{source.location}/{MARKER} is missing. Run `aeronoise verify`.")
+        raise DamagedFileError(
+            msg(
+                "{location}/{file} is missing. Run `aeronoise verify`.", location=source.location, file=MARKER
+            )
+        )
     made = datetime.now(UTC).isoformat(timespec="seconds")
     manifest = Manifest(airport, FORMAT_VERSION, made, records, files)
     target.write(MANIFEST, seal(vars(manifest)))
@@ -110,7 +129,7 @@ def backup(archive: Archive, airport: str, target: Store) -> Manifest:
 def verify_backup(source: Store) -> Report:
     files = _finished_manifest(source).files.values()
     states = ((copy, file_state(source, copy, sha256)) for copy, sha256 in sorted(files))
-    return Report(len(files), [Finding(copy, state, "in the backup") for copy, state in states if state])
+    return Report(len(files), [Finding(copy, state, msg("in the backup")) for copy, state in states if state])
 
 
 def restore(source: Store, airport: str, storage: Storage) -> Manifest:
@@ -120,8 +139,17 @@ def restore(source: Store, airport: str, storage: Storage) -> Manifest:
     _require_empty(storage, target)
     if faults := verify_backup(source).faults:
         raise DamagedFileError(
-            f"the backup at {source.location} is not sound, so nothing was restored: "
-            + ", ".join(f"{fault.file} is {fault.state}" for fault in faults[:10])
+            msg(
+                "the backup at {location} is not sound, so nothing was restored: {faults}",
+                location=source.location,
+                faults=joined(
+                    ", ",
+                    (
+                        msg_in("file", "{file} is {state}", file=fault.file, state=fault.state)
+                        for fault in faults[:10]
+                    ),
+                ),
+            )
         )
     with undisturbed(storage):
         target.write(MARKER, _RESTORING)
@@ -138,7 +166,12 @@ def mend(source: Store, airport: str, storage: Storage) -> tuple[list[str], list
     files = _finished_manifest(source, airport).files
     target = open_store(storage)
     if _is_restoring(target):
-        raise ArchiveError(f"a restore to {target.location} was interrupted; run it again, without --mend")
+        raise ArchiveError(
+            msg(
+                "a restore to {location} was interrupted; run it again, without --mend",
+                location=target.location,
+            )
+        )
     mended: list[str] = []
     while True:
         # A mended entry of the log may name more damaged files.
@@ -173,18 +206,39 @@ def _manifest(store: Store, airport: str | None) -> Manifest:
     try:
         content = read_sealed(store, MANIFEST)
     except DamagedFileError:
-        raise DamagedFileError(f"{store.location}/{MANIFEST} is damaged; use another backup") from None
+        raise DamagedFileError(
+            msg("{location}/{file} is damaged; use another backup", location=store.location, file=MANIFEST)
+        ) from None
     if content["format"] > FORMAT_VERSION:
         raise ArchiveError(
-            f"the backup at {store.location} has format {content['format']}, but this aeronoise reads "
-            f"formats up to {FORMAT_VERSION}. Nothing was changed; upgrade aeronoise."
+            msg(
+                "the backup at {location} has format {format}, but this aeronoise reads formats "
+                "up to {newest}. Nothing was changed; upgrade aeronoise.",
+                location=store.location,
+                format=content["format"],
+                newest=FORMAT_VERSION,
+            )
         )
     manifest = Manifest(**content)
     if airport not in (None, manifest.airport):
-        raise ArchiveError(f"the backup at {store.location} is of {manifest.airport}, not of {airport}")
+        raise ArchiveError(
+            msg(
+                "the backup at {location} is of {other}, not of {airport}",
+                location=store.location,
+                other=manifest.airport,
+                airport=airport,
+            )
+        )
     for name in (*manifest.files, *(copy for copy, _ in manifest.files.values())):
         if Path(name).anchor or ".." in Path(name).parts:
-            raise DamagedFileError(f"{store.location}/{MANIFEST} names a file outside the archive: {name}")
+            raise DamagedFileError(
+                msg(
+                    "{location}/{file} names a file outside the archive: {name}",
+                    location=store.location,
+                    file=MANIFEST,
+                    name=name,
+                )
+            )
     return manifest
 
 
@@ -192,9 +246,13 @@ def _finished_manifest(store: Store, airport: str | None = None) -> Manifest:
     try:
         manifest = _manifest(store, airport)
     except FileNotFoundError:
-        raise ArchiveError(f"there is no backup at {store.location}: it has no {MANIFEST}") from None
+        raise ArchiveError(
+            msg("there is no backup at {location}: it has no {file}", location=store.location, file=MANIFEST)
+        ) from None
     if manifest.made is None:
-        raise ArchiveError(f"the backup at {store.location} was never finished; use another")
+        raise ArchiveError(
+            msg("the backup at {location} was never finished; use another", location=store.location)
+        )
     return manifest
 
 
@@ -203,7 +261,9 @@ def _earlier_backup(target: Store, airport: str) -> Manifest:
         return _manifest(target, airport)
     except FileNotFoundError:
         if target.list(""):
-            raise ArchiveError(f"{target.location} holds other files; back up to an empty place") from None
+            raise ArchiveError(
+                msg("{location} holds other files; back up to an empty place", location=target.location)
+            ) from None
         return Manifest(airport, FORMAT_VERSION, None, 0, {})
 
 
@@ -217,6 +277,9 @@ def _require_empty(storage: Storage, target: Store) -> None:
     Archive(storage)
     if any(name != MARKER and not name.startswith(NOT_COPIED) for name in target.list("")):
         raise ArchiveError(
-            f"{target.location} already holds data, and a restore never writes over any. Move it away or "
-            "set another storage.path; to replace only damaged files, add --mend."
+            msg(
+                "{location} already holds data, and a restore never writes over any. Move it away or "
+                "set another storage.path; to replace only damaged files, add --mend.",
+                location=target.location,
+            )
         )

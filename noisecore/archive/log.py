@@ -15,6 +15,7 @@ import orjson
 
 from noisecore.archive.store import Store, checksum
 from noisecore.errors import ArchiveError, DamagedFileError
+from noisecore.language import msg
 
 FOLDER = "log"
 CHECKPOINT = f"{FOLDER}/checkpoint-"
@@ -66,7 +67,11 @@ def read_sealed(store: Store, name: str) -> dict[str, Any]:
     body = rest.removesuffix(b"}")
     if head != b'{"sha256":"%s' % checksum(body).encode():
         raise DamagedFileError(
-            f"{store.location}/{name} is damaged: its checksum differs. Copy it back from a backup."
+            msg(
+                "{location}/{name} is damaged: its checksum differs. Copy it back from a backup.",
+                location=store.location,
+                name=name,
+            )
         )
     content: dict[str, Any] = orjson.loads(body)
     return content
@@ -101,7 +106,9 @@ class Log:
                 missed |= state.lost
             except FileNotFoundError:
                 continue  # Tidied away since the listing: a newer checkpoint has it.
-        raise ArchiveError(f"the log of {self._store.location} keeps changing; try again")
+        raise ArchiveError(
+            msg("the log of {location} keeps changing; try again", location=self._store.location)
+        )
 
     def checkpoint(self, state: State) -> None:
         content = {

@@ -8,7 +8,8 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Protocol
 
-from noisecore.errors import ArchiveError, DamagedFileError
+from noisecore.errors import ArchiveError, DamagedFileError, system_reason
+from noisecore.language import msg
 from noisecore.settings.airport import Storage
 
 
@@ -38,14 +39,31 @@ def checksum(content: bytes) -> str:
 
 def read_checked(store: Store, name: str, sha256: str) -> bytes:
     """A blob that is known to be as it was written."""
-    mend = "Run `aeronoise verify`, and copy the file back from a backup."
+    mend = msg("Run `aeronoise verify`, and copy the file back from a backup.")
     try:
         content = store.read(name)
     except FileNotFoundError:
-        raise DamagedFileError(f"{store.location}/{name} is missing. {mend}") from None
+        raise DamagedFileError(
+            msg("{location}/{name} is missing. {advice}", location=store.location, name=name, advice=mend)
+        ) from None
     if checksum(content) != sha256:
-        raise DamagedFileError(f"{store.location}/{name} is damaged: its checksum differs. {mend}")
+        raise DamagedFileError(
+            msg(
+                "{location}/{name} is damaged: its checksum differs. {advice}",
+                location=store.location,
+                name=name,
+                advice=mend,
+            )
+        )
     return content
+
+
+_FAILURES = {
+    "read": msg("cannot read {path}: {reason}"),
+    "write": msg("cannot write {path}: {reason}"),
+    "list": msg("cannot list {path}: {reason}"),
+    "delete": msg("cannot delete {path}: {reason}"),
+}
 
 
 @contextmanager
@@ -55,7 +73,7 @@ def _explained(action: str, location: str) -> Iterator[None]:
     except OSError as error:
         if action == "read" and isinstance(error, FileNotFoundError):
             raise
-        raise ArchiveError(f"cannot {action} {location}: {error.strerror or error}") from error
+        raise ArchiveError(_FAILURES[action].filled(path=location, reason=system_reason(error))) from error
 
 
 class FolderStore:
@@ -125,7 +143,9 @@ class S3Store:
 
         key, secret = os.environ.get("AWS_ACCESS_KEY_ID"), os.environ.get("AWS_SECRET_ACCESS_KEY")
         if not key or not secret:
-            raise ArchiveError(f"set AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY to open {storage.path}")
+            raise ArchiveError(
+                msg("set AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY to open {path}", path=storage.path)
+            )
         # Credentials and region are explicit; the SDK must not go asking a metadata service for them.
         os.environ.setdefault("AWS_EC2_METADATA_DISABLED", "true")
         self.location = storage.path

@@ -15,6 +15,7 @@ from noisecore.archive.log import DataFile
 from noisecore.archive.snapshot import Snapshot
 from noisecore.archive.transaction import Transaction
 from noisecore.errors import ArchiveError
+from noisecore.language import msg
 
 # A replaced file stays this long, for readers that started before it was replaced.
 GRACE_S = 30 * 60
@@ -35,7 +36,9 @@ def upkeep_lock(archive: Archive, wait_s: float = 600) -> Iterator[None]:
         with FileLock(archive.storage.state_folder / "upkeep.lock", timeout=wait_s):
             yield
     except Timeout:
-        raise UpkeepBusyError("a backup or a merge of the archive is running; try again after it") from None
+        raise UpkeepBusyError(
+            msg("a backup or a merge of the archive is running; try again after it")
+        ) from None
 
 
 def compact(archive: Archive, grace_s: float = GRACE_S) -> int:

@@ -19,12 +19,16 @@ from noisecore.archive.store import FolderStore, Store, checksum, open_store
 from noisecore.archive.transaction import HashCache, RowHashes
 from noisecore.archive.upkeep import upkeep_lock
 from noisecore.errors import ArchiveError, DamagedFileError
+from noisecore.language import msg, msg_in
 from noisecore.settings.airport import Storage
 
 RAW = "raw"
 # Residents' details lie outside the log, so that they can be erased. Each file seals itself.
 PERSONAL = "personal"
-DAMAGED, MISSING, UNLISTED, LEFTOVER = "damaged", "missing", "unlisted", "leftover"
+DAMAGED = msg_in("file", "damaged")
+MISSING = msg_in("file", "missing")
+UNLISTED = msg_in("file", "unlisted")
+LEFTOVER = msg_in("file", "leftover")
 # Time for a running station to commit the file that it has just written.
 COMMIT_WAIT_S = 2.0
 
@@ -98,11 +102,17 @@ def verify(storage: Storage) -> Report:
         for name, file in sorted(state.files.items()):
             if wrong := file_state(store, name, file.sha256):
                 first, last = (f"{pd.Timestamp(t, unit='us'):%Y-%m-%d %H:%M}" for t in (file.start, file.end))
-                detail = f"{file.rows} records of {file.table} from {first} to {last} UTC"
+                detail = msg(
+                    "{rows} records of {table} from {first} to {last} UTC",
+                    rows=file.rows,
+                    table=file.table,
+                    first=first,
+                    last=last,
+                )
                 report.findings.append(Finding(name, wrong, detail))
         personal = store.list(PERSONAL)
         report.findings += [
-            Finding(name, DAMAGED, "personal details") for name in _broken_seals(store, personal)
+            Finding(name, DAMAGED, msg("personal details")) for name in _broken_seals(store, personal)
         ]
         report.checked = 1 + len(entries) + len(state.files) + len(personal)
         if strays := written.keys() - state.files.keys() - state.removed.keys():
@@ -148,7 +158,7 @@ def sound_log(store: Store) -> tuple[State, list[str], list[Finding]]:
             return (
                 state,
                 list(sound),
-                [Finding(*fault, "an entry of the log") for fault in sorted(faults.items())],
+                [Finding(*fault, msg("an entry of the log")) for fault in sorted(faults.items())],
             )
         missed |= state.lost
 
@@ -168,11 +178,11 @@ def _check_marker(storage: Storage, store: Store) -> Iterator[Finding]:
         Archive(storage)
         store.read(MARKER)
     except DamagedFileError:
-        yield Finding(MARKER, DAMAGED, "the note of the archive's format; or a restore was interrupted")
+        yield Finding(MARKER, DAMAGED, msg("the note of the archive's format; or a restore was interrupted"))
     except FileNotFoundError:
         if not store.list(LOG) and not store.list(RAW):
-            raise ArchiveError(f"there is no archive at {store.location}") from None
-        yield Finding(MARKER, MISSING, "the note of the archive's format")
+            raise ArchiveError(msg("there is no archive at {location}", location=store.location)) from None
+        yield Finding(MARKER, MISSING, msg("the note of the archive's format"))
 
 
 def _table(name: str) -> str:
@@ -192,13 +202,17 @@ class _Strays:
         for name in self._names:
             rows = self.unknown_rows(name)
             if rows is None:
-                yield Finding(name, LEFTOVER, "not a data file of this archive")
+                yield Finding(name, LEFTOVER, msg("not a data file of this archive"))
             elif rows.empty:
-                yield Finding(name, LEFTOVER, "all its records are in the archive")
+                yield Finding(name, LEFTOVER, msg("all its records are in the archive"))
             elif rows["import_id"].notna().all() and not rows["import_id"].isin(finished).any():
-                yield Finding(name, LEFTOVER, f"{len(rows)} records of an import that has not finished")
+                yield Finding(
+                    name, LEFTOVER, msg("{count} records of an import that has not finished", count=len(rows))
+                )
             else:
-                yield Finding(name, UNLISTED, f"{len(rows)} of its records are in no listed file")
+                yield Finding(
+                    name, UNLISTED, msg("{count} of its records are in no listed file", count=len(rows))
+                )
 
     def imports(self, register: str) -> set[str]:
         """The ids in a register. An import writes its own last, so even a stray one shows that it ended."""

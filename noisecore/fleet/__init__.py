@@ -12,6 +12,7 @@ import pandas as pd
 
 from noisecore.errors import ConfigError
 from noisecore.fleet.spelling import key_of, readings, stems
+from noisecore.language import msg
 from noisecore.settings.fleet import FleetEntry
 
 RUNUP_GROUPS = {"jet": ("I", "II", "III"), "propeller": ("IV", "V", "VI")}
@@ -158,8 +159,11 @@ class Fleet:
         base = self.find(entry.type)
         if base is None and entry.engine is None:
             raise ConfigError(
-                f'fleet: "{entry.type}" is not in the shipped table, so it needs '
-                'engine = "jet" or "propeller". `aeronoise fleet` lists the known types.'
+                msg(
+                    'fleet: "{type}" is not in the shipped table, so it needs engine = "jet" or '
+                    '"propeller". `aeronoise fleet` lists the known types.',
+                    type=entry.type,
+                )
             )
         if base is None or self._named(entry.type) is None:
             # A new type, or one variant set apart from its family.
@@ -169,8 +173,14 @@ class Fleet:
         fitting = RUNUP_GROUPS[engine]
         if entry.runup_group not in (None, *fitting):
             raise ConfigError(
-                f'fleet: "{entry.type}" has {engine} engines, '
-                f"so its runup_group is one of {', '.join(fitting)}, not {entry.runup_group}"
+                msg(
+                    'fleet: "{type}" has {engine} engines, so its runup_group '
+                    "is one of {fitting}, not {runup_group}",
+                    type=entry.type,
+                    engine=engine,
+                    fitting=", ".join(fitting),
+                    runup_group=entry.runup_group,
+                )
             )
         inherits = base.runup_group in fitting
         self._types[base.designator] = replace(
@@ -189,8 +199,15 @@ class Fleet:
     def _name(self, name: str, designator: str) -> None:
         key = key_of(name)
         if not key:
-            raise ConfigError(f'fleet: the name "{name}" has no letters or digits')
+            raise ConfigError(msg('fleet: the name "{name}" has no letters or digits', name=name))
         if key in self._configured_keys and self._keys[key] != designator:
-            raise ConfigError(f'fleet: "{name}" names both {self._keys[key]} and {designator}; keep one')
+            raise ConfigError(
+                msg(
+                    'fleet: "{name}" names both {other} and {designator}; keep one',
+                    name=name,
+                    other=self._keys[key],
+                    designator=designator,
+                )
+            )
         self._keys[key] = designator
         self._configured_keys.add(key)

@@ -1,13 +1,14 @@
 """Complaints. Raw records can never be erased, so they hold nothing personal."""
 
+from noisecore.language import msg
 from noisecore.records.fields import Field, RecordKind
 
 STATUSES = ("new", "checked", "answered", "closed")
 VERDICTS = ("limit_exceeded", "within_limits", "no_aircraft", "cannot_tell")
 
-_ID = Field("id", "text", "The complaint's number", required=True)
-_TIME = Field("time", "time", "When the noise was heard", required=True)
-_REPORTED = Field("reported", "time", "When the complaint came in")
+_ID = Field("id", "text", msg("the complaint's number"), required=True)
+_TIME = Field("time", "time", msg("when the noise was heard"), required=True)
+_REPORTED = Field("reported", "time", "when the complaint came in")
 
 # A complaint as it is typed or imported. It is split before storing, so this is not one of KINDS.
 INTAKE = RecordKind(
@@ -17,16 +18,16 @@ INTAKE = RecordKind(
     fields=(
         _TIME,
         _REPORTED,
-        Field("reference", "text", "The office's own number for it"),
-        Field("point", "text", "Monitoring point that stands for the address", max_length=64),
-        Field("lat", "number", "Latitude of the address", unit="°", low=-90, high=90),
-        Field("lon", "number", "Longitude of the address", unit="°", low=-180, high=180),
-        Field("name", "text", "Who complained"),
-        Field("contact", "text", "Telephone or e-mail"),
-        Field("address", "text", "Where the noise was heard", max_length=500),
-        Field("subject", "text", "What it is about", max_length=500),
-        Field("channel", "text", "How it came in"),
-        Field("text", "text", "The complaint in its own words", max_length=20_000),
+        Field("reference", "text", "the office's own number for it"),
+        Field("point", "text", "monitoring point that stands for the address", max_length=64),
+        Field("lat", "number", "latitude of the address", unit="°", low=-90, high=90),
+        Field("lon", "number", "longitude of the address", unit="°", low=-180, high=180),
+        Field("name", "text", "who complained"),
+        Field("contact", "text", "telephone or e-mail"),
+        Field("address", "text", "where the noise was heard", max_length=500),
+        Field("subject", "text", "what it is about", max_length=500),
+        Field("channel", "text", "how it came in"),
+        Field("text", "text", "the complaint in its own words", max_length=20_000),
     ),
 )
 
@@ -41,8 +42,8 @@ COMPLAINTS = RecordKind(
         _ID,
         _TIME,
         _REPORTED,
-        Field("point", "text", "The monitoring point nearest to the address", max_length=64),
-        Field("complainant", "text", "A random mark shared by one person's complaints within one month"),
+        Field("point", "text", "the monitoring point nearest to the address", max_length=64),
+        Field("complainant", "text", "a random mark shared by one person's complaints within one month"),
     ),
 )
 
@@ -53,14 +54,14 @@ STEPS = RecordKind(
     fields=(
         _ID,
         _TIME,
-        Field("done", "time", "When the step was taken", required=True),
+        Field("done", "time", "when the step was taken", required=True),
         Field(
-            "action", "text", "The step", required=True, choices=("add", "check", "reply", "status", "erase")
+            "action", "text", "the step", required=True, choices=("add", "check", "reply", "status", "erase")
         ),
-        Field("status", "text", "The status that it sets", choices=STATUSES),
-        Field("verdict", "text", "The verdict that it reached", choices=VERDICTS),
-        Field("window", "number", "How far it looked each way", unit="min", low=0),
-        Field("by", "text", "Who in the office took it"),
+        Field("status", "text", "the status that it sets", choices=STATUSES),
+        Field("verdict", "text", "the verdict that it reached", choices=VERDICTS),
+        Field("window", "number", "how far it looked each way", unit="min", low=0),
+        Field("by", "text", "who in the office took it"),
     ),
 )
 

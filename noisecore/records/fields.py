@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from noisecore.language import msg
+
 FieldType = Literal["time", "number", "text", "flag"]
 
 OPERATIONS = ("arrival", "departure", "holding", "runup")
@@ -12,6 +14,7 @@ OPERATIONS = ("arrival", "departure", "holding", "runup")
 class Field:
     name: str
     type: FieldType
+    # A Message where an import may name it, as it does a required field that has no column.
     meaning: str
     required: bool = False
     unit: str = ""
@@ -42,4 +45,4 @@ class RecordKind:
         return self.fields[self.names.index(name)]
 
 
-POINT = Field("point", "text", "Monitoring point", required=True, max_length=64)
+POINT = Field("point", "text", msg("monitoring point"), required=True, max_length=64)

@@ -1,5 +1,6 @@
 """Movements, tracks and an operator's decisions on events."""
 
+from noisecore.language import msg
 from noisecore.records.fields import OPERATIONS, POINT, Field, RecordKind
 
 MOVEMENTS = RecordKind(
@@ -7,17 +8,17 @@ MOVEMENTS = RecordKind(
     "One line of the movement log",
     key=("time", "flight", "operation"),
     fields=(
-        Field("time", "time", "Time on the runway, or the start of a run-up", required=True),
-        Field("flight", "text", "Flight number or call sign", required=True),
-        Field("operation", "text", "What the aircraft did", required=True, choices=OPERATIONS),
-        Field("runway", "text", "Runway direction"),
-        Field("route", "text", "Departure or arrival route"),
-        Field("aircraft_type", "text", "Aircraft type"),
-        Field("airline", "text", "Operator"),
-        Field("registration", "text", "Registration mark"),
-        Field("pad", "text", "Pad of a run-up"),
-        Field("end", "time", "End of a run-up", ahead_hours=6),
-        Field("cancelled", "flag", "Whether it was cancelled, or diverted before it landed"),
+        Field("time", "time", msg("time on the runway, or the start of a run-up"), required=True),
+        Field("flight", "text", msg("flight number or call sign"), required=True),
+        Field("operation", "text", msg("what the aircraft did"), required=True, choices=OPERATIONS),
+        Field("runway", "text", "runway direction"),
+        Field("route", "text", "departure or arrival route"),
+        Field("aircraft_type", "text", "aircraft type"),
+        Field("airline", "text", "operator"),
+        Field("registration", "text", "registration mark"),
+        Field("pad", "text", "pad of a run-up"),
+        Field("end", "time", "end of a run-up", ahead_hours=6),
+        Field("cancelled", "flag", "whether it was cancelled, or diverted before it landed"),
     ),
 )
 
@@ -27,16 +28,16 @@ TRACKS = RecordKind(
     key=("time", "flight", "icao24"),
     one_of=("flight", "icao24"),
     fields=(
-        Field("time", "time", "Time of the position", required=True),
-        Field("flight", "text", "Call sign"),
-        Field("icao24", "text", "Transponder address"),
-        Field("lat", "number", "Latitude", required=True, unit="°", low=-90, high=90),
-        Field("lon", "number", "Longitude", required=True, unit="°", low=-180, high=180),
-        Field("altitude_m", "number", "Altitude above sea level", unit="m", low=-1000, high=40000),
-        Field("speed_ms", "number", "Ground speed", unit="m/s", low=0, high=1200),
-        Field("on_ground", "flag", "Whether the aircraft is on the ground"),
-        Field("aircraft_type", "text", "Aircraft type"),
-        Field("registration", "text", "Registration mark"),
+        Field("time", "time", msg("time of the position"), required=True),
+        Field("flight", "text", "call sign"),
+        Field("icao24", "text", "transponder address"),
+        Field("lat", "number", msg("latitude"), required=True, unit="°", low=-90, high=90),
+        Field("lon", "number", msg("longitude"), required=True, unit="°", low=-180, high=180),
+        Field("altitude_m", "number", "altitude above sea level", unit="m", low=-1000, high=40000),
+        Field("speed_ms", "number", "ground speed", unit="m/s", low=0, high=1200),
+        Field("on_ground", "flag", "whether the aircraft is on the ground"),
+        Field("aircraft_type", "text", "aircraft type"),
+        Field("registration", "text", "registration mark"),
     ),
 )
 
@@ -48,13 +49,13 @@ OVERRIDES = RecordKind(
     key=("point", "time", "decided"),
     fields=(
         POINT,
-        Field("time", "time", "Time of the event", required=True),
-        Field("decided", "time", "When the decision was made", required=True),
-        Field("action", "text", "The decision", required=True, choices=("reassign", "exclude", "undo")),
-        Field("flight", "text", "Flight that the event is given to"),
-        Field("source", "text", "Source that the event is given to", choices=SOURCES),
-        Field("reason", "text", "Why", required=True, max_length=2000),
-        Field("by", "text", "Who decided", required=True),
+        Field("time", "time", "time of the event", required=True),
+        Field("decided", "time", "when the decision was made", required=True),
+        Field("action", "text", "the decision", required=True, choices=("reassign", "exclude", "undo")),
+        Field("flight", "text", "flight that the event is given to"),
+        Field("source", "text", "source that the event is given to", choices=SOURCES),
+        Field("reason", "text", msg("why"), required=True, max_length=2000),
+        Field("by", "text", "who decided", required=True),
     ),
 )
 

@@ -7,16 +7,16 @@ IMPORTS = RecordKind(
     "One file of an import",
     key=("id", "file"),
     fields=(
-        Field("id", "text", "The import; its records carry this as `import_id`", required=True),
-        Field("time", "time", "When the import began", required=True),
-        Field("kind", "text", "What was imported", required=True),
-        Field("file", "text", "The file, and its sheet", required=True, max_length=5000),
-        Field("read", "number", "Rows read"),
-        Field("stored", "number", "Records stored"),
-        Field("repeated", "number", "Records that the archive already had"),
-        Field("conflicts", "number", "Stored records that differ from an earlier version"),
-        Field("refused", "number", "Rows refused"),
-        Field("error", "text", "Why the whole file was refused", max_length=5000),
+        Field("id", "text", "the import; its records carry this as `import_id`", required=True),
+        Field("time", "time", "when the import began", required=True),
+        Field("kind", "text", "what was imported", required=True),
+        Field("file", "text", "the file, and its sheet", required=True, max_length=5000),
+        Field("read", "number", "rows read"),
+        Field("stored", "number", "records stored"),
+        Field("repeated", "number", "records that the archive already had"),
+        Field("conflicts", "number", "stored records that differ from an earlier version"),
+        Field("refused", "number", "rows refused"),
+        Field("error", "text", "why the whole file was refused", max_length=5000),
     ),
 )
 
@@ -25,8 +25,8 @@ WITHDRAWALS = RecordKind(
     "An import that was taken back",
     key=("id",),
     fields=(
-        Field("id", "text", "The import", required=True),
-        Field("time", "time", "When it was withdrawn", required=True),
+        Field("id", "text", "the import", required=True),
+        Field("time", "time", "when it was withdrawn", required=True),
     ),
 )
 

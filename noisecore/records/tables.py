@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from noisecore.language import Message, msg, msg_plural
 from noisecore.records.fields import Field, RecordKind
 
 TIME = "datetime64[us, UTC]"
@@ -40,49 +41,64 @@ def refusals(kind: RecordKind, frame: pd.DataFrame, now: datetime | None = None)
         rows = np.flatnonzero(wrong)
         if rows.size:
             for row, value in zip(rows.tolist(), frame[name].iloc[rows], strict=True):
-                reasons.setdefault(row, f"{name} {_shown(value)}{problem}")
+                if row not in reasons:
+                    reasons[row] = str.__str__(problem.filled(cell=_cell(name, value)))
     order = sorted(reasons)
     return pd.Series([reasons[row] for row in order], index=frame.index[order], dtype="str")
 
 
-def _faults(kind: RecordKind, frame: pd.DataFrame, now: datetime) -> Iterator[tuple[str, Mask, str]]:
+def _faults(kind: RecordKind, frame: pd.DataFrame, now: datetime) -> Iterator[tuple[str, Mask, Message]]:
     for field in kind.fields:
         column = frame[field.name]
         absent = column.isna().to_numpy()
         if field.required:
-            yield field.name, absent, "is missing"
+            yield field.name, absent, msg("{cell} is missing")
         if not absent.all():
             for wrong, problem in _value_faults(field, column, now):
                 yield field.name, wrong & ~absent, problem
     if kind.one_of:
         first, *others = kind.one_of
         none = frame[list(kind.one_of)].isna().all(axis=1).to_numpy()
-        yield first, none, f"is missing, and so is {', '.join(others)}; one is needed"
+        yield (
+            first,
+            none,
+            msg("{cell} is missing, and so is {others}; one is needed", cell=first, others=", ".join(others)),
+        )
     if "end" in kind.names:
-        yield "end", (frame["end"] < frame["time"]).to_numpy(), "is before the start"
+        yield "end", (frame["end"] < frame["time"]).to_numpy(), msg("{cell} is before the start")
 
 
-def _value_faults(field: Field, column: "pd.Series[Any]", now: datetime) -> Iterator[tuple[Mask, str]]:
+def _value_faults(field: Field, column: "pd.Series[Any]", now: datetime) -> Iterator[tuple[Mask, Message]]:
     if field.type == "number":
         values = column.to_numpy()
-        yield np.isinf(values), "is not a finite number"
+        yield np.isinf(values), msg("{cell} is not a finite number")
         if field.low is not None:
-            yield values < field.low, f"is below {field.low:g} {field.unit}".rstrip()
+            limit = f"{field.low:g} {field.unit}".rstrip()
+            yield values < field.low, msg("{cell} is below {limit}", cell=field.name, limit=limit)
         if field.high is not None:
-            yield values > field.high, f"is above {field.high:g} {field.unit}".rstrip()
+            limit = f"{field.high:g} {field.unit}".rstrip()
+            yield values > field.high, msg("{cell} is above {limit}", cell=field.name, limit=limit)
     elif field.type == "time":
-        yield (column < EARLIEST).to_numpy(), f"is before {EARLIEST.year}; check the clock"
+        problem = msg("{cell} is before {year}; check the clock", cell=field.name, year=EARLIEST.year)
+        yield (column < EARLIEST).to_numpy(), problem
         latest = now + timedelta(hours=field.ahead_hours)
-        yield (column > latest).to_numpy(), "is in the future; check the clock and the time zone"
+        yield (column > latest).to_numpy(), msg("{cell} is in the future; check the clock and the time zone")
     elif field.choices:
-        yield ~column.isin(field.choices).to_numpy(), f"is not one of {', '.join(field.choices)}"
+        problem = msg("{cell} is not one of {choices}", cell=field.name, choices=", ".join(field.choices))
+        yield ~column.isin(field.choices).to_numpy(), problem
     elif field.type == "text":
-        yield (column.str.len() > field.max_length).to_numpy(), f"is over {field.max_length} characters"
+        problem = msg_plural(
+            "{cell} is over {count} character",
+            "{cell} is over {count} characters",
+            field.max_length,
+            cell=field.name,
+        )
+        yield (column.str.len() > field.max_length).to_numpy(), problem
 
 
-def _shown(value: Any) -> str:
+def _cell(name: str, value: Any) -> str:
     if pd.isna(value):
-        return ""
+        return name
     if isinstance(value, str):
-        return f"{value[:40]!r} "
-    return f"{value.isoformat() if isinstance(value, datetime) else format(value, 'g')} "
+        return f"{name} {value[:40]!r}"
+    return f"{name} {value.isoformat() if isinstance(value, datetime) else format(value, 'g')}"

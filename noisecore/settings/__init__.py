@@ -9,6 +9,7 @@ from typing import Self
 from pydantic import Field, model_validator
 
 from noisecore.errors import ConfigError
+from noisecore.language import msg
 from noisecore.settings.airfield import Pad, Route, Runway
 from noisecore.settings.airport import Airport, Periods, Storage
 from noisecore.settings.alerts import Alerts
@@ -65,8 +66,12 @@ class Settings(Section):
         for route in self.routes:
             if runways and route.runway is not None and route.runway not in runways:
                 raise ValueError(
-                    f'routes: "{route.name}" names runway "{route.runway}", '
-                    f"but [[runways]] has {', '.join(runways)}"
+                    msg(
+                        'routes: "{route}" names runway "{runway}", but [[runways]] has {runways}',
+                        route=route.name,
+                        runway=route.runway,
+                        runways=", ".join(runways),
+                    )
                 )
         return self
 
@@ -77,7 +82,15 @@ class Settings(Section):
 def _require_unique(table: str, key: str, values: Iterable[str]) -> None:
     for value, count in Counter(values).items():
         if count > 1:
-            raise ValueError(f"{table}: {count} entries have the {key} {value}; keep one of them")
+            raise ValueError(
+                msg(
+                    "{table}: {count} entries have the {key} {value}; keep one of them",
+                    table=table,
+                    count=count,
+                    key=key,
+                    value=value,
+                )
+            )
 
 
 def config_path(given: str | Path | None = None) -> Path:
@@ -89,7 +102,11 @@ def load_settings(given: str | Path | None = None) -> Settings:
     path = config_path(given)
     if not path.exists():
         raise ConfigError(
-            f"there is no configuration at {path}. Write one with `aeronoise init`, "
-            f"or name yours with --config or ${CONFIG_VARIABLE}."
+            msg(
+                "there is no configuration at {path}. Write one with `aeronoise "
+                "init`, or name yours with --config or ${variable}.",
+                path=path,
+                variable=CONFIG_VARIABLE,
+            )
         )
     return read_toml(path, Settings)

@@ -4,6 +4,7 @@ from typing import Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from noisecore.language import msg
 from noisecore.settings.base import Latitude, Level, Longitude, Name, Section
 
 HOLDING_HEIGHT_M = 900.0
@@ -38,7 +39,7 @@ class _Aircraft(Section):
     @model_validator(mode="after")
     def _named(self) -> Self:
         if not self.model_fields_set & {"type", "group"}:
-            raise ValueError('name the aircraft with type = "Ту-154" or group = "II"')
+            raise ValueError(msg('name the aircraft with type = "Ту-154" or group = "II"'))
         return self
 
 

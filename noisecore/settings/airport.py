@@ -9,6 +9,7 @@ from typing import Literal
 
 from pydantic import Field, ValidationInfo, field_validator
 
+from noisecore.language import msg
 from noisecore.settings.base import Latitude, Longitude, Name, RelativePath, Section
 
 
@@ -20,7 +21,13 @@ def check_timezone(name: str) -> str:
         known = sorted(zoneinfo.available_timezones())
         by_city = [zone for zone in known if zone.lower().split("/")[-1] == name.lower()]
         nearest = by_city or difflib.get_close_matches(name, known, n=1) or ["Europe/Moscow"]
-        raise ValueError(f'unknown time zone "{name}"; use an IANA name such as "{nearest[0]}"') from None
+        raise ValueError(
+            msg(
+                'unknown time zone "{name}"; use an IANA name such as "{nearest}"',
+                name=name,
+                nearest=nearest[0],
+            )
+        ) from None
     return name
 
 
@@ -39,7 +46,7 @@ class Airport(Section):
     @classmethod
     def _code(cls, value: str) -> str:
         if not re.fullmatch(r"[^\W_]{3,8}", value):
-            raise ValueError(f'should be the airport\'s code, such as "UUEE", not "{value}"')
+            raise ValueError(msg('should be the airport\'s code, such as "UUEE", not "{value}"', value=value))
         return value
 
     @field_validator("timezone")
@@ -68,7 +75,7 @@ class Storage(Section):
         if value.startswith("s3://"):
             return value.rstrip("/")
         if "://" in value:
-            raise ValueError('should be a folder or "s3://bucket/prefix"')
+            raise ValueError(msg('should be a folder or "s3://bucket/prefix"'))
         folder: Path = (info.context or {}).get("folder", Path())
         return str((folder / Path(value).expanduser()).absolute())
 
@@ -91,7 +98,7 @@ class Periods(Section):
     def _hours(cls, value: str) -> str:
         start, end = _clock_times(value)
         if start == end:
-            raise ValueError("leaves no night; the day must start and end at different times")
+            raise ValueError(msg("leaves no night; the day must start and end at different times"))
         return f"{start:%H:%M}-{end:%H:%M}"
 
     @property
@@ -103,6 +110,6 @@ def _clock_times(text: str) -> tuple[time, time]:
     clock = r"([01]?\d|2[0-3]|24(?=:00)):([0-5]\d)"
     found = re.fullmatch(rf"{clock}\s*[-–—]\s*{clock}", text)
     if not found:
-        raise ValueError(f'should be a start and an end such as "07:00-23:00", not "{text}"')
+        raise ValueError(msg('should be a start and an end such as "07:00-23:00", not "{text}"', text=text))
     start_hour, start_minute, end_hour, end_minute = map(int, found.groups())
     return time(start_hour % 24, start_minute), time(end_hour % 24, end_minute)

@@ -5,6 +5,7 @@ from urllib.parse import urlsplit
 
 from pydantic import Field, SecretStr, field_validator, model_validator
 
+from noisecore.language import msg
 from noisecore.settings.base import RelativePath, Section
 
 WEBHOOK_VARIABLE = "AERONOISE_WEBHOOK"
@@ -21,7 +22,7 @@ def check_webhook(url: str) -> None:
             return
     except ValueError:
         pass
-    raise ValueError("should be one address that starts with https:// or http://, in ASCII")
+    raise ValueError(msg("should be one address that starts with https:// or http://, in ASCII"))
 
 
 class Alerts(Section):
@@ -46,5 +47,5 @@ class Alerts(Section):
     @model_validator(mode="after")
     def _one_webhook(self) -> Self:
         if self.webhook and self.webhook_file:
-            raise ValueError("give webhook or webhook_file, not both")
+            raise ValueError(msg("give webhook or webhook_file, not both"))
         return self

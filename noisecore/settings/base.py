@@ -6,11 +6,21 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Annotated, Any, TypeVar, get_args
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationError, ValidationInfo
-from pydantic_core import ErrorDetails
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationError,
+    ValidationInfo,
+)
+from pydantic_core import ErrorDetails, PydanticKnownError
 
 from noisecore.encodings import guess_encoding, marked_encoding
-from noisecore.errors import ConfigError
+from noisecore.errors import ConfigError, system_reason
+from noisecore.language import ENGLISH, joined, languages, msg, msg_in
+from noisecore.settings.problems import problem_of
 
 MAX_TOML_BYTES = 16 * 2**20
 
@@ -28,6 +38,15 @@ def _beside_the_file(path: Path, info: ValidationInfo) -> Path:
     return (folder / path.expanduser()).absolute()
 
 
+def _has_catalogue(lang: object) -> object:
+    if lang not in languages():
+        others = ", ".join(map(repr, languages()[1:]))
+        expected = f"{others} or {ENGLISH!r}" if others else repr(ENGLISH)
+        raise PydanticKnownError("literal_error", {"expected": expected})
+    return lang
+
+
+Language = Annotated[str, BeforeValidator(_has_catalogue)]
 Latitude = Annotated[float, Field(ge=-90, le=90)]
 Longitude = Annotated[float, Field(ge=-180, le=180)]
 Level = Annotated[float, Field(ge=0, le=160)]
@@ -43,19 +62,33 @@ def read_toml(path: Path, model: type[S]) -> S:
         with path.open("rb") as file:
             raw = file.read(MAX_TOML_BYTES + 1)
     except OSError as error:
-        raise ConfigError(f"cannot read {path}: {error.strerror}") from error
+        raise ConfigError(
+            msg("cannot read {path}: {reason}", path=path, reason=system_reason(error))
+        ) from error
     if len(raw) > MAX_TOML_BYTES:
-        raise ConfigError(f"{path} is over {MAX_TOML_BYTES // 2**20} MiB, so it is not a file of settings")
+        raise ConfigError(
+            msg(
+                "{path} is over {limit} MiB, so it is not a file of settings",
+                path=path,
+                limit=MAX_TOML_BYTES // 2**20,
+            )
+        )
     try:
         text = raw.decode(marked_encoding(raw) or guess_encoding(raw) or "utf-8")
         content = _loads(text.replace("\r\n", "\n").replace("\r", "\n"))
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise ConfigError(
-            f'{path} is not valid TOML: {error}. Text needs "straight quotes", and decimals a point.'
+            msg(
+                '{path} is not valid TOML: {error}. Text needs "straight quotes", and decimals a point.',
+                path=path,
+                error=error,
+            )
         ) from error
     except UnicodeDecodeError as error:
         line = raw.count(b"\n", 0, error.start) + 1
-        raise ConfigError(f"{path} has a broken character in line {line}; save it as UTF-8") from error
+        raise ConfigError(
+            msg("{path} has a broken character in line {line}; save it as UTF-8", path=path, line=line)
+        ) from error
     return parse(content, model, path)
 
 
@@ -72,8 +105,8 @@ def parse(content: dict[str, Any], model: type[S], path: Path) -> S:
     try:
         return model.model_validate(content, context={"folder": path.absolute().parent})
     except ValidationError as error:
-        problems = "\n".join(f"  {_explain(detail, model)}" for detail in error.errors())
-        raise ConfigError(f"{path}:\n{problems}") from error
+        problems = [_explain(detail, model) for detail in error.errors()]
+        raise ConfigError(joined("\n  ", [f"{path}:", *problems])) from error
 
 
 def _explain(detail: ErrorDetails, model: type[BaseModel]) -> str:
@@ -82,16 +115,18 @@ def _explain(detail: ErrorDetails, model: type[BaseModel]) -> str:
     if detail["type"] == "extra_forbidden":
         known = _keys_at(model, location[:-1])
         nearest = difflib.get_close_matches(str(location[-1]).lower(), known, n=1, cutoff=0.5)
-        mend = f"did you mean {nearest[0]}?" if nearest else f"the keys here are {', '.join(known)}"
-        return f"{key}: unknown key; {mend}"
+        mend = (
+            msg("did you mean {nearest}?", nearest=nearest[0])
+            if nearest
+            else msg("the keys here are {known}", known=", ".join(known))
+        )
+        return msg("{key}: unknown key; {advice}", key=key, advice=mend)
     if detail["type"] == "missing":
-        return f"{key}: missing; add it"
-    message = detail["msg"].removeprefix("Value error, ").replace("Input should", "should")
-    if detail["type"] == "string_type":
-        message = "should be text in quotes"
+        return msg("{key}: missing; add it", key=key)
+    problem = problem_of(detail)
     if detail["type"] != "value_error" and not isinstance(detail["input"], dict | list):
-        message += f", not {detail['input']!r}"
-    return f"{key}: {message}" if key else message
+        problem = msg_in("setting", "{problem}, not {given}", problem=problem, given=repr(detail["input"]))
+    return joined(": ", [key, problem]) if key else problem
 
 
 def _keys_at(model: type[BaseModel], location: Sequence[int | str]) -> list[str]:

@@ -5,6 +5,7 @@ from typing import Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from noisecore.language import msg
 from noisecore.settings.airport import check_timezone
 from noisecore.settings.base import Level, Name, RelativePath, Section
 
@@ -26,9 +27,9 @@ class Detection(Section):
     @model_validator(mode="after")
     def _leaves_room_for_events(self) -> Self:
         if self.min_duration_s >= self.max_duration_s:
-            raise ValueError("min_duration_s must be less than max_duration_s")
+            raise ValueError(msg("min_duration_s must be less than max_duration_s"))
         if self.floor_db >= self.threshold_db:
-            raise ValueError("floor_db must be less than threshold_db")
+            raise ValueError(msg("floor_db must be less than threshold_db"))
         return self
 
 
@@ -69,15 +70,15 @@ class Collector(Section):
     def _names_a_level(cls, value: str | None) -> str | None:
         try:
             if value is not None and not {"level", "lamax"} & re.compile(value).groupindex.keys():
-                raise ValueError("needs a group (?P<level>...), or (?P<lamax>...) for ready events")
+                raise ValueError(msg("needs a group (?P<level>...), or (?P<lamax>...) for ready events"))
         except re.error as error:
-            raise ValueError(f"is not a regular expression: {error}") from None
+            raise ValueError(msg("is not a regular expression: {error}", error=error)) from None
         return value
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
         if sum(source is not None for source in (self.file, self.tcp, self.serial)) > 1:
-            raise ValueError("give only one of file, tcp and serial")
+            raise ValueError(msg("give only one of file, tcp and serial"))
         return self
 
     def detection_for(self, point: str) -> Detection:

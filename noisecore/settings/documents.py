@@ -1,27 +1,40 @@
 """Whose name the office's documents carry."""
 
-from typing import Literal
+from typing import Annotated
 
-from pydantic import Field, model_validator
+from pydantic import ConfigDict, Field, ValidationError, model_validator
+from pydantic_core import InitErrorDetails
 
-from noisecore.settings.base import RelativePath, Section
-
-Language = Literal["ru", "en"]
+from noisecore.language import languages
+from noisecore.settings.base import Language, RelativePath, Section
 
 
 class Phrase(Section):
-    """One text for both languages, or `{ ru = "...", en = "..." }`."""
+    """One text for all languages, or `{ ru = "...", en = "..." }` with any that has a catalogue."""
+
+    # Further languages are not fields, so a new catalogue leaves the digests in issued bulletins true.
+    model_config = ConfigDict(extra="allow")
+    __pydantic_extra__: dict[str, Annotated[str, Field(max_length=1000)]]
 
     ru: str | None = Field(default=None, max_length=1000)
     en: str | None = Field(default=None, max_length=1000)
 
     @model_validator(mode="before")
     @classmethod
-    def _one_for_both(cls, value: object) -> object:
+    def _by_language(cls, value: object) -> object:
+        if isinstance(value, dict):
+            unknown = [
+                InitErrorDetails(type="extra_forbidden", loc=(key,), input=text)
+                for key, text in value.items()
+                if key not in (*cls.model_fields, *languages())
+            ]
+            if unknown:
+                raise ValidationError.from_exception_data(cls.__name__, unknown)
         return {"ru": value, "en": value} if isinstance(value, str) else value
 
     def __call__(self, lang: str) -> str:
-        return (self.ru or self.en if lang == "ru" else self.en or self.ru) or ""
+        texts = dict(self)
+        return next(filter(None, (texts.get(lang), self.en, *texts.values())), "")
 
 
 class Addressee(Section):

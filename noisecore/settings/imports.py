@@ -6,6 +6,7 @@ from typing import Literal
 
 from pydantic import Field, field_validator
 
+from noisecore.language import msg
 from noisecore.settings.airport import check_timezone
 from noisecore.settings.base import Name, RelativePath, Section
 
@@ -42,7 +43,7 @@ class Profile(Section):
             b"text".decode(value, "replace")
         except (LookupError, ValueError):
             raise ValueError(
-                f'unknown encoding "{value}"; try utf-8, cp1251, cp1252, koi8-r or cp866'
+                msg('unknown encoding "{value}"; try utf-8, cp1251, cp1252, koi8-r or cp866', value=value)
             ) from None
         return codecs.lookup(value).name
 
@@ -50,7 +51,7 @@ class Profile(Section):
     @classmethod
     def _month(cls, value: str) -> str:
         if not re.fullmatch(r"(19|20)\d\d-(0[1-9]|1[0-2])", value):
-            raise ValueError(f'should be a month such as "2022-12", not "{value}"')
+            raise ValueError(msg('should be a month such as "2022-12", not "{value}"', value=value))
         return value
 
 

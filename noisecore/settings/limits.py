@@ -5,6 +5,7 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
+from noisecore.language import msg
 from noisecore.settings.base import Level, Name, Section
 
 
@@ -30,9 +31,9 @@ class AircraftLimit(Section):
     @model_validator(mode="after")
     def _says_something(self) -> Self:
         if not self.types and not self.groups:
-            raise ValueError("name the aircraft with types = [...] or groups = [...]")
+            raise ValueError(msg("name the aircraft with types = [...] or groups = [...]"))
         if self.day_lamax is None and self.night_lamax is None:
-            raise ValueError("give day_lamax, night_lamax or both")
+            raise ValueError(msg("give day_lamax, night_lamax or both"))
         return self
 
 

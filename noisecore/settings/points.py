@@ -5,6 +5,7 @@ from typing import Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from noisecore.language import msg
 from noisecore.settings.base import Latitude, Longitude, Name, Section
 from noisecore.settings.limits import LimitValues
 
@@ -38,13 +39,13 @@ class Point(Section):
     @classmethod
     def _fits_a_topic(cls, value: str) -> str:
         if set(value) & set("/+#") or not value.isprintable():
-            raise ValueError("is part of an MQTT topic, so it cannot hold /, + or #")
+            raise ValueError(msg("is part of an MQTT topic, so it cannot hold /, + or #"))
         return value
 
     @model_validator(mode="after")
     def _whole_position(self) -> Self:
         if (self.lat is None) != (self.lon is None):
-            raise ValueError("give both lat and lon, or neither")
+            raise ValueError(msg("give both lat and lon, or neither"))
         return self
 
     def name_in(self, lang: str) -> str | None:

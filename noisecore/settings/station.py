@@ -5,6 +5,7 @@ from urllib.parse import urlsplit
 
 from pydantic import Field, field_validator, model_validator
 
+from noisecore.language import msg
 from noisecore.settings.base import Name, RelativePath, Section
 
 LOOPBACK = "127.0.0.1"
@@ -29,7 +30,10 @@ class Mqtt(Section):
     def _broker_address(cls, value: str) -> str:
         if "@" in value:
             raise ValueError(
-                f"must hold no user or password; set username, and password_file or ${PASSWORD_VARIABLE}"
+                msg(
+                    "must hold no user or password; set username, and password_file or ${variable}",
+                    variable=PASSWORD_VARIABLE,
+                )
             )
         try:
             parts = urlsplit(value)
@@ -38,25 +42,25 @@ class Mqtt(Section):
                 return value
         except ValueError:
             pass
-        raise ValueError('should be like "mqtts://noise.example.org:8883", or mqtt:// without TLS')
+        raise ValueError(msg('should be like "mqtts://noise.example.org:8883", or mqtt:// without TLS'))
 
     @field_validator("points")
     @classmethod
     def _fit_topics(cls, value: tuple[str, ...]) -> tuple[str, ...]:
         if not all(point and point.isprintable() and not set(point) & set("/+#") for point in value):
-            raise ValueError("should list ids of points, without /, + or #")
+            raise ValueError(msg("should list ids of points, without /, + or #"))
         return value
 
     @model_validator(mode="after")
     def _keys_agree(self) -> Self:
         if self.ca_file and not self.tls:
-            raise ValueError('ca_file is for TLS, so it needs url = "mqtts://..."')
+            raise ValueError(msg('ca_file is for TLS, so it needs url = "mqtts://..."'))
         if self.password_file and not self.username:
-            raise ValueError("password_file needs a username")
+            raise ValueError(msg("password_file needs a username"))
         if self.points is None and not self.feeds:
-            raise ValueError("feeds = false needs points, the list of this station's own points")
+            raise ValueError(msg("feeds = false needs points, the list of this station's own points"))
         if self.points == () and not self.feeds:
-            raise ValueError("with no points and feeds = false the station would take nothing")
+            raise ValueError(msg("with no points and feeds = false the station would take nothing"))
         return self
 
     @property

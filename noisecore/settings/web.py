@@ -2,11 +2,12 @@
 
 import ipaddress
 import re
-from typing import Literal, Self
+from typing import Self
 
 from pydantic import Field, field_validator, model_validator
 
-from noisecore.settings.base import Name, RelativePath, Section
+from noisecore.language import msg
+from noisecore.settings.base import Language, Name, RelativePath, Section
 
 
 class Web(Section):
@@ -18,7 +19,7 @@ class Web(Section):
     users: dict[Name, str] = Field(default_factory=dict, repr=False)
     certificate: RelativePath | None = None
     key: RelativePath | None = None
-    language: Literal["ru", "en"] | None = None
+    language: Language | None = None
     max_upload_mb: float = Field(default=200, gt=0, le=10_000)
 
     @field_validator("hosts")
@@ -26,7 +27,9 @@ class Web(Section):
     def _bare_names(cls, names: tuple[str, ...]) -> tuple[str, ...]:
         for name in names:
             if not re.fullmatch(r"[\w.-]+", name):
-                raise ValueError(f'should list bare names such as "noise.example.org", not "{name}"')
+                raise ValueError(
+                    msg('should list bare names such as "noise.example.org", not "{name}"', name=name)
+                )
         return tuple(name.encode("idna").decode().lower() for name in names)
 
     @field_validator("users")
@@ -34,13 +37,15 @@ class Web(Section):
     def _hashed(cls, users: dict[str, str]) -> dict[str, str]:
         for name, hashed in users.items():
             if not re.fullmatch(r"scrypt:[0-9a-f]{32}:[0-9a-f]{64}", hashed):
-                raise ValueError(f"{name} needs the hash that `aeronoise password` prints, not the password")
+                raise ValueError(
+                    msg("{name} needs the hash that `aeronoise password` prints, not the password", name=name)
+                )
         return users
 
     @model_validator(mode="after")
     def _whole_pair(self) -> Self:
         if (self.certificate is None) != (self.key is None):
-            raise ValueError("give both certificate and key, or neither")
+            raise ValueError(msg("give both certificate and key, or neither"))
         return self
 
     @property

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from noisecore.errors import ConfigError
+from noisecore.language import msg
 
 
 class OutsideTableError(ConfigError):
@@ -13,7 +14,16 @@ class OutsideTableError(ConfigError):
 
 def require_within(value: float, low: float, high: float, what: str, table: str) -> None:
     if not low <= value <= high:
-        raise OutsideTableError(f"{what} is {value:g}, outside {table}, which covers {low:g} to {high:g}")
+        raise OutsideTableError(
+            msg(
+                "{name} is {value}, outside {table}, which covers {low} to {high}",
+                name=what,
+                value=f"{value:g}",
+                table=table,
+                low=f"{low:g}",
+                high=f"{high:g}",
+            )
+        )
 
 
 def between(entries: Mapping[float, float], value: float, what: str, table: str) -> float:

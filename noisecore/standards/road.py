@@ -4,6 +4,7 @@ import math
 from typing import Literal
 
 from noisecore.decibels import rounded
+from noisecore.language import msg, msg_in
 from noisecore.standards.lookup import OutsideTableError, between, between_cells, in_band, require_within
 
 Surface = Literal["asphalt", "rough", "mastic"]
@@ -45,7 +46,10 @@ def flow_level(vehicles_per_hour: float) -> float:
     """L_Aeq 7.5 m from the nearest lane, to 0.5 dB (formula 2.2). Table 2.1 stays at 85 above 9000."""
     if vehicles_per_hour < 50:
         raise OutsideTableError(
-            f"{vehicles_per_hour:g} vehicles an hour is outside table 2.1, which starts at 50"
+            msg(
+                "{vehicles_per_hour} vehicles an hour is outside table 2.1, which starts at 50",
+                vehicles_per_hour=f"{vehicles_per_hour:g}",
+            )
         )
     return min(float(rounded(2 * (50 + 8.8 * math.log10(vehicles_per_hour)), 0)) / 2, 85)
 
@@ -58,15 +62,21 @@ def lorry_correction(lorries: float) -> float:
 
 def speed_correction(difference_kmh: float) -> float:
     """Table 2.3, by how much faster the flow is than is usual at its volume."""
-    return between(_TABLE_2_3, difference_kmh, "speed_difference_kmh", "table 2.3")
+    return between(
+        _TABLE_2_3, difference_kmh, "speed_difference_kmh", msg_in("outside", "table {number}", number="2.3")
+    )
 
 
 def gradient_correction(gradient: float, lorries: float) -> float:
     """Table 2.4, rising from nothing on a level road. Its column for 85 % of lorries and more is lost."""
     if gradient and lorries >= 85:
-        raise OutsideTableError(f"lorries_percent is {lorries:g}, outside table 2.4, which ends below 85")
+        raise OutsideTableError(
+            msg(
+                "lorries_percent is {lorries}, outside table 2.4, which ends below 85", lorries=f"{lorries:g}"
+            )
+        )
     column = {row: in_band(bands, lorries) for row, bands in _TABLE_2_4.items()}
-    return between(column, gradient, "gradient_percent", "table 2.4")
+    return between(column, gradient, "gradient_percent", msg_in("outside", "table {number}", number="2.4"))
 
 
 def surface_correction(surface: Surface, cars: float) -> float:
@@ -78,7 +88,9 @@ def surface_correction(surface: Surface, cars: float) -> float:
 
 def median_correction(width_m: float) -> float:
     """Table 2.6, whose last column is for 20 m and more."""
-    return between(_TABLE_2_6, min(width_m, 20), "median_m", "table 2.6")
+    return between(
+        _TABLE_2_6, min(width_m, 20), "median_m", msg_in("outside", "table {number}", number="2.6")
+    )
 
 
 def junction_correction(
@@ -88,14 +100,20 @@ def junction_correction(
     if abs(past_stop_line_m) >= max(_TABLE_2_7):
         return 0.0
     names = ("past_stop_line_m", "lorries_percent")
-    cell = between_cells(_TABLE_2_7, _TABLE_2_7_LORRIES, (past_stop_line_m, lorries), names, "table 2.7")
-    phase = between({40: 0.5, 80: -0.5}, green, "green_percent", "note 1 of table 2.7")
+    cell = between_cells(
+        _TABLE_2_7,
+        _TABLE_2_7_LORRIES,
+        (past_stop_line_m, lorries),
+        names,
+        msg_in("outside", "table {number}", number="2.7"),
+    )
+    phase = between({40: 0.5, 80: -0.5}, green, "green_percent", msg_in("outside", "note 1 of table 2.7"))
     return max(cell + phase - coordinated, 0.0)
 
 
 def passing_lamax(lorries: float, speed_kmh: float = REFERENCE_KMH) -> float:
     """L_Amax at 7.5 m, to 0.5 dB. The chart for other speeds is lost: 32 lg(v/50) is a reconstruction."""
-    require_within(speed_kmh, 20, 130, "speed_kmh", "the reconstruction of figure 2.3")
+    require_within(speed_kmh, 20, 130, "speed_kmh", msg_in("outside", "the reconstruction of figure 2.3"))
     level = (80 if lorries else 74) + 32 * math.log10(speed_kmh / REFERENCE_KMH)
     return float(rounded(2 * level, 0)) / 2
 
@@ -108,7 +126,12 @@ def ground_matters(distance_m: float, height_m: float) -> bool:
 def distance_loss(distance_m: float, ground_factor: float) -> float:
     """Formula 2.3, reconstructed. The distance is from the nearest lane's axis: X + 7.5."""
     if distance_m < REFERENCE_M:
-        raise OutsideTableError(f"distance_m is {distance_m:g}, outside formula 2.3, which starts at 7.5")
+        raise OutsideTableError(
+            msg(
+                "distance_m is {distance_m}, outside formula 2.3, which starts at 7.5",
+                distance_m=f"{distance_m:g}",
+            )
+        )
     return 10 * ground_factor * math.log10(distance_m / REFERENCE_M)
 
 

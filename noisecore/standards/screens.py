@@ -2,6 +2,7 @@
 
 import math
 
+from noisecore.language import msg, msg_in
 from noisecore.standards.insulation import SOUND_MS
 from noisecore.standards.lookup import between, between_cells
 
@@ -39,11 +40,19 @@ def endless_screen_loss(path_difference_m: float, frequency_hz: float) -> float:
 
 def side_loss(endless_db: float, angle_deg: float) -> float:
     """Table 2.10: the loss of a screen whose end is seen at this angle from the perpendicular."""
-    names = ("the endless screen's loss", "the angle to the screen's end")
-    return between_cells(TABLE_2_10, ANGLES_DEG, (endless_db, angle_deg), names, "table 2.10")
+    names = (msg("the endless screen's loss"), msg("the angle to the screen's end"))
+    return between_cells(
+        TABLE_2_10,
+        ANGLES_DEG,
+        (endless_db, angle_deg),
+        names,
+        msg_in("outside", "table {number}", number="2.10"),
+    )
 
 
 def finite_screen_loss(left_db: float, right_db: float) -> float:
     """The weaker side's loss plus W of table 2.11, whose last column is for 16 dB and more."""
     difference = min(abs(left_db - right_db), 16)
-    return min(left_db, right_db) + between(_TABLE_2_11, difference, "the difference", "table 2.11")
+    return min(left_db, right_db) + between(
+        _TABLE_2_11, difference, msg("the difference"), msg_in("outside", "table {number}", number="2.11")
+    )

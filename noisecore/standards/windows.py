@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from noisecore.decibels import energy_sum
+from noisecore.language import msg
 from noisecore.standards.insulation import OCTAVES_HZ
 from noisecore.standards.lookup import OutsideTableError
 
@@ -27,7 +28,10 @@ def spectrum_for(bands: int) -> dict[int, int]:
         if len(spectrum) == bands:
             return spectrum
     raise OutsideTableError(
-        f"has {bands} values; give 6 octaves from 125 to 4000 Hz, or 18 third-octaves from 100 to 5000 Hz"
+        msg(
+            "has {bands} values; give 6 octaves from 125 to 4000 Hz, or 18 third-octaves from 100 to 5000 Hz",
+            bands=bands,
+        )
     )
 
 

@@ -12,8 +12,14 @@ from ingest.files.grid import PADDING, Grid, Rows, matches
 from ingest.files.headings.header_row import SEARCHED_ROWS, HeaderRow, find_header
 from ingest.files.headings.mapping import Matcher
 from ingest.files.source import MAX_ROW_CHARACTERS, Source
+from noisecore.language import joined, msg
 
-DELIMITERS = {",": "comma", ";": "semicolon", "\t": "tab", "|": "bar"}
+DELIMITERS = {
+    ",": msg("comma-separated"),
+    ";": msg("semicolon-separated"),
+    "\t": msg("tab-separated"),
+    "|": msg("bar-separated"),
+}
 _BLANK = r"^[\s,;|\xa0\x1a\x00]*$"
 
 
@@ -38,7 +44,8 @@ def delimited_grid(source: Source, matcher: Matcher) -> Grid:
     def chunks() -> Iterator[Rows]:
         return _checked(_rows(source, delimiter, header.last_line, in_sections), len(header.names), delimiter)
 
-    description = f"text in {source.encoding}, {DELIMITERS[delimiter]}-separated, {header.description}"
+    encoding = msg("text in {encoding}", encoding=source.encoding)
+    description = joined(", ", [encoding, DELIMITERS[delimiter], header.description])
     return Grid(description, header.names, chunks, header.titles)
 
 
@@ -109,7 +116,7 @@ def _records(
                 return
         line = lines[position]
         if line.count('"') % 2:
-            faults[first + position] = "a quote is opened and not closed"
+            faults[first + position] = msg("a quote is opened and not closed")
             yield first + position, [line]
         else:
             # Padding after a closing quote, or a quoted name within a cell.
@@ -134,12 +141,16 @@ def _checked(chunks: Iterator[tuple[Rows, bool]], width: int, delimiter: str) ->
         short = rows.widths < width
         trims_empty_cells |= bool(short[: None if ended else -1].any())
         if short[-1] and not ended and not trims_empty_cells:
-            rows.faults.setdefault(int(rows.lines[-1]), "the file ends in the middle of this row")
+            rows.faults.setdefault(int(rows.lines[-1]), msg("the file ends in the middle of this row"))
         longer = rows.where(rows.widths > width)
         wrong = longer.widths > (usual if delimiter == "," else MAX_ROW_CHARACTERS)
         for index in range(width, min(int(longer.widths.max(initial=0)), width + 100)):
             wrong |= matches(longer.column(index), ".")
-        hint = "; a decimal comma needs quotes" if delimiter == "," else ""
+        problem = (
+            msg("the row has {count} cells and the header {width}; a decimal comma needs quotes")
+            if delimiter == ","
+            else msg("the row has {count} cells and the header {width}")
+        )
         for line, count in zip(longer.lines[wrong].tolist(), longer.widths[wrong].tolist(), strict=True):
-            rows.faults.setdefault(line, f"the row has {count} cells and the header {width}{hint}")
+            rows.faults.setdefault(line, problem.filled(count=count, width=width))
         yield rows

@@ -12,13 +12,14 @@ from ingest.files.formats.metar_file import holds_reports, metar_grid
 from ingest.files.grid import Grid
 from ingest.files.headings.mapping import Matcher
 from ingest.files.source import Source
+from noisecore.language import msg
 
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-_PACKED = "packed in a way that is not read here; unpack it, or use gzip"
+_PACKED = msg("it is packed in a way that is not read here; unpack it, or use gzip")
 _NO_TABLES = {
-    b"%PDF": "a PDF document, not a table; export the data as CSV or XLSX",
-    b"SQLite format": "an SQLite database; export the table as CSV",
-    b"\x1f\x8b": "gzipped twice; unpack it once",
+    b"%PDF": msg("it is a PDF document, not a table; export the data as CSV or XLSX"),
+    b"SQLite format": msg("it is an SQLite database; export the table as CSV"),
+    b"\x1f\x8b": msg("it is gzipped twice; unpack it once"),
     b"BZh": _PACKED,
     b"\xfd7zXZ": _PACKED,
     b"7z\xbc\xaf": _PACKED,
@@ -32,21 +33,21 @@ def open_grid(source: Source, matcher: Matcher) -> Grid:
         return workbook_grid(source, matcher)
     if source.start.startswith(b"PAR1"):
         return parquet_grid(source)
-    for mark, what in _NO_TABLES.items():
+    for mark, problem in _NO_TABLES.items():
         if source.start.startswith(mark):
-            raise ReadError(f"it is {what}")
+            raise ReadError(problem)
     if b"\0\0\0\0" in source.start[:1024].rstrip(b"\0") or (source.start and not source.start.strip(b"\0")):
-        raise ReadError("it is neither text, a workbook nor Parquet")
+        raise ReadError(msg("it is neither text, a workbook nor Parquet"))
     top = next(source.text(len(source.start) or 1)).lstrip("\ufeff \t\n")
     if not top and len(source.start) < 1024:
-        raise ReadError("it is empty")
+        raise ReadError(msg("it is empty"))
     if re.match(r"\{\s*[\"}]|\[\s*([\[{\]]|$)", top):
         return json_grid(source, top[0], matcher.kind.names)
     if re.match(r"(?i)<(\?xml|!doctype|html|table|meta|head)", top):
-        raise ReadError("it is HTML or XML, whatever its name; open it in Excel and save it as XLSX")
+        raise ReadError(msg("it is HTML or XML, whatever its name; open it in Excel and save it as XLSX"))
     if message := sbs.FIRST_LINE.search(top, 0, 500):
         if matcher.kind.name != "tracks":
-            raise ReadError("it holds SBS-1 messages; import it as tracks")
+            raise ReadError(msg("it holds SBS-1 messages; import it as tracks"))
         return sbs.sbs_grid(source, message[1])
     grid = delimited_grid(source, matcher)
     if "metar" in matcher.kind.names and not matcher.merit(grid.header)[0] and holds_reports(source):

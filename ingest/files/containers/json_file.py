@@ -13,11 +13,12 @@ from ingest.files.errors import ReadError, listed
 from ingest.files.formats import adsb
 from ingest.files.grid import Grid, in_chunks
 from ingest.files.source import MAX_ROW_CHARACTERS, MIB, Source
+from noisecore.language import msg
 
 MAX_OBJECT_BYTES = 128 * MIB
 MAX_KEYS = 2000
 _NEXT_VALUE = re.compile(r"[^\s,]")
-_TOO_DEEP = "its JSON is nested far deeper than any table"
+_TOO_DEEP = msg("its JSON is nested far deeper than any table")
 
 Numbered = Iterator[tuple[int, Any]]
 
@@ -48,7 +49,10 @@ def json_grid(source: Source, opening: str, own_names: list[str]) -> Grid:
             keys |= dict.fromkeys(record)
             if len(keys) > MAX_KEYS:
                 raise ReadError(
-                    f"its records have over {MAX_KEYS} different keys; save it as an array of objects"
+                    msg(
+                        "its records have over {limit} different keys; save it as an array of objects",
+                        limit=MAX_KEYS,
+                    )
                 )
 
     def rows() -> Iterator[tuple[int, list[str] | str]]:
@@ -56,9 +60,12 @@ def json_grid(source: Source, opening: str, own_names: list[str]) -> Grid:
             if isinstance(record, dict):
                 yield line, [_text(record.get(key)) for key in keys]
             else:
-                yield line, record if isinstance(record, _Unreadable) else "the record is not a JSON object"
+                yield (
+                    line,
+                    record if isinstance(record, _Unreadable) else msg("the record is not a JSON object"),
+                )
 
-    description = "JSON Lines" if by_line else "JSON, with records counted in place of lines"
+    description = "JSON Lines" if by_line else msg("JSON, with records counted in place of lines")
     return Grid(
         description, [_printable(key) for key in keys] or own_names, lambda: in_chunks(rows()), typed=True
     )
@@ -71,7 +78,13 @@ def _printable(key: str) -> str:
 def _text(value: Any) -> str:
     if isinstance(value, str):
         return value
-    return "" if value is None else "(a list or an object)" if isinstance(value, list | dict) else str(value)
+    return (
+        ""
+        if value is None
+        else msg("(a list or an object)")
+        if isinstance(value, list | dict)
+        else str(value)
+    )
 
 
 def _parse(text: str) -> Any:
@@ -96,14 +109,14 @@ def _lines(source: Source) -> Numbered:
         try:
             yield number, _parse(line)
         except (ValueError, RecursionError):
-            yield number, _Unreadable("the line is not valid JSON")
+            yield number, _Unreadable(msg("the line is not valid JSON"))
 
 
 def _whole(source: Source) -> Any:
     try:
         return _parse("".join(source.text(limit=MAX_OBJECT_BYTES)).lstrip("\ufeff"))
     except ValueError as error:
-        raise ReadError(f"it is not valid JSON: {error}") from None
+        raise ReadError(msg("it is not valid JSON: {error}", error=error)) from None
     except RecursionError:
         raise ReadError(_TOO_DEEP) from None
 
@@ -115,16 +128,20 @@ def _elements(source: Source) -> Iterator[Any]:
         position = found.start() if (found := _NEXT_VALUE.search(text, position)) else len(text)
         if text.startswith("]", position):
             if text[position + 1 :].strip() or any(piece.strip() for piece in pieces):
-                raise ReadError("it is not valid JSON: more follows the end of its array")
+                raise ReadError(msg("it is not valid JSON: more follows the end of its array"))
             return
         try:
             value, position = decoder.raw_decode(text, position)
         except ValueError as error:
             more = next(pieces, None)
             if more is None or len(text) - position > 16 * MAX_ROW_CHARACTERS:
-                cause = getattr(error, "msg", "a number is too long")
+                cause = getattr(error, "msg", msg("a number is too long"))
                 raise ReadError(
-                    f"it is cut short or is not valid JSON, at record {number}: {cause}"
+                    msg(
+                        "it is cut short or is not valid JSON, at record {number}: {reason}",
+                        number=number,
+                        reason=cause,
+                    )
                 ) from None
             text, position = text[position:] + more, 0
         except RecursionError:
@@ -151,7 +168,12 @@ def _records(value: Any) -> Iterator[Any]:
         flat = _flat(value)
         tables = [key for key, inner in flat.items() if isinstance(inner, list) and _holds_objects(inner)]
         if len(tables) > 1 and "time" not in flat:
-            raise ReadError(f"it holds several tables, {listed(tables)}; save the one you need on its own")
+            raise ReadError(
+                msg(
+                    "it holds several tables, {tables}; save the one you need on its own",
+                    tables=listed(tables),
+                )
+            )
         if not tables or ("time" in flat and "time" not in flat[tables[0]][0]):
             yield flat
         else:

@@ -10,6 +10,7 @@ import pyarrow.parquet as pq
 from ingest.files.errors import ReadError
 from ingest.files.grid import Grid, Rows
 from ingest.files.source import MAX_UNPACKED_BYTES, MIB, Source, check_unpacked_size
+from noisecore.language import msg
 
 _BATCH_ROWS = 100_000
 _MAX_GZIPPED_BYTES = 512 * MIB
@@ -26,7 +27,7 @@ def parquet_grid(source: Source) -> Grid:
     groups = [file.metadata.row_group(index) for index in range(file.num_row_groups)]
     check_unpacked_size(sum(group.total_byte_size for group in groups), source.size, MAX_UNPACKED_BYTES)
     if file.metadata.num_rows > MAX_ROWS:
-        raise ReadError(f"it is over the limit of {MAX_ROWS} rows; split it")
+        raise ReadError(msg("it is over the limit of {limit} rows; split it", limit=MAX_ROWS))
 
     def chunks() -> Iterator[Rows]:
         done = 0
@@ -40,11 +41,11 @@ def parquet_grid(source: Source) -> Grid:
         except (pa.ArrowException, OSError) as error:
             raise _damaged(error) from None
 
-    return Grid("Parquet, with rows counted in place of lines", names, chunks, typed=True)
+    return Grid(msg("Parquet, with rows counted in place of lines"), names, chunks, typed=True)
 
 
 def _damaged(error: Exception) -> ReadError:
-    return ReadError(f"the Parquet file is damaged or cut short ({error}); copy it again")
+    return ReadError(msg("the Parquet file is damaged or cut short ({error}); copy it again", error=error))
 
 
 def _text(column: pa.Array) -> pa.Array:

@@ -17,6 +17,7 @@ from ingest.files.grid import Grid, in_chunks
 from ingest.files.headings.header_row import SEARCHED_ROWS, HeaderRow, find_header
 from ingest.files.headings.mapping import Matcher
 from ingest.files.source import MIB, Source, check_unpacked_size
+from noisecore.language import msg
 
 MAX_WORKBOOK_BYTES = 1024 * MIB
 MAX_CELLS = 30_000_000
@@ -42,8 +43,11 @@ def workbook_grid(source: Source, matcher: Matcher) -> Grid:
         sheet = _choose(_open(source), matcher, warnings)
     except (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError) as error:
         raise ReadError(
-            f"it cannot be opened as a workbook ({error}). "
-            "It may be cut short, or have a password; save it again"
+            msg(
+                "it cannot be opened as a workbook ({error}). It may be cut "
+                "short, or have a password; save it again",
+                error=error,
+            )
         ) from None
 
     def rows() -> Iterator[tuple[int, list[str]]]:
@@ -52,7 +56,9 @@ def workbook_grid(source: Source, matcher: Matcher) -> Grid:
             yield row
 
     name, header = sheet.cells.name, sheet.header
-    description = f"workbook, sheet {quoted(name)}, {header.description}"
+    description = msg(
+        "workbook, sheet {name}, {description}", name=quoted(name), description=header.description
+    )
     return Grid(
         description,
         header.names,
@@ -80,7 +86,7 @@ def _open(source: Source) -> CalamineWorkbook:
 
 def _check_package(package: zipfile.ZipFile, size: int) -> None:
     if not {"[Content_Types].xml", "mimetype"} & set(package.namelist()):
-        raise ReadError("it is a ZIP archive; unpack it and import the folder")
+        raise ReadError(msg("it is a ZIP archive; unpack it and import the folder"))
     check_unpacked_size(sum(member.file_size for member in package.infolist()), size, MAX_WORKBOOK_BYTES)
     for member in package.infolist():
         if "worksheets/" in member.filename and not member.flag_bits & 1:
@@ -100,8 +106,13 @@ def _check_extent(package: zipfile.ZipFile, member: zipfile.ZipInfo) -> None:
     rows = max(map(int, found(_FAR_ROW)), default=0) if columns else 0
     if columns * rows > MAX_CELLS:
         raise ReadError(
-            f"a sheet reaches column {letters.decode()} and row {rows}, over the limit of {MAX_CELLS} cells; "
-            "delete the stray cells, or save the sheet as CSV"
+            msg(
+                "a sheet reaches column {column} and row {rows}, over the limit of {limit} "
+                "cells; delete the stray cells, or save the sheet as CSV",
+                column=letters.decode(),
+                rows=rows,
+                limit=MAX_CELLS,
+            )
         )
 
 
@@ -116,7 +127,7 @@ def _choose(book: CalamineWorkbook, matcher: Matcher, warnings: list[str]) -> _S
     ]
     sheets = [_load(book, name, matcher) for name in visible]
     if not sheets:
-        raise ReadError("it has no visible sheet; name one with --sheet")
+        raise ReadError(msg("it has no visible sheet; name one with --sheet"))
     fitting = [sheet for sheet in sheets if sheet.header.merit[0]]
     if len(fitting) < 2:
         return max(sheets, key=lambda sheet: sheet.header.merit)
@@ -126,11 +137,20 @@ def _choose(book: CalamineWorkbook, matcher: Matcher, warnings: list[str]) -> _S
         lacking = len(own - records[largest.cells.name])
         if lacking > _STRAY_SHARE * len(own):
             raise ReadError(
-                f"sheets {listed(records)} hold different {matcher.kind.name}; "
-                "name each that you want with --sheet"
+                msg(
+                    "sheets {records} hold different {kind}; name each that you want with --sheet",
+                    records=listed(records),
+                    kind=matcher.kind.name,
+                )
             )
         if lacking:
-            warnings.append(f"sheet {quoted(name)} is not read: it is an extract, but for {lacking} rows")
+            warnings.append(
+                msg(
+                    "sheet {name} is not read: it is an extract, but for {lacking} rows",
+                    name=quoted(name),
+                    lacking=lacking,
+                )
+            )
     return largest
 
 
@@ -141,8 +161,12 @@ def _sheet_named(wanted: str, names: list[str]) -> str:
     if wanted.isdecimal() and 1 <= int(wanted) <= len(names):
         return names[int(wanted) - 1]
     nearest = difflib.get_close_matches(wanted, names, n=1)
-    mend = f"did you mean {quoted(nearest[0])}?" if nearest else f"its sheets are {listed(names)}"
-    raise ReadError(f"it has no sheet {quoted(wanted)}; {mend}")
+    mend = (
+        msg("did you mean {nearest}?", nearest=quoted(nearest[0]))
+        if nearest
+        else msg("its sheets are {names}", names=listed(names))
+    )
+    raise ReadError(msg("it has no sheet {wanted}; {advice}", wanted=quoted(wanted), advice=mend))
 
 
 def _load(book: CalamineWorkbook, name: str, matcher: Matcher) -> _Sheet:

@@ -11,6 +11,7 @@ from datetime import UTC, datetime, timedelta
 from typing import Any
 
 from ingest.files.values.units import KNOT_MS
+from noisecore.language import msg
 from noisecore.periods import Month
 
 HEADING = (
@@ -36,15 +37,15 @@ def decode_metar(text: str, near: datetime) -> dict[str, Any]:
     report = " ".join(text.upper().split()).rstrip("= ")
     heading = _HEADING.match(report)
     if not heading:
-        raise ValueError("is not a METAR: it must start with a station and a time, as in UUEE 201130Z")
+        raise ValueError(msg("is not a METAR: it must start with a station and a time, as in UUEE 201130Z"))
     near = near.astimezone(UTC)
     times = [time for time in times_around(heading, Month.of(near)) if time <= near + timedelta(days=1)]
     if not times:
-        raise ValueError("has an impossible day or time")
+        raise ValueError(msg("has an impossible day or time"))
     end = _END.search(report, heading.end())
     groups = report[heading.end() : end.start() if end else None].split()
     if "NIL" in groups[:2]:
-        raise ValueError("is NIL: the station made no observation")
+        raise ValueError(msg("is NIL: the station made no observation"))
     temperature, dew_point = _temperatures(groups, report)
     values = {
         **_wind(groups),

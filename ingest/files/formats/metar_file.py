@@ -9,6 +9,7 @@ from ingest.files.errors import ReadError
 from ingest.files.formats.metar import HEADING, times_around
 from ingest.files.grid import Grid, in_chunks
 from ingest.files.source import Source
+from noisecore.language import msg
 from noisecore.periods import Month
 
 # As NOAA, Ogimet and most loggers put it, before the report or on the line above.
@@ -42,18 +43,30 @@ def metar_grid(source: Source, month: str | None) -> Grid:
                 previous = latest.get(heading["station"], start)
                 if given is None and previous is None:
                     raise ReadError(
-                        "a METAR does not say its month; add --month YYYY-MM, that of the first report"
+                        msg("a METAR does not say its month; add --month YYYY-MM, that of the first report")
                     )
                 stamp = _following(heading, previous) if previous else None
                 if stamp and previous and stamp < previous - _CLOSE:
-                    warnings.append(f"line {line} goes back over a week, and is read as {stamp:%Y-%m-%d}")
+                    warnings.append(
+                        msg(
+                            "line {line} goes back over a week, and is read as {date}",
+                            line=line,
+                            date=stamp.date(),
+                        )
+                    )
             if heading and stamp:
                 latest[heading["station"]] = stamp
             if not (heading and text[heading.end() :].strip(" =") == "NIL"):
                 yield line, [stamp.isoformat() if stamp else "", text]
 
-    origin = f", from {given} by {'--month' if month else 'its name'}" if given else ""
-    return Grid(f"raw METAR{origin}", ["time", "metar"], lambda: in_chunks(rows()), warnings=warnings)
+    description = msg("raw METAR")
+    if given:
+        description = (
+            msg("raw METAR, from {given} by --month", given=given)
+            if month
+            else msg("raw METAR, from {given} by its name", given=given)
+        )
+    return Grid(description, ["time", "metar"], lambda: in_chunks(rows()), warnings=warnings)
 
 
 def _pieces(source: Source) -> Iterator[tuple[int, str]]:
@@ -113,6 +126,10 @@ def _first_time(source: Source, month: Month) -> datetime | None:
     times = [time for time in times_around(first, wanted) if Month.of(time) == wanted]
     if not times:
         raise ReadError(
-            f"its first report is of day {first['day']}, which {wanted} does not have; check --month"
+            msg(
+                "its first report is of day {day}, which {wanted} does not have; check --month",
+                day=first["day"],
+                wanted=wanted,
+            )
         )
     return times[0]

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from ingest.files.errors import ReadError
 from ingest.files.grid import Grid, in_chunks
 from ingest.files.source import Source
+from noisecore.language import msg
 
 FIRST_LINE = re.compile(r'^"?MSG"?([,;\t]) ?"?\d"?\1', re.MULTILINE)
 HEADER = ["date", "time", "icao24", "flight", "lat", "lon", "altitude [ft]", "speed [kt]", "on_ground"]
@@ -42,7 +43,9 @@ class Decoder:
             # Trimming the line took its last, empty fields.
             cells += [""] * (_FIELDS - len(cells))
         if cells[0] != "MSG" or len(cells) < _FIELDS or any(cells[_FIELDS:]):
-            raise ValueError(f"the line is not a whole SBS-1 message, which has {_FIELDS} fields")
+            raise ValueError(
+                msg("the line is not a whole SBS-1 message, which has {fields} fields", fields=_FIELDS)
+            )
         day, clock = cells[6:8] if cells[6] else cells[8:10]
         if now is None:
             parts = re.match(r"(\d\d):(\d\d)", clock)
@@ -85,8 +88,10 @@ def sbs_grid(source: Source, delimiter: str) -> Grid:
                 yield number, cells
         if positions and not timed:
             raise ReadError(
-                "its SBS-1 messages have no times (fields 7 to 10 are empty). "
-                "Record with a receiver that fills them, or connect it live under [imports.receiver]"
+                msg(
+                    "its SBS-1 messages have no times (fields 7 to 10 are empty). Record with a "
+                    "receiver that fills them, or connect it live under [imports.receiver]"
+                )
             )
 
-    return Grid("BaseStation SBS-1 messages", HEADER, lambda: in_chunks(rows()))
+    return Grid(msg("BaseStation SBS-1 messages"), HEADER, lambda: in_chunks(rows()))

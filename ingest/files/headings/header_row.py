@@ -7,6 +7,7 @@ from itertools import zip_longest
 from ingest.files.grid import PADDING
 from ingest.files.headings.mapping import Matcher
 from ingest.files.headings.names import is_unit
+from noisecore.language import joined, msg
 
 SEARCHED_ROWS = 200
 
@@ -40,19 +41,22 @@ def find_header(rows: Sequence[tuple[int, Sequence[str]]], matcher: Matcher) -> 
         if merit[0]:
             break
     if not merit[1] and matcher.by_number_only:
-        return HeaderRow([""] * max(map(len, cells), default=0), [], 0, "no header", (True, 0, merit[2]))
+        return HeaderRow([""] * max(map(len, cells), default=0), [], 0, msg("no header"), (True, 0, merit[2]))
     if not merit[1] and "level" in matcher.kind.names and _is_time_and_level(cells):
-        return HeaderRow(["time", "level"], [], 0, "no header", (True, 2, 2))
+        return HeaderRow(["time", "level"], [], 0, msg("no header"), (True, 2, 2))
     if not cells:
-        return HeaderRow([], [], 0, "no header", merit)
+        return HeaderRow([], [], 0, msg("no header"), merit)
     titles = [" ".join(filter(None, row)) for row in cells[:best]]
-    last, description = best, f"header on line {lines[best]}"
+    last, description = best, msg("header on line {line}", line=lines[best])
     below = cells[best + 1] if best + 1 < len(cells) else []
     if _holds_units(below):
         units = (unit.strip("[]()") if is_unit(unit) else "" for unit in below)
         pairs = zip_longest(names, units, fillvalue="")
         names = [f"{name} [{unit}]" if name and unit else name for name, unit in pairs]
-        last, description = best + 1, f"{description}, units on line {lines[best + 1]}"
+        last, description = (
+            best + 1,
+            joined(", ", [description, msg("units on line {line}", line=lines[best + 1])]),
+        )
     return HeaderRow(names, titles, lines[last], description, merit)
 
 

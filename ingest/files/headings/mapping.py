@@ -5,11 +5,12 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from ingest.files.errors import ReadError, listed, quoted
+from ingest.files.errors import ReadError, either, listed, quoted
 from ingest.files.headings.layouts import Layout, layout_of
 from ingest.files.headings.names import START_COLUMN, SYNONYMS, Header, parse_header
 from ingest.files.values.units import EXAMPLES, UNCHANGED, Conversion, conversion
 from noisecore.errors import UsageError
+from noisecore.language import joined, msg
 from noisecore.records.fields import Field, RecordKind
 from noisecore.settings.imports import Profile
 from noisecore.vocabulary import squashed
@@ -47,7 +48,7 @@ class Matcher:
         dates = [
             Field(date_part(field.name), "text", "Date") for field in kind.fields if field.type == "time"
         ]
-        station = [Field("station", "text", "Weather station")] if "metar" in kind.names else []
+        station = [Field("station", "text", "weather station")] if "metar" in kind.names else []
         # Dates come first, so that "start date" is not taken for the start.
         self.fields = {field.name: field for field in (*dates, *kind.fields, *station)}
         self._check_profile()
@@ -60,14 +61,31 @@ class Matcher:
                 if name not in self.fields:
                     nearest = difflib.get_close_matches(name.lower(), list(self.fields), n=1)
                     mend = (
-                        f"did you mean {nearest[0]}?" if nearest else f"they are {', '.join(self.kind.names)}"
+                        msg("did you mean {nearest}?", nearest=nearest[0])
+                        if nearest
+                        else msg("they are {fields}", fields=", ".join(self.kind.names))
                     )
-                    raise UsageError(f"--{option}: {self.kind.name} have no field {quoted(name)}; {mend}")
+                    raise UsageError(
+                        msg(
+                            "--{option}: {kind} have no field {name}; {advice}",
+                            option=option,
+                            kind=self.kind.name,
+                            name=quoted(name),
+                            advice=mend,
+                        )
+                    )
         for name, unit in self.profile.unit.items():
             target = self.fields[name].unit
             if conversion(unit, target) is None:
-                known = EXAMPLES.get(target, target or "no unit")
-                raise UsageError(f"--unit: {name} cannot be in {quoted(unit)}; it takes {known}")
+                advice = EXAMPLES.get(target, target or msg("no unit"))
+                raise UsageError(
+                    msg(
+                        "--unit: {name} cannot be in {unit}; it takes {advice}",
+                        name=name,
+                        unit=quoted(unit),
+                        advice=advice,
+                    )
+                )
 
     def _synonyms(self, name: str) -> list[re.Pattern[str]]:
         tiers = list(SYNONYMS.get(f"{self.kind.name}.{name}") or SYNONYMS.get(name, ()))
@@ -119,7 +137,10 @@ class Matcher:
             kept = ("time", "date", "point", "station", "metar", *self.profile.map)
             found = {name: at for name, at in found.items() if name in kept or names[at[0]] == name}
         absent = {name: wanted for name, wanted in self.profile.map.items() if wanted and name not in found}
-        problems = [f"there is no column {quoted(wanted)} for {name}" for name, wanted in absent.items()]
+        problems = [
+            msg("there is no column {wanted} for {name}", wanted=quoted(wanted), name=name)
+            for name, wanted in absent.items()
+        ]
         problems += [self._lack(name, headers) for name in self._missing(found) if name not in absent]
         lacking = bool(problems)
         statuses = [Column(index, headers[index]) for index in found.pop("cancelled", [])]
@@ -130,11 +151,13 @@ class Matcher:
             except ReadError as error:
                 problems.append(str(error))
         if lacking and not self._private:
-            problems.append(f"its columns are {listed(filter(None, names))}")
+            problems.append(msg("its columns are {columns}", columns=listed(filter(None, names))))
             if sum(name[:1].isdigit() for name in names) > 1:
-                problems.append('if it has no header, name the columns by number: --map time="#1" and so on')
+                problems.append(
+                    msg('if it has no header, name the columns by number: --map time="#1" and so on')
+                )
         if problems:
-            raise ReadError("\n  ".join(problems))
+            raise ReadError(joined("\n  ", problems))
         used = {column.index for column in (*columns.values(), *statuses)}
         unused = [name for index, name in enumerate(names) if name and index not in used]
         return Mapping(columns, layout, unused, statuses)
@@ -143,15 +166,30 @@ class Matcher:
         field = self.fields[name]
         starts = [header.text for header in headers if START_COLUMN.fullmatch(header.key)]
         if name == "time" and starts:
-            return (
-                f"no column holds time ({field.meaning.lower()}): {quoted(starts[0])} is a start. "
-                f"To use it all the same, add --map time={quoted(starts[0])}"
+            return msg(
+                "no column holds time ({meaning}): {column} is a start. To use "
+                "it all the same, add --map time={column}",
+                meaning=field.meaning,
+                column=quoted(starts[0]),
             )
-        wanted = (
-            f"{name} ({field.meaning.lower()})" if field.required else f"any of {', '.join(self.kind.one_of)}"
+        if not field.required:
+            return msg(
+                'no column holds any of {fields}; name it with --map {name}="COLUMN"',
+                fields=", ".join(self.kind.one_of),
+                name=name,
+            )
+        if field.type == "text":
+            return msg(
+                "no column holds {name} ({meaning}); name it with --map "
+                '{name}="COLUMN", or give all rows one with --set {name}=VALUE',
+                name=name,
+                meaning=field.meaning,
+            )
+        return msg(
+            'no column holds {name} ({meaning}); name it with --map {name}="COLUMN"',
+            name=name,
+            meaning=field.meaning,
         )
-        constant = f", or give all rows one with --set {name}=VALUE" if field.type == "text" else ""
-        return f'no column holds {wanted}; name it with --map {name}="COLUMN"{constant}'
 
     def _column(self, field: Field, indexes: list[int], headers: list[Header], layout: Layout) -> Column:
         header = headers[indexes[0]]
@@ -159,19 +197,38 @@ class Matcher:
             rivals = [headers[index].text for index in indexes]
             alike = len({squashed(rival) for rival in rivals}) < len(rivals)
             names = [f"#{index + 1}" for index in indexes] if alike else rivals
-            options = " or ".join(f"--map {field.name}={quoted(name)}" for name in names)
-            raise ReadError(f"{listed(rivals)} could each be {field.name}; choose with {options}")
+            options = either(f"--map {field.name}={quoted(name)}" for name in names)
+            raise ReadError(
+                msg(
+                    "{rivals} could each be {field}; choose with {options}",
+                    rivals=listed(rivals),
+                    field=field.name,
+                    options=options,
+                )
+            )
         if field.type != "number" or not field.unit:
             return Column(indexes[0], header)
         unit = self.profile.unit.get(field.name) or header.unit or layout.units.get(header.key, "")
         if not unit and self._needs_unit(field, header):
             raise ReadError(
-                f"{quoted(header.text)} does not say its unit; add --unit {field.name}=UNIT, "
-                f"where UNIT is {EXAMPLES[field.unit]}"
+                msg(
+                    "{column} does not say its unit; add --unit {field}=UNIT, where UNIT is {advice}",
+                    column=quoted(header.text),
+                    field=field.name,
+                    advice=EXAMPLES[field.unit],
+                )
             )
         found = conversion(unit or field.unit, field.unit)
         if found is None:
-            raise ReadError(f"{quoted(header.text)} is in {unit}, but {field.name} must be in {field.unit}")
+            raise ReadError(
+                msg(
+                    "{column} is in {unit}, but {field} must be in {field_unit}",
+                    column=quoted(header.text),
+                    unit=unit,
+                    field=field.name,
+                    field_unit=field.unit,
+                )
+            )
         return Column(indexes[0], header, unit, found)
 
     def _needs_unit(self, field: Field, header: Header) -> bool:

@@ -17,6 +17,7 @@ from ingest.files.tables.times import TimeField
 from ingest.files.values.numbers import decimal_marks, parse_numbers
 from ingest.files.values.units import UNCHANGED, Conversion
 from ingest.files.values.words import flag_of, text_cleaner
+from noisecore.language import Message, msg, msg_in
 from noisecore.records.fields import Field, RecordKind
 from noisecore.records.tables import conform
 from noisecore.settings import Settings
@@ -53,15 +54,19 @@ class Converter:
                 texts = self._columns.text(rows, field.name)
                 frame[field.name], wrong, problem = self._values(field, texts)
                 shown = zip(np.flatnonzero(wrong).tolist(), texts.filter(wrong).to_pylist(), strict=True)
-                problems = {position: f"{field.name} {quoted(text)} {problem}" for position, text in shown}
+                problems = {
+                    position: problem.filled(cell=f"{field.name} {quoted(text)}") for position, text in shown
+                }
             else:
                 continue
             reasons = problems | reasons
         return conform(self._kind, frame), reasons
 
-    def _values(self, field: Field, texts: pa.Array) -> tuple[Any, Mask, str]:
+    def _values(self, field: Field, texts: pa.Array) -> tuple[Any, Mask, Message]:
         if field.type == "number":
-            return *parse_numbers(texts, field, self._unit(field), self._is_decimal), "is not a number"
+            return *parse_numbers(texts, field, self._unit(field), self._is_decimal), msg(
+                "{cell} is not a number"
+            )
         words, codes = distinct(texts)
         if field.type == "flag":
             flags, wrong = [], np.zeros(len(words), dtype=bool)
@@ -71,7 +76,11 @@ class Converter:
                 except ValueError:
                     flags.append(None)
                     wrong[index] = True
-            return pd.array(flags, dtype="boolean")[codes], wrong[codes], "is not yes, no or an amount"
+            return (
+                pd.array(flags, dtype="boolean")[codes],
+                wrong[codes],
+                msg("{cell} is not yes, no or an amount"),
+            )
         cleaned = list(map(text_cleaner(field, self._known.get(field.name, ())), words))
         if field.choices and not field.required:
             counts = np.bincount(codes, minlength=len(words))
@@ -80,7 +89,7 @@ class Converter:
                     self.unknown_words.setdefault(field.name, Counter())[text] += int(counts[index])
                     cleaned[index] = None
         damaged = np.array(["\ufffd" in word for word in words], dtype=bool)
-        problem = "has bytes that are not in the file's encoding; try --encoding"
+        problem = msg("{cell} has bytes that are not in the file's encoding; try --encoding")
         return pd.array(cleaned, dtype="str").take(codes), damaged[codes], problem
 
     def _unit(self, field: Field) -> Conversion:
@@ -98,9 +107,13 @@ class Converter:
             return True
         if len(self._marks) == 1 and not self._columns.grid.typed:
             return False
+        number = msg_in("private cell", "a number") if self._columns.private else quoted(text)
         raise ReadError(
-            f"{'a number' if self._columns.private else quoted(text)} may have a decimal mark or a mark of "
-            "thousands, and the other numbers do not say which; add --decimal comma or --decimal point"
+            msg(
+                "{number} may have a decimal mark or a mark of thousands, and the other numbers "
+                "do not say which; add --decimal comma or --decimal point",
+                number=number,
+            )
         )
 
     @cached_property

@@ -17,8 +17,9 @@ from ingest.files.source import Source
 from ingest.files.tables.columns import Columns
 from ingest.files.tables.convert import Converter
 from ingest.files.tables.suspect_columns import Doubts
-from ingest.files.tables.times import ORDER_NAMES
+from ingest.files.tables.times import ORDER_NOTES
 from ingest.files.tables.weather import Reports
+from noisecore.language import joined, msg, msg_in
 from noisecore.records.fields import RecordKind
 from noisecore.records.tables import refusals
 from noisecore.settings import Settings
@@ -66,12 +67,12 @@ class Table:
                 marked = matches(self._columns.text(rows, marker), ".") | np.isin(
                     rows.lines, list(rows.faults)
                 )
-                self.skipped[f"without {marker}"] += int((~marked).sum())
+                self.skipped[msg_in("rows", "without {column}", column=marker)] += int((~marked).sum())
                 rows = rows.where(marked)
             if self._reports:
                 count = len(rows)
                 rows = self._reports.of_this_airport(rows)
-                self.skipped["of other stations"] += count - len(rows)
+                self.skipped[msg_in("rows", "of other stations")] += count - len(rows)
             if len(rows):
                 yield self._batch(rows)
 
@@ -91,7 +92,7 @@ class Table:
         for position in sorted(reasons):
             line, cells = int(rows.lines[position]), rows.cells(position)
             if timeless[position] and cancelled[position] and not self._has_time(cells):
-                self.skipped["cancelled and without a time"] += 1
+                self.skipped[msg_in("rows", "cancelled and without a time")] += 1
             elif timeless[position] and (what := self._furniture(cells, line, line in rows.faults)):
                 self.skipped[what] += 1
             elif self._columns.private:
@@ -113,23 +114,26 @@ class Table:
         """What a row without a time is, if it was never meant as a record."""
         filled = [cell for cell in cells if cell]
         if not filled:
-            return None if broken else "empty"
+            return None if broken else msg_in("rows", "empty")
         if _LIKE_A_RECORD.search(" ".join(filled)) or (
             len(filled) > 1 and _HAS_TIME.search(" ".join(filled))
         ):
             return None
         if any(_SUMMARY.match(cell) for cell in filled[:3]):
-            return "of totals"
+            return msg_in("rows", "of totals")
         if all(re.fullmatch(r"[-=_+ ]+", cell) for cell in filled):
-            return "empty"
+            return msg_in("rows", "empty")
         if self._matcher.merit(cells)[0]:
             if self._matcher.candidates(cells) != self._matcher.candidates(self.grid.header):
                 raise ReadError(
-                    f"line {line} starts another table, with other columns; give each its own file"
+                    msg(
+                        "line {line} starts another table, with other columns; give each its own file",
+                        line=line,
+                    )
                 )
-            return "repeating the header"
+            return msg_in("rows", "repeating the header")
         is_sentence = len(filled) == 1 and " " in filled[0] and not broken
-        return "of comment" if is_sentence or filled[0].startswith("# ") else None
+        return msg_in("rows", "of comment") if is_sentence or filled[0].startswith("# ") else None
 
     def _without_cells(self, reason: str) -> str:
         name, _, rest = reason.partition(" ")
@@ -147,23 +151,52 @@ class Table:
         ]
         found += self._reports.warnings if self._reports else []
         for name, words in self._converter.unknown_words.items():
-            shown = "" if self._columns.private else f" ({listed(words, 8)})"
-            found.append(f"{name} is not understood in {words.total()} rows{shown}, and is left empty there")
+            rows = words.total()
+            if self._columns.private:
+                found.append(
+                    msg(
+                        "{name} is not understood in {rows} rows, and is left empty there",
+                        name=name,
+                        rows=rows,
+                    )
+                )
+            else:
+                found.append(
+                    msg(
+                        "{name} is not understood in {rows} rows ({words}), and is left empty there",
+                        name=name,
+                        rows=rows,
+                        words=listed(words, 8),
+                    )
+                )
         return found
 
     @property
     def notes(self) -> list[str]:
         """What was assumed and what was passed over. Complete once the batches have been read."""
         time = self._converter.times["time"]
-        found = [f"times without an offset are read as {time.zone_name}"] if time.used_zone else []
-        found += [f"text is read as {page}"] if (page := self._source.guessed_code_page) else []
-        found += [f"dates are read {ORDER_NAMES[time.date_order]}"] if time.date_order else []
+        found: list[str] = (
+            [msg("times without an offset are read as {zone}", zone=time.zone_name)] if time.used_zone else []
+        )
+        found += (
+            [msg("text is read as {page}", page=page)] if (page := self._source.guessed_code_page) else []
+        )
+        found += [ORDER_NOTES[time.date_order]] if time.date_order else []
         if self.mapping.unused and not self.mapping.layout.name:
-            found.append(f"columns not used: {listed(self.mapping.unused, 12)}")
+            found.append(msg("columns not used: {unused}", unused=listed(self.mapping.unused, 12)))
         if self._cancelled:
-            found.append(f"cancelled flights, which are stored but take no noise: {self._cancelled}")
-        if skipped := [f"{count} {what}" for what, count in self.skipped.items() if count]:
-            found.append(f"rows passed over: {', '.join(skipped)}")
+            found.append(
+                msg(
+                    "cancelled flights, which are stored but take no noise: {cancelled}",
+                    cancelled=self._cancelled,
+                )
+            )
+        if skipped := [
+            msg_in("rows", "{count} {kind}", count=count, kind=what)
+            for what, count in self.skipped.items()
+            if count
+        ]:
+            found.append(msg("rows passed over: {rows}", rows=joined(", ", skipped)))
         return found
 
 

@@ -12,6 +12,7 @@ from ingest.files.grid import Rows
 from ingest.files.headings.mapping import Column
 from ingest.files.headings.names import DIVERTED_COLUMN, REMARK_COLUMN, STATUS_COLUMN, Header
 from ingest.files.values.words import flag_of, is_nothing
+from noisecore.language import msg
 from noisecore.vocabulary import is_cancelled, mentions_cancelling
 
 
@@ -38,8 +39,13 @@ class Statuses:
     @property
     def warnings(self) -> list[str]:
         return [
-            f"{quoted(name)} is not understood in {words.total()} rows ({listed(words, 8)}), and they count "
-            "as flown. If any did not fly, write Cancelled there and import the file again"
+            msg(
+                "{name} is not understood in {rows} rows ({words}), and they count as flown. If any "
+                "did not fly, write Cancelled there and import the file again",
+                name=quoted(name),
+                rows=words.total(),
+                words=listed(words, 8),
+            )
             for name, words in self._unknown.items()
         ]
 

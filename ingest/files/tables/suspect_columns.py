@@ -9,6 +9,7 @@ from ingest.files.errors import ReadError, quoted
 from ingest.files.headings.names import START_COLUMN, SYNONYMS, parse_header
 from ingest.files.tables.columns import Columns
 from ingest.files.tables.times import TimeField
+from noisecore.language import msg
 from noisecore.records.measurements import EVENTS
 from noisecore.standards.gost import effective_duration, exposure_from_lamax
 
@@ -46,15 +47,23 @@ class Doubts:
             return
         if given and time.stated_zone not in (None, given):
             self.warnings.append(
-                f"the header says {time.stated_zone}, but times are read as {given}, as asked"
+                msg(
+                    "the header says {stated_zone}, but times are read as {given}, as asked",
+                    stated_zone=time.stated_zone,
+                    given=given,
+                )
             )
         in_title = _ZONE_IN_TITLE.search("\n".join(self._columns.grid.titles))
         if in_title and not given and not time.stated_zone:
             zone = parse_header(f"time {in_title[0]}").zone
             if not time.agrees_with(zone, frame["time"]):
                 raise ReadError(
-                    f"its title mentions {in_title[0]}, and its times have no offset; "
-                    f"add --timezone with their zone, such as UTC or {time.zone_name}"
+                    msg(
+                        "its title mentions {mention}, and its times have no offset; add "
+                        "--timezone with their zone, such as UTC or {zone}",
+                        mention=in_title[0],
+                        zone=time.zone_name,
+                    )
                 )
 
     def _check_times_of_day(self, frame: pd.DataFrame) -> None:
@@ -63,7 +72,9 @@ class Doubts:
         if len(times) < 2 or "measured" in frame:
             return
         if "time" not in self._columns.mapping.columns and self._time.all_at_midnight(times):
-            raise ReadError('it has dates but no times of day; name their column with --map time="COLUMN"')
+            raise ReadError(
+                msg('it has dates but no times of day; name their column with --map time="COLUMN"')
+            )
 
     def _check_start(self, frame: pd.DataFrame) -> None:
         """A plain "time" beside an end, and no start, is likely the start."""
@@ -75,8 +86,11 @@ class Doubts:
         is_plain = not re.fullmatch(SYNONYMS["events.time"][0], column.header.key)
         if is_plain and has_end and not any(map(START_COLUMN.fullmatch, keys)):
             self.warnings.append(
-                f"{quoted(column.header.text)} is taken for the time of the maximum, "
-                "but with an end beside it, it may be the start of the event"
+                msg(
+                    "{column} is taken for the time of the maximum, but with an end "
+                    "beside it, it may be the start of the event",
+                    column=quoted(column.header.text),
+                )
             )
 
     def _check_whole_days(self, frame: pd.DataFrame) -> None:
@@ -84,23 +98,30 @@ class Doubts:
             return
         if self._time.all_at_midnight(pd.concat([frame["time"], frame["end"]]).dropna()):
             self.warnings.append(
-                "its cells are dates without times, so each span ends as its last date begins"
+                msg("its cells are dates without times, so each span ends as its last date begins")
             )
 
     def _check_constants(self) -> None:
         for name in self._columns.profile.set:
             if column := self._columns.mapping.columns.get(name):
                 self.warnings.append(
-                    f"{name} is taken from {quoted(column.header.text)}, and the given one only where that "
-                    f"is empty. To give it to every row, add --map {name}="
+                    msg(
+                        "{name} is taken from {column}, and the given one only where that is "
+                        "empty. To give it to every row, add --map {name}=",
+                        name=name,
+                        column=quoted(column.header.text),
+                    )
                 )
 
     def _check_humidity(self, frame: pd.DataFrame) -> None:
         column = self._columns.mapping.columns.get("humidity")
         if column and "humidity" not in self._columns.profile.unit and 0 < frame["humidity"].max() <= 1:
             raise ReadError(
-                f"{quoted(column.header.text)} is never above 1, as in a cell formatted as a percentage; "
-                "add --unit humidity=fraction, or --unit humidity=%"
+                msg(
+                    "{column} is never above 1, as in a cell formatted as a percentage; "
+                    "add --unit humidity=fraction, or --unit humidity=%",
+                    column=quoted(column.header.text),
+                )
             )
 
     def _check_duration(self, frame: pd.DataFrame) -> None:
@@ -117,12 +138,19 @@ class Doubts:
         if len(excess) >= _ROWS_TO_JUDGE and excess.median() > _MAX_EXCESS_DB:
             self._left_out.append("duration")
             self.warnings.append(
-                f"{name} is left out: it is too long for a 10-dB-down time, and would put the exposure "
-                f"level {excess.median():.1f} dB above the measured one. "
-                f"To keep it, add --map duration={name}"
+                msg(
+                    "{name} is left out: it is too long for a 10-dB-down time, and would put the "
+                    "exposure level {excess} dB above the measured one. To keep it, add --map "
+                    "duration={name}",
+                    name=name,
+                    excess=f"{excess.median():.1f}",
+                )
             )
         elif any(START_COLUMN.fullmatch(parse_header(text).key) for text in header):
             self.warnings.append(
-                f"{name} is taken for the 10-dB-down time. If it is the whole length of the event, "
-                "withdraw this import and repeat it with --map duration="
+                msg(
+                    "{name} is taken for the 10-dB-down time. If it is the whole length of the "
+                    "event, withdraw this import and repeat it with --map duration=",
+                    name=name,
+                )
             )

@@ -10,7 +10,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ingest.files.errors import ReadError, quoted
+from ingest.files.errors import ReadError, either, quoted
 from ingest.files.grid import Integers, Mask, Rows
 from ingest.files.headings.mapping import date_part
 from ingest.files.tables.columns import Columns
@@ -18,9 +18,14 @@ from ingest.files.values.dates import offset_seconds, readings
 from ingest.files.values.repeated_hour import first_pass_by_line
 from ingest.files.values.stamps import DAY, NEVER, SECOND, Stamps, parse_stamps, split
 from ingest.files.values.words import is_nothing
+from noisecore.language import Message, msg, msg_in
 from noisecore.settings.imports import DateOrder
 
-ORDER_NAMES = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
+ORDER_NOTES = {
+    "dmy": msg("dates are read day first"),
+    "mdy": msg("dates are read month first"),
+    "ymd": msg("dates are read year first"),
+}
 # 1902 to 2200. Beyond are placeholders such as 9999-12-31, for which no zone has rules.
 _PLAUSIBLE = (-68 * 365 * DAY, 230 * 365 * DAY)
 
@@ -70,8 +75,12 @@ class TimeField:
             self._date_by_start(stamps, start)
         # One date for every empty cell would be wrong in a journal that writes each date once.
         dated = date_part(self.name) in self._columns.mapping.columns
-        mend = "fill in the date on every row" if dated else "add --set date=YYYY-MM-DD"
-        problems = dict.fromkeys(np.flatnonzero(stamps.dateless).tolist(), f"has no date; {mend}")
+        dateless = (
+            msg("{cell} has no date; fill in the date on every row")
+            if dated
+            else msg("{cell} has no date; add --set date=YYYY-MM-DD")
+        )
+        problems = dict.fromkeys(np.flatnonzero(stamps.dateless).tolist(), dateless)
         stamps.clock[stamps.dateless] = NEVER
         unread = np.flatnonzero((stamps.clock == NEVER) & ~stamps.dateless)
         local = (stamps.clock != NEVER) & np.isnan(stamps.offset)
@@ -82,15 +91,22 @@ class TimeField:
         if local.any():
             self.used_zone = True
             instants[local] = self._localised(stamps.clock[local], np.flatnonzero(local), rows, problems)
+        reasons: dict[int, str] = {row: problem.filled(cell=self.name) for row, problem in problems.items()}
         if problems or unread.size:
             times, dates = self._texts(rows)
             for position in [*unread.tolist(), *problems]:
                 text = times[position].as_py()
                 if not is_nothing(text):
                     whole = f"{dates[position].as_py()} {text}".strip() if dates is not None else text
-                    unknown = "has no time of day" if readings(text) else "is not a date and time"
-                    problems[position] = f"{self.name} {quoted(whole)} {problems.get(position, unknown)}"
-        return pd.DatetimeIndex(instants.view("datetime64[us]"), tz=UTC), problems
+                    unknown = (
+                        msg("{cell} has no time of day")
+                        if readings(text)
+                        else msg("{cell} is not a date and time")
+                    )
+                    reasons[position] = problems.get(position, unknown).filled(
+                        cell=f"{self.name} {quoted(whole)}"
+                    )
+        return pd.DatetimeIndex(instants.view("datetime64[us]"), tz=UTC), reasons
 
     def _texts(self, rows: Rows) -> tuple[pa.Array, pa.Array | None]:
         times = self._columns.text(rows, self._time)
@@ -120,19 +136,25 @@ class TimeField:
         return np.minimum(one, other), np.maximum(one, other)
 
     def _localised(
-        self, clock: Integers, positions: Integers, rows: Rows, problems: dict[int, str]
+        self, clock: Integers, positions: Integers, rows: Rows, problems: dict[int, Message]
     ) -> Integers:
         first, second = self._both_passes(clock)
         for position in positions[first == NEVER].tolist():
-            problems[position] = f"does not exist in {self.zone_name}, whose clocks skip it; check --timezone"
+            problems[position] = msg(
+                "{cell} does not exist in {zone}, whose clocks skip it; check --timezone",
+                cell=self.name,
+                zone=self.zone_name,
+            )
         given = {"first": True, "second": False, None: None}[self._profile.repeated_hour]
         for index in np.flatnonzero(first != second).tolist():
             is_first = self._first_pass.get(int(rows.lines[positions[index]]), given)
             if is_first is None:
                 first[index] = NEVER
-                problems[int(positions[index])] = (
-                    f"comes twice in {self.zone_name} and the order of the rows does not say which; "
-                    "add its offset, or --repeated-hour first or second"
+                problems[int(positions[index])] = msg(
+                    "{cell} comes twice in {zone} and the order of the rows does not say which; "
+                    "add its offset, or --repeated-hour first or second",
+                    cell=self.name,
+                    zone=self.zone_name,
                 )
             elif not is_first:
                 first[index] = second[index]
@@ -176,20 +198,34 @@ class TimeField:
         orders: tuple[DateOrder, ...] = ("dmy", "mdy", "ymd")
         misfits = {order: [text for text in doubtful if order not in doubtful[text]] for order in orders}
         fitting = [order for order in orders if not misfits[order]]
-        mend = "add --date-order dmy or --date-order mdy"
+        options = ["--date-order dmy", "--date-order mdy"]
         if not fitting:
             raise ReadError(
-                f"its dates are in two orders: {self._shown(misfits['mdy'][0])} cannot be month first, and "
-                f"{self._shown(misfits['dmy'][0])} cannot be day first; mend the file, or {mend}"
+                msg(
+                    "its dates are in two orders: {first} cannot be month first, and {second} cannot "
+                    "be day first; mend the file, or add --date-order dmy or --date-order mdy",
+                    first=self._shown(misfits["mdy"][0]),
+                    second=self._shown(misfits["dmy"][0]),
+                )
             )
         # With dots, the day always comes first.
         if fitting[0] == "dmy" and all("." in text for text in doubtful):
             return "dmy"
         for text, found in doubtful.items():
             if len(meanings := sorted({found[order].isoformat() for order in fitting})) > 1:
-                could = "" if self._columns.private else f": {quoted(text)} could be {' or '.join(meanings)}"
-                year = " or --date-order ymd" if "ymd" in fitting else ""
-                raise ReadError(f"no date in it tells the day from the month{could}; {mend}{year}")
+                advice = either([*options, "--date-order ymd"] if "ymd" in fitting else options)
+                if self._columns.private:
+                    raise ReadError(
+                        msg("no date in it tells the day from the month; add {options}", options=advice)
+                    )
+                raise ReadError(
+                    msg(
+                        "no date in it tells the day from the month: {text} could be {dates}; add {options}",
+                        text=quoted(text),
+                        dates=either(meanings),
+                        options=advice,
+                    )
+                )
         return fitting[0]
 
     def _check_half_converted(self, texts: Iterable[str], doubtful: Collection[str]) -> None:
@@ -198,10 +234,12 @@ class TimeField:
         swappable = all(day.day <= 12 for day in cells) and any(day.day != day.month for day in cells)
         if self._columns.grid.sheet and swappable and all(len(readings(text)) == 1 for text in doubtful):
             raise ReadError(
-                "its dates are cells up to the 12th and text after it, so Excel has probably "
-                "stored the cells with day and month swapped. Import the original file; "
-                "if they are right, add --date-order"
+                msg(
+                    "its dates are cells up to the 12th and text after it, so Excel has "
+                    "probably stored the cells with day and month swapped. Import the "
+                    "original file; if they are right, add --date-order"
+                )
             )
 
     def _shown(self, text: str) -> str:
-        return "one" if self._columns.private else quoted(text)
+        return msg_in("date", "one") if self._columns.private else quoted(text)

@@ -12,6 +12,7 @@ from ingest.files.errors import ReadError, listed, quoted
 from ingest.files.formats.metar import CORRECTION, HEADING, decode_metar
 from ingest.files.grid import Rows, mask
 from ingest.files.tables.columns import Columns
+from noisecore.language import msg
 from noisecore.records.measurements import WEATHER
 from noisecore.records.tables import EARLIEST, conform
 from noisecore.settings import Settings
@@ -42,10 +43,27 @@ class Reports:
         asked = (self._columns.profile.station or "").upper()
         chosen = asked or (next(iter(present)) if len(present) == 1 else self._airport)
         if present and chosen not in present:
-            mend = "" if asked else "; choose the one at the airport with --station CODE"
-            raise ReadError(f"it has no report of {chosen}, but of {listed(sorted(present), 5)}{mend}")
+            stations = listed(sorted(present), 5)
+            if asked:
+                raise ReadError(
+                    msg("it has no report of {chosen}, but of {stations}", chosen=chosen, stations=stations)
+                )
+            raise ReadError(
+                msg(
+                    "it has no report of {chosen}, but of {stations}; choose the "
+                    "one at the airport with --station CODE",
+                    chosen=chosen,
+                    stations=stations,
+                )
+            )
         if not asked and chosen != self._airport:
-            self.warnings.append(f"the weather of {quoted(chosen)} is stored as that of {self._airport}")
+            self.warnings.append(
+                msg(
+                    "the weather of {chosen} is stored as that of {airport}",
+                    chosen=quoted(chosen),
+                    airport=self._airport,
+                )
+            )
         return ["", chosen, *self._points]
 
     def of_this_airport(self, rows: Rows) -> Rows:
@@ -62,15 +80,17 @@ class Reports:
         reported = frame[frame["metar"].notna()]
         for position, text, near in zip(reported.index, reported["metar"], reported["time"], strict=True):
             if pd.isna(near) or near < EARLIEST:
-                reasons[position] = f"metar {quoted(text)} is not a METAR with a possible date"
+                reasons[position] = msg("metar {text} is not a METAR with a possible date", text=quoted(text))
                 continue
             try:
                 record = decode_metar(text, near)
             except ValueError as error:
-                reasons[position] = f"metar {quoted(text)} {error}"
+                reasons[position] = msg('metar "{text}" {error}', text=quoted(text)[1:-1], error=error)
                 continue
             if abs(record["time"] - near) > _SAME_DAY:
-                reasons[position] = f"metar {quoted(text)} is of another day than the date beside it"
+                reasons[position] = msg(
+                    "metar {text} is of another day than the date beside it", text=quoted(text)
+                )
             decoded[position] = record
         if decoded:
             values = conform(WEATHER, pd.DataFrame.from_dict(decoded, orient="index")).reindex(frame.index)

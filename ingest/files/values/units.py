@@ -3,6 +3,8 @@
 import re
 from typing import NamedTuple
 
+from noisecore.language import msg
+
 FOOT_M = 0.3048
 KNOT_MS = 1852 / 3600
 
@@ -50,11 +52,11 @@ _OTHER_UNITS = r"(?:db|дб)[ _(-]*[czbс]\)?|pa|па|hpa|mm|мм|in|mm/h|мм/�
 ANY_UNIT = "|".join([*(spelling for units in _CONVERSIONS.values() for spelling in units), _OTHER_UNITS])
 
 EXAMPLES = {
-    "m": "m or ft",
-    "m/s": "m/s, kt or km/h",
-    "s": "s, ms or min",
-    "°C": "C, F or K",
-    "%": "% or fraction",
+    "m": msg("m or ft"),
+    "m/s": msg("m/s, kt or km/h"),
+    "s": msg("s, ms or min"),
+    "°C": msg("C, F or K"),
+    "%": msg("% or fraction"),
 }
 
 
