@@ -6,6 +6,7 @@ from noisecore.language import ENGLISH, Message, language_of_user, recalled, tra
 
 # Values of these names hold our own text, even where storage has made plain strings of them.
 _OUR_OWN = ("error", "reason", "problem", "advice")
+_NEXT_LINE = "\n  "
 
 
 def say(text: object) -> None:
@@ -32,7 +33,9 @@ def worded(text: object) -> str:
 
 
 def _stored(text: str, lang: str) -> str:
-    """Semicolons may join several messages, or stand inside one."""
+    """Each indented line is a message. Semicolons may join several, or stand inside one."""
+    if _NEXT_LINE in text:
+        return _NEXT_LINE.join(_stored(line, lang) for line in text.split(_NEXT_LINE))
     parts = text.split("; ")
     known = [recalled(part, lang) for part in parts]
     if len(parts) > 1 and set(parts) & set(known) and (whole := recalled(text, lang)) != text:

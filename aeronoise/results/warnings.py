@@ -28,12 +28,10 @@ def level_warnings(levels: pd.DataFrame) -> Iterator[str]:
         )
         if doubt is Doubt.lacking:
             method = rows["method"].iloc[0]
-            yield msg_plural(
-                "Warning: {count} event lacks the input of method {method} and is left out, "
-                "so L_Aeq is too low in {where}. {advice}",
+            yield msg(
                 "Warning: {count} events lack the input of method {method} and are left out, "
                 "so L_Aeq is too low in {where}. {advice}",
-                rows["lacking"].sum(),
+                count=rows["lacking"].sum(),
                 method=method,
                 where=where,
                 advice=msg("Give each run-up a duration.")

@@ -7,6 +7,7 @@ import typer
 
 from aeronoise.cli import build_app, headings, help
 from aeronoise.cli.screen import worded
+from aeronoise.results import listings
 from noisecore.language import msg
 
 ROOT = typer.main.get_command(build_app())
@@ -50,19 +51,11 @@ WRONG_CALLS = (
     *("enrol P1", "complaint status 1", "levels --by 1", "demo --days 0", "demo --days 99", "demo --days ъ"),
     *("zones assess --lat ъ", "calc room 1 --lang xx", "--config 1", "zones"),
 )
-LISTINGS = (
-    *("imports", "events", "levels", "exceedances", "verdicts", "methods", "review", "findings", "learnt"),
-    *(
-        "change 2026-03 2026-03",
-        "flight-data",
-        "fleet",
-        "fleet --unknown",
-        "override history",
-        "verify",
-        "status",
-    ),
-    *("status --list refused", "status --list conflicts", "status --list gaps", "complaint list --personal"),
-    *("complaint check --new", "forecast timetable.toml", "forecast timetable.toml --types"),
+UNDECLARED_LISTINGS = (
+    *("imports", "events", "methods", "findings", "learnt", "flight-data", "fleet", "fleet --unknown"),
+    *("override history", "verify", "status", "status --list refused", "status --list conflicts"),
+    *("status --list gaps", "complaint list --personal", "complaint check --new"),
+    *("forecast timetable.toml", "forecast timetable.toml --types"),
 )
 
 # What a user types or a program reads: commands, quoted values, options and paths.
@@ -127,16 +120,21 @@ def test_a_first_session_in_russian_has_no_english_and_the_same_data(cli, first_
     assert sessions["en"]["levels"].out.split()[:3] == ["point", "date", "period"]
 
 
-def test_every_column_of_every_listing_has_a_heading(cli, tmp_path):
+def test_every_printed_column_has_a_heading(cli, tmp_path):
     (tmp_path / "good.csv").write_text(GOOD, encoding="utf-8")
     timetable = '[[flights]]\ntype = "B738"\noperation = "departure"\nday = 1\nnight = 1\n'
     (tmp_path / "timetable.toml").write_text(timetable)
     cli("init")
     cli("import", "events", "good.csv")
-    for listing in LISTINGS:
+    for listing in UNDECLARED_LISTINGS:
         outcome = cli(*listing.split(), "--format", "csv")
         assert outcome.code == 0, outcome.err
         assert set(outcome.out.splitlines()[0].split(",")) <= set(headings.COLUMNS), listing
+
+
+def test_every_declared_column_has_a_heading():
+    for table in listings.LISTINGS.values():
+        assert set(table.published) <= set(headings.COLUMNS), table.name
 
 
 def test_a_query_keeps_its_own_names_and_text(cli, russian):
