@@ -74,6 +74,21 @@ def test_a_users_text_stays_text_inside_a_translated_sentence(serve):
     assert "Проверьте номер: <b>&lt;I&gt;{X}</b>" in page
 
 
+def test_an_imports_report_is_translated_fresh_and_from_the_register(serve):
+    http = serve().http
+
+    def upload(path, table):
+        return http.post(path, data={"kind": "events"}, files={"files": ("e.csv", table)})
+
+    rows = "point,time,lamax\nA,2024-06-11 10:00,70\nA,2024-06-11 11:00,<b>\n"
+    refusal = re.search("<li>(e.csv.*?)</li>", upload("/upload?lang=ru", rows).text)[1]
+    assert "строка 3" in refusal and "&lt;b&gt;" in refusal and "not a number" not in refusal
+    assert "is not a number" in upload("/api/v1/imports", rows).json()["refusals"][0]
+    assert "no column holds" in upload("/api/v1/imports", "a,b\n1,2\n").json()["files"][0]["error"]
+    stored = re.search('<abbr title="([^"]*)', http.get("/upload").text)[1]
+    assert "--map" in stored and "column" not in stored
+
+
 def test_a_refusal_by_the_guard_is_translated_for_pages_only(serve):
     http = serve().http
     headers = {"sec-fetch-site": "cross-site", "accept-language": "ru"}
