@@ -1,14 +1,40 @@
 """Why a whole file cannot be used."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
 from functools import reduce
+from typing import Any
 
 from noisecore.errors import AeronoiseError
 from noisecore.language import msg, msg_in
 
 
+@dataclass(frozen=True)
+class Answer:
+    """`options` are keys of a Profile, as they would stand in the configuration."""
+
+    label: str
+    options: Mapping[str, Any]
+
+
+@dataclass(frozen=True)
+class Question:
+    """What a file leaves open, put so that a page can ask it. Its text names no option.
+
+    `typed` is where an answer in the user's own words goes in a Profile, such as ("set", "point").
+    """
+
+    text: str
+    answers: tuple[Answer, ...] = ()
+    typed: tuple[str, ...] = ()
+
+
 class ReadError(AeronoiseError):
     """The file is damaged or ambiguous. The message names the cause, and the option that settles it."""
+
+    def __init__(self, message: str, *questions: Question) -> None:
+        super().__init__(message)
+        self.questions = questions
 
 
 def quoted(text: str, length: int = 60) -> str:

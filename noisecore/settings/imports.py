@@ -22,6 +22,18 @@ class Profile(Section):
     # Field to the value of rows that have none.
     set: dict[str, str] = Field(default_factory=dict)
     unit: dict[str, str] = Field(default_factory=dict)
+    # Field to what each of the file's words means there.
+    values: dict[str, dict[str, str]] = Field(default_factory=dict)
+    # Column to the values, parted by "|", that a row must have; or must not, if the column ends in "!".
+    where: dict[str, str] = Field(default_factory=dict)
+    # Columns that have no bearing, whatever they seem to say.
+    ignore: tuple[str, ...] = ()
+    # Fields whose empty cells repeat the row above.
+    fill_down: tuple[str, ...] = ()
+    # Whether times that step back across midnight under one date belong to that date or the next.
+    after_midnight: Literal["same", "next"] | None = None
+    # Which end of an interval its time marks.
+    label: Literal["start", "end"] | None = None
     sheet: Name | None = None
     timezone: str | None = None
     encoding: str | None = None

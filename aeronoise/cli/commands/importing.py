@@ -28,6 +28,24 @@ def import_(
     ] = None,
     set_: Annotated[list[str] | None, _option("--set", "FIELD=VALUE", "For rows that have no value.")] = None,
     unit: Annotated[list[str] | None, _option("--unit", "FIELD=UNIT", "Where the header has none.")] = None,
+    value: Annotated[
+        list[str] | None, _option("--value", "FIELD:WORD=VALUE", "What a word of the file means.")
+    ] = None,
+    where: Annotated[
+        list[str] | None, _option("--where", "COLUMN=VALUE", "Only such rows; also != and A|B.")
+    ] = None,
+    ignore: Annotated[
+        list[str] | None, _option("--ignore", "COLUMN", "A column that has no bearing.")
+    ] = None,
+    fill_down: Annotated[
+        list[str] | None, _option("--fill-down", "FIELD", "An empty cell repeats the row above.")
+    ] = None,
+    after_midnight: Annotated[
+        str | None, _option("--after-midnight", "same|next", "The date of a journal's small hours.")
+    ] = None,
+    label: Annotated[
+        str | None, _option("--label", "start|end", "Which end of an interval its time is.")
+    ] = None,
     point: Annotated[str | None, _option("--point", "ID", "Short for --set point=ID.")] = None,
     sheet: Annotated[
         list[str] | None, _option("--sheet", "NAME", "A workbook's sheet; may be repeated.")
@@ -53,13 +71,19 @@ def import_(
     Example: aeronoise import events export.xlsx --map lamax="Leq max" --timezone UTC
     """
     from aeronoise.cli.import_output import run_import
-    from aeronoise.office.importing.options import pairs, profile_for
+    from aeronoise.office.importing.options import pairs, profile_for, value_maps
 
     settings = open_settings()
     options = {
         "map": pairs("map", map_),
         "set": pairs("set", [*(set_ or ()), *([f"point={point}"] if point else ())]),
         "unit": pairs("unit", unit),
+        "values": value_maps(value),
+        "where": pairs("where", where),
+        "ignore": ignore or None,
+        "fill_down": fill_down or None,
+        "after_midnight": after_midnight,
+        "label": label,
         "timezone": timezone,
         "date_order": date_order,
         "repeated_hour": repeated_hour,

@@ -32,6 +32,19 @@ def pairs(option: str, given: Sequence[str] | None) -> dict[str, str]:
     return found
 
 
+def value_maps(given: Sequence[str] | None) -> dict[str, dict[str, str]]:
+    """Repeated FIELD:WORD=VALUE options."""
+    found: dict[str, dict[str, str]] = {}
+    for name, value in pairs("value", given).items():
+        field, colon, word = name.partition(":")
+        if not colon:
+            raise UsageError(
+                msg("--value takes a field, a word and its meaning, as in operation:Start=departure")
+            )
+        found.setdefault(field.strip(), {})[word.strip()] = value
+    return found
+
+
 def profile_for(settings: Settings, kind: str, name: str | None, options: Mapping[str, object]) -> Profile:
     """The named profile with `options` over it. An option that is None was not given."""
     profiles = settings.imports.profiles

@@ -7,6 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from aeronoise.results.export import write_csv
+from ingest.files.errors import Question
 from noisecore.language import joined, msg
 
 COUNTS = ("read", "stored", "repeated", "conflicts", "refused")
@@ -24,6 +25,7 @@ class FileReport:
     refused: int = 0
     # Why the whole file was refused. Nothing of it is stored then.
     error: str | None = None
+    questions: tuple[Question, ...] = ()
     warnings: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 

@@ -102,7 +102,11 @@ class _Import:
         except ReadError as error:
             # A slice of a Message is plain text, so only what is too long is cut.
             why = str(error)
-            file = FileReport(file.file, error=why if len(why) <= _LONGEST_ERROR else why[:_LONGEST_ERROR])
+            file = FileReport(
+                file.file,
+                error=why if len(why) <= _LONGEST_ERROR else why[:_LONGEST_ERROR],
+                questions=error.questions,
+            )
             self._refusals.drop()
             self._meters, self.report.detected = meters, detected
             while transaction and len(transaction.written) > written_before:
