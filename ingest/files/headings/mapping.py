@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from ingest.files.errors import ReadError, either, listed, quoted
 from ingest.files.headings.layouts import Layout, layout_of
-from ingest.files.headings.names import START_COLUMN, SYNONYMS, Header, parse_header
+from ingest.files.headings.names import ACTUAL_DATE, START_COLUMN, SYNONYMS, Header, parse_header
 from ingest.files.values.units import EXAMPLES, UNCHANGED, Conversion, conversion
 from noisecore.errors import UsageError
 from noisecore.language import joined, msg
@@ -49,8 +49,9 @@ class Matcher:
             Field(date_part(field.name), "text", "Date") for field in kind.fields if field.type == "time"
         ]
         station = [Field("station", "text", "weather station")] if "metar" in kind.names else []
+        planned = [Field("planned", "text", "time by the timetable")] if kind.name == "movements" else []
         # Dates come first, so that "start date" is not taken for the start.
-        self.fields = {field.name: field for field in (*dates, *kind.fields, *station)}
+        self.fields = {field.name: field for field in (*dates, *kind.fields, *station, *planned)}
         self._check_profile()
         self._tiers = {name: self._synonyms(name) for name in self.fields}
         self.by_number_only = bool(profile.map) and all(map(_COLUMN_NUMBER.fullmatch, profile.map.values()))
@@ -136,6 +137,8 @@ class Matcher:
             # The report itself is surer than someone's decoding of it.
             kept = ("time", "date", "point", "station", "metar", *self.profile.map)
             found = {name: at for name, at in found.items() if name in kept or names[at[0]] == name}
+        if len(found.get("planned", ())) > 1 or _is(ACTUAL_DATE, found.get("date"), headers):
+            found.pop("planned", None)
         absent = {name: wanted for name, wanted in self.profile.map.items() if wanted and name not in found}
         problems = [
             msg("there is no column {wanted} for {name}", wanted=quoted(wanted), name=name)
@@ -235,6 +238,10 @@ class Matcher:
         """Aviation mixes feet with metres and knots with m/s. Only Russian wind is always in m/s."""
         russian_wind = field.name == "wind_ms" and (header.key == "ff" or not header.key.isascii())
         return field.unit in ("m", "m/s") and not russian_wind and field.name not in self.profile.map
+
+
+def _is(pattern: str, indexes: list[int] | None, headers: Sequence[Header]) -> bool:
+    return any(re.fullmatch(pattern, headers[index].key) for index in indexes or ())
 
 
 def _unit_fits(header: Header, field: Field) -> bool:

@@ -17,6 +17,41 @@ _A = "[aа]"
 _MAX = "(max|макс|mx)"
 _FLIGHT = "(flight|flt)(id|no|nr|num|number)?|callsign|ident|(номер|no?)?рейса?(no?|номер)?|позывной"
 _START = "(start|begin)(date)?(time)?|timestart|from|(датаи?)?(время)?начал[оа]|с"
+_ACTUAL = "act(ual)?|real|ist|tatsächliche?|(по)?факт(у|а|ическ(ое|ая|ий|и)|ич)?|реальное"
+_PLANNED = (
+    "sched(uled?)?|plan(ned)?|est(imated)?|expected|crs|soll|geplante?"
+    "|(по)?план(у|ов(ое|ая|ый)|ируем(ое|ая))?|(по)?расп(исани[еюя])?|расчетн(ое|ая)|ожидаем(ое|ая)"
+)
+_OF_A_MOVEMENT = (
+    "of|local|lt|flight|dep(arture)?|arr(ival)?|takeoff|landing|runway|местное|мест|рейса|операции"
+    "|(вылет|прилет|взлет)а?|посадк[аи]|(прибыти|отправлени|выполнени)[ея]"
+)
+_TIME_WORDS, _DATE_WORDS = "time|zeit|время|вр", "date|datum|дата|and|и"
+
+
+def _qualified(mark: str, noun: str) -> str:
+    """The words of a movement's time or date in any order, one of them `mark`."""
+    other = f"({noun}|{_OF_A_MOVEMENT}){{0,4}}"
+    return f"{other}({mark}){other}"
+
+
+def _time_called(mark: str) -> str:
+    return f"(?!{_date_called(mark)}$){_qualified(mark, f'{_TIME_WORDS}|{_DATE_WORDS}')}"
+
+
+def _date_called(mark: str) -> str:
+    return f"(?=.*(date|datum|дата)){_qualified(mark, _DATE_WORDS)}"
+
+
+ACTUAL_TIME = f"{_time_called(_ACTUAL)}|runway(date)?time|atd|ata|atot|aldt|atdata|ataatd|wheels(off|on)"
+ACTUAL_DATE = _date_called(_ACTUAL)
+PLANNED_TIME = f"{_time_called(_PLANNED)}|[se]t[da]|stdsta|stastd|s[oi]bt"
+PLANNED_DATE = _date_called(_PLANNED)
+_MOVEMENT_TIME = (
+    f"{_WHEN}|(датаи?)?время(операции|взлетапосадки|взлета|посадки|вылета|прилета|прибытия|отправления)"
+    "|(dep(arture)?|arr(ival)?|takeoff|landing)time|(uhr)?zeit"
+)
+_DATE = "(local|event|flight|fl)?date(local)?|datum|дата(события|полета|рейса|измерения|наблюдения)?"
 STATUS_COLUMN = (
     "(flight|flt|movement|op|operational)?(status|state)(code|text)?|(статус|состояние)(рейса|полета)?"
 )
@@ -32,21 +67,17 @@ SYNONYMS: dict[str, tuple[str, ...]] = {
     ),
     "weather.point": (f"(monitoring)?(point|nmt){_ID}|(номер)?пункта?(контроля)?",),
     "station": (f"(weather)?station{_ID}|icao|(метео)?станция|аэродром",),
-    "date": (
-        "(local|event|flight)?date(local)?|дата(события|полета|рейса|измерения|наблюдения)?",
-        "day|день",
-    ),
+    "date": (_DATE, "day|день"),
+    "movements.date": (ACTUAL_DATE, _DATE, "дата(вылета|прилета|взлета|посадки)", "day|день", PLANNED_DATE),
     "time": (_WHEN,),
     "events.time": (
         f"(event)?(l{_A}?s?max|max|maximum|peak)(date)?time|timeof(the)?(la?s?max|max|maximum)|timemax|tmax"
         f"|(датаи?)?время(максимума|l{_A}?{_MAX}|макс|пика)",
         f"{_WHEN}|event(date)?time|(датаи?)?время(события|пролета|измерения|регистрации)",
     ),
-    "movements.time": (
-        "(actual|runway)(date)?time|timeactual|факт(ическое)?время|времяфакт(ическое)?|факт",
-        f"{_WHEN}|время(операции|взлетапосадки|взлета|посадки|вылета|прилета)|atd|ata|atot|aldt",
-        _START,
-    ),
+    "movements.time": (ACTUAL_TIME, _MOVEMENT_TIME, _START, PLANNED_TIME),
+    # Not stored: it tells the day of an actual time near midnight.
+    "planned": (f"(?!.*(est|expected|расчетн|ожидаем)|et[da])({PLANNED_TIME})", PLANNED_TIME, _MOVEMENT_TIME),
     "weather.time": (f"{_WHEN}|obs(ervation)?time|valid|время(наблюдения)|срок|местноевремя.+",),
     "outages.time": (_START, _WHEN),
     "outages.date": ("(start|begin)date|датаначала", "date|дата"),
