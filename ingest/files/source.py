@@ -39,6 +39,13 @@ def check_unpacked_size(unpacked: int, packed: int, limit: int) -> None:
         )
 
 
+def _plain_endings(text: str) -> str:
+    """CR CR LF, which comes of writing CR LF in text mode on Windows, is one ending."""
+    if "\r" not in text:
+        return text
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
 class Source:
     def __init__(self, path: Path, encoding: str | None = None) -> None:
         self.path = path
@@ -112,11 +119,14 @@ class Source:
     def text(self, size: int | None = None, limit: int = MAX_UNPACKED_BYTES) -> Iterator[str]:
         """Decoded pieces, with every line ending as \\n. A damaged character becomes U+FFFD."""
         characters = codecs.getincrementaldecoder(self.encoding)("replace")
-        decoder = io.IncrementalNewlineDecoder(characters, translate=True)
+        held = ""
         try:
             for block in self.blocks(size, limit):
-                yield decoder.decode(block)
-            yield decoder.decode(b"", final=True)
+                piece = held + characters.decode(block)
+                # A line's ending may be cut between two blocks.
+                held = piece[-2:][len(piece[-2:].rstrip("\r")) :]
+                yield _plain_endings(piece[: len(piece) - len(held)])
+            yield _plain_endings(held + characters.decode(b"", final=True))
         except UnicodeError:
             raise ReadError(
                 msg("it is not in {encoding}; leave --encoding out", encoding=self.encoding)

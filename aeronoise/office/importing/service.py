@@ -3,7 +3,7 @@
 import copy
 import secrets
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import nullcontext
+from contextlib import ExitStack, nullcontext
 from datetime import UTC, datetime
 from pathlib import Path
 from zoneinfo import ZoneInfo
@@ -14,7 +14,8 @@ from aeronoise.office.importing.inputs import printable
 from aeronoise.office.importing.kinds import import_kind
 from aeronoise.office.importing.meters import MeterLogs, Records
 from aeronoise.office.importing.report import FileReport, ImportReport, Refusals
-from ingest.files import ReadError, Table, open_table
+from ingest.files import ReadError, Table, open_table, sheets_to_read
+from ingest.files.headings.mapping import Matcher
 from noisecore.archive import Archive
 from noisecore.archive.transaction import Transaction
 from noisecore.language import msg
@@ -90,7 +91,35 @@ class _Import:
         profile: Profile,
         advance: Callable[[float], None],
     ) -> None:
-        file = FileReport(f"{name}#{profile.sheet}" if profile.sheet else name)
+        """Each sheet of a workbook is a table of its own, with its own line in the report."""
+        matcher = Matcher(self._kind.read_as, profile, self._kind.private)
+        with ExitStack() as stack:
+            try:
+                choice = stack.enter_context(sheets_to_read(path, matcher))
+            except ReadError as error:
+                self.report.files.append(_refused(_named(name, profile), error))
+                return
+            parts = [profile.model_copy(update={"sheet": sheet}) for sheet in choice.names] or [profile]
+            for index, each in enumerate(parts):
+
+                def advance_part(share: float, index: int = index) -> None:
+                    advance((index + share) / len(parts))
+
+                file = FileReport(_named(name, each))
+                if not index:
+                    file.warnings, file.notes = choice.warnings, choice.notes
+                self._add_table(transaction, path, name, each, file, advance_part)
+
+    def _add_table(
+        self,
+        transaction: Transaction | None,
+        path: Path,
+        name: str,
+        profile: Profile,
+        file: FileReport,
+        advance: Callable[[float], None],
+    ) -> None:
+        of_other_sheets = list(file.warnings)
         written_before = len(transaction.written) if transaction else 0
         meters, detected = copy.deepcopy(self._meters), self.report.detected.copy()
         advance(0)
@@ -100,13 +129,8 @@ class _Import:
                 file.file = printable(f"{name}#{table.grid.sheet}")
             self._read(transaction, table, file, advance)
         except ReadError as error:
-            # A slice of a Message is plain text, so only what is too long is cut.
-            why = str(error)
-            file = FileReport(
-                file.file,
-                error=why if len(why) <= _LONGEST_ERROR else why[:_LONGEST_ERROR],
-                questions=error.questions,
-            )
+            file = _refused(file.file, error)
+            file.warnings = of_other_sheets
             self._refusals.drop()
             self._meters, self.report.detected = meters, detected
             while transaction and len(transaction.written) > written_before:
@@ -176,6 +200,17 @@ class _Import:
             file.stored += added.stored
             file.repeated += added.repeated
             file.conflicts += added.conflicts
+
+
+def _named(name: str, profile: Profile) -> str:
+    return printable(f"{name}#{profile.sheet}") if profile.sheet else name
+
+
+def _refused(name: str, error: ReadError) -> FileReport:
+    # A slice of a Message is plain text, so only what is too long is cut.
+    why = str(error)
+    shown = why if len(why) <= _LONGEST_ERROR else why[:_LONGEST_ERROR]
+    return FileReport(name, error=shown, questions=error.questions)
 
 
 def _in_lots(records: Records, size: int | None) -> Records:

@@ -5,7 +5,7 @@ import re
 from ingest.files.containers.delimited import delimited_grid
 from ingest.files.containers.json_file import json_grid
 from ingest.files.containers.parquet import parquet_grid
-from ingest.files.containers.workbook import workbook_grid
+from ingest.files.containers.workbook import WORKBOOK_MARKS, workbook_grid
 from ingest.files.errors import ReadError
 from ingest.files.formats import sbs
 from ingest.files.formats.metar_file import holds_reports, metar_grid
@@ -14,7 +14,6 @@ from ingest.files.headings.mapping import Matcher
 from ingest.files.source import Source
 from noisecore.language import msg
 
-_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _PACKED = msg("it is packed in a way that is not read here; unpack it, or use gzip")
 _NO_TABLES = {
     b"%PDF": msg("it is a PDF document, not a table; export the data as CSV or XLSX"),
@@ -29,7 +28,7 @@ _NO_TABLES = {
 
 
 def open_grid(source: Source, matcher: Matcher) -> Grid:
-    if source.start.startswith(_WORKBOOKS):
+    if source.start.startswith(WORKBOOK_MARKS):
         return workbook_grid(source, matcher)
     if source.start.startswith(b"PAR1"):
         return parquet_grid(source)
