@@ -52,13 +52,17 @@ class Airport:
         sheet: str | None = None,
         timezone: str | None = None,
         profile: str | None = None,
+        **options: object,
     ) -> Imported:
-        """Store a file's records. A file that cannot be used raises; bad rows are counted as refused."""
+        """Store a file's records. A file that cannot be used raises; bad rows are counted as refused.
+
+        `options` are the other keys of a profile, such as `set={"point": "P1"}` or `date_order="dmy"`.
+        """
         from aeronoise.office.importing import import_files
         from aeronoise.office.importing.options import profile_for
 
         settings = self._results.settings
-        options = {"map": dict(map or {}), "sheet": sheet, "timezone": timezone}
+        options |= {"map": dict(map or {}), "sheet": sheet, "timezone": timezone}
         chosen = profile_for(settings, kind, profile, options)
         report = import_files(settings, self._results.archive, kind, [Path(path)], chosen)
         (file,) = report.files

@@ -25,6 +25,7 @@ class FileReport:
     refused: int = 0
     # Why the whole file was refused. Nothing of it is stored then.
     error: str | None = None
+    # What would settle the error, or a warning.
     questions: tuple[Question, ...] = ()
     warnings: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)

@@ -10,6 +10,7 @@ from zoneinfo import ZoneInfo
 
 import pandas as pd
 
+from aeronoise.office.importing.checks import Checks, Sample
 from aeronoise.office.importing.inputs import printable
 from aeronoise.office.importing.kinds import import_kind
 from aeronoise.office.importing.meters import MeterLogs, Records
@@ -24,8 +25,8 @@ from noisecore.settings import Settings
 from noisecore.settings.imports import Profile
 
 REFUSED_FOLDER = "refused-rows"
-# Rows go to the archive in lots of about this many: few files, and little memory.
 _SHOWN_ROWS = 5
+# Rows go to the archive in lots of about this many: few files, and little memory.
 _LOT_ROWS = 250_000
 _LONGEST_ERROR = 5000
 
@@ -82,6 +83,7 @@ class _Import:
         refused_file = settings.storage.state_folder / REFUSED_FOLDER / f"{report.id}.csv"
         self._refusals = Refusals(None if preview else refused_file, report)
         self._meters = MeterLogs(settings)
+        self._checks = Checks(settings, archive)
 
     def add_file(
         self,
@@ -150,7 +152,7 @@ class _Import:
         file: FileReport,
         advance: Callable[[float], None],
     ) -> None:
-        first_rows = conform(table.kind)
+        first_rows, sample = conform(table.kind), Sample(table.kind)
 
         def valid_rows() -> Iterator[pd.DataFrame]:
             nonlocal first_rows
@@ -158,6 +160,7 @@ class _Import:
                 file.read += len(batch.rows) + len(batch.refused)
                 file.refused += len(batch.refused)
                 self._refusals.add(batch.refused)
+                sample.add(batch)
                 if len(first_rows) < _SHOWN_ROWS:
                     parts = [first_rows, batch.rows] if len(first_rows) else [batch.rows]
                     first_rows = pd.concat(parts).head(_SHOWN_ROWS).copy()
@@ -170,6 +173,7 @@ class _Import:
             self._store(transaction, ((self.report.kind, rows) for rows in valid_rows()), file)
         file.warnings += table.warnings
         file.notes += table.notes
+        self._checks.judge(sample, file)
         if not file.read:
             file.warnings.append(msg("it holds no records"))
         if file.conflicts:
