@@ -2,9 +2,12 @@
 
 import difflib
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 from pydantic import ValidationError
 
+from aeronoise.office.importing.profiles import all_profiles
+from noisecore.archive import Archive
 from noisecore.errors import UsageError
 from noisecore.language import msg
 from noisecore.settings import Settings
@@ -45,9 +48,25 @@ def value_maps(given: Sequence[str] | None) -> dict[str, dict[str, str]]:
     return found
 
 
+def merged(options: Mapping[str, Any], later: Mapping[str, Any]) -> dict[str, Any]:
+    """Tables and lists add up; any other value replaces the earlier. None is no value."""
+    result = dict(options)
+    for key, value in later.items():
+        earlier = result.get(key)
+        if isinstance(value, Mapping) and isinstance(earlier, Mapping):
+            result[key] = merged(earlier, value)
+        elif isinstance(value, list | tuple) and isinstance(earlier, list | tuple):
+            result[key] = [*earlier, *(item for item in value if item not in earlier)]
+        elif value is not None:
+            result[key] = value
+    return result
+
+
 def profile_for(settings: Settings, kind: str, name: str | None, options: Mapping[str, object]) -> Profile:
     """The named profile with `options` over it. An option that is None was not given."""
     profiles = settings.imports.profiles
+    if name is not None and name not in profiles:
+        profiles = all_profiles(settings, Archive(settings.storage))
     if name is not None and name not in profiles:
         nearest = difflib.get_close_matches(name, list(profiles), n=1)
         mend = (
@@ -61,12 +80,8 @@ def profile_for(settings: Settings, kind: str, name: str | None, options: Mappin
         raise UsageError(
             msg('profile "{name}" is for {its_kind}, not {kind}', name=name, its_kind=saved.kind, kind=kind)
         )
-    values = saved.model_dump(exclude_none=True)
-    for key, value in options.items():
-        if value is not None:
-            values[key] = values[key] | value if isinstance(value, dict) else value
     try:
-        return Profile.model_validate(values)
+        return Profile.model_validate(merged(saved.model_dump(exclude_none=True), options))
     except ValidationError as error:
         detail = error.errors()[0]
         problem = detail["msg"].removeprefix("Value error, ").replace("Input should", "should")

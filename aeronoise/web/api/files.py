@@ -37,7 +37,7 @@ def imports(request: Request, dashboard: TheOffice, paging: Annotated[Paging, Qu
 @router.post("/imports", status_code=201)
 def upload(dashboard: TheOffice, form: UploadForm) -> Response:
     """Import files. Answers 422 if any row or file was refused; the rest is stored all the same."""
-    report = form.store(dashboard.results)
+    report = form.read(dashboard.settings).report
     content = {"id": report.id, "files": [asdict(file) for file in report.files], "refusals": report.examples}
     return JSONResponse(content, 201 if report.ok else 422)
 

@@ -15,7 +15,7 @@ from markupsafe import Markup, escape
 from aeronoise.web.display.words import HEADINGS, laeq_range, remarks, term
 from aeronoise.web.language import LANGUAGE_COOKIE, in_language, language_name, language_of
 from aeronoise.web.state.dashboard import state_of
-from noisecore.language import Message, languages, msg_in, msg_plural
+from noisecore.language import Message, languages, msg_in, msg_plural, translated
 from processing.doubts import Doubt
 from reports.parts.letter import simulation_warning
 from reports.render.blocks import SYMBOL
@@ -81,6 +81,7 @@ _TEMPLATES.filters.update(
     capital=capital,
     bold=Markup("<b>{}</b>").format,
     in_language=in_language,
+    translated=translated,
 )
 
 

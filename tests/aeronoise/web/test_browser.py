@@ -133,16 +133,46 @@ def test_a_complaint_from_the_form_to_erasure(visit, serve):
     expect(page.locator("#rows")).to_contain_text("данные удалены")
 
 
-def test_an_ambiguous_upload_is_settled_without_choosing_the_file_again(visit, serve):
+@pytest.mark.parametrize(("locale", "width"), [("en", DESKTOP), ("ru", PHONE)])
+def test_from_a_file_that_raises_questions_to_stored_rows_and_a_profile(visit, serve, locale, width):
     served = serve(events=None)
-    page = visit(served, "/upload")
-    content = b"point,time,lamax\nA,01/02/2024 10:00,71\nA,01/02/2024 11:00,720\n"
-    page.set_input_files("[name=files]", {"name": "a.csv", "mimeType": "text/csv", "buffer": content})
-    page.get_by_role("button", name="Upload").click()
-    page.select_option(".asked [name=date_order]", "dmy")
-    page.get_by_role("button", name="Upload").click()
-    expect(page.locator(".counts")).to_have_text("Read 2 · stored 1 · repeated 0 · refused 1")
-    assert served.api("events")["items"][0]["time"] == "2024-02-01T10:00:00+03:00"
+    page = visit(served, "/upload", width, locale)
+
+    def choose(day):
+        table = f"Дата и время;{MARKUP};Тип ВС\n{day}/02/2024 10:00;71,5;A320\n{day}/02/2024 11:00;720;B738\n"
+        file = {"name": "февраль.csv", "mimeType": "text/csv", "buffer": table.encode()}
+        page.set_input_files("[name=files]", file)
+
+    def answered(press):
+        with page.expect_response("**/upload"):
+            press()
+        expect(page.locator("#busy")).to_be_hidden()
+        assert page.evaluate("document.documentElement.scrollWidth") <= width
+
+    choose("01")
+    answered(page.locator("#check").click)
+    page.locator("#columns").evaluate("details => details.open = true")
+    page.select_option("#map-lamax", label=MARKUP)
+    page.locator("[name=reply_to][value*=point] + [name=reply]").fill("A")
+    answered(lambda: page.keyboard.press("Enter"))
+    answered(lambda: page.locator(".question button[value*=dmy]").press("Enter"))
+    expect(page.locator(".preview")).to_contain_text("71.5" if locale == "en" else "71,5")
+    assert served.api("events")["items"] == []
+
+    page.fill("#save_as", "Ольховка")
+    answered(lambda: page.keyboard.press("Enter"))
+    expect(page.locator(".counts b")).to_have_text(["2", "1", "0", "1"])
+    expect(page.locator("#saved")).to_contain_text("Ольховка")
+
+    page.reload()
+    page.select_option("[name=profile]", "Ольховка")
+    choose("03")
+    answered(page.locator("#check").click)
+    answered(page.locator("#store").click)
+    stored = sorted(
+        (event["point"], event["time"], event["lamax"]) for event in served.api("events")["items"]
+    )
+    assert stored == [("A", "2024-02-01T10:00:00+03:00", 71.5), ("A", "2024-02-03T10:00:00+03:00", 71.5)]
 
 
 def test_after_a_login_another_sites_form_still_changes_nothing(visit, serve):
