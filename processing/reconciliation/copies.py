@@ -74,7 +74,7 @@ def _findings(points: "pd.Series[str]", seconds: Floats, apart_s: Floats) -> lis
 
 def _alike(events: pd.DataFrame, seconds: Floats, place: Floats, file: Ints) -> tuple[Ints, Ints]:
     """The pairs of rows that are too close to be two noises, the likeliest first."""
-    coarse = (np.bincount(file, seconds % 60 != 0) == 0) & (np.bincount(file) >= _TO_THE_MINUTE)
+    coarse = (np.bincount(file, seconds % 60 >= 1) == 0) & (np.bincount(file) >= _TO_THE_MINUTE)
     lamax, sel, duration = (events[name].to_numpy() for name in _FIGURES)
     # No noise is shorter than the time in which its maximum would give its SEL.
     length = np.where(np.isnan(duration), 10 ** ((sel - lamax).clip(max=40) / 10), duration)

@@ -15,6 +15,7 @@ from aeronoise.office.importing.inputs import printable
 from aeronoise.office.importing.kinds import import_kind
 from aeronoise.office.importing.meters import MeterLogs, Records
 from aeronoise.office.importing.report import FileReport, ImportReport, Refusals
+from aeronoise.office.importing.shared_minutes import keyed_as_stored
 from ingest.files import ReadError, Table, open_table, sheets_to_read
 from ingest.files.headings.mapping import Matcher
 from noisecore.archive import Archive
@@ -126,7 +127,7 @@ class _Import:
         meters, detected = copy.deepcopy(self._meters), self.report.detected.copy()
         advance(0)
         try:
-            table = open_table(path, self._kind.read_as, self._settings, profile, self._kind.private)
+            table = open_table(path, self._kind.read_as, self._settings, profile, self._kind.private, name)
             if table.grid.sheet:
                 file.file = printable(f"{name}#{table.grid.sheet}")
             self._read(transaction, table, file, advance)
@@ -199,6 +200,8 @@ class _Import:
                 from aeronoise.office.complaints import store_complaints
 
                 added = store_complaints(self._settings, self._archive, rows, file.file, self.report.id)
+            elif self.report.kind == "events":
+                added = transaction.add(kind, keyed_as_stored(rows, self._archive), file.file)
             else:
                 added = transaction.add(kind, rows, file.file)
             file.stored += added.stored

@@ -10,12 +10,14 @@ import numpy as np
 import pandas as pd
 
 from ingest.files.containers.detect import open_grid
-from ingest.files.errors import ReadError, listed
+from ingest.files.errors import ReadError, listed, quoted
 from ingest.files.grid import Rows, matches
+from ingest.files.habits.stage import Habits
 from ingest.files.headings.mapping import Matcher
 from ingest.files.source import Source
 from ingest.files.tables.columns import Columns
 from ingest.files.tables.convert import Converter
+from ingest.files.tables.same_minute import SameMinute
 from ingest.files.tables.suspect_columns import Doubts
 from ingest.files.tables.times import ORDER_NOTES
 from ingest.files.tables.weather import Reports
@@ -34,6 +36,7 @@ _HAS_TIME = re.compile(r"\d:\d\d|\d{9}|\d{5}[.,]\d")
 _LIKE_A_RECORD = re.compile(r"\d:\d\d(:\d\d)?[ ,;|\t].*\d|\d{6}Z")
 _SHOWN_VALUE = re.compile(r"""^(["'].*["']|\S+) """, re.DOTALL)
 _SHOWN_ROW_CHARACTERS = 1000
+_SHOWN_REMARKS = 12
 
 
 @dataclass(frozen=True)
@@ -45,9 +48,12 @@ class Batch:
 
 
 class Table:
-    def __init__(self, source: Source, matcher: Matcher, settings: Settings, private: bool) -> None:
+    def __init__(
+        self, source: Source, matcher: Matcher, settings: Settings, private: bool, name: str = ""
+    ) -> None:
         self.kind, self._source, self._matcher = matcher.kind, source, matcher
-        self.grid = open_grid(source, matcher)
+        self._habits = Habits(open_grid(source, matcher), matcher, settings, name, private)
+        self.grid = self._habits.grid
         self.mapping = matcher.mapping(self.grid.header)
         self._columns = Columns(self.grid, self.mapping, matcher.profile, private)
         self._converter = Converter(self.kind, self._columns, settings)
@@ -56,6 +62,8 @@ class Table:
         # Rows that are no records, by what they are.
         self.skipped: Counter[str] = Counter()
         self._cancelled = 0
+        self._remarks: list[str] = []
+        self._same_minute = SameMinute(self.kind.name)
 
     @property
     def progress(self) -> float:
@@ -75,6 +83,7 @@ class Table:
                 self.skipped[msg_in("rows", "of other stations")] += count - len(rows)
             if len(rows):
                 yield self._batch(rows)
+        self.skipped = self._habits.skipped + self.skipped
 
     def _batch(self, rows: Rows) -> Batch:
         frame, reasons = self._converter.convert(rows)
@@ -95,6 +104,9 @@ class Table:
                 self.skipped[msg_in("rows", "cancelled and without a time")] += 1
             elif timeless[position] and (what := self._furniture(cells, line, line in rows.faults)):
                 self.skipped[what] += 1
+                if what == msg_in("rows", "of comment") and len(self._remarks) < _SHOWN_REMARKS:
+                    text = "" if self._columns.private else quoted(" ".join(filter(None, cells)))
+                    self._remarks.append(f"{line} {text}".strip())
             elif self._columns.private:
                 refused.append((line, self._without_cells(reasons[position]), ""))
             else:
@@ -104,7 +116,9 @@ class Table:
             valid = valid[~np.isin(np.arange(len(rows)), list(reasons))]
         if self._reports:
             valid = self._reports.corrections_last(valid)
-        return Batch(valid, pd.DataFrame(refused, columns=["line", "reason", "row"]))
+        return Batch(
+            self._same_minute.set_apart(valid), pd.DataFrame(refused, columns=["line", "reason", "row"])
+        )
 
     def _has_time(self, cells: list[str]) -> bool:
         column = self.mapping.columns.get("time")
@@ -123,8 +137,8 @@ class Table:
             return msg_in("rows", "of totals")
         if all(re.fullmatch(r"[-=_+ ]+", cell) for cell in filled):
             return msg_in("rows", "empty")
-        if self._matcher.merit(cells)[0]:
-            if self._matcher.candidates(cells) != self._matcher.candidates(self.grid.header):
+        if self._matcher.merit(cells)[0] or self._habits.is_a_header(cells):
+            if self._matcher.candidates(cells) != self._matcher.candidates(self._habits.typed_header):
                 raise ReadError(
                     msg(
                         "line {line} starts another table, with other columns; give each its own file",
@@ -146,6 +160,7 @@ class Table:
         """What the user should check. Complete once the batches have been read."""
         found = [
             *dict.fromkeys(self.grid.warnings),
+            *self._habits.warnings,
             *self._doubts.warnings,
             *self._converter.statuses.warnings,
         ]
@@ -184,6 +199,13 @@ class Table:
         found += [ORDER_NOTES[time.date_order]] if time.date_order else []
         if self.mapping.unused and not self.mapping.layout.name:
             found.append(msg("columns not used: {unused}", unused=listed(self.mapping.unused, 12)))
+        found += self._habits.notes
+        if count := self._same_minute.count:
+            found.append(
+                msg("records that share a minute with another, and are kept apart: {count}", count=count)
+            )
+        if self._remarks:
+            found.append(msg("lines taken for comments: {lines}", lines=", ".join(self._remarks)))
         if self._cancelled:
             found.append(
                 msg(
@@ -201,9 +223,20 @@ class Table:
 
 
 def open_table(
-    path: Path, kind: RecordKind, settings: Settings, profile: Profile | None = None, private: bool = False
+    path: Path,
+    kind: RecordKind,
+    settings: Settings,
+    profile: Profile | None = None,
+    private: bool = False,
+    name: str | None = None,
 ) -> Table:
-    """Work out how a file is laid out. With `private`, no reason or error shows a cell."""
+    """Work out how a file is laid out. With `private`, no reason or error shows a cell.
+
+    `name` is the file's name as its user knows it, if the path has another.
+    """
     profile = profile or Profile()
+    profile = profile.model_copy(
+        update={"set": {field: value for field, value in profile.set.items() if value}}
+    )
     matcher = Matcher(kind, profile, private)
-    return Table(Source(path, profile.encoding), matcher, settings, private)
+    return Table(Source(path, profile.encoding), matcher, settings, private, name or path.name)

@@ -74,8 +74,8 @@ def test_a_date_for_the_whole_file(read):
 def test_the_last_row_of_a_long_file_settles_day_against_month(read, monkeypatch):
     monkeypatch.setattr("ingest.files.source.BLOCK_BYTES", 2000)
     early = ["01/02/2025 12:00"] * 200
-    assert read(events(*early, "13/02/2025 12:00")).utc()[0] == "2025-02-01 09:00:00"
-    assert read(events(*early, "01/13/2025 12:00")).utc()[0] == "2025-01-02 09:00:00"
+    assert read(events(*early, "13/02/2025 12:00")).utc()[0][:19] == "2025-02-01 09:00:00"
+    assert read(events(*early, "01/13/2025 12:00")).utc()[0][:19] == "2025-01-02 09:00:00"
 
 
 def test_day_against_month_is_asked_when_the_file_does_not_say(read):
