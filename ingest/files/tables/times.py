@@ -1,24 +1,31 @@
 """A time field as instants. What one cell leaves open is settled from the whole file, or asked."""
 
-from collections.abc import Collection, Iterable, Iterator
-from datetime import UTC, date, timedelta, timezone, tzinfo
+from collections.abc import Iterator
+from datetime import UTC, date
 from functools import cached_property
-from zoneinfo import ZoneInfo
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ingest.files.errors import ReadError, either, quoted
-from ingest.files.grid import Integers, Mask, Rows
+from ingest.files.errors import Answer, Question, ReadError, quoted
+from ingest.files.grid import Integers, Mask, Rows, matches
 from ingest.files.headings.mapping import date_part
+from ingest.files.tables.bare_dates import DATE_ALONE, bare_dates
 from ingest.files.tables.columns import Columns
-from ingest.files.values.dates import offset_seconds, readings
+from ingest.files.tables.date_order import order_of
+from ingest.files.tables.journal_dates import JournalDates
+from ingest.files.tables.time_columns import TimeColumns, time_columns
+from ingest.files.tables.time_spans import ONE_TIME_NEEDED, Spans
+from ingest.files.tables.time_zones import TimeZones
+from ingest.files.values.dates import readings
 from ingest.files.values.repeated_hour import first_pass_by_line
+from ingest.files.values.spans import split_spans
 from ingest.files.values.stamps import DAY, NEVER, SECOND, Stamps, parse_stamps, split
 from ingest.files.values.words import is_nothing
-from noisecore.language import Message, msg, msg_in
+from ingest.files.values.zones import LOCAL, Zone
+from noisecore.language import Message, msg
 from noisecore.settings.imports import DateOrder
 
 ORDER_NOTES = {
@@ -28,133 +35,192 @@ ORDER_NOTES = {
 }
 # 1902 to 2200. Beyond are placeholders such as 9999-12-31, for which no zone has rules.
 _PLAUSIBLE = (-68 * 365 * DAY, 230 * 365 * DAY)
-
-
-def _zone_of(name: str) -> tzinfo:
-    return (
-        timezone(timedelta(seconds=offset_seconds(name, date.min) or 0))
-        if name[0] in "+-"
-        else ZoneInfo(name)
-    )
-
-
-def _clock(times: "pd.Series[pd.Timestamp]", zone: tzinfo) -> "pd.Series[pd.Timestamp]":
-    return times.dt.tz_convert(zone).dt.tz_localize(None)
+_LOCAL_SUFFIX = rf"(?i)(\d) ?\(?(?:по )?(?:{LOCAL})(?: врем\pL*| time)?\)?$"
+_WHICH_PASS = Question(
+    msg("Some times lie in the hour that comes twice when the clocks go back. Which of the two is meant?"),
+    (
+        Answer(msg("The first, in summer time"), {"repeated_hour": "first"}),
+        Answer(msg("The second, in winter time"), {"repeated_hour": "second"}),
+    ),
+)
 
 
 class TimeField:
-    def __init__(self, name: str, columns: Columns, airport_zone: str) -> None:
-        self.name, self._columns, self._profile = name, columns, columns.profile
+    def __init__(self, name: str, columns: Columns, airport_zone: str, kind: str) -> None:
+        self.name, self._columns, self._profile, self._kind = name, columns, columns.profile, kind
         # A date column alone may hold whole times.
         self._time = name if columns.has(name) else date_part(name)
         self._date = date_part(name) if columns.has(name) and columns.has(date_part(name)) else None
         found = columns.mapping.columns
         self._headers = [found[part].header for part in (name, date_part(name)) if part in found]
-        self.stated_zone = next((header.zone for header in self._headers if header.zone), None)
-        self.zone_name = (
-            self._profile.timezone or self.stated_zone or columns.mapping.layout.timezone or airport_zone
-        )
-        self._zone = _zone_of(self.zone_name)
+        # An end is on its start's clock, unless its heading says otherwise.
+        starts = [found[part].header for part in ("time", "date") if part in found and name == "end"]
+        self._zones = TimeZones(columns, self._headers + starts, airport_zone)
+        self._zone = self._zones.default
+        self.stated_zone, self.zone_name = self._zones.stated, self._zone.name
         self.used_zone = False
         self.date_order: DateOrder | None = None
+        self.spans = Spans(kind, columns)
+        # What would settle rows that were refused.
+        self.questions: list[Question] = []
+        self._beside = TimeColumns()
+        self._journal: JournalDates | None = None
+        self._whole_days = False
 
-    def agrees_with(self, zone: str, times: "pd.Series[pd.Timestamp]") -> bool:
-        """Whether another zone's clock shows the same at these times."""
-        return bool(zone) and _clock(times, _zone_of(zone)).equals(_clock(times, self._zone))
+    @property
+    def other_columns(self) -> list[str]:
+        """The headings of the columns that were read with the time."""
+        return [self._columns.grid.header[at] for at in vars(self._beside).values() if at is not None]
+
+    @property
+    def notes(self) -> list[str]:
+        found: list[str] = []
+        if self._beside.zone is not None:
+            heading = quoted(self._columns.grid.header[self._beside.zone])
+            found.append(msg("the zone of each time is taken from {column}", column=heading))
+        if self._journal and (count := self._journal.past_midnight):
+            found.append(msg("times past midnight that are put on the next date: {count}", count=count))
+        if self._journal and (count := self._journal.by_plan):
+            found.append(msg("actual times across midnight from the planned ones: {count}", count=count))
+        if self._whole_days:
+            found.append(msg("dates without times are read as 00:00"))
+        return found
 
     def all_at_midnight(self, times: "pd.Series[pd.Timestamp]") -> bool:
-        clock = _clock(times, self._zone)
+        clock = self._zone.clock(times)
         return clock.equals(clock.dt.normalize())
 
     def read(
         self, rows: Rows, start: "pd.Series[pd.Timestamp] | None"
     ) -> tuple[pd.DatetimeIndex, dict[int, str]]:
         """Instants, and by position the reason for each cell that gives none. `start` dates a bare end."""
-        stamps = self._stamps(rows)
-        if start is not None and stamps.dateless.any():
-            self._date_by_start(stamps, start)
-        # One date for every empty cell would be wrong in a journal that writes each date once.
-        dated = date_part(self.name) in self._columns.mapping.columns
-        dateless = (
-            msg("{cell} has no date; fill in the date on every row")
-            if dated
-            else msg("{cell} has no date; add --set date=YYYY-MM-DD")
-        )
-        problems = dict.fromkeys(np.flatnonzero(stamps.dateless).tolist(), dateless)
-        stamps.clock[stamps.dateless] = NEVER
-        unread = np.flatnonzero((stamps.clock == NEVER) & ~stamps.dateless)
+        if self._journal is None:
+            self._beside = time_columns(self._columns, rows, self._headers[0].text if self._headers else "")
+            self._journal = JournalDates(self._columns, self._stamps, self._parse, self._beside.delay)
+        times, ends, zones = self._cells(rows)
+        stamps = self._parse(rows, times)
+        problems = self._settle_dates(rows, times, stamps, start)
+        if ends is not None and self.name == "time":
+            problems |= self.spans.measure(stamps, self._parse_alone(ends), matches(ends, "."))
+        elif ends is not None and self.name == "end":
+            problems |= dict.fromkeys(np.flatnonzero(matches(ends, ".")).tolist(), ONE_TIME_NEEDED)
+        stamps.clock[list(problems)] = NEVER
+        unread = np.flatnonzero(stamps.clock == NEVER)
         local = (stamps.clock != NEVER) & np.isnan(stamps.offset)
         instants = (
             stamps.clock
             - np.where(stamps.clock == NEVER, 0, np.nan_to_num(stamps.offset)).astype(int) * SECOND
         )
-        if local.any():
-            self.used_zone = True
-            instants[local] = self._localised(stamps.clock[local], np.flatnonzero(local), rows, problems)
+        assumed = np.zeros(len(rows), dtype=bool)
+        for zone, own in self._zones.of_rows(zones, local) if local.any() else ():
+            assumed |= own & (zone is self._zone)
+            instants[own] = self._localised(zone, stamps.clock[own], np.flatnonzero(own), rows, problems)
+        self.used_zone |= bool(assumed.any())
+        found = pd.DatetimeIndex(instants.view("datetime64[us]"), tz=UTC)
+        if self.name == "time" and "metar" not in self._columns.mapping.columns:
+            self._zones.check_remarks(rows, pd.Series(found), assumed)
+        return found, self._reasons(rows, unread, problems)
+
+    def _settle_dates(
+        self, rows: Rows, times: pa.Array, stamps: Stamps, start: "pd.Series[pd.Timestamp] | None"
+    ) -> dict[int, Message]:
+        problems: dict[int, Message] = {}
+        if self.name in ("time", "end"):
+            problems, whole_days = bare_dates(self._kind, self._columns, times, stamps, self._parse_alone)
+            self._whole_days |= whole_days
+        if self.name == "time" and self._journal:
+            problems |= dict.fromkeys(
+                np.flatnonzero(self._journal.settle(rows, stamps)).tolist(),
+                msg("{cell} is so far from the planned time that its date is unsure; write the date in the cell"),
+            )
+        if start is not None and stamps.dateless.any():
+            self._date_by_start(stamps, start)
+        # One date for every empty cell would be wrong in a journal that writes each date once.
+        dateless = (
+            msg("{cell} has no date; fill in the date on every row")
+            if date_part(self.name) in self._columns.mapping.columns
+            else msg("{cell} has no date; add --set date=YYYY-MM-DD")
+        )
+        return problems | dict.fromkeys(np.flatnonzero(stamps.dateless).tolist(), dateless)
+
+    def _reasons(self, rows: Rows, unread: Integers, problems: dict[int, Message]) -> dict[int, str]:
         reasons: dict[int, str] = {row: problem.filled(cell=self.name) for row, problem in problems.items()}
         if problems or unread.size:
-            times, dates = self._texts(rows)
-            for position in [*unread.tolist(), *problems]:
+            times, dates = self._columns.text(rows, self._time), self._dates(rows)
+            for position in {*unread.tolist(), *problems}:
                 text = times[position].as_py()
                 if not is_nothing(text):
-                    whole = f"{dates[position].as_py()} {text}".strip() if dates is not None else text
+                    whole = f"{dates[position].as_py()} {text}" if dates is not None else text
                     unknown = (
                         msg("{cell} has no time of day")
                         if readings(text)
                         else msg("{cell} is not a date and time")
                     )
                     reasons[position] = problems.get(position, unknown).filled(
-                        cell=f"{self.name} {quoted(whole)}"
+                        cell=f"{self.name} {quoted(whole.replace(' 00:00:00 ', ' ').strip())}"
                     )
-        return pd.DatetimeIndex(instants.view("datetime64[us]"), tz=UTC), reasons
+        return reasons
 
-    def _texts(self, rows: Rows) -> tuple[pa.Array, pa.Array | None]:
+    def _dates(self, rows: Rows) -> pa.Array | None:
+        return self._columns.text(rows, self._date) if self._date else None
+
+    def _cells(self, rows: Rows) -> tuple[pa.Array, pa.Array | None, pa.Array | None]:
+        """Each row's time or the start of its span, the end of its span, and its word for the zone."""
         times = self._columns.text(rows, self._time)
+        zones = None if self._beside.zone is None else rows.column(self._beside.zone)
         if self.name not in ("time", "end") and self._date is None:
             # No figure hangs on such a time, so its date is enough.
-            times = pc.replace_substring_regex(times, r"^(\d+[-./]\d+[-./]\d+)$", r"\1 00:00")
-        return times, self._columns.text(rows, self._date) if self._date else None
+            times = pc.replace_substring_regex(times, DATE_ALONE, r"\1 00:00")
+        if (local := matches(times, _LOCAL_SUFFIX)).any():
+            times = pc.replace_substring_regex(times, _LOCAL_SUFFIX, r"\1")
+            zones = pc.if_else(local, "local", "" if zones is None else zones)
+        if self._beside.half is not None:
+            halves = rows.column(self._beside.half)
+            # Without its AM or PM, a time up to 12:59 is left unreadable.
+            halves = pc.if_else(pc.equal(halves, ""), "?", halves)
+            needed = matches(times, r"(?i)(^|[ T])(0?[1-9]|1[0-2])([:.]?\d\d(:[\d.,]+)?)?$")
+            times = pc.if_else(needed, pc.binary_join_element_wise(times, halves, " "), times)
+        return *split_spans(times), zones
 
-    def _stamps(self, rows: Rows) -> Stamps:
-        stamps = parse_stamps(*self._texts(rows), self._date_of)
-        stamps.clock[(stamps.clock < _PLAUSIBLE[0]) | (stamps.clock > _PLAUSIBLE[1])] = NEVER
+    def _parse(self, rows: Rows, times: pa.Array) -> Stamps:
+        stamps = parse_stamps(times, self._dates(rows), self._date_of)
+        wrong = ((stamps.clock < _PLAUSIBLE[0]) | (stamps.clock > _PLAUSIBLE[1])) & (stamps.clock != NEVER)
+        stamps.clock[wrong] = NEVER
+        stamps.borrowed &= ~wrong & ~stamps.dateless
         return stamps
 
+    def _parse_alone(self, times: pa.Array) -> Stamps:
+        return parse_stamps(times, None, self._date_of)
+
+    def _stamps(self, rows: Rows) -> Stamps:
+        return self._parse(rows, self._cells(rows)[0])
+
     def _date_by_start(self, stamps: Stamps, start: "pd.Series[pd.Timestamp]") -> None:
-        begun = _clock(start, self._zone).to_numpy("datetime64[us]").view(np.int64)
+        begun = self._zone.clock(start).to_numpy("datetime64[us]").view(np.int64)
         bare = stamps.dateless & (begun != NEVER)
         stamps.clock[bare] = begun[bare] + (stamps.clock[bare] - begun[bare]) % DAY
         stamps.dateless[bare] = False
 
-    def _both_passes(self, clock: Integers) -> tuple[Integers, Integers]:
-        """The instant at which the clock first shows each time, and last; NEVER if it skips the time."""
-        times = pd.DatetimeIndex(clock.view("datetime64[us]"))
-        one, other = (
-            times.tz_localize(self._zone, ambiguous=np.full(len(clock), summer), nonexistent="NaT").asi8
-            for summer in (True, False)
-        )
-        return np.minimum(one, other), np.maximum(one, other)
-
     def _localised(
-        self, clock: Integers, positions: Integers, rows: Rows, problems: dict[int, Message]
+        self, zone: Zone, clock: Integers, positions: Integers, rows: Rows, problems: dict[int, Message]
     ) -> Integers:
-        first, second = self._both_passes(clock)
+        first, second = zone.both_passes(clock)
         for position in positions[first == NEVER].tolist():
             problems[position] = msg(
                 "{cell} does not exist in {zone}, whose clocks skip it; check --timezone",
                 cell=self.name,
-                zone=self.zone_name,
+                zone=zone.name,
             )
         given = {"first": True, "second": False, None: None}[self._profile.repeated_hour]
         for index in np.flatnonzero(first != second).tolist():
             is_first = self._first_pass.get(int(rows.lines[positions[index]]), given)
             if is_first is None:
-                first[index] = NEVER
+                first[index], self.questions = NEVER, [_WHICH_PASS]
                 problems[int(positions[index])] = msg(
                     "{cell} comes twice in {zone} and the order of the rows does not say which; "
                     "add its offset, or --repeated-hour first or second",
                     cell=self.name,
-                    zone=self.zone_name,
+                    zone=zone.name,
                 )
             elif not is_first:
                 first[index] = second[index]
@@ -170,7 +236,7 @@ class TimeField:
             stamps = self._stamps(rows)
             local: Mask = (stamps.clock != NEVER) & np.isnan(stamps.offset) & ~stamps.dateless
             rows, clock = rows.where(local), stamps.clock[local]
-            first, second = self._both_passes(clock)
+            first, second = self._zone.both_passes(clock)
             frame = pd.DataFrame(
                 {"line": rows.lines, "clock": clock, "twice": first != second, "content": ""}
             )
@@ -190,56 +256,10 @@ class TimeField:
         return found.get(self.date_order)
 
     def _order_in_file(self) -> DateOrder:
-        """The one order in which all the file's dates make sense."""
         chunks = self._columns.grid.chunks()
-        texts = dict.fromkeys(text for rows in chunks for text, _ in split(*self._texts(rows)).contexts)
-        doubtful = {text: found for text in texts if (found := readings(text)) and None not in found}
-        self._check_half_converted(texts, doubtful)
-        orders: tuple[DateOrder, ...] = ("dmy", "mdy", "ymd")
-        misfits = {order: [text for text in doubtful if order not in doubtful[text]] for order in orders}
-        fitting = [order for order in orders if not misfits[order]]
-        options = ["--date-order dmy", "--date-order mdy"]
-        if not fitting:
-            raise ReadError(
-                msg(
-                    "its dates are in two orders: {first} cannot be month first, and {second} cannot "
-                    "be day first; mend the file, or add --date-order dmy or --date-order mdy",
-                    first=self._shown(misfits["mdy"][0]),
-                    second=self._shown(misfits["dmy"][0]),
-                )
-            )
-        # With dots, the day always comes first.
-        if fitting[0] == "dmy" and all("." in text for text in doubtful):
-            return "dmy"
-        for text, found in doubtful.items():
-            if len(meanings := sorted({found[order].isoformat() for order in fitting})) > 1:
-                advice = either([*options, "--date-order ymd"] if "ymd" in fitting else options)
-                if self._columns.private:
-                    raise ReadError(
-                        msg("no date in it tells the day from the month; add {options}", options=advice)
-                    )
-                raise ReadError(
-                    msg(
-                        "no date in it tells the day from the month: {text} could be {dates}; add {options}",
-                        text=quoted(text),
-                        dates=either(meanings),
-                        options=advice,
-                    )
-                )
-        return fitting[0]
+        parts = (split(self._with_clocks(rows), self._dates(rows)) for rows in chunks)
+        return order_of(dict.fromkeys(text for part in parts for text, _ in part.contexts), self._columns)
 
-    def _check_half_converted(self, texts: Iterable[str], doubtful: Collection[str]) -> None:
-        """Excel reads dates in its own order where that is possible, and leaves the others as text."""
-        cells = [found[None] for text in texts if None in (found := readings(text))]
-        swappable = all(day.day <= 12 for day in cells) and any(day.day != day.month for day in cells)
-        if self._columns.grid.sheet and swappable and all(len(readings(text)) == 1 for text in doubtful):
-            raise ReadError(
-                msg(
-                    "its dates are cells up to the 12th and text after it, so Excel has "
-                    "probably stored the cells with day and month swapped. Import the "
-                    "original file; if they are right, add --date-order"
-                )
-            )
-
-    def _shown(self, text: str) -> str:
-        return msg_in("date", "one") if self._columns.private else quoted(text)
+    def _with_clocks(self, rows: Rows) -> pa.Array:
+        """The time cells, so that a date alone has its say on the order too."""
+        return pc.replace_substring_regex(self._cells(rows)[0], DATE_ALONE, r"\1 00:00")

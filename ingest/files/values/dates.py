@@ -8,6 +8,7 @@ from zoneinfo import ZoneInfo
 from noisecore.settings.imports import DateOrder
 
 EXCEL_EPOCH = date(1899, 12, 30)
+MOSCOW = "Europe/Moscow"
 # 1954 to 2118.
 EXCEL_DAYS = (20_000, 80_000)
 
@@ -17,7 +18,7 @@ _MONTHS = (
 )
 _WEEKDAY = re.compile(r"\b((mon|tue|wed|thu|fri|sat|sun)[a-z]*|пн|вт|ср|чт|пт|сб|вс)\b\.?")
 _NUMERIC = re.compile(r"(\d{1,4}) ?([-./ ]) ?(\d\d?) ?\2 ?(\d{1,4})\.?", re.ASCII)
-_OFFSET = re.compile(r"(?:utc|gmt|z)? ?(?:([+-])(\d\d?)(?::?([0-5]\d))?)?")
+_OFFSET = re.compile(r"(?:utc|gmt|z)? ?(?:([+-]) ?(\d\d?)(?::?([0-5]\d))?)?")
 _ABBREVIATIONS = {"wet": 0, "west": 1, "cet": 1, "cest": 2, "eet": 2, "eest": 3}
 
 
@@ -60,8 +61,9 @@ def _valid(candidates: dict[DateOrder | None, tuple[str, str, str]]) -> dict[Dat
 def offset_seconds(zone: str, day: date) -> float | None:
     """The offset that a time's suffix states, or None if it is no zone that is known here."""
     zone = zone.casefold().replace("−", "-").strip("() ")
-    if zone in ("msk", "мск"):
-        return (datetime.combine(day, time(12), ZoneInfo("Europe/Moscow")).utcoffset() or timedelta()).seconds
+    if moscow := re.fullmatch(r"(?:по )?(?:msk|мск) ?(?:([+-]) ?(\d))?", zone):
+        offset = datetime.combine(day, time(12), ZoneInfo(MOSCOW)).utcoffset() or timedelta()
+        return offset.seconds + int("".join(moscow.groups("0"))) * 3600
     if zone in _ABBREVIATIONS:
         return _ABBREVIATIONS[zone] * 3600
     found = _OFFSET.fullmatch(zone)

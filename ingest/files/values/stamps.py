@@ -11,19 +11,28 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ingest.files.grid import Integers, Mask, distinct, mask, matches
+from ingest.files.values.clocks import bare_clocks, day_fractions, floats
 from ingest.files.values.dates import EXCEL_DAYS, EXCEL_EPOCH, offset_seconds
 from noisecore.decibels import Floats
 
 NEVER = np.iinfo(np.int64).min
 SECOND = 1_000_000
-DAY = 86_400 * SECOND
+HOUR = 3600 * SECOND
+DAY = 24 * HOUR
 _UNIX_EPOCH = date(1970, 1, 1)
 
 _PARTS = (
     r"^(?:(?P<before>.*?)[\sTt_,\xa0]+)??(?P<hour>\d\d?):(?P<minute>[0-5]\d)"
     r"(?::(?P<second>[0-5]\d(?:[.,]\d+)?))?(?P<after>(?:[^\d:.].*)?)$"
 )
-_HALF = re.compile(r"([ap])\.? ?m\b\.?", re.IGNORECASE)
+_HALF = re.compile(r"(?i)(?:(a\.? ?m|дп|утра)|(p\.? ?m|пп|дня|вечера)|(ночи))\b\.?")
+# A timetable's mark of another day. With two digits, as in +01, it is an offset.
+_OTHER_DAY = re.compile(
+    r"(?i)\(? ?(?:([+−-]) ?1 ?(?:d|day|д|дн|день|сут|сутки)?|след\w*\.? ?(?:д|день|дня|сут\w*)|next day)\.? ?\)?|⁺¹"
+)
+# A journal counts on past 24:00 until its shift ends.
+_LAST_HOUR = 30 * HOUR
+_FILLER = re.compile(r"(?i)(^| )(в|около|примерно|at|about)$")
 _TRAILING_CLOCK = re.compile(r"[ T]+\d\d?:\d\d.*")
 # Seconds, milliseconds, microseconds and nanoseconds since 1970, from 1979 on.
 _EPOCHS = ((3e8, 1e10, 1e6), (3e11, 1e13, 1e3), (3e14, 1e16, 1.0), (3e17, 9e18, 1e-3))
@@ -37,10 +46,12 @@ class Stamps:
     offset: Floats
     # The cell has a time of day and no date.
     dateless: Mask
+    # Its date is the row's, with no mark of another day.
+    borrowed: Mask
 
     @classmethod
     def empty(cls, count: int) -> "Stamps":
-        return cls(np.full(count, NEVER), np.full(count, np.nan), np.zeros(count, dtype=bool))
+        return cls(np.full(count, NEVER), np.full(count, np.nan), *np.zeros((2, count), dtype=bool))
 
 
 @dataclass(frozen=True)
@@ -53,6 +64,8 @@ class Parts:
     # The different (date, suffix) pairs, and which of them each row has.
     contexts: list[tuple[str, str]]
     codes: Integers
+    # For each pair, whether the date comes from another cell.
+    beside: Mask
 
 
 def parse_stamps(times: pa.Array, dates: pa.Array | None, date_of: Callable[[str], date | None]) -> Stamps:
@@ -77,7 +90,7 @@ def _iso(times: pa.Array) -> Stamps | None:
             # A failing cast is slow, so the first rows are tried alone.
             filled[:20].cast(pa.timestamp("us", zone))
             clock = filled.cast(pa.timestamp("us", zone)).cast(pa.int64()).fill_null(NEVER).to_numpy()
-            return Stamps(clock.copy(), np.full(len(times), offset), np.zeros(len(times), dtype=bool))
+            return Stamps(clock.copy(), np.full(len(times), offset), *np.zeros((2, len(times)), dtype=bool))
     return None
 
 
@@ -91,17 +104,21 @@ def split(times: pa.Array, dates: pa.Array | None) -> Parts:
     texts, codes = distinct(
         pc.binary_join_element_wise(found.field("before"), found.field("after"), beside, "\n")
     )
+    cells = [text.split("\n")[-3:] for text in texts]
+    contexts = [_context(*cell) for cell in cells]
     return Parts(
         rows,
         found.field("hour").cast(pa.int64()).to_numpy(),
         minutes * 60 * SECOND + np.round(seconds.to_numpy() * SECOND).astype(np.int64),
-        [_context(*text.split("\n")[-3:]) for text in texts],
+        contexts,
         codes,
+        np.array([not (_FILLER.sub("", cell[0]) or day in cell[1]) for cell, (day, _) in zip(cells, contexts, strict=True)], bool),
     )
 
 
 def _context(before: str, after: str, beside: str) -> tuple[str, str]:
     after = " ".join(after.split())
+    before = _FILLER.sub("", before)
     if not before and (found := re.fullmatch(r"(?i)([ap]m)?[ ,]*(\d+[-./ ]\w+[-./ ]\d+)", after)):
         return found[2], found[1] or ""
     return before or _TRAILING_CLOCK.sub("", beside), after
@@ -118,72 +135,53 @@ def _with_colons(times: pa.Array, dated: bool) -> pa.Array:
         (r"^((?:19|20)\d{6})[T_ ]?(\d\d)(\d\d)(Z|[+-]\d+)?$", r"\1 \2:\3\4"),
         (r"^(\S{6,}[ T_]+\d\d?)[.-](\d\d)[.-](\d\d)$", r"\1:\2:\3"),
         (r"^(\S{6,}[ T_]+\d\d?)[.-](\d\d)$", r"\1:\2"),
-        (r"(?i)(^| )(\d\d?) ?([ap]m)$", r"\1\2:00 \3"),
+        (r"(?i)(^| )([01]?\d)\.?([0-5]\d) ?([ap]m)$", r"\1\2:\3 \4"),
+        (r"(?i)(^| )(\d\d?) ?([ap]m|утра|дня|вечера|ночи)$", r"\1\2:00 \3"),
+        (r"(?i)^([0-2]?\d)\.?([0-5]\d) ?(\(?\+1\)?|z|utc|мск|msk)$", r"\1:\2 \3"),
     ):
         texts = pc.replace_substring_regex(texts, pattern, spelling)
-    return pc.replace_with_mask(times, pa.array(bare), _bare_clocks(texts) if dated else texts)
-
-
-def _bare_clocks(texts: pa.Array) -> pa.Array:
-    """Beside a date: Excel's fraction of a day, 2305 or 23.05. Only a whole column can tell which."""
-    fractions = matches(texts, r"^(0([.,]\d+)?|1([.,]0)?|\d([.,]\d+)?[eE]-\d+)$")
-    if fractions.mean() > 0.9:
-        kept = texts.filter(fractions)
-        microseconds = _day_fractions(kept, 0)
-        whole, fraction = np.divmod(microseconds, SECOND)
-        clocks = [
-            f"{s // 3600}:{s // 60 % 60:02}:{s % 60:02}.{f:06}" for s, f in zip(whole, fraction, strict=True)
-        ]
-        return pc.replace_with_mask(texts, pa.array(fractions), pa.array(clocks, pa.string()))
-    for pattern, spelling in (
-        (r"^([0-2]?\d)[.-]([0-5]\d)[.-]([0-5]\d)$", r"\1:\2:\3"),
-        (r"^([0-2]?\d)[.-]?([0-5]\d)$", r"\1:\2"),
-        (r"^([0-2]?\d)([0-5]\d)([0-5]\d)$", r"\1:\2:\3"),
-    ):
-        if matches(texts, pattern).mean() > 0.9:
-            return pc.replace_substring_regex(texts, pattern, spelling)
-    return texts
+    if dated:
+        texts = bare_clocks(texts, int(matches(times, r"\d:\d").sum()))
+    return pc.replace_with_mask(times, pa.array(bare), texts)
 
 
 def _read_parts(parts: Parts, date_of: Callable[[str], date | None], stamps: Stamps) -> None:
     count = len(parts.contexts)
-    midnight, offset, noon = np.full(count, NEVER), np.full(count, np.nan), np.full(count, -1)
+    midnight, offset = np.full(count, NEVER), np.full(count, np.nan)
+    half, marked = np.zeros(count, dtype=int), np.zeros(count, dtype=bool)
     for index, (text, suffix) in enumerate(parts.contexts):
         day = date_of(text) if text else _UNIX_EPOCH
-        if half := _HALF.match(suffix):
-            noon[index], suffix = 12 * (half[1] in "pP"), suffix[half.end() :].strip()
+        if found := _HALF.match(suffix):
+            half[index], suffix = found.lastindex or 0, suffix[found.end() :].strip()
+        days = 0
+        if found := _OTHER_DAY.fullmatch(suffix):
+            days, marked[index], suffix = -1 if found[1] in ("-", "−") else 1, True, ""
         stated = offset_seconds(suffix, day) if day and suffix else np.nan
-        if day and stated is not None:
-            midnight[index], offset[index] = (day - _UNIX_EPOCH).days * DAY, stated
-    half_day = noon[parts.codes]
-    hour = np.where(half_day < 0, parts.hour, parts.hour % 12 + half_day)
-    since_midnight = hour * 3600 * SECOND + parts.microseconds
-    valid = (midnight[parts.codes] != NEVER) & (since_midnight <= DAY) & ((half_day < 0) | (parts.hour <= 12))
+        # +2 may be days as well as hours.
+        if day and stated is not None and suffix.strip("()") != "+2":
+            midnight[index], offset[index] = ((day - _UNIX_EPOCH).days + days) * DAY, stated
+    halves, beside = half[parts.codes], parts.beside[parts.codes]
+    # "11 ночи" is before midnight, and "2 ночи" after it.
+    afternoon = (halves == 2) | ((halves == 3) & (parts.hour % 12 >= 9))
+    hour = np.where((halves == 0) | (parts.hour > 12), parts.hour, parts.hour % 12 + 12 * afternoon)
+    since_midnight = hour * HOUR + parts.microseconds
+    # In a whole stamp, some programs write 24:10 for ten past midnight of the same date.
+    valid = since_midnight <= np.where(beside & ~marked[parts.codes], _LAST_HOUR, DAY)
+    valid &= (midnight[parts.codes] != NEVER) & ((halves == 0) | (parts.hour <= 12) | (afternoon & (hour < 24)))
     stamps.clock[parts.rows[valid]] = (midnight[parts.codes] + since_midnight)[valid]
     stamps.offset[parts.rows] = offset[parts.codes]
     dateless = np.array([not text for text, _ in parts.contexts], dtype=bool)[parts.codes]
     stamps.dateless[parts.rows] = dateless & valid
+    stamps.borrowed[parts.rows] = valid & beside & ~marked[parts.codes] & (since_midnight < DAY)
 
 
 def _read_counts(times: pa.Array, rows: Integers, stamps: Stamps) -> None:
     """Days since 1900 as Excel counts them, on the local clock; or a count since 1970, which is UTC."""
     texts = times.take(rows)
-    values = _floats(texts)
+    values = floats(texts)
     serial = (values >= EXCEL_DAYS[0]) & (values < EXCEL_DAYS[1])
-    stamps.clock[rows[serial]] = _day_fractions(texts.filter(serial), (_UNIX_EPOCH - EXCEL_EPOCH).days)
+    stamps.clock[rows[serial]] = day_fractions(texts.filter(serial), (_UNIX_EPOCH - EXCEL_EPOCH).days)
     for low, high, scale in _EPOCHS:
         inside = (values >= low) & (values < high)
         stamps.clock[rows[inside]] = np.round(values[inside] * scale).astype(np.int64)
         stamps.offset[rows[inside]] = 0
-
-
-def _day_fractions(texts: pa.Array, origin: int) -> Integers:
-    """Days as microseconds: a whole second if the digits given allow it, or else a millisecond."""
-    seconds = (_floats(texts) - origin) * 86_400
-    digits = pc.utf8_length(pc.replace_substring_regex(texts, r"^\d+[.,]?", "")).to_numpy()
-    whole = np.abs(seconds - np.round(seconds)) <= 43_200 * 10.0**-digits + 1e-4
-    return np.round(np.where(whole, np.round(seconds), seconds) * 1000).astype(np.int64) * 1000
-
-
-def _floats(texts: pa.Array) -> Floats:
-    return np.asarray(pc.replace_substring(texts, ",", ".").cast(pa.float64()).to_numpy())

@@ -1,0 +1,66 @@
+"""A date with no time of day. A workbook keeps it just as it keeps a midnight."""
+
+from collections.abc import Callable
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ingest.files.errors import Question, ReadError
+from ingest.files.grid import Mask, matches
+from ingest.files.tables.columns import Columns
+from ingest.files.values.stamps import DAY, HOUR, NEVER, Stamps
+from noisecore.language import Message, msg
+
+DATE_ALONE = r"^(\d{4}[-./]\d\d?[-./]\d\d?|\d\d?[-./]\d\d?[-./]\d{2,4})$"
+_DATE_CELL = r"^\d{4}-\d\d-\d\d( 00:00:00)?$"
+# Kinds that an office may keep by whole days, and kinds that a person times one by one.
+_BY_DAYS = ("outages", "calibrations")
+_ONE_BY_ONE = ("events", "movements", "complaints", *_BY_DAYS)
+
+
+def bare_dates(
+    kind: str, columns: Columns, times: pa.Array, stamps: Stamps, parse: Callable[[pa.Array], Stamps]
+) -> tuple[dict[int, Message], bool]:
+    """Settle the stamps of such cells. Returns the rows to refuse, and whether the column is of whole days."""
+    unread = stamps.clock == NEVER
+    at_midnight = ~unread & (stamps.clock % DAY == 0)
+    if not (unread.any() or at_midnight.any()):
+        return {}, False
+    cells = matches(times, _DATE_CELL) & bool(columns.grid.sheet)
+    bare = cells | (at_midnight & matches(times, r"^\d{5}$")) | (unread & matches(times, DATE_ALONE))
+    if not bare.any():
+        return {}, False
+    whole_column = not (~unread & ~at_midnight).any()
+    if whole_column and kind in _BY_DAYS:
+        meant = bare
+    elif whole_column and cells.sum() > 1 and "time" not in columns.mapping.columns:
+        raise ReadError(
+            msg('it has dates but no times of day; name their column with --map time="COLUMN"'),
+            Question(msg("Which column holds the time of day?"), typed=("map", "time")),
+        )
+    else:
+        meant = bare & (cells | at_midnight)
+    if (meant & unread).any():
+        dated = pc.replace_substring_regex(times.filter(meant & unread), DATE_ALONE, r"\1 00:00")
+        stamps.clock[meant & unread] = parse(dated).clock
+    if whole_column and kind in _BY_DAYS:
+        return {}, True
+    if kind in _ONE_BY_ONE:
+        meant &= _between_neighbours(stamps, meant)
+    elif whole_column and bare.sum() > 1:
+        meant[:] = False
+    problem = msg("{cell} has no time of day; if midnight is meant, write 00:00:01")
+    refused = bare & ~meant & (cells | at_midnight)
+    return dict.fromkeys(np.flatnonzero(refused).tolist(), problem), False
+
+
+def _between_neighbours(stamps: Stamps, bare: Mask) -> Mask:
+    """Whether the rows above and below lie close on either side of the midnight, which proves it."""
+    timed = np.flatnonzero((stamps.clock != NEVER) & ~bare)
+    proven = np.zeros(len(bare), dtype=bool)
+    for row in np.flatnonzero(bare).tolist():
+        if 0 < (index := int(np.searchsorted(timed, row))) < len(timed):
+            before, after = sorted(stamps.clock[timed[index - 1 : index + 1]] - stamps.clock[row])
+            proven[row] = -2 * HOUR <= before <= 0 <= after <= 2 * HOUR
+    return proven
