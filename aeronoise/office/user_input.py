@@ -1,24 +1,55 @@
 """Times, windows and degrees as a clerk types them."""
 
 import re
-from datetime import datetime, timedelta
+from datetime import UTC, datetime, timedelta
 from zoneinfo import ZoneInfo
 
+from ingest.files.values.spans import are_offsets, span_of
 from noisecore.errors import UsageError
 from noisecore.language import msg
+from processing.complaints.check import WINDOW
 
 _SECONDS = {"": 60, "s": 1, "с": 1, "m": 60, "min": 60, "мин": 60, "h": 3600, "ч": 3600}
+_LONGEST_SPAN = timedelta(hours=12)
 
 
 def parse_moment(text: str, timezone: str) -> datetime:
     """ISO 8601 or 31.12.2022 23:15. Without an offset it is airport time."""
+    if (span := span_of(text)) and not are_offsets([span]):
+        raise UsageError(msg('"{text}" is a span, where one time is needed', text=text[:40]))
+    return _moment(text, timezone)
+
+
+def parse_heard(text: str, timezone: str, window: timedelta | None) -> tuple[datetime, timedelta | None]:
+    """When a noise was heard, and how far to look each way. A span gives its middle, and is covered whole."""
+    span = span_of(text)
+    if span is None or are_offsets([span]):
+        return _moment(text, timezone), window
+    start = _moment(span.start, timezone)
+    if re.match(r"\d+:", span.end):
+        end = _moment(f"{start.date()} {span.end}", timezone)
+        end = end if end >= start else _moment(f"{start.date() + timedelta(days=1)} {span.end}", timezone)
+    else:
+        end = _moment(span.end, timezone)
+    length = end.astimezone(UTC) - start.astimezone(UTC)
+    if not timedelta(0) < length <= _LONGEST_SPAN:
+        raise UsageError(msg('"{text}" should end after it starts, and within 12 hours', text=text[:40]))
+    middle = (start.astimezone(UTC) + length / 2).astimezone(start.tzinfo)
+    return middle, max(length / 2, WINDOW if window is None else window)
+
+
+def _moment(text: str, timezone: str) -> datetime:
     iso = re.sub(r"^(\d\d?)\.(\d\d?)\.(\d{4}),?", lambda d: f"{d[3]}-{d[2]:0>2}-{d[1]:0>2}", text.strip())
     iso = re.sub(r"\s+(\d):", r" 0\1:", re.sub(r"\s+", " ", iso))
     # In an address, the plus of an offset turns into a space.
     iso = re.sub(r"(T[\d:.]+) (\d\d:\d\d)$", r"\1+\2", iso)
+    iso, days = re.subn(r"(?<= \d\d:\d\d) ?(\+1|\(\+1\))$", "", iso)
+    iso, past_24 = re.subn(r" 24:", " 00:", iso)
+    # 02:00-02:45 is no offset, whatever stands before it.
+    well_formed = ":" in iso and not re.search(r"-(1[3-9]|2\d):\d\d$|-\d\d:(?!00|30)\d\d$", iso)
     try:
-        moment = datetime.fromisoformat(iso if ":" in iso else "")
-    except ValueError:
+        moment = datetime.fromisoformat(iso if well_formed else "") + timedelta(days=days or past_24)
+    except (ValueError, OverflowError):
         raise UsageError(
             msg(
                 '"{text}" is not a date with a time; write it as "2022-12-31 23:15" or "31.12.2022 23:15"',

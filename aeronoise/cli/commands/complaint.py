@@ -81,12 +81,13 @@ def add(
     Example: aeronoise complaint add --at "2026-03-01 23:40" --lat 55.98 --lon 37.30 --name "A. Resident"
     """
     from aeronoise.office.complaints import ComplaintHandler
-    from aeronoise.office.user_input import parse_degrees, parse_moment
+    from aeronoise.office.user_input import parse_degrees, parse_heard
 
     results = open_results()
     desk = ComplaintHandler(results)
+    moment, reach = parse_heard(at, results.settings.airport.timezone, None)
     number = desk.add(
-        parse_moment(at, results.settings.airport.timezone),
+        moment,
         _clerk(by),
         lat=parse_degrees(lat, "--lat"),
         lon=parse_degrees(lon, "--lon"),
@@ -94,7 +95,7 @@ def add(
         **{"subject": subject, "channel": channel, "reference": reference},
     )
     print(number, flush=True)
-    finding = desk.check(number, by=_clerk(by)).finding
+    finding = desk.check(number, reach, _clerk(by)).finding
     warn(
         msg(
             "Verdict: {verdict} ({code}). Evidence: aeronoise complaint check {number}",
@@ -125,7 +126,7 @@ def check(
     from aeronoise.cli.output import emit
     from aeronoise.office.complaints import ComplaintHandler
     from aeronoise.office.complaints.checking import check_place
-    from aeronoise.office.user_input import parse_degrees, parse_moment, parse_window
+    from aeronoise.office.user_input import parse_degrees, parse_heard, parse_window
 
     if [number is not None, at is not None, new].count(True) != 1 or (not at and (lat or lon or point)):
         raise UsageError(
@@ -138,9 +139,8 @@ def check(
         _print_check(results, ComplaintHandler(results).check(number, reach, _clerk(by)), format, language)
     elif at is not None:
         place = parse_degrees(lat, "--lat"), parse_degrees(lon, "--lon"), point
-        _print_check(
-            results, check_place(results, parse_moment(at, timezone), *place, reach), format, language
-        )
+        moment, reach = parse_heard(at, timezone, reach)
+        _print_check(results, check_place(results, moment, *place, reach), format, language)
     else:
         emit(ComplaintHandler(results).check_new(reach, _clerk(by)), format, timezone, sentences=())
 

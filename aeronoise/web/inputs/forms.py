@@ -9,7 +9,7 @@ from pydantic import BeforeValidator, Field
 from aeronoise.office import overrides
 from aeronoise.office.complaints import ComplaintHandler
 from aeronoise.office.complaints.checking import Check, check_place
-from aeronoise.office.user_input import parse_degrees, parse_moment
+from aeronoise.office.user_input import parse_degrees, parse_heard, parse_moment
 from aeronoise.results.queries import Results
 from aeronoise.web.inputs.filters import Typed
 from aeronoise.web.language import Language
@@ -86,13 +86,12 @@ class Noise(Typed):
     point: str | None = None
     window: Minutes = 10
 
-    def moment(self, results: Results) -> datetime:
-        return parse_moment(self.at, results.calendar.timezone)
+    def heard(self, results: Results) -> tuple[datetime, timedelta | None]:
+        return parse_heard(self.at, results.calendar.timezone, timedelta(minutes=self.window))
 
     def check(self, results: Results) -> Check:
-        return check_place(
-            results, self.moment(results), self.lat, self.lon, self.point, timedelta(minutes=self.window)
-        )
+        moment, window = self.heard(results)
+        return check_place(results, moment, self.lat, self.lon, self.point, window)
 
 
 class NewComplaint(Noise, Signed):
@@ -107,8 +106,9 @@ class NewComplaint(Noise, Signed):
     def register(self, results: Results, request: Request) -> tuple[str, Check]:
         desk, author = ComplaintHandler(results), self.author(request)
         fields: dict[str, Any] = self.model_dump(include=set(PERSONAL))
-        number = desk.add(self.moment(results), author, **fields)
-        return number, desk.check(number, timedelta(minutes=self.window), author)
+        moment, window = self.heard(results)
+        number = desk.add(moment, author, **fields)
+        return number, desk.check(number, window, author)
 
 
 class Recheck(Signed):

@@ -125,6 +125,8 @@ class Matcher:
     def _missing(self, found: dict[str, list[int]]) -> list[str]:
         have = {*found, *self.profile.set}
         have |= {name for name in self.kind.names if date_part(name) in found}
+        # A time cell may hold a span.
+        have |= {"end"} if "time" in found else set()
         missing = [field.name for field in self.kind.fields if field.required and field.name not in have]
         return missing + ([] if have & {*self.kind.one_of} else list(self.kind.one_of[:1]))
 

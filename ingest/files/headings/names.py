@@ -79,7 +79,7 @@ SYNONYMS: dict[str, tuple[str, ...]] = {
     # Not stored: it tells the day of an actual time near midnight.
     "planned": (f"(?!.*(est|expected|расчетн|ожидаем)|et[da])({PLANNED_TIME})", PLANNED_TIME, _MOVEMENT_TIME),
     "weather.time": (f"{_WHEN}|obs(ervation)?time|valid|время(наблюдения)|срок|местноевремя.+",),
-    "outages.time": (_START, _WHEN),
+    "outages.time": (_START, _WHEN, "period|(период|интервал|время)(простоя|отключения)?"),
     "outages.date": ("(start|begin)date|датаначала", "date|дата"),
     "levels.time": (_WHEN, _START),
     "end": (
@@ -166,7 +166,10 @@ SYNONYMS: dict[str, tuple[str, ...]] = {
 
 START_COLUMN = re.compile(f"(event)?({_START})")
 
-_ZONE = re.compile(r"(?<![^\W_])(?:по )?(utc|gmt|zulu|мск|msk)(?: ?([+-]\d\d?(?::?\d\d)?))?(?![^\W_])")
+_ZONE = re.compile(
+    r"(?<![^\W_])(?:по )?(?:(utc|gmt|zulu|гринвичу)|(мск|msk|москве|московское)|местн\.?|мест\.|lt)"
+    r"(?: ?([+−-]) ?(\d\d?(?::?\d\d)?))?(?![^\W_])"
+)
 _PATTERN = re.compile(
     r"[(\[ ,]+(?=[^)\]]*[-./:])(?:(?:yy|mm|dd|hh?|ss|гг|мм|дд|чч?|сс)+[-./: t]*){2,}[)\]]?$"
 )
@@ -181,7 +184,7 @@ class Header:
     text: str
     key: str
     unit: str = ""
-    # UTC, Europe/Moscow or an offset such as +03.
+    # UTC, Europe/Moscow, МСК+2 or an offset such as +03.
     zone: str = ""
     date_order: DateOrder | None = None
 
@@ -191,11 +194,12 @@ def parse_header(text: str) -> Header:
     rest = re.sub(r"[^\W\d_]+", lambda word: _one_alphabet(word[0]), text[:200]).casefold().replace("№", "no")
     zone, unit, order = "", "", None
     if found := _ZONE.search(rest):
-        moscow = found[1] in ("мск", "msk")
-        # МСК+2 counts from Moscow, and is left for the user to state.
-        if not (moscow and found[2]):
-            zone = found[2] or ("Europe/Moscow" if moscow else "UTC")
-            rest = re.sub(r"[(\[][ ,]*[)\]]", "", rest.replace(found[0], "")).strip(" _,")
+        offset = (found[3] or "").replace("−", "-") + (found[4] or "")
+        if found[2]:
+            zone = f"МСК{offset}" if offset else "Europe/Moscow"
+        elif found[1]:
+            zone = offset or "UTC"
+        rest = re.sub(r"[(\[][ ,]*[)\]]", "", rest.replace(found[0], "")).strip(" _,")
     if found := _PATTERN.search(rest):
         letters = re.sub(r"[^dmy]", "", found[0].translate(str.maketrans("дмг", "dmy")))
         order = _ORDERS.get("".join(dict.fromkeys(letters))[:2])

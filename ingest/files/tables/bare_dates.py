@@ -22,7 +22,7 @@ _ONE_BY_ONE = ("events", "movements", "complaints", *_BY_DAYS)
 def bare_dates(
     kind: str, columns: Columns, times: pa.Array, stamps: Stamps, parse: Callable[[pa.Array], Stamps]
 ) -> tuple[dict[int, Message], bool]:
-    """Settle the stamps of such cells. Returns the rows to refuse, and whether the column is of whole days."""
+    """Settle the stamps of such cells. Returns the rows to refuse, and whether all are whole days."""
     unread = stamps.clock == NEVER
     at_midnight = ~unread & (stamps.clock % DAY == 0)
     if not (unread.any() or at_midnight.any()):

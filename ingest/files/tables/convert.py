@@ -27,7 +27,7 @@ class Converter:
     def __init__(self, kind: RecordKind, columns: Columns, settings: Settings) -> None:
         self._kind, self._columns = kind, columns
         self.times = {
-            field.name: TimeField(field.name, columns, settings.airport.timezone)
+            field.name: TimeField(field.name, columns, settings.airport.timezone, kind.name)
             for field in kind.fields
             if field.type == "time" and (columns.has(field.name) or columns.has(date_part(field.name)))
         }
@@ -60,6 +60,7 @@ class Converter:
             else:
                 continue
             reasons = problems | reasons
+        reasons = self.times["time"].spans.apply(frame) | reasons
         return conform(self._kind, frame), reasons
 
     def _values(self, field: Field, texts: pa.Array) -> tuple[Any, Mask, Message]:

@@ -100,7 +100,9 @@ class JournalDates:
         date = self._columns.mapping.columns.get("date")
         if date and _ACTUAL.search(date.header.text):
             return False
-        actual, planned = (int((np.diff(self._file[name]) < -12 * HOUR).sum()) for name in ("actual", "planned"))
+        actual, planned = (
+            int((np.diff(self._file[name]) < -12 * HOUR).sum()) for name in ("actual", "planned")
+        )
         return actual >= planned
 
     @cached_property

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ingest.files.containers.detect import open_grid
-from ingest.files.errors import ReadError, listed, quoted
+from ingest.files.errors import Question, ReadError, listed, quoted
 from ingest.files.grid import Rows, matches
 from ingest.files.habits.stage import Habits
 from ingest.files.headings.mapping import Matcher
@@ -162,6 +162,7 @@ class Table:
             *dict.fromkeys(self.grid.warnings),
             *self._habits.warnings,
             *self._doubts.warnings,
+            *self._converter.times["time"].spans.warnings,
             *self._converter.statuses.warnings,
         ]
         found += self._reports.warnings if self._reports else []
@@ -187,6 +188,11 @@ class Table:
         return found
 
     @property
+    def questions(self) -> tuple[Question, ...]:
+        """What would settle rows that were refused. Complete once the batches have been read."""
+        return tuple(question for field in self._converter.times.values() for question in field.questions)
+
+    @property
     def notes(self) -> list[str]:
         """What was assumed and what was passed over. Complete once the batches have been read."""
         time = self._converter.times["time"]
@@ -197,8 +203,10 @@ class Table:
             [msg("text is read as {page}", page=page)] if (page := self._source.guessed_code_page) else []
         )
         found += [ORDER_NOTES[time.date_order]] if time.date_order else []
-        if self.mapping.unused and not self.mapping.layout.name:
-            found.append(msg("columns not used: {unused}", unused=listed(self.mapping.unused, 12)))
+        found += dict.fromkeys(note for field in self._converter.times.values() for note in field.notes)
+        unused = [name for name in self.mapping.unused if name not in time.other_columns]
+        if unused and not self.mapping.layout.name:
+            found.append(msg("columns not used: {unused}", unused=listed(unused, 12)))
         found += self._habits.notes
         if count := self._same_minute.count:
             found.append(

@@ -17,7 +17,6 @@ from noisecore.standards.gost import effective_duration, exposure_from_lamax
 # The whole time above a threshold puts it 3 dB and more too high.
 _MAX_EXCESS_DB = 2.5
 _ROWS_TO_JUDGE = 100
-_ZONE_IN_TITLE = re.compile(r"(?i)(?<!\d )(?<![\w:])(utc|gmt|мск|msk)(?: ?[+-]\d+)?\b")
 
 
 class Doubts:
@@ -32,7 +31,7 @@ class Doubts:
     def checked(self, frame: pd.DataFrame) -> pd.DataFrame:
         if not self._judged:
             self._judged = True
-            self._check_zone(frame)
+            self._check_zone()
             self._check_times_of_day(frame)
             self._check_start(frame)
             self._check_whole_days(frame)
@@ -41,7 +40,7 @@ class Doubts:
             self._check_duration(frame)
         return frame.assign(**dict.fromkeys(self._left_out, np.nan))
 
-    def _check_zone(self, frame: pd.DataFrame) -> None:
+    def _check_zone(self) -> None:
         time, given = self._time, self._columns.profile.timezone
         if not time.used_zone or "metar" in self._columns.mapping.columns:
             return
@@ -53,23 +52,11 @@ class Doubts:
                     given=given,
                 )
             )
-        in_title = _ZONE_IN_TITLE.search("\n".join(self._columns.grid.titles))
-        if in_title and not given and not time.stated_zone:
-            zone = parse_header(f"time {in_title[0]}").zone
-            if not time.agrees_with(zone, frame["time"]):
-                raise ReadError(
-                    msg(
-                        "its title mentions {mention}, and its times have no offset; add "
-                        "--timezone with their zone, such as UTC or {zone}",
-                        mention=in_title[0],
-                        zone=time.zone_name,
-                    )
-                )
 
     def _check_times_of_day(self, frame: pd.DataFrame) -> None:
         """A spreadsheet's date cell looks like a midnight."""
         times = frame["time"].dropna()
-        if len(times) < 2 or "measured" in frame:
+        if len(times) < 2 or "measured" in frame or self._time.whole_days:
             return
         if "time" not in self._columns.mapping.columns and self._time.all_at_midnight(times):
             raise ReadError(
@@ -94,7 +81,11 @@ class Doubts:
             )
 
     def _check_whole_days(self, frame: pd.DataFrame) -> None:
-        if "end" not in frame or frame["end"].isna().all() or not self._columns.grid.sheet:
+        if (
+            "end" not in frame
+            or frame["end"].isna().all()
+            or not (self._columns.grid.sheet or self._time.whole_days)
+        ):
             return
         if self._time.all_at_midnight(pd.concat([frame["time"], frame["end"]]).dropna()):
             self.warnings.append(

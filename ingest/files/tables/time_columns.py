@@ -33,7 +33,9 @@ def time_columns(columns: Columns, rows: Rows, heading: str) -> TimeColumns:
     """Among the columns that no field has taken, by heading or by content. `heading` is the time's own."""
     taken = {column.index for column in columns.mapping.columns.values()}
     ignored = {squashed(name) for name in columns.profile.ignore}
-    sample = Rows(rows.lines[:_SAMPLE], rows.values, rows.starts[:_SAMPLE], rows.widths[:_SAMPLE], rows.stride)
+    sample = Rows(
+        rows.lines[:_SAMPLE], rows.values, rows.starts[:_SAMPLE], rows.widths[:_SAMPLE], rows.stride
+    )
     found: dict[str, list[int]] = {"zone": [], "half": [], "delay": []}
     for index, name in enumerate(columns.grid.header):
         key = squashed(name)
@@ -44,7 +46,9 @@ def time_columns(columns: Columns, rows: Rows, heading: str) -> TimeColumns:
             found["zone"].append(index)
         elif _HALF_HEADING.fullmatch(key) or _mostly(_HALF_CELL, cells):
             found["half"].append(index)
-        elif (delay := _DELAY_HEADING.fullmatch(parse_header(name).key)) and (delay[1] or "") in squashed(heading):
+        elif (delay := _DELAY_HEADING.fullmatch(parse_header(name).key)) and (delay[1] or "") in squashed(
+            heading
+        ):
             found["delay"].append(index)
     # A start and an end may each have their own, which stands to the right.
     own = columns.grid.header.index(heading) if heading in columns.grid.header else 0

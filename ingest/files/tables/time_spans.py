@@ -40,7 +40,11 @@ class Spans:
         if lengths is None:
             if self._kind == "outages" and "end" not in frame and not self._count:
                 raise ReadError(
-                    msg('no column holds {name} ({meaning}); name it with --map {name}="COLUMN"', name="end", meaning=msg("end")),
+                    msg(
+                        'no column holds {name} ({meaning}); name it with --map {name}="COLUMN"',
+                        name="end",
+                        meaning=msg("end"),
+                    ),
                     Question(msg("Which column holds the end?"), typed=("map", "end")),
                 )
             return {}

@@ -29,7 +29,9 @@ class TimeZones:
             self.stated = airport_zone
         name = self._given or self.stated or columns.mapping.layout.timezone or airport_zone
         self.default = zone_named(name, airport_zone) or Zone(airport_zone, ZoneInfo(airport_zone))
-        self._mentions = zones_mentioned("\n".join([*columns.grid.titles, columns.grid.sheet or ""]), airport_zone)
+        self._mentions = zones_mentioned(
+            "\n".join([*columns.grid.titles, columns.grid.sheet or ""]), airport_zone
+        )
         self._seen: pd.Series[pd.Timestamp] | None = None
 
     def of_rows(self, cells: pa.Array | None, local: Mask) -> Iterator[tuple[Zone, Mask]]:
@@ -46,7 +48,11 @@ class TimeZones:
         for code in np.unique(codes[local]).tolist():
             zone = zones.get(code)
             # An empty cell among others that say UTC may mean "the same", or the airport's time.
-            if not zone and not self._given and (code in zones or not all(map(self._is_usual, zones.values()))):
+            if (
+                not zone
+                and not self._given
+                and (code in zones or not all(map(self._is_usual, zones.values())))
+            ):
                 cell = msg("a cell") if self._columns.private else quoted(words[code])
                 raise ReadError(
                     msg(

@@ -9,7 +9,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ingest.files.errors import Answer, Question, ReadError, quoted
+from ingest.files.errors import Answer, Question, quoted
 from ingest.files.grid import Integers, Mask, Rows, matches
 from ingest.files.headings.mapping import date_part
 from ingest.files.tables.bare_dates import DATE_ALONE, bare_dates
@@ -65,7 +65,7 @@ class TimeField:
         self.questions: list[Question] = []
         self._beside = TimeColumns()
         self._journal: JournalDates | None = None
-        self._whole_days = False
+        self.whole_days = False
 
     @property
     def other_columns(self) -> list[str]:
@@ -82,7 +82,7 @@ class TimeField:
             found.append(msg("times past midnight that are put on the next date: {count}", count=count))
         if self._journal and (count := self._journal.by_plan):
             found.append(msg("actual times across midnight from the planned ones: {count}", count=count))
-        if self._whole_days:
+        if self.whole_days:
             found.append(msg("dates without times are read as 00:00"))
         return found
 
@@ -127,11 +127,11 @@ class TimeField:
         problems: dict[int, Message] = {}
         if self.name in ("time", "end"):
             problems, whole_days = bare_dates(self._kind, self._columns, times, stamps, self._parse_alone)
-            self._whole_days |= whole_days
+            self.whole_days |= whole_days
         if self.name == "time" and self._journal:
             problems |= dict.fromkeys(
                 np.flatnonzero(self._journal.settle(rows, stamps)).tolist(),
-                msg("{cell} is so far from the planned time that its date is unsure; write the date in the cell"),
+                msg("{cell} is so far from the planned time that its date is unsure; write it in the cell"),
             )
         if start is not None and stamps.dateless.any():
             self._date_by_start(stamps, start)

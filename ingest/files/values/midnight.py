@@ -94,7 +94,7 @@ def _runs(dates: Integers, times: Integers, series: Integers) -> Iterator[tuple[
 def _days_passed(times: Integers) -> Integers | None:
     """The midnights before each row, if counting them puts the rows in order; else None."""
     steps = np.diff(times)
-    turns = ((steps < -6 * HOUR) & (times[:-1] >= 12 * HOUR) & (times[1:] < 12 * HOUR)).astype(np.int64)
+    turns = ((steps < -6 * HOUR) & (times[:-1] >= 12 * HOUR) & (times[1:] < 9 * HOUR)).astype(np.int64)
     for index in np.flatnonzero(steps > DAY - _JITTER).tolist():
         turns[index] = -(turns[:index].sum() > 0).astype(np.int64)
     days = np.concatenate([[0], np.cumsum(turns)])

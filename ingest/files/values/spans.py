@@ -17,7 +17,10 @@ _SPAN = re.compile(
     rf"(?:(?P<end_date>{_DATE}),? )?(?P<end>{_CLOCK})(?: ?(?:час\w*|ч\b\.?))?(?P<suffix>(?: ?[^\d:.\s-].*)?)",
     re.IGNORECASE,
 )
-_MAY_BE_SPAN = r"(?i)[:.]\d\d ?([ap]m ?)?[-.]+ ?\d|[–—−…]|до|по| (to|till|until|и|and) |^(\S+ )?([сc] ?)?\d\d? ?- ?\d\d?($|[ :])"
+_MAY_BE_SPAN = (
+    r"(?i):\d\d ?([ap]m ?)?(-|\.\.+) ?\d|\.\d\d ?- ?\d|[–—−…]|до|по| (to|till|until|и|and) "
+    r"|(^| )[сc]?\d\d? ?- ?\d\d?($|[ :])"
+)
 _ISO = r"^\d{4}-\d\d-\d\d(T| \d\d:\d\d:\d\d(\.\d+)?-(0\d|1[0-2]):?00$)"
 _WESTERN_OFFSET = re.compile(r"(0\d|1[0-2])(:00)?|0[239]:30")
 _PART_OF_DAY = re.compile(r"(?i)[ap]m|утра|дня|вечера|ночи")

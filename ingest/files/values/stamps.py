@@ -28,7 +28,8 @@ _PARTS = (
 _HALF = re.compile(r"(?i)(?:(a\.? ?m|дп|утра)|(p\.? ?m|пп|дня|вечера)|(ночи))\b\.?")
 # A timetable's mark of another day. With two digits, as in +01, it is an offset.
 _OTHER_DAY = re.compile(
-    r"(?i)\(? ?(?:([+−-]) ?1 ?(?:d|day|д|дн|день|сут|сутки)?|след\w*\.? ?(?:д|день|дня|сут\w*)|next day)\.? ?\)?|⁺¹"
+    r"(?i)\(? ?(?:([+−-]) ?1 ?(?:d|day|д|дн|день|сут|сутки)?"
+    r"|след\w*\.? ?(?:д|день|дня|сут\w*)|next day)\.? ?\)?|⁺¹"
 )
 # A journal counts on past 24:00 until its shift ends.
 _LAST_HOUR = 30 * HOUR
@@ -112,7 +113,13 @@ def split(times: pa.Array, dates: pa.Array | None) -> Parts:
         minutes * 60 * SECOND + np.round(seconds.to_numpy() * SECOND).astype(np.int64),
         contexts,
         codes,
-        np.array([not (_FILLER.sub("", cell[0]) or day in cell[1]) for cell, (day, _) in zip(cells, contexts, strict=True)], bool),
+        np.array(
+            [
+                not (_FILLER.sub("", cell[0]) or day in cell[1])
+                for cell, (day, _) in zip(cells, contexts, strict=True)
+            ],
+            bool,
+        ),
     )
 
 
@@ -167,7 +174,9 @@ def _read_parts(parts: Parts, date_of: Callable[[str], date | None], stamps: Sta
     since_midnight = hour * HOUR + parts.microseconds
     # In a whole stamp, some programs write 24:10 for ten past midnight of the same date.
     valid = since_midnight <= np.where(beside & ~marked[parts.codes], _LAST_HOUR, DAY)
-    valid &= (midnight[parts.codes] != NEVER) & ((halves == 0) | (parts.hour <= 12) | (afternoon & (hour < 24)))
+    valid &= (midnight[parts.codes] != NEVER) & (
+        (halves == 0) | (parts.hour <= 12) | (afternoon & (hour < 24))
+    )
     stamps.clock[parts.rows[valid]] = (midnight[parts.codes] + since_midnight)[valid]
     stamps.offset[parts.rows] = offset[parts.codes]
     dateless = np.array([not text for text, _ in parts.contexts], dtype=bool)[parts.codes]
