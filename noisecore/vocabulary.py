@@ -10,11 +10,14 @@ _TO_CYRILLIC = str.maketrans(_LATIN, _CYRILLIC)
 
 _OPERATION_WORDS = {
     "arrival": "a arr arrive arrivals arrived arriving l ldg land landing landed approach in inbound "
+    "landung anflug ankunft atterrissage arrivée aterrizaje llegada landen aankomst lądowanie приземление "
     "п пос посадка прилет прил прибытие заход заходнапосадку",
     "departure": "d dep depart departures departed departing t to takeoff tkof out outbound "
+    "start abflug décollage départ despegue salida vertrek odlot "
     "в взл взлет вылет выл отправление",
-    "holding": "hold circuit pattern ожидание зонаожидания круг полетпокругу",
-    "runup": "enginerunup enginetest enginerun groundrun гонка гонкадвигателя гонкадвигателей "
+    "holding": "hold platzrunde circuit pattern ожидание зонаожидания круг полетпокругу",
+    "runup": "enginerunup enginetest enginerun groundrun probelauf standlauf "
+    "гонка гонкадвигателя гонкадвигателей "
     "опробование опробованиедвигателя опробованиедвигателей",
 }
 

@@ -2,13 +2,19 @@
 
 import difflib
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from functools import partial
 
-from ingest.files.errors import ReadError, either, listed, quoted
+import pyarrow as pa
+
+from ingest.files.errors import ReadError, listed, quoted
+from ingest.files.grid import Mask, Rows
 from ingest.files.headings.layouts import Layout, layout_of
-from ingest.files.headings.names import ACTUAL_DATE, START_COLUMN, SYNONYMS, Header, parse_header
+from ingest.files.headings.names import ACTUAL_DATE, SYNONYMS, Header, parse_header
+from ingest.files.headings.questions import lack, no_unit, rivalry, which_column
 from ingest.files.values.units import EXAMPLES, UNCHANGED, Conversion, conversion
+from ingest.files.values.words import is_nothing
 from noisecore.errors import UsageError
 from noisecore.language import joined, msg
 from noisecore.records.fields import Field, RecordKind
@@ -16,6 +22,9 @@ from noisecore.settings.imports import Profile
 from noisecore.vocabulary import squashed
 
 _COLUMN_NUMBER = re.compile(r"#([1-9]\d{0,5})")
+
+# By field, the columns that could hold it.
+Found = dict[str, list[int]]
 
 
 def date_part(name: str) -> str:
@@ -29,6 +38,8 @@ class Column:
     header: Header
     unit: str = ""
     conversion: Conversion = UNCHANGED
+    # Gives the cells of a field that is made of several columns.
+    derive: Callable[[Rows], pa.Array] | None = None
 
 
 @dataclass(frozen=True)
@@ -38,6 +49,11 @@ class Mapping:
     unused: list[str]
     # Every column that may say that a movement was cancelled.
     statuses: list[Column]
+    used: set[int]
+    # What was settled by the cells.
+    notes: Sequence[str] = ()
+    # Which rows are flights between other airports.
+    elsewhere: Callable[[Rows], Mask] | None = None
 
 
 class Matcher:
@@ -57,9 +73,9 @@ class Matcher:
         self.by_number_only = bool(profile.map) and all(map(_COLUMN_NUMBER.fullmatch, profile.map.values()))
 
     def _check_profile(self) -> None:
-        for option in ("map", "set", "unit"):
+        for option in ("map", "set", "unit", "values"):
             for name in getattr(self.profile, option):
-                if name not in self.fields:
+                if name not in self.fields and (option, name) != ("set", "airport"):
                     nearest = difflib.get_close_matches(name.lower(), list(self.fields), n=1)
                     mend = (
                         msg("did you mean {nearest}?", nearest=nearest[0])
@@ -69,7 +85,7 @@ class Matcher:
                     raise UsageError(
                         msg(
                             "--{option}: {kind} have no field {name}; {advice}",
-                            option=option,
+                            option=option.removesuffix("s"),
                             kind=self.kind.name,
                             name=quoted(name),
                             advice=mend,
@@ -107,7 +123,9 @@ class Matcher:
             index: parse_header(name) for index, name in enumerate(names) if name and not name[0].isdigit()
         }
         layout = layout_of(self.kind.name, [header.key for header in free.values()])
-        found = {name: _named(wanted, names) for name, wanted in self.profile.map.items()}
+        for index in ignoring(self.profile, names):
+            free.pop(index, None)
+        found = {name: columns_named(wanted, names) for name, wanted in self.profile.map.items()}
         for name, field in self.fields.items():
             taken = {index for indexes in found.values() for index in indexes}
             if name in found:
@@ -122,39 +140,60 @@ class Matcher:
                     ]
         return {name: indexes for name, indexes in found.items() if indexes}
 
-    def _missing(self, found: dict[str, list[int]]) -> list[str]:
+    def _missing(self, found: Iterable[str]) -> list[str]:
         have = {*found, *self.profile.set}
-        have |= {name for name in self.kind.names if date_part(name) in found}
+        have |= {name for name in self.kind.names if date_part(name) in have}
         # A time cell may hold a span.
-        have |= {"end"} if "time" in found else set()
+        have |= {"end"} if "time" in have else set()
         missing = [field.name for field in self.kind.fields if field.required and field.name not in have]
         return missing + ([] if have & {*self.kind.one_of} else list(self.kind.one_of[:1]))
 
-    def mapping(self, names: Sequence[str]) -> Mapping:
-        """Settle every field, or raise with all that stands in the way."""
+    def mapping(
+        self,
+        names: Sequence[str],
+        found: Found | None = None,
+        derived: dict[str, Column] | None = None,
+        offers: Callable[[Field], list[int]] = lambda field: [],
+    ) -> Mapping:
+        """Settle every field, or raise with all that stands in the way.
+
+        Who has seen the cells passes the candidates that are left, the fields that are made of
+        several columns, and the columns to offer for a field that has none.
+        """
         headers = [parse_header(name) for name in names]
         layout = layout_of(self.kind.name, [header.key for header in headers])
-        found = self.candidates(names)
+        columns = dict(derived or {})
+        found = self.candidates(names) if found is None else found
+        found = {name: indexes for name, indexes in found.items() if name not in columns}
         if "metar" in found:
             # The report itself is surer than someone's decoding of it.
             kept = ("time", "date", "point", "station", "metar", *self.profile.map)
             found = {name: at for name, at in found.items() if name in kept or names[at[0]] == name}
         if len(found.get("planned", ())) > 1 or _is(ACTUAL_DATE, found.get("date"), headers):
             found.pop("planned", None)
-        absent = {name: wanted for name, wanted in self.profile.map.items() if wanted and name not in found}
-        problems = [
+        have = [*found, *columns]
+        absent = {name: wanted for name, wanted in self.profile.map.items() if wanted and name not in have}
+        missing = [name for name in self._missing(have) if name not in absent]
+        problems: list[str] = [
             msg("there is no column {wanted} for {name}", wanted=quoted(wanted), name=name)
             for name, wanted in absent.items()
         ]
-        problems += [self._lack(name, headers) for name in self._missing(found) if name not in absent]
-        lacking = bool(problems)
+        problems += [lack(self.fields[name], self.kind, names) for name in missing]
+        lacking = [self.fields[name] for name in (*absent, *missing)]
+        # A file with no header has a complainant's details in place of one.
+        shown = [""] * len(names) if self._private and not found else names
+        questions = [which_column(field, offers(field), shown) for field in lacking]
         statuses = [Column(index, headers[index]) for index in found.pop("cancelled", [])]
-        columns = {"cancelled": statuses[0]} if statuses else {}
+        columns |= {"cancelled": statuses[0]} if statuses else {}
+        contacts = found.pop("contact", [])
+        if contacts:
+            columns["contact"] = Column(contacts[0], headers[contacts[0]], derive=partial(_listed, contacts))
         for name, indexes in found.items():
             try:
                 columns[name] = self._column(self.fields[name], indexes, headers, layout)
             except ReadError as error:
-                problems.append(str(error))
+                problems.append(error.args[0])
+                questions += error.questions
         if lacking and not self._private:
             problems.append(msg("its columns are {columns}", columns=listed(filter(None, names))))
             if sum(name[:1].isdigit() for name in names) > 1:
@@ -162,67 +201,20 @@ class Matcher:
                     msg('if it has no header, name the columns by number: --map time="#1" and so on')
                 )
         if problems:
-            raise ReadError(joined("\n  ", problems))
-        used = {column.index for column in (*columns.values(), *statuses)}
+            raise ReadError(joined("\n  ", problems), *questions)
+        used = {*contacts, *(column.index for column in (*columns.values(), *statuses))}
         unused = [name for index, name in enumerate(names) if name and index not in used]
-        return Mapping(columns, layout, unused, statuses)
-
-    def _lack(self, name: str, headers: Sequence[Header]) -> str:
-        field = self.fields[name]
-        starts = [header.text for header in headers if START_COLUMN.fullmatch(header.key)]
-        if name == "time" and starts:
-            return msg(
-                "no column holds time ({meaning}): {column} is a start. To use "
-                "it all the same, add --map time={column}",
-                meaning=field.meaning,
-                column=quoted(starts[0]),
-            )
-        if not field.required:
-            return msg(
-                'no column holds any of {fields}; name it with --map {name}="COLUMN"',
-                fields=", ".join(self.kind.one_of),
-                name=name,
-            )
-        if field.type == "text":
-            return msg(
-                "no column holds {name} ({meaning}); name it with --map "
-                '{name}="COLUMN", or give all rows one with --set {name}=VALUE',
-                name=name,
-                meaning=field.meaning,
-            )
-        return msg(
-            'no column holds {name} ({meaning}); name it with --map {name}="COLUMN"',
-            name=name,
-            meaning=field.meaning,
-        )
+        return Mapping(columns, layout, unused, statuses, used)
 
     def _column(self, field: Field, indexes: list[int], headers: list[Header], layout: Layout) -> Column:
         header = headers[indexes[0]]
         if len(indexes) > 1:
-            rivals = [headers[index].text for index in indexes]
-            alike = len({squashed(rival) for rival in rivals}) < len(rivals)
-            names = [f"#{index + 1}" for index in indexes] if alike else rivals
-            options = either(f"--map {field.name}={quoted(name)}" for name in names)
-            raise ReadError(
-                msg(
-                    "{rivals} could each be {field}; choose with {options}",
-                    rivals=listed(rivals),
-                    field=field.name,
-                    options=options,
-                )
-            )
+            raise rivalry(field, indexes, [header.text for header in headers])
         if field.type != "number" or not field.unit:
             return Column(indexes[0], header)
         unit = self.profile.unit.get(field.name) or header.unit or layout.units.get(header.key, "")
         if not unit and self._needs_unit(field, header):
-            raise ReadError(
-                msg(
-                    "{column} does not say its unit; add --unit {field}=UNIT, where UNIT is {advice}",
-                    column=quoted(header.text),
-                    field=field.name,
-                    advice=EXAMPLES[field.unit],
-                )
-            )
+            raise no_unit(field, header.text)
         found = conversion(unit or field.unit, field.unit)
         if found is None:
             raise ReadError(
@@ -242,6 +234,15 @@ class Matcher:
         return field.unit in ("m", "m/s") and not russian_wind and field.name not in self.profile.map
 
 
+def ignoring(profile: Profile, names: Sequence[str]) -> set[int]:
+    return {index for wanted in profile.ignore for index in columns_named(wanted, names)}
+
+
+def _listed(indexes: list[int], rows: Rows) -> pa.Array:
+    cells = zip(*(rows.column(index).to_pylist() for index in indexes), strict=True)
+    return pa.array([", ".join(cell for cell in row if not is_nothing(cell)) for row in cells], pa.string())
+
+
 def _is(pattern: str, indexes: list[int] | None, headers: Sequence[Header]) -> bool:
     return any(re.fullmatch(pattern, headers[index].key) for index in indexes or ())
 
@@ -250,7 +251,7 @@ def _unit_fits(header: Header, field: Field) -> bool:
     return not (header.unit and field.unit) or conversion(header.unit, field.unit) is not None
 
 
-def _named(wanted: str, names: Sequence[str]) -> list[int]:
+def columns_named(wanted: str, names: Sequence[str]) -> list[int]:
     """The columns that --map means: by exact name, else whatever the case and punctuation, else the unit."""
     if number := _COLUMN_NUMBER.fullmatch(wanted):
         return [int(number[1]) - 1] if int(number[1]) <= len(names) else []

@@ -15,6 +15,8 @@ _WHEN = (
 )
 _A = "[aа]"
 _MAX = "(max|макс|mx)"
+_MEASURED = "(dba?|дба?)?(measured|actual|aircraft|измерен(о|ный|ное)|факт(ический)?|вс|самолета?)"
+_LAMAX = f"l{_A}?[sf]?{_MAX}|макс(имальный)?уровень(звука|шума)?"
 _FLIGHT = "(flight|flt)(id|no|nr|num|number)?|callsign|ident|(номер|no?)?рейса?(no?|номер)?|позывной"
 _START = "(start|begin)(date)?(time)?|timestart|from|(датаи?)?(время)?начал[оа]|с"
 _ACTUAL = "act(ual)?|real|ist|tatsächliche?|(по)?факт(у|а|ическ(ое|ая|ий|и)|ич)?|реальное"
@@ -62,7 +64,7 @@ DIVERTED_COLUMN = "(is)?diverted"
 # used, and two columns in that tier stop the import. A key is a field, or a kind and a field.
 SYNONYMS: dict[str, tuple[str, ...]] = {
     "point": (
-        f"(monitoring|measurement|measuring)?(point|nmt|station|site|monitor|location){_ID}|location(short|long)"
+        f"(monitoring|measurement|measuring)?(point|nmt|station|site|monitor|location|receptor|messstelle){_ID}|location(short|long)"
         "|(номер|no?|код|название)?(пункта?|поста?|точк[аи]|станци[яи])(контроля|измерени[яй]|мониторинга|no?)?",
     ),
     "weather.point": (f"(monitoring)?(point|nmt){_ID}|(номер)?пункта?(контроля)?",),
@@ -71,7 +73,7 @@ SYNONYMS: dict[str, tuple[str, ...]] = {
     "movements.date": (ACTUAL_DATE, _DATE, "дата(вылета|прилета|взлета|посадки)", "day|день", PLANNED_DATE),
     "time": (_WHEN,),
     "events.time": (
-        f"(event)?(l{_A}?s?max|max|maximum|peak)(date)?time|timeof(the)?(la?s?max|max|maximum)|timemax|tmax"
+        f"(event)?((l{_A}eq)?l{_A}?[sf]?max|max|maximum|peak)(date)?time|timeof(the)?(la?s?max|max|maximum)|timemax|tmax"
         f"|(датаи?)?время(максимума|l{_A}?{_MAX}|макс|пика)",
         f"{_WHEN}|event(date)?time|(датаи?)?время(события|пролета|измерения|регистрации)",
     ),
@@ -87,20 +89,24 @@ SYNONYMS: dict[str, tuple[str, ...]] = {
     ),
     "end_date": ("(end|stop|finish)date|дата(окончания|конца)",),
     "lamax": (
+        f"({_LAMAX}){_MEASURED}|{_MEASURED}({_LAMAX})",
         f"l{_A}?[sf]?{_MAX}({_A}|slow|fast|s)?|l{_A}?eql?max(elementary|1s|1sec)?|max(imum)?(noise|sound)?(level|spl)"
         f"|макс(имальный)?уровень(звука|шума)?(l{_A}{_MAX})?|уровень(звука|шума)?макс(имальный)?",
         "max|maximum|макс|максимум",
     ),
     "sel": (
-        f"(a?sel|l{_A}?[eе]|lax|senel)(a|oaci|icao|10|10db)?|(sound)?exposurelevel|"
+        f"(l{_A}eq)?(a?sel|l{_A}?[eе]|lax|senel)(a|oaci|icao|10|10db)?|(sound)?exposurelevel|"
         f"уровеньзвуковоговоздействия(l{_A}[eе]|sel)?",
     ),
     "duration": (
         "(oaci|icao|10db(down)?)(duration|time)|duration(oaci|icao|10|10db|10dbdown)|[tτт]10|tau|τ"
         "|(время(звучания|воздействия)?|длительность)(по|на)?(уровн[юе])?10(дба?)?",
-        "(event)?(duration|dur)|(длительность|продолжительность)(события)?|время(звучания|воздействия)",
+        "(event)?(duration|dur)(inseconds)?|(длительность|продолжительность)(события)?|время(звучания|воздействия)",
     ),
-    "background": (f"background(level|noise)?|ambient|фон|фоновый(уровень|шум)|уровеньфона|l{_A}?(фон|bg)",),
+    "background": (
+        f"background(level|noise)?|ambient|фон|фоновый(уровень|шум)|уровеньфона|l{_A}?(фон|bg)",
+        f"({_LAMAX})(dba?|дба?)?(фон|background)",
+    ),
     "flight": (_FLIGHT,),
     "operation": (
         "(flight)?operation(type)?|op|optype|oper|movement(type)?|ad|arrdep|deparr|arrivaldeparture"
@@ -140,8 +146,8 @@ SYNONYMS: dict[str, tuple[str, ...]] = {
         f"l{_A}eqdt",
         f"l{_A}?(eq|экв)(1s|t|{_A})?|l{_A}[sf]?|lp{_A}[sf]?|spl|(sound|noise)?level|уровень(звука|шума)?|dba?|дба?",
     ),
-    "laeq": (f"l{_A}?(eq|экв)|эквивалентныйуровень(звука)?",),
-    "l90": (f"l{_A}?[sf]?90",),
+    "laeq": (f"l{_A}?(eq|экв){_A}?|эквивалентныйуровень(звука)?",),
+    "l90": (f"l{_A}?[sf]?90{_A}?",),
     "seconds": ("seconds|duration|interval|длительность|интервал",),
     "reference": (
         "reference(level)?|ref|nominal|expected|calibrator(level)?|эталон|номинал|уровенькалибратора",
@@ -154,7 +160,10 @@ SYNONYMS: dict[str, tuple[str, ...]] = {
     "reported": ("reported|received|поступил[оа]|(датаи?)?время(обращения|поступления|жалобы)",),
     "reported_date": ("(reported|received)date|date(reported|received)|дата(обращения|поступления|жалобы)",),
     "name": ("(full)?name|complainant|фио(заявителя)?|имя|заявитель",),
-    "contact": ("contacts?|контакты?|(tele)?phone|tel|телефон|тел|e?mail|(электронная|эл)?почта",),
+    "contact": (
+        "contacts?|контакты?|((tele)?phone|mobile)(no|number)?|tel|(номер|контактный|моб(ильный)?)?тел(ефона?)?"
+        "|e?mail(address)?|(адрес)?(электронн(ая|ой)|эл)?почт[аы]",
+    ),
     "address": ("address|адрес",),
     "text": (
         "text|complaint|message|description|текст(жалобы|обращения)?|жалоба|содержание|описание",
@@ -165,6 +174,11 @@ SYNONYMS: dict[str, tuple[str, ...]] = {
 }
 
 START_COLUMN = re.compile(f"(event)?({_START})")
+END_COLUMN = re.compile(f"(event)?({SYNONYMS['end'][0]})")
+# Levels that stand beside the readings.
+NO_READING = re.compile(
+    r"(?i)limit|thresh|norm|allow|permit|grenz|backgr|ambient|exceed|норм|пду|допуст|предел|порог|фон|превыш"
+)
 
 _ZONE = re.compile(
     r"(?<![^\W_])(?:по )?(?:(utc|gmt|zulu|гринвичу)|(мск|msk|москве|московское)|местн\.?|мест\.|lt)"
@@ -174,6 +188,9 @@ _PATTERN = re.compile(
     r"[(\[ ,]+(?=[^)\]]*[-./:])(?:(?:yy|mm|dd|hh?|ss|гг|мм|дд|чч?|сс)+[-./: t]*){2,}[)\]]?$"
 )
 _UNIT = re.compile(rf"(?:[ _,/]+(?:in |в )?|[ _,]*[(\[] ?)({ANY_UNIT})\.? ?[)\]]?$| ?([%°]|°[cсf])$")
+_FAHRENHEIT = re.compile(
+    "(air)?(te?mp|temperature|температура(воздуха)?)(in|в|по)?(deg(rees)?|град(усах|усы)?)?(f|fahrenheit|ф|фаренгейт.?)"
+)
 _ORDERS: dict[str, DateOrder] = {"dm": "dmy", "md": "mdy", "ym": "ymd"}
 
 
@@ -207,6 +224,8 @@ def parse_header(text: str) -> Header:
     while (found := _UNIT.search(rest)) and found.start():
         unit = unit or found[1] or found[2]
         rest = rest[: found.start()]
+    if _FAHRENHEIT.fullmatch(squashed(rest)):
+        rest, unit = "temperature", "°F"
     if unit.count("(") < unit.count(")"):
         unit = unit.removesuffix(")")
     return Header(text, squashed(rest), unit, zone, order)

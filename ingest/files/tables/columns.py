@@ -7,6 +7,7 @@ import pyarrow.compute as pc
 
 from ingest.files.grid import Grid, Rows
 from ingest.files.headings.mapping import Mapping
+from ingest.files.values.words import reworded
 from noisecore.settings.imports import Profile
 
 
@@ -26,5 +27,7 @@ class Columns:
         constant = self.profile.set.get(name, "")
         if name not in self.mapping.columns:
             return pa.repeat(pa.scalar(constant), len(rows))
-        cells = rows.column(self.mapping.columns[name].index)
+        column = self.mapping.columns[name]
+        cells = column.derive(rows) if column.derive else rows.column(column.index)
+        cells = reworded(cells, self.profile.values.get(name, {}))
         return pc.if_else(pc.equal(cells, ""), constant, cells) if constant else cells

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from ingest.files.errors import ReadError, quoted
+from ingest.files.errors import Answer, Question, ReadError, listed, quoted
 from ingest.files.grid import Mask, Rows, distinct
 from ingest.files.headings.mapping import date_part
 from ingest.files.tables.columns import Columns
@@ -16,11 +16,19 @@ from ingest.files.tables.statuses import Statuses
 from ingest.files.tables.times import TimeField
 from ingest.files.values.numbers import decimal_marks, parse_numbers
 from ingest.files.values.units import UNCHANGED, Conversion
-from ingest.files.values.words import flag_of, text_cleaner
+from ingest.files.values.words import configured_names, flag_of, text_cleaner
 from noisecore.language import Message, msg, msg_in
 from noisecore.records.fields import Field, RecordKind
 from noisecore.records.tables import conform
 from noisecore.settings import Settings
+
+_MOST_QUESTIONS = 12
+_CHOICES = {
+    "arrival": msg("An arrival"),
+    "departure": msg("A departure"),
+    "holding": msg("A holding pattern"),
+    "runup": msg("An engine run-up"),
+}
 
 
 class Converter:
@@ -31,13 +39,8 @@ class Converter:
             for field in kind.fields
             if field.type == "time" and (columns.has(field.name) or columns.has(date_part(field.name)))
         }
-        self.statuses = Statuses(columns.mapping.statuses)
-        self._known = {
-            "point": {point.id for point in settings.points},
-            "runway": {runway.id for runway in settings.runways},
-            "route": {route.name for route in settings.routes},
-            "pad": {pad.name for pad in settings.pads},
-        }
+        self.statuses = Statuses(columns)
+        self._known = configured_names(settings)
         # By field, the words that mean nothing here and were left out of records that stand without them.
         self.unknown_words: dict[str, Counter[str]] = {}
 
@@ -49,10 +52,12 @@ class Converter:
             if field.name in self.times:
                 frame[field.name], problems = self.times[field.name].read(rows, frame.get("time"))
             elif field.name == "cancelled" and self._columns.mapping.statuses:
-                frame[field.name], problems = self.statuses.read(rows, frame["operation"]), {}
+                frame[field.name], problems = self.statuses.read(rows, frame), {}
             elif self._columns.has(field.name):
                 texts = self._columns.text(rows, field.name)
                 frame[field.name], wrong, problem = self._values(field, texts)
+                if field.required and field.choices:
+                    _check_words(field, texts, frame[field.name], frame["time"])
                 shown = zip(np.flatnonzero(wrong).tolist(), texts.filter(wrong).to_pylist(), strict=True)
                 problems = {
                     position: problem.filled(cell=f"{field.name} {quoted(text)}") for position, text in shown
@@ -82,7 +87,7 @@ class Converter:
                 wrong[codes],
                 msg("{cell} is not yes, no or an amount"),
             )
-        cleaned = list(map(text_cleaner(field, self._known.get(field.name, ())), words))
+        cleaned = list(map(text_cleaner(field, self._known.get(field.name, {})), words))
         if field.choices and not field.required:
             counts = np.bincount(codes, minlength=len(words))
             for index, text in enumerate(cleaned):
@@ -114,7 +119,14 @@ class Converter:
                 "{number} may have a decimal mark or a mark of thousands, and the other numbers "
                 "do not say which; add --decimal comma or --decimal point",
                 number=number,
-            )
+            ),
+            Question(
+                msg("Which is the decimal mark in this file?"),
+                (
+                    Answer(msg("A comma: 1,5"), {"decimal": "comma"}),
+                    Answer(msg("A point: 1.5"), {"decimal": "point"}),
+                ),
+            ),
         )
 
     @cached_property
@@ -129,3 +141,33 @@ class Converter:
             }:
                 return marks
         return set()
+
+
+def _check_words(field: Field, texts: pa.Array, values: "pd.Series[str]", times: "pd.Series[Any]") -> None:
+    """Ask what the words mean without which rows would be lost."""
+    unknown = (values.notna() & ~values.isin(field.choices) & times.notna()).to_numpy()
+    if not (words := texts.filter(unknown).unique().to_pylist()):
+        return
+    questions = [
+        Question(
+            msg("What does {word} mean as {field}?", word=quoted(word), field=field.name),
+            (
+                *(
+                    Answer(_CHOICES.get(one, one), {"values": {field.name: {word: one}}})
+                    for one in field.choices
+                ),
+                Answer(msg("None of these: refuse such rows"), {"values": {field.name: {word: ""}}}),
+            ),
+        )
+        for word in words[:_MOST_QUESTIONS]
+    ]
+    raise ReadError(
+        msg(
+            "{field} has words that are not understood: {words}. Say what each means with --value "
+            "{field}:WORD=VALUE, where VALUE is one of {choices}, or nothing to refuse such rows",
+            field=field.name,
+            words=listed(words),
+            choices=", ".join(field.choices),
+        ),
+        *questions,
+    )

@@ -32,7 +32,7 @@ class JournalDates:
         self._columns, self._written, self._parse, self._delay = columns, written, parse, delay
         found = columns.mapping.columns
         self._planned = found.get("planned") if "time" in found else None
-        if self._planned and self._planned.index == found["time"].index:
+        if self._planned and not self._planned.derive and self._planned.index == found["time"].index:
             self._planned = None
         self._last = np.empty(0, dtype=np.int64)
         self.past_midnight = self.by_plan = 0
@@ -61,17 +61,21 @@ class JournalDates:
             self.past_midnight += int((days > 0).sum())
         return doubtful
 
+    def _delays(self, rows: Rows) -> pa.Array | None:
+        if self._columns.has("delay"):
+            return self._columns.text(rows, "delay")
+        return None if self._delay is None else rows.column(self._delay)
+
     def _plan(self, rows: Rows, stamps: Stamps) -> tuple[Integers, Integers, Mask]:
         """The planned time of each row that has no date of its own, its delay, and whether that is unsure."""
         planned, late = np.full(len(rows), NEVER), np.zeros(len(rows), dtype=np.int64)
         unsure = np.zeros(len(rows), dtype=bool)
         if self._planned:
-            plan = self._parse(rows, rows.column(self._planned.index))
+            plan = self._parse(rows, self._columns.text(rows, "planned"))
             known = (stamps.borrowed | stamps.dateless) & (plan.clock != NEVER) & ~plan.dateless
             planned[known] = plan.clock[known]
             late[known], unsure[known] = delays(stamps.clock[known], plan.clock[known])
-        if self._delay is not None:
-            cells = rows.column(self._delay)
+        if (cells := self._delays(rows)) is not None:
             stated = stamps.borrowed & matches(cells, r"^[+-]?[0-9]{1,4}([.,][0-9]+)?$")
             minutes = np.round(floats(pc.if_else(stated, cells, "0")) * 60).astype(np.int64) * SECOND
             # Beside a planned time, a delay counts only if the two agree.

@@ -15,8 +15,10 @@ from ingest.files.grid import Rows, matches
 from ingest.files.habits.stage import Habits
 from ingest.files.headings.mapping import Matcher
 from ingest.files.source import Source
+from ingest.files.tables.by_content import mapping_of
 from ingest.files.tables.columns import Columns
 from ingest.files.tables.convert import Converter
+from ingest.files.tables.row_marks import RowMarks
 from ingest.files.tables.same_minute import SameMinute
 from ingest.files.tables.suspect_columns import Doubts
 from ingest.files.tables.times import ORDER_NOTES
@@ -54,9 +56,10 @@ class Table:
         self.kind, self._source, self._matcher = matcher.kind, source, matcher
         self._habits = Habits(open_grid(source, matcher), matcher, settings, name, private)
         self.grid = self._habits.grid
-        self.mapping = matcher.mapping(self.grid.header)
+        self.mapping = mapping_of(self.grid, matcher, settings)
         self._columns = Columns(self.grid, self.mapping, matcher.profile, private)
         self._converter = Converter(self.kind, self._columns, settings)
+        self._marks = RowMarks(self._columns, self.kind.name)
         self._doubts = Doubts(self._columns, self._converter.times["time"])
         self._reports = Reports(self._columns, settings) if "metar" in self.kind.names else None
         # Rows that are no records, by what they are.
@@ -81,6 +84,7 @@ class Table:
                 count = len(rows)
                 rows = self._reports.of_this_airport(rows)
                 self.skipped[msg_in("rows", "of other stations")] += count - len(rows)
+            rows = self._marks.kept(rows, self.skipped)
             if len(rows):
                 yield self._batch(rows)
         self.skipped = self._habits.skipped + self.skipped
@@ -163,6 +167,7 @@ class Table:
             *self._habits.warnings,
             *self._doubts.warnings,
             *self._converter.times["time"].spans.warnings,
+            *self._marks.warnings,
             *self._converter.statuses.warnings,
         ]
         found += self._reports.warnings if self._reports else []
@@ -203,10 +208,11 @@ class Table:
             [msg("text is read as {page}", page=page)] if (page := self._source.guessed_code_page) else []
         )
         found += [ORDER_NOTES[time.date_order]] if time.date_order else []
+        found += self.mapping.notes
         found += dict.fromkeys(note for field in self._converter.times.values() for note in field.notes)
         unused = [name for name in self.mapping.unused if name not in time.other_columns]
-        if unused and not self.mapping.layout.name:
-            found.append(msg("columns not used: {unused}", unused=listed(unused, 12)))
+        if unused:
+            found.append(msg("columns not used: {unused}", unused=listed(unused)))
         found += self._habits.notes
         if count := self._same_minute.count:
             found.append(

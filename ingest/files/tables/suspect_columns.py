@@ -5,18 +5,30 @@ import re
 import numpy as np
 import pandas as pd
 
-from ingest.files.errors import ReadError, quoted
-from ingest.files.headings.names import START_COLUMN, SYNONYMS, parse_header
+from ingest.files.errors import Answer, Question, ReadError, quoted
+from ingest.files.headings.names import (
+    END_COLUMN,
+    PLANNED_DATE,
+    PLANNED_TIME,
+    START_COLUMN,
+    SYNONYMS,
+    parse_header,
+)
+from ingest.files.headings.questions import reference, which_unit
 from ingest.files.tables.columns import Columns
+from ingest.files.tables.sample import MOST, Sample
 from ingest.files.tables.times import TimeField
 from noisecore.language import msg
-from noisecore.records.measurements import EVENTS
+from noisecore.records.measurements import EVENTS, WEATHER
 from noisecore.standards.gost import effective_duration, exposure_from_lamax
 
 # With true 10-dB-down times, method 2 comes within about 1 dB of the measured exposure level.
 # The whole time above a threshold puts it 3 dB and more too high.
+_TRUE_WITHIN_DB = 1
 _MAX_EXCESS_DB = 2.5
 _ROWS_TO_JUDGE = 100
+# The highest air temperature on record is 56.7 °C.
+_HOTTEST_C = 57
 
 
 class Doubts:
@@ -36,7 +48,9 @@ class Doubts:
             self._check_start(frame)
             self._check_whole_days(frame)
             self._check_constants()
+            self._check_planned()
             self._check_humidity(frame)
+            self._check_temperature(frame)
             self._check_duration(frame)
         return frame.assign(**dict.fromkeys(self._left_out, np.nan))
 
@@ -66,10 +80,20 @@ class Doubts:
     def _check_start(self, frame: pd.DataFrame) -> None:
         """A plain "time" beside an end, and no start, is likely the start."""
         column = self._columns.mapping.columns.get("time")
-        if column is None or "lamax" not in frame or "time" in self._columns.profile.map:
+        if column is None or "lamax" not in frame:
+            return
+        if START_COLUMN.fullmatch(column.header.key):
+            self.warnings.append(
+                msg(
+                    "{column} is a start, so each event stands earlier than its maximum, and may fall in "
+                    "the period before",
+                    column=quoted(column.header.text),
+                )
+            )
+        if "time" in self._columns.profile.map:
             return
         keys = [parse_header(text).key for text in self._columns.mapping.unused]
-        has_end = any(re.fullmatch(f"(event)?({SYNONYMS['end'][0]})", key) for key in keys if len(key) > 2)
+        has_end = any(END_COLUMN.fullmatch(key) for key in keys if len(key) > 2)
         is_plain = not re.fullmatch(SYNONYMS["events.time"][0], column.header.key)
         if is_plain and has_end and not any(map(START_COLUMN.fullmatch, keys)):
             self.warnings.append(
@@ -104,6 +128,39 @@ class Doubts:
                     )
                 )
 
+    def _check_planned(self) -> None:
+        columns = self._columns.mapping.columns
+        for name, pattern in (("time", PLANNED_TIME), ("date", PLANNED_DATE)):
+            column = columns.get(name)
+            if (
+                column
+                and "operation" in columns | self._columns.profile.set
+                and re.fullmatch(pattern, column.header.key)
+            ):
+                self.warnings.append(
+                    msg(
+                        "{column} is planned, not actual: a flight that was late may be given "
+                        "another's noise",
+                        column=quoted(column.header.text),
+                    )
+                )
+
+    def _check_temperature(self, frame: pd.DataFrame) -> None:
+        """One such reading among many is a slip, which costs its own row."""
+        column = self._columns.mapping.columns.get("temperature_c")
+        if column is None or column.unit:
+            return
+        degrees = frame["temperature_c"].dropna()
+        if degrees.max() > _HOTTEST_C and degrees.median() > _HOTTEST_C / 2:
+            raise ReadError(
+                msg(
+                    "{column} reaches {degrees}, too hot for °C; add --unit temperature_c=F, K or C",
+                    column=quoted(column.header.text),
+                    degrees=f"{degrees.max():g}",
+                ),
+                which_unit(WEATHER.field("temperature_c"), column.header.text),
+            )
+
     def _check_humidity(self, frame: pd.DataFrame) -> None:
         column = self._columns.mapping.columns.get("humidity")
         if column and "humidity" not in self._columns.profile.unit and 0 < frame["humidity"].max() <= 1:
@@ -112,7 +169,8 @@ class Doubts:
                     "{column} is never above 1, as in a cell formatted as a percentage; "
                     "add --unit humidity=fraction, or --unit humidity=%",
                     column=quoted(column.header.text),
-                )
+                ),
+                which_unit(WEATHER.field("humidity"), column.header.text),
             )
 
     def _check_duration(self, frame: pd.DataFrame) -> None:
@@ -126,7 +184,26 @@ class Doubts:
         timed = frame[frame["duration"] > 0]
         by_method_2 = exposure_from_lamax(timed["lamax"], effective_duration(timed["duration"]))
         excess = (-timed["sel"] + by_method_2).dropna()
-        if len(excess) >= _ROWS_TO_JUDGE and excess.median() > _MAX_EXCESS_DB:
+        is_whole = self._spans_the_event(column.index)
+        if is_whole and (excess.empty or _TRUE_WITHIN_DB < abs(excess.median()) <= _MAX_EXCESS_DB):
+            raise ReadError(
+                msg(
+                    "{name} runs from the start to the end, and may not be the 10-dB-down time; add "
+                    "--map duration={name} if it is, or --ignore {name}",
+                    name=name,
+                ),
+                Question(
+                    msg("Is {name} the time for which the level is within 10 dB of its maximum?", name=name),
+                    (
+                        Answer(
+                            msg("Yes, it is the 10-dB-down time"),
+                            {"map": {"duration": reference(column.index, header)}},
+                        ),
+                        Answer(msg("Leave this column out"), {"ignore": [reference(column.index, header)]}),
+                    ),
+                ),
+            )
+        if (is_whole or len(excess) >= _ROWS_TO_JUDGE) and excess.median() > _MAX_EXCESS_DB:
             self._left_out.append("duration")
             self.warnings.append(
                 msg(
@@ -145,3 +222,12 @@ class Doubts:
                     name=name,
                 )
             )
+
+    def _spans_the_event(self, duration: int) -> bool:
+        sample = Sample(self._columns.grid)
+        every = list(range(len(sample.headers)))
+        starts, ends = (sample.named(pattern.pattern, every) for pattern in (START_COLUMN, END_COLUMN))
+        if not (starts and ends):
+            return False
+        apart = (sample.seconds_between(starts[0], ends[0]) - sample.numbers(duration)).dropna()
+        return bool((apart.abs() <= 1).mean() >= MOST)

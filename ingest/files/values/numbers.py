@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 
 from ingest.files.grid import Mask, distinct, matches
 from ingest.files.values.units import UNCHANGED, Conversion, conversion
-from ingest.files.values.words import is_nothing
+from ingest.files.values.words import is_no_number
 from noisecore.decibels import Floats
 from noisecore.records.fields import Field
 
@@ -19,6 +19,9 @@ _GROUPED = re.compile(r"([+-]?\d{1,3}(?:([.,' ])\d{3})(?:\2\d{3})*)(?:(?!\2)[.,]
 _CLOCK = re.compile(r"(?:(\d{1,4}):)?(\d{1,4}):([0-5]\d(?:[.,]\d+)?)")
 # 1,234 or 1.234: a fraction, or over a thousand.
 _TWO_WAYS = r"^[+-]?[1-9]\d{0,2}[.,]\d{3}$"
+
+# What loggers write for a missing value: below zero, or where no reading could be so high.
+_NINES = (999, 999.9, 9999, 9999.9, 99999)
 
 _ROSES = (
     "n nne ne ene e ese se sse s ssw sw wsw w wnw nw nnw",
@@ -59,14 +62,17 @@ def parse_numbers(
     with suppress(pa.ArrowInvalid):
         filled = pc.if_else(pc.equal(texts, ""), None, pc.replace_substring(texts, ",", "."))
         values = filled.cast(pa.float64()).to_numpy(zero_copy_only=False)
-        return _converted(values, unit), np.zeros(len(texts), dtype=bool)
+        return _converted(values, field, unit), np.zeros(len(texts), dtype=bool)
     words, codes = distinct(texts)
     parsed = [_number(word, field, unit) for word in words]
     values = np.array([np.nan if value is None else value for value in parsed])
-    return _converted(values, unit)[codes], np.array([value is None for value in parsed])[codes]
+    return _converted(values, field, unit)[codes], np.array([value is None for value in parsed])[codes]
 
 
-def _converted(values: Floats, unit: Conversion) -> Floats:
+def _converted(values: Floats, field: Field, unit: Conversion) -> Floats:
+    high = np.inf if field.high is None else (field.high - unit.shift) / unit.factor
+    missing = [*(-mark for mark in _NINES), *(mark for mark in _NINES if mark > high)]
+    values = np.where(np.isin(values, missing), np.nan, values)
     if unit == UNCHANGED:
         return values
     with np.errstate(over="ignore"):
@@ -75,7 +81,7 @@ def _converted(values: Floats, unit: Conversion) -> Floats:
 
 
 def _number(text: str, field: Field, unit: Conversion) -> float | None:
-    if is_nothing(text):
+    if is_no_number(text):
         return np.nan
     text = " ".join(text.removeprefix("'").replace("−", "-").replace("–", "-").replace("’", "'").split())
     if (word := _WORDS.get(field.name, {}).get(text.casefold())) is not None:

@@ -58,6 +58,12 @@ EXAMPLES = {
     "°C": msg("C, F or K"),
     "%": msg("% or fraction"),
 }
+CHOICES = {
+    "m": ("m", "ft"),
+    "m/s": ("m/s", "kt", "km/h", "mph"),
+    "°C": ("°C", "°F", "K"),
+    "%": ("fraction", "%"),
+}
 
 
 def conversion(unit: str, target: str) -> Conversion | None:

@@ -2,10 +2,14 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Mapping
 
+import pyarrow as pa
+
+from ingest.files.grid import distinct
 from noisecore.records.fields import Field
-from noisecore.vocabulary import latin_twins, operation_of, runway_name, type_name
+from noisecore.settings import Settings
+from noisecore.vocabulary import latin_twins, operation_of, runway_name, squashed, type_name
 
 _NOTHING = frozenset(
     (
@@ -27,11 +31,13 @@ _NOTHING = frozenset(
         "none",
         "\\n",
     )
-) | {"<na>", "н/д", "#н/д", "нет данных"}
+) | {"<na>", "н/д", "#н/д", "нет данных", "н.д.", "n.a.", "k.a.", "no data", "missing"}
+# Among numbers, where a letter is no one's name.
+_NO_NUMBER = re.compile(r"(?i)m|нд|nil|[-/*.]+|-9{3,}([.,]0*|[.,]9+)?")
 _YES = frozenset(
-    ("true", "yes", "y", "t", "да", "есть", "истина", "+", "rain", "snow", "дождь", "снег", "морось")
+    ("true", "yes", "ja", "y", "t", "да", "есть", "истина", "+", "rain", "snow", "дождь", "снег", "морось")
 )
-_NO = frozenset(("false", "no", "n", "f", "нет", "ложь", "dry", "без осадков", "осадков нет"))
+_NO = frozenset(("false", "no", "nein", "n", "f", "нет", "ложь", "dry", "без осадков", "осадков нет"))
 
 # The two ways of keeping a spreadsheet from reading text as a number or a formula.
 _GUARD = re.compile(r"""^'(?=[-=+@\d])|^="(.*)"$""")
@@ -43,9 +49,36 @@ def is_nothing(text: str) -> bool:
     return text.casefold() in _NOTHING
 
 
+def is_no_number(text: str) -> bool:
+    return is_nothing(text) or bool(_NO_NUMBER.fullmatch(text))
+
+
+def reworded(cells: pa.Array, meanings: Mapping[str, str]) -> pa.Array:
+    """The cells with the user's meanings in place of the file's words, whatever their case."""
+    if not meanings:
+        return cells
+    folded = {word.strip().casefold(): meaning for word, meaning in meanings.items()}
+    words, codes = distinct(cells)
+    meant = [meanings.get(word, folded.get(word.casefold(), word)) for word in words]
+    return pa.array(meant, pa.string()).take(codes)
+
+
+def configured_names(settings: Settings) -> dict[str, dict[str, list[str]]]:
+    """By field, each configured id with its other names."""
+    return {
+        "point": {
+            point.id: [name for name in (point.name, point.name_ru, point.name_en) if name]
+            for point in settings.points
+        },
+        "runway": {runway.id: [] for runway in settings.runways},
+        "route": {route.name: [] for route in settings.routes},
+        "pad": {pad.name: [] for pad in settings.pads},
+    }
+
+
 def flag_of(text: str) -> bool | None:
     """Yes or no, from a word or an amount. Raises ValueError for anything else."""
-    if is_nothing(text):
+    if is_no_number(text):
         return None
     word = text.casefold()
     if word in _YES or word in _NO:
@@ -55,11 +88,16 @@ def flag_of(text: str) -> bool | None:
     return float(word.replace(",", ".")) != 0
 
 
-def text_cleaner(field: Field, known: Collection[str]) -> Callable[[str], str | None]:
+def text_cleaner(field: Field, known: Mapping[str, list[str]]) -> Callable[[str], str | None]:
     """A function that gives a cell's text in its one stored spelling. `known` are the configured names."""
     spellings: dict[str, list[str]] = {}
     for name in known:
         spellings.setdefault(_loosely(name), []).append(name)
+    called: dict[str, set[str]] = {}
+    for name, others in known.items():
+        for other in others:
+            for form in (other, f"{name} {other}", f"{other} {name}"):
+                called.setdefault(_loosely(squashed(form)), set()).add(name)
 
     def clean(text: str) -> str | None:
         text = _GUARD.sub(r"\1", unicodedata.normalize("NFC", text))
@@ -73,6 +111,8 @@ def text_cleaner(field: Field, known: Collection[str]) -> Callable[[str], str | 
             text = re.sub(r"^(\d+)[.,]0$", r"\1", text)
         if known and len(alike := spellings.get(_loosely(text), [])) == 1:
             return alike[0]
+        if called and len(bearers := called.get(_loosely(squashed(text)), ())) == 1:
+            return next(iter(bearers))
         return _SPELLINGS[field.name](text) if field.name in _SPELLINGS else _choice(text, field)
 
     return clean

@@ -156,11 +156,12 @@ def test_what_a_spreadsheet_does_to_names_is_undone(read):
     assert got.column("point") == ["001", "T2", "3", "NA"]
 
 
-def test_an_unknown_operation_loses_no_noise_but_refuses_a_movement(read):
+def test_an_unknown_operation_loses_no_noise_but_is_asked_of_a_movement(read):
     got = read(f"point,time,lamax,operation\nA,{T},70,DOM\n")
     assert (got.column("lamax"), got.column("operation")) == ([70], [None])
     assert '"DOM"' in got.table.warnings[0]
-    assert "is not one of arrival" in read(f"time,flight,operation\n{T},X1,DOM\n", "movements").refused[2]
+    with pytest.raises(ReadError, match='not understood: "DOM"'):
+        read(f"time,flight,operation\n{T},X1,DOM\n", "movements")
 
 
 def test_a_duration_too_long_for_the_exposure_level_is_left_out(read):

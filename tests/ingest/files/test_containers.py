@@ -156,7 +156,7 @@ def test_a_dispatchers_sheet_with_merged_cells(read):
         for cells in ("B2:B3", "C2:E2", "B4:B6"):
             book["a"].merge_cells(cells)
 
-    got = read(workbook({"a": rows}, merge), "movements")
+    got = read(workbook({"a": rows}, merge), "movements", values={"operation": {"обед": ""}})
     assert got.utc() == ["2025-12-20 20:05:00", "2025-12-20 21:00:00"]
     assert (got.column("flight"), got.column("runway")) == (["1234", "SU 12"], ["06", "24"])
     assert list(got.refused) == [6]

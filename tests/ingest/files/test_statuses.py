@@ -1,5 +1,6 @@
 import pytest
 
+from ingest.files import ReadError
 from tests.ingest.files.reading import read_file
 from tests.support import shared_case
 
@@ -15,13 +16,20 @@ def log(header, *cells, operation="arrival"):
         (True, ["CANCELLED", "Canceled (wx)", "CNL", "Отменён", "рейс отменен", "Отмена", "Не выполнен"]),
         (True, ["Diverted", "Diverted to LED", "Ушёл на запасной"]),
         (False, ["Delayed", "Landed 10:02", "Вылетел", "Задержан", "Diverted from LED", "not cancelled"]),
-        (None, ["", "XQ", "1", "Cancelled, then reinstated", "Задержан из-за отмены SU5", "slot cancelled"]),
     ],
 )
 def test_status_words(read, cancelled, words):
     result = read(log("Статус", *words), "movements")
     assert result.column("cancelled") == [cancelled or None] * len(words)
-    assert bool(result.table.warnings) == (cancelled is None)
+    assert not result.table.warnings
+
+
+@pytest.mark.parametrize(
+    "word", ["XQ", "1", "Cancelled, then reinstated", "Задержан из-за отмены SU5", "slot cancelled"]
+)
+def test_other_statuses_are_asked_about(read, word):
+    with pytest.raises(ReadError, match=word):
+        read(log("Статус", "", word), "movements")
 
 
 def test_a_diverted_departure_left_here(read):
@@ -31,11 +39,10 @@ def test_a_diverted_departure_left_here(read):
 
 
 def test_every_column_is_read_and_only_doubtful_remarks_are_named(read):
-    cells = ["Scheduled;CNL;", "XQ;VIP;", ";;после отмены SU7"]
+    cells = ["Scheduled;CNL;", ";VIP;", ";;после отмены SU7"]
     result = read(log("Status;Remark;Comment", *cells), "movements")
     assert result.column("cancelled") == [True, None, None]
-    status, comment = result.table.warnings
-    assert "XQ" in status
+    (comment,) = result.table.warnings
     assert "после отмены SU7" in comment
 
 
