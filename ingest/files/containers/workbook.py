@@ -1,31 +1,38 @@
-"""Excel workbooks. A sheet is held whole while it is read."""
+"""Excel and OpenDocument workbooks. Their sheets are held whole while they are read."""
 
 import difflib
+import io
 import re
+import struct
 import zipfile
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from xml.parsers.expat import ExpatError
 
 from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from ingest.files.containers.sheet import Sheet
 from ingest.files.containers.sheet_choice import EVERY_SHEET, Choice, choose, one_at_a_time
+from ingest.files.containers.survey.extent import Extent, Survey, check_size
+from ingest.files.containers.survey.ods import survey_ods
+from ingest.files.containers.survey.xls import survey_xls
+from ingest.files.containers.survey.xlsx import survey_xlsb, survey_xlsx
 from ingest.files.errors import ReadError, listed, quoted
 from ingest.files.grid import Grid, in_chunks
 from ingest.files.headings.header_row import find_header
-from ingest.files.headings.mapping import Matcher
+from ingest.files.headings.mapping import Matcher, date_part
 from ingest.files.source import MIB, Source, check_unpacked_size
 from noisecore.language import msg
 
 MAX_WORKBOOK_BYTES = 1024 * MIB
-MAX_CELLS = 30_000_000
-# Cells that hold something. Columns A to Z fit the limit, whatever the rows.
-_FAR_COLUMN = re.compile(rb'c r="([A-Z]{2,3})\d+"[^>/]*>')
-_FAR_ROW = re.compile(rb'c r="[A-Z]+(\d{4,9})"[^>/]*>')
-
-
+# What a damaged file raises, in the loader or in the survey.
+_DAMAGE = (
+    *(CalamineError, zipfile.BadZipFile, zlib.error, ExpatError, struct.error),
+    *(EOFError, RuntimeError, ValueError, LookupError),
+)
+_DAYS_1900_TO_1904 = 1462
 WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
@@ -33,7 +40,7 @@ WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 def _opening() -> Iterator[None]:
     try:
         yield
-    except (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError) as error:
+    except _DAMAGE as error:
         raise ReadError(
             msg(
                 "it cannot be opened as a workbook ({error}). It may be cut "
@@ -47,8 +54,15 @@ class Workbook:
     """Each sheet is loaded once, however many tables are made of the file."""
 
     def __init__(self, source: Source) -> None:
+        check_unpacked_size(source.size, source.size, MAX_WORKBOOK_BYTES)
+        content = b"".join(source.blocks(limit=MAX_WORKBOOK_BYTES))
         with _opening():
-            self._book = _open(source)
+            survey = _survey(content, source.size)
+            if survey.loads_whole:
+                check_size(survey.sheets)
+            self._book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+        self.counts_from_1904 = survey.counts_from_1904
+        self._extents = {extent.name: extent for extent in survey.sheets}
         self.names = self._book.sheet_names
         tables = [about for about in self._book.sheets_metadata if about.typ == SheetTypeEnum.WorkSheet]
         self.visible = [about.name for about in tables if about.visible == SheetVisibleEnum.Visible]
@@ -56,10 +70,13 @@ class Workbook:
         self._loaded: dict[str, Sheet] = {}
 
     def sheets(self, names: list[str]) -> list[Sheet]:
+        wanted = {*names, *self._loaded}
+        check_size([extent for name, extent in self._extents.items() if name in wanted])
         with _opening():
             for name in names:
                 if name not in self._loaded:
-                    self._loaded[name] = Sheet(self._book.get_sheet_by_name(name))
+                    extent = self._extents.get(name) or Extent(name, timed=None)
+                    self._loaded[name] = Sheet(self._book.get_sheet_by_name(name), extent)
         return [self._loaded[name] for name in names]
 
 
@@ -97,10 +114,13 @@ def workbook_grid(source: Source, matcher: Matcher) -> Grid:
         raise one_at_a_time(choice.names, matcher)
     [sheet] = book.sheets(choice.names)
     header = find_header(sheet.top, matcher)
+    serials = _time_columns(header.names, matcher) if book.counts_from_1904 else []
 
     def rows() -> Iterator[tuple[int, list[str]]]:
         for row in sheet.rows(header.last_line):
             source.progress = row[0] / (sheet.height + 1)
+            for index in serials:
+                row[1][index] = _from_1900(row[1][index])
             yield row
 
     description = msg(
@@ -117,50 +137,30 @@ def workbook_grid(source: Source, matcher: Matcher) -> Grid:
     )
 
 
-def _open(source: Source) -> CalamineWorkbook:
-    check_unpacked_size(source.size, source.size, MAX_WORKBOOK_BYTES)
-    content = source.seekable(MAX_WORKBOOK_BYTES)
-    if source.start.startswith(b"PK"):
-        with zipfile.ZipFile(content) as package:
-            _check_package(package, source.size)
-    if isinstance(content, str):
-        # Opened by name, the format would be taken from the extension.
-        with source.path.open("rb") as file:
-            return CalamineWorkbook.from_filelike(file)
-    content.seek(0)
-    return CalamineWorkbook.from_filelike(content)
+def _time_columns(names: list[str], matcher: Matcher) -> list[int]:
+    found = matcher.candidates(names)
+    times = [field.name for field in matcher.kind.fields if field.type == "time"]
+    return list({index for name in (*times, *map(date_part, times)) for index in found.get(name, ())})
 
 
-def _check_package(package: zipfile.ZipFile, size: int) -> None:
-    if not {"[Content_Types].xml", "mimetype"} & set(package.namelist()):
-        raise ReadError(msg("it is a ZIP archive; unpack it and import the folder"))
-    check_unpacked_size(sum(member.file_size for member in package.infolist()), size, MAX_WORKBOOK_BYTES)
-    for member in package.infolist():
-        if "worksheets/" in member.filename and not member.flag_bits & 1:
-            _check_extent(package, member)
+def _from_1900(text: str) -> str:
+    """A plain number of days from 1904, as other workbooks would have it."""
+    found = re.fullmatch(r"([2-6]\d{4})(\.\d+)?", text)
+    return f"{int(found[1]) + _DAYS_1900_TO_1904}{found[2] or ''}" if found else text
 
 
-def _check_extent(package: zipfile.ZipFile, member: zipfile.ZipInfo) -> None:
-    """A sheet is held as a full rectangle, so one stray cell far out would take all memory."""
-
-    def found(pattern: re.Pattern[bytes]) -> Iterator[bytes]:
-        with package.open(member) as sheet:
-            while block := sheet.read(4 * MIB) + sheet.readline(200):
-                yield from set(pattern.findall(block))
-
-    letters = max(found(_FAR_COLUMN), key=lambda name: (len(name), name), default=b"")
-    columns = sum((letter - ord("@")) * 26**power for power, letter in enumerate(letters[::-1]))
-    rows = max(map(int, found(_FAR_ROW)), default=0) if columns else 0
-    if columns * rows > MAX_CELLS:
-        raise ReadError(
-            msg(
-                "a sheet reaches column {column} and row {rows}, over the limit of {limit} "
-                "cells; delete the stray cells, or save the sheet as CSV",
-                column=letters.decode(),
-                rows=rows,
-                limit=MAX_CELLS,
-            )
-        )
+def _survey(content: bytes, packed_size: int) -> Survey:
+    if not content.startswith(b"PK"):
+        return survey_xls(content)
+    with zipfile.ZipFile(io.BytesIO(content)) as package:
+        names = {name.lower() for name in package.namelist()}
+        if not {"[content_types].xml", "mimetype"} & names:
+            raise ReadError(msg("it is a ZIP archive; unpack it and import the folder"))
+        unpacked = sum(member.file_size for member in package.infolist())
+        check_unpacked_size(unpacked, packed_size, MAX_WORKBOOK_BYTES)
+        if "xl/workbook.bin" in names:
+            return survey_xlsb(package)
+        return survey_ods(package) if "content.xml" in names else survey_xlsx(package)
 
 
 def _sheet_named(wanted: str, names: list[str]) -> str:

@@ -41,7 +41,7 @@ def test_the_reading_is_found_under_any_stack(read, heading):
 @pytest.mark.parametrize(
     "heading",
     [
-        "Пункт;Время;LAmax;\n;;день;ночь",
+        "Пункт;Время;LAmax;\n;;слева;справа",
         "Пункт;Время;LAmax;\n;;норма;превышение",
         "Пункт;Время;Микрофон А;Микрофон Б\n;;LAmax;LAmax",
     ],
