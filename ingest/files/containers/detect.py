@@ -9,6 +9,7 @@ from ingest.files.containers.workbook import WORKBOOK_MARKS, workbook_grid
 from ingest.files.errors import ReadError
 from ingest.files.formats import sbs
 from ingest.files.formats.metar_file import holds_reports, metar_grid
+from ingest.files.formats.weather import weather_grid
 from ingest.files.grid import Grid
 from ingest.files.headings.mapping import Matcher
 from ingest.files.source import Source
@@ -28,6 +29,11 @@ _NO_TABLES = {
 
 
 def open_grid(source: Source, matcher: Matcher) -> Grid:
+    grid = _contained(source, matcher)
+    return weather_grid(grid, matcher.profile) if matcher.kind.name == "weather" else grid
+
+
+def _contained(source: Source, matcher: Matcher) -> Grid:
     if source.start.startswith(WORKBOOK_MARKS):
         return workbook_grid(source, matcher)
     if source.start.startswith(b"PAR1"):

@@ -8,6 +8,8 @@ import math
 import re
 from contextlib import suppress
 from datetime import UTC, datetime, timedelta
+from functools import lru_cache
+from itertools import chain, takewhile
 from typing import Any
 
 from ingest.files.values.units import KNOT_MS
@@ -16,20 +18,29 @@ from noisecore.periods import Month
 
 HEADING = (
     r"(?:(?:METAR|SPECI) +)?(?:(?:COR|AMD) +)?(?P<station>[A-Z][A-Z0-9]{3}) +(?:COR +)?"
-    r"(?P<day>\d\d)(?P<hour>\d\d)(?P<minute>\d\d)Z?\b"
+    r"(?P<day>\d\d)(?P<hour>\d\d)(?P<minute>\d\d)(?:Z|\b)"
 )
 CORRECTION = r"^(?:\S+ ){0,4}(?:COR|CC[A-Z])\b"
 
 _HEADING = re.compile(HEADING)
-# What follows these is a forecast or a remark, not the observation.
-_END = re.compile(r" (?:RMKS?|TEMPO|BECMG|NOSIG|INTER|FM\d{4}|PROB\d\d)\b")
+# What follows these is a forecast or a remark. After a military colour state, a trend needs no keyword.
+_END = re.compile(
+    r"(?:RMKS?|TEMPO|BECMG|NOSIG|INTER|FM\d{4}|PROB\d\d)\b"
+    r"|(?:(?:BLACK)?(?:BLU\+?|WHT|GRN|YLO[12]?|AMB|RED))+(?!\w)"
+)
 _WIND = re.compile(r"E?(\d{3}|VRB|///)P?(\d{2,3})(?:G(?:P?\d{1,3}|//))?(KTS?|MPS|KMH)")
 _TO_MS = {"KT": KNOT_MS, "KTS": KNOT_MS, "MPS": 1.0, "KMH": 1 / 3.6}
 _TEMPERATURES = re.compile(r"([M-]?\d\d)/(?:([M-]?\d\d)|/{0,2}|XX|MM?)")
 # North American stations repeat the temperatures to a tenth among their remarks.
-_TENTHS = re.compile(r" T([01]\d{3})([01]\d{3})?(?= |$)")
+_TENTHS = re.compile(r" T([01]\d{3})(?:([01]\d{3})|/{4})?(?= |$)")
 _FALLING = re.compile(r"[-+]?(?:SH|TS|FZ)*(?:DZ|RA|SN|SG|PL|PE|GR|GS|UP|IC)(?:[A-Z]{2}){0,3}|[-+]?SH")
 _NO_SENSOR = re.compile(r" (?://|PWINO|A[O0]1)(?= |$)")
+# The groups that can be told apart when the space between them is lost.
+_GROUP = re.compile(
+    rf"{_WIND.pattern}|\d{{3}}V\d{{3}}|(?:FEW|SCT|BKN|OVC|VV)\d{{3}}(?:CB|TCU|///)?|NSC|NCD|SKC|CLR|CAVOK|AUTO"
+    rf"|M?\d\d/M?\d\d|[QA]\d{{4}}|\d{{4}}|\d\d?SM|NOSIG|TEMPO|BECMG|RMK"
+    r"|(?:[-+]|VC|RE)?(?:SH|TS|FZ|BL|DR|MI|BC|PR|DZ|RA|SN|SG|PL|GR|GS|UP|IC|BR|FG|HZ|FU)+"
+)
 
 
 def decode_metar(text: str, near: datetime) -> dict[str, Any]:
@@ -42,17 +53,17 @@ def decode_metar(text: str, near: datetime) -> dict[str, Any]:
     times = [time for time in times_around(heading, Month.of(near)) if time <= near + timedelta(days=1)]
     if not times:
         raise ValueError(msg("has an impossible day or time"))
-    end = _END.search(report, heading.end())
-    groups = report[heading.end() : end.start() if end else None].split()
+    written = chain.from_iterable(map(_unglued, report[heading.end() :].split()))
+    groups = list(takewhile(lambda group: not _END.match(group), written))
     if "NIL" in groups[:2]:
         raise ValueError(msg("is NIL: the station made no observation"))
     temperature, dew_point = _temperatures(groups, report)
     values = {
         **_wind(groups),
         "temperature_c": temperature,
-        "humidity": None if temperature is None or dew_point is None else _humidity(temperature, dew_point),
+        "humidity": None if temperature is None or dew_point is None else humidity(temperature, dew_point),
     }
-    falling = any(map(_FALLING.fullmatch, groups))
+    falling = is_falling(groups)
     observed = any(value is not None for value in values.values()) and not _NO_SENSOR.search(report)
     return {
         "time": max(times),
@@ -74,6 +85,18 @@ def times_around(heading: re.Match[str], month: Month) -> list[datetime]:
                 midnight + timedelta(days=1) if is_24 else midnight.replace(hour=hour, minute=minute)
             )
     return times
+
+
+def is_falling(groups: list[str]) -> bool:
+    """Whether any group of present weather (WMO code table 4678) is precipitation at the station."""
+    return any(map(_FALLING.fullmatch, groups))
+
+
+@lru_cache(maxsize=8192)
+def _unglued(word: str) -> tuple[str, ...]:
+    """FEW03008/02 is two groups. A word is cut only if nothing of it is left over."""
+    groups = tuple(found[0] for found in _GROUP.finditer(word))
+    return groups if "".join(groups) == word else (word,)
 
 
 def _wind(groups: list[str]) -> dict[str, float | None]:
@@ -101,7 +124,7 @@ def _temperatures(groups: list[str], report: str) -> tuple[float | None, float |
     return air, dew
 
 
-def _humidity(temperature: float, dew_point: float) -> float:
+def humidity(temperature: float, dew_point: float) -> float:
     """Per cent, by the Magnus formula over water."""
     saturated, actual = (
         math.exp(17.62 * degrees / (243.12 + degrees)) for degrees in (temperature, dew_point)

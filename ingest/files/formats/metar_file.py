@@ -1,11 +1,11 @@
-"""A text file of raw METARs. A report gives only its day, so the month comes from elsewhere."""
+"""Raw METARs, bare or in WMO bulletins. A report gives only its day, so the month comes from elsewhere."""
 
 import re
 from collections.abc import Iterator
 from datetime import UTC, datetime, timedelta
 from itertools import chain, islice
 
-from ingest.files.errors import ReadError
+from ingest.files.errors import Question, ReadError
 from ingest.files.formats.metar import HEADING, times_around
 from ingest.files.grid import Grid, in_chunks
 from ingest.files.source import Source
@@ -18,9 +18,19 @@ _STAMP = re.compile(
     r"[ T,]*(\d\d)[:,]?(\d\d)(?::\d\d)?(?:Z| UTC)?[\s,;:>-]*"
 )
 _HEADING = re.compile(HEADING)
+# A bulletin's starting line, abbreviated heading and ending (WMO-No. 386, part II, 2.3), and its NIL lines.
+_FRAME = re.compile(
+    r"ZCZC\b.*|NNNN|[A-Z]{4}\d\d [A-Z]{4} \d{6}(?: [A-Z]{3})?|(?:METAR|SPECI)(?: \d{6}Z?)?"
+    r"|(?:METAR )?[A-Z][A-Z0-9]{3} NIL"
+)
+# A comment, and a bulletin's number and product. Within a report, a number would be a group.
+_BETWEEN_REPORTS = re.compile(r"#.*|\d{3}|\d{5}|MTR[A-Z0-9]{3}")
+# A bulletin of TAFs says TAF only once, but each has its period of validity.
+_FORECAST = re.compile(rf"TAF|{HEADING} \d{{4}}/\d{{4}}\b")
 _MONTH_IN_NAME = re.compile(r"(?<!\d)((?:19|20)\d\d)[-_.]?(0[1-9]|1[0-2])(?:[-_.]?[0-3]\d)?(?!\d)")
 # Reports follow each other closely, so a day number that jumps has crossed into another month.
 _CLOSE = timedelta(days=7)
+_WHICH_MONTH = Question(msg("Of which month is the first report? Write it as 2026-03."), typed=("month",))
 
 Report = tuple[int, datetime | None, str]
 
@@ -43,7 +53,8 @@ def metar_grid(source: Source, month: str | None) -> Grid:
                 previous = latest.get(heading["station"], start)
                 if given is None and previous is None:
                     raise ReadError(
-                        msg("a METAR does not say its month; add --month YYYY-MM, that of the first report")
+                        msg("a METAR does not say its month; add --month YYYY-MM, that of the first report"),
+                        _WHICH_MONTH,
                     )
                 stamp = _following(heading, previous) if previous else None
                 if stamp and previous and stamp < previous - _CLOSE:
@@ -70,11 +81,11 @@ def metar_grid(source: Source, month: str | None) -> Grid:
 
 
 def _pieces(source: Source) -> Iterator[tuple[int, str]]:
-    """Lines, cut after each "=", which ends a report."""
+    """Lines, cut after each "=", which ends a report. A bulletin's frame ends one too."""
     for number, line in source.lines():
-        text = " ".join(line.strip('"').upper().split())
+        text = " ".join(re.sub("[\x01-\x03]", "=", line).strip('"').upper().split())
         for piece in [text] if text.startswith("#") else re.findall(r"[^= ][^=]*=?|^=", text):
-            yield number, piece
+            yield number, "=" if _FRAME.fullmatch(piece.rstrip("= ")) else piece
 
 
 def _reports(source: Source) -> Iterator[Report]:
@@ -84,18 +95,18 @@ def _reports(source: Source) -> Iterator[Report]:
     for number, text in _pieces(source):
         if found := _STAMP.match(text):
             stamp, text = _written_time(found), text[found.end() :]
-        is_forecast = text.startswith("TAF")
+        is_forecast = _FORECAST.match(text)
         if current and not (found or is_forecast or _HEADING.match(text) or current[2].endswith("=")):
             runs_on = _HEADING.match(current[2]) and not re.search(r"^#|^METAR|^SPECI|\d{5}Z|[^ -~]", text)
-            if (runs_on or current[2].startswith("TAF")) and len(current[2]) < 500:
-                current = (current[0], current[1], f"{current[2]} {text}")
+            if (runs_on or _FORECAST.match(current[2])) and len(current[2]) < 500:
+                current = (current[0], current[1], f"{current[2]} {text}".replace(" =", "="))
                 continue
-        if current and not current[2].startswith("TAF"):
+        if current and not _FORECAST.match(current[2]):
             yield current
         current = None
-        if text and not text.startswith("#") and text not in ("METAR", "SPECI", "="):
+        if text not in ("", "=", "NIL=", "METAR", "SPECI") and not _BETWEEN_REPORTS.fullmatch(text):
             current, stamp = (number, stamp, text), None
-    if current and not current[2].startswith("TAF"):
+    if current and not _FORECAST.match(current[2]):
         yield current
 
 
@@ -130,6 +141,7 @@ def _first_time(source: Source, month: Month) -> datetime | None:
                 "its first report is of day {day}, which {wanted} does not have; check --month",
                 day=first["day"],
                 wanted=wanted,
-            )
+            ),
+            _WHICH_MONTH,
         )
     return times[0]

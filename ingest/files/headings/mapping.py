@@ -168,7 +168,9 @@ class Matcher:
         if "metar" in found:
             # The report itself is surer than someone's decoding of it.
             kept = ("time", "date", "point", "station", "metar", *self.profile.map)
-            found = {name: at for name, at in found.items() if name in kept or names[at[0]] == name}
+            found = {
+                name: at for name, at in found.items() if name in kept or names[at[0]].split(" [")[0] == name
+            }
         if len(found.get("planned", ())) > 1 or _is(ACTUAL_DATE, found.get("date"), headers):
             found.pop("planned", None)
         have = [*found, *columns]
