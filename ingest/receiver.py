@@ -5,10 +5,10 @@ import socket
 import threading
 import time
 from collections.abc import Generator, Iterator
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta, timezone
 from typing import Any
 
-from ingest.files.formats.sbs import Decoder
+from ingest.files.formats.sbs import Decoder, message_time
 from ingest.files.values.units import FOOT_M, KNOT_MS
 from ingest.files.values.words import flag_of
 from noisecore.language import msg
@@ -19,13 +19,14 @@ _POLL_S = 0.5
 # A link that has died without closing looks like an empty sky.
 _SILENCE_S = 300
 _MAX_LINE_BYTES = 1024
+_ZONE_STEP_S, _FARTHEST_ZONE_S, _CLOCK_ERROR_S = 900, 14 * 3600, 30
 
 log = logging.getLogger(__name__)
 
 
 def live_positions(receiver: Receiver, stop: threading.Event) -> Generator[list[dict[str, Any]], None, None]:
     """Track records as they come, reconnecting as needed. Yields, if only nothing, every few seconds."""
-    decoder = Decoder()
+    decoder, compared = Decoder(), False
     latest: dict[str, float] = {}
     for lines in _lines(receiver, stop):
         now = time.monotonic()
@@ -37,6 +38,8 @@ def live_positions(receiver: Receiver, stop: threading.Event) -> Generator[list[
                 record = _record(cells) if cells else None
             except ValueError:
                 continue
+            if cells and not compared:
+                compared = _compare_clocks(cells)
             if (
                 record
                 and record["icao24"] not in latest
@@ -47,15 +50,34 @@ def live_positions(receiver: Receiver, stop: threading.Event) -> Generator[list[
         yield records
 
 
+def _metres(feet: str) -> float | None:
+    return round(float(feet) * FOOT_M, 6) if feet else None
+
+
+def _compare_clocks(cells: list[str]) -> bool:
+    """Say which zone the receiver's own logs are in, if this message has a time."""
+    if (written := message_time(*cells[:2])) is None:
+        return False
+    ahead_s = (written - datetime.now(UTC)).total_seconds()
+    zone_s = round(ahead_s / _ZONE_STEP_S) * _ZONE_STEP_S
+    if abs(ahead_s - zone_s) > _CLOCK_ERROR_S or abs(zone_s) > _FARTHEST_ZONE_S:
+        log.warning("receiver: its clock is %+d s from the station's UTC, which fits no time zone", ahead_s)
+    else:
+        log.info("receiver: its clock keeps %s", timezone(timedelta(seconds=zone_s)))
+    return True
+
+
 def _record(cells: list[str]) -> dict[str, Any]:
-    _, _, icao24, flight, lat, lon, altitude, speed, ground = cells
+    _, _, icao24, flight, lat, lon, pressure, geometric, speed, ground = cells
     return {
         "time": datetime.now(UTC),
         "icao24": icao24.lower(),
         "flight": flight,
         "lat": float(lat),
         "lon": float(lon),
-        "altitude_m": round(float(altitude) * FOOT_M, 6) if altitude else None,
+        "altitude_m": _metres(pressure or geometric),
+        "pressure_altitude_m": _metres(pressure),
+        "geometric_altitude_m": _metres(geometric),
         "speed_ms": round(float(speed) * KNOT_MS, 6) if speed else None,
         "on_ground": flag_of(ground),
     }

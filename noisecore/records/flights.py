@@ -38,6 +38,9 @@ TRACKS = RecordKind(
         Field("on_ground", "flag", "whether the aircraft is on the ground"),
         Field("aircraft_type", "text", "aircraft type"),
         Field("registration", "text", "registration mark"),
+        Field("pressure_altitude_m", "number", "altitude at 1013.25 hPa", unit="m", low=-1000, high=40000),
+        Field("geometric_altitude_m", "number", "altitude above WGS 84", unit="m", low=-1000, high=40000),
+        Field("altimeter_hpa", "number", "the crew's altimeter setting", unit="hPa", low=500, high=1300),
     ),
 )
 

@@ -7,7 +7,7 @@ from ingest.files.containers.json_file import json_grid
 from ingest.files.containers.parquet import parquet_grid
 from ingest.files.containers.workbook import WORKBOOK_MARKS, workbook_grid
 from ingest.files.errors import ReadError
-from ingest.files.formats import sbs
+from ingest.files.formats import flightradar, sbs
 from ingest.files.formats.metar_file import holds_reports, metar_grid
 from ingest.files.formats.weather import weather_grid
 from ingest.files.grid import Grid
@@ -48,13 +48,19 @@ def _contained(source: Source, matcher: Matcher) -> Grid:
         raise ReadError(msg("it is empty"))
     if re.match(r"\{\s*[\"}]|\[\s*([\[{\]]|$)", top):
         return json_grid(source, top[0], matcher.kind.names)
+    if flightradar.KML_START.match(top):
+        if matcher.kind.name != "tracks":
+            raise ReadError(msg("it is KML; import it as tracks"))
+        return flightradar.kml_grid(source)
     if re.match(r"(?i)<(\?xml|!doctype|html|table|meta|head)", top):
         raise ReadError(msg("it is HTML or XML, whatever its name; open it in Excel and save it as XLSX"))
     if message := sbs.FIRST_LINE.search(top, 0, 500):
         if matcher.kind.name != "tracks":
             raise ReadError(msg("it holds SBS-1 messages; import it as tracks"))
-        return sbs.sbs_grid(source, message[1])
+        return sbs.sbs_grid(source, message[1], bool(matcher.profile.timezone))
     grid = delimited_grid(source, matcher)
+    if matcher.kind.name == "tracks":
+        return flightradar.with_positions_parted(grid)
     if "metar" in matcher.kind.names and not matcher.merit(grid.header)[0] and holds_reports(source):
         return metar_grid(source, matcher.profile.month)
     return grid

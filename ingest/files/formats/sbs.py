@@ -4,6 +4,7 @@ import re
 from collections import OrderedDict
 from collections.abc import Iterator
 from dataclasses import dataclass
+from datetime import UTC, datetime
 
 from ingest.files.errors import ReadError
 from ingest.files.grid import Grid, in_chunks
@@ -11,12 +12,22 @@ from ingest.files.source import Source
 from noisecore.language import msg
 
 FIRST_LINE = re.compile(r'^"?MSG"?([,;\t]) ?"?\d"?\1', re.MULTILINE)
-HEADER = ["date", "time", "icao24", "flight", "lat", "lon", "altitude [ft]", "speed [kt]", "on_ground"]
+HEADER = [
+    *("date", "time", "icao24", "flight", "lat", "lon"),
+    *("alt_baro [ft]", "geometric_altitude [ft]", "speed [kt]", "on_ground"),
+]
 
 _FIELDS = 22
 _MAX_AIRCRAFT = 5000
 # An aircraft that was silent this long may be back as another flight.
 FORGET_AFTER_S = 600
+# readsb writes UTC and dump1090-fa local time, in lines of this one shape. Other programs number their
+# sessions and aircraft otherwise, and write local time.
+_EITHER_PROGRAM = re.compile(rb"MSG\W+\d\W+1\W+1\W+\w{6}\W+1\W")
+# Of the two, only readsb passes on addresses that are not ICAO's.
+_READSB_ONLY = re.compile(rb"MSG,\d,1,1,~\w{6},1,")
+_STAMP = re.compile(rb"\d{4}/\d\d/\d\d,\d\d:\d\d:\d\d")
+_WRITTEN_WITHIN_S = 30
 
 
 @dataclass
@@ -66,13 +77,35 @@ class Decoder:
             cells[4],
             known.flight,
             *cells[14:16],
-            cells[11].removesuffix("H"),
+            # An H marks a geometric altitude.
+            *(("", cells[11][:-1]) if cells[11].endswith("H") else (cells[11], "")),
             known.speed,
             ground,
         ]
 
 
-def sbs_grid(source: Source, delimiter: str) -> Grid:
+def message_time(day: str, clock: str) -> datetime | None:
+    """A message's time, read as UTC."""
+    try:
+        return datetime.strptime(f"{day} {clock[:8]}", "%Y/%m/%d %H:%M:%S").replace(tzinfo=UTC)
+    except ValueError:
+        return None
+
+
+def _shows_utc(source: Source) -> bool:
+    """Whether readsb wrote the file, or it was last written to at the UTC time of its last message."""
+    if _READSB_ONLY.search(source.start):
+        return True
+    if source.gzipped:
+        return False
+    with source.path.open("rb") as file:
+        file.seek(max(source.size - 1024, 0))
+        stamps = _STAMP.findall(file.read())
+    last = message_time(*stamps[-1].decode().split(",")) if stamps else None
+    return last is not None and abs(source.path.stat().st_mtime - last.timestamp()) < _WRITTEN_WITHIN_S
+
+
+def sbs_grid(source: Source, delimiter: str, zone_given: bool) -> Grid:
     def rows() -> Iterator[tuple[int, list[str] | str]]:
         decoder = Decoder(delimiter)
         timed = positions = 0
@@ -94,4 +127,14 @@ def sbs_grid(source: Source, delimiter: str) -> Grid:
                 )
             )
 
-    return Grid(msg("BaseStation SBS-1 messages"), HEADER, lambda: in_chunks(rows()))
+    grid = Grid(msg("BaseStation SBS-1 messages"), list(HEADER), lambda: in_chunks(rows()))
+    if not zone_given and _shows_utc(source):
+        grid.header[1] = "time UTC"
+    elif not zone_given and _EITHER_PROGRAM.search(source.start):
+        grid.warnings.append(
+            msg(
+                "its times are taken as the airport's, as dump1090 writes them, but readsb writes the same "
+                "lines in UTC. If it is from readsb, withdraw this import and repeat it with --timezone UTC"
+            )
+        )
+    return grid

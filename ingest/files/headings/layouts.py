@@ -19,6 +19,7 @@ class Layout:
     marker: str | None = None
 
 
+_GEOMETRIC = {"geometric_altitude_m": "geoaltitude"}
 _OPENSKY_UNITS = {"baroaltitude": "m", "geoaltitude": "m", "velocity": "m/s"}
 
 LAYOUTS = (
@@ -27,7 +28,7 @@ LAYOUTS = (
         "OpenSky state vectors",
         "tracks",
         ("icao24", "timeposition", "velocity"),
-        {"time": "timeposition"},
+        {"time": "timeposition", **_GEOMETRIC},
         _OPENSKY_UNITS,
         "UTC",
         "lat",
@@ -36,7 +37,7 @@ LAYOUTS = (
         "OpenSky historical state vectors",
         "tracks",
         ("icao24", "lastposupdate", "velocity"),
-        {"time": "lastposupdate"},
+        {"time": "lastposupdate", **_GEOMETRIC},
         _OPENSKY_UNITS,
         "UTC",
         "lat",
@@ -45,7 +46,7 @@ LAYOUTS = (
         "a trajectory of the traffic library",
         "tracks",
         ("icao24", "timestamp", "groundspeed", "verticalrate", "track"),
-        {"time": "timestamp"},
+        {"time": "timestamp", **_GEOMETRIC},
         {"altitude": "ft", "geoaltitude": "ft", "groundspeed": "kt"},
         "UTC",
         "lat",

@@ -11,6 +11,7 @@ import pyarrow as pa
 from ingest.files.errors import Answer, Question, ReadError, listed, quoted
 from ingest.files.grid import Mask, Rows, distinct
 from ingest.files.headings.mapping import date_part
+from ingest.files.tables.altitudes import with_altitudes_named
 from ingest.files.tables.columns import Columns
 from ingest.files.tables.statuses import Statuses
 from ingest.files.tables.times import TimeField
@@ -66,7 +67,10 @@ class Converter:
                 continue
             reasons = problems | reasons
         reasons = self.times["time"].spans.apply(frame) | reasons
-        return conform(self._kind, frame), reasons
+        frame = conform(self._kind, frame)
+        if self._kind.name == "tracks":
+            frame = with_altitudes_named(frame, self._columns.mapping)
+        return frame, reasons
 
     def _values(self, field: Field, texts: pa.Array) -> tuple[Any, Mask, Message]:
         if field.type == "number":

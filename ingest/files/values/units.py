@@ -42,6 +42,7 @@ _CONVERSIONS: dict[str, dict[str, Conversion]] = {
         r"[°º] ?f|f|deg ?f|fahrenheit": Conversion(5 / 9, -160 / 9),
         r"k|kelvin": Conversion(1, -273.15),
     },
+    "hPa": {r"hpa|гпа": UNCHANGED},
     "°": {r"°|º|deg|degrees?|град|градусы": UNCHANGED},
     "%": {r"%|pct|percent": UNCHANGED, r"fraction": Conversion(100)},
 }
