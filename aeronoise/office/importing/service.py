@@ -18,6 +18,7 @@ from aeronoise.office.importing.report import FileReport, ImportReport, Refusals
 from aeronoise.office.importing.shared_minutes import keyed_as_stored
 from ingest.files import ReadError, Table, open_table, sheets_to_read
 from ingest.files.headings.mapping import Matcher
+from ingest.files.tables.same_minute import SameMinute
 from noisecore.archive import Archive
 from noisecore.archive.transaction import Transaction
 from noisecore.language import msg
@@ -84,6 +85,7 @@ class _Import:
         refused_file = settings.storage.state_folder / REFUSED_FOLDER / f"{report.id}.csv"
         self._refusals = Refusals(None if preview else refused_file, report)
         self._meters = MeterLogs(settings)
+        self._same_minute = SameMinute(self._kind.read_as.name)
         self._checks = Checks(settings, archive)
 
     def add_file(
@@ -95,6 +97,7 @@ class _Import:
         advance: Callable[[float], None],
     ) -> None:
         """Each sheet of a workbook is a table of its own, with its own line in the report."""
+        self._same_minute = SameMinute(self._kind.read_as.name)
         matcher = Matcher(self._kind.read_as, profile, self._kind.private)
         with ExitStack() as stack:
             try:
@@ -128,6 +131,7 @@ class _Import:
         advance(0)
         try:
             table = open_table(path, self._kind.read_as, self._settings, profile, self._kind.private, name)
+            table.same_minute = self._same_minute
             if table.grid.sheet:
                 file.file = printable(f"{name}#{table.grid.sheet}")
             self._read(transaction, table, file, advance)

@@ -20,7 +20,9 @@ def dates_in(times: pa.Array) -> pa.Array:
 
 def bare_clocks(times: pa.Array) -> Mask:
     clock = r"^(\d\d?:\d\d.*|\d{3,4}|\d\d?[.-]\d\d([.-]\d\d)?|0[.,]\d+)$"
-    return matches(times, clock) & ~matches(times, r" \d+[-./]\w+[-./]\d+")
+    bare = matches(times, clock)
+    bare[bare] = ~matches(times.filter(bare), r" \d+[-./]\w+[-./]\d+")
+    return bare
 
 
 @dataclass(frozen=True)

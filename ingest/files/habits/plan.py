@@ -6,8 +6,9 @@ import pyarrow.compute as pc
 
 from ingest.files.errors import ReadError, quoted
 from ingest.files.grid import Grid, Mask, Rows
+from ingest.files.habits.cells import rows_of
 from ingest.files.habits.filling import Carried, Filling, bare_clocks, dates_in
-from ingest.files.habits.row_roles import Roles, RowRoles
+from ingest.files.habits.row_roles import Roles, RowRoles, dittos
 from ingest.files.habits.split_dates import date_parts, joined_date, joined_time
 from ingest.files.habits.surroundings import Statement, Surroundings
 from ingest.files.habits.written_once import is_written_once
@@ -78,10 +79,11 @@ class Plan:
         if "day" in self.parts:
             wanted |= {"date", "month"}
         # As the rows will be once their ditto marks are read.
-        columns = Filling(len(self.wide_header), {}).columns(first, roles.records, {}) if own else []
-        cells = {name: columns[index] for name, index in own.items()}
+        if dittos(first.values).any():
+            first = rows_of(Filling(len(self.wide_header), {}).columns(first, roles.records, {}), first)
+        cells = {name: first.column(index) for name, index in own.items()}
         within = "date" not in own and "hour" not in self.parts
-        if within and ("date" in wanted or "point" in own):
+        if within and ("date" in wanted or ("point" in own and pc.any(pc.equal(cells["point"], "")).as_py())):
             cells["date"] = dates_in(times)
         sections = {name for each in roles.captions.values() if each.plain for name in each.says}
         for name in sorted(wanted - {name for name, column in self._profile.map.items() if not column}):

@@ -59,8 +59,11 @@ class RowRoles:
         for index, pattern in self._labels.items():
             words, codes = distinct(rows.column(index))
             totals |= np.array([self._is_total(word, pattern) for word in words], dtype=bool)[codes]
+        # Most cells start with a digit and have a colon, which is far quicker to see than a pattern.
+        timeless = ~mask(pc.and_(pc.less(times, ":"), pc.greater(pc.find_substring(times, ":"), 0)))
+        timeless[timeless] = ~matches(times.filter(timeless), _TIME_OF_DAY)
         # A workbook's date reads as a midnight.
-        timeless = ~matches(times, _TIME_OF_DAY) | mask(pc.ends_with(times, " 00:00:00"))
+        timeless |= mask(pc.ends_with(times, " 00:00:00"))
         for position in np.flatnonzero((timeless | (rows.widths == 1)) & ~totals & ~broken).tolist():
             cells = rows.cells(position)
             filled = list(dict.fromkeys(filter(None, cells)))

@@ -64,9 +64,10 @@ class Table:
         self._reports = Reports(self._columns, settings) if "metar" in self.kind.names else None
         # Rows that are no records, by what they are.
         self.skipped: Counter[str] = Counter()
-        self._cancelled = 0
+        self._cancelled = self._set_apart = 0
         self._remarks: list[str] = []
-        self._same_minute = SameMinute(self.kind.name)
+        # The sheets of one file may share it.
+        self.same_minute = SameMinute(self.kind.name)
 
     @property
     def progress(self) -> float:
@@ -120,9 +121,9 @@ class Table:
             valid = valid[~np.isin(np.arange(len(rows)), list(reasons))]
         if self._reports:
             valid = self._reports.corrections_last(valid)
-        return Batch(
-            self._same_minute.set_apart(valid), pd.DataFrame(refused, columns=["line", "reason", "row"])
-        )
+        apart = self.same_minute.set_apart(valid)
+        self._set_apart += int((apart["time"].array != valid["time"].array).sum())
+        return Batch(apart, pd.DataFrame(refused, columns=["line", "reason", "row"]))
 
     def _has_time(self, cells: list[str]) -> bool:
         column = self.mapping.columns.get("time")
@@ -214,7 +215,7 @@ class Table:
         if unused:
             found.append(msg("columns not used: {unused}", unused=listed(unused)))
         found += self._habits.notes
-        if count := self._same_minute.count:
+        if count := self._set_apart:
             found.append(
                 msg("records that share a minute with another, and are kept apart: {count}", count=count)
             )

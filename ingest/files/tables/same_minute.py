@@ -15,7 +15,6 @@ class SameMinute:
     def __init__(self, kind: str) -> None:
         self._kind = kind
         self._earlier: list[pd.DataFrame] = []
-        self.count = 0
 
     def set_apart(self, rows: pd.DataFrame) -> pd.DataFrame:
         if self._kind not in _SHARED or rows.empty:
@@ -32,5 +31,4 @@ class SameMinute:
         places = different.assign(place=different.groupby(key).cumcount())
         place = pd.Series(0, pd.RangeIndex(len(rows)))
         place[own.index] = own.merge(places, how="left", on=key + figures)["place"].to_numpy()
-        self.count += int((place > 0).sum())
         return rows.assign(time=(rows["time"] + place.to_numpy() * STEP).astype(rows["time"].dtype))
