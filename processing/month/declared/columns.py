@@ -94,6 +94,6 @@ def recorded(kind: str, *names: str) -> tuple[Column, ...]:
 
 
 POINT = Column("point", "text", "Monitoring point")
-DATE = Column("date", "date", "The date on which the day or night begins")
+DATE = Column("date", "date", "The airport's [date](levels.md#periods) to which the day or night belongs")
 PERIOD = Column("period", "text", "`day` or `night`")
 DOUBTS = Column("doubts", "bits", "The doubts, one bit each")
