@@ -44,29 +44,30 @@ _PLAIN_WORDING = {
     Reason.unidentified: msg("it crossed the points like an aircraft, but the flight data lacks it"),
     Reason.sender: msg("it came with its flight"),
 }
+# In English, each ends with the flight.
 _BY_LOG = {
     "arrival": (
-        msg("{after_s} s after the arrival of {flight}"),
-        msg("{before_s} s before the arrival of {flight}"),
+        msg("{seconds} s after the arrival of {flight}"),
+        msg("{seconds} s before the arrival of {flight}"),
         msg("during the arrival of {flight}"),
     ),
     "departure": (
-        msg("{after_s} s after the departure of {flight}"),
-        msg("{before_s} s before the departure of {flight}"),
+        msg("{seconds} s after the departure of {flight}"),
+        msg("{seconds} s before the departure of {flight}"),
         msg("during the departure of {flight}"),
     ),
     "holding": (
-        msg("{after_s} s after the holding of {flight}"),
-        msg("{before_s} s before the holding of {flight}"),
+        msg("{seconds} s after the holding of {flight}"),
+        msg("{seconds} s before the holding of {flight}"),
         msg("during the holding of {flight}"),
     ),
     "runup": (
-        msg("{after_s} s after the runup of {flight}"),
-        msg("{before_s} s before the runup of {flight}"),
+        msg("{seconds} s after the runup of {flight}"),
+        msg("{seconds} s before the runup of {flight}"),
         msg("during the runup of {flight}"),
     ),
 }
-_USUAL = (msg("usually {after_s} s after"), msg("usually {before_s} s before"))
+_USUAL = (msg("usually {seconds} s after"), msg("usually {seconds} s before"))
 _BY_TRACK = (
     msg("the track of {flight} passes at {slant_m} m, {height_m} m up"),
     msg("the track of {flight} passes at {slant_m} m"),
@@ -113,37 +114,43 @@ def _filled(table: pd.DataFrame, *templates: str) -> Any:
     parts = []
     for words, name, _, _ in Formatter().parse(first):
         parts += [pa.scalar(words, pa.large_string()), *([_text(table[name])] if name else [])]
-    # One join, since each `+` would copy a whole month's text.
-    texts = pc.binary_join_element_wise(*parts, pa.scalar("", pa.large_string()))
+    texts = _joined(parts)
     return pc.coalesce(texts, _filled(table, *others)) if others and texts.null_count else texts
 
 
-def _series(table: pd.DataFrame, texts: Any, remarks: Any = None) -> "pd.Series[Any]":
-    if remarks is not None:
-        both = pc.binary_join_element_wise(texts, remarks, pa.scalar("; ", pa.large_string()))
-        texts = pc.coalesce(both, texts) if both.null_count else both
+def _joined(parts: list[Any], separator: str = "") -> Any:
+    """One join, since each `+` would copy a whole month's text."""
+    return pc.binary_join_element_wise(*parts, pa.scalar(separator, pa.large_string()))
+
+
+def _series(table: pd.DataFrame, texts: Any) -> "pd.Series[Any]":
     return pd.Series(pd.array(texts, dtype="str"), index=table.index)
 
 
-def _either_side(table: pd.DataFrame, delay: str) -> pd.DataFrame:
-    seconds = table[delay]
-    return table.assign(after_s=seconds.where(seconds >= 0), before_s=seconds.where(seconds < 0))
+def _timed(seconds: float, after: str, before: str, unknown: str) -> str:
+    if np.isnan(seconds):
+        return unknown.format(flight="")
+    return (before if seconds < 0 else after).format(seconds=abs(int(seconds)), flight="")
 
 
 def _log_wording(table: pd.DataFrame) -> "pd.Series[Any]":
-    worded = []
-    for operation, templates in _BY_LOG.items():
-        own = table.loc[table["operation"] == operation, ["flight", "delay_s", "usual_delay_s"]]
-        usual = _filled(_either_side(own, "usual_delay_s"), *_USUAL)
-        worded.append(_series(own, _filled(_either_side(own, "delay_s"), *templates), usual))
-    return pd.concat(worded)
+    """Most events are of this kind, so the words before the flight are made once for each delay."""
+    delay, delays = pd.factorize(table["delay_s"], use_na_sentinel=False)
+    usual, usuals = pd.factorize(table["usual_delay_s"], use_na_sentinel=False)
+    operation = pc.index_in(_text(table["operation"]), pa.array(list(_BY_LOG), pa.large_string()))
+    leads = [_timed(seconds, *templates) for templates in _BY_LOG.values() for seconds in delays]
+    tails = [f"; {text}" if (text := _timed(seconds, *_USUAL, unknown="")) else "" for seconds in usuals]
+    lead = pa.array(leads, pa.large_string()).take(pc.add(pc.multiply(operation, len(delays)), delay))
+    return _series(
+        table, _joined([lead, _text(table["flight"]), pa.array(tails, pa.large_string()).take(usual)])
+    )
 
 
 def _unmatched_wording(table: pd.DataFrame) -> "pd.Series[Any]":
     found = [has(table["doubts"], doubt) for doubt in _NO_FLYOVER]
     texts = pa.array([*_NO_FLYOVER.values(), _PLAIN_WORDING[Reason.no_flight]], pa.large_string())
     why = texts.take(np.select(found, list(range(len(found))), len(found)))
-    return _series(table, why, _filled(table, _NEAREST))
+    return _series(table, pc.coalesce(_joined([why, _filled(table, _NEAREST)], "; "), why))
 
 
 def _wording_by(*templates: str) -> Callable[[pd.DataFrame], "pd.Series[Any]"]:
