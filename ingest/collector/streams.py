@@ -47,7 +47,7 @@ def whole_lines(data: bytes) -> tuple[list[bytes], bytes]:
 
 
 class Pipe:
-    name = msg("standard input")
+    name: str = msg("standard input")
 
     def __init__(self, descriptor: int) -> None:
         self.connected, self.ended, self.live = True, False, False

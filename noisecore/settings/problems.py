@@ -24,7 +24,6 @@ _PROBLEMS = {
     "list_type": msg("should be a valid list"),
     "dict_type": msg("should be a valid dictionary"),
     "model_type": msg("should be a valid dictionary or instance of {class_name}"),
-    "path_type": msg("Input is not a valid path for {path_type}"),
     "date_type": msg("should be a valid date"),
     "date_from_datetime_parsing": msg("should be a valid date or datetime, {error}"),
     "date_from_datetime_inexact": msg(
@@ -49,6 +48,8 @@ def problem_of(detail: ErrorDetails) -> str:
             if others:
                 return msg("should be {others} or {last}", others=others, last=last)
             return msg("should be {choice}", choice=last)
+        case "path_type":
+            return msg("Input is not a valid path for {path_type}", path_type=english.partition(" for ")[2])
         case "string_too_short":
             return msg_plural(
                 "String should have at least {count} character",

@@ -137,7 +137,7 @@ class Matcher:
             kept = ("time", "date", "point", "station", "metar", *self.profile.map)
             found = {name: at for name, at in found.items() if name in kept or names[at[0]] == name}
         absent = {name: wanted for name, wanted in self.profile.map.items() if wanted and name not in found}
-        problems = [
+        problems: list[str] = [
             msg("there is no column {wanted} for {name}", wanted=quoted(wanted), name=name)
             for name, wanted in absent.items()
         ]

@@ -76,7 +76,8 @@ class Reports:
         if self._columns.has("station"):
             points = self._stations(rows).to_pandas().map(self._points).astype("str")
             frame["point"] = frame["point"].fillna(points)
-        decoded, reasons = {}, {}
+        decoded = {}
+        reasons: dict[int, str] = {}
         reported = frame[frame["metar"].notna()]
         for position, text, near in zip(reported.index, reported["metar"], reported["time"], strict=True):
             if pd.isna(near) or near < EARLIEST:
