@@ -90,7 +90,7 @@ _WORDED_FROM = [
 
 def reasons_in_words(events: pd.DataFrame, reasons: Ints) -> "pd.Series[Any]":
     plain = pd.array([_PLAIN_WORDING.get(reason) for reason in Reason], dtype="str").take(reasons)
-    worded = [pd.Series(plain, index=events.index)[~np.isin(reasons, list(_WORDING))]]
+    worded: list[pd.Series[Any]] = [pd.Series(plain, index=events.index)[~np.isin(reasons, list(_WORDING))]]
     # Under a name that ends in "reason", an operator's own words would be taken for ours and translated.
     table = events[_WORDED_FROM].rename(columns={"override_reason": "explanation"})
     for reason, wording in _WORDING.items():
