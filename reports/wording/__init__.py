@@ -74,7 +74,7 @@ class Wording:
     def of(cls, settings: Settings, lang: str) -> Self:
         return cls(lang, settings.airport.timezone, settings.documents.airlines, settings.points)
 
-    def __call__(self, text: Any, russian: Any = None, /, **values: Any) -> Any:
+    def __call__(self, text: str, russian: str | None = None, /, **values: Any) -> str:
         """A literal template with its values, or a Message declared elsewhere, in this language."""
         if russian is not None:
             return russian if self.lang == "ru" else text
