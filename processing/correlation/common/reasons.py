@@ -90,13 +90,14 @@ _WORDED_FROM = [
 
 def reasons_in_words(events: pd.DataFrame, reasons: Ints) -> "pd.Series[Any]":
     plain = pd.array([_PLAIN_WORDING.get(reason) for reason in Reason], dtype="str").take(reasons)
-    worded: list[pd.Series[Any]] = [pd.Series(plain, index=events.index)[~np.isin(reasons, list(_WORDING))]]
+    worded = [pd.Series(plain, index=events.index)[~np.isin(reasons, list(_WORDING))]]
     # Under a name that ends in "reason", an operator's own words would be taken for ours and translated.
     table = events[_WORDED_FROM].rename(columns={"override_reason": "explanation"})
     for reason, wording in _WORDING.items():
         if (rows := reasons == reason).any():
             worded.append(wording(table[rows]))
-    return pd.concat(worded)
+    texts: pd.Series[Any] = pd.concat(worded)
+    return texts
 
 
 def _text(column: "pd.Series[Any]") -> Any:
