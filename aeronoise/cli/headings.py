@@ -7,14 +7,14 @@ CONTEXT = "column"
 
 # Every column that a listing can show, so that it reaches the catalogues.
 _NAMES = """
-    action address aircraft_chance aircraft_type airline allowed background basis before beyond_scatter by
-    calibrated certificate_until channel clock_offset_s compared_1 compared_2 confidence configured
-    conflicts contact content corrected_time count counted coverage date day decided delay_s designator
-    detail distance_m done drift_db duration effective_s end engine erased error estimated_lamax event_point
-    event_time events excess exposure fault fault_since file fitted flags flight flight_sure flights
-    flights_missed gap_minutes gaps group heard heard_share height_m helicopter humidity iata id in_force
-    kind lacking laeq laeq_after laeq_before laeq_change laeq_gap_1 laeq_gap_2 laeq_high laeq_low laeq_runup
-    laeq_total laeq_unmatched laeq_valid laeq_verdict lamax lamax_after lamax_before lamax_change
+    action address aircraft_chance aircraft_type airline allowed asked background basis before
+    beyond_scatter by calibrated certificate_until channel clock_offset_s compared_1 compared_2 confidence
+    configured conflicts contact content corrected_time count counted coverage date day decided delay_s
+    designator detail distance_m done drift_db duration effective_s end engine erased error estimated_lamax
+    event_point event_time events excess exposure fault fault_since file fitted flags flight flight_sure
+    flights flights_missed gap_minutes gaps group heard heard_share height_m helicopter humidity iata id
+    in_force kind lacking laeq laeq_after laeq_before laeq_change laeq_gap_1 laeq_gap_2 laeq_high laeq_low
+    laeq_runup laeq_total laeq_unmatched laeq_valid laeq_verdict lamax lamax_after lamax_before lamax_change
     lamax_spread last_contact last_event lat lden left_out limit limit_name lnight log_error_s log_share lon
     matched_by mean_gap_1 mean_gap_2 measured_laeq measurements measurements_after measurements_before
     message method minutes month movement_time movements n65 n70 name names night note notes operation

@@ -52,7 +52,7 @@ WRONG_CALLS = (
     *("zones assess --lat ъ", "calc room 1 --lang xx", "--config 1", "zones"),
 )
 UNDECLARED_LISTINGS = (
-    *("imports", "events", "methods", "findings", "learnt", "flight-data", "fleet", "fleet --unknown"),
+    *("imports", "events", "methods", "findings", "learnt", "flight-data", "fleet B738", "fleet --unknown"),
     *("override history", "verify", "status", "status --list refused", "status --list conflicts"),
     *("status --list gaps", "complaint list --personal", "complaint check --new"),
     *("forecast timetable.toml", "forecast timetable.toml --types"),
