@@ -121,7 +121,7 @@ def test_processing_rests_between_runs_but_not_before_the_first(tmp_path, monkey
     monkeypatch.setattr("aeronoise.station.jobs.run_in_child", lambda *_: runs.append(1))
     settings = make_settings(folder=tmp_path)
     archive = Archive(settings.storage)
-    (job,) = (job for job in station_jobs(settings, archive, jobs=True) if job.name == "process")
+    (job,) = (job for job in station_jobs(settings, archive, True, None) if job.name == "process")
     for minute in range(3):
         job.run(datetime.now(UTC), stop)
         assert len(runs) == min(minute, 1)
@@ -131,4 +131,4 @@ def test_processing_rests_between_runs_but_not_before_the_first(tmp_path, monkey
 
 def test_a_second_station_of_an_archive_runs_no_schedule(tmp_path):
     settings, archive = with_events(tmp_path, [], "[schedule]\nenabled = false")
-    assert station_jobs(settings, archive, jobs=True) == []
+    assert station_jobs(settings, archive, True, None) == []
