@@ -107,6 +107,7 @@ def _loud_periods(account: pd.DataFrame, settings: Settings) -> pd.DataFrame:
     doubts = marked(
         {
             Doubt.few_measurements: loud["events"] < gost.MIN_MEASUREMENTS,
+            Doubt.method_1: in_doubt & (loud["low_tabled_energy"] > 0),
             Doubt.flights_missed: by_gaps & loud["bounded"],
             Doubt.unbounded: by_gaps & ~loud["bounded"],
             Doubt.provisional: by_events & (loud["provisional_events"] > 0),

@@ -282,7 +282,9 @@ def _periods(events: pd.DataFrame, days: pd.DataFrame) -> list[dict[str, Any]]:
     for key, unsure in events.sort_values("exposure_high", ascending=False).groupby(PERIOD_KEY):
         day = periods[key]
         ruled_out = energy(day["laeq_high"]) * day["length_s"] - np.nancumsum(energy(unsure["exposure_high"]))
-        ruled_in = day["low_energy"] + np.nancumsum(energy(unsure["exposure"]))
+        ruled_in = np.nan_to_num(energy(day["laeq_low"])) * day["length_s"] + np.nancumsum(
+            energy(unsure["exposure"])
+        )
         # Half a step of rounding above the limit.
         allowed = energy(day["limit"] + 0.05) * day["length_s"]
         settles = np.flatnonzero((ruled_out < allowed) | (ruled_in >= allowed))

@@ -111,6 +111,7 @@ def with_open_questions(account: pd.DataFrame, exceedances: pd.DataFrame, settin
         of_listed.reindex(cells, fill_value=0).to_numpy(dtype=np.int64)
         | of_events * heard_open
         | marked({Doubt.flights_missed: missed_open, Doubt.lacking: laeq_open & (account["lacking"] > 0)})
+        | marked({Doubt.method_1: laeq_open & (account["doubts"] & Doubt.method_1.value > 0)})
     )
     doubts |= marked({Doubt.flagged_events: heard_open & (doubts == 0)})
     columns = {"limit": limit, "violated": listed(exceedances["status"] == "violation"), "open": doubts}

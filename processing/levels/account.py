@@ -21,6 +21,8 @@ MIN_COVERAGE = 0.7
 LARGE_SHARE = 0.25
 # Missed flights are given two standard deviations over their usual energy, and a tenth for the day's weather.
 _MISSED_DEVIATIONS, _MISSED_MARGIN = 2, 1.1
+# How far a period's measured exposure lies from Table 2's, in 98 % of periods (docs/levels.md, "Bounds").
+_BELOW_TABLE_2_DB, _ABOVE_TABLE_2_DB = 5.5, 1.5
 
 
 def account(
@@ -103,12 +105,16 @@ def with_bounds(sums: pd.DataFrame, method: str = "auto") -> pd.DataFrame:
         Doubt.lacking: sums[f"lacking{suffix}"] > 0,
         Doubt.method_1: by_table_2 & (energy > 0),
     }
+    low, high = sums[f"low_energy{suffix}"], sums[f"high_energy{suffix}"]
+    if method == "auto":
+        low = low - sums["low_tabled_energy"] * (1 - 10 ** (-_BELOW_TABLE_2_DB / 10))
+        high = high + sums["high_tabled_energy"] * (10 ** (_ABOVE_TABLE_2_DB / 10) - 1)
     ended = sums["future_s"] == 0
     figures = {
         "averaging_s": averaging_s,
         "laeq": equivalent_level(energy, averaging_s),
-        "laeq_low": equivalent_level(sums[f"low_energy{suffix}"], length_s),
-        "laeq_high": equivalent_level((sums[f"high_energy{suffix}"] + missed) * bounded, length_s),
+        "laeq_low": equivalent_level(low, length_s),
+        "laeq_high": equivalent_level((high + missed) * bounded, length_s),
         "bounded": bounded,
         "coverage": coverage,
         "valid_coverage": valid_coverage,

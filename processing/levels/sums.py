@@ -114,7 +114,10 @@ def _possible_terms(events: pd.DataFrame, grid: "_Grid", point: np.ndarray, time
         return events[name].to_numpy()[rows]
 
     high = decibels.energy(column("exposure_high"))
-    terms = {"high_energy": grid.total(cells, high)}
+    terms = {
+        "high_energy": grid.total(cells, high),
+        "high_tabled_energy": grid.total(cells, high * (column("method") == 1)),
+    }
     for method in METHODS:
         own = decibels.energy(column(f"sel_{method}") + column("exposure_high") - column("exposure"))
         terms[f"high_energy_{method}"] = grid.total(cells, np.where(np.isnan(own), high, own))
@@ -196,6 +199,7 @@ def _event_terms(events: pd.DataFrame) -> Terms:
         "energy": best * counted,
         "valid_energy": best * (counted & valid),
         "low_energy": best * sure,
+        "low_tabled_energy": best * (sure & (events["method"] == 1).to_numpy()),
         "doubtful_energy": best * (counted & ~(events["aircraft_chance"] >= SURELY_AIRCRAFT).to_numpy()),
         "runup_energy": best * (counted & (events["source"] == "runup").to_numpy()),
         "unmatched_energy": best * other,

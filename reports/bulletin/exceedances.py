@@ -95,7 +95,8 @@ def _by_airline(figures: Figures, t: Wording) -> Table:
 
 
 def _doubts(doubted: pd.DataFrame, t: Wording) -> Table:
-    reasons = Counter(doubt for bits in doubted["doubts"].tolist() for doubt in Doubt(bits) & ~Doubt.method_1)
+    doubts = [Doubt(bits) for bits in doubted["doubts"].tolist()]
+    reasons = Counter(doubt for each in doubts for doubt in each & ~Doubt.method_1 or each)
     return Table(
         [Column(t("Reason"), wide=True), Column(t(msg_in("column of counts", "Exceedances")), numeric=True)],
         [[capital(t.flags(doubt)), t.count(count)] for doubt, count in reasons.most_common()],

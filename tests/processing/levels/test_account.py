@@ -65,6 +65,22 @@ def test_sound_data_has_no_range_and_complies(tmp_path):
     assert results.findings().empty
 
 
+@pytest.mark.parametrize(("limit", "expected"), [(45, "exceeds"), (48, "unconfirmed"), (53, "complies")])
+def test_a_level_from_lamax_alone_has_the_range_of_table_2(tmp_path, limit, expected):
+    config = f'[[points]]\nid = "A"\nlimits = {{day_laeq = {limit}}}\n'
+    events = heard(sel=None, duration=None)
+    results = make_results(tmp_path, config, events=events, movements=log())
+    # Table 2 gives a jet's take-off an effective duration of 24 s.
+    tabled = level(DAY_S, *[70 + 10 * log10(24)] * 32)
+    found = verdict(results, "day")
+    assert (found.laeq_low, found.laeq, found.laeq_high) == pytest.approx(
+        (tabled - 5.5, tabled, tabled + 1.5), abs=0.1
+    )
+    assert found.verdict == expected and "method_1" in found.notes
+    alone = row(results, 7, "day", method="1")
+    assert (alone.laeq_low, alone.laeq_high) == pytest.approx((tabled, tabled), abs=0.1)
+
+
 @pytest.mark.parametrize("heartbeats", [[], hours()])
 def test_a_point_that_misses_its_flights_is_not_measuring(tmp_path, heartbeats):
     events = heard(outside("2024-05-08 11:00", "2024-05-08 19:00"))

@@ -80,7 +80,11 @@ def test_a_windy_day_teaches_nothing_and_is_named(airport, measured, cli):
     airport.results(
         measured,
         movements=flights,
-        events=[event for name in PLACES for event in airport.heard(flights, name, 90, 100)],
+        events=[
+            event
+            for name, place in PLACES.items()
+            for event in airport.heard(flights, name, *np.add(flyover(place, "B738"), 10))
+        ],
         weather=[{"time": flight["time"], "wind_ms": 12} for flight in flights],
     )
     outcome = cli("zones", "refine", "--format", "json")
