@@ -25,6 +25,7 @@ CATALOGUES = Path(__file__).with_name("locale")
 _CONTEXT_END = "\x04"
 # A value whose name ends so is one of our messages too.
 _NESTED = ("error", "reason", "problem", "advice", "meaning")
+_NEXT_LINE = "\n  "
 
 
 class Message(str):
@@ -113,6 +114,31 @@ def translated(text: object, lang: str) -> str:
     except (LookupError, ValueError):
         # A slip in a catalogue must not hide what was to be said.
         return str.__str__(message)
+
+
+def in_language(text: str, lang: str) -> str:
+    """A Message or a stored text of ours, with those inside it. Never give it what a user typed."""
+    if lang == ENGLISH or not text:
+        return text
+    if not isinstance(text, Message):
+        return _stored(text, lang)
+    inner = {
+        name: in_language(value, lang)
+        for name, value in text.values.items()
+        if isinstance(value, Message) or (isinstance(value, str) and name.endswith(_NESTED))
+    }
+    return translated(text.filled(**inner), lang)
+
+
+def _stored(text: str, lang: str) -> str:
+    """Each indented line is a message. Semicolons may join several, or stand inside one."""
+    if _NEXT_LINE in text:
+        return _NEXT_LINE.join(_stored(line, lang) for line in text.split(_NEXT_LINE))
+    parts = text.split("; ")
+    known = [recalled(part, lang) for part in parts]
+    if len(parts) > 1 and set(parts) & set(known) and (whole := recalled(text, lang)) != text:
+        return whole
+    return "; ".join(known)
 
 
 def recalled(stored: str, lang: str) -> str:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Literal
 from babel import Locale, UnknownLocaleError
 from starlette.requests import Request
 
-from noisecore.language import ENGLISH, Message, languages, recalled, translated
+from noisecore.language import ENGLISH, languages
 from noisecore.settings.web import Web
 
 LANGUAGE_COOKIE = "aeronoise_lang"
@@ -16,8 +16,6 @@ if TYPE_CHECKING:
 else:
     Language = Literal[languages()]
 
-# Values of these names hold our own text, even where a table has made plain strings of them.
-_OUR_OWN = ("error", "reason", "problem", "advice")
 _WISH = re.compile(r"\s*([a-z]+)[\w-]*\s*(?:;\s*q=(\d(?:\.\d*)?))?\s*")
 
 
@@ -33,18 +31,6 @@ def _accepted(header: str) -> list[str]:
     wishes = filter(None, map(_WISH.fullmatch, header.lower().split(",")))
     weighed = [(wish[1], float(wish[2] or 1)) for wish in wishes]
     return [lang for lang, weight in sorted(weighed, key=lambda wish: -wish[1]) if weight]
-
-
-def in_language(text: str, lang: str) -> str:
-    """A Message or a stored text of ours, with those inside it. Never give it what a user typed."""
-    if not isinstance(text, Message):
-        return recalled(text, lang)
-    inner = {
-        name: in_language(value, lang)
-        for name, value in text.values.items()
-        if isinstance(value, Message) or (isinstance(value, str) and name.endswith(_OUR_OWN))
-    }
-    return translated(text.filled(**inner), lang)
 
 
 def language_name(code: str, lang: str) -> str:

@@ -74,10 +74,8 @@ class Wording:
     def of(cls, settings: Settings, lang: str) -> Self:
         return cls(lang, settings.airport.timezone, settings.documents.airlines, settings.points)
 
-    def __call__(self, text: str, russian: str | None = None, /, **values: Any) -> str:
+    def __call__(self, text: str, /, **values: Any) -> str:
         """A literal template with its values, or a Message declared elsewhere, in this language."""
-        if russian is not None:
-            return russian if self.lang == "ru" else text
         if not isinstance(text, Message):
             return translated(Message(text, values), self.lang)
         return translated(text.filled(**values) if values else text, self.lang)
@@ -110,16 +108,6 @@ class Wording:
 
     def level(self, value: Any) -> str:
         return NOTHING if missing(value) else self(_LEVEL, level=self.number(value))
-
-    def plural(self, count: int, english: str, russian: str) -> str:
-        """Forms are given as "event|events" and "событие|события|событий"."""
-        if self.lang != "ru":
-            return english.split("|")[count != 1]
-        last = 0 if 11 <= count % 100 <= 14 else count % 10
-        return russian.split("|")[0 if last == 1 else 1 if 2 <= last <= 4 else 2]
-
-    def counted(self, count: int, english: str, russian: str) -> str:
-        return f"{self.count(count)}{NBSP}{self.plural(count, english, russian)}"
 
     def text(self, value: Any) -> str:
         return NOTHING if missing(value) or value == "" else str(value)

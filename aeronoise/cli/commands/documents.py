@@ -8,7 +8,7 @@ import typer
 
 from aeronoise.cli.options import From, Lang, Out, To, open_results
 from aeronoise.cli.screen import warn
-from noisecore.language import msg
+from noisecore.language import language_of_user, msg
 
 app = typer.Typer()
 
@@ -71,7 +71,7 @@ def bulletin(
             ],
         )
         return
-    issued = issue_bulletin(open_results(), which, languages, endings, out)
+    issued = issue_bulletin(open_results(), which, languages, endings, out, remarks_lang=language_of_user())
     _report(issued.locations, issued.remarks)
 
 
@@ -108,5 +108,11 @@ def notices(month: MonthArgument, out: Out = None, lang: Lang = None) -> None:
     from noisecore.periods import Month
 
     which = Month.parse(month)
-    written = write_notices(open_results(), which, out or Path(f"notices-{which}"), [lang] if lang else None)
+    written = write_notices(
+        open_results(),
+        which,
+        out or Path(f"notices-{which}"),
+        [lang] if lang else None,
+        remarks_lang=language_of_user(),
+    )
     _report(written.paths, written.remarks)

@@ -13,9 +13,9 @@ from fastapi.responses import HTMLResponse
 from markupsafe import Markup, escape
 
 from aeronoise.web.display.words import HEADINGS, laeq_range, remarks, term
-from aeronoise.web.language import LANGUAGE_COOKIE, in_language, language_name, language_of
+from aeronoise.web.language import LANGUAGE_COOKIE, language_name, language_of
 from aeronoise.web.state.dashboard import state_of
-from noisecore.language import Message, languages, msg_in, msg_plural
+from noisecore.language import Message, in_language, languages, msg_in, msg_plural
 from processing.doubts import Doubt
 from reports.parts.letter import simulation_warning
 from reports.render.blocks import SYMBOL

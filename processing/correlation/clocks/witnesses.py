@@ -112,7 +112,9 @@ class Witnesses:
         if agreeing.sum() < max(LEAST_EVENTS, heard.sum() / 4):
             return Culprit.unknown
         same_events = np.isin(self.events.source[heard], self.events.source[agreeing]).mean() > 0.5
-        if same_events and (not same_log or points > 1):
+        # Separate clocks do not jump alike, but one export can change the zone of all its points at once.
+        separate = points > 1 and len(np.unique(self.events.source[heard])) > 1
+        if same_events and (not same_log or separate):
             return Culprit.log
         return Culprit.all_points if same_log and not same_events else Culprit.unknown
 

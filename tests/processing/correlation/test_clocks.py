@@ -209,6 +209,15 @@ def test_one_file_is_the_odd_one_out_among_the_others(wrong):
     assert not clocks.doubt_s.any()
 
 
+@pytest.mark.parametrize("own_files", [True, False])
+def test_points_that_jump_together_blame_the_log_only_from_files_of_their_own(own_files):
+    events, log = airport(3, days=6)
+    late = events["time"] >= pd.Timestamp("2026-03-06", tz="Europe/Moscow")
+    events = events.assign(import_id=events["point"]) if own_files else events
+    _, clocks = clocks_of(shifted(events, late, 10800), log)
+    assert (clocks.doubt_s[late] != 0).mean() == pytest.approx(0 if own_files else 1, abs=0.02)
+
+
 def test_a_shift_that_all_points_share_is_the_logs():
     events, log = airport(3)
     ahead, clocks = clocks_of(events, shifted(log, log.index >= 0, -600))
