@@ -1,5 +1,6 @@
 """Journals that run past midnight under one date, and flights that are dated by their schedule."""
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import pairwise
@@ -13,6 +14,8 @@ from ingest.files.values.stamps import DAY, HOUR
 # A journal in order may still have a row this much out of place.
 _JITTER = HOUR
 _DISORDER = 0.1
+# No shift ends later than this, and a night is over by the second.
+_MORNING, _DAWN = 9 * HOUR, 7 * HOUR
 # A flight leaves up to this much before its planned time, or after it.
 _EARLY, _LATE = 4 * HOUR, 16 * HOUR
 
@@ -27,76 +30,104 @@ class Overrun:
     disproven: bool = False
 
 
+@dataclass(frozen=True)
+class _Run:
+    """Rows of one date that should be in time order."""
+
+    date: int
+    lines: Integers
+    times: Integers
+    # The midnights before each row, if counting them puts the rows in order.
+    days: Integers | None
+    # It is surely one list, and not the end of one point's and the start of another's.
+    sure: bool = True
+
+
 def crosses_midnight(clock: Integers) -> bool:
     """A quick test of whether `overrun` could find anything in these rows."""
-    steps = np.diff(clock)[np.diff(clock // DAY) == 0]
-    newest_first = (steps < 0).sum() > (steps > 0).sum()
-    return bool((steps < -6 * HOUR).any() or (newest_first and (steps > 6 * HOUR).any()))
+    dates, times = np.divmod(clock, DAY)
+    same = np.diff(dates) == 0
+    newest_first = (np.diff(clock) < 0).sum() >= len(clock) / 4
+    return bool((_turns(times) & same).any() or (newest_first and (_turns(times[::-1])[::-1] & same).any()))
 
 
 def overrun(rows: pd.DataFrame) -> Overrun:
     """`rows` is the whole file in order: line, clock (as written) and series (a point or an operation)."""
-    steps = np.diff(rows["clock"])[np.diff(rows["clock"] // DAY) == 0]
-    steps = steps[np.abs(steps) < 12 * HOUR]
-    rises, falls = int((steps > 0).sum()), int((steps < 0).sum())
-    if falls > rises:
-        rows, rises, falls = rows[::-1], falls, rises
-    lines, series = rows["line"].to_numpy(), pd.factorize(rows["series"])[0]
     dates, times = np.divmod(rows["clock"].to_numpy(), DAY)
-    found, unsorted, opening = [], 0, dict[int, int]()
-    for run, whole in _runs(dates, times, series):
-        days = _days_passed(times[run])
-        if whole:
-            opening[dates[run.start]] = min(opening.get(dates[run.start], DAY), times[run.start])
-        if days is None:
-            unsorted += whole
-        elif days.any():
-            found.append((run, days, whole))
-    result, proofs, clashes, doubts = Overrun(), 0, 0, 0
-    for run, days, whole in found:
-        result.days |= dict(zip(lines[run][days > 0].tolist(), days[days > 0].tolist(), strict=True))
-        date, elapsed = dates[run.start], times[run] + days * DAY
-        latest, gap = elapsed.max() - DAY, np.diff(elapsed)[np.argmax(days > 0) - 1]
-        if latest > opening.get(date + 1, np.inf) + _JITTER or (len(days) == 2 and gap > 8 * HOUR):
-            clashes += 1
-        elif not whole or latest > min(opening.values()):
-            doubts += 1
-        elif date + 1 in opening and gap <= 8 * HOUR and latest <= 9 * HOUR:
-            proofs += 1
+    steps = np.diff(times)[np.diff(dates) == 0]
+    lead = int(np.sign(steps[np.abs(steps) < 12 * HOUR]).sum())
+    order = slice(None, None, -1 if lead < 0 else 1)
+    dates, times, series = dates[order], times[order], pd.factorize(rows["series"])[0][order]
+    runs = list(_runs(rows["line"].to_numpy()[order], dates, times, series))
+    rolled = [(run, run.days) for run in runs if run.days is not None and run.days.any()]
+    if not rolled:
+        return Overrun()
+    result = Overrun()
+    for run, days in rolled:
+        result.days |= dict(zip(run.lines[days > 0].tolist(), days[days > 0].tolist(), strict=True))
+    # A date with nothing but small hours may be a shift that had no earlier row.
+    limit = max(run.times[days > 0].max() for run, days in rolled)
+    if any(run.times[0] < 12 * HOUR for run in runs if run.times.max() > 12 * HOUR):
+        limit = max(limit, _DAWN)
+    nights = [run for run in runs if run.times.max() <= min(limit, _MORNING)]
+    result.days = {line: 1 for run in nights for line in run.lines.tolist()} | result.days
+    opening: dict[int, int] = {}
+    for run in runs:
+        if run.times.max() > min(limit, _MORNING):
+            opening[run.date] = min(opening.get(run.date, DAY), run.times[0])
+    signs = Counter(_sign(run, days, opening) for run, days in rolled)
     # In a file in order, a date comes back only with another point or operation.
     visits = pd.DataFrame({"date": dates, "series": series})
-    visits = visits[visits.groupby("series")["date"].diff() != 0]
-    returns = int(visits.duplicated().sum())
-    result.proven = bool(proofs) and rises - falls >= 2 and not (clashes or doubts or unsorted or returns)
-    result.disproven = clashes + unsorted + returns >= max(len(found) - clashes + bool(proofs), 1)
+    returns = int(visits[visits.groupby("series")["date"].diff() != 0].duplicated().sum())
+    against = signs["clash"] + returns + sum(run.days is None for run in runs)
+    result.proven = bool(signs["proof"]) and abs(lead) >= 2 and not (against or nights or signs["doubt"])
+    result.disproven = against >= signs["fits"] + signs["doubt"] + 2 * signs["proof"]
     return result
 
 
-def _runs(dates: Integers, times: Integers, series: Integers) -> Iterator[tuple[slice, bool]]:
-    """Stretches of one date that should be in time order, and whether that is sure."""
-    edges = [0, *(np.flatnonzero(np.diff(dates)) + 1).tolist(), len(dates)]
-    for start, end in pairwise(edges):
-        changes = (np.flatnonzero(np.diff(series[start:end])) + 1 + start).tolist()
-        if not changes or len(changes) >= len(set(series[start:end].tolist())):
-            yield slice(start, end), True
-            continue
-        # One point after another, each from its own morning; or a single night that has few rows.
-        own = times[start:end]
-        back = (np.flatnonzero(np.diff(own) < -_JITTER) + 1 + start).tolist()
-        if not set(back) & set(changes):
-            yield slice(start, end), True
-            continue
-        yield from ((slice(*block), True) for block in pairwise([start, *changes, end]))
-        if len(back) == 1 and times[start] >= 18 * HOUR and times[end - 1] <= 9 * HOUR:
-            yield slice(start, end), False
+def _sign(run: _Run, days: Integers, opening: dict[int, int]) -> str:
+    """What a run that steps back says of the file. `opening` is each date's first time."""
+    elapsed = run.times + days * DAY
+    latest, gap = elapsed.max() - DAY, np.diff(elapsed)[np.argmax(days > 0) - 1]
+    if latest > opening.get(run.date + 1, np.inf) + _JITTER:
+        return "clash"
+    if len(days) == 2 and gap > 8 * HOUR:
+        return "none"
+    if not run.sure or latest > min(opening.values(), default=0):
+        return "doubt"
+    return "proof" if run.date + 1 in opening and gap <= 8 * HOUR and latest <= _MORNING else "fits"
+
+
+def _runs(lines: Integers, dates: Integers, times: Integers, series: Integers) -> Iterator[_Run]:
+    def run(start: int, end: int, sure: bool = True) -> _Run:
+        return _Run(
+            int(dates[start]), lines[start:end], times[start:end], _days_passed(times[start:end]), sure
+        )
+
+    for start, end in pairwise([0, *(np.flatnonzero(np.diff(dates)) + 1).tolist(), len(dates)]):
+        whole = run(start, end)
+        changes = np.flatnonzero(np.diff(series[start:end])) + 1 + start
+        in_blocks = 0 < len(changes) < len(np.unique(series[start:end]))
+        one_day = whole.days is not None and np.ptp(whole.times + whole.days * DAY) < DAY
+        unbroken = (times[changes] >= times[changes - 1]).all()
+        ends_early = whole.times[-1] < _DAWN or whole.times[-1] >= whole.times[0]
+        if not in_blocks or (one_day and unbroken and ends_early):
+            yield whole
+        elif one_day and not unbroken and whole.times[0] >= _DAWN and whole.times[-1] <= _MORNING:
+            yield run(start, end, sure=False)
+        else:
+            yield from (run(*block) for block in pairwise([start, *changes.tolist(), end]))
+
+
+def _turns(times: Integers) -> Mask:
+    """The steps back into the small hours."""
+    return (np.diff(times) < -_JITTER) & (times[:-1] >= _DAWN) & (times[1:] < _MORNING)
 
 
 def _days_passed(times: Integers) -> Integers | None:
-    """The midnights before each row, if counting them puts the rows in order; else None."""
-    steps = np.diff(times)
-    turns = ((steps < -6 * HOUR) & (times[:-1] >= 12 * HOUR) & (times[1:] < 9 * HOUR)).astype(np.int64)
+    steps, turns = np.diff(times), _turns(times).astype(np.int64)
     for index in np.flatnonzero(steps > DAY - _JITTER).tolist():
-        turns[index] = -(turns[:index].sum() > 0).astype(np.int64)
+        turns[index] = -int(turns[:index].sum() > 0)
     days = np.concatenate([[0], np.cumsum(turns)])
     elapsed = times + days * DAY
     if (np.diff(elapsed) < -_JITTER).sum() > _DISORDER * len(steps):
