@@ -10,6 +10,7 @@ import pandas as pd
 
 from aeronoise.results import listings
 from aeronoise.results.queries import Results
+from aeronoise.results.ranges import out_of_range
 from noisecore.errors import AeronoiseError, UsageError
 from noisecore.language import languages, msg
 from noisecore.periods import Month
@@ -65,11 +66,15 @@ class Airport:
         options |= {"map": dict(map or {}), "sheet": sheet, "timezone": timezone}
         chosen = profile_for(settings, kind, profile, options)
         report = import_files(settings, self._results.archive, kind, [Path(path)], chosen)
-        (file,) = report.files
-        if file.error:
-            raise AeronoiseError(f"{path}: {file.error}")
-        counts = (file.read, file.stored, file.repeated, file.refused)
-        return Imported(report.id, *counts, report.refused_file, tuple(file.warnings))
+        if errors := [f"{file.file}: {file.error}" for file in report.files if file.error]:
+            # The other sheets of a workbook are stored all the same.
+            whole = len(report.files) == 1
+            raise AeronoiseError(
+                f"{path}: {report.files[0].error}" if whole else "\n".join([*errors, str(report)])
+            )
+        read, stored, repeated, refused = map(report.total, ("read", "stored", "repeated", "refused"))
+        warnings = tuple(warning for file in report.files for warning in file.warnings)
+        return Imported(report.id, read, stored, repeated, refused, report.refused_file, warnings)
 
     def process(self) -> list[str]:
         """Bring every month up to date, and return those rebuilt as YYYY-MM. Listings do not need this."""
@@ -130,9 +135,12 @@ def _day(day: Day) -> date | None:
     if day is None:
         return None
     try:
-        return date.fromisoformat(day) if isinstance(day, str) else date(day.year, day.month, day.day)
+        given = date.fromisoformat(day) if isinstance(day, str) else date(day.year, day.month, day.day)
     except ValueError:
         raise UsageError(msg('"{text}" is not a date; write it as 2022-12-31', text=day)) from None
+    if problem := out_of_range(given):
+        raise UsageError(problem)
+    return given
 
 
 def _names(points: Points) -> list[str]:

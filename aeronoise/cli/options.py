@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from aeronoise.results.ranges import out_of_range
 from noisecore.errors import UsageError
 from noisecore.language import languages, msg
 
@@ -40,8 +41,9 @@ def parse_date(text: str) -> date:
             day = datetime.strptime(text, pattern).date()
         except ValueError:
             continue
-        if 1900 <= day.year < 3000:
-            return day
+        if problem := out_of_range(day):
+            raise typer.BadParameter(problem)
+        return day
     raise typer.BadParameter(msg('"{text}" is not a date; write it as 2022-12-31 or 31.12.2022', text=text))
 
 

@@ -43,6 +43,7 @@ def emit_parts(
     """Print one table that comes in pieces, holding one piece at a time. There is at least one."""
     digits = None if exact else 1 if format == OutputFormat.table else 2
     rows = 0
+    widths: dict[str, int] = {}
     for index, frame in enumerate(parts):
         if format == OutputFormat.csv:
             write_csv(frame, timezone, sys.stdout, digits, header=index == 0)
@@ -53,7 +54,8 @@ def emit_parts(
             sys.stdout.write((",\n" if rows else "[\n") + b",\n".join(objects).decode())
         else:
             shown = frame if exact else _worded(frame, sentences)
-            print(("\n" if rows else "") + _aligned(shown, timezone, digits, str if exact else heading))
+            lines = _aligned(shown, timezone, digits, str if exact else heading, widths)
+            print("\n".join(lines.iloc[2:] if rows else lines))
         rows += len(frame)
     if format == OutputFormat.json:
         print("\n]" if rows else "[]")
@@ -71,14 +73,21 @@ def _worded(frame: pd.DataFrame, sentences: Collection[str]) -> pd.DataFrame:
     )
 
 
-def _aligned(frame: pd.DataFrame, timezone: str, digits: int | None, title_of: Callable[[str], str]) -> str:
+def _aligned(
+    frame: pd.DataFrame,
+    timezone: str,
+    digits: int | None,
+    title_of: Callable[[str], str],
+    widths: dict[str, int],
+) -> "pd.Series[str]":
+    """The heading, its rule and the rows. `widths` carries over from piece to piece."""
     lines = pd.Series("", index=range(len(frame) + 2), dtype="str")
     for name, column in presentable(frame, timezone, digits).items():
         title, cells = title_of(str(name)), _cells(str(name), column, digits)
-        width = max(len(title), int(cells.str.len().max()))
+        width = widths[title] = max(len(title), int(cells.str.len().max()), widths.get(title, 0))
         cells = pd.concat([pd.Series([title, "-" * width]), cells], ignore_index=True)
         lines += cells.str.pad(width, "left" if column.dtype.kind in "fiu" else "right") + "  "
-    return "\n".join(lines.str.rstrip())
+    return lines.str.rstrip()
 
 
 def _cells(name: str, column: "pd.Series[Any]", digits: int | None) -> "pd.Series[str]":

@@ -1,6 +1,7 @@
 """Tables as CSV and JSON, the same from the command line and the web."""
 
 import csv
+import re
 from typing import IO, Any
 
 import numpy as np
@@ -10,6 +11,14 @@ from noisecore.decibels import rounded
 
 # Levels carry 0.01 dB in files and 0.1 dB on screen; shares and positions need more digits.
 _DIGITS = {"lat": 6, "lon": 6, "coverage": 4, "confidence": 3}
+# A spreadsheet that expects another separator starts a cell after any of them, and takes no heed of quotes.
+_FORMULA_START = re.compile(
+    r"""^(?=[-+=@\t\r])
+    | (?:^|[,;\t\r\n]) [ "]* (?==)
+    | [,;\t\r\n] "* (?=[-+@])""",
+    re.VERBOSE,
+)
+_MAY_BE_FORMULA = r'^[\t\r]|(?:^|[,;\t\r\n])[ "]*[-+=@]'
 
 
 def digits_of(column: str, default: int) -> int:
@@ -48,16 +57,23 @@ def json_rows(frame: pd.DataFrame, timezone: str, digits: int | None = 2) -> lis
     return shown.astype(object).where(shown.notna(), None).to_dict("records")
 
 
+def _as_text(cell: str) -> str:
+    return _FORMULA_START.sub(lambda found: f"{found[0]}'", cell)
+
+
 def write_csv(
     frame: pd.DataFrame, timezone: str, out: IO[str], digits: int | None = 2, header: bool = True
 ) -> None:
-    """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+    """Text that a spreadsheet would run as a formula gets an apostrophe before it, whatever the separator."""
     shown = presentable(frame, timezone, digits)
     for name, column in frame.items():
         if column.dtype.kind == "b":
             shown[name] = column.map({True: "true", False: "false"})
-        elif pd.api.types.infer_dtype(column) == "string":
-            text = column.astype("str")
-            risky = text.str.slice(0, 1).isin(list("=+-@\t\r"))
-            shown[name] = text.mask(risky, "'" + text)
+        elif column.dtype.kind == "O":
+            risky = column.astype("str").str.contains(_MAY_BE_FORMULA).to_numpy(dtype=bool)
+            if risky.any():
+                cells = column.to_numpy(dtype=object, copy=True)
+                cells[risky] = [_as_text(cell) if isinstance(cell, str) else cell for cell in cells[risky]]
+                shown[name] = cells
+    shown.columns = pd.Index([_as_text(str(name)) for name in shown.columns])
     shown.to_csv(out, index=False, header=header, lineterminator="\n", quoting=csv.QUOTE_MINIMAL)

@@ -9,6 +9,7 @@ import pyarrow.compute as pc
 
 from aeronoise.results.derived import DerivedTables
 from aeronoise.results.derived import Points as Points
+from aeronoise.results.ranges import check_span
 from noisecore.archive import Archive
 from noisecore.archive.snapshot import Snapshot
 from noisecore.periods import Calendar
@@ -101,7 +102,17 @@ class Results:
         self, first: date | None = None, last: date | None = None, points: Points = None
     ) -> pd.DataFrame:
         """What is known of each point, date and period, measured or not."""
+        self._check_range(first, last)
         return account(self._sums(first, last, points), self.calendar, self._listed(points), first, last)
+
+    def _check_range(self, first: date | None, last: date | None) -> None:
+        """An open end is no fault of the asker's, however far off a stray record puts it."""
+        if first and last:
+            check_span(first, last)
+        elif first and (months := self.derived.months(first)):
+            check_span(first, months[0].first)
+        elif last and (months := self.derived.months(None, last)):
+            check_span(months[-1].last, last)
 
     def _listed(self, points: Points) -> Sequence[str]:
         return points or [point.id for point in self.settings.points]
@@ -125,6 +136,7 @@ class Results:
         method: Method = "auto",
         by: Span = "day",
     ) -> pd.DataFrame:
+        self._check_range(first, last)
         sums = self._sums(first, last, points)
         return levels(sums, self.settings, self._listed(points), first, last, method, by)
 

@@ -121,9 +121,7 @@ def query(results: Results, text: str) -> Iterator[pd.DataFrame]:
             connection.execute(f"SET allowed_paths = {_literal_list(views.paths)}")
             connection.execute("SET enable_external_access = false; SET lock_configuration = true")
             result = connection.sql(text).to_arrow_reader(_PART_ROWS)
-            first = next(result, None)
-            yield _plain(result.schema.empty_table() if first is None else first)
-            yield from map(_plain, result)
+            yield from map(_plain, _gathered(result))
         except (duckdb.Error, pa.ArrowException) as error:
             if "Table with name" not in str(error):
                 raise UsageError(str(error)) from error
@@ -131,7 +129,19 @@ def query(results: Results, text: str) -> Iterator[pd.DataFrame]:
             raise UsageError(joined("\n", [str(error), hint])) from error
 
 
-def _plain(rows: pa.Table | pa.RecordBatch) -> pd.DataFrame:
+def _gathered(result: pa.RecordBatchReader) -> Iterator[pa.Table]:
+    """DuckDB hands over even a few rows in several batches."""
+    batches, count = [], 0
+    for batch in result:
+        if count >= _PART_ROWS:
+            yield pa.Table.from_batches(batches)
+            batches, count = [], 0
+        batches.append(batch)
+        count += len(batch)
+    yield pa.Table.from_batches(batches, result.schema)
+
+
+def _plain(rows: pa.Table) -> pd.DataFrame:
     """With distinct column names, and types that CSV and JSON can hold."""
     columns = {}
     for name, column in zip(rows.schema.names, rows.columns, strict=True):

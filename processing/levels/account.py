@@ -17,6 +17,7 @@ from processing.levels.sums import HIGHEST, PERIOD_KEY, added_up
 from processing.validity.coverage import SPARSE_SHARE
 
 MIN_COVERAGE = 0.7
+LONGEST_SILENCE = pd.Timedelta(days=5 * 366)
 # From this share of the energy, unmatched events or method 1 would move a level by a decibel or so.
 LARGE_SHARE = 0.25
 # Missed flights are given two standard deviations over their usual energy, and a tenth for the day's weather.
@@ -26,13 +27,23 @@ _BELOW_TABLE_2_DB, _ABOVE_TABLE_2_DB = 5.5, 1.5
 
 
 def account(
-    sums: pd.DataFrame, calendar: Calendar, points: Sequence[str], first: date | None, last: date | None
+    sums: pd.DataFrame,
+    calendar: Calendar,
+    points: Sequence[str],
+    first: date | None,
+    last: date | None,
+    unit: str = "D",
 ) -> pd.DataFrame:
-    """A row for each point, date and period, measured or not. An open end is that of the measurements."""
+    """A row for each point, date and period, measured or not.
+
+    An open end is that of the `unit` (a day, week or month) in which the measurements end.
+    """
     heard = sums[sums["heard_from"].astype(bool)]
     if heard.empty and (first is None or last is None):
         return with_bounds(heard.assign(length_s=0.0, future_s=0.0, averaging_s=0.0, heard_from=False))
-    segments = calendar.segments(first or heard["date"].min().date(), last or heard["date"].max().date())
+    segments = pd.concat(
+        [calendar.segments(*span) for span in _spans(heard["date"], first, last, unit)], ignore_index=True
+    )
     segments["length_s"] = (segments["end"] - segments["start"]).dt.total_seconds()
     to_come = (segments["end"] - pd.Timestamp.now("UTC")).dt.total_seconds()
     segments["future_s"] = to_come.clip(0, segments["length_s"])
@@ -48,6 +59,20 @@ def account(
         heard_from=table["heard_from"] > 0,
     )
     return with_bounds(table)
+
+
+def _spans(
+    heard: "pd.Series[pd.Timestamp]", first: date | None, last: date | None, unit: str
+) -> list[tuple[date, date]]:
+    """An open range leaves out the empty years between the measurements and a date with a mistyped year."""
+    if first and last:
+        return [(first, last)]
+    dates = heard.drop_duplicates().sort_values()
+    runs = [run for _, run in dates.groupby((dates.diff() > LONGEST_SILENCE).cumsum())]
+    starts = [run.iloc[0].to_period(unit).start_time.date() for run in runs]
+    ends = [run.iloc[-1].to_period(unit).end_time.date() for run in runs]
+    starts[0], ends[-1] = first or starts[0], last or ends[-1]
+    return list(zip(starts, ends, strict=True))
 
 
 def over(account: pd.DataFrame, by: list[str]) -> pd.DataFrame:

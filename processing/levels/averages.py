@@ -97,10 +97,7 @@ def _totals(
 ) -> pd.DataFrame:
     """The sums of each span and period."""
     unit = {"week": "W", "month": "M"}.get(by, "D")
-    if not (dates := sums.loc[sums["heard_from"].astype(bool), "date"]).empty:
-        first = first or dates.min().to_period(unit).start_time.date()
-        last = last or dates.max().to_period(unit).end_time.date()
-    table = account(sums, calendar, points, first, last)
+    table = account(sums, calendar, points, first, last, unit)
     if by != "day" and len(table):
         starts = table["date"].dt.to_period(unit).dt.start_time.dt.as_unit("us")
         table = added_up(table.assign(date=starts.min() if by == "all" else starts), PERIOD_KEY)

@@ -31,6 +31,7 @@ def process(
     """
     from aeronoise.results.batch import cluster_executor, local_executor, run_tasks
     from aeronoise.results.queries import Results
+    from aeronoise.results.ranges import MAX_LEVEL_DAYS
     from aeronoise.results.warnings import level_warnings, processing_warnings
     from noisecore.settings import load_settings
 
@@ -52,9 +53,13 @@ def process(
         icao = results.settings.airport.icao
         if own:
             first, last = own[0].month.first, own[-1].month.last
+            # An open end, as the months may lie further apart than a range may.
+            rebuilt = (
+                results.levels(first) if (last - first).days > MAX_LEVEL_DAYS else results.levels(first, last)
+            )
             for warning in (
                 *processing_warnings(results, first, last),
-                *level_warnings(results.levels(first, last)),
+                *level_warnings(rebuilt),
             ):
                 warn(joined(": ", [icao, warning]) if len(airports) > 1 else warning)
         results.derived.tidy()

@@ -60,7 +60,6 @@ def exceedances(
 def verdicts(request: Request, dashboard: TheOffice, wanted: Annotated[Range, Query()]) -> Response:
     """Whether each point complies over the range, by day and by night."""
     results = dashboard.results.frozen()
-    queries.check_span(results, wanted)
     return listed(request, "verdicts", [results.verdicts(wanted.first, wanted.last, wanted.point)], wanted)
 
 
@@ -68,7 +67,6 @@ def verdicts(request: Request, dashboard: TheOffice, wanted: Annotated[Range, Qu
 def review(request: Request, dashboard: TheOffice, wanted: Annotated[Range, Query()]) -> Response:
     """The open doubts, those first on which a notice or a verdict hangs."""
     results = dashboard.results.frozen()
-    queries.check_span(results, wanted)
     cases = results.review(wanted.first, wanted.last, wanted.point)
     return listed(
         request, "review", [cases.drop(columns="reason") if wanted.format == "xlsx" else cases], wanted

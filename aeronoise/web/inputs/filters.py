@@ -3,13 +3,21 @@
 from datetime import date
 from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field, model_validator
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validator
 
+from aeronoise.results.ranges import out_of_range
 from aeronoise.web.language import Language
 
 MAX_PAGE = 10_000
 
-Day = Annotated[date, Field(ge=date(1900, 1, 1), lt=date(3000, 1, 1))]
+
+def _in_range(day: date) -> date:
+    if problem := out_of_range(day):
+        raise ValueError(problem)
+    return day
+
+
+Day = Annotated[date, AfterValidator(_in_range)]
 Period = Literal["day", "night"]
 
 

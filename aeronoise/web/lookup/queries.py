@@ -15,12 +15,9 @@ from aeronoise.web.inputs.filters import (
     ExceedanceFilter,
     LevelFilter,
     Paging,
-    Range,
 )
 from noisecore.archive.files import to_frame
-from noisecore.errors import UsageError
 from noisecore.fleet import Fleet
-from noisecore.language import msg
 from noisecore.settings import Settings
 from noisecore.vocabulary import flight_key
 from processing.compliance.limits import Kind, limits_for
@@ -32,8 +29,6 @@ EVENT_COLUMNS = [
     *("runway", "route", "registration", "matched_by", "provisional", "group", "known_type"),
     *("corrected_time", "unchecked", "possible", "confirmed", "lamax_high"),
 ]
-# A level is shown for every point and date, measured or not, so the range itself must be bounded.
-MAX_LEVEL_DAYS = 30 * 366
 
 
 @dataclass(frozen=True)
@@ -109,7 +104,6 @@ def exceedances(results: Results, wanted: ExceedanceFilter) -> pd.DataFrame:
 
 
 def levels(results: Results, wanted: LevelFilter) -> pd.DataFrame:
-    check_span(results, wanted)
     rows = results.levels(wanted.first, wanted.last, wanted.point, wanted.method, wanted.by)
     return _equal(rows, wanted, ("period",))
 
@@ -119,14 +113,6 @@ def with_limit(rows: pd.DataFrame, kind: Kind, settings: Settings) -> pd.DataFra
     limit = limits_for(rows, kind, settings)["limit"].where(rows["period"] != "24h") if len(rows) else 0.0
     rows = rows.assign(limit=limit)
     return rows.assign(standing=of_events(rows) if kind == "lamax" else of_levels(rows))
-
-
-def check_span(results: Results, wanted: Range) -> None:
-    months = results.derived.months(wanted.first, wanted.last)
-    first = wanted.first or (months[0].first if months else None)
-    last = wanted.last or (months[-1].last if months else None)
-    if first and last and (last - first).days > MAX_LEVEL_DAYS:
-        raise UsageError(msg("{first} to {last} is over 30 years; check the dates", first=first, last=last))
 
 
 def complaints(results: Results, wanted: ComplaintFilter) -> pd.DataFrame:

@@ -59,7 +59,6 @@ def _level_behind(results: Results, wanted: EventFilter) -> "pd.Series[Any] | No
     )
     if len(wanted.point) != 1 or not wanted.counted or any(value is not None for value in narrowed):
         return None
-    queries.check_span(results, wanted)
     rows = queries.with_limit(
         results.levels(wanted.first, wanted.last, wanted.point, by="all"), "laeq", results.settings
     )

@@ -38,7 +38,12 @@ class View:
     def last_date(self) -> date:
         """The latest date with events, or today in an archive with none."""
         span = self.results.snapshot().span("events")
-        return self.results.calendar.date_of(span[1] if span else self.as_of)
+        latest, today = map(self.results.calendar.date_of, (span[1] if span else self.as_of, self.as_of))
+        if (latest - today).days <= 366:
+            return latest
+        # A mistyped year must not become every page's date.
+        past = self.results.derived.months(None, today)
+        return min(past[-1].last, today) if past else latest
 
     def dates_of(self, month: Month) -> tuple[date, date]:
         """A month that is running ends today."""

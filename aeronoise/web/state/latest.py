@@ -34,7 +34,8 @@ class LatestEvents:
         with self._lock:
             snapshot = self._archive.snapshot()
             span = snapshot.span("events")
-            since = (span[1] if span else pd.Timestamp.now("UTC")) - _LOOK_BACK
+            now = pd.Timestamp.now("UTC")
+            since = (min(span[1], now) if span else now) - _LOOK_BACK
             files = snapshot.files("events", since)
             paths = {file.path for file in files}
             if paths != self._seen:
