@@ -1,7 +1,7 @@
 """A dry run as plain data, for a page that shows it and offers other choices."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -14,13 +14,22 @@ from aeronoise.office.importing.report import FileReport, ImportReport
 from aeronoise.office.importing.service import import_files
 from ingest.files import ReadError, Table
 from ingest.files.containers.detect import open_grid
+from ingest.files.errors import Answer, Question, quoted
 from ingest.files.headings.mapping import Matcher
 from ingest.files.source import Source
 from noisecore.archive import Archive
+from noisecore.language import msg, msg_in
 from noisecore.settings import Settings
 from noisecore.settings.imports import Profile
 
 _MOST_COLUMNS = 300
+# By a field's unit, those that a file may have.
+UNITS = {
+    "s": {"s": msg("seconds"), "ms": msg("milliseconds"), "min": msg("minutes")},
+    "m": {"m": msg("metres"), "ft": msg("feet")},
+    "m/s": {"m/s": msg_in("unit", "m/s"), "kt": msg("knots"), "km/h": msg_in("unit", "km/h")},
+    "°C": {"C": msg("degrees Celsius"), "F": msg("degrees Fahrenheit")},
+}
 
 
 @dataclass
@@ -42,14 +51,20 @@ class Reading:
     # In a dry run: the first records by file, and the outline of the first file that is refused, if any is.
     rows: dict[str, pd.DataFrame] = field(default_factory=dict)
     outline: Outline | None = None
+    # The files can be read, but only on a guess that a question asks about.
+    guessed: bool = False
 
 
 def preview_files(settings: Settings, kind: str, names: Mapping[Path, str], profile: Profile) -> Reading:
     rows: dict[str, pd.DataFrame] = {}
     outlines: list[Outline] = []
+    guesses: list[Question] = []
 
     def keep(file: FileReport, table: Table, first_rows: pd.DataFrame) -> None:
         rows[file.file] = first_rows.dropna(axis=1, how="all")
+        unit_questions = tuple(_unit_questions(table, profile))
+        file.questions += unit_questions
+        guesses.extend(unit_questions)
         columns = table.mapping.columns
         outlines.append(
             Outline(
@@ -66,7 +81,17 @@ def preview_files(settings: Settings, kind: str, names: Mapping[Path, str], prof
     if outline and outline.sheet:
         with suppress(CalamineError), (refused or next(iter(names))).open("rb") as content:
             outline.sheets = CalamineWorkbook.from_filelike(content).sheet_names
-    return Reading(report, rows, outline)
+    return Reading(report, rows, outline, bool(guesses))
+
+
+def _unit_questions(table: Table, profile: Profile) -> Iterator[Question]:
+    """--map takes a column without a unit as metric, which one who picks it from a list cannot know."""
+    for each in table.kind.fields:
+        column = table.mapping.columns.get(each.name)
+        if column and not column.unit and each.name in profile.map and each.unit in ("m", "m/s"):
+            answers = (Answer(words, {"unit": {each.name: unit}}) for unit, words in UNITS[each.unit].items())
+            text = msg("What is the unit of the column {column}?", column=quoted(column.header.text))
+            yield Question(text, tuple(answers))
 
 
 def _outline_of_refused(path: Path, kind: str, profile: Profile) -> Outline | None:

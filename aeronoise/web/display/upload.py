@@ -76,13 +76,6 @@ CODES = {
     "after_midnight": {"same": msg_in("answer", "as written"), "next": msg_in("answer", "the next day")},
     "label": {"start": msg_in("answer", "its start"), "end": msg_in("answer", "its end")},
 }
-# By a field's unit, those that a file may have.
-UNITS = {
-    "s": {"s": msg("seconds"), "ms": msg("milliseconds"), "min": msg("minutes")},
-    "m": {"m": msg("metres"), "ft": msg("feet")},
-    "m/s": {"m/s": msg_in("unit", "m/s"), "kt": msg("knots"), "km/h": msg_in("unit", "km/h")},
-    "°C": {"C": msg("degrees Celsius"), "F": msg("degrees Fahrenheit")},
-}
 
 
 def field_name(t: Wording, name: str, kind: str = "") -> str:

@@ -7,7 +7,7 @@ from fastapi import APIRouter, Form, Request, Response
 from fastapi.responses import RedirectResponse
 
 from aeronoise.office.importing import IMPORT_KINDS
-from aeronoise.office.importing.preview import Reading
+from aeronoise.office.importing.preview import UNITS, Reading
 from aeronoise.office.importing.profiles import all_profiles, check_name, delete_profile, save_profile
 from aeronoise.office.importing.register import list_imports
 from aeronoise.web.api import files as api
@@ -53,6 +53,7 @@ def _page(
         answers=display.described(t, form.answers) if form else [],
         fields=display.fields_of(form.kind) if form and reading else [],
         display=display,
+        units=UNITS,
         kinds=list(IMPORT_KINDS),
         profiles=all_profiles(dashboard.settings, archive),
         imports=list_imports(archive).tail(IMPORTS_SHOWN)[::-1],

@@ -38,6 +38,15 @@ def test_only_what_was_shown_is_stored(serve):
     assert [event["lamax"] for event in served.api("events")["items"]] == [55]
 
 
+def test_a_chosen_column_of_wind_is_not_stored_until_its_unit_is_known(serve):
+    served, table = serve(events=None), b"time,gauge\n2024-02-01 10:00,10\n"
+    chosen = {"kind": "weather", "step": "check", "answer": '{"map": {"wind_ms": "gauge"}}'}
+    page = post(served, table, **chosen).text
+    assert 'class="question"' in page and 'id="store"' not in page
+    page = post(served, table, **chosen, clicked='{"unit": {"wind_ms": "kt"}}').text
+    assert "<td>5.14" in page and 'id="store"' in page
+
+
 def test_a_sheet_is_offered_and_chosen(serve):
     book, content = openpyxl.Workbook(), io.BytesIO()
     for name, level in (("Июнь", 71), ("Июль", 72)):
