@@ -17,6 +17,7 @@ from ingest.files.tables.statuses import Statuses
 from ingest.files.tables.times import TimeField
 from ingest.files.values.numbers import decimal_marks, parse_numbers
 from ingest.files.values.units import UNCHANGED, Conversion
+from ingest.files.values.weather_words import in_degrees
 from ingest.files.values.words import configured_names, flag_of, text_cleaner
 from noisecore.language import Message, msg, msg_in
 from noisecore.records.fields import Field, RecordKind
@@ -73,6 +74,8 @@ class Converter:
         return frame, reasons
 
     def _values(self, field: Field, texts: pa.Array) -> tuple[Any, Mask, Message]:
+        if field.name == "wind_direction":
+            texts = in_degrees(texts)
         if field.type == "number":
             return *parse_numbers(texts, field, self._unit(field), self._is_decimal), msg(
                 "{cell} is not a number"

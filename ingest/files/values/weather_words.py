@@ -1,6 +1,11 @@
 """Wind direction and present weather in words, Russian and English."""
 
 import re
+from contextlib import suppress
+
+import pyarrow as pa
+
+from ingest.files.grid import distinct
 
 _POINTS = ("N", "NNE", "NE", "ENE", "E", "ESE", "SE", "SSE", "S", "SSW", "SW", "WSW", "W", "WNW", "NW", "NNW")
 _SIDES = {
@@ -45,6 +50,16 @@ def compass_degrees(text: str) -> float | None:
     for letter, side in _SIDES.items():
         words = re.sub(side, letter, words)
     return _POINTS.index(words.upper().translate(_LETTERS)) * 22.5 or 360.0
+
+
+def in_degrees(directions: pa.Array) -> pa.Array:
+    """Cells with their compass points as numbers, and all else as it was."""
+    texts, positions = distinct(directions)
+    for index, text in enumerate(texts):
+        if text[:1].isalpha():
+            with suppress(ValueError):
+                texts[index] = str(compass_degrees(text) or "")
+    return pa.array(texts, pa.string()).take(positions)
 
 
 def is_precipitation(text: str) -> bool | None:

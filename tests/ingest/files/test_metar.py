@@ -126,7 +126,7 @@ def test_agreement_with_noaa():
     temperature = ((ours["temperature_c"] - noaa["temp_c"]).abs() <= 0.05) | noaa["temp_c"].isna()
     differing = noaa.loc[~(speed & direction & temperature), "station_id"]
     assert len(noaa) == 9202
-    # docs/import.md explains each.
+    # docs/weather-files.md explains each.
     assert sorted(differing) == ["CWND", "KASE", "KTKX", "LIRQ"]
 
 

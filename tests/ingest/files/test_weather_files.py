@@ -13,7 +13,7 @@ from ingest.files import ReadError
 from ingest.files.formats.metar import decode_metar
 from ingest.files.values.weather_words import compass_degrees, is_precipitation
 from tests.ingest.files.reading import read_file
-from tests.support import real_data, shared_case
+from tests.support import real_data, shared_case, write_config
 
 NEAR = datetime(2025, 12, 20, 12, tzinfo=UTC)
 
@@ -128,7 +128,22 @@ def test_the_sixteen_points():
     sides += " северо-запада северо-северо-запада севера"
     got = [compass_degrees(f"Ветер, дующий с {side}") for side in sides.split()]
     assert got == [22.5 * point for point in range(1, 17)]
-    assert [compass_degrees(text) for text in ("ЮЗ", "ssw", "Южный", "С-В")] == [225, 202.5, 180, 45]
+
+
+def test_an_offices_own_table_may_name_the_points(read):
+    cells = ["ЮЗ", "ssw", "Южный", "С-В", "штиль", "22,5", "откуда-то"]
+    rows = [[f"13.02.2026 1{hour}:07", 3, cell] for hour, cell in enumerate(cells)]
+    got = read(table([["Время", "Скорость ветра", "Направление ветра"], *rows], ";"), "weather")
+    assert (got.column("wind_direction"), list(got.refused)) == ([225, 202.5, 180, 45, None, 22.5], [8])
+
+
+def test_rp5s_rain_rules_events_out(cli, tmp_path):
+    config = ("--config", write_config(tmp_path, '[[points]]\nid = "P1"'))
+    cli(*config, "import", "events", shared_case("files/rp5-events.csv"))
+    cli(*config, "import", "weather", shared_case("files/rp5-metar-archive.csv"))
+    day = cli(*config, "levels", "--format", "json").json[0]
+    # One event of 79 dB is left, in the 16 h of the day less 2.5 h of rain.
+    assert (day["laeq_valid"], day["valid_coverage"]) == (32.13, 0.8438)
 
 
 IEM_BY_HAND = {

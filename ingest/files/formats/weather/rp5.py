@@ -32,7 +32,7 @@ def _amount(text: str) -> bool | str:
 _COMMON = (
     Reading("time", (_TIME,)),
     Reading("wind_ms", ("Ff",), unit="[m/s]"),
-    Reading("wind_direction", ("DD",), compass_degrees),
+    Reading("wind_direction", ("DD",), lambda text: text if text[:1].isdigit() else compass_degrees(text)),
     Reading("temperature_c", ("T",)),
     Reading("humidity", ("U",)),
 )
