@@ -73,6 +73,8 @@ class Grid:
     typed: bool = False
     sheet: str | None = None
     warnings: list[str] = field(default_factory=list)
+    # With the rows that a filter leaves out, which still show where midnight falls.
+    unfiltered: Callable[[], Iterator[Rows]] | None = None
 
 
 def in_chunks(numbered: Iterable[tuple[int, Sequence[str] | str]]) -> Iterator[Rows]:

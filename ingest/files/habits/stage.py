@@ -46,7 +46,7 @@ class Habits:
         whole = replace(grid, header=plan.header, chunks=self._chunks)
         turned = with_turnarounds(whole, matcher)
         self._has_turnarounds = turned is not None
-        self.grid = turned or whole
+        self.grid = turned or replace(whole, unfiltered=self._unfiltered if self._profile.where else None)
         self.typed_header, self._matcher = grid.header, matcher
 
     def is_a_header(self, cells: list[str]) -> bool:
@@ -60,7 +60,13 @@ class Habits:
                 yield whole
         self._account = account
 
-    def _whole(self, rows: Rows, account: _Account) -> Rows:
+    def _unfiltered(self) -> Iterator[Rows]:
+        account = _Account(Filling(len(self._plan.wide_header), self._plan.carried))
+        for rows in self._typed.chunks():
+            if len(rows) and len(whole := self._whole(rows, account, filtered=False)):
+                yield whole
+
+    def _whole(self, rows: Rows, account: _Account, filtered: bool = True) -> Rows:
         plan, roles = self._plan, self._plan.roles(rows)
         sections = self._sections(rows, roles, account)
         understood = [at for at, says in sections.items() if all(says.values()) and roles.captions[at].plain]
@@ -73,7 +79,7 @@ class Habits:
             rows = rows_of(columns, rows)
         else:
             account.filling.passed(rows, roles.records)
-        unwanted = roles.records & ~self._filter.keeps(rows)
+        unwanted = roles.records & ~self._filter.keeps(rows) & filtered
         account.skipped[msg_in("rows", "left out by the filter")] += int(unwanted.sum())
         account.kept += int((roles.records & ~unwanted).sum())
         if plan.parts:

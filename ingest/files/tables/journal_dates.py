@@ -55,7 +55,7 @@ class JournalDates:
             known &= ~unsure | (answer == "next") | stamps.dateless
             self.by_plan += int((moved & known).sum())
             stamps.clock[known], stamps.dateless[known] = (planned + late)[known], False
-        if "_days" in vars(self) or crosses_midnight(seen):
+        if "_days" in vars(self) or self._columns.grid.unfiltered or crosses_midnight(seen):
             days = self._days.reindex(rows.lines, fill_value=0).to_numpy() * stamps.borrowed
             stamps.clock += days * DAY
             self.past_midnight += int((days > 0).sum())
@@ -89,7 +89,8 @@ class JournalDates:
     def _file(self) -> pd.DataFrame:
         series = next((name for name in ("point", "icao24", "operation") if self._columns.has(name)), None)
         parts = []
-        for rows in self._columns.grid.chunks():
+        grid = self._columns.grid
+        for rows in (grid.unfiltered or grid.chunks)():
             stamps = self._written(rows)
             planned = self._plan(rows, stamps)[0]
             part = pd.DataFrame({"line": rows.lines, "actual": stamps.clock})
