@@ -5,7 +5,7 @@ from collections import deque
 from dataclasses import dataclass, field
 
 from ingest.detection.measure import TOP_DB, Event, Passage
-from ingest.detection.samples import STUCK, TIME_TOLERANCE_S, Sample
+from ingest.detection.samples import OVERLOAD, STUCK, TIME_TOLERANCE_S, Sample
 from noisecore.settings.collector import Detection
 
 BACKGROUND_S = 600
@@ -69,7 +69,8 @@ class Detector:
         # A stuck reading is the last true one, and the best that is known of the background.
         if fault is None or fault == STUCK:
             self.background.add(sample, rules)
-        if fault is not None:
+        # An overloaded reading is the least that the level was, and without it the event would be lower still.
+        if fault not in (None, OVERLOAD):
             return
         self.samples.append(sample)
         if level >= self.background.threshold(rules):

@@ -26,9 +26,9 @@ class Monitor:
     minutes: Minutes = field(default_factory=Minutes)
     detector: Detector = field(default_factory=Detector)
 
-    def add(self, time: float, level: float) -> None:
+    def add(self, time: float, level: float, fault: str | None = None) -> None:
         """Take a finite level in dBA and the start of its span, in seconds since 1970."""
-        self._screen(self.spans.add(time, level))
+        self._screen(self.spans.add(time, level, fault))
 
     def flush(self) -> None:
         """Close all that is open, because the readings have ended or paused."""

@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from ingest.detection.monitor import Monitor
-from ingest.detection.samples import CALIBRATION, LONGEST_SPAN_S, explain
+from ingest.detection.samples import CALIBRATION, LONGEST_SPAN_S, OVERLOAD, explain
+from ingest.files.formats.meter_log import MARKS, is_marked
 from noisecore.errors import AeronoiseError
 from noisecore.language import msg
 from noisecore.periods import epoch_seconds
@@ -25,11 +26,19 @@ class LevelLog:
         self._events = 0
 
     def feed(self, chunk: pd.DataFrame) -> dict[str, pd.DataFrame]:
-        """Take the columns `time`, with a zone, and `level`. A row that lacks either is skipped."""
+        """Take the columns `time`, with a zone, and `level`. A row that lacks either is skipped.
+
+        The columns `overload` and `invalid`, if they are there, hold the meter's own marks.
+        """
         times, levels = epoch_seconds(chunk["time"]), chunk["level"].to_numpy(dtype=float)
         usable = np.isfinite(times) & np.isfinite(levels)
-        for time, level in zip(times[usable].tolist(), levels[usable].tolist(), strict=True):
-            self._monitor.add(time, level)
+        faults = np.full(len(chunk), None)
+        for mark in MARKS:
+            if mark in chunk:
+                signs = [sign for sign in chunk[mark].dropna().unique() if is_marked(sign)]
+                faults[chunk[mark].isin(signs).to_numpy()] = mark
+        for reading in zip(*(column[usable].tolist() for column in (times, levels, faults)), strict=True):
+            self._monitor.add(*reading)
         return self._tables()
 
     def finish(self) -> dict[str, pd.DataFrame]:
@@ -45,7 +54,8 @@ class LevelLog:
             raise AeronoiseError(
                 msg(
                     "the times of {point}'s levels are over {seconds} s apart, which is too coarse to "
-                    "find events in. Export the log with a level each second, and seconds in its times.",
+                    "find events in. Export the log with a level each second, and seconds in its times. "
+                    "A log of longer intervals gives the total noise: import it as heartbeats.",
                     point=self._point,
                     seconds=f"{LONGEST_SPAN_S:g}",
                 )
@@ -70,6 +80,10 @@ class LevelLog:
             )
             for fault, seconds in self._faulty_s.items()
         ]
+        if OVERLOAD in self._faulty_s:
+            notes.append(
+                msg("an event with an overload is kept, and its levels are the least that they were")
+            )
         if too_long := self._monitor.detector.too_long:
             notes.append(
                 msg(

@@ -17,6 +17,13 @@ CEILING_DB = 160.0
 TIME_TOLERANCE_S = 1e-5
 
 STUCK, TOO_LOW, TOO_HIGH, CALIBRATION = "stuck", "too low", "too high", "calibration"
+PLACEHOLDER, OVERLOAD, INVALID = "placeholder", "overload", "invalid"
+
+# Some loggers write a fixed low level while they have none. Sound does not fall this far at once,
+# stand still, and come back at once.
+PLACEHOLDER_HIGHEST_DB, PLACEHOLDER_STEP_DB, PLACEHOLDER_SHORTEST_S = 30.0, 15.0, 3.0
+# So many levels before it must all be that far above, or a bark over a meter's floor would pass for one.
+LEVELS_BEFORE = 5
 
 
 def explain(fault: str, rules: Detection) -> str:
@@ -28,6 +35,9 @@ def explain(fault: str, rules: Detection) -> str:
         ),
         TOO_LOW: msg("too low (below floor_db = {floor_db})", floor_db=f"{rules.floor_db:g}"),
         TOO_HIGH: msg_in("reading", "too high"),
+        PLACEHOLDER: msg("a placeholder (one low level, with a sudden step to it and from it)"),
+        OVERLOAD: msg("marked as an overload, so the true level was higher"),
+        INVALID: msg("marked as paused or invalid"),
     }.get(fault, fault)
 
 
@@ -55,12 +65,15 @@ class Spans:
     steps: int = 0
     gaps: int = 0
     overlapping: int = 0
+    # What the meter itself said against any reading under this stamp.
+    fault: str | None = None
 
-    def add(self, time: float, level: float) -> list[Sample]:
+    def add(self, time: float, level: float, fault: str | None = None) -> list[Sample]:
         self.readings += 1
         since = LONGEST_SPAN_S if self.stamp is None else time - self.stamp
         if since == 0 and 0 < len(self.levels) < MOST_PER_STAMP:
             self.levels.append(level)
+            self.fault = self.fault or fault
             return []
         if -LONGEST_OVERLAP_S < since <= 0:
             self.overlapping += 1
@@ -71,7 +84,7 @@ class Spans:
             self.step = since
             self.steps += 1
         done = self.flush()
-        self.stamp, self.levels = time, [level]
+        self.stamp, self.levels, self.fault = time, [level], fault
         return done
 
     def flush(self) -> list[Sample]:
@@ -79,7 +92,9 @@ class Spans:
         if self.stamp is None or not levels:
             return []
         span = self.step / len(levels)
-        return [Sample(self.stamp + index * span, span, level) for index, level in enumerate(levels)]
+        return [
+            Sample(self.stamp + index * span, span, level, self.fault) for index, level in enumerate(levels)
+        ]
 
 
 @dataclass
@@ -89,20 +104,37 @@ class Screen:
     level: float | None = None
     repeated_s: float = 0.0
     held: list[Sample] = field(default_factory=list)
+    # The last different levels that were sound.
+    before: list[float] = field(default_factory=list)
 
     def add(self, sample: Sample, rules: Detection) -> list[Sample]:
         done: list[Sample] = []
-        if sample.level != self.level:
-            done = self.flush()
+        if sample.level != self.level or sample.fault:
+            done = self.flush(sample.level)
             self.level, self.repeated_s = sample.level, 0.0
+        if sample.fault:
+            return [*done, sample]
         if not rules.floor_db <= sample.level <= CEILING_DB:
             return [*done, sample._replace(fault=TOO_LOW if sample.level < rules.floor_db else TOO_HIGH)]
         self.held.append(sample)
         self.repeated_s += sample.span
         if self.repeated_s >= rules.stuck_s:
-            done += [held._replace(fault=STUCK) for held in self.flush()]
+            done += [held._replace(fault=STUCK) for held in self.held]
+            self.held = []
         return done
 
-    def flush(self) -> list[Sample]:
+    def flush(self, following: float | None = None) -> list[Sample]:
         held, self.held = self.held, []
+        if not held:
+            return held
+        if self._is_placeholder(held[0].level, following):
+            return [sample._replace(fault=PLACEHOLDER) for sample in held]
+        self.before.append(held[0].level)
+        del self.before[:-LEVELS_BEFORE]
         return held
+
+    def _is_placeholder(self, level: float, following: float | None) -> bool:
+        if level > PLACEHOLDER_HIGHEST_DB or self.repeated_s < PLACEHOLDER_SHORTEST_S - TIME_TOLERANCE_S:
+            return False
+        around = self.before if following is None else [*self.before, following]
+        return bool(around) and min(around) - level >= PLACEHOLDER_STEP_DB

@@ -3,23 +3,12 @@
 import difflib
 from dataclasses import dataclass
 
+from ingest.files.formats.meter_log import LEVELS
 from noisecore.errors import UsageError
 from noisecore.language import msg
 from noisecore.records import KINDS
 from noisecore.records.complaints import INTAKE
-from noisecore.records.fields import POINT, Field, RecordKind
-
-LEVELS = RecordKind(
-    "levels",
-    "One sample of a meter's log",
-    key=("point", "time"),
-    fields=(
-        POINT,
-        Field("time", "time", "Time of the sample", required=True),
-        # No range: the detector reports a level that is absurd as a fault of the meter.
-        Field("level", "number", "A-weighted sound level", required=True, unit="dBA"),
-    ),
-)
+from noisecore.records.fields import RecordKind
 
 
 @dataclass(frozen=True)

@@ -40,7 +40,7 @@ class MeterLogs:
                     self._logs[point] = LevelLog(point, self._rules.detection_for(point))
                 begun.add(point)
                 self._ends[point] = times.iloc[-1]
-                yield from self._logs[point].feed(rows[["time", "level"]]).items()
+                yield from self._logs[point].feed(rows).items()
         for point in begun:
             # A log that is too coarse or out of order shows only at its end, and must refuse this file.
             try:

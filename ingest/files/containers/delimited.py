@@ -8,6 +8,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from ingest.files.formats.meter_log import SECTION, SECTIONED_TITLES
 from ingest.files.grid import PADDING, Grid, Rows, matches
 from ingest.files.headings.header_row import SEARCHED_ROWS, HeaderRow, find_header
 from ingest.files.headings.mapping import Matcher
@@ -38,8 +39,7 @@ def delimited_grid(source: Source, matcher: Matcher) -> Grid:
         if candidates[mark].merit[0]:
             break
     delimiter, header = max(candidates.items(), key=lambda item: item[1].merit)
-    # An NTi log goes on with other sections, whose rows look like samples but sum up the whole log.
-    in_sections = top[0].startswith(("XL2 ", "XL3 "))
+    in_sections = top[0].startswith(SECTIONED_TITLES)
 
     def chunks() -> Iterator[Rows]:
         return _checked(_rows(source, delimiter, header.last_line, in_sections), len(header.names), delimiter)
@@ -57,9 +57,9 @@ def _rows(source: Source, delimiter: str, after: int, in_sections: bool) -> Iter
         if first <= after:
             skipped = min(after - first + 1, block.count("\n") + 1)
             block, first = "".join(block.split("\n", skipped)[skipped:]), first + skipped
-        last = in_sections and "\n#" in block
+        last = in_sections and f"\n{SECTION}" in block
         if last:
-            block = block[: block.index("\n#") + 1]
+            block = block[: block.index(f"\n{SECTION}") + 1]
         ended = block.endswith("\n")
         if held or '"' in block:
             lines = held + block.removesuffix("\n").split("\n")
