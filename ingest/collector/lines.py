@@ -1,27 +1,30 @@
 """What a meter's line says."""
 
-import csv
 import math
 import re
 from dataclasses import dataclass, field
 from datetime import datetime
-from typing import Any
-from zoneinfo import ZoneInfo
+from typing import Any, Literal
 
 import orjson
 
+from ingest.collector.heading import Headings, cells
+from ingest.files.formats.meter_log import MARKS, SECTION, SECTIONED_TITLES, is_marked
+from ingest.files.values.dates import zone_of
+from ingest.files.values.words import is_nothing
 from noisecore.language import msg
 from noisecore.records import KINDS
 from noisecore.settings.collector import Collector
 
 Fields = dict[str, Any]
 
-# In order of preference: where an NTi XL2 logs LAeq_dt, its LAeq runs from the start of the log.
-LEVEL_COLUMNS = ("level", "laeq_dt", "laeq")
 EVENT_FIELDS = [name for name in KINDS["events"].names if name not in ("point", "time")]
 NUMBERS = {"level", "reference", "measured"} | {
     field.name for field in KINDS["events"].fields if field.type == "number"
 }
+# Three rows of names, and one of units.
+_HEADING_LINES = 4
+_LONGEST_HEADING = 20_000
 
 _STAMP = re.compile(
     r"(?<![\d.])(?:(?P<y>\d{4})[-/](?P<m>\d\d?)[-/](?P<d>\d\d?)|(?P<dd>\d\d?)\.(?P<mm>\d\d?)\.(?P<yy>\d{4}))"
@@ -39,17 +42,23 @@ class Context:
     separator: str = ","
     columns: list[str] = field(default_factory=list)
     previous: float = 0.0
+    zone: str = ""
+    problem: str = ""
+    # The lines of words since the last row, which the next row may show to be its heading.
+    above: list[str] = field(default_factory=list)
+    # In a log of sections, whether its table of samples has ended.
+    table: Literal["ahead", "ended"] | None = None
 
 
 class LineReader:
     def __init__(self, settings: Collector, timezone: str, context: Context) -> None:
         self._context = context
-        self._zone = ZoneInfo(settings.timezone or timezone)
+        self._given_zone, self._airport_zone = settings.timezone, timezone
         self._time_format = settings.time_format
         self._pattern = re.compile(settings.pattern) if settings.pattern else None
-        named = (settings.level_column.casefold(),) if settings.level_column else LEVEL_COLUMNS
         self._needed = "level" if settings.reads == "levels" else "lamax"
-        self._key_columns = named if settings.reads == "levels" else ("lamax",)
+        self._headings = Headings(settings)
+        self._no_heading: list[str] = []
 
     def read(self, line: str, now: float) -> Fields | None:
         """A level, an event or a check, with its time if it has one; None for a heading or a remark.
@@ -79,39 +88,60 @@ class LineReader:
         if self._pattern:
             found = self._pattern.search(line)
             return found.groupdict() if found else None
+        context = self._context
+        if self._is_outside_table(line):
+            return None
         stamp = _STAMP.search(line)
         starts_with_number = re.match(r"[\s\"',;]*[+-]?\d", line)
-        if not stamp and not starts_with_number and self._learn_heading(line):
+        if not (stamp or starts_with_number or re.search(r"\d:\d\d:\d\d", line)):
+            context.above = [*context.above[1 - _HEADING_LINES :], line[:_LONGEST_HEADING]]
             return None
-        if self._context.columns and (stamp or starts_with_number or re.search(r"\d:\d\d:\d\d", line)):
+        if context.above:
+            self._learn_heading()
+        if context.columns:
             return self._row(line, stamp)
         return self._pair(line.strip()) if starts_with_number else None
 
-    def _learn_heading(self, line: str) -> bool:
-        for separator in "\t;,|":
-            cells = [cell.casefold() for cell in _cells(line, separator)]
-            key = next((name for name in self._key_columns if name in cells), None)
-            if key:
-                unused = {self._needed} - {key}
-                names = ["" if cell in unused else self._needed if cell == key else cell for cell in cells]
-                self._context.separator, self._context.columns = separator, names
-                return True
-        return False
+    def _is_outside_table(self, line: str) -> bool:
+        context = self._context
+        if line.startswith(SECTIONED_TITLES):
+            context.columns, context.above, context.table = [], [], "ahead"
+            context.problem = ""
+            return True
+        if line.startswith(SECTION) and context.table == "ahead" and context.columns:
+            context.table = "ended"
+        return context.table == "ended"
+
+    def _learn_heading(self) -> None:
+        context = self._context
+        above, context.above = context.above, []
+        # A meter may repeat one remark after each level.
+        if above != self._no_heading and (found := self._headings.find(above)):
+            context.separator, context.columns = found.separator, found.columns
+            context.zone, context.problem = found.zone, found.problem
+        else:
+            self._no_heading = above
 
     def _row(self, line: str, stamp: re.Match[str] | None) -> Fields | None:
-        columns, cells = self._context.columns, _cells(line, self._context.separator)
-        if any(cells[len(columns) :]):
+        if self._context.problem:
+            raise ValueError(self._context.problem)
+        columns, found = self._context.columns, cells(line, self._context.separator)
+        if any(found[len(columns) :]):
             raise ValueError(
                 msg("the line has more cells than the {count} of its heading", count=len(columns))
             )
-        row = dict(zip(columns, cells, strict=False))
-        if not row.get(self._needed) and re.match(r"[\s\"]*[^\W\d]", line) and self._needed == "level":
-            return None  # A meter's note on itself, such as "Stop".
+        row = dict(zip(columns, found, strict=False))
+        if self._needed == "level" and is_nothing(row.get("level", "")):
+            is_note = re.match(r"[\s\"]*[^\W\d]", line)
+            if is_note or (stamp and "level" in row):
+                return None  # A meter's note on itself, such as "Stop", or a time with no measurement.
         wanted = ["level"] if self._needed == "level" else EVENT_FIELDS
         fields: Fields = {name: row.get(name) for name in ("point", *wanted)}
+        fields["fault"] = next((mark for mark in MARKS[::-1] if is_marked(row.get(mark, ""))), None)
+        stamp = _STAMP.search(f"{row.get('date', '')} {row.get('time', '')}") or stamp
         fields["time"] = _stamp_text(stamp) if stamp and not self._time_format else row.get("time")
         if not fields["time"] and len(columns) > 1:
-            clock = [cell for cell in cells if re.search(r"\d:\d\d", cell)]
+            clock = [cell for cell in found if re.search(r"\d:\d\d", cell)]
             if not clock and "time" in columns:
                 raise ValueError(msg("{cell} is missing", cell="time"))
             fields["time"] = clock[0] if clock else None
@@ -153,13 +183,14 @@ class LineReader:
             raise ValueError(msg("the year is {year}; set the meter's clock", year=moment.year))
         if moment.tzinfo:
             return moment.timestamp()
-        first, second = (moment.replace(tzinfo=self._zone, fold=fold).timestamp() for fold in (0, 1))
+        zone = zone_of(self._given_zone or self._context.zone or self._airport_zone)
+        first, second = (moment.replace(tzinfo=zone, fold=fold).timestamp() for fold in (0, 1))
         # When the clocks go back, an hour comes twice.
         previous = self._context.previous
         if second > first and (
             abs(second - now) < 900
             or first < previous - 600
-            or (first < previous and datetime.fromtimestamp(previous, self._zone).fold)
+            or (first < previous and datetime.fromtimestamp(previous, zone).fold)
         ):
             return second
         return first
@@ -173,13 +204,6 @@ def decode(raw: bytes) -> str:
     except UnicodeDecodeError:
         text = raw.decode("cp1251", errors="replace")
     return text.replace("\xa0", " ")
-
-
-def _cells(line: str, separator: str) -> list[str]:
-    try:
-        return [cell.strip() for cell in next(csv.reader([line], delimiter=separator), [])]
-    except csv.Error:
-        return []
 
 
 def _number(name: str, value: object) -> float:

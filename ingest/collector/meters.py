@@ -8,6 +8,7 @@ from ingest.collector.lines import EVENT_FIELDS, Fields
 from ingest.detection.monitor import Monitor, Records
 from ingest.detection.samples import LONGEST_SPAN_S
 from ingest.detection.tones import SHORTEST_S, WINDOW_DB
+from ingest.files.formats.meter_log import MARKS
 from noisecore.language import msg
 from noisecore.settings.collector import Detection
 
@@ -52,7 +53,8 @@ class LevelMeter:
             return 0
         arrivals = iter(self._arrival_times(len(readings) - len(stamped), now))
         for reading in readings:
-            self._monitor.add(reading["time"] if "time" in reading else next(arrivals), reading["level"])
+            time = reading["time"] if "time" in reading else next(arrivals)
+            self._monitor.add(time, reading["level"], reading["fault"] if reading.get("fault") in MARKS else None)
         if spans.stamp != before:
             self._fault_due = now + self._no_samples_s
         if stamped and live:

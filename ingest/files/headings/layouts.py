@@ -1,5 +1,6 @@
 """Exports that are known by their columns, and whose units and zones are fixed by their format."""
 
+import re
 from collections.abc import Collection
 from dataclasses import dataclass, field
 
@@ -8,7 +9,7 @@ from dataclasses import dataclass, field
 class Layout:
     name: str
     kind: str
-    # The keys of headers that together mark it.
+    # Patterns over the keys of headers that together mark it.
     signature: tuple[str, ...]
     # Field to the key of its header, where the synonyms would not settle it.
     columns: dict[str, str] = field(default_factory=dict)
@@ -17,10 +18,24 @@ class Layout:
     timezone: str | None = None
     # A row without this field is no record, and no fault either.
     marker: str | None = None
+    # The key of a level that accumulates from the start of the measurement.
+    running: str | None = None
+
+
+def _meter(
+    name: str, signature: tuple[str, ...], level: str, running: str | None = None, **columns: str
+) -> tuple[Layout, Layout]:
+    """A meter's log holds samples or longer intervals, as the meter was set."""
+    return (
+        Layout(name, "levels", signature, {"level": level, **columns}, running=running),
+        Layout(name, "heartbeats", signature, {"laeq": level, **columns}, running=running),
+    )
 
 
 _GEOMETRIC = {"geometric_altitude_m": "geoaltitude"}
 _OPENSKY_UNITS = {"baroaltitude": "m", "geoaltitude": "m", "velocity": "m/s"}
+# Such as "P1 (A, Lin) LAeq (TH)" or "LAeq (Ch1, P1)".
+_SVANTEK = r"(p\d[a-z]*)?{}(th|sr|ch\dp\d)"
 
 LAYOUTS = (
     # A state vector repeats the last position that it knows, so the position's own time is the one to use.
@@ -51,16 +66,23 @@ LAYOUTS = (
         "UTC",
         "lat",
     ),
-    Layout(
-        "a Larson Davis time history", "levels", ("recordtype", "laeq"), {"level": "laeq"}, marker="level"
-    ),
-    # Its plain LAeq accumulates from the start of the measurement.
-    Layout("an NTi XL2 log", "levels", ("date", "time", "timer"), {"level": "laeqdt"}),
+    *_meter("a Larson Davis time history", ("recordtype", "laeq"), "laeq"),
+    *_meter("an NTi XL2 log", ("date", "time", "timer"), "laeqdt", running="laeq"),
+    *_meter("a Svantek logger's export", (_SVANTEK.format("l[acz]eq"),), _SVANTEK.format("laeq")),
+    *_meter("a Noise Sentry log", ("timedatehhmmss(ms)?",), "leq(dba)?", time="timedatehhmmss(ms)?"),
+    *_meter("an NVSPL file", ("siteid", "stime", "dba"), "dba", time="stime"),
+    *_meter("an OpeNoise log", ("datatime", "dba"), "dba", time="datatime"),
+    *_meter("an OpeNoise log", ("laeqt", "laeq1s"), "laeq1s", running="laeqt"),
 )
 
 PLAIN = Layout("", "", ())
 
 
 def layout_of(kind: str, keys: Collection[str]) -> Layout:
-    known = (layout for layout in LAYOUTS if layout.kind == kind and set(layout.signature) <= set(keys))
+    lines = "\n".join(keys)
+    known = (
+        layout
+        for layout in LAYOUTS
+        if layout.kind == kind and all(re.search(f"(?m)^(?:{mark})$", lines) for mark in layout.signature)
+    )
     return next(known, PLAIN)

@@ -84,6 +84,9 @@ SYNONYMS: dict[str, tuple[str, ...]] = {
     "outages.time": (_START, _WHEN, "period|(период|интервал|время)(простоя|отключения)?"),
     "outages.date": ("(start|begin)date|датаначала", "date|дата"),
     "levels.time": (_WHEN, _START),
+    "heartbeats.time": (_WHEN, f"(interval|period)?({_START})", "(interval|period)?end(time)?", "hour|час"),
+    "overload": ("overload(ed)?(th|flag)?|ovld?|over|перегрузка",),
+    "invalid": ("invalid", "paused?|пауза"),
     "end": (
         "(end|stop|finish)(date)?(time)?|timeend|to|until|(датаи?)?(время)?(окончани[ея]|конец|конца)|по|до",
     ),

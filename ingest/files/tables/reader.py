@@ -14,10 +14,12 @@ from ingest.files.errors import Question, ReadError, listed, quoted
 from ingest.files.grid import Rows, matches
 from ingest.files.habits.stage import Habits
 from ingest.files.headings.mapping import Matcher
+from ingest.files.headings.running_level import check_running
 from ingest.files.source import Source
 from ingest.files.tables.by_content import mapping_of
 from ingest.files.tables.columns import Columns
 from ingest.files.tables.convert import Converter
+from ingest.files.tables.intervals import Intervals
 from ingest.files.tables.row_marks import RowMarks
 from ingest.files.tables.same_minute import SameMinute
 from ingest.files.tables.suspect_columns import Doubts
@@ -56,10 +58,12 @@ class Table:
         self.kind, self._source, self._matcher = matcher.kind, source, matcher
         self._habits = Habits(open_grid(source, matcher), matcher, settings, name, private)
         self.grid = self._habits.grid
+        check_running(self.grid.header, matcher)
         self.mapping = mapping_of(self.grid, matcher, settings)
         self._columns = Columns(self.grid, self.mapping, matcher.profile, private)
         self._converter = Converter(self.kind, self._columns, settings)
         self._marks = RowMarks(self._columns, self.kind.name)
+        self._intervals = Intervals(self.kind, self._columns, settings)
         self._doubts = Doubts(self._columns, self._converter.times["time"])
         self._reports = Reports(self._columns, settings) if "metar" in self.kind.names else None
         # Rows that are no records, by what they are.
@@ -86,6 +90,7 @@ class Table:
                 rows = self._reports.of_this_airport(rows)
                 self.skipped[msg_in("rows", "of other stations")] += count - len(rows)
             rows = self._marks.kept(rows, self.skipped)
+            rows = self._intervals.measured(rows, self.skipped)
             if len(rows):
                 yield self._batch(rows)
         self.skipped = self._habits.skipped + self.skipped
@@ -94,7 +99,7 @@ class Table:
         frame, reasons = self._converter.convert(rows)
         if self._reports:
             reasons = self._reports.decode(frame, rows) | reasons
-        frame = self._doubts.checked(frame)
+        frame = self._intervals.placed(self._doubts.checked(frame), rows)
         invalid = refusals(self.kind, frame)
         reasons = dict(zip(invalid.index.tolist(), invalid.tolist(), strict=True)) | reasons
         for position in np.flatnonzero(np.isin(rows.lines, list(rows.faults))).tolist():
@@ -209,7 +214,7 @@ class Table:
             [msg("text is read as {page}", page=page)] if (page := self._source.guessed_code_page) else []
         )
         found += [ORDER_NOTES[time.date_order]] if time.date_order else []
-        found += self.mapping.notes
+        found += self.mapping.notes + self._intervals.notes
         found += dict.fromkeys(note for field in self._converter.times.values() for note in field.notes)
         unused = [name for name in self.mapping.unused if name not in time.other_columns]
         if unused:
