@@ -80,7 +80,9 @@ class Headings:
         matched = {found[name][0]: name for name in _MATCHED if name in found}
         own = ["" if name.casefold() in matched.values() else name.casefold() for name in names]
         zones = [parse_header(names[at]).zone for at, name in matched.items() if name in ("date", "time")]
-        return Heading(separator, [matched.get(at, name) for at, name in enumerate(own)], max(zones, default=""))
+        return Heading(
+            separator, [matched.get(at, name) for at, name in enumerate(own)], max(zones, default="")
+        )
 
 
 def cells(line: str, separator: str) -> list[str]:

@@ -10,7 +10,7 @@ import orjson
 
 from ingest.collector.heading import Headings, cells
 from ingest.files.formats.meter_log import MARKS, SECTION, SECTIONED_TITLES, is_marked
-from ingest.files.values.dates import zone_of
+from ingest.files.tables.times import zone_of
 from ingest.files.values.words import is_nothing
 from noisecore.language import msg
 from noisecore.records import KINDS

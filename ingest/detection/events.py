@@ -69,7 +69,7 @@ class Detector:
         # A stuck reading is the last true one, and the best that is known of the background.
         if fault is None or fault == STUCK:
             self.background.add(sample, rules)
-        # An overloaded reading is the least that the level was, and without it the event would be lower still.
+        # An overloaded reading is too low, but without it the event would be lower still.
         if fault not in (None, OVERLOAD):
             return
         self.samples.append(sample)

@@ -71,6 +71,7 @@ LAYOUTS = (
     *_meter("a Svantek logger's export", (_SVANTEK.format("l[acz]eq"),), _SVANTEK.format("laeq")),
     *_meter("a Noise Sentry log", ("timedatehhmmss(ms)?",), "leq(dba)?", time="timedatehhmmss(ms)?"),
     *_meter("an NVSPL file", ("siteid", "stime", "dba"), "dba", time="stime"),
+    *_meter("levels from WebTrak", ("time", "timelocal", "level", "flag"), "level", time="time"),
     *_meter("an OpeNoise log", ("datatime", "dba"), "dba", time="datatime"),
     *_meter("an OpeNoise log", ("laeqt", "laeq1s"), "laeq1s", running="laeqt"),
 )

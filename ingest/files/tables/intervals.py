@@ -94,7 +94,9 @@ class Intervals:
             lengths = ", ".join(f"{step:g}" for step in steps)
             found.append(msg("each row stands for {seconds} s, the step of its times", seconds=lengths))
         if self._label == "start" and self._level == "laeq":
-            found.append(msg("a row's time is read as the start of its interval, which is stored under its end"))
+            found.append(
+                msg("a row's time is read as the start of its interval, which is stored under its end")
+            )
         elif self._longest and not self._own:
             found.append(msg("a row's time is read as the end of its interval"))
         return found
@@ -122,7 +124,9 @@ class Intervals:
             apart = np.diff(np.unique(epoch_seconds(times)))
             if str(point) in self._steps or not len(apart):
                 continue
-            lengths, counts = np.unique(np.where(apart > 3, apart.round(), apart.round(3)), return_counts=True)
+            lengths, counts = np.unique(
+                np.where(apart > 3, apart.round(), apart.round(3)), return_counts=True
+            )
             step = float(lengths[counts.argmax()])
             on_grid = np.abs(apart / step - np.maximum(1, (apart / step).round())) <= _JITTER
             if on_grid.mean() >= 1 - _STRAY_SHARE and (counts.max() > 1 or not self._own):
