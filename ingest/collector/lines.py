@@ -4,14 +4,16 @@ import math
 import re
 from dataclasses import dataclass, field
 from datetime import datetime
+from functools import cache
 from typing import Any, Literal
+from zoneinfo import ZoneInfo
 
 import orjson
 
 from ingest.collector.heading import Headings, cells
 from ingest.files.formats.meter_log import MARKS, SECTION, SECTIONED_TITLES, is_marked
-from ingest.files.tables.times import zone_of
 from ingest.files.values.words import is_nothing
+from ingest.files.values.zones import Zone, zone_named
 from noisecore.language import msg
 from noisecore.records import KINDS
 from noisecore.settings.collector import Collector
@@ -183,7 +185,8 @@ class LineReader:
             raise ValueError(msg("the year is {year}; set the meter's clock", year=moment.year))
         if moment.tzinfo:
             return moment.timestamp()
-        zone = zone_of(self._given_zone or self._context.zone or self._airport_zone)
+        named = _zone(self._given_zone or self._context.zone, self._airport_zone)
+        zone, moment = named.rules, moment - named.ahead
         first, second = (moment.replace(tzinfo=zone, fold=fold).timestamp() for fold in (0, 1))
         # When the clocks go back, an hour comes twice.
         previous = self._context.previous
@@ -204,6 +207,11 @@ def decode(raw: bytes) -> str:
     except UnicodeDecodeError:
         text = raw.decode("cp1251", errors="replace")
     return text.replace("\xa0", " ")
+
+
+@cache
+def _zone(name: str, airport_zone: str) -> Zone:
+    return (zone_named(name, airport_zone) if name else None) or Zone(airport_zone, ZoneInfo(airport_zone))
 
 
 def _number(name: str, value: object) -> float:

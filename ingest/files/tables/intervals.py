@@ -33,8 +33,9 @@ _EDGES = {
 class Intervals:
     """A heartbeat is stored under its end and a sample under its start, however the file labels them."""
 
-    def __init__(self, kind: RecordKind, columns: Columns, settings: Settings) -> None:
+    def __init__(self, kind: RecordKind, columns: Columns, time: TimeField, settings: Settings) -> None:
         self._columns, self._calendar = columns, Calendar.of(settings)
+        self._spans = time.spans
         self._level = {"levels": "level", "heartbeats": "laeq"}.get(kind.name)
         found = columns.mapping.columns
         # Under our own names, the fields mean what the manual says.
@@ -54,7 +55,9 @@ class Intervals:
             [(edge, column)] = others.items()
             said = "start" if edge == "end" else "end"
             mapping = replace(columns.mapping, columns=found | {"time": column})
-            self._other_edge = TimeField("time", replace(columns, mapping=mapping), settings.airport.timezone)
+            self._other_edge = TimeField(
+                "time", replace(columns, mapping=mapping), settings.airport.timezone, kind.name
+            )
         self._said = said
         self._label = columns.profile.label or said
         self._steps: dict[str, float] = {}
@@ -78,7 +81,8 @@ class Intervals:
     def placed(self, frame: pd.DataFrame, rows: Rows) -> pd.DataFrame:
         if self._level == "level" and self._label == "end":
             return _shifted(frame, -self._spacing(frame).fillna(1))
-        if self._level != "laeq":
+        # A cell such as 07:00-08:00 has said it all.
+        if self._level != "laeq" or self._spans.found:
             return frame
         frame = frame.assign(seconds=frame["seconds"].fillna(self._lengths(frame, rows)))
         seconds = frame["seconds"].fillna(_MINUTE_S).clip(0, _DAY_S)
@@ -93,7 +97,7 @@ class Intervals:
         if self._level == "laeq" and (steps := sorted(set(self._steps.values()) - {_MINUTE_S})):
             lengths = ", ".join(f"{step:g}" for step in steps)
             found.append(msg("each row stands for {seconds} s, the step of its times", seconds=lengths))
-        if self._label == "start" and self._level == "laeq":
+        if self._label == "start" and self._longest:
             found.append(
                 msg("a row's time is read as the start of its interval, which is stored under its end")
             )

@@ -63,7 +63,7 @@ class Table:
         self._columns = Columns(self.grid, self.mapping, matcher.profile, private)
         self._converter = Converter(self.kind, self._columns, settings)
         self._marks = RowMarks(self._columns, self.kind.name)
-        self._intervals = Intervals(self.kind, self._columns, settings)
+        self._intervals = Intervals(self.kind, self._columns, self._converter.times["time"], settings)
         self._doubts = Doubts(self._columns, self._converter.times["time"])
         self._reports = Reports(self._columns, settings) if "metar" in self.kind.names else None
         # Rows that are no records, by what they are.

@@ -55,7 +55,7 @@ class RowMarks:
         plain = [column.index for name, column in mapping.columns.items() if name == "aircraft_type"]
         left = (set(range(len(names))) - mapping.used | {*plain}) - settled - ignoring(profile, names)
         keys = {index: parse_header(names[index]).key for index in sorted(left)}
-        has_levels = kind == "events" or (kind in ("levels", "heartbeats") and not mapping.layout.name)
+        has_levels = kind in ("events", "levels", "heartbeats")
         self._overloads = [at for at, key in keys.items() if has_levels and re.fullmatch(_OVERLOAD, key)]
         self._classes = {
             at: key

@@ -20,6 +20,10 @@ class Spans:
         self._lengths: Integers | None = None
         self._count = self._longest = 0
 
+    @property
+    def found(self) -> bool:
+        return self._count > 0
+
     def measure(self, starts: Stamps, ends: Stamps, spanned: Mask) -> dict[int, Message]:
         """Keep the spans' lengths for `apply`, and return the rows to refuse."""
         known = spanned & (starts.clock != NEVER) & (ends.clock != NEVER) & (self._kind in _KINDS)
@@ -54,8 +58,7 @@ class Spans:
         ends = (frame["time"] + pd.to_timedelta(lengths, "us")).where(spanned)
         if self._kind == "heartbeats":
             frame["seconds"] = np.where(spanned, lengths / SECOND, frame.get("seconds", np.nan))
-            if self._columns.profile.label != "start":
-                frame["time"] = ends.fillna(frame["time"])
+            frame["time"] = ends.fillna(frame["time"])
         elif self._kind != "complaints":
             frame["end"] = frame["end"].fillna(ends) if "end" in frame else ends
         if self._kind != "movements" or "operation" not in frame:

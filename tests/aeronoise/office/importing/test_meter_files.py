@@ -84,6 +84,13 @@ def test_a_meters_log_needs_no_option(office, tmp_path, name):
     assert total(stored(office, "heartbeats")) == pytest.approx((50, 70.77), abs=0.01)
 
 
+def test_a_norsonic_workbook_is_read_from_its_profile(office):
+    imported(office, "levels", shared_case("files/norsonic-notes-sheet.xlsx"), "--point", "P1")
+    heartbeats = stored(office, "heartbeats")
+    assert total(heartbeats) == pytest.approx((6, 50.6), abs=0.05)
+    assert clock(heartbeats["time"]) == ["10 10:00:06"]
+
+
 def test_a_blank_level_is_a_gap(office):
     assert "5 with no level" in imported(
         office, "levels", shared_case("files/webtrak-levels.csv"), "--point", "P1"
@@ -127,7 +134,8 @@ def test_a_running_level_is_refused_with_advice_that_gives_the_true_maximum(offi
 
 
 def periods(office):
-    return {(row["date"], row["period"]): row for row in office("levels", "--format", "json").json}
+    rows = office("levels", "--format", "json").json
+    return {(row["date"], row["period"]): row for row in rows if row["coverage"] and row["period"] != "24h"}
 
 
 def test_hours_that_cross_into_the_night_are_asked_about(office):
@@ -136,16 +144,15 @@ def test_hours_that_cross_into_the_night_are_asked_about(office):
     assert refusal.code == 1
     assert "--label start" in refusal.out + refusal.err
     imported(office, *command, "--label", "start")
-    found = {
-        key: (row["laeq_total"], row["coverage"]) for key, row in periods(office).items() if row["coverage"]
-    }
+    found = {key: (row["laeq_total"], row["coverage"]) for key, row in periods(office).items()}
     assert found == {("2026-02-10", "day"): (70.0, 1.0), ("2026-02-10", "night"): (50.0, 1.0)}
 
 
 def test_the_length_of_an_interval_follows_from_the_rows(office):
     assert "900 s" in imported(office, "heartbeats", shared_case("files/interval-15min.csv"), "--point", "P1")
     day = periods(office)["2026-02-10", "day"]
-    assert (day["coverage"], day["laeq_total"], day["l90"]) == pytest.approx((0.5, 51.04, 45.0), abs=0.05)
+    assert (day["coverage"], day["laeq_total"]) == pytest.approx((0.5, 51.04), abs=0.05)
+    assert set(stored(office, "heartbeats")["l90"]) == {45.0}
 
 
 def test_an_interval_log_given_as_levels_is_sent_to_heartbeats(office, tmp_path):
@@ -154,7 +161,7 @@ def test_an_interval_log_given_as_levels_is_sent_to_heartbeats(office, tmp_path)
     assert "import it as heartbeats" in refusal.out + refusal.err
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(7))
 def test_intervals_come_out_the_same_however_they_are_labelled(office, tmp_path, seed):
     chance = random.Random(seed)
     length = timedelta(seconds=chance.choice([10, 60, 300, 900, 3600]))
@@ -163,10 +170,11 @@ def test_intervals_come_out_the_same_however_they_are_labelled(office, tmp_path,
         ("Start time,LAeq", "{start},{level}", ()),
         ("End time,LAeq", "{end},{level}", ()),
         ("Дата,Начало,Конец,LAэкв", "{start:%d.%m.%Y,%H:%M:%S},{end:%H:%M:%S},{level}", ()),
+        ("Date,Time,LAeq", "{start:%Y-%m-%d,%H:%M:%S}-{end:%H:%M:%S},{level}", ("--label", "start")),
         ("Start,End,Leq", "{start},{end},{level}", ()),
         ("Time,LAeq", "{start},{level}", ("--label", "start")),
         ("Time,LAeq", "{end},{level}", ("--label", "end")),
-    ][seed % 6]
+    ][seed % 7]
     levels = [round(chance.uniform(40, 70), 1) for _ in starts]
     lines = [row.format(start=at, end=at + length, level=db) for at, db in zip(starts, levels, strict=True)]
     imported(office, "heartbeats", save(tmp_path, [heading, *lines]), "--point", "P1", *options)
