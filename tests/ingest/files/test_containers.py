@@ -29,7 +29,10 @@ def workbook(sheets, change=lambda book: None):
 
 
 def day_of_events(day, count=3):
-    return [["point", "time", "lamax"], *(["A", datetime(2025, 1, day, hour), 70] for hour in range(count))]
+    return [
+        ["point", "time", "lamax"],
+        *(["A", datetime(2025, 1, day, hour, 5), 70] for hour in range(count)),
+    ]
 
 
 def test_lines_are_counted_through_titles_gaps_and_cells_of_several_lines(read):
@@ -164,8 +167,8 @@ def test_a_dispatchers_sheet_with_merged_cells(read):
 
 def test_date_cells_are_not_taken_for_midnights(read):
     rows = [
-        ["point", "date", "Uhrzeit", "lamax"],
-        *(["A", date(2025, 1, day), time(9), 70] for day in (1, 2)),
+        ["point", "date", "lamax"],
+        *(["A", date(2025, 1, day), 70] for day in (1, 2)),
     ]
     with pytest.raises(ReadError, match="no times of day"):
         read(workbook({"a": rows}))

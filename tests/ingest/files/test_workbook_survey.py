@@ -95,7 +95,8 @@ def test_text_counts_once_for_each_cell_that_shows_it(read, monkeypatch):
     in_ods = ods(f"<table:table-row>{cell}</table:table-cell></table:table-row>")
     with xlsxwriter.Workbook(out := io.BytesIO()) as book:
         book.add_worksheet().write_column(0, 0, ["x" * 30_000] * 40)
-    for content in (out.getvalue(), in_ods):
+    in_xls = xls([(0, 0, "ю" * 9000), (0, 1, "y" * 9000), *((row, 0, "x" * 30_000) for row in range(1, 41))])
+    for content in (out.getvalue(), in_ods, in_xls):
         with pytest.raises(ReadError, match="MiB of text"):
             read(content)
 

@@ -4,11 +4,12 @@ from datetime import date, datetime, time
 
 import pytest
 
+from aeronoise.api import Airport
 from aeronoise.office.importing.service import import_files
 from noisecore.archive import Archive
 from noisecore.settings.imports import Profile
 from tests.ingest.files.test_containers import workbook
-from tests.support import make_settings, shared_case
+from tests.support import make_settings, shared_case, write_config
 
 HEADER = ["Пункт", "Время", "LAmax"]
 
@@ -78,6 +79,14 @@ def test_one_point_for_several_sheets_is_asked_about(run):
     assert [file.read for file in files.values()] == [3, 3]
     files, _ = run(workbook({"Ноябрь": first, "Декабрь": second}), set={"point": "P1"})
     assert [file.read for file in files.values()] == [3, 3]
+
+
+def test_the_python_api_counts_all_sheets(tmp_path):
+    (path := tmp_path / "book.xlsx").write_bytes(
+        workbook({"a": [HEADER, *day(3)], "b": [HEADER, *day(4, 2)]})
+    )
+    write_config(tmp_path)
+    assert Airport(tmp_path / "aeronoise.toml").import_file("events", path).stored == 5
 
 
 def test_a_column_number_beyond_another_sheets_width(run):
