@@ -72,7 +72,9 @@ class Airport:
             raise AeronoiseError(
                 f"{path}: {report.files[0].error}" if whole else "\n".join([*errors, str(report)])
             )
-        read, stored, repeated, refused = map(report.total, ("read", "stored", "repeated", "refused"))
+        read, stored, repeated, refused = (
+            report.total(count) for count in ("read", "stored", "repeated", "refused")
+        )
         warnings = tuple(warning for file in report.files for warning in file.warnings)
         return Imported(report.id, read, stored, repeated, refused, report.refused_file, warnings)
 
