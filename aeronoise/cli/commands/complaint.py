@@ -48,7 +48,10 @@ Window = Annotated[
     str | None, typer.Option(metavar="MINUTES", help="How far to look each way: 10 at first; or 90s, 1h.")
 ]
 _AT = typer.Option(
-    "--at", metavar="TIME", help="When the noise was heard; airport time unless it has an offset."
+    "--at",
+    metavar="TIME",
+    help="When the noise was heard, or a span such as 02:00-03:00 after the date; "
+    "airport time unless it has an offset.",
 )
 
 

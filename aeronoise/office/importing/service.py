@@ -178,6 +178,7 @@ class _Import:
             self._store(transaction, ((self.report.kind, rows) for rows in valid_rows()), file)
         file.warnings += table.warnings
         file.notes += table.notes
+        file.questions += table.questions
         self._checks.judge(sample, file)
         if not file.read:
             file.warnings.append(msg("it holds no records"))

@@ -91,7 +91,7 @@ def _sign(run: _Run, days: Integers, opening: dict[int, int]) -> str:
     latest, gap = elapsed.max() - DAY, np.diff(elapsed)[np.argmax(days > 0) - 1]
     if latest > opening.get(run.date + 1, np.inf) + _JITTER:
         return "clash"
-    if len(days) == 2 and gap > 8 * HOUR:
+    if gap > 8 * HOUR and (len(days) == 2 or latest > _MORNING):
         return "none"
     if not run.sure or latest > min(opening.values(), default=0):
         return "doubt"

@@ -145,6 +145,14 @@ def test_an_upload_keeps_good_rows_and_stays_out_of_the_file_system(serve, tmp_p
     assert not list(tmp_path.rglob("evil*"))
 
 
+def test_a_complaint_with_a_span_is_checked_over_all_of_it(serve):
+    served, complaint = serve(), {"at": "10.06.2024 08:50-09:50", "lat": 56.0001, "lon": 37.1}
+    for route in ("complaints/check", "complaints"):
+        found = served.http.post(f"/api/v1/{route}", json=complaint).json()
+        assert (found["at"], found["window_minutes"]) == ("2024-06-10T09:20:00+03:00", 30)
+        assert found["verdict"] == "limit_exceeded"
+
+
 def test_a_complaint_through_the_api_leaves_nothing_in_the_log(serve, caplog, capfd):
     served = serve()
     caplog.set_level("DEBUG")
