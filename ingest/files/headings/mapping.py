@@ -12,6 +12,7 @@ from ingest.files.errors import ReadError, listed, quoted
 from ingest.files.grid import Mask, Rows
 from ingest.files.headings.layouts import Layout, layout_of
 from ingest.files.headings.names import ACTUAL_DATE, SYNONYMS, Header, parse_header
+from ingest.files.headings.planned import is_plan_of
 from ingest.files.headings.questions import lack, no_unit, rivalry, which_column
 from ingest.files.values.units import EXAMPLES, UNCHANGED, Conversion, conversion
 from ingest.files.values.words import is_nothing
@@ -173,6 +174,11 @@ class Matcher:
             }
         if len(found.get("planned", ())) > 1 or _is(ACTUAL_DATE, found.get("date"), headers):
             found.pop("planned", None)
+        if {"planned", "time"} <= found.keys() and not (
+            "planned" in self.profile.map
+            or is_plan_of(headers[found["planned"][0]], headers[found["time"][0]])
+        ):
+            del found["planned"]
         have = [*found, *columns]
         absent = {name: wanted for name, wanted in self.profile.map.items() if wanted and name not in have}
         missing = [name for name in self._missing(have) if name not in absent]

@@ -31,9 +31,7 @@ class JournalDates:
         """`written` reads the rows' times, and `parse` any other cells beside the rows' dates."""
         self._columns, self._written, self._parse, self._delay = columns, written, parse, delay
         found = columns.mapping.columns
-        self._planned = found.get("planned") if "time" in found else None
-        if self._planned and not self._planned.derive and self._planned.index == found["time"].index:
-            self._planned = None
+        self._planned = "planned" in found and "time" in found
         self._last = np.empty(0, dtype=np.int64)
         self.past_midnight = self.by_plan = 0
 

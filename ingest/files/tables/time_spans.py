@@ -6,7 +6,7 @@ import pandas as pd
 from ingest.files.errors import Question, ReadError
 from ingest.files.grid import Integers, Mask
 from ingest.files.tables.columns import Columns
-from ingest.files.values.stamps import DAY, HOUR, NEVER, SECOND, Stamps
+from ingest.files.values.stamps import HOUR, NEVER, SECOND, Stamps, time_until
 from noisecore.language import Message, msg
 
 ONE_TIME_NEEDED = msg("{cell} is a span, where one time is needed")
@@ -28,9 +28,7 @@ class Spans:
         """Keep the spans' lengths for `apply`, and return the rows to refuse."""
         known = spanned & (starts.clock != NEVER) & (ends.clock != NEVER) & (self._kind in _KINDS)
         lengths = np.where(known, ends.clock - starts.clock, 0)
-        # An end with no date is the first such time after its start; 00:00-24:00 is a whole day.
-        lengths = np.where(known & ends.dateless, (lengths - 1) % DAY + 1, lengths)
-        lengths[(lengths == DAY) & ends.dateless & (ends.clock < DAY) & (self._kind != "outages")] = 0
+        lengths = np.where(known & ends.dateless, time_until(starts.clock, ends.clock), lengths)
         if self._kind == "movements":
             lengths[lengths > 12 * HOUR] = 0
         self._lengths = np.maximum(lengths, 0)

@@ -22,7 +22,7 @@ from ingest.files.tables.time_zones import TimeZones
 from ingest.files.values.dates import readings
 from ingest.files.values.repeated_hour import first_pass_by_line
 from ingest.files.values.spans import split_spans
-from ingest.files.values.stamps import DAY, NEVER, SECOND, Stamps, parse_stamps, split
+from ingest.files.values.stamps import DAY, NEVER, SECOND, Stamps, parse_stamps, split, time_until
 from ingest.files.values.words import is_nothing
 from ingest.files.values.zones import LOCAL, Zone
 from noisecore.language import Message, msg
@@ -162,7 +162,10 @@ class TimeField:
         return reasons
 
     def _dates(self, rows: Rows) -> pa.Array | None:
-        return self._columns.text(rows, self._date) if self._date else None
+        if self._date:
+            return self._columns.text(rows, self._date)
+        # An end beside a dated start may be a bare 2330 too.
+        return pa.repeat("", len(rows)) if self._time == "end" and self._columns.has("date") else None
 
     def _cells(self, rows: Rows) -> tuple[pa.Array, pa.Array | None, pa.Array | None]:
         """Each row's time or the start of its span, the end of its span, and its word for the zone."""
@@ -198,7 +201,7 @@ class TimeField:
     def _date_by_start(self, stamps: Stamps, start: "pd.Series[pd.Timestamp]") -> None:
         begun = self._zone.clock(start).to_numpy("datetime64[us]").view(np.int64)
         bare = stamps.dateless & (begun != NEVER)
-        stamps.clock[bare] = begun[bare] + (stamps.clock[bare] - begun[bare]) % DAY
+        stamps.clock[bare] = begun[bare] + time_until(begun[bare], stamps.clock[bare])
         stamps.dateless[bare] = False
 
     def _localised(

@@ -82,6 +82,14 @@ def parse_stamps(times: pa.Array, dates: pa.Array | None, date_of: Callable[[str
     return stamps
 
 
+def time_until(starts: Integers, ends: Integers) -> Integers:
+    """From each start to an end that has no date: the first such time, or the one marked as the next day's."""
+    since_midnight = starts % DAY
+    # A start in the small hours may itself be on the next day.
+    next_day = (ends >= DAY) & ((since_midnight >= 7 * HOUR) | (ends == DAY))
+    return np.where(next_day, ends - since_midnight, (ends - since_midnight) % DAY)
+
+
 def _iso(times: pa.Array) -> Stamps | None:
     filled = pc.if_else(pc.equal(times, ""), None, times)
     if (pc.min(pc.binary_length(filled)).as_py() or 99) < len("2026-12-20 23:05"):
@@ -115,7 +123,7 @@ def split(times: pa.Array, dates: pa.Array | None) -> Parts:
         codes,
         np.array(
             [
-                not (_FILLER.sub("", cell[0]) or day in cell[1])
+                not (_FILLER.sub("", cell[0]) or (day and day in cell[1]))
                 for cell, (day, _) in zip(cells, contexts, strict=True)
             ],
             bool,

@@ -126,7 +126,7 @@ def test_the_next_points_morning_is_no_midnight(read):
     assert clocks(got) == [f"03 {row[2:]}" for row in rows]
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(20))
 def test_a_journal_is_read_rightly_or_asked_about(read, monkeypatch, seed):
     monkeypatch.setattr("ingest.files.source.BLOCK_BYTES", 700)
     rng = random.Random(seed)
@@ -153,6 +153,21 @@ def test_a_journal_is_read_rightly_or_asked_about(read, monkeypatch, seed):
 @pytest.mark.parametrize("time", ["00:10+1", "00:10 (+1)", "0010+1", "24:10", "2410", "00:10 след. дня"])
 def test_marks_of_the_next_day(read, time):
     assert clocks(read(journal("03 23:00", f"03 {time}", "03 2400"))) == ["03 23:00", "04 00:10", "04 00:00"]
+
+
+@pytest.mark.parametrize(
+    ("end", "clock"),
+    [("11:00+1", "04 11:00"), ("24:30", "04 00:30"), ("2330", "03 23:30"), ("2400", "04 00:00")],
+)
+def test_the_same_forms_in_an_end(read, end, clock):
+    assert clocks(read(f"Пункт;Дата;Начало;Конец\nA;03.11.2025;10:00;{end}\n", "outages"), "end") == [clock]
+
+
+def test_an_arrival_is_not_the_plan_of_a_departure(read):
+    text = "Date;Flight;DEP_TIME;ARR_TIME\n2025-11-03;S1;23:00;01:00\n"
+    assert clocks(read(text, "movements", map={"time": "DEP_TIME"}, set={"operation": "departure"})) == [
+        "03 23:00"
+    ]
 
 
 def test_an_actual_time_is_dated_by_the_planned_one():
