@@ -35,11 +35,14 @@ _TEMPERATURES = re.compile(r"([M-]?\d\d)/(?:([M-]?\d\d)|/{0,2}|XX|MM?)")
 _TENTHS = re.compile(r" T([01]\d{3})(?:([01]\d{3})|/{4})?(?= |$)")
 _FALLING = re.compile(r"[-+]?(?:SH|TS|FZ)*(?:DZ|RA|SN|SG|PL|PE|GR|GS|UP|IC)(?:[A-Z]{2}){0,3}|[-+]?SH")
 _NO_SENSOR = re.compile(r" (?://|PWINO|A[O0]1)(?= |$)")
+PRESENT_WEATHER = (
+    r"(?:[-+]|VC|RE)?(?:SH|TS|FZ|BL|DR|MI|BC|PR|DZ|RA|SN|SG|PL|GR|GS|UP|IC"
+    r"|BR|FG|HZ|FU|DU|SA|VA|PO|SQ|FC|SS|DS)+"
+)
 # The groups that can be told apart when the space between them is lost.
 _GROUP = re.compile(
     rf"{_WIND.pattern}|\d{{3}}V\d{{3}}|(?:FEW|SCT|BKN|OVC|VV)\d{{3}}(?:CB|TCU|///)?|NSC|NCD|SKC|CLR|CAVOK|AUTO"
-    rf"|M?\d\d/M?\d\d|[QA]\d{{4}}|\d{{4}}|\d\d?SM|NOSIG|TEMPO|BECMG|RMK"
-    r"|(?:[-+]|VC|RE)?(?:SH|TS|FZ|BL|DR|MI|BC|PR|DZ|RA|SN|SG|PL|GR|GS|UP|IC|BR|FG|HZ|FU)+"
+    rf"|M?\d\d/M?\d\d|[QA]\d{{4}}|\d{{4}}|\d\d?SM|NOSIG|TEMPO|BECMG|RMK|{PRESENT_WEATHER}"
 )
 
 

@@ -1,6 +1,7 @@
 """Wind direction and present weather in words, Russian and English."""
 
 import re
+import unicodedata
 from contextlib import suppress
 
 import pyarrow as pa
@@ -44,7 +45,7 @@ _OTHER_WEATHER = re.compile(
 
 def compass_degrees(text: str) -> float | None:
     """From one of 16 points; None for a calm or a variable wind. Raises ValueError for other words."""
-    words = _LEAD_IN.sub("", text.casefold())
+    words = _LEAD_IN.sub("", _plain(text))
     if not words or _NO_DIRECTION.match(words):
         return None
     for letter, side in _SIDES.items():
@@ -64,7 +65,7 @@ def in_degrees(directions: pa.Array) -> pa.Array:
 
 def is_precipitation(text: str) -> bool | None:
     """Whether present weather has any; None if it leaves that open. Raises ValueError for other words."""
-    words = " ".join(text.casefold().replace("ё", "е").split())
+    words = _plain(text)
     if _JUST_ENDED.search(words):
         return None
     rest = _NOT_FALLING.sub("", words)
@@ -73,3 +74,7 @@ def is_precipitation(text: str) -> bool | None:
     if rest != words or _OTHER_WEATHER.search(rest):
         return False
     raise ValueError(text)
+
+
+def _plain(text: str) -> str:
+    return " ".join(unicodedata.normalize("NFC", text).casefold().replace("ё", "е").split())

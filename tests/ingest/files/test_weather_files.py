@@ -180,6 +180,17 @@ def test_iem_rows_with_and_without_their_report(read):
     assert got.table.warnings == ["rows that hold no observation are passed over: 1"]
 
 
+def test_iem_codes_that_are_not_understood_are_not_dry(read):
+    text = "station;valid;drct;p01i;vsby;wxcodes\n"
+    for hour, codes in enumerate(["BR", "VCSH BLSN", "#ИМЯ?", "//"]):
+        text += f"TEST;2026-02-10 0{hour}:00;190,00;0,00;6,21;{codes}\n"
+    got = read(text, "weather")
+    assert (got.column("precipitation"), got.column("wind_direction")) == (
+        [False, False, None, None],
+        [190] * 4,
+    )
+
+
 def isd(*rows):
     names = ["STATION", "DATE", "REPORT_TYPE", "WND", "TMP", "DEW", "AA1", "AW1", "MW1", "REM"]
     usual = {"STATION": "27514099999", "WND": "090,1,N,0082,1", "TMP": "+0200,1", "DEW": "+0100,1"}

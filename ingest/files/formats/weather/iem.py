@@ -1,10 +1,13 @@
 """The ASOS download of the Iowa Environmental Mesonet: decoded METARs, in UTC unless asked otherwise."""
 
-from ingest.files.formats.metar import is_falling
+import re
+
+from ingest.files.formats.metar import PRESENT_WEATHER, is_falling
 from ingest.files.formats.weather.archive import Archive, Reading
 from noisecore.language import msg
 
 _AMOUNT = "p01[im]"
+_ZERO = re.compile(r"0(?:[.,]0*)?")
 
 
 def _value(text: str) -> str:
@@ -13,18 +16,20 @@ def _value(text: str) -> str:
 
 def _direction(degrees: str) -> str:
     """A calm has the direction 0; north is 360."""
-    return "" if _value(degrees) and float(degrees) == 0 else _value(degrees)
+    return "" if _ZERO.fullmatch(degrees) else _value(degrees)
 
 
 def _fell(amount: str) -> bool:
     """In the last hour. Outside the United States it is 0.00 in any weather, so 0 says nothing."""
-    return amount == "T" or float(_value(amount) or 0) > 0
+    return amount == "T" or float(_value(amount).replace(",", ".") or 0) > 0
 
 
 def _precipitation(weather: str, amount: str, visibility: str) -> bool | None:
     if is_falling(weather.split()):
         return True
-    observed = (_value(weather) or _value(visibility)) and "//" not in weather
+    if not all(re.fullmatch(PRESENT_WEATHER, group) for group in _value(weather).split()):
+        raise ValueError(weather)
+    observed = _value(weather) or _value(visibility)
     return False if observed and not _fell(amount) else None
 
 
