@@ -59,6 +59,7 @@ class Doubt(IntFlag):
     unlike_methods = auto()
     within_bounds = auto()
     within_scatter = auto()
+    uncorrected_height = auto()
 
 
 class Condition(IntFlag):
@@ -90,6 +91,7 @@ MEANINGS = {
     Doubt.certificate: msg("the meter's certificate had expired (§3.4)"),
     Doubt.outage: msg("during a declared outage"),
     Doubt.inconsistent: msg("its SEL, L_Amax and duration cannot belong to one noise"),
+    Doubt.uncorrected_height: msg("its duration is estimated from an uncorrected height"),
     Doubt.clock: msg("a clock is off, and it is not known which"),
     Doubt.doubtful: msg("doubtful match to the flight"),
     Doubt.provisional: msg("no flight data, so the source is not confirmed"),

@@ -59,6 +59,7 @@ def by_tracks(
     measured = passes.measured[chosen[found]]
     matches.slant_m[found] = np.where(measured, passes.slant_m[chosen[found]], np.nan)
     matches.height_m[found] = np.where(measured, passes.height_m[chosen[found]].clip(min=0), np.nan)
+    matches.height_basis[found] = np.where(measured, passes.height_basis[chosen[found]], -1)
     matches.speed_ms[found] = passes.speed_ms[chosen[found]]
 
 

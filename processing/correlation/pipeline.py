@@ -11,6 +11,7 @@ from noisecore.records.tables import conform
 from noisecore.settings import Settings
 from noisecore.spans import Spans
 from processing.correlation.clocks import set_clocks_right
+from processing.correlation.clocks.track_hours import track_hours
 from processing.correlation.common.arrays import Ints, Mask
 from processing.correlation.common.findings import findings_table
 from processing.correlation.common.flights import instants, link
@@ -23,7 +24,8 @@ from processing.correlation.learnt import learnt_table
 from processing.correlation.log.precision import with_precision
 from processing.correlation.senders import NAMES_CANCELLED, doubt_senders
 from processing.correlation.sources import Completeness, FlightData, identify
-from processing.correlation.tracks import TrackedFlights, tracked_flights
+from processing.correlation.tracks import TrackedFlights, imports_of, tracked_flights
+from processing.correlation.tracks.heights import height_findings
 from processing.correlation.tracks.movements import with_derived
 
 MOVEMENTS = KINDS["movements"]
@@ -53,6 +55,7 @@ def correlate(
     tracks: pd.DataFrame,
     overrides: pd.DataFrame,
     settings: Settings,
+    weather: pd.DataFrame | None = None,
 ) -> Correlated:
     """Give each event its source and flight. An operator outranks the sender, then tracks, then the log.
 
@@ -67,7 +70,14 @@ def correlate(
     matches.reason[named], matches.aircraft[named] = Reason.sender, 1
     decided, findings = apply_decisions(events.reset_index(drop=True), overrides, matches)
     noises = NoiseEvents.of(decided, settings)
-    tracked = tracked_flights(tracks, noises, settings)
+    tracked = tracked_flights(tracks, noises, settings, weather)
+    hours = track_hours(tracked, noises, movements, settings)
+    if hours.behind_s:
+        behind = pd.to_timedelta(
+            pd.Series(imports_of(tracks), tracks.index).map(hours.behind_s).fillna(0), unit="s"
+        )
+        tracks = tracks.assign(time=tracks["time"] + behind.dt.as_unit("us"))
+        tracked = tracked_flights(tracks, noises, settings, weather)
 
     clocks = set_clocks_right(decided, noises, movements, tracked.passes, settings)
     offset_s, noises = noises.seconds - clocks.noises.seconds, clocks.noises
@@ -87,10 +97,12 @@ def correlate(
     learnt, matches.usual_delay_s[~excluded] = learnt_table(
         noises.take(~excluded), matches.take(~excluded), listed
     )
-    findings += [*clocks.findings, *log_findings, *completeness.findings]
+    findings += [*clocks.findings, *log_findings, *completeness.findings, *hours.findings]
+    findings += height_findings(noises.seconds, matches.height_basis, settings)
+    doubt_s = np.where(clocks.doubt_s != 0, clocks.doubt_s, hours.doubt_s)
     return Correlated(
         described(decided, matches, flights)
-        .assign(clock_offset_s=offset_s.round(), clock_doubt_s=clocks.doubt_s)
+        .assign(clock_offset_s=offset_s.round(), clock_doubt_s=doubt_s)
         .set_axis(events.index),
         listed[[*MOVEMENTS.names, "derived"]],
         learnt,

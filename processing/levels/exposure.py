@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from noisecore.altimetry import HEIGHT_CAVEATS, HeightBasis
 from noisecore.decibels import Floats
 from noisecore.fleet import Fleet
 from noisecore.settings import Settings
@@ -17,13 +18,15 @@ _TYPE = ["designator", "operation"]
 _TAILS_S, _ABOVE_DB, _BELOW_DB = 10, 3, 18
 _LONGEST_FLYOVER_S, _LONGEST_NOISE_S = 600, 14400
 _UNHEARD_OF_DB = 10
+# Air pressure from 977 to 1050 hPa moves a pressure altitude by this much. No flyover is nearer than that.
+_HEIGHT_ERROR_M, _NEAREST_M = 300, 30
 
 
 def with_exposures(events: pd.DataFrame, settings: Settings) -> pd.DataFrame:
     """Add the type's class, `sel_1`, `sel_2`, and the best of the three as `exposure` with its `method`.
 
     An unknown type is taken as a jet and an unknown operation as a take-off, Table 2's loudest column.
-    `exposure_high` is the most that the event can have made, which differs where its fields fall short.
+    `exposure_low` and `exposure_high` bound what the event can have made, where its fields fall short.
     """
     fleet = Fleet(settings.fleet)
     types = fleet.describe(events["aircraft_type"])
@@ -53,6 +56,8 @@ def with_exposures(events: pd.DataFrame, settings: Settings) -> pd.DataFrame:
     # The fault may lie in L_Amax instead, unless no aircraft here comes near such an exposure.
     usual = pd.Series(np.where(impossible | (events["source"] == "other"), np.nan, exposure), events.index)
     beyond = events["sel"] > usual.groupby(events["point"]).transform("max") + _UNHEARD_OF_DB
+    rough = (method == 2) & duration_from.isin(["speed", "distance"]) & _has_rough_height(events)
+    less_db, more_db = (np.where(rough, change, 0) for change in _height_allowance_db(events))
     return events.assign(
         sel_1=sel_1,
         sel_2=sel_2,
@@ -60,9 +65,23 @@ def with_exposures(events: pd.DataFrame, settings: Settings) -> pd.DataFrame:
         duration_from=duration_from,
         method=method.astype(np.int8),
         exposure=exposure,
-        exposure_high=np.where(beyond, high, np.fmax(high, events["sel"])),
-        doubts=events["doubts"] | marked({Doubt.inconsistent: impossible}),
+        exposure_low=exposure + less_db,
+        exposure_high=np.where(beyond, high, np.fmax(high, events["sel"])) + more_db,
+        doubts=events["doubts"] | marked({Doubt.inconsistent: impossible, Doubt.uncorrected_height: rough}),
     )
+
+
+def _has_rough_height(events: pd.DataFrame) -> "pd.Series[bool]":
+    return events["height_basis"].isin(list(HEIGHT_CAVEATS))
+
+
+def _height_allowance_db(events: pd.DataFrame) -> tuple[Floats, Floats]:
+    """How far a duration that grows with the distance could move, down and up, with the true height."""
+    slant, height = events["slant_m"].to_numpy().clip(min=1), events["height_m"].to_numpy()
+    aside = np.sqrt((slant**2 - height**2).clip(min=0))
+    lowest = np.where(events["height_basis"] == HeightBasis.no_elevation.name, 0, height - _HEIGHT_ERROR_M)
+    nearest = np.hypot(aside, lowest.clip(min=_NEAREST_M)).clip(max=slant)
+    return 10 * np.log10(nearest / slant), 10 * np.log10(np.hypot(aside, height + _HEIGHT_ERROR_M) / slant)
 
 
 def _impossible_sel(events: pd.DataFrame) -> NDArray[np.bool_]:
@@ -82,7 +101,8 @@ def _durations(events: pd.DataFrame, fleet: Fleet, methods: Methods) -> tuple[Fl
     if not methods.estimate_duration:
         return duration, origin
     flyovers = events[["point", *_TYPE, "slant_m"]].assign(
-        measured=np.where(events["source"] == "aircraft", duration, np.nan)
+        measured=np.where(events["source"] == "aircraft", duration, np.nan),
+        rough=_has_rough_height(events),
     )
     stated = _stated_durations(flyovers, fleet, methods)
     for rule in methods.estimate_duration:
@@ -112,7 +132,8 @@ def _stated_durations(flyovers: pd.DataFrame, fleet: Fleet, methods: Methods) ->
 def _by_distance(flyovers: pd.DataFrame, stated: pd.DataFrame) -> Floats:
     slant = flyovers["slant_m"].where(flyovers["slant_m"] > 0)
     at_one_metre = flyovers.assign(measured=gost.duration_at_distance(flyovers["measured"], slant, 1))
-    from_measured = gost.duration_at_distance(_mean_of_type(at_one_metre, _TYPE), 1, slant)
+    # A sound distance learns only from other sound ones.
+    from_measured = gost.duration_at_distance(_mean_of_type(at_one_metre, [*_TYPE, "rough"]), 1, slant)
     from_stated = gost.duration_at_distance(stated["duration_s"], stated["distance_m"], slant)
     return np.where(np.isnan(from_stated), from_measured, from_stated)
 

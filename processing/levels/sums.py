@@ -185,6 +185,9 @@ def _event_terms(events: pd.DataFrame) -> Terms:
     set_aside = has(events["doubts"], Doubt.excluded | Doubt.outage)
     other = ~counted & ~set_aside
     best = decibels.energy(events["exposure"])
+    low = decibels.energy(events["exposure_low"])
+    # Only an estimated duration lowers the bound, and only method 2 uses it.
+    low_share = np.divide(low, best, out=np.ones(len(best)), where=best > 0)
     lamax = decibels.rounded(events["lamax"])
     terms = {
         "events": counted,
@@ -198,8 +201,8 @@ def _event_terms(events: pd.DataFrame) -> Terms:
         "n70": counted & (lamax > 70),
         "energy": best * counted,
         "valid_energy": best * (counted & valid),
-        "low_energy": best * sure,
         "low_tabled_energy": best * (sure & (events["method"] == 1).to_numpy()),
+        "low_energy": low * sure,
         "doubtful_energy": best * (counted & ~(events["aircraft_chance"] >= SURELY_AIRCRAFT).to_numpy()),
         "runup_energy": best * (counted & (events["source"] == "runup").to_numpy()),
         "unmatched_energy": best * other,
@@ -209,7 +212,7 @@ def _event_terms(events: pd.DataFrame) -> Terms:
         energy = decibels.energy(events[f"sel_{method}"])
         terms[f"energy_{method}"] = energy * counted
         terms[f"valid_energy_{method}"] = energy * (counted & valid)
-        terms[f"low_energy_{method}"] = energy * sure
+        terms[f"low_energy_{method}"] = energy * sure * (low_share if method == 2 else 1)
         terms[f"lacking_{method}"] = counted & np.isnan(energy)
         terms[f"auto_energy_{method}"] = best * (counted & (events["method"] == method).to_numpy())
     terms["lacking"] = counted & np.isnan(best)

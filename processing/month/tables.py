@@ -58,8 +58,9 @@ def process_month(
         settings,
         records("movements.repeats"),
     )
-    matched = correlate(distinct.events, distinct.movements, records("tracks"), overrides, settings)
-    weather, heartbeats = Weather(records("weather"), settings.validity), records("heartbeats")
+    observed = records("weather")
+    matched = correlate(distinct.events, distinct.movements, records("tracks"), overrides, settings, observed)
+    weather, heartbeats = Weather(observed, settings.validity), records("heartbeats")
     every = matched.events.drop(columns="import_id")
     ahead = pd.to_timedelta(every["clock_offset_s"], unit="s").dt.as_unit("us")
     every = every.assign(corrected_time=every["time"] - ahead)

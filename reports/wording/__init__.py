@@ -9,6 +9,7 @@ from zoneinfo import ZoneInfo
 
 import pandas as pd
 
+from noisecore.altimetry import HEIGHT_CAVEATS
 from noisecore.decibels import rounded
 from noisecore.language import Message, msg, msg_in, translated
 from noisecore.periods import Month
@@ -238,14 +239,11 @@ class Wording:
                 return self(msg("by the track of {flight}", flight=flight))
             case "track":
                 slant, height = self.count(event.get("slant_m")), self.count(event.get("height_m"))
-                return self(
-                    msg(
-                        "{flight} passed at {slant} m, {height} m up",
-                        flight=flight,
-                        slant=slant,
-                        height=height,
-                    )
+                passed = msg(
+                    "{flight} passed at {slant} m, {height} m up", flight=flight, slant=slant, height=height
                 )
+                caveat = HEIGHT_CAVEATS.get(str(event.get("height_basis")))
+                return f"{self(passed)}; {self(caveat)}" if caveat else self(passed)
             case "runup":
                 pad = self.text(event.get("pad"))
                 return self(msg("during the run-up of {flight} on pad {pad}", flight=flight, pad=pad))

@@ -123,6 +123,7 @@ COLUMNS = {
     "movement_time": msg_in("column", "Time on the runway"),
     "slant_m": msg_in("column", "Closest distance, m"),
     "height_m": msg_in("column", "Height, m"),
+    "height_basis": msg_in("column", "Basis of the height"),
     "confidence": msg_in("column", "Confidence in the flight"),
     "counted": msg_in("column", "Enters LAeq"),
     "wind_ms": msg_in("column", "Wind, m/s"),

@@ -26,6 +26,7 @@ _MORE_EVIDENCE = [
     "movement_time",
     "slant_m",
     "height_m",
+    "height_basis",
     "background",
     "duration",
     "exposure",

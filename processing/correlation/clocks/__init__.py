@@ -41,7 +41,7 @@ class Clocks:
 def set_clocks_right(
     events: pd.DataFrame, noises: NoiseEvents, movements: pd.DataFrame, passes: Passes, settings: Settings
 ) -> Clocks:
-    """Tracks are taken to be right."""
+    """Tracks are taken to be right, once `track_hours` has dealt with those that are not."""
     log = movements.sort_values("time", kind="stable", ignore_index=True)
     tracks = [
         Marks.of_passes(passes.heard[(passes.point == point) & (passes.slant_m < _AUDIBLE_M)])

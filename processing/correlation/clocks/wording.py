@@ -43,6 +43,11 @@ _LOG_FAULTS = {
     ("h", False): msg("the movement log is {size} h behind the events; {advice}"),
 }
 
+_TRACK_FAULTS = {
+    True: msg("the tracks are {size} h ahead of the events at every point; {advice}"),
+    False: msg("the tracks are {size} h behind the events at every point; {advice}"),
+}
+
 
 def _size(ahead_s: float) -> tuple[str, str]:
     """The number and its unit."""
@@ -68,6 +73,25 @@ def point_finding(error: ClockError, noises: NoiseEvents, against: Reference, se
         )
     message = _POINT_FAULTS[against, unit, value > 0].filled(point=point, size=size, advice=advice)
     return Finding(first, last, point, kind, value, message)
+
+
+def tracks_finding(seconds: Floats, ahead_s: float, in_utc: bool, settled: bool) -> Finding:
+    if in_utc:
+        advice = msg(
+            "their times are UTC, as readsb writes them. Matching allows for it, but withdraw their import "
+            "and repeat it with --timezone UTC"
+        )
+    elif settled:
+        advice = msg(
+            "matching allows for it, but withdraw their import and repeat it with the right --timezone"
+        )
+    else:
+        advice = msg(
+            "nothing shows which is wrong, so the events are unconfirmed; check both time zones, and "
+            "import the wrong one anew"
+        )
+    message = _TRACK_FAULTS[ahead_s > 0].filled(size=f"{abs(ahead_s) / HOUR_S:.3g}", advice=advice)
+    return Finding(seconds[0], seconds[-1], None, "tracks_offset", round(ahead_s / HOUR_S, 3), message)
 
 
 def log_finding(seconds: Floats, ahead_s: float, settled: bool) -> Finding:

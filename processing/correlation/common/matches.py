@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from noisecore.altimetry import HeightBasis
 from noisecore.vocabulary import airline_of
 from processing.correlation.common.arrays import Floats, Ints, Mask
 from processing.correlation.common.flights import mapped
@@ -40,6 +41,7 @@ class Matches:
         self.usual_delay_s: Floats = np.full(count, np.nan)
         self.slant_m: Floats = np.full(count, np.nan)
         self.height_m: Floats = np.full(count, np.nan)
+        self.height_basis: Ints = np.full(count, -1)
         self.speed_ms: Floats = np.full(count, np.nan)
 
     @property
@@ -59,7 +61,7 @@ class Matches:
     def unmatch(self, rows: Mask) -> None:
         """Take some events' flights away. Each stays as the one that came nearest."""
         self.runner_up[rows] = self.flight[rows]
-        self.reason[rows], self.flight[rows] = Reason.no_flight, -1
+        self.reason[rows], self.flight[rows], self.height_basis[rows] = Reason.no_flight, -1, -1
         self.slant_m[rows] = self.height_m[rows] = self.speed_ms[rows] = np.nan
 
 
@@ -78,6 +80,7 @@ def described(events: pd.DataFrame, matches: Matches, flights: pd.DataFrame) -> 
     is_runup = (own["operation"] == "runup").to_numpy()
     is_aircraft = own["flight"].notna().to_numpy() | provisional | (matches.reason == Reason.unidentified)
     source = pd.array(["other", "aircraft", "runup"], dtype="str").take(np.where(is_runup, 2, is_aircraft))
+    bases = pd.array([basis.name for basis in HeightBasis], dtype="str")
     table = events.assign(
         **own,
         source=events["source"].fillna(pd.Series(source, index=events.index)),
@@ -96,6 +99,7 @@ def described(events: pd.DataFrame, matches: Matches, flights: pd.DataFrame) -> 
         usual_delay_s=matches.usual_delay_s.round(),
         slant_m=matches.slant_m.round(),
         height_m=matches.height_m.round(),
+        height_basis=pd.Series(bases.take(matches.height_basis, allow_fill=True), index=events.index),
         speed_ms=matches.speed_ms.round(1),
         provisional=provisional,
         excluded=matches.reason == Reason.excluded,

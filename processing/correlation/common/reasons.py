@@ -13,6 +13,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from noisecore.altimetry import HEIGHT_CAVEATS
 from noisecore.language import msg
 from processing.correlation.common.arrays import Ints
 from processing.doubts import Doubt, has
@@ -84,7 +85,7 @@ _REASSIGNED = msg("reassigned by {override_by}: {explanation}")
 _EXCLUDED = msg("excluded by {override_by}: {explanation}")
 _WORDED_FROM = [
     *("flight", "operation", "pad", "runner_up", "delay_s", "usual_delay_s", "slant_m", "height_m"),
-    *("override_by", "override_reason", "doubts"),
+    *("height_basis", "override_by", "override_reason", "doubts"),
 ]
 
 
@@ -147,6 +148,11 @@ def _log_wording(table: pd.DataFrame) -> "pd.Series[Any]":
     )
 
 
+def _track_wording(table: pd.DataFrame) -> "pd.Series[Any]":
+    caveats = pa.array(table["height_basis"].map(HEIGHT_CAVEATS).astype("str"), pa.large_string())
+    return _series(table, _filled(table, *_BY_TRACK), caveats)
+
+
 def _unmatched_wording(table: pd.DataFrame) -> "pd.Series[Any]":
     found = [has(table["doubts"], doubt) for doubt in _NO_FLYOVER]
     texts = pa.array([*_NO_FLYOVER.values(), _PLAIN_WORDING[Reason.no_flight]], pa.large_string())
@@ -160,7 +166,7 @@ def _wording_by(*templates: str) -> Callable[[pd.DataFrame], "pd.Series[Any]"]:
 
 _WORDING: dict[Reason, Callable[[pd.DataFrame], "pd.Series[Any]"]] = {
     Reason.log: _log_wording,
-    Reason.track: _wording_by(*_BY_TRACK),
+    Reason.track: _track_wording,
     Reason.runup: _wording_by(*_BY_RUNUP),
     Reason.no_flight: _unmatched_wording,
     Reason.reassigned: _wording_by(_REASSIGNED),

@@ -7,8 +7,9 @@ import pandas as pd
 
 from noisecore.geometry import Plane, airport_plane
 from noisecore.settings import Settings
-from processing.correlation.common.arrays import Floats
+from processing.correlation.common.arrays import Floats, Ints
 from processing.correlation.common.noise_events import NoiseEvents
+from processing.correlation.tracks.heights import with_heights
 from processing.correlation.tracks.movements import derive_movements
 from processing.correlation.tracks.passes import Passes
 from processing.correlation.tracks.paths import Paths, aircraft_of
@@ -27,19 +28,32 @@ class TrackedFlights:
     minutes: Floats
 
 
-def tracked_flights(tracks: pd.DataFrame, noises: NoiseEvents, settings: Settings) -> TrackedFlights:
+def imports_of(tracks: pd.DataFrame) -> Ints:
+    """A number for each import; -1 for positions that came live, whose times are not in question."""
+    if "import_id" not in tracks:
+        return np.full(len(tracks), -1)
+    return pd.factorize(tracks["import_id"])[0]
+
+
+def tracked_flights(
+    tracks: pd.DataFrame, noises: NoiseEvents, settings: Settings, weather: pd.DataFrame | None = None
+) -> TrackedFlights:
     middle = tracks[["lat", "lon"]].iloc[:: 1 + len(tracks) // 10_000].median().fillna(0)
-    plane, elevation_m = airport_plane(settings) or Plane(*middle), _elevation_m(tracks, settings)
+    plane = airport_plane(settings) or Plane(*middle)
+    tracks = with_heights(tracks, weather, plane, settings)
+    imports = imports_of(tracks)
     chunks = 1 + len(tracks) // _CHUNK_ROWS
     chunk = aircraft_of(tracks) % chunks
     passes: list[Passes] = []
     aircraft: list[pd.DataFrame] = []
     movements, minutes = [], []
     for index in range(chunks):
-        paths = Paths.of(tracks[chunk == index], plane, elevation_m)
+        paths = Paths.of(tracks[chunk == index], plane)
         found = Passes.of(paths.positions, noises, settings.correlation.max_slant_m)
         passes.append(replace(found, path=found.path + sum(map(len, aircraft))))
-        aircraft.append(paths.aircraft)
+        aircraft.append(
+            paths.aircraft.assign(**{"import": imports[chunk == index][paths.positions.first_rows]})
+        )
         movements.append(derive_movements(paths, settings))
         minutes.append(pd.unique(paths.positions.seconds // 60) * 60)
     return TrackedFlights(
@@ -48,11 +62,3 @@ def tracked_flights(tracks: pd.DataFrame, noises: NoiseEvents, settings: Setting
         pd.concat(movements).sort_values(["time", "flight"], ignore_index=True),
         np.concatenate(minutes),
     )
-
-
-def _elevation_m(tracks: pd.DataFrame, settings: Settings) -> float:
-    """As configured; else the altitude that aircraft report on the ground, if any do."""
-    standing = tracks["altitude_m"][tracks["on_ground"].fillna(False)].dropna()
-    if "elevation_m" in settings.airport.model_fields_set or standing.empty:
-        return settings.airport.elevation_m
-    return float(standing.median())

@@ -27,6 +27,7 @@ class Passes:
     heard: Floats
     slant_m: Floats
     height_m: Floats
+    height_basis: Ints
     speed_ms: Floats
     leg_s: Floats
     descending: Mask
@@ -54,6 +55,7 @@ class Passes:
             between(positions.seconds) + slant / SOUND_MS,
             slant,
             between(positions.height),
+            np.maximum(positions.basis[start], positions.basis[start + 1]),
             np.where(np.isnan(reported), flown, reported),
             leg_s,
             legs.step[2, leg] < 0,

@@ -32,6 +32,8 @@ class Positions:
     y: Floats
     height: Floats
     speed: Floats
+    # Of the height: a HeightBasis, or -1.
+    basis: Ints
 
     def __len__(self) -> int:
         return len(self.path)
@@ -45,6 +47,11 @@ class Positions:
     def joined(self) -> Mask:
         """For each position but the last, whether the next continues its path."""
         return np.equal(self.path[1:], self.path[:-1])
+
+    @property
+    def first_rows(self) -> Ints:
+        """Where each path begins in the tracks."""
+        return self.row[np.flatnonzero(np.diff(self.path, prepend=-1))]
 
     @property
     def legs_m(self) -> Floats:
@@ -63,21 +70,22 @@ class Paths:
     aircraft: pd.DataFrame
 
     @classmethod
-    def of(cls, tracks: pd.DataFrame, plane: Plane, elevation_m: float) -> Self:
+    def of(cls, tracks: pd.DataFrame, plane: Plane) -> Self:
+        """`tracks` have their `height_m` and `height_basis`."""
         positions = _thinned(_fresh(_sorted_positions(tracks, plane)))
         for _ in range(2):
             positions = positions.where(~_wild(positions))
-        positions = _moving(_levelled(_with_heights(positions, tracks, elevation_m)))
+        positions = _moving(_levelled(_filled(positions)))
+        positions = replace(positions, basis=_carried(positions.basis, positions.path))
         named = _carried(pd.factorize(tracks["flight"])[0][positions.row], positions.path)
         broken = (np.diff(positions.seconds) > MAX_GAP_S) | _too_fast(positions) | (np.diff(named) != 0)
         positions = positions.cut(broken)
         positions = positions.where(np.bincount(positions.path)[positions.path] > 1)
         positions = positions.cut(np.zeros_like(positions.joined))
-        first = positions.row[np.flatnonzero(np.diff(positions.path, prepend=-1))]
         aircraft = {
             name: _said(tracks[name], positions) for name in ("flight", "aircraft_type", "registration")
         }
-        address = tracks["icao24"].iloc[first].reset_index(drop=True).str.upper()
+        address = tracks["icao24"].iloc[positions.first_rows].reset_index(drop=True).str.upper()
         aircraft["flight"] = aircraft["flight"].fillna(aircraft["registration"]).fillna(address)
         return cls(positions, pd.DataFrame(aircraft))
 
@@ -97,8 +105,10 @@ def _sorted_positions(tracks: pd.DataFrame, plane: Plane) -> Positions:
     rows = rows[np.argsort(seconds[rows], kind="stable")]
     # Sixteen-bit keys sort in linear time.
     rows = rows[np.argsort(aircraft[rows].astype(np.min_scalar_type(aircraft.max(initial=0))), kind="stable")]
-    altitude, speed = tracks["altitude_m"].to_numpy(), tracks["speed_ms"].to_numpy()
-    positions = Positions(aircraft[rows], rows, seconds[rows], x[rows], y[rows], altitude[rows], speed[rows])
+    height, speed, basis = (
+        tracks[name].to_numpy()[rows] for name in ("height_m", "speed_ms", "height_basis")
+    )
+    positions = Positions(aircraft[rows], rows, seconds[rows], x[rows], y[rows], height, speed, basis)
     return positions.cut(np.diff(positions.seconds) > 10 * MAX_GAP_S)
 
 
@@ -147,16 +157,14 @@ def _wild(positions: Positions) -> Mask:
     return wild
 
 
-def _with_heights(positions: Positions, tracks: pd.DataFrame, elevation_m: float) -> Positions:
-    """Heights above the airport, with wild and missing ones filled in from their path's others."""
-    altitude, path = positions.height, positions.path
-    flagged = tracks["on_ground"].to_numpy(dtype=bool, na_value=False)[positions.row]
-    height = np.where(flagged, 0, altitude - elevation_m)
+def _filled(positions: Positions) -> Positions:
+    """With wild and missing heights filled in from their path's others."""
+    height, path = positions.height, positions.path
     known = np.flatnonzero(~np.isnan(height))
     steep = np.abs(np.diff(height[known])) > _STEEPEST_MS * (np.diff(positions.seconds[known]) + _JITTER_S)
     known = known[~_islands(path[known], steep & (np.diff(path[known]) == 0))]
     if len(known) in (0, len(height)):
-        return replace(positions, height=height)
+        return positions
     after = np.searchsorted(known, np.arange(len(path)))
     later, earlier = known[after.clip(max=len(known) - 1)], known[(after - 1).clip(min=0)]
     later, earlier = (

@@ -10,8 +10,9 @@ import pytest
 from noisecore.geometry import Plane, destination
 from noisecore.records import KINDS
 from noisecore.records.tables import conform
+from processing.correlation.tracks.heights import with_heights
 from processing.correlation.tracks.paths import Paths
-from tests.support import real_data
+from tests.support import make_settings, real_data
 
 POINT = '[[points]]\nid = "A"\nlat = 55.0\nlon = 37.0\n'
 AIRPORT = "lat = 55.0\nlon = 37.0\nelevation_m = 200\n" + POINT
@@ -174,7 +175,8 @@ def test_real_faulty_tracks_come_out_flyable(name):
         time=pd.to_datetime(rows["timestamp"], unit="ms", utc=True), altitude_m=rows["altitude"] * 0.3048
     )
     zurich = Plane(47.458, 8.548)
-    positions = Paths.of(conform(KINDS["tracks"], rows), zurich, elevation_m=432).positions
+    tracks = with_heights(conform(KINDS["tracks"], rows), None, zurich, make_settings("elevation_m = 432"))
+    positions = Paths.of(tracks, zurich).positions
     seconds = np.diff(positions.seconds)
     assert positions.joined.all()
     assert seconds.sum() > 800

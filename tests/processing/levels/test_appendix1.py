@@ -18,7 +18,7 @@ def last_duration(config, rows):
         "operation": "departure",
         "aircraft_type": "A320",
     }
-    blank = dict.fromkeys(["sel", "duration", "slant_m", "speed_ms"], np.nan)
+    blank = dict.fromkeys(["sel", "duration", "slant_m", "height_m", "height_basis", "speed_ms"], np.nan)
     events = pd.DataFrame([common | blank | row for row in rows])
     events = events.assign(movement_time=pd.NaT, movement_end=pd.NaT, doubts=0)
     sel = with_exposures(events, make_settings(f"[methods]\n{config}"))["sel_2"].iloc[-1]
