@@ -150,7 +150,8 @@ def _log_wording(table: pd.DataFrame) -> "pd.Series[Any]":
 
 def _track_wording(table: pd.DataFrame) -> "pd.Series[Any]":
     caveats = pa.array(table["height_basis"].map(HEIGHT_CAVEATS).astype("str"), pa.large_string())
-    return _series(table, _filled(table, *_BY_TRACK), caveats)
+    passes = _filled(table, *_BY_TRACK)
+    return _series(table, pc.coalesce(_joined([passes, caveats], "; "), passes))
 
 
 def _unmatched_wording(table: pd.DataFrame) -> "pd.Series[Any]":

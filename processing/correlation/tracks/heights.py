@@ -16,6 +16,8 @@ from processing.correlation.common.findings import Finding
 from processing.correlation.tracks.paths import aircraft_of
 
 _AT_AIRPORT_M, _AROUND_M, _LOW_M = 5000, 30_000, 1500
+# Higher up, cold or hot air puts a height by pressure tens of metres out.
+_LOWEST_M = 200
 # Pressure seldom moves by more than 3 hPa, or 25 m, in this time.
 _PRESSURE_HOLDS_S, _AGREES_M = 3 * 3600, 25
 # Transponders send the standard setting as 1012.8 or 1013.6.
@@ -106,7 +108,7 @@ class _Runway:
     def geometric_aloft(self, height: Floats) -> float:
         """From low aircraft whose height is known by pressure."""
         return self._geometric_from(
-            self._around & ~self._grounded & (height < _LOW_M), self._geometric - height
+            self._around & ~self._grounded & (height < _LOWEST_M), self._geometric - height
         )
 
     def _geometric_from(self, rows: Mask, level: Floats) -> float:
