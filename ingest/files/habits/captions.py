@@ -45,6 +45,11 @@ class Caption:
     # It holds nothing else, as a remark that mentions a point or a date would.
     plain: bool
 
+    @property
+    def may_name_a_point(self) -> bool:
+        is_a_name = self.text[0].isalnum() and len(self.text.split()) <= 2
+        return not self.plain and not self.says and (is_a_name or bool(re.match(f"(?i){_LABEL} ", self.text)))
+
 
 def year_in(text: str) -> str | None:
     years = set(re.findall(rf"(?<!\d){_YEAR}(?!\d)", text))

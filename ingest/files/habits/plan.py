@@ -85,7 +85,11 @@ class Plan:
         within = "date" not in own and "hour" not in self.parts
         if within and ("date" in wanted or ("point" in own and pc.any(pc.equal(cells["point"], "")).as_py())):
             cells["date"] = dates_in(times)
-        sections = {name for each in roles.captions.values() if each.plain for name in each.says}
+        # A date under the last row is that of a signature.
+        last = np.flatnonzero(roles.records).max(initial=0)
+        sections = {
+            name for at, each in roles.captions.items() if each.plain and at < last for name in each.says
+        }
         for name in sorted(wanted - {name for name, column in self._profile.map.items() if not column}):
             written = (
                 pc.not_equal(cells[name].filter(roles.records), "") if name in cells else pa.array([False])
@@ -122,13 +126,10 @@ class Plan:
     def _repeats(self, name: str, cells: dict[str, pa.Array], records: Mask, has_sections: bool) -> bool:
         if name in self._profile.fill_down or name == "month":
             return True
-        if (
-            has_sections
-            or "none" in self._profile.fill_down
-            or self._profile.set.get(name)
-            or name == "operation"
-        ):
+        if "none" in self._profile.fill_down or self._profile.set.get(name):
             return False
+        if has_sections or name == "operation":
+            return has_sections
         texts = {each: cells[each].filter(records).to_pylist() for each in ("date", "point") if each in cells}
         return is_written_once(name, texts)
 

@@ -23,7 +23,10 @@ _DITTO = pa.array(
     ]
 )
 _SUM = r"итого?|итоги|всего|подытог|(общий|промежуточный) итог|(grand |sub-?)?totals?"
-_STATISTIC = r"среднее( значение)?|в среднем|максимум|минимум|сумма|average|mean|maximum|minimum|sum"
+_STATISTIC = (
+    r"среднее|в среднем|(средн|максимальн|минимальн|наибольш)\w\w (значение|уровень)|максимум|минимум|сумма"
+    r"|количество|average|mean|maximum|minimum|sum"
+)
 _TAIL = r"[ :.]*( (за|по|на|в|for|of|per|by) .{0,40}| \S*\d\S*| событий| рейсов| жалоб)?:?"
 # Excel's own subtotals read "P1 Итог".
 _TOTAL = re.compile(rf"(?i)({_SUM}){_TAIL}|.{{1,40}} (итог|total)")
@@ -88,4 +91,4 @@ class RowRoles:
 
     def _may_head(self, filled: list[str]) -> bool:
         """A point and a date in their own cells may as well be a record that lacks the rest."""
-        return not all(self._captions.read(cell).says for cell in filled) or "lamax" in self._matcher.fields
+        return not self._captions.read(filled[0]).says or "lamax" in self._matcher.fields

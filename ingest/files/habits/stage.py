@@ -97,7 +97,7 @@ class Habits:
             if caption.plain and says and all(says.values()):
                 for name, value in says.items():
                     self._around.check(name, Statement(value, place))
-                account.headed |= says.keys() & self._plan.carried.keys()
+                account.headed |= says.keys()
                 sections[position] = says
             elif unsure := self._unsure(caption, says, account):
                 account.doubtful.append(place)
@@ -106,17 +106,15 @@ class Habits:
 
     def _unsure(self, caption: Caption, says: dict[str, str], account: _Account) -> set[str]:
         """The fields that a row which was not understood may have been meant to change."""
-
-        def current(name: str) -> str:
-            return account.filling.current(name) or self._profile.set.get(name, "")
-
         unsure = {
-            name for name, value in says.items() if name not in account.headed and value == current(name)
+            name
+            for name, value in says.items()
+            if name in account.headed
+            or not value
+            or value != (account.filling.current(name) or self._profile.set.get(name))
         }
-        unsure = says.keys() - unsure
-        is_a_name = not caption.plain and not caption.says and len(caption.text.split()) <= 2
         by_sections = "point" in account.headed or self._plan.opens_with_section("point")
-        return unsure | ({"point"} if is_a_name and by_sections and caption.text[0].isalnum() else set())
+        return unsure | ({"point"} if by_sections and caption.may_name_a_point else set())
 
     @property
     def skipped(self) -> Counter[str]:

@@ -77,6 +77,7 @@ class _Movements:
         self._sources, self._profile = sources, matcher.profile
         self._width = 1 + max(max(side) for side in sources.values())
         self._flight, self._time = found["flight"][0], found["time"][0]
+        self._planned = [index for index in found.get("planned", ()) if _is_paired(sources, index)][:1]
         self._date = found["date"][0] if "date" in found else None
 
     def chunks(self, grid: Grid) -> Iterator[Rows]:
@@ -102,12 +103,13 @@ class _Movements:
                 "".join(cells[columns[at] : columns[at] + 1]) if at in columns else ""
                 for at in range(self._width)
             ]
-            if not (is_nothing(own[self._flight]) and is_nothing(own[self._time])):
+            if not all(is_nothing(own[at]) for at in (self._flight, self._time, *self._planned)):
                 pair.append([*own, side])
         return pair
 
     def _minute(self, cells: list[str]) -> int | None:
-        clock = _CLOCK.fullmatch(cells[self._time])
+        """The time that the row's date goes with: the planned one, where there is one."""
+        clock = next(filter(None, (_CLOCK.fullmatch(cells[at]) for at in (*self._planned, self._time))), None)
         return int(clock[1]) * 60 + int(clock[2]) if clock else None
 
     def _order(self, cells: list[str]) -> tuple[list[str], int]:

@@ -75,7 +75,7 @@ def test_sections_above_repeated_headers(read):
     assert 'lines taken for comments: 10 "Составил инженер по охране среды"' in result.table.notes
 
 
-@pytest.mark.parametrize("caption", ["У школы", "Перенесли прибор на P2"])
+@pytest.mark.parametrize("caption", ["У школы", "пункт контроля у старой школы", "Перенесли прибор на P2"])
 def test_rows_under_a_section_that_is_not_understood_go_to_no_point(read, caption):
     text = f"Время;LAmax\nПункт P1;\n03.11.2026 08:15;70\n{caption};\n03.11.2026 09:15;71\n"
     result = read(text, config=POINTS)
@@ -146,6 +146,13 @@ def test_a_turnaround_over_midnight_is_asked_about(read):
         read(text, "movements")
     result = read(text, "movements", after_midnight="next")
     assert records(result, "flight") == ["03.11 06:00 SU8", "03.11 23:15 SU1", "04.11 00:30 SU2"]
+
+
+def test_a_departure_that_is_late_past_midnight_moves_by_one_day(read):
+    text = (
+        "Дата;Прилёт;;;Вылет;;\n;Рейс;План;Факт;Рейс;План;Факт\n03.11.2026;SU3;22:00;22:15;SU4;23:40;00:10\n"
+    )
+    assert records(read(text, "movements"), "flight") == ["03.11 22:15 SU3", "04.11 00:10 SU4"]
 
 
 def test_one_flight_between_two_airports_is_no_turnaround(read):
