@@ -39,17 +39,20 @@ def delimited_grid(source: Source, matcher: Matcher) -> Grid:
         if candidates[mark].merit[0]:
             break
     delimiter, header = max(candidates.items(), key=lambda item: item[1].merit)
+    width = len(header.names)
     in_sections = top[0].startswith(SECTIONED_TITLES)
 
     def chunks() -> Iterator[Rows]:
-        return _checked(_rows(source, delimiter, header.last_line, in_sections), len(header.names), delimiter)
+        return _checked(_rows(source, delimiter, header.last_line, in_sections, width), width, delimiter)
 
     encoding = msg("text in {encoding}", encoding=source.encoding)
     description = joined(", ", [encoding, DELIMITERS[delimiter], header.description])
     return Grid(description, header.names, chunks, header.titles)
 
 
-def _rows(source: Source, delimiter: str, after: int, in_sections: bool) -> Iterator[tuple[Rows, bool]]:
+def _rows(
+    source: Source, delimiter: str, after: int, in_sections: bool, width: int
+) -> Iterator[tuple[Rows, bool]]:
     """Chunks, each with whether its last line has its ending."""
     held: list[str] = []
     held_from = 0
@@ -63,6 +66,8 @@ def _rows(source: Source, delimiter: str, after: int, in_sections: bool) -> Iter
         ended = block.endswith("\n")
         if held or '"' in block:
             lines = held + block.removesuffix("\n").split("\n")
+            if f'{delimiter}"{delimiter}' in block or f'\n"{delimiter}' in f"\n{block}":
+                lines = [_with_ditto_marks(line, delimiter, width) for line in lines]
             first -= len(held)
             faults: dict[int, str] = {}
             held = []
@@ -76,6 +81,14 @@ def _rows(source: Source, delimiter: str, after: int, in_sections: bool) -> Iter
     if held:
         faults = {}
         yield Rows.of(list(_records(held, held_from, delimiter, faults)), faults), True
+
+
+def _with_ditto_marks(line: str, delimiter: str, width: int) -> str:
+    """In a whole row typed by hand, a quote alone in its cell opens nothing."""
+    cells = line.split(delimiter)
+    if len(cells) != width or width < 3 or cells.count('"') != line.count('"'):
+        return line
+    return line.replace('"', "〃")
 
 
 def _split(block: str, first: int, delimiter: str) -> Rows:

@@ -113,7 +113,7 @@ def test_empty_points_that_are_no_plain_habit_are_asked_about(read):
     assert list(read(text, fill_down=["none"]).refused) == [4, 6]
 
 
-@pytest.mark.parametrize("mark", ['""""', '-"-', "〃", "То же", "-//-"])
+@pytest.mark.parametrize("mark", ['"', '""""', '-"-', "〃", "То же", "-//-"])
 def test_ditto_marks(read, mark, monkeypatch):
     monkeypatch.setattr("ingest.files.grid.CHUNK_ROWS", 1)
     result = read(f"Пункт;Дата;Время;LAmax\nP1;03.11.2026;08:15;70\n{mark};{mark};09:15;{mark}\n")

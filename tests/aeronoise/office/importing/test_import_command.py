@@ -139,7 +139,7 @@ def test_a_dry_run_shows_a_last_row_that_has_no_line_ending(cli, tmp_path, setti
 
 def test_a_journal_with_empty_dates_is_not_told_to_set_one_for_all(cli, tmp_path, settings):
     path = save(tmp_path / "a.csv", "Пункт;Дата;Время;LAmax\nA;20.01.2025;23:05;70\nA;;23:10;71\n")
-    assert "fill in the date on every row" in cli("import", "events", path).err
+    assert "fill in the date on every row" in cli("import", "events", path, "--fill-down", "none").err
 
 
 def test_a_profile_is_applied_and_options_override_it(cli, tmp_path, archive):
