@@ -74,6 +74,8 @@ LAYOUTS = (
     *_meter("levels from WebTrak", ("time", "timelocal", "level", "flag"), "level", time="time"),
     *_meter("an OpeNoise log", ("datatime", "dba"), "dba", time="datatime"),
     *_meter("an OpeNoise log", ("laeqt", "laeq1s"), "laeq1s", running="laeqt"),
+    # Its times do not say that they are UTC.
+    Layout("a Sensornet export", "events", ("locationshort", "locationlong", "selden"), timezone="UTC"),
 )
 
 PLAIN = Layout("", "", ())

@@ -11,7 +11,7 @@ import pyarrow as pa
 from ingest.files.errors import ReadError, listed, quoted
 from ingest.files.grid import Mask, Rows
 from ingest.files.headings.layouts import Layout, layout_of
-from ingest.files.headings.names import ACTUAL_DATE, SYNONYMS, Header, parse_header
+from ingest.files.headings.names import ACTUAL_DATE, SIDES, SYNONYMS, Header, parse_header
 from ingest.files.headings.planned import is_plan_of
 from ingest.files.headings.questions import lack, no_unit, rivalry, which_column
 from ingest.files.values.units import EXAMPLES, UNCHANGED, Conversion, conversion
@@ -172,7 +172,10 @@ class Matcher:
             found = {
                 name: at for name, at in found.items() if name in kept or names[at[0]].split(" [")[0] == name
             }
-        if len(found.get("planned", ())) > 1 or _is(ACTUAL_DATE, found.get("date"), headers):
+        for side, other in (SIDES, SIDES[::-1]):
+            if _is(side, found.get("time"), headers):
+                found["planned"] = [at for at in found.get("planned", ()) if not _is(other, [at], headers)]
+        if len(found.get("planned", ())) != 1 or _is(ACTUAL_DATE, found.get("date"), headers):
             found.pop("planned", None)
         if {"planned", "time"} <= found.keys() and not (
             "planned" in self.profile.map

@@ -19,7 +19,7 @@ _MEASURED = "(dba?|дба?)?(measured|actual|aircraft|измерен(о|ный|�
 _LAMAX = f"l{_A}?[sf]?{_MAX}|макс(имальный)?уровень(звука|шума)?"
 _FLIGHT = "(flight|flt)(id|no|nr|num|number)?|callsign|ident|(номер|no?)?рейса?(no?|номер)?|позывной"
 _START = "(start|begin)(date)?(time)?|timestart|from|(датаи?)?(время)?начал[оа]|с"
-_ACTUAL = "act(ual)?|real|ist|tatsächliche?|(по)?факт(у|а|ическ(ое|ая|ий|и)|ич)?|реальное"
+_ACTUAL = "act(ual)?|real|ist|tatsächliche?|(по)?факт(у|а|ическ(ое|ого|ая|ой|ий|и)|ич)?|реальное"
 _PLANNED = (
     "sched(uled?)?|plan(ned)?|est(imated)?|expected|crs|soll|geplante?"
     "|(по)?план(у|ов(ое|ая|ый)|ируем(ое|ая))?|(по)?расп(исани[еюя])?|расчетн(ое|ая)|ожидаем(ое|ая)"
@@ -52,6 +52,11 @@ PLANNED_DATE = _date_called(_PLANNED)
 _MOVEMENT_TIME = (
     f"{_WHEN}|(датаи?)?время(операции|взлетапосадки|взлета|посадки|вылета|прилета|прибытия|отправления)"
     "|(dep(arture)?|arr(ival)?|takeoff|landing)time|(uhr)?zeit"
+)
+# The headers of a departure's time, and of an arrival's.
+SIDES = (
+    "(?!.*(arr|land|прилет|посадк))(.*(dep|takeoff|вылет|взлет|отправл).*|[ase]td|atot|sobt|wheelsoff|firstseen)",
+    "(?!.*(dep|takeoff|вылет|взлет))(.*(arr|land|прилет|посадк|прибыт).*|[ase]ta|aldt|sibt|wheelson|lastseen)",
 )
 _DATE = "(local|event|flight|fl)?date(local)?|datum|дата(события|полета|рейса|измерения|наблюдения)?"
 STATUS_COLUMN = (

@@ -6,10 +6,17 @@ from dataclasses import replace
 from ingest.files.errors import Answer, Question, ReadError, quoted
 from ingest.files.grid import Grid
 from ingest.files.headings.mapping import Found, Mapping, Matcher, date_part, ignoring
-from ingest.files.headings.names import END_COLUMN, NO_READING, PLANNED_TIME, START_COLUMN, SYNONYMS
+from ingest.files.headings.names import (
+    ACTUAL_TIME,
+    END_COLUMN,
+    NO_READING,
+    PLANNED_TIME,
+    START_COLUMN,
+    SYNONYMS,
+)
 from ingest.files.headings.questions import reference
 from ingest.files.tables.itinerary import itinerary_of
-from ingest.files.tables.sample import MOST, Sample
+from ingest.files.tables.sample import DAY_S, MOST, Sample
 from ingest.files.values.words import configured_names, text_cleaner
 from noisecore.language import msg
 from noisecore.records.fields import Field
@@ -26,6 +33,7 @@ _EXPOSURE = r"(?i)(?<![a-z])(sel|lae)(?![a-z])|(?-i:[a-z]SEL)|exposure|эксп�
 # An exposure level less the maximum is 10 lg of the effective duration: from 0.5 s to 5 min.
 _SEL_OVER_LAMAX_DB = (-3, 25)
 _LONGEST_EVENT_S = 3600
+_LONGEST_DELAY_S = 3 * 3600
 _PLACEHOLDER = r"(?i)^(?:unk|unknown|zzzz|неизв\S*)$"
 
 
@@ -38,7 +46,10 @@ def mapping_of(grid: Grid, matcher: Matcher, settings: Settings) -> Mapping:
     for name, indexes in found.items():
         if len(indexes) > 1 and name not in ("cancelled", "contact"):
             found[name] = _fitting(matcher.fields[name], indexes, sample, settings) or indexes
-    notes = [] if itinerary else _find_time(sample, found, free, matcher)
+    derived = itinerary.columns if itinerary else {}
+    notes = [] if "time" in derived else _find_time(sample, found, free, matcher)
+    if matcher.kind.name == "movements" and "time" not in {*derived, *profile.map}:
+        _check_actual(sample, found, free)
     if matcher.kind.name == "events" and len(found.get("lamax", ())) == 1:
         _check_readings(sample, found, free, matcher)
         notes += _find_exposure(sample, found, free, matcher)
@@ -46,7 +57,7 @@ def mapping_of(grid: Grid, matcher: Matcher, settings: Settings) -> Mapping:
     def offers(field: Field) -> list[int]:
         return [index for index in free if _could_hold(field, index, sample)]
 
-    mapping = matcher.mapping(grid.header, found, itinerary.columns if itinerary else {}, offers)
+    mapping = matcher.mapping(grid.header, found, derived, offers)
     used = {*mapping.used, *(itinerary.used if itinerary else ())}
     unused = [
         name or f"#{index + 1}"
@@ -123,6 +134,20 @@ def _middle(sample: Sample, times: list[int]) -> list[int]:
             if len({first, index, last}) == 3
         )
     ]
+
+
+def _check_actual(sample: Sample, found: Found, free: list[int]) -> None:
+    """Another time close to a movement's may be the actual one, whatever it is called."""
+    named = found.get("time", [])
+    if len(named) != 1 or sample.named(ACTUAL_TIME, named):
+        return
+    known = sample.named(f"{_OTHER_TIME}|{PLANNED_TIME}|{END_COLUMN.pattern}|{START_COLUMN.pattern}", free)
+    for index in free:
+        if index not in known and sample.holds_times(index):
+            apart = sample.seconds_between(named[0], index)
+            # Whole hours apart, it is the same time in another zone.
+            if (apart % 3600).any() and apart.clip(upper=DAY_S - apart).median() < _LONGEST_DELAY_S:
+                named.append(index)
 
 
 def _check_readings(sample: Sample, found: Found, free: list[int], matcher: Matcher) -> None:

@@ -216,7 +216,9 @@ class Table:
         found += [ORDER_NOTES[time.date_order]] if time.date_order else []
         found += self.mapping.notes + self._intervals.notes
         found += dict.fromkeys(note for field in self._converter.times.values() for note in field.notes)
-        unused = [name for name in self.mapping.unused if name not in time.other_columns]
+        unused = [
+            name for name in self.mapping.unused if name not in (*time.other_columns, *self._marks.used)
+        ]
         if unused:
             found.append(msg("columns not used: {unused}", unused=listed(unused)))
         found += self._habits.notes

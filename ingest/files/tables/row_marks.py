@@ -5,11 +5,12 @@ from collections import Counter
 from contextlib import suppress
 
 import numpy as np
+import pyarrow.compute as pc
 
 from ingest.files.errors import Answer, Question, ReadError, listed, quoted
 from ingest.files.grid import Mask, Rows, distinct, matches
 from ingest.files.headings.mapping import columns_named, ignoring
-from ingest.files.headings.names import REMARK_COLUMN, parse_header
+from ingest.files.headings.names import parse_header
 from ingest.files.headings.questions import reference
 from ingest.files.tables.columns import Columns
 from ingest.files.values.words import flag_of, is_nothing
@@ -27,12 +28,11 @@ _CLASS = (
     "(event|noise|sound)?(class(ification)?|source(type)?)|(event|noise)(type|category|status)"
     "|(класс(ификация)?|источник|типисточника)(шума|события|звука)?|(тип|вид|категория)(шума|события)|quelle"
 )
-# These may hold anything, so only a word that is known counts.
-_LOOSE = (
-    f"type|kind|category|label|tags?|flags?|status|quality|тип|категория|статус|метка|признак|{REMARK_COLUMN}"
-)
+_STATUS = "status|validation|статус"
+# These may hold anything, so only a known word counts. In any other column, such a word is asked about.
+_LOOSE = "(aircraft|ac)?type|kind|category|label|tags?|flags?|quality|тип(вс)?|вс|категория|метка|признак"
 _NOT_AIRCRAFT = re.compile(
-    "(non?|not)(an)?(aircraft|aviation|flight|valid).*|community.*|(road|rail).*|traffic|cars?|truck|train"
+    "(non?|not)(an)?(aircraft|aviation|flight|valid).*|community.*|(road|rail(way)?)(traffic|noise)?|traffic|cars?|truck|train"
     "|dogs?(bark.*)?|birds?|thunder|siren|construction|other|invalid|rejected|excluded|deleted|calibration"
     "|не(авиа|самолет|вс$|достоверн|действительн|учитыва).*|авто(моб|трансп|дорог).*|поезд|жд|(лай)?собак.?"
     "|птиц.?|гром|гроза|сирена|стройка|проч(ее|ий|ие)|друго[ей]|помех.|посторонн.*|исключен.?|брак|калибровка"
@@ -40,6 +40,10 @@ _NOT_AIRCRAFT = re.compile(
 _AIRCRAFT = re.compile(
     "(aircraft|air(plane)?|aeroplane|plane|aviation|flight|jet|(turbo)?prop(eller)?|helicopter)(noise|event)?"
     "|ac|valid|ok|fluglärm|flugzeug|самолет|вертолет|вс|воздушноесудно|авиа.*|пролет(вс)?|достоверно"
+)
+_SOUND = re.compile(
+    "0|good|normal|checked|confirmed|approved|accepted|validated|verified|correlated|matched|exceed.*"
+    "|(провер|подтвержд|учт)ено?|принято?|в?норм.|(без|нет)?(превышени|нарушени).*"
 )
 _SHOWN_WORDS = 12
 
@@ -58,9 +62,7 @@ class RowMarks:
         has_levels = kind in ("events", "levels", "heartbeats")
         self._overloads = [at for at, key in keys.items() if has_levels and re.fullmatch(_OVERLOAD, key)]
         self._classes = {
-            at: key
-            for at, key in keys.items()
-            if kind == "events" and re.fullmatch(f"{_COUNTS}|{_COUNTS_NOT}|{_CLASS}|{_LOOSE}", key)
+            at: key for at, key in keys.items() if kind == "events" and at not in self._overloads
         }
         self._other: dict[int, Counter[str]] = {}
 
@@ -77,6 +79,10 @@ class RowMarks:
         for index in self._overloads:
             self._check_overload(rows, index)
         return rows
+
+    @property
+    def used(self) -> list[str]:
+        return [self._columns.grid.header[index] for index in self._other]
 
     @property
     def warnings(self) -> list[str]:
@@ -100,15 +106,24 @@ class RowMarks:
         return matches(self._columns.text(rows, name), r"\d|^$" if or_empty else r"\d")
 
     def _not_aircraft(self, rows: Rows, index: int, key: str) -> Mask:
-        words, codes = distinct(rows.column(index))
+        cells = rows.column(index)
+        is_strict = re.fullmatch(f"(?!aircraft$)({_COUNTS}|{_COUNTS_NOT}|{_CLASS}|{_STATUS})", key)
+        is_mark = is_strict or re.fullmatch(f"aircraft|{_LOOSE}", key)
+        if not is_mark:
+            cells = pc.if_else(matches(cells, r"^\pL\D*$"), cells, "")
+        words, codes = distinct(cells)
+        if words == [""]:
+            return np.zeros(len(rows), dtype=bool)
         timed = self._timed(rows)
         counts = np.bincount(codes[timed], minlength=len(words))
         said = {word: _is_aircraft(word, key) for word, count in zip(words, counts, strict=True) if count}
         other = [word for word, aircraft in said.items() if aircraft is False]
         unknown = [word for word, aircraft in said.items() if aircraft is None]
-        if other and re.fullmatch(REMARK_COLUMN, key):
+        if overloads := [word for word in unknown if re.fullmatch(_OVERLOAD, squashed(word))]:
+            raise self._overloaded(index, overloads)
+        if other and not is_mark:
             raise self._which_are_aircraft(index, other, None)
-        if unknown and re.fullmatch(f"(?!aircraft$)({_COUNTS}|{_COUNTS_NOT}|{_CLASS})", key):
+        if unknown and is_strict:
             raise self._which_are_aircraft(index, unknown, [word for word in said if said[word] and word])
         for word in other:
             self._other.setdefault(index, Counter())[word] += int(counts[words.index(word)])
@@ -148,10 +163,12 @@ class RowMarks:
 
     def _check_overload(self, rows: Rows, index: int) -> None:
         cells = rows.column(index).filter(self._timed(rows))
-        if not (words := [word for word in cells.unique().to_pylist() if _flag(word) is not False]):
-            return
+        if words := [word for word in cells.unique().to_pylist() if _flag(word) is not False]:
+            raise self._overloaded(index, words)
+
+    def _overloaded(self, index: int, words: list[str]) -> ReadError:
         name = self._name(index)
-        raise ReadError(
+        return ReadError(
             msg(
                 "{column} marks an overload, in which the true level is above the one shown; store such "
                 "rows as they are with --ignore {column}, or pass them over with --where {filter}",
@@ -186,8 +203,8 @@ def _is_aircraft(word: str, key: str) -> bool | None:
         return flag == bool(re.fullmatch(_COUNTS, key))
     if _NOT_AIRCRAFT.fullmatch(squashed(word)):
         # Under "Type", it may be an aircraft of some other type.
-        vague = re.fullmatch("other|проч..|друго.", squashed(word)) and re.fullmatch(
-            f"aircraft|{_LOOSE}", key
-        )
-        return None if vague else False
+        vague = re.fullmatch("other|проч..|друго.", squashed(word))
+        return None if vague and not re.fullmatch(_CLASS, key) else False
+    if re.fullmatch(_STATUS, key) and _SOUND.fullmatch(squashed(word)):
+        return True
     return True if _AIRCRAFT.fullmatch(squashed(word)) or (len(word) > 2 and operation_of(word)) else None

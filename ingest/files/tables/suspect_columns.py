@@ -118,7 +118,7 @@ class Doubts:
 
     def _check_constants(self) -> None:
         for name in self._columns.profile.set:
-            if column := self._columns.mapping.columns.get(name):
+            if (column := self._columns.mapping.columns.get(name)) and not column.derive:
                 self.warnings.append(
                     msg(
                         "{name} is taken from {column}, and the given one only where that is "

@@ -111,7 +111,15 @@ def test_other_noise_does_not_become_an_aircrafts(read, header, yes, no):
 
 
 @pytest.mark.parametrize(
-    ("header", "word"), [("Event class", "7"), ("Overload", "Yes"), ("Примечание", "собака")]
+    ("header", "word"),
+    [
+        ("Event class", "7"),
+        ("Overload", "Yes"),
+        ("Примечание", "собака"),
+        ("Flags", "OVL"),
+        ("Status", "Wind"),
+        ("Что", "поезд"),
+    ],
 )
 def test_a_doubtful_mark_is_asked_about(read, header, word):
     def reader(**options):
@@ -241,3 +249,29 @@ def test_questions_lead_to_a_real_exports_data(name, labels, columns):
     for field, column in zip(("lamax", "sel"), columns[1:], strict=True):
         assert got.column(field) == pytest.approx(expected[column].tolist())
     assert got.rows["duration"].isna().all()
+
+
+def test_sensornets_times_are_utc():
+    got = read_file(real_data("schiphol/sensornet-export.csv"), map={"point": "location_long"})
+    assert got.utc()[0] == "2025-03-23 05:56:04"
+
+
+def test_questions_lead_to_the_analysts_columns():
+    def reader(**options):
+        return read_file(real_data("bogota/1_12_2022.xlsx"), sheet="DATOS", **options)
+
+    first = answered(reader, "Leq max elementary", "SEL OACI").rows.iloc[0]
+    assert first[["lamax", "sel", "duration", "aircraft_type"]].tolist() == [64.9, 78.45, 59.5, "A320"]
+
+
+def test_each_operation_takes_the_time_of_its_own_end(read):
+    text = (
+        "date;flight;operation;STD;ATD;STA;ATA\n"
+        "2026-11-03;X1;D;10:00;10:20;12:00;12:10\n2026-11-03;X2;A;21:00;21:30;23:50;00:20\n"
+    )
+    assert read(text, "movements", zone="UTC").utc() == ["2026-11-03 10:20:00", "2026-11-04 00:20:00"]
+
+
+def test_a_second_time_under_an_unknown_name_is_asked_about(read):
+    with pytest.raises(ReadError, match="could each be time"):
+        read("Дата;Рейс;Операция;Время;Вылетел в\n03.11.2026;X1;вылет;10:00;10:20\n", "movements")

@@ -41,7 +41,7 @@ def test_every_row_of_a_table_is_read(cli, tmp_path, kind, pattern, options):
     ("kind", "name", "reason"),
     [
         ("tracks", "tracks/sbs1_lax.txt", "have no times"),
-        ("events", "schiphol/sensornet-export.csv", '"SEL", "SEL_dB" could each be sel'),
+        ("events", "schiphol/sensornet-export.csv", '"location_long" could each be point'),
         ("events", "whidbey/single_event_JGL.csv", '"TimeStart" is a start'),
         ("events", "bogota/1_12_2022.xlsx", '"SEL", "SEL OACI" could each be sel'),
         ("weather", "metar/awc_2014-12-18.csv", "--station"),
