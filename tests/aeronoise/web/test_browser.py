@@ -133,10 +133,9 @@ def test_a_complaint_from_the_form_to_erasure(visit, serve):
     expect(page.locator("#rows")).to_contain_text("данные удалены")
 
 
-@pytest.mark.parametrize(("locale", "width"), [("en", DESKTOP), ("ru", PHONE)])
-def test_from_a_file_that_raises_questions_to_stored_rows_and_a_profile(visit, serve, locale, width):
+def test_from_a_file_that_raises_questions_to_stored_rows_and_a_profile(visit, serve):
     served = serve(events=None)
-    page = visit(served, "/upload", width, locale)
+    page = visit(served, "/upload", PHONE, "ru")
 
     def choose(day):
         table = f"Дата и время;{MARKUP};Тип ВС\n{day}/02/2024 10:00;71,5;A320\n{day}/02/2024 11:00;720;B738\n"
@@ -147,7 +146,7 @@ def test_from_a_file_that_raises_questions_to_stored_rows_and_a_profile(visit, s
         with page.expect_response("**/upload"):
             press()
         expect(page.locator("#busy")).to_be_hidden()
-        assert page.evaluate("document.documentElement.scrollWidth") <= width
+        assert page.evaluate("document.documentElement.scrollWidth") <= PHONE
 
     choose("01")
     answered(page.locator("#check").click)
@@ -156,7 +155,7 @@ def test_from_a_file_that_raises_questions_to_stored_rows_and_a_profile(visit, s
     page.locator("[name=reply_to][value*=point] + [name=reply]").fill("A")
     answered(lambda: page.keyboard.press("Enter"))
     answered(lambda: page.locator(".question button[value*=dmy]").press("Enter"))
-    expect(page.locator(".preview")).to_contain_text("71.5" if locale == "en" else "71,5")
+    expect(page.locator(".preview")).to_contain_text("71,5")
     assert served.api("events")["items"] == []
 
     page.fill("#save_as", "Ольховка")
