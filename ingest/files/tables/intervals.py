@@ -111,7 +111,9 @@ class Intervals:
             return unknown
         if self._other_edge:
             other = pd.Series(self._other_edge.read(rows, None)[0], frame.index)
-            apart = (other - frame["time"]).dt.total_seconds() * (1 if self._said == "start" else -1)
+            apart: pd.Series[float] = (other - frame["time"]).dt.total_seconds() * (
+                1 if self._said == "start" else -1
+            )
             # The last interval of a date ends at its 00:00.
             apart = apart.mask(apart < 0, apart + _DAY_S)
             if apart[frame["time"].notna()].notna().all():

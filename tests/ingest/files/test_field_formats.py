@@ -117,7 +117,7 @@ XL2 = (
 
 def test_an_xl2_summary_is_no_sample_and_its_running_average_is_no_level(read):
     assert read(XL2.format("LAeq_dt"), "levels", set={"point": "M"}).column("level") == [50]
-    with pytest.raises(ReadError, match="no column holds level"):
+    with pytest.raises(ReadError, match="accumulates from the start"):
         read(XL2.format("LAeq"), "levels", set={"point": "M"})
 
 
