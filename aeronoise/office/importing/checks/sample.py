@@ -55,3 +55,10 @@ class Sample:
         if not self._parts:
             return conform(self.kind)
         return pd.concat(self._parts, ignore_index=True).sort_values("time", kind="stable", ignore_index=True)
+
+
+ALTITUDES = ("altitude_m", "pressure_altitude_m", "geometric_altitude_m")
+
+
+def fullest_altitude(tracks: pd.DataFrame) -> str:
+    return max(ALTITUDES, key=lambda name: tracks[name].count())

@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from aeronoise.office.importing.checks.sample import fullest_altitude
 from noisecore.archive.snapshot import Snapshot
 
 COMPARED = ("movements", "events", "tracks")
@@ -64,13 +65,14 @@ def _instants(kind: str, rows: pd.DataFrame) -> pd.DataFrame:
         return pd.DataFrame(
             {"time": rows["time"], "series": rows["point" if kind == "events" else "operation"]}
         )
+    altitude = fullest_altitude(rows)
     flying = rows[~rows["on_ground"].fillna(False).astype(bool)]
     aircraft = flying["icao24"].fillna(flying["flight"])
     after_gap = flying["time"].groupby(aircraft).diff() > pd.Timedelta(minutes=10)
-    flights = flying[["time", "altitude_m"]].groupby([aircraft, after_gap.groupby(aircraft).cumsum()])
+    flights = flying[["time", altitude]].groupby([aircraft, after_gap.groupby(aircraft).cumsum()])
     first, last = flights.first(), flights.last()
     # A track's lower end is the one at the runway.
-    lands = last["altitude_m"] < first["altitude_m"]
+    lands = last[altitude] < first[altitude]
     return pd.DataFrame({"time": last["time"].where(lands, first["time"]), "series": lands}).reset_index(
         drop=True
     )

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from aeronoise.office.importing.checks.sample import Sample
+from aeronoise.office.importing.checks.sample import ALTITUDES, Sample, fullest_altitude
 from noisecore.archive.snapshot import Snapshot
 from noisecore.language import msg, msg_in
 
@@ -14,7 +14,7 @@ _FEWEST = 5
 _EARTH_M_PER_DEGREE = 111_195
 _OUT_OF_RANGE = re.compile(r"(\w+) \S+ .*\b(above|below)\b")
 _LINEAR_SEL = msg("sel does not fit lamax as a level in dB; if it is an energy, choose the column in dB")
-_OTHER_UNITS = {"duration": "ms", "temperature_c": "F", "altitude_m": "ft"}
+_OTHER_UNITS = {"duration": "ms", "temperature_c": "F", **dict.fromkeys(ALTITUDES, "ft")}
 
 
 def _suspect(field: str, value: float, unit: str, likely: str) -> str:
@@ -98,11 +98,12 @@ def weather_units(rows: pd.DataFrame, latitude: float | None, snapshot: Snapshot
 
 def track_units(rows: pd.DataFrame) -> Iterator[str]:
     """Positions give the speed, and the slope of a descent, which is near 3° at any airport."""
+    altitude = fullest_altitude(rows)
     aircraft = rows["icao24"].fillna(rows["flight"])
     sparse = rows.assign(aircraft=aircraft, slot=rows["time"].dt.floor("30s")).drop_duplicates(
         ["aircraft", "slot"]
     )
-    step = sparse.groupby("aircraft")[["time", "lat", "lon", "altitude_m"]].diff()
+    step = sparse.groupby("aircraft")[["time", "lat", "lon", altitude]].diff()
     seconds = step["time"].dt.total_seconds()
     metres = (
         _EARTH_M_PER_DEGREE
@@ -113,7 +114,7 @@ def track_units(rows: pd.DataFrame) -> Iterator[str]:
     speed = _median(sparse["speed_ms"])
     if ratio > 1.6 or speed > 350:
         yield _suspect("speed_ms", speed, msg_in("unit", "m/s"), "km/h" if ratio > 2.8 else "kt")
-    slope = (-step["altitude_m"] / metres)[flying]
-    high = sparse["altitude_m"] > 16_000
+    slope = (-step[altitude] / metres)[flying]
+    high = sparse[altitude] > 16_000
     if _median(slope[slope > 0.02], 10) > 0.125 or (high.sum() >= 3 and high.mean() > 0.05):
-        yield _suspect("altitude_m", _median(sparse["altitude_m"], 1), msg("m"), "ft")
+        yield _suspect(altitude, _median(sparse[altitude], 1), msg("m"), "ft")

@@ -213,7 +213,7 @@ def test_real_files_raise_no_alarm(checked, tmp_path, kind, name, options):
 
 
 def test_a_real_meter_whose_clock_was_reset_is_noticed(checked, tmp_path):
-    columns = {"point": "ID", "time": "TimeStart", "lamax": "LAeq_Lmax"}
+    columns = {"point": "ID", "time": "TimeStart", "lamax": "LAeq_Lmax", "duration": ""}
     source = real_data("whidbey/single_event_NPS.csv")
     assert pd.read_csv(source)["TimeStart"].str.contains("1992").sum() == 3
     found = checked(make_results(tmp_path), "events", source, map=columns)
