@@ -25,10 +25,13 @@ def bare_dates(
     """Settle the stamps of such cells. Returns the rows to refuse, and whether all are whole days."""
     unread = stamps.clock == NEVER
     at_midnight = ~unread & (stamps.clock % DAY == 0)
-    if not (unread.any() or at_midnight.any()):
-        return {}, False
-    cells = matches(times, _DATE_CELL) & bool(columns.grid.sheet)
-    bare = cells | (at_midnight & matches(times, r"^\d{5}$")) | (unread & matches(times, DATE_ALONE))
+    likely = unread | at_midnight
+    cells, bare = np.zeros((2, len(times)), dtype=bool)
+    texts = times.filter(likely)
+    cells[likely] = matches(texts, _DATE_CELL) & bool(columns.grid.sheet)
+    bare[likely] = cells[likely] | np.where(
+        unread[likely], matches(texts, DATE_ALONE), matches(texts, r"^\d{5}$")
+    )
     if not bare.any():
         return {}, False
     whole_column = not (~unread & ~at_midnight).any()

@@ -83,7 +83,7 @@ def parse_stamps(times: pa.Array, dates: pa.Array | None, date_of: Callable[[str
 
 
 def time_until(starts: Integers, ends: Integers) -> Integers:
-    """From each start to an end that has no date: the first such time, or the one marked as the next day's."""
+    """From each start to an end with no date: the first such time, unless marked as the next day's."""
     since_midnight = starts % DAY
     # A start in the small hours may itself be on the next day.
     next_day = (ends >= DAY) & ((since_midnight >= 7 * HOUR) | (ends == DAY))
