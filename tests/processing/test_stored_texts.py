@@ -54,7 +54,7 @@ def test_a_spoilt_week_leaves_no_english(simulation, tmp_path, spoilings, tracks
 
 
 def events_with(**columns):
-    blank = {name: [np.nan] for name in ("delay_s", "usual_delay_s", "slant_m", "height_m")}
+    blank = {name: [np.nan] for name in ("delay_s", "usual_delay_s", "slant_m", "height_m", "height_basis")}
     words = {name: [None] for name in ("operation", "pad", "runner_up")}
     words |= {"flight": ["XKS101"], "override_by": ["Иванова"], "override_reason": ["лай"]}
     choices = blank | words | {"doubts": [0]} | columns
@@ -69,6 +69,7 @@ def test_every_form_of_a_reason_is_translated(reason):
         usual_delay_s=[-9.0, 30.0, np.nan],
         slant_m=[420.0, np.nan],
         height_m=[300.0, np.nan],
+        height_basis=["uncorrected", "no_elevation", "qnh"],
         pad=["1", None],
         runner_up=["XGL7", None],
         doubts=[0, Doubt.simultaneous.value, Doubt.unlike_flyover.value],

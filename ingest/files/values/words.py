@@ -129,6 +129,8 @@ def _choice(text: str, field: Field) -> str:
 
 _SPELLINGS: dict[str, Callable[[str], str]] = {
     "operation": lambda text: operation_of(text) or text,
+    # A transponder fills with @ the characters that it has not been given.
+    "flight": lambda text: text.rstrip("@"),
     "aircraft_type": type_name,
     "runway": runway_name,
     "icao24": lambda text: text.lower().zfill(6),

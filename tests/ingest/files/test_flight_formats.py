@@ -6,9 +6,10 @@ import os
 import pandas as pd
 import pytest
 
-from ingest.files import ReadError
+from ingest.files import ReadError, open_table
+from noisecore.records import KINDS
 from tests.ingest.files.reading import read_file
-from tests.support import real_data, shared_case
+from tests.support import make_settings, real_data, shared_case
 
 ALTITUDES = ["altitude_m", "pressure_altitude_m", "geometric_altitude_m"]
 
@@ -93,6 +94,11 @@ def test_a_geometric_altitude_alone_is_kept_and_filler_is_no_call_sign():
     assert readsb.column("flight") == [None, "AFL123", None, None]
 
 
+def test_filler_is_no_call_sign_in_a_table_either(read):
+    got = read("time,icao24,callsign,lat,lon\n2026-02-10 10:00,151d8e,@@@@@@@@,55,37\n", "tracks")
+    assert got.column("flight") == [None]
+
+
 def test_a_trace_flags_a_geometric_altitude(read):
     points = [[0, 55, 37, 1000, 140, 90, 8], [5, 55, 37, 1000, 140, 90, 0, 0, {"nav_qnh": 983}, "", 500]]
     got = read(json.dumps({"icao": "151d8e", "timestamp": 1700000000, "trace": points}), "tracks")
@@ -139,3 +145,13 @@ def test_an_sbs_file_last_written_at_its_last_message_shows_utc(tmp_path):
     os.utime(path, (0, pd.Timestamp("2026-03-01 09:00:01Z").timestamp()))
     got = read_file(path, "tracks")
     assert (got.utc(), altitudes(got)) == (["2026-03-01 09:00:00"], [(304.8, None, 304.8)])
+
+
+def test_opensky_flight_list():
+    path = shared_case("files/opensky-flightlist.csv")
+    airport = make_settings().airport.model_copy(update={"icao": "UUEE"})
+    table = open_table(path, KINDS["movements"], make_settings().model_copy(update={"airport": airport}))
+    (batch,) = table.batches()
+    assert batch.rows["operation"].tolist() == ["departure", "arrival"]
+    assert batch.rows["time"].dt.strftime("%X").tolist() == ["07:00:10", "07:15:40"]
+    assert (batch.rows["flight"].tolist(), len(batch.refused)) == (["AFL101", "AFL102"], 0)
