@@ -12,6 +12,7 @@ from zoneinfo import ZoneInfo
 
 from aeronoise.office.importing.inputs import files_in, is_data_file, printable
 from aeronoise.office.importing.kinds import IMPORT_KINDS
+from aeronoise.office.importing.profiles import saved_profiles
 from aeronoise.office.importing.register import withdraw_import
 from aeronoise.office.importing.report import ImportReport
 from aeronoise.office.importing.service import import_files
@@ -112,19 +113,19 @@ class Inbox:
         return report
 
     def _profile(self, first_part: str) -> Profile:
-        for name in sorted(self._targets, key=len, reverse=True):
+        # Read anew, since the upload page saves profiles while the station runs.
+        targets = saved_profiles(self._archive) | self._targets
+        for name in sorted(targets, key=len, reverse=True):
             if re.match(rf"{re.escape(name)}(?![^\W\d_])", first_part, re.IGNORECASE):
-                if IMPORT_KINDS[self._targets[name].kind or ""].private:
+                if IMPORT_KINDS[targets[name].kind or ""].private:
                     raise UsageError(
                         msg(
                             "personal details may not lie in the inbox, where erasure cannot reach them; "
                             "import the file with `aeronoise import complaints`, then delete it"
                         )
                     )
-                return self._targets[name]
-        choices = [
-            name for name, profile in self._targets.items() if not IMPORT_KINDS[profile.kind or ""].private
-        ]
+                return targets[name]
+        choices = [name for name, profile in targets.items() if not IMPORT_KINDS[profile.kind or ""].private]
         raise UsageError(
             msg("its kind is not known; put it in a subfolder named one of {names}", names=", ".join(choices))
         )

@@ -12,6 +12,7 @@ import pyarrow.parquet as pq
 import pytest
 
 from aeronoise.office.importing.profiles import check_name, save_profile, saved_profiles
+from aeronoise.station.inbox import Inbox
 from aeronoise.web.inputs import confined
 from noisecore.archive.backup import backup, backup_store
 from noisecore.errors import UsageError
@@ -106,3 +107,14 @@ def test_a_saved_profile_serves_the_command_line_and_is_backed_up(cli, tmp_path)
     for name in ("пост 1", "events", "../x", "done"):
         with pytest.raises(UsageError):
             check_name(site.settings, site.archive, name)
+
+
+def test_a_running_inbox_takes_up_a_saved_profile(tmp_path):
+    site = make_results(tmp_path, '[imports]\ninbox = "inbox"\nsettle_s = 0')
+    inbox = Inbox(site.settings, site.archive)
+    inbox.sweep()
+    save_profile(site.archive, "Пост 1", "events", Profile(map={"lamax": "other"}))
+    (tmp_path / "inbox" / "Пост 1 февраль.csv").write_bytes(TABLE)
+    inbox.sweep()
+    inbox.sweep()
+    assert site.archive.snapshot().read("events")["lamax"].tolist() == [55]
