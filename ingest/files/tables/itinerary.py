@@ -86,10 +86,11 @@ def itinerary_of(
         )
         index = (sample.named(PLANNED_TIME, present) or present)[0]
         columns["time"] = Column(index, sample.headers[index], derive=timetable.times)
-        columns["delay"] = replace(columns["time"], derive=timetable.delays)
+        if delay is not None:
+            columns["delay"] = Column(delay, sample.headers[delay], derive=timetable.delays)
         found.pop("planned", None)
-        if planned != [None, None]:
-            columns["planned"] = replace(columns["time"], derive=timetable.planned_times)
+        if plans := [index for index in planned if index is not None]:
+            columns["planned"] = Column(plans[0], sample.headers[plans[0]], derive=timetable.planned_times)
         used |= {index for index in (*times, *planned, delay) if index is not None}
     return Itinerary(columns, used, flights.elsewhere) if used else None
 
