@@ -127,7 +127,8 @@ class RowMarks:
             raise self._which_are_aircraft(index, unknown, [word for word in said if said[word] and word])
         for word in other:
             self._other.setdefault(index, Counter())[word] += int(counts[words.index(word)])
-        return np.array([word in other for word in words], dtype=bool)[codes] & timed
+        gone: Mask = np.array([word in other for word in words], dtype=bool)[codes] & timed
+        return gone
 
     def _which_are_aircraft(self, index: int, words: list[str], known: list[str] | None) -> ReadError:
         name = self._name(index)
