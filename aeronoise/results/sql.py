@@ -131,7 +131,8 @@ def query(results: Results, text: str) -> Iterator[pd.DataFrame]:
 
 def _gathered(result: pa.RecordBatchReader) -> Iterator[pa.Table]:
     """DuckDB hands over even a few rows in several batches."""
-    batches, count = [], 0
+    batches: list[pa.RecordBatch] = []
+    count = 0
     for batch in result:
         if count >= _PART_ROWS:
             yield pa.Table.from_batches(batches)
