@@ -57,6 +57,8 @@ class Surroundings:
             return inside[-1]
         # A file's name is often that of the day on which it was sent, so all else comes before it.
         value = self.captions.read(self._file_name).says.get(name)
+        if name == "point":
+            value = value and self.captions.point_named(value)
         if value and not self._profile.set.get(name) and name not in sheet.says:
             return Statement(
                 value, msg("the file's name {text}", text=self.shown(self._file_name)), is_a_guess=True

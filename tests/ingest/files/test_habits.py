@@ -92,6 +92,11 @@ def test_the_name_of_the_file_comes_last_and_is_reported(read):
     assert read(text, name="P2 01-03.11.2026.csv", config=POINTS).rows.empty
 
 
+def test_the_name_of_a_file_makes_no_new_point(read):
+    with pytest.raises(ReadError, match="no column holds point"):
+        read("Время;LAmax\n03.11.2026 08:15;70\n", name="station_2026.csv", config=POINTS)
+
+
 def test_a_date_written_once():
     assert [each[:11] for each in records(case("15a-date-once.xlsx"))] == [
         *("03.11 08:15", "03.11 09:15", "04.11 08:15", "04.11 09:15")

@@ -1,5 +1,6 @@
 """Two records in one minute stay two, however they come again."""
 
+import openpyxl
 import pytest
 
 from aeronoise.office.importing import import_files
@@ -50,3 +51,18 @@ def test_two_flights_in_one_minute(office):
 def test_two_complaints_in_one_minute(office, reference):
     text = f"Время;ФИО;Номер\n03.11.2026 23:15;А;{reference}\n03.11.2026 23:15;Б;{reference}\n"
     assert [office(text, "complaints"), office(text, "complaints")] == [(2, 0, 2), (0, 0, 2)]
+
+
+def test_two_sheets_of_an_upload_share_a_minute_of_the_day_in_its_name(tmp_path):
+    book, path = openpyxl.Workbook(), tmp_path / "0"
+    for name, level in (("Взлёты", 88.4), ("Посадки", 66)):
+        sheet = book.create_sheet(name)
+        sheet.append(["Пункт", "Время", "LAmax"])
+        sheet.append(["P1", "23:15", level])
+    book.save(path)
+    settings = make_settings(folder=tmp_path)
+    archive = Archive(settings.storage)
+    import_files(settings, archive, "events", [path], names={path: "шум 03.11.2025.xlsx"})
+    events = archive.snapshot().read("events")
+    assert sorted(events["lamax"]) == [66, 88.4]
+    assert set(events["time"].dt.strftime("%F %R")) == {"2025-11-03 20:15"}
