@@ -34,7 +34,8 @@ def _to_the_minute(events: pd.DataFrame) -> pd.DataFrame:
 
 def _places(new: pd.DataFrame, old: pd.DataFrame) -> dict[pd.Timestamp, pd.Timestamp]:
     """For each time of the file, the one to store. A file as full as the archive corrects what it lacks."""
-    new, places = new.drop_duplicates("time").sort_values("time"), {}
+    new = new.drop_duplicates("time").sort_values("time")
+    places: dict[pd.Timestamp, pd.Timestamp] = {}
     for figures in (FIGURES["events"], ["lamax"]):
         for time, stored in new.merge(old, on=figures)[["time_x", "time_y"]].itertuples(index=False):
             if time not in places and stored not in places.values():

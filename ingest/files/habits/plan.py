@@ -130,7 +130,9 @@ class Plan:
             return False
         if has_sections or name == "operation":
             return has_sections
-        texts = {each: cells[each].filter(records).to_pylist() for each in ("date", "point") if each in cells}
+        texts: dict[str, list[str]] = {
+            each: cells[each].filter(records).to_pylist() for each in ("date", "point") if each in cells
+        }
         return is_written_once(name, texts)
 
     def _plan_month(self) -> None:

@@ -122,7 +122,8 @@ class Habits:
 
     @property
     def warnings(self) -> list[str]:
-        account, found = self._account, []
+        account = self._account
+        found: list[str] = []
         if self._profile.where and not account.kept:
             tests = listed(f"{name}={value}" for name, value in self._profile.where.items())
             found.append(msg("the filter {tests} keeps no row", tests=tests))
@@ -146,7 +147,8 @@ class Habits:
 
     @property
     def notes(self) -> list[str]:
-        account, found = self._account, []
+        account = self._account
+        found: list[str] = []
         for name, count in account.filling.filled.items():
             statement = self._plan.statements.get(name)
             if count and name in account.headed:
