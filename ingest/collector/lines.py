@@ -24,9 +24,9 @@ EVENT_FIELDS = [name for name in KINDS["events"].names if name not in ("point", 
 NUMBERS = {"level", "reference", "measured"} | {
     field.name for field in KINDS["events"].fields if field.type == "number"
 }
-# Three rows of names, and one of units.
-_HEADING_LINES = 4
-_LONGEST_HEADING = 20_000
+# Up to three rows of names and one of units, and the remarks that may follow them.
+_HEADING_LINES = 20
+_LONGEST_HEADING = 10_000
 
 _STAMP = re.compile(
     r"(?<![\d.])(?:(?P<y>\d{4})[-/](?P<m>\d\d?)[-/](?P<d>\d\d?)|(?P<dd>\d\d?)\.(?P<mm>\d\d?)\.(?P<yy>\d{4}))"

@@ -101,3 +101,14 @@ def test_real_meters_need_no_configuration(name, first, start):
     assert [reading["level"] for reading in readings[:3]] == first
     assert readings[0]["time"] == datetime.fromisoformat(start).timestamp()
     assert all(reading["time"] >= readings[0]["time"] for reading in readings)
+
+
+def test_remarks_may_stand_between_a_heading_and_its_rows():
+    remarks = ["Microphone is ready"] * 8
+    lines = ["time,LCeq,LAeq", *remarks, "2026-03-01 10:15:02,80,65.3"]
+    assert read(*lines) == [{"time": AT, "level": 65.3}]
+
+
+def test_several_levels_of_which_none_is_the_usual_one_are_refused():
+    with pytest.raises(ValueError, match="level_column"):
+        read("time,LAS,LAF", "2026-03-01 10:15:02,65.3,66")
