@@ -214,7 +214,7 @@ class Table:
             [msg("text is read as {page}", page=page)] if (page := self._source.guessed_code_page) else []
         )
         found += [ORDER_NOTES[time.date_order]] if time.date_order else []
-        found += self.mapping.notes + self._intervals.notes
+        found += [*self.mapping.notes, *self._intervals.notes]
         found += dict.fromkeys(note for field in self._converter.times.values() for note in field.notes)
         unused = [
             name for name in self.mapping.unused if name not in (*time.other_columns, *self._marks.used)
