@@ -1,6 +1,7 @@
 """A date with no time of day. A workbook keeps it just as it keeps a midnight."""
 
 from collections.abc import Callable
+from dataclasses import dataclass, field
 
 import numpy as np
 import pyarrow as pa
@@ -19,10 +20,19 @@ _BY_DAYS = ("outages", "calibrations")
 _ONE_BY_ONE = ("events", "movements", "complaints", *_BY_DAYS)
 
 
+@dataclass(frozen=True)
+class BareDates:
+    """The rows to refuse, those kept at a midnight that nothing proves, and whether all are whole days."""
+
+    refused: dict[int, Message] = field(default_factory=dict)
+    unproven: list[int] = field(default_factory=list)
+    whole_days: bool = False
+
+
 def bare_dates(
     kind: str, columns: Columns, times: pa.Array, stamps: Stamps, parse: Callable[[pa.Array], Stamps]
-) -> tuple[dict[int, Message], bool]:
-    """Settle the stamps of such cells. Returns the rows to refuse, and whether all are whole days."""
+) -> BareDates:
+    """Settle the stamps of such cells."""
     unread = stamps.clock == NEVER
     at_midnight = ~unread & (stamps.clock % DAY == 0)
     likely = unread | at_midnight
@@ -33,7 +43,7 @@ def bare_dates(
         unread[likely], matches(texts, DATE_ALONE), matches(texts, r"^\d{5}$")
     )
     if not bare.any():
-        return {}, False
+        return BareDates()
     whole_column = not (~unread & ~at_midnight).any()
     if whole_column and kind in _BY_DAYS:
         meant = bare
@@ -48,14 +58,18 @@ def bare_dates(
         dated = pc.replace_substring_regex(times.filter(meant & unread), DATE_ALONE, r"\1 00:00")
         stamps.clock[meant & unread] = parse(dated).clock
     if whole_column and kind in _BY_DAYS:
-        return {}, True
+        return BareDates(whole_days=True)
     if kind in _ONE_BY_ONE:
         meant &= _between_neighbours(stamps, meant)
     elif whole_column and bare.sum() > 1:
         meant[:] = False
     problem = msg("{cell} has no time of day; if midnight is meant, write 00:00:01")
     refused = bare & ~meant & (cells | at_midnight)
-    return dict.fromkeys(np.flatnonzero(refused).tolist(), problem), False
+    # Its author saw 00:00 in a cell whose format shows the time.
+    shown = refused & cells & matches(times, " 00:00:00$")
+    return BareDates(
+        dict.fromkeys(np.flatnonzero(refused & ~shown).tolist(), problem), np.flatnonzero(shown).tolist()
+    )
 
 
 def _between_neighbours(stamps: Stamps, bare: Mask) -> Mask:

@@ -172,7 +172,7 @@ class Table:
             *dict.fromkeys(self.grid.warnings),
             *self._habits.warnings,
             *self._doubts.warnings,
-            *self._converter.times["time"].spans.warnings,
+            *self._converter.times["time"].warnings,
             *self._marks.warnings,
             *self._converter.statuses.warnings,
         ]

@@ -66,6 +66,7 @@ class TimeField:
         self._beside = TimeColumns()
         self._journal: JournalDates | None = None
         self.whole_days = False
+        self._midnights: list[int] = []
 
     @property
     def other_columns(self) -> list[str]:
@@ -85,6 +86,16 @@ class TimeField:
         if self.whole_days:
             found.append(msg("dates without times are read as 00:00"))
         return found
+
+    @property
+    def warnings(self) -> list[str]:
+        midnights = msg(
+            "rows stored at exactly 00:00, which may be a date typed with no time: {count}, the first on line "
+            "{line}",
+            count=len(self._midnights),
+            line=min(self._midnights, default=0),
+        )
+        return [*self.spans.warnings, *([midnights] if self._midnights else [])]
 
     def all_at_midnight(self, times: "pd.Series[pd.Timestamp]") -> bool:
         clock = self._zone.clock(times)
@@ -126,8 +137,10 @@ class TimeField:
     ) -> dict[int, Message]:
         problems: dict[int, Message] = {}
         if self.name in ("time", "end"):
-            problems, whole_days = bare_dates(self._kind, self._columns, times, stamps, self._parse_alone)
-            self.whole_days |= whole_days
+            bare = bare_dates(self._kind, self._columns, times, stamps, self._parse_alone)
+            problems = bare.refused
+            self.whole_days |= bare.whole_days
+            self._midnights += rows.lines[bare.unproven].tolist()
         if self.name == "time" and self._journal:
             problems |= dict.fromkeys(
                 np.flatnonzero(self._journal.settle(rows, stamps)).tolist(),

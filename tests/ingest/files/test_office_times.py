@@ -208,6 +208,17 @@ def test_a_midnight_cell_between_its_neighbours(tmp_path):
     assert clocks(read_file(tmp_path / "night.xlsx")) == ["03 23:50", "04 00:00", "04 00:20"]
 
 
+def test_a_lone_midnight_that_its_cell_shows_is_stored_with_a_warning(tmp_path):
+    book = Workbook()
+    book.active.append(["point", "time", "lamax"])
+    for time in (datetime(2025, 11, 3, 9, 50), datetime(2025, 11, 4), datetime(2025, 11, 4, 8, 20)):
+        book.active.append(["A", time, 70])
+    book.save(tmp_path / "night.xlsx")
+    got = read_file(tmp_path / "night.xlsx")
+    assert clocks(got) == ["03 09:50", "04 00:00", "04 08:20"]
+    assert any("exactly 00:00" in text and text.endswith("line 3") for text in got.table.warnings)
+
+
 def test_outages_by_date(read):
     got = read("Пункт;Начало;Конец\nA;03.11.2025;05.11.2025\nA;13.11.2025;15.11.2025\n", "outages")
     assert clocks(got) + clocks(got, "end") == ["03 00:00", "13 00:00", "05 00:00", "15 00:00"]

@@ -62,8 +62,7 @@ TWO_COLUMNS = [
 
 def true_events(rng):
     # The 20th settles day against month.
-    # Not at 00:00:00, which a workbook cannot tell from a date with no time.
-    time = datetime(2024, rng.choice([1, 6, 11]), 20, 0, 0, 1, tzinfo=ZONE)
+    time = datetime(2024, rng.choice([1, 6, 11]), 20, tzinfo=ZONE)
     for _ in range(rng.randint(2, 25)):
         yield {
             "point": rng.choice(["F001", "007", "Химки", "Пост 3", 'Школа "Заря", корп. 2']),
