@@ -90,8 +90,8 @@ class TimeField:
     @property
     def warnings(self) -> list[str]:
         midnights = msg(
-            "rows stored at exactly 00:00, which may be a date typed with no time: {count}, the first on line "
-            "{line}",
+            "rows stored at exactly 00:00, which may be a date typed with no time: {count}, the first on "
+            "line {line}",
             count=len(self._midnights),
             line=min(self._midnights, default=0),
         )

@@ -42,8 +42,8 @@ def track_hours(
         return found
     events, of_import = _Events(noises), imports[passes.path]
     # The points along a route hear the same flight, so only the nearest counts as evidence.
-    nearest = best_of(passes.path, 1 / (passes.slant_m + 1), len(imports))
-    nearest = np.isin(np.arange(len(passes)), nearest)
+    best = best_of(passes.path, 1 / (passes.slant_m + 1), len(imports))
+    nearest = np.isin(np.arange(len(passes)), best)
     hit, chance = events.hits(passes.point, passes.heard)
     hits, expected = (np.bincount(of_import, values * nearest) for values in (hit, chance))
     unheard = (_by_chance(hits, expected) > _CHANCE_OF_UTC) & (hits < np.bincount(of_import, nearest) / 2)

@@ -113,7 +113,7 @@ class _Runway:
 
     def _geometric_from(self, rows: Mask, level: Floats) -> float:
         # One vote for each aircraft, however long it stood or circled.
-        median = _median(pd.Series(level[rows]).groupby(self._aircraft[rows]).median().to_numpy())
+        median = _median(pd.Series(level[rows]).groupby(self._aircraft[rows]).median().to_numpy(dtype=float))
         return np.nan if abs(median - self._elevation_m) > _MOST_GEOID_M else median
 
 
