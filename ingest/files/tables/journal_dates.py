@@ -113,7 +113,7 @@ class JournalDates:
         """By line, the days to add to the written date."""
         answer = self._columns.profile.after_midnight
         if answer == "same":
-            return pd.Series(np.zeros(0, dtype=np.int64))
+            return pd.Series([0]).head(0)
         found = overrun(self._file.assign(clock=self._file["planned" if self._dated_by_plan else "actual"]))
         if found.days and not (answer or found.proven or found.disproven):
             line = min(found.days)

@@ -113,7 +113,8 @@ class _Runway:
 
     def _geometric_from(self, rows: Mask, level: Floats) -> float:
         # One vote for each aircraft, however long it stood or circled.
-        median = _median(pd.Series(level[rows]).groupby(self._aircraft[rows]).median().to_numpy(dtype=float))
+        votes = pd.Series(level[rows]).groupby(self._aircraft[rows]).median()
+        median = _median(np.asarray(votes, dtype=np.float64))
         return np.nan if abs(median - self._elevation_m) > _MOST_GEOID_M else median
 
 
