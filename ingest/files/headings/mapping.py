@@ -11,7 +11,7 @@ import pyarrow as pa
 from ingest.files.errors import ReadError, listed, quoted
 from ingest.files.grid import Mask, Rows
 from ingest.files.headings.layouts import Layout, layout_of
-from ingest.files.headings.names import ACTUAL_DATE, SIDES, SYNONYMS, Header, parse_header
+from ingest.files.headings.names import ACTUAL_DATE, INDOOR, SIDES, SYNONYMS, Header, parse_header
 from ingest.files.headings.planned import is_plan_of
 from ingest.files.headings.questions import lack, no_unit, rivalry, which_column
 from ingest.files.values.units import EXAMPLES, UNCHANGED, Conversion, conversion
@@ -121,7 +121,9 @@ class Matcher:
     def candidates(self, names: Sequence[str]) -> dict[str, list[int]]:
         """For each field, the columns that could hold it."""
         free = {
-            index: parse_header(name) for index, name in enumerate(names) if name and not name[0].isdigit()
+            index: parse_header(name)
+            for index, name in enumerate(names)
+            if name and not name[0].isdigit() and not INDOOR.match(name)
         }
         layout = layout_of(self.kind.name, [header.key for header in free.values()])
         for index in ignoring(self.profile, names):

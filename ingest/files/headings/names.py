@@ -17,7 +17,9 @@ _A = "[aа]"
 _MAX = "(max|макс|mx)"
 _MEASURED = "(dba?|дба?)?(measured|actual|aircraft|измерен(о|ный|ное)|факт(ический)?|вс|самолета?)"
 _LAMAX = f"l{_A}?[sf]?{_MAX}|макс(имальный)?уровень(звука|шума)?"
-_FLIGHT = "(flight|flt)(id|no|nr|num|number)?|callsign|ident|(номер|no?)?рейса?(no?|номер)?|позывной"
+_FLIGHT = (
+    "(flight|flt)(id|no|nr|num|number)?|callsign|ident|arcid|acid|(номер|no?)?рейса?(no?|номер)?|позывной"
+)
 _START = "(start|begin)(date)?(time)?|timestart|from|(датаи?)?(время)?начал[оа]|с"
 _ACTUAL = "act(ual)?|real|ist|tatsächliche?|(по)?факт(у|а|ическ(ое|ого|ая|ой|ий|и)|ич)?|реальное"
 _PLANNED = (
@@ -64,6 +66,14 @@ STATUS_COLUMN = (
 )
 REMARK_COLUMN = "remarks?|rmk|notes?|comments?|примечани[ея]|прим|комментари[йи]|отметк[аи]"
 DIVERTED_COLUMN = "(is)?diverted"
+_NOISE = "(the)?(aircraft)?(noise|event|disturbance|incident|occurrence|overflight)"
+_OF_NOISE = "шума|события|пролета|инцидента|происшествия|беспокойства"
+_WHEN_HEARD = "когда(был|слышали)шум"
+_RECEIPT = "(reported|received|submitted|submission)"
+_OF_RECEIPT = "обращения|поступления|жалобы|звонка|подачи"
+_OUT = "(out(side|door)?|наружн(ая|ого)?|нар|уличная|наулице|снаружи)"
+_TEMPERATURE = "(air)?temp(erature)?|температура(воздуха)?|темп"
+_HUMIDITY = "(rel|relative)?hum(idity)?|rh|(отн|относительная)?влажн?(ость)?(воздуха)?"
 
 # Patterns over a header without its case, punctuation and unit. The first tier that any column fits is
 # used, and two columns in that tier stop the import. A key is a field, or a kind and a field.
@@ -75,7 +85,13 @@ SYNONYMS: dict[str, tuple[str, ...]] = {
     "weather.point": (f"(monitoring)?(point|nmt){_ID}|(номер)?пункта?(контроля)?",),
     "station": (f"(weather)?station{_ID}|icao|(метео)?станция|аэродром",),
     "date": (_DATE, "day|день"),
-    "movements.date": (ACTUAL_DATE, _DATE, "дата(вылета|прилета|взлета|посадки)", "day|день", PLANNED_DATE),
+    "movements.date": (
+        ACTUAL_DATE,
+        _DATE,
+        "дата(вылета|прилета|взлета|посадки)|dof|dateofflight",
+        "day|день",
+        PLANNED_DATE,
+    ),
     "time": (_WHEN,),
     "events.time": (
         f"(event)?((l{_A}eq)?l{_A}?[sf]?max|max|maximum|peak)(date)?time|timeof(the)?(la?s?max|max|maximum)|timemax|tmax"
@@ -122,7 +138,7 @@ SYNONYMS: dict[str, tuple[str, ...]] = {
         "direction|направление|вид|режим|этап(полета)?",
     ),
     "aircraft_type": (
-        "(fis|icao)?(aircraft|ac|acft|plane)type(code)?|icaotype|type(code|designator)"
+        "(fis|icao)?(aircraft|ac|acft|plane)type(code)?|icaotype|atyp|arctyp|type(code|designator)"
         "|тип(вс|самолета|воздушногосудна)",
         "type|aircraft|тип|вс|самолет",
     ),
@@ -146,8 +162,8 @@ SYNONYMS: dict[str, tuple[str, ...]] = {
     "on_ground": ("(is)?onground|ground|наземле",),
     "wind_ms": ("(mean|avg)?wind(speed|spd)?|wspd|ws|(средняя)?скоростьветра|ветер(скорость)?|ff",),
     "wind_direction": ("winddir(ection)?|wdir|wd|направлениеветра|ветернаправление",),
-    "temperature_c": ("(air)?temp(erature)?|температура(воздуха)?|темп", "t|т"),
-    "humidity": ("(rel|relative)?humidity|rh|(отн|относительная)?влажность(воздуха)?", "u"),
+    "temperature_c": (f"{_OUT}({_TEMPERATURE})|({_TEMPERATURE}|t|т){_OUT}(воздуха)?", _TEMPERATURE, "t|т"),
+    "humidity": (f"{_OUT}({_HUMIDITY})|({_HUMIDITY}){_OUT}(воздуха)?", _HUMIDITY, "u"),
     "precipitation": ("precip(itation)?|rain(fall)?|осадки|дождь",),
     "metar": ("(raw)?metar|rawtext|rawob|метар|сводка",),
     "level": (
@@ -162,19 +178,34 @@ SYNONYMS: dict[str, tuple[str, ...]] = {
     ),
     "measured": ("measured(level)?|reading|измерено|показани[ея]|измеренныйуровень",),
     "reason": ("reason|cause|причина", "comment|note|примечание|комментарий"),
-    "complaints.date": ("date|дата|(noise|event)date|дата(шума|события|пролета)",),
-    "complaints.time": ("(noise|event)time|(датаи?)?время(шума|события|пролета)", _WHEN),
-    "complaints.reference": ("reference|ref|id|no|number|(вх(одящий)?|рег)?(номер|no)(обращения|жалобы)?",),
-    "reported": ("reported|received|поступил[оа]|(датаи?)?время(обращения|поступления|жалобы)",),
-    "reported_date": ("(reported|received)date|date(reported|received)|дата(обращения|поступления|жалобы)",),
-    "name": ("(full)?name|complainant|фио(заявителя)?|имя|заявитель",),
-    "contact": (
-        "contacts?|контакты?|((tele)?phone|mobile)(no|number)?|tel|(номер|контактный|моб(ильный)?)?тел(ефона?)?"
-        "|e?mail(address)?|(адрес)?(электронн(ая|ой)|эл)?почт[аы]",
+    "complaints.date": (f"{_NOISE}date|dateof{_NOISE}|дата({_OF_NOISE})|{_WHEN_HEARD}дата", "date|дата"),
+    "complaints.time": (
+        f"{_NOISE}(date(and)?)?time|(date(and)?)?timeof{_NOISE}|(датаи?)?время({_OF_NOISE})"
+        f"|{_WHEN_HEARD}(время)?",
+        _WHEN,
     ),
-    "address": ("address|адрес",),
+    "complaints.reference": ("reference|ref|id|no|number|(вх(одящий)?|рег)?(номер|no)(обращения|жалобы)?",),
+    "reported": (
+        f"{_RECEIPT}(at|on|time)?|time(of)?{_RECEIPT}|поступил[оа]|(датаи?)?время({_OF_RECEIPT})",
+        "timestamp|отметкавремени",
+    ),
+    "reported_date": (f"{_RECEIPT}date|date(of)?{_RECEIPT}|дата({_OF_RECEIPT})",),
+    "name": (
+        "(your)?(full)?name|(complainant|caller|resident)s?(name)?|(ваш[еи])?(фио|имя)(заявителя)?|заявитель"
+        "|кто(звонил|обратился)|фамилияимяотчество",
+    ),
+    "contact": (
+        "contacts?|контакты?|(your)?((tele)?phone|mobile)(no|number)?|tel|(ваш|номер|контактный|моб(ильный)?)?тел(ефона?)?"
+        "|(your|ваш)?e?mail(address)?|(адрес)?(электронн(ая|ой)|эл)?почт[аы]",
+    ),
+    "address": (
+        "address|адрес",
+        "(your|home|street|postal)address|вашадрес|адрес(заявителя|проживания|жителя)",
+    ),
     "text": (
         "text|complaint|message|description|текст(жалобы|обращения)?|жалоба|содержание|описание",
+        "(краткое)?(содержание|описание|суть)(жалобы|обращения|звонка)?|(please)?describe.*|опишите.*"
+        "|(your)?(complaint|message)(text|details)?|details",
         "comment",
     ),
     "subject": ("subject|category|тема|категория",),
@@ -183,6 +214,8 @@ SYNONYMS: dict[str, tuple[str, ...]] = {
 
 START_COLUMN = re.compile(f"(event)?({_START})")
 END_COLUMN = re.compile(f"(event)?({SYNONYMS['end'][0]})")
+# The "in" of "Temp In" would pass for inches, or for the start of a unit.
+INDOOR = re.compile(r"(?i)(temp|hum)[a-z]*[. _]+in *([(\[,]|$)")
 # Levels that stand beside the readings.
 NO_READING = re.compile(
     r"(?i)limit|thresh|norm|allow|permit|grenz|backgr|ambient|exceed|норм|пду|допуст|предел|порог|фон|превыш"
@@ -192,6 +225,10 @@ _ZONE = re.compile(
     r"(?<![^\W_])(?:по )?(?:(utc|gmt|zulu|гринвичу)|(мск|msk|москве|московское)|местн\.?|мест\.|lt)"
     r"(?: ?([+−-]) ?(\d\d?(?::?\d\d)?))?(?![^\W_])"
 )
+# Z is Zulu time, except after a level, where it is a frequency weighting.
+_ZULU = re.compile(r"[(\[]z[)\]]")
+_OF_TIME = re.compile(r"time|date|время|дата|^(dof|[ase]t[da]|atot|aldt|[ase][oi]bt|start|end|act|sched)")
+_OF_LEVEL = re.compile(r"db|дб|max|min|eq|peak|pk|sel|spl|level|макс|экв|пик|уров|^l\w{0,3}\b")
 _PATTERN = re.compile(
     r"[(\[ ,]+(?=[^)\]]*[-./:])(?:(?:yy|mm|dd|hh?|ss|гг|мм|дд|чч?|сс)+[-./: t]*){2,}[)\]]?$"
 )
@@ -218,6 +255,11 @@ class Header:
 def parse_header(text: str) -> Header:
     rest = re.sub(r"[^\W\d_]+", lambda word: _one_alphabet(word[0]), text[:200]).casefold().replace("№", "no")
     zone, unit, order = "", "", None
+    if _ZULU.search(rest):
+        if _OF_TIME.search(rest):
+            rest = _ZULU.sub("(utc)", rest)
+        elif not _OF_LEVEL.search(rest):
+            zone = "UTC"
     if found := _ZONE.search(rest):
         offset = (found[3] or "").replace("−", "-") + (found[4] or "")
         if found[2]:

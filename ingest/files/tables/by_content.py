@@ -15,6 +15,7 @@ from ingest.files.headings.names import (
     SYNONYMS,
 )
 from ingest.files.headings.questions import reference
+from ingest.files.tables.flight_columns import with_airline_codes
 from ingest.files.tables.itinerary import itinerary_of
 from ingest.files.tables.sample import DAY_S, MOST, Sample
 from ingest.files.values.words import configured_names, text_cleaner
@@ -34,6 +35,11 @@ _EXPOSURE = r"(?i)(?<![a-z])(sel|lae)(?![a-z])|(?-i:[a-z]SEL)|exposure|эксп�
 _SEL_OVER_LAMAX_DB = (-3, 25)
 _LONGEST_EVENT_S = 3600
 _LONGEST_DELAY_S = 3 * 3600
+_PROSE = r"\S [a-zа-яё]{3,}"
+# What the office wrote, not the resident.
+_HANDLING = (
+    ".*(reply|response|answer|action|result|status|ответ|меры|результат|решени|статус|принял|исполн).*"
+)
 _PLACEHOLDER = r"(?i)^(?:unk|unknown|zzzz|неизв\S*)$"
 
 
@@ -53,11 +59,15 @@ def mapping_of(grid: Grid, matcher: Matcher, settings: Settings) -> Mapping:
     if matcher.kind.name == "events" and len(found.get("lamax", ())) == 1:
         _check_readings(sample, found, free, matcher)
         notes += _find_exposure(sample, found, free, matcher)
+    if matcher.kind.name == "complaints":
+        _check_heard(sample, found, free, matcher)
+        notes += _find_text(sample, found, free, matcher)
 
     def offers(field: Field) -> list[int]:
         return [index for index in free if _could_hold(field, index, sample)]
 
     mapping = matcher.mapping(grid.header, found, derived, offers)
+    mapping = with_airline_codes(mapping, sample, matcher)
     used = {*mapping.used, *(itinerary.used if itinerary else ())}
     unused = [
         name or f"#{index + 1}"
@@ -148,6 +158,31 @@ def _check_actual(sample: Sample, found: Found, free: list[int]) -> None:
             # Whole hours apart, it is the same time in another zone.
             if (apart % 3600).any() and apart.clip(upper=DAY_S - apart).median() < _LONGEST_DELAY_S:
                 named.append(index)
+
+
+def _check_heard(sample: Sample, found: Found, free: list[int], matcher: Matcher) -> None:
+    """A time that is not called the noise's may be that of the complaint, if there is another."""
+    named = found.get("time", [])
+    if (
+        len(named) != 1
+        or "time" in matcher.profile.map
+        or sample.named(SYNONYMS["complaints.time"][0], named)
+    ):
+        return
+    known = sample.named(f"{_OTHER_TIME}|{_HANDLING}|{END_COLUMN.pattern}", free)
+    named += [index for index in free if index not in known and sample.holds_times(index)]
+
+
+def _find_text(sample: Sample, found: Found, free: list[int], matcher: Matcher) -> list[str]:
+    """A complaint's own words, under any header."""
+    if "text" in found or "text" in matcher.profile.map or not found:
+        return []
+    known = [*sample.named(_HANDLING, free), *found.get("time", ())]
+    prose = [at for at in free if at not in known and sample.cells(at).str.contains(_PROSE).mean() >= 0.5]
+    if not prose:
+        return []
+    found["text"] = prose
+    return [_by_cells("text", prose[0], sample)]
 
 
 def _check_readings(sample: Sample, found: Found, free: list[int], matcher: Matcher) -> None:

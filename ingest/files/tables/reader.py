@@ -19,6 +19,7 @@ from ingest.files.source import Source
 from ingest.files.tables.by_content import mapping_of
 from ingest.files.tables.columns import Columns
 from ingest.files.tables.convert import Converter
+from ingest.files.tables.flight_columns import without_destinations
 from ingest.files.tables.intervals import Intervals
 from ingest.files.tables.row_marks import RowMarks
 from ingest.files.tables.same_minute import SameMinute
@@ -55,8 +56,10 @@ class Table:
     def __init__(
         self, source: Source, matcher: Matcher, settings: Settings, private: bool, name: str = ""
     ) -> None:
+        grid = open_grid(source, matcher)
+        matcher = without_destinations(grid, matcher, settings, name)
         self.kind, self._source, self._matcher = matcher.kind, source, matcher
-        self._habits = Habits(open_grid(source, matcher), matcher, settings, name, private)
+        self._habits = Habits(grid, matcher, settings, name, private)
         self.grid = self._habits.grid
         check_running(self.grid.header, matcher)
         self.mapping = mapping_of(self.grid, matcher, settings)

@@ -5,7 +5,8 @@ import re
 import numpy as np
 import pandas as pd
 
-from ingest.files.errors import Answer, Question, ReadError, quoted
+from ingest.files.errors import Answer, Question, ReadError, listed, quoted
+from ingest.files.headings.mapping import ignoring
 from ingest.files.headings.names import (
     END_COLUMN,
     PLANNED_DATE,
@@ -51,6 +52,7 @@ class Doubts:
             self._check_planned()
             self._check_humidity(frame)
             self._check_temperature(frame)
+            self._check_weather(frame)
             self._check_duration(frame)
         return frame.assign(**dict.fromkeys(self._left_out, np.nan))
 
@@ -171,6 +173,33 @@ class Doubts:
                     column=quoted(column.header.text),
                 ),
                 which_unit(WEATHER.field("humidity"), column.header.text),
+            )
+
+    def _check_weather(self, frame: pd.DataFrame) -> None:
+        """A reading under an unknown header would leave events unchecked against the weather."""
+        columns, mapping = self._columns, self._columns.mapping
+        if "humidity" not in frame or columns.has("metar") or mapping.layout.name:
+            return
+        wanted = ("temperature_c", "humidity", "wind_ms")
+        lacking = [name for name in wanted if not columns.has(name) and name not in columns.profile.map]
+        if not lacking:
+            return
+        sample, header = Sample(columns.grid), columns.grid.header
+        known = mapping.used | ignoring(columns.profile, header)
+        numeric = [
+            name or f"#{index + 1}"
+            for index, name in enumerate(header)
+            if index not in known and name not in self._time.other_columns and sample.holds_numbers(index)
+        ]
+        if numeric:
+            self.warnings.append(
+                msg(
+                    "no column is taken for {fields}, and columns of numbers are not used: {columns}. "
+                    'If one of them is wanted, name it with --map {name}="COLUMN"',
+                    fields=", ".join(lacking),
+                    columns=listed(numeric),
+                    name=lacking[0],
+                )
             )
 
     def _check_duration(self, frame: pd.DataFrame) -> None:
