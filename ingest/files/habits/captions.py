@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 
 from ingest.files.values.dates import readings
 from noisecore.settings import Settings
@@ -24,6 +24,11 @@ _MONTH_AND_YEAR = re.compile(
 )
 # 03-04.11.2026, с 3 по 4 ноября.
 _SPAN = re.compile(r"(?i)(?<![\w.])\d\d?(?:\.\d\d)? ?(?:[-–—/]|по|на|to) ?$")
+# Ночь с 5 на 6 ноября, с 05.11 на 06.11.2026, Night of 5/6 November.
+_NIGHT = re.compile(
+    rf"(?i)(?:\b(?:с|со|of|from) )?(?<![\w.])(\d\d?)(\.\d\d(?:\.\d\d(?:\d\d)?)?| {_MONTH}(?: {_YEAR})?)?"
+    r"(?: ?г\.)?( на | to | ?[-–—/] ?)(?=\d)"
+)
 _LABEL = r"(?:пункте?|посте?|точк[ае]|point|nmt|site|station)(?: (?:контроля|измерени[яй]|мониторинга))?"
 _LABELLED = re.compile(
     rf"\b(?i:{_LABEL})(?![^\W\d])[ :№#«\"]*(?:No\.? ?)?"
@@ -111,6 +116,8 @@ class Captions:
         return found, _LABELLED.sub(" ", text)
 
     def _dates(self, text: str) -> tuple[set[str], str]:
+        if night := self._night(text):
+            return night
         found = set()
         for pattern, ending in ((_DATE, ""), (_DAY_AND_MONTH, self.year)):
             for written in pattern.finditer(text):
@@ -123,6 +130,24 @@ class Captions:
                     found.add("")
             text = pattern.sub(" ", text)
         return found, text
+
+    def _night(self, text: str) -> tuple[set[str], str] | None:
+        """A night's two dates, as 2026-11-05/2026-11-06."""
+        start = _NIGHT.search(text)
+        if not start or not (start[3] == " на " or re.search(r"(?i)\b(ночь|night)\b", text)):
+            return None
+        tail = text[start.end() :]
+        if _NIGHT.search(tail) or not (_DATE.match(tail) or _DAY_AND_MONTH.match(tail)):
+            return None
+        ends, rest = self._dates(tail)
+        if len(ends) != 1 or len(days := days_of(min(ends))) != 1:
+            return None
+        eve = min(days) - timedelta(days=1)
+        first = start[1] + (start[2] or f".{eve:%m}")
+        if eve not in days_of(first) | days_of(f"{first}{' ' if ' ' in first else '.'}{eve.year}"):
+            return None
+        others, head = self._dates(text[: start.start()])
+        return {f"{eve}/{min(days)}", *others}, f"{head} {rest}"
 
     def _month(self, text: str) -> str:
         if text[0].isdigit():

@@ -9,6 +9,7 @@ import pyarrow.compute as pc
 
 from ingest.files.grid import Mask, Rows, mask, matches
 from ingest.files.habits.cells import carried_down
+from ingest.files.habits.nights import night_dates
 from ingest.files.habits.row_roles import dittos
 
 _DATE_BEFORE_TIME = r"^(.*\d[-./ ]\S+[-./ ]\d+)[ T,]+\d\d?:\d\d.*$|^.*$"
@@ -36,6 +37,8 @@ class Carried:
     first: str = ""
     # The column of times, where some of those hold the date.
     within: int | None = None
+    # The column of times, which choose between the two dates of a night.
+    clock: int | None = None
 
 
 @dataclass
@@ -60,6 +63,8 @@ class Filling:
             said = {position: says[name] for position, says in sections.items() if name in says}
             own = columns[carried.index] if carried.within is None else dates_in(columns[carried.within])
             columns[carried.index] = self._filled(name, own, records, said)
+            if carried.clock is not None:
+                columns[carried.index] = night_dates(columns[carried.index], columns[carried.clock])
         if records.any():
             self._row_above = [cells[int(np.flatnonzero(records)[-1])].as_py() for cells in columns]
         return columns

@@ -5,7 +5,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ingest.files.errors import ReadError, quoted
-from ingest.files.grid import Grid, Mask, Rows
+from ingest.files.grid import Grid, Mask, Rows, matches
 from ingest.files.habits.cells import rows_of
 from ingest.files.habits.filling import Carried, Filling, bare_clocks, dates_in
 from ingest.files.habits.row_roles import Roles, RowRoles, dittos
@@ -39,6 +39,11 @@ class Plan:
         self.is_typed_by_hand = matcher.kind.name != "tracks" and not layout.name
         if self.is_typed_by_hand and (first := next(grid.chunks(), None)):
             self._survey(first)
+        elif not layout.name and grid.titles and "time" in self.found and "date" not in self.found:
+            # A radar's extract has its date in the title.
+            first = next(grid.chunks(), None)
+            if first and matches(first.column(self.found["time"][0]), r"^\d\d?:\d\d[\d:.,]*$").any():
+                self._survey(first)
         for name in self._profile.fill_down:
             if name in self.found and name not in self.carried:
                 self.carried[name] = Carried(self.found[name][0], repeats=True)
@@ -119,7 +124,11 @@ class Plan:
                 index = own[name] if name in own else self._added(name)
                 start = statement.value if statement else ""
                 self.carried[name] = Carried(
-                    index, repeats, start, clock if name == "date" and within else None
+                    index,
+                    repeats,
+                    start,
+                    clock if name == "date" and within else None,
+                    clock if name == "date" else None,
                 )
         self._plan_month()
 

@@ -34,6 +34,12 @@ _SUMMARY = re.compile(rf"{_TOTAL.pattern}|({_STATISTIC}){_TAIL}")
 _TIME_OF_DAY = r"\d:\d\d|^\d+([.,-]\d+)?$|\d{8}|\d[ T_]+\d\d?[.-]\d\d"
 
 
+def numbers_the_columns(cells: list[str]) -> bool:
+    """Whether a row is the 1 2 3 ... that a form has under its heading."""
+    filled = list(filter(None, cells))
+    return len(filled) > 2 and filled == [str(number + 1) for number in range(len(filled))]
+
+
 def dittos(cells: pa.Array) -> Mask:
     return mask(pc.is_in(cells, _DITTO.cast(cells.type)))
 

@@ -7,14 +7,15 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pyarrow as pa
 
-from ingest.files.errors import listed, quoted
+from ingest.files.errors import Answer, Question, ReadError, listed, quoted
 from ingest.files.grid import Grid, Rows
 from ingest.files.habits.captions import Caption
 from ingest.files.habits.cells import rows_of
 from ingest.files.habits.filling import Filling
+from ingest.files.habits.paired_checks import with_paired_checks
 from ingest.files.habits.plan import Plan
 from ingest.files.habits.row_filter import RowFilter
-from ingest.files.habits.row_roles import Roles, dittos
+from ingest.files.habits.row_roles import Roles, dittos, numbers_the_columns
 from ingest.files.habits.surroundings import Statement, Surroundings
 from ingest.files.habits.turnarounds import with_turnarounds
 from ingest.files.headings.mapping import Matcher
@@ -32,6 +33,28 @@ class _Account:
     # The fields that section rows gave, and the rows that may be section rows and were not understood.
     headed: set[str] = field(default_factory=set)
     doubtful: list[str] = field(default_factory=list)
+    # By field that an option gives, the places of unread rows with digits that stand over records, by text.
+    unread: dict[str, dict[str, str]] = field(default_factory=dict)
+    begun: bool = False
+
+
+def _one_for_all(name: str, given: str, one: str, other: str) -> ReadError:
+    values = {"name": name, "given": given, "one": one, "other": other}
+    return ReadError(
+        msg(
+            "{one} and {other} may start sections, but are not understood; write {name} in a column, or "
+            "alone in each such row, and leave the option out. Only if {given} is true of every row, "
+            "add --map {name}=",
+            **values,
+        ),
+        Question(
+            msg("{one} and {other} may start sections. Is {name} {given} in all of them?", **values),
+            (
+                Answer(msg("No, it differs"), {"set": {name: ""}}),
+                Answer(msg("{given}, for every row", given=given), {"map": {name: ""}}),
+            ),
+        ),
+    )
 
 
 class Habits:
@@ -46,7 +69,11 @@ class Habits:
         whole = replace(grid, header=plan.header, chunks=self._chunks)
         turned = with_turnarounds(whole, matcher)
         self._has_turnarounds = turned is not None
-        self.grid = turned or replace(whole, unfiltered=self._unfiltered if self._profile.where else None)
+        paired = with_paired_checks(whole, matcher)
+        self._has_paired_checks = paired is not None
+        self.grid = (
+            turned or paired or replace(whole, unfiltered=self._unfiltered if self._profile.where else None)
+        )
         self.typed_header, self._matcher = grid.header, matcher
 
     def is_a_header(self, cells: list[str]) -> bool:
@@ -68,6 +95,12 @@ class Habits:
 
     def _whole(self, rows: Rows, account: _Account, filtered: bool = True) -> Rows:
         plan, roles = self._plan, self._plan.roles(rows)
+        is_numbered = not account.begun and numbers_the_columns(rows.cells(0))
+        account.begun = True
+        if is_numbered:
+            account.skipped[msg_in("rows", "numbering the columns")] += 1
+            rows = rows.where(np.arange(len(rows)) > 0)
+            return self._whole(rows, account, filtered) if len(rows) else rows
         sections = self._sections(rows, roles, account)
         understood = [at for at, says in sections.items() if all(says.values()) and roles.captions[at].plain]
         keep = ~roles.totals & ~np.isin(np.arange(len(rows)), understood)
@@ -94,6 +127,8 @@ class Habits:
             line, text = int(rows.lines[position]), self._around.shown(caption.text)
             place = msg("line {line} ({text})", line=line, text=text)
             says = {name: value for name, value in caption.says.items() if name in self._plan.open_fields}
+            if roles.records[position + 1 : position + 2].any():
+                self._check_options(caption, place, account)
             if caption.plain and says and all(says.values()):
                 for name, value in says.items():
                     self._around.check(name, Statement(value, place))
@@ -103,6 +138,17 @@ class Habits:
                 account.doubtful.append(place)
                 sections[position] = dict.fromkeys(unsure, "")
         return sections
+
+    def _check_options(self, caption: Caption, place: str, account: _Account) -> None:
+        """Ask before one date or point covers what may be several sections."""
+        is_understood = caption.plain and caption.says and all(caption.says.values())
+        if is_understood or caption.text.startswith("#") or not any(map(str.isdigit, caption.text)):
+            return
+        for name in sorted(self._plan.open_fields & {"date", "point"} & self._profile.set.keys()):
+            places = account.unread.setdefault(name, {})
+            places[caption.text] = place
+            if len(places) > 1:
+                raise _one_for_all(name, quoted(self._profile.set[name]), *places.values())
 
     def _unsure(self, caption: Caption, says: dict[str, str], account: _Account) -> set[str]:
         """The fields that a row which was not understood may have been meant to change."""
@@ -168,4 +214,6 @@ class Habits:
             found.append(msg("the time is put together from {columns}", columns=columns))
         if self._has_turnarounds:
             found.append(msg("a row with an arrival and a departure gives two movements"))
+        if self._has_paired_checks:
+            found.append(msg("a row with a check before and a check after gives two calibrations"))
         return found

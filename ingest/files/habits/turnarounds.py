@@ -31,10 +31,10 @@ def with_turnarounds(grid: Grid, matcher: Matcher) -> Grid | None:
     profile = matcher.profile
     if matcher.kind.name != "movements" or {"operation", "time", "flight"} & {*profile.set, *profile.map}:
         return None
-    header, sources = _merged(grid.header)
+    header, sources = merged(grid.header, _SIDES)
     found = matcher.candidates(header)
     for name in ("flight", "time"):
-        if not any(_is_paired(sources, index) for index in found.get(name, ())):
+        if not any(is_paired(sources, index) for index in found.get(name, ())):
             return None
     if "operation" in found:
         return None
@@ -42,19 +42,21 @@ def with_turnarounds(grid: Grid, matcher: Matcher) -> Grid | None:
     return replace(grid, header=[*header, "operation"], chunks=lambda: movements.chunks(grid))
 
 
-def _is_paired(sources: dict[str, dict[int, int]], index: int) -> bool:
+def is_paired(sources: dict[str, dict[int, int]], index: int) -> bool:
     return len({side[index] for side in sources.values() if index in side}) == len(sources)
 
 
-def _merged(names: Sequence[str]) -> tuple[list[str], dict[str, dict[int, int]]]:
+def merged(
+    names: Sequence[str], marks: dict[str, re.Pattern[str]]
+) -> tuple[list[str], dict[str, dict[int, int]]]:
     """One header for both sides, and for each side the file's column under each of its headings."""
     header: list[str] = []
     places: dict[str, int] = {}
-    sources: dict[str, dict[int, int]] = {side: {} for side in _SIDES}
+    sources: dict[str, dict[int, int]] = {side: {} for side in marks}
     for index, name in enumerate(names):
         spaced = re.sub(r"_|(?<=[a-z])(?=[A-Z])", " ", name)
-        words = {side: found[0] for side, pattern in _SIDES.items() if (found := pattern.search(spaced))}
-        place, sides = len(header), list(_SIDES)
+        words = {side: found[0] for side, pattern in marks.items() if (found := pattern.search(spaced))}
+        place, sides = len(header), list(marks)
         if len(words) == 1:
             sides, word = list(words), min(words.values())
             name = (
@@ -77,7 +79,7 @@ class _Movements:
         self._sources, self._profile = sources, matcher.profile
         self._width = 1 + max(max(side) for side in sources.values())
         self._flight, self._time = found["flight"][0], found["time"][0]
-        self._planned = [index for index in found.get("planned", ()) if _is_paired(sources, index)][:1]
+        self._planned = [index for index in found.get("planned", ()) if is_paired(sources, index)][:1]
         self._date = found["date"][0] if "date" in found else None
 
     def chunks(self, grid: Grid) -> Iterator[Rows]:
@@ -120,7 +122,7 @@ class _Movements:
 
     def _date_pair(self, pair: list[list[str]], before: tuple[str, int], line: int) -> tuple[str, int]:
         """Date what follows midnight. `before` is the last arrival: its written date, and its minute."""
-        if self._date is not None and _is_paired(self._sources, self._date):
+        if self._date is not None and is_paired(self._sources, self._date):
             return before
         written = self._profile.set.get("date", "") if self._date is None else pair[0][self._date]
         earliest = before[1] - _HALF_A_DAY if before[0] == written else 0

@@ -172,7 +172,7 @@ SYNONYMS: dict[str, tuple[str, ...]] = {
     ),
     "laeq": (f"l{_A}?(eq|экв){_A}?|эквивалентныйуровень(звука)?",),
     "l90": (f"l{_A}?[sf]?90{_A}?",),
-    "seconds": ("seconds|duration|interval|длительность|интервал",),
+    "seconds": ("seconds|duration|interval|elapsed(time)?|длительность|интервал",),
     "reference": (
         "reference(level)?|ref|nominal|expected|calibrator(level)?|эталон|номинал|уровенькалибратора",
     ),

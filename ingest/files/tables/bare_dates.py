@@ -45,9 +45,10 @@ def bare_dates(
     if not bare.any():
         return BareDates()
     whole_column = not (~unread & ~at_midnight).any()
-    if whole_column and kind in _BY_DAYS:
+    untimed = whole_column and "time" not in columns.mapping.columns
+    if whole_column and kind in _BY_DAYS and not (untimed and _has_unused_clocks(columns)):
         meant = bare
-    elif whole_column and cells.sum() > 1 and "time" not in columns.mapping.columns:
+    elif untimed and (cells.sum() > 1 or kind in _BY_DAYS):
         raise ReadError(
             msg('it has dates but no times of day; name their column with --map time="COLUMN"'),
             Question(msg("Which column holds the time of day?"), typed=("map", "time")),
@@ -69,6 +70,14 @@ def bare_dates(
     shown = refused & cells & matches(times, " 00:00:00$")
     return BareDates(
         dict.fromkeys(np.flatnonzero(refused & ~shown).tolist(), problem), np.flatnonzero(shown).tolist()
+    )
+
+
+def _has_unused_clocks(columns: Columns) -> bool:
+    rows = next(columns.grid.chunks())
+    unused = [at for at, name in enumerate(columns.grid.header) if name in columns.mapping.unused]
+    return "time" not in columns.profile.map and any(
+        matches(rows.column(at), r"^([01]?\d|2[0-3]):[0-5]\d(:\d\d)?$").any() for at in unused
     )
 
 

@@ -84,6 +84,8 @@ class Intervals:
         # A cell such as 07:00-08:00 has said it all.
         if self._level != "laeq" or self._spans.found:
             return frame
+        if self._is_a_stopwatch(frame):
+            frame = frame.assign(seconds=self._spacing(frame))
         frame = frame.assign(seconds=frame["seconds"].fillna(self._lengths(frame, rows)))
         seconds = frame["seconds"].fillna(_MINUTE_S).clip(0, _DAY_S)
         self._longest = max(self._longest, seconds.max())
@@ -104,6 +106,15 @@ class Intervals:
         elif self._longest and not self._own:
             found.append(msg("a row's time is read as the end of its interval"))
         return found
+
+    def _is_a_stopwatch(self, frame: pd.DataFrame) -> bool:
+        """An elapsed time that grows with the clock counts from the start of the log."""
+        column = self._columns.mapping.columns.get("seconds")
+        if column is None or not column.header.key.startswith("elapsed"):
+            return False
+        runs = frame.groupby("point")
+        steps = pd.to_timedelta(runs["time"].diff()).dt.total_seconds()
+        return bool(((runs["seconds"].diff() - steps).abs() < 1).sum() > steps.count() / 2)
 
     def _lengths(self, frame: pd.DataFrame, rows: Rows) -> "pd.Series[float]":
         unknown = pd.Series(np.nan, frame.index)

@@ -110,6 +110,9 @@ class TimeField:
             self._journal = JournalDates(self._columns, self._stamps, self._parse, self._beside.delay)
         times, ends, zones = self._cells(rows)
         stamps = self._parse(rows, times)
+        if start is not None and (yearless := matches(times, r"^\d\d?\.\d\d \D*\d\d?:")).any():
+            begun = pa.array(self._zone.clock(start).dt.strftime("%Y-%m-%d").fillna("").tolist(), pa.string())
+            stamps.clock[yearless] = parse_stamps(times, begun, self._date_of).clock[yearless]
         problems = self._settle_dates(rows, times, stamps, start)
         if ends is not None and self.name == "time":
             problems |= self.spans.measure(stamps, self._parse_alone(ends), matches(ends, "."))

@@ -47,12 +47,17 @@ def bare_clocks(texts: pa.Array, others: int) -> pa.Array:
     cut = not decimal and not counts["fraction"] and dotted > total / 2
     cut = cut and any(name == "dot" and parts[1] not in ("25", "50") for name, parts in forms)
     all_digits = counts["digits"] > total / 2 and counts["digits"] + counts["whole?"] == total
+    # Hours alone, as 00, 03, 06: a count would have no leading zero.
+    hours = counts["whole?"] == total and all(len(word) == 2 and word <= "24" for word in words)
+    hours = hours and any(word[0] == "0" for word in words)
     # 22-23 may be a span, unless the column also has the like of 22-45.
     dashes = any(name == "dash" and not _like_span(*parts) for name, parts in forms)
 
     def clock(word: str, name: str, parts: tuple[str, ...]) -> str | None:
         """None for a fraction of a day."""
         match name:
+            case "whole?" if hours:
+                return f"{word}:00"
             case "fraction":
                 return word if decimal else None
             case "hundredths?" | "tenths?" | "whole?" | "cut dot?" if all_fractions:

@@ -20,6 +20,12 @@ _CLOCK = re.compile(r"(?:(\d{1,4}):)?(\d{1,4}):([0-5]\d(?:[.,]\d+)?)")
 # 1,234 or 1.234: a fraction, or over a thousand.
 _TWO_WAYS = r"^[+-]?[1-9]\d{0,2}[.,]\d{3}$"
 
+_ANGLE = re.compile(
+    r"(?i)([nsew]?) ?(\d{1,3}(?:\.\d+)?) ?[°º]? ?(?:(?<=[°º ])([0-5]?\d(?:\.\d+)?) ?['′] ?"
+    r"""(?:([0-5]?\d(?:\.\d+)?) ?(?:["″”]|''))?)? ?([nsew]?|[сю]\.? ?ш\.?|[вз]\.? ?д\.?)"""
+)
+_HEMISPHERES = {"lat": {"n": 1, "с": 1, "s": -1, "ю": -1}, "lon": {"e": 1, "в": 1, "w": -1, "з": -1}}
+
 # What loggers write for a missing value: below zero, or where no reading could be so high.
 _NINES = (999, 999.9, 9999, 9999.9, 99999)
 
@@ -90,6 +96,10 @@ def _number(text: str, field: Field, unit: Conversion) -> float | None:
         return (
             int(clock[1] or 0) * 3600 + int(clock[2]) * 60 + float(clock[3].replace(",", "."))
         ) / unit.factor
+    if field.name in _HEMISPHERES and (angle := _ANGLE.fullmatch(text.replace(",", "."))):
+        side = (angle[1] + angle[5][:1]).casefold()
+        sign = _HEMISPHERES[field.name].get(side) if side else 1
+        return sign and sign * sum(float(angle[2 + step] or 0) / 60**step for step in range(3))
     found = _NUMBER.fullmatch(text)
     if not found:
         return None

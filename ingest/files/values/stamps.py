@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 
 from ingest.files.grid import Integers, Mask, distinct, mask, matches
 from ingest.files.values.clocks import bare_clocks, day_fractions, floats
-from ingest.files.values.dates import EXCEL_DAYS, EXCEL_EPOCH, offset_seconds
+from ingest.files.values.dates import EXCEL_DAYS, EXCEL_EPOCH, offset_seconds, readings
 from noisecore.decibels import Floats
 
 NEVER = np.iinfo(np.int64).min
@@ -104,6 +104,8 @@ def _iso(times: pa.Array) -> Stamps | None:
 
 
 def split(times: pa.Array, dates: pa.Array | None) -> Parts:
+    if mask(pc.match_substring(times, "~")).any():
+        times = pc.replace_substring_regex(times, r"(^| )~ ?", r"\1")
     found = pc.extract_regex(_with_colons(times, dates is not None), _PARTS)
     rows = np.flatnonzero(mask(found.is_valid()))
     found = found.take(rows)
@@ -136,7 +138,14 @@ def _context(before: str, after: str, beside: str) -> tuple[str, str]:
     before = _FILLER.sub("", before)
     if not before and (found := re.fullmatch(r"(?i)([ap]m)?[ ,]*(\d+[-./ ]\w+[-./ ]\d+)", after)):
         return found[2], found[1] or ""
-    return before or _TRAILING_CLOCK.sub("", beside), after
+    beside = _TRAILING_CLOCK.sub("", beside)
+    if re.fullmatch(r"\d\d?\.\d\d", before) and (near := readings(beside)):
+        # 14.11 takes the year that puts it within a month of the row's date.
+        day = near.get("dmy") or min(near.values())
+        for year in range(day.year - 1, day.year + 2):
+            if (own := readings(f"{before}.{year}").get("dmy")) and abs((own - day).days) <= 31:
+                return own.isoformat(), after
+    return before or beside, after
 
 
 def _with_colons(times: pa.Array, dated: bool) -> pa.Array:
