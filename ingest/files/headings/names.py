@@ -222,7 +222,7 @@ NO_READING = re.compile(
 )
 
 _ZONE = re.compile(
-    r"(?<![^\W_])(?:по )?(?:(utc|gmt|zulu|гринвичу)|(мск|msk|москве|московское)|местн\.?|мест\.|lt)"
+    r"(?<![^\W_])(?:по )?(?:(utc|gmt|zulu|всв|сгв|гринвичу)|(мск|msk|москве|московское)|местн\.?|мест\.|lt)"
     r"(?: ?([+−-]) ?(\d\d?(?::?\d\d)?))?(?![^\W_])"
 )
 # Z is Zulu time, except after a level, where it is a frequency weighting.

@@ -152,6 +152,6 @@ def _with_unit(name: str, parts: list[str]) -> str:
             name += f" [{part.strip('[]()')}]"
         elif header.unit and not own.unit:
             name += f" [{header.unit}]"
-        elif zone := re.search(r"(?i)\b(utc|gmt|zulu|мск|msk)\b( ?[+-][\d:]+)?", part):
+        elif zone := re.search(r"(?i)\b(utc|gmt|zulu|всв|сгв|мск|msk)\b( ?[+-][\d:]+)?", part):
             name += "" if own.zone else f" [{zone[0]}]"
     return name

@@ -17,7 +17,7 @@ from ingest.files.tables.statuses import Statuses
 from ingest.files.tables.times import TimeField
 from ingest.files.values.numbers import decimal_marks, parse_numbers
 from ingest.files.values.units import UNCHANGED, Conversion
-from ingest.files.values.weather_words import in_degrees
+from ingest.files.values.weather_words import in_degrees, split_winds
 from ingest.files.values.words import configured_names, flag_of, text_cleaner
 from noisecore.language import Message, msg, msg_in
 from noisecore.records.fields import Field, RecordKind
@@ -57,6 +57,8 @@ class Converter:
                 frame[field.name], problems = self.statuses.read(rows, frame), {}
             elif self._columns.has(field.name):
                 texts = self._columns.text(rows, field.name)
+                if field.name == "wind_ms" and not self._columns.has("wind_direction"):
+                    texts, frame["wind_direction"] = split_winds(texts)
                 frame[field.name], wrong, problem = self._values(field, texts)
                 if field.required and field.choices:
                     _check_words(field, texts, frame[field.name], frame["time"])

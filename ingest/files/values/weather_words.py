@@ -4,9 +4,11 @@ import re
 import unicodedata
 from contextlib import suppress
 
+import numpy as np
 import pyarrow as pa
 
 from ingest.files.grid import distinct
+from noisecore.decibels import Floats
 
 _POINTS = ("N", "NNE", "NE", "ENE", "E", "ESE", "SE", "SSE", "S", "SSW", "SW", "WSW", "W", "WNW", "NW", "NNW")
 _SIDES = {
@@ -61,6 +63,17 @@ def in_degrees(directions: pa.Array) -> pa.Array:
             with suppress(ValueError):
                 texts[index] = str(compass_degrees(text) or "")
     return pa.array(texts, pa.string()).take(positions)
+
+
+def split_winds(winds: pa.Array) -> tuple[pa.Array, Floats]:
+    """Cells such as "SW 9" as their speeds, and their directions in degrees. Other cells stay as they are."""
+    texts, positions = distinct(winds)
+    degrees = np.full(len(texts), np.nan)
+    for index, text in enumerate(texts):
+        if found := re.fullmatch(r"([^\W\d]\D*?)[ ,]+(\d.*)", text):
+            with suppress(ValueError):
+                degrees[index], texts[index] = compass_degrees(found[1]) or np.nan, found[2]
+    return pa.array(texts, pa.string()).take(positions), degrees[positions]
 
 
 def is_precipitation(text: str) -> bool | None:

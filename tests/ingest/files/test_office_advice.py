@@ -90,6 +90,12 @@ def test_whole_hours(read):
     assert times(read(text, "weather")) == ["22.11 00:00", "22.11 03:00"]
 
 
+def test_synoptic_hours_are_utc_and_a_wind_has_its_direction(read):
+    result = read("Дата;Срок, ВСВ;Ветер, м/с\n22.11.2026;00;ЮЗ 9\n22.11.2026;03;штиль\n", "weather")
+    assert times(result) == ["22.11 03:00", "22.11 06:00"]
+    assert (result.column("wind_ms"), result.column("wind_direction")[0]) == ([9, 0], 225)
+
+
 def test_an_end_without_its_year(read):
     text = "point;date;start;end\nP1;22.11.2026;14:00;24.11 в 16:00\n"
     assert times(read(text, "outages"), "end") == ["24.11 16:00"]
