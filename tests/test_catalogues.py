@@ -53,7 +53,8 @@ def test_documents_commands_and_pages_hold_no_russian_of_their_own():
         str(path) for path in ROOT.glob("aeronoise/web/*/*.html") if word.search(path.read_text("utf-8"))
     ]
     for folder in ("reports", "aeronoise/web", "aeronoise/office/documents", "aeronoise/station"):
-        for path in (ROOT / folder).rglob("*.py"):
+        # widths.py lists letters by their width.
+        for path in set((ROOT / folder).rglob("*.py")) - {ROOT / "reports/render/widths.py"}:
             texts = (
                 node
                 for node in ast.walk(ast.parse(path.read_text("utf-8")))

@@ -65,6 +65,7 @@ TERMS: dict[str, dict[str, Message]] = {
         ),
         "lacking": msg_in("flag", "some events lack the method's input and are left out"),
         "method_1": msg_in("flag", "by method 1, which overstates modern aircraft by about 3 dB"),
+        "uncorrected_height": msg_in("flag", "duration estimated from an uncorrected height"),
         "certificate": msg_in("flag", "expired certificate (§3.4)"),
         "inconsistent": msg_in("flag", "L_AE, L_Amax and duration do not agree"),
         "clock": msg_in("flag", "a clock is off, and it is not known which"),

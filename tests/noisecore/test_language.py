@@ -185,12 +185,12 @@ def test_errors_in_settings_come_in_russian(tmp_path):
 @pytest.mark.parametrize("private", [False, True])
 def test_stored_refusals_come_back_in_russian(tmp_path, private):
     path = tmp_path / "events.csv"
-    rows = ["{x} is missing", "999", ""]
+    rows = ["{x} is missing", "900", ""]
     lines = [f"P1,2022-12-01 10:00:0{second},{level}" for second, level in enumerate(rows)]
     path.write_text("\n".join(["point,time,lamax", *lines, "P1,2022-12-41 10:00:00,70", ""]))
     table = open_table(path, KINDS["events"], parse({"airport": AIRPORT}, Settings, path), private=private)
     pd.concat(batch.refused for batch in table.batches()).to_parquet(tmp_path / "refused")
-    cells = ['lamax "{x} is missing"', "lamax 999", "lamax", 'time "2022-12-41 10:00:00"']
+    cells = ['lamax "{x} is missing"', "lamax 900", "lamax", 'time "2022-12-41 10:00:00"']
     problems = ["это не число", "больше 160 dBA", "нет значения", "это не дата со временем"]
     assert [recalled(reason, "ru") for reason in pd.read_parquet(tmp_path / "refused")["reason"]] == [
         f"{cell.split()[0] if private else cell}: {problem}"

@@ -60,7 +60,8 @@ def test_validation_keeps_pydantics_english_and_has_russian(model, given):
     with pytest.raises(ValidationError) as caught:
         model(**given)
     _, message = explain(caught.value)
-    assert message == "; ".join(f"{each['loc'][0]}: {each['msg']}" for each in caught.value.errors())
+    errors = [(each["loc"][0], each["msg"].removeprefix("Value error, ")) for each in caught.value.errors()]
+    assert message == "; ".join(f"{name}: {text}" for name, text in errors)
     assert not re.search("should|required", translated(message, "ru"))
 
 
