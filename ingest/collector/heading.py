@@ -4,7 +4,7 @@ import csv
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from ingest.files.containers.delimited import DELIMITERS
+from ingest.files.characters import DELIMITERS
 from ingest.files.errors import ReadError, listed
 from ingest.files.formats.meter_log import LEVELS, MARKS
 from ingest.files.headings.header_row import find_header

@@ -10,11 +10,12 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from ingest.files.characters import PADDING
+
 Integers = NDArray[np.int64]
 Mask = NDArray[np.bool_]
 
 CHUNK_ROWS = 20_000
-PADDING = " \t\n\r\xa0\u2007\u2009\u202f\u200b\u200e\u200f\u2060\u3000\ufeff\x1a\0"
 
 
 @dataclass

@@ -8,19 +8,14 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from ingest.files.characters import DELIMITERS, PADDING
 from ingest.files.formats.meter_log import SECTION, SECTIONED_TITLES
-from ingest.files.grid import PADDING, Grid, Rows, matches
+from ingest.files.grid import Grid, Rows, matches
 from ingest.files.headings.header_row import SEARCHED_ROWS, HeaderRow, find_header
 from ingest.files.headings.mapping import Matcher
 from ingest.files.source import MAX_ROW_CHARACTERS, Source
 from noisecore.language import joined, msg
 
-DELIMITERS = {
-    ",": msg("comma-separated"),
-    ";": msg("semicolon-separated"),
-    "\t": msg("tab-separated"),
-    "|": msg("bar-separated"),
-}
 _BLANK = r"^[\s,;|\xa0\x1a\x00]*$"
 
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import zip_longest
 
-from ingest.files.grid import PADDING
+from ingest.files.characters import PADDING
 from ingest.files.headings.mapping import Matcher
 from ingest.files.headings.names import is_unit
 from ingest.files.headings.stacked import MAX_HEADING_ROWS, Joiner, belong_together, holds_no_values

@@ -1,15 +1,15 @@
 """Which column holds which field, and in what unit."""
 
+from __future__ import annotations
+
 import difflib
 import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import partial
-
-import pyarrow as pa
+from typing import TYPE_CHECKING
 
 from ingest.files.errors import ReadError, listed, quoted
-from ingest.files.grid import Mask, Rows
 from ingest.files.headings.layouts import Layout, layout_of
 from ingest.files.headings.names import ACTUAL_DATE, INDOOR, SIDES, SYNONYMS, Header, parse_header
 from ingest.files.headings.planned import is_plan_of
@@ -21,6 +21,12 @@ from noisecore.language import joined, msg
 from noisecore.records.fields import Field, RecordKind
 from noisecore.settings.imports import Profile
 from noisecore.vocabulary import squashed
+
+# A collector uses this module too, and loads neither pandas nor Arrow.
+if TYPE_CHECKING:
+    import pyarrow as pa
+
+    from ingest.files.grid import Mask, Rows
 
 _COLUMN_NUMBER = re.compile(r"#([1-9]\d{0,5})")
 
@@ -252,6 +258,8 @@ def ignoring(profile: Profile, names: Sequence[str]) -> set[int]:
 
 
 def _listed(indexes: list[int], rows: Rows) -> pa.Array:
+    import pyarrow as pa
+
     cells = zip(*(rows.column(index).to_pylist() for index in indexes), strict=True)
     return pa.array([", ".join(cell for cell in row if not is_nothing(cell)) for row in cells], pa.string())
 

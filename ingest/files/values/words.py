@@ -1,15 +1,19 @@
 """Text and yes-or-no cells."""
 
+from __future__ import annotations
+
 import re
 import unicodedata
 from collections.abc import Callable, Mapping
+from typing import TYPE_CHECKING
 
-import pyarrow as pa
-
-from ingest.files.grid import distinct
 from noisecore.records.fields import Field
 from noisecore.settings import Settings
 from noisecore.vocabulary import latin_twins, operation_of, runway_name, squashed, type_name
+
+# A collector uses this module too, and loads neither pandas nor Arrow.
+if TYPE_CHECKING:
+    import pyarrow as pa
 
 _NOTHING = frozenset(
     (
@@ -55,6 +59,10 @@ def is_no_number(text: str) -> bool:
 
 def reworded(cells: pa.Array, meanings: Mapping[str, str]) -> pa.Array:
     """The cells with the user's meanings in place of the file's words, whatever their case."""
+    import pyarrow as pa
+
+    from ingest.files.grid import distinct
+
     if not meanings:
         return cells
     folded = {word.strip().casefold(): meaning for word, meaning in meanings.items()}

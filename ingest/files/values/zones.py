@@ -1,16 +1,21 @@
 """Time zones as a heading, a cell or a remark names them."""
 
+from __future__ import annotations
+
 import re
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, timedelta, timezone, tzinfo
+from typing import TYPE_CHECKING
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
-import numpy as np
-import pandas as pd
-
-from ingest.files.grid import Integers
 from ingest.files.values.dates import MOSCOW, offset_seconds
+
+# A collector uses this module too, and loads neither pandas nor Arrow.
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from ingest.files.grid import Integers
 
 LOCAL = r"местн(?:ое|ому|\.)?|мест\.|local|lt"
 _MENTION = re.compile(
@@ -30,11 +35,14 @@ class Zone:
     # МСК+2 follows Moscow's rules, two hours ahead.
     ahead: timedelta = timedelta()
 
-    def clock(self, times: "pd.Series[pd.Timestamp]") -> "pd.Series[pd.Timestamp]":
+    def clock(self, times: pd.Series[pd.Timestamp]) -> pd.Series[pd.Timestamp]:
         return times.dt.tz_convert(self.rules).dt.tz_localize(None) + self.ahead
 
     def both_passes(self, clock: Integers) -> tuple[Integers, Integers]:
         """The instant at which the clock first shows each time, and last; NaT if it skips the time."""
+        import numpy as np
+        import pandas as pd
+
         times = pd.DatetimeIndex((clock - self.ahead // timedelta(microseconds=1)).view("datetime64[us]"))
         one, other = (
             times.tz_localize(self.rules, ambiguous=np.full(len(clock), summer), nonexistent="NaT").asi8

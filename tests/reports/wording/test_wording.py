@@ -143,6 +143,14 @@ def kinds_of_finding(source):
                 for target, value in paired(node.targets[0], node.value)
                 if ast.unparse(target) == ast.unparse(kind)
             ]
+            # A loop over a table of faults takes its kind from the first place of each row.
+            assigned += [
+                row.elts[0]
+                for node in nodes
+                if isinstance(node, ast.Assign) and isinstance(node.value, ast.List) and not assigned
+                if ast.unparse(node.targets[0]) == "faults" and isinstance(kind, ast.Name)
+                for row in node.value.elts
+            ]
             texts = [
                 leaf.value
                 for value in (kind, *assigned)

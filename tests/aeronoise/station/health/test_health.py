@@ -131,7 +131,7 @@ def test_a_new_month_reads_no_old_one_again(tmp_path, monkeypatch):
 def test_status_names_what_was_refused_contested_or_unknown(cli, tmp_path):
     results = open_results(tmp_path)
     assert "Archive: empty" in cli("status").out
-    rows = ["A,2026-03-02 10:00:07,70,ZZ99", "A,2026-03-02 10:00:07,72,ZZ99", "A,2026-03-02 11:00:07,999,"]
+    rows = ["A,2026-03-02 10:00:07,70,ZZ99", "A,2026-03-02 10:00:07,72,ZZ99", "A,2026-03-02 11:00:07,900,"]
     Path("events.csv").write_text("\n".join(["point,time,lamax,aircraft_type", *rows]))
     cli("import", "events", "events.csv")
     add(
