@@ -149,7 +149,7 @@ def test_a_runup_without_a_duration_is_in_the_upper_bound_alone(case):
     text = protocol(results)[0]
     assert "as if they kept their LAmax throughout: 1." in text.replace("𝐿", "L")
     # The run-up makes 61.0, and the margin on the other events, which have L_Amax alone, a tenth more.
-    assert re.search(r"2026-11-04 \S+ \S*×≈ ([\d.]+–|≤ )61.1", text) and "No conclusion can be drawn" in text
+    assert re.search(r"2026-11-04 \S+ \S*×≈ \S+ [\d.]+–61.1", text) and "No conclusion can be drawn" in text
     assert re.search(r"2026-11-04 P1 night \S+ ([\d.]+–|≤ )61.1 55", bulletin(results)[0])
 
 
