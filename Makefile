@@ -4,15 +4,25 @@ BIN := $(VENV)/bin
 # The demo needs only the program; everything else needs the tools of development too.
 PROGRAM := $(VENV)/.program
 READY := $(VENV)/.ready
+PYTEST := $(BIN)/python -m pytest -q -n auto --maxprocesses 4 --dist worksteal
+# These run whole stations, clusters, browsers and months. CI runs them after `make test`.
+LONG := tests/aeronoise/cli/test_collect.py tests/aeronoise/demo/test_demo.py \
+	tests/aeronoise/office/documents/test_revisions.py tests/aeronoise/results/test_cluster.py \
+	tests/aeronoise/station tests/aeronoise/web/test_browser.py tests/aeronoise/web/test_review.py \
+	tests/aeronoise/web/test_upload.py tests/ingest/test_faults.py \
+	tests/processing/compliance/test_spoilt_weeks.py tests/test_guides.py
 
-.PHONY: demo test lint bench catalogues env
+.PHONY: demo test test-long lint bench catalogues env
 
 demo: $(PROGRAM)
 	$(BIN)/aeronoise demo --out demo-out
 	@echo "To use these commands, first run: . $(BIN)/activate"
 
 test: $(READY)
-	$(BIN)/python -m pytest -q -n auto --maxprocesses 4 --dist worksteal
+	$(PYTEST) $(addprefix --ignore=,$(LONG))
+
+test-long: $(READY)
+	$(PYTEST) $(LONG)
 
 lint: $(READY)
 	$(BIN)/ruff check .
