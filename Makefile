@@ -5,12 +5,12 @@ BIN := $(VENV)/bin
 PROGRAM := $(VENV)/.program
 READY := $(VENV)/.ready
 PYTEST := $(BIN)/python -m pytest -q -n auto --maxprocesses 4 --dist worksteal
-# These run whole stations, clusters, browsers and months. CI runs them after `make test`.
+# These run whole stations, clusters, browsers and documents. CI runs them after `make test`.
 LONG := tests/aeronoise/cli/test_collect.py tests/aeronoise/demo/test_demo.py \
-	tests/aeronoise/office/documents/test_revisions.py tests/aeronoise/results/test_cluster.py \
+	tests/aeronoise/office/documents tests/aeronoise/results/test_cluster.py \
 	tests/aeronoise/station tests/aeronoise/web/test_browser.py tests/aeronoise/web/test_review.py \
 	tests/aeronoise/web/test_upload.py tests/ingest/test_faults.py \
-	tests/processing/compliance/test_spoilt_weeks.py tests/test_guides.py
+	tests/processing/compliance/test_spoilt_weeks.py tests/promises tests/test_guides.py
 
 .PHONY: demo test test-long lint bench catalogues env
 
