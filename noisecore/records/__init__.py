@@ -1,6 +1,7 @@
 """Each record's fields, units and ranges. MQTT, the readers, the archive and the docs follow these."""
 
 from noisecore.records import (
+    addresses,
     complaints,
     delivery,
     flights,
@@ -14,6 +15,16 @@ from noisecore.records.fields import RecordKind
 
 KINDS: dict[str, RecordKind] = {
     kind.name: kind
-    for module in (measurements, flights, health, delivery, imports, complaints, history, redetection)
+    for module in (
+        measurements,
+        flights,
+        health,
+        delivery,
+        imports,
+        complaints,
+        history,
+        redetection,
+        addresses,
+    )
     for kind in module.KINDS
 }

@@ -1,0 +1,22 @@
+"""The district's houses and their positions. The list is public knowledge and names nobody."""
+
+from noisecore.language import msg
+from noisecore.records.fields import Field, RecordKind
+
+ADDRESSES = RecordKind(
+    "addresses",
+    "A house of the district",
+    key=("id",),
+    fields=(
+        Field("id", "text", "the same for every spelling of one address", required=True),
+        Field("time", "time", "when this version was first imported", required=True),
+        Field("town", "text", "town or village"),
+        Field("street", "text", "street, with its kind"),
+        Field("house", "text", "house number, with its letter and building", required=True),
+        Field("postcode", "text", "postcode"),
+        Field("lat", "number", msg("latitude of the house"), required=True, unit="°", low=-90, high=90),
+        Field("lon", "number", msg("longitude of the house"), required=True, unit="°", low=-180, high=180),
+    ),
+)
+
+KINDS = (ADDRESSES,)
