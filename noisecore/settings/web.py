@@ -2,12 +2,20 @@
 
 import ipaddress
 import re
+from enum import StrEnum
 from typing import Self
 
 from pydantic import Field, field_validator, model_validator
 
 from noisecore.language import msg
 from noisecore.settings.base import Language, Name, RelativePath, Section
+
+
+class Role(StrEnum):
+    VIEWER = "viewer"
+    CLERK = "clerk"
+    ACOUSTICIAN = "acoustician"
+    ADMINISTRATOR = "administrator"
 
 
 class Web(Section):

@@ -16,7 +16,7 @@ from aeronoise.web.access.logins import Logins, TooManyAttemptsError
 from aeronoise.web.language import language_of
 from noisecore.language import ENGLISH, msg, translated
 from noisecore.settings.map import Map
-from noisecore.settings.web import Web
+from noisecore.settings.web import Role, Web
 
 SESSION_COOKIE = "aeronoise_session"
 FORM_BYTES = 2**20
@@ -63,7 +63,7 @@ class Guard:
             await send(message)
 
         request = Request(scope)
-        request.state.user = None
+        request.state.user, request.state.roles = None, frozenset({Role.ADMINISTRATOR})
         refusal = self._wrong_host(request) or self._cross_site(request) or await self._no_login(request)
         await (refusal or self._app)(scope, self._limited(request, receive), send_guarded)
 

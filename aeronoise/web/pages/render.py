@@ -12,6 +12,7 @@ from fastapi import Request, Response
 from fastapi.responses import HTMLResponse
 from markupsafe import Markup, escape
 
+from aeronoise.web.access.roles import may
 from aeronoise.web.display.sound import history_figure
 from aeronoise.web.display.tracks import flight_link
 from aeronoise.web.display.words import HEADINGS, laeq_range, remarks, term
@@ -100,6 +101,7 @@ def render(request: Request, template: str, status: int = 200, **context: Any) -
         request=request,
         settings=dashboard.settings,
         user=request.state.user,
+        may=partial(may, request),
         names={point.id: point.name_in(t.lang) or "" for point in dashboard.settings.points},
         warning=simulation_warning(dashboard.settings, t),
         t=t,
