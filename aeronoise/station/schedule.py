@@ -5,11 +5,8 @@ import threading
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, datetime
 from typing import Self
-
-from apscheduler.executors.pool import ThreadPoolExecutor
-from apscheduler.schedulers.background import BackgroundScheduler
 
 from aeronoise.station.state import JobState
 from noisecore.errors import AeronoiseError
@@ -18,15 +15,37 @@ log = logging.getLogger(__name__)
 
 # A service that has run this long since its last failure has recovered.
 STEADY_S = 30.0
+_LOOK_S = 0.5
 
 Run = Callable[[datetime, threading.Event], None]
+Now = Callable[[], datetime]
+
+
+def wall_clock() -> datetime:
+    return datetime.now(UTC)
+
+
+class Timer:
+    """Runs out by the monotonic clock or by the wall clock, whichever comes first.
+
+    So a clock set back delays nothing, and one set ahead, or a machine's sleep, ends the wait once.
+    """
+
+    def __init__(self, seconds: float, now: Now = wall_clock) -> None:
+        self._seconds, self._now = seconds, now
+        self._monotonic, self._wall = time.monotonic(), now()
+
+    @property
+    def left_s(self) -> float:
+        elapsed = max(time.monotonic() - self._monotonic, (self._now() - self._wall).total_seconds())
+        return max(self._seconds - elapsed, 0)
 
 
 @dataclass(frozen=True)
 class Job:
     """`run` is given the time when the job was first scheduled, and an event that is set at a stop.
 
-    A `service` runs until that event, and is started again `every_s` after a failure.
+    A `service` runs until that event, and is started again within `every_s` of a failure.
     """
 
     name: str
@@ -39,33 +58,35 @@ class Job:
 
 
 class Scheduler:
-    def __init__(self, jobs: Sequence[Job], stored: dict[str, JobState]) -> None:
-        self._jobs = jobs
-        self._states = {job.name: stored.get(job.name, JobState(since=datetime.now(UTC))) for job in jobs}
+    """Between entry and exit it runs the jobs itself. Without entry, `run_due` runs them step by step."""
+
+    def __init__(self, jobs: Sequence[Job], stored: dict[str, JobState], now: Now = wall_clock) -> None:
+        self._jobs, self._now = jobs, now
+        self._states = {job.name: stored.get(job.name, JobState(since=now())) for job in jobs}
+        self._timers = {job.name: Timer(self._first_wait_s(job), now) for job in jobs}
         self._services_since: dict[str, float] = {}
         self._stop = threading.Event()
-        # Intervals in UTC know no clock changes. A run that is late still happens, and only once.
-        self._scheduler = BackgroundScheduler(
-            timezone=UTC,
-            executors={"default": ThreadPoolExecutor(max(len(jobs), 1))},
-            job_defaults={"coalesce": True, "misfire_grace_time": None, "max_instances": 1},
-            logger=_quiet_logger(),
-        )
+        self._threads = [
+            threading.Thread(target=self._keep_running, args=[job], name=job.name, daemon=True)
+            for job in jobs
+        ]
 
     def __enter__(self) -> Self:
-        for job in self._jobs:
-            first = datetime.now(UTC) + timedelta(seconds=job.first_after_s)
-            state = self._states[job.name]
-            if job.keeps_pace and state.last_success and not state.error:
-                period = timedelta(seconds=job.every_s)
-                first = min(max(first, state.last_success + period), first + period)
-            self._scheduler.add_job(self._run, "interval", [job], seconds=job.every_s, next_run_time=first)
-        self._scheduler.start()
+        for thread in self._threads:
+            thread.start()
         return self
 
     def __exit__(self, *_: object) -> None:
         self._stop.set()
-        self._scheduler.shutdown()
+        for thread in self._threads:
+            thread.join()
+
+    def run_due(self) -> list[str]:
+        """Run each job that is due, services aside, once and in this thread. Returns their names."""
+        due = [job for job in self._jobs if not job.service and not self._timers[job.name].left_s]
+        for job in due:
+            self._run(job)
+        return [job.name for job in due]
 
     @property
     def states(self) -> dict[str, JobState]:
@@ -75,33 +96,41 @@ class Scheduler:
                 states[name] = replace(states[name], failing_since=None, error=None)
         return states
 
+    def _first_wait_s(self, job: Job) -> float:
+        state = self._states[job.name]
+        if job.keeps_pace and state.last_success and not state.error:
+            ago_s = (self._now() - state.last_success).total_seconds()
+            # A success that lies in the future says nothing of when the job last ran.
+            if ago_s >= 0:
+                return max(job.first_after_s, job.every_s - ago_s)
+        return job.first_after_s
+
+    def _keep_running(self, job: Job) -> None:
+        while not self._stop.wait(min(self._timers[job.name].left_s, _LOOK_S)):
+            if not self._timers[job.name].left_s:
+                self._run(job)
+
     def _run(self, job: Job) -> None:
-        began = datetime.now(UTC)
+        began = self._now()
+        self._timers[job.name] = Timer(job.every_s, self._now)
         since = self._states[job.name].since or began
         if job.service:
             self._services_since[job.name] = time.monotonic()
         try:
-            job.run(since, self._stop)
+            job.run(min(since, began), self._stop)
         except Exception as error:
             # Cut short by a stop, it has not failed: it is still due at the next start.
             if not self._stop.is_set():
                 self._note_failure(job, began, error)
         else:
-            self._states[job.name] = JobState(began, datetime.now(UTC), since=since)
+            self._states[job.name] = JobState(began, self._now(), since=since)
         self._services_since.pop(job.name, None)
 
     def _note_failure(self, job: Job, began: datetime, error: Exception) -> None:
-        before = self.states[job.name]
+        before, now = self.states[job.name], self._now()
         foreseen = isinstance(error, AeronoiseError | OSError)
         text = str(error) if foreseen else repr(error)
         if text != before.error:
             log.error("the %s job failed: %s", job.name, text, exc_info=not foreseen)
-        since = before.failing_since or datetime.now(UTC)
+        since = min(before.failing_since or now, now)
         self._states[job.name] = replace(before, last_run=began, failing_since=since, error=text)
-
-
-def _quiet_logger() -> logging.Logger:
-    """APScheduler warns whenever a job is still running at its next turn, as a service always is."""
-    logger = logging.getLogger("apscheduler.station")
-    logger.setLevel(logging.ERROR)
-    return logger
