@@ -1,4 +1,7 @@
-"""Read-only SQL over the archive, in a DuckDB that lives for one query and sees no other file."""
+"""Read-only SQL over the archive, in a DuckDB that lives for one query and can open no file.
+
+A file that DuckDB may read it may also write, even from inside a SELECT, so Arrow reads the files for it.
+"""
 
 import re
 import tempfile
@@ -8,12 +11,14 @@ from pathlib import Path
 import duckdb
 import pandas as pd
 import pyarrow as pa
+import pyarrow.dataset as ds
 import pyarrow.parquet as pq
 
 from aeronoise.results.crossings import crossings
 from aeronoise.results.listings import LISTINGS
 from aeronoise.results.queries import Results
-from noisecore.archive.files import schema, to_frame
+from aeronoise.results.sql_types import frames
+from noisecore.archive.files import schema
 from noisecore.archive.history import history_span, read_parts
 from noisecore.archive.store import FolderStore, read_checked
 from noisecore.errors import UsageError
@@ -24,7 +29,6 @@ from processing.month.declared import TABLES
 _CATALOGUE_QUERY = re.compile(
     r"^\s*(show|describe)\s+(all\s+)?tables|information_schema|duckdb_", re.IGNORECASE
 )
-_PART_ROWS = 100_000
 _HISTORY = pa.schema(
     {
         "point": pa.string(),
@@ -44,7 +48,6 @@ class _Views:
     ) -> None:
         self._words = words
         self._results, self._connection, self._scratch = results, connection, scratch
-        self.paths: list[str] = []
         self.definitions: dict[str, Callable[[], str]] = {
             "events": lambda: self._derived("events"),
             "movements": lambda: self._derived("movements"),
@@ -63,7 +66,7 @@ class _Views:
         files = [
             self._results.derived.files.locate(str(month), plan.fingerprint(month), name) for month in months
         ]
-        source = self._scan(files) if files else self._register(name, TABLES[name].schema.empty_table())
+        source = self._scan(name, files, TABLES[name].schema)
         names = ", ".join(f'"{column}"' for column in TABLES[name].published)
         return f"SELECT * REPLACE (date::DATE AS date) FROM (SELECT {names} FROM {source})"
 
@@ -79,8 +82,7 @@ class _Views:
         with pq.ParquetWriter(path, _HISTORY, compression="lz4") as writer:
             for seconds in read_parts(snapshot, *span) if span else ():
                 writer.write_table(pa.Table.from_pandas(seconds, _HISTORY, preserve_index=False))
-        self.paths.append(str(path))
-        return f"FROM read_parquet({_literal_list([str(path)])})"
+        return f"FROM {self._register('history', ds.dataset(path))}"
 
     def _points(self) -> str:
         columns = {"point": pa.string(), "name": pa.string(), "lat": pa.float64(), "lon": pa.float64()}
@@ -89,40 +91,43 @@ class _Views:
 
     def _raw(self, kind: str) -> Callable[[], str]:
         def define() -> str:
-            empty = f"FROM {self._register(f'raw_{kind}', schema(KINDS[kind]).empty_table())}"
             files = [(file.path, file.sha256) for file in self._results.snapshot().files(kind)]
-            if not files:
-                return empty
+            source = self._scan(f"raw_{kind}", files, schema(KINDS[kind]))
             content = ", ".join(f'"{name}"' for name in KINDS[kind].names)
-            return (
-                f"FROM ({empty} UNION ALL BY NAME FROM {self._scan(files)}) "
-                f"QUALIFY row_number() OVER (PARTITION BY {content} ORDER BY received) = 1"
-            )
+            return f"FROM {source} QUALIFY row_number() OVER (PARTITION BY {content} ORDER BY received) = 1"
 
         return define
 
-    def _register(self, name: str, table: pa.Table) -> str:
-        rows = self._connection.from_arrow(table)
-        rows.to_table(f"internal.{name}")
+    def _register(self, name: str, rows: pa.Table | ds.Dataset) -> str:
+        self._connection.execute("USE internal")
+        self._connection.from_arrow(rows).create_view(name)
+        self._connection.execute("USE main")
         return f"internal.{name}"
 
-    def _scan(self, files: list[tuple[str, str]]) -> str:
+    def _scan(self, view: str, files: list[tuple[str, str]], columns: pa.Schema) -> str:
         store = self._results.archive.store
         paths = []
         for name, sha256 in files:
             content = read_checked(store, name, sha256)
-            if isinstance(store, FolderStore) and not set(store.location) & set("*?["):
+            if isinstance(store, FolderStore):
                 path = store.root / name
             else:
                 path = self._scratch / f"{sha256}.parquet"
                 path.write_bytes(content)
             paths.append(str(path))
-        self.paths += paths
-        return f"read_parquet({_literal_list(paths)}, union_by_name = true, hive_partitioning = false)"
+        return self._register(view, ds.dataset(paths, columns, "parquet"))
 
 
-def _literal_list(texts: list[str]) -> str:
-    return "[" + ", ".join("'" + text.replace("'", "''") + "'" for text in texts) + "]"
+def _is_one_query(connection: duckdb.DuckDBPyConnection, text: str) -> bool:
+    kinds = [statement.type.name for statement in connection.extract_statements(text)]
+    if kinds != ["MULTI"]:
+        return kinds == ["SELECT"]
+    # Any statement that holds a PIVOT is of this kind, and only a query can be described.
+    try:
+        connection.extract_statements(f"DESCRIBE {text}")
+    except duckdb.ParserException:
+        return False
+    return True
 
 
 def query(results: Results, text: str) -> Iterator[pd.DataFrame]:
@@ -136,8 +141,7 @@ def query(results: Results, text: str) -> Iterator[pd.DataFrame]:
         words = set(re.findall(r"\w+", text.lower()))
         views = _Views(results.frozen(), connection, Path(scratch), words)
         try:
-            statements = connection.extract_statements(text)
-            if [statement.type for statement in statements] != [duckdb.StatementType.SELECT]:
+            if not _is_one_query(connection, text):
                 raise UsageError(msg("the archive is read-only: give exactly one SELECT"))
             connection.execute("CREATE SCHEMA internal")
             connection.execute("SET temp_directory = ?", [f"{scratch}/spill"])
@@ -145,46 +149,10 @@ def query(results: Results, text: str) -> Iterator[pd.DataFrame]:
             for name, define in views.definitions.items():
                 if name in words or _CATALOGUE_QUERY.search(text):
                     connection.execute(f"CREATE VIEW {name} AS {define()}")
-            connection.execute(f"SET allowed_paths = {_literal_list(views.paths)}")
             connection.execute("SET enable_external_access = false; SET lock_configuration = true")
-            result = connection.sql(text).to_arrow_reader(_PART_ROWS)
-            yield from map(_plain, _gathered(result))
+            yield from frames(connection.sql(text))
         except (duckdb.Error, pa.ArrowException) as error:
             if "Table with name" not in str(error):
                 raise UsageError(str(error)) from error
             hint = msg("The views are {views}.", views=", ".join(views.definitions))
             raise UsageError(joined("\n", [str(error), hint])) from error
-
-
-def _gathered(result: pa.RecordBatchReader) -> Iterator[pa.Table]:
-    """DuckDB hands over even a few rows in several batches."""
-    batches: list[pa.RecordBatch] = []
-    count = 0
-    for batch in result:
-        if count >= _PART_ROWS:
-            yield pa.Table.from_batches(batches)
-            batches, count = [], 0
-        batches.append(batch)
-        count += len(batch)
-    yield pa.Table.from_batches(batches, result.schema)
-
-
-def _plain(rows: pa.Table) -> pd.DataFrame:
-    """With distinct column names, and types that CSV and JSON can hold."""
-    columns = {}
-    for name, column in zip(rows.schema.names, rows.columns, strict=True):
-        kind = column.type
-        if pa.types.is_decimal(kind):
-            column = column.cast(pa.float64() if kind.scale else pa.int64())
-        elif pa.types.is_date(kind):
-            column = column.cast(pa.timestamp("us"))
-        elif pa.types.is_nested(kind) or pa.types.is_binary(kind) or pa.types.is_interval(kind):
-            column = pa.array(
-                [None if value is None else str(value) for value in column.to_pylist()], pa.string()
-            )
-        while name in columns:
-            name += "_"
-        columns[name] = column
-    table = pa.table(columns)
-    whole = [field.name for field in table.schema if pa.types.is_integer(field.type)]
-    return to_frame(table).assign(**{name: pd.array(table[name].to_pylist(), "Int64") for name in whole})

@@ -82,5 +82,5 @@ def test_a_mistyped_year_breaks_no_route(tmp_path):
 @pytest.mark.parametrize("part_rows", [1, 100])
 def test_sql_prints_one_table(cli, tmp_path, monkeypatch, part_rows):
     write_config(tmp_path)
-    monkeypatch.setattr("aeronoise.results.sql._PART_ROWS", part_rows)
+    monkeypatch.setattr("aeronoise.results.sql_types._PART_ROWS", part_rows)
     assert cli("sql", "select 1 as x union all select 2").out.splitlines() == ["x", "-", "1", "2"]
