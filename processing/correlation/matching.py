@@ -90,6 +90,7 @@ def by_log(
     ruled_out: Mask,
     settings: Settings,
     expected: Expected | None,
+    plainly: bool,
 ) -> None:
     """Movements with actual times come first, then a timetable's, then run-ups and holds."""
     noises, flying, usable = background.noises, ~lasts(flights), flights["usable"].to_numpy()
@@ -97,7 +98,7 @@ def by_log(
     no_flight, as_other = np.ones(len(noises)), background.as_other()
     if (rows := np.flatnonzero(usable & flying & ~rough)).size and matches.open.any():
         no_flight, as_other = _by_times(
-            matches, flights, rows, noises, as_lasting, ruled_out, settings, expected
+            matches, flights, rows, noises, as_lasting, ruled_out, settings, expected, plainly
         )
     if (rows := np.flatnonzero(usable & rough)).size and matches.open.any():
         none, rate = _by_timetable(matches, flights, rows, noises, as_lasting, ruled_out)
@@ -116,6 +117,7 @@ def _by_times(
     ruled_out: Mask,
     settings: Settings,
     expected: Expected | None,
+    plainly: bool,
 ) -> tuple[Floats, Floats]:
     """Returns each event's probability of being none of these flights, and the rate of noises like it."""
     free, traffic = matches.open, Traffic.of(flights.iloc[rows], noises.points)
@@ -124,7 +126,7 @@ def _by_times(
     movement_of_flight[rows] = np.arange(len(rows))
     known = movement_of_flight[matches.flight]
     matcher = LogMatcher(traffic, noises, known, free, as_lasting, ruled_out[rows], settings)
-    claims = matcher.run(expected and expected.take(rows))
+    claims = matcher.run(expected and expected.take(rows), with_variants=not plainly)
     choice = choose(claims.event, claims.slot, claims.claim, claims.rival)
     choice = choice.masked(matcher.background.masking(choice.none * free, choice.pair >= 0))
     choice = without_drowned(choice, noises)

@@ -1,10 +1,12 @@
 """The order of the work: decisions, clocks, tracks, the log, the sound, and what stays without a flight."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
+from noisecore.language import msg
 from noisecore.periods import Calendar, epoch_seconds
 from noisecore.records import KINDS
 from noisecore.records.tables import conform
@@ -13,7 +15,7 @@ from noisecore.spans import Spans
 from processing.correlation.clocks import set_clocks_right
 from processing.correlation.clocks.track_hours import track_hours
 from processing.correlation.common.arrays import Ints, Mask
-from processing.correlation.common.findings import findings_table
+from processing.correlation.common.findings import Finding, findings_table
 from processing.correlation.common.flights import instants, link
 from processing.correlation.common.matches import Matches, described
 from processing.correlation.common.noise_events import NoiseEvents
@@ -33,6 +35,10 @@ from processing.correlation.tracks.heights import height_findings
 from processing.correlation.tracks.movements import with_derived
 
 MOVEMENTS = KINDS["movements"]
+_PLAIN = msg(
+    "Learning failed in its arithmetic. Events were matched without their spectra and histories, and without "
+    "telling a route's variants apart, so more matches may be in doubt."
+)
 # What other systems write for a flight that they could not name.
 _NO_FLIGHT = r"[\s?*_.0-]*|unk(n|nown)?|n/?a|none|null|zzzz?|н/д|нет|неизв(\.|ест[а-я]*)?|не ?опознан[а-я]*"
 
@@ -66,8 +72,25 @@ def correlate(
 ) -> Correlated:
     """Give each event its source and flight. An operator outranks the sender, then tracks, then the log.
 
-    Events may have the column `names_cancelled`, which reconciliation adds.
+    Events may have the column `names_cancelled`, which reconciliation adds. Where learning fails in its
+    arithmetic, the work is done again without the parts that need linear algebra, and a finding says so.
     """
+    given = (events, movements, tracks, overrides, settings, weather)
+    with suppress(np.linalg.LinAlgError, ArithmeticError):
+        return _correlated(*given, acoustics, plainly=False)
+    return _correlated(*given, None, plainly=True)
+
+
+def _correlated(
+    events: pd.DataFrame,
+    movements: pd.DataFrame,
+    tracks: pd.DataFrame,
+    overrides: pd.DataFrame,
+    settings: Settings,
+    weather: pd.DataFrame | None,
+    acoustics: Acoustics | None,
+    plainly: bool,
+) -> Correlated:
     cancelled = np.asarray(events.get(NAMES_CANCELLED, False), dtype=bool)
     events = events.drop(columns=NAMES_CANCELLED, errors="ignore").assign(
         flight=events["flight"].mask(events["flight"].str.fullmatch(_NO_FLIGHT, case=False))
@@ -96,7 +119,7 @@ def correlate(
 
     typed = with_types(flights, matches.flight, decided["aircraft_type"])
     predictions = Predictions.of(typed, tracked, flight_of_pass, noises.places, settings)
-    data = FlightData(listed, flights, tracked, flight_of_pass, settings, predictions.expected)
+    data = FlightData(listed, flights, tracked, flight_of_pass, settings, predictions.expected, plainly)
     excluded = decided["excluded"].to_numpy()
     if acoustics is None:
         completeness = _identify_around_decisions(data, decided, noises, matches)
@@ -112,6 +135,10 @@ def correlate(
     )
     findings += [*clocks.findings, *log_findings, *completeness.findings, *hours.findings]
     findings += height_findings(noises.seconds, matches.height_basis, settings)
+    if plainly and len(noises):
+        findings.append(
+            Finding(noises.seconds.min(), noises.seconds.max(), None, "learning_failed", np.nan, _PLAIN)
+        )
     doubt_s = np.where(clocks.doubt_s != 0, clocks.doubt_s, hours.doubt_s)
     table = described(decided, matches, flights)
     return Correlated(

@@ -44,6 +44,7 @@ class FlightData:
     flight_of_pass: Ints
     settings: Settings
     expected: Expected | None
+    plainly: bool
 
     def airborne(self, usable: bool | None = None) -> Floats:
         """The times of flights. Run-ups often have a log of their own, which says nothing of who flew."""
@@ -113,7 +114,7 @@ def _match(data: FlightData, noises: NoiseEvents, matches: Matches) -> None:
     types = data.tracked.aircraft["aircraft_type"]
     by_tracks(noises, matches, passes, data.flight_of_pass, types, lasting, data.expected)
     ruled_out = seen_passing(noises, matches, passes, data.flight_of_pass, len(data.flights))
-    by_log(matches, listed, background, lasting, ruled_out, settings, data.expected)
+    by_log(matches, listed, background, lasting, ruled_out, settings, data.expected, data.plainly)
 
 
 def _mark_missing(

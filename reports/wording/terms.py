@@ -161,6 +161,7 @@ TERMS: dict[str, dict[str, Message]] = {
         "silent_point": msg_in("finding", "the point missed the flights that it usually hears, h"),
         "flight_data_hole": msg_in("finding", "no flight data, h"),
         "log_mismatch": msg_in("finding", "the movement log fits no events and was not used, movements"),
+        "learning_failed": msg_in("finding", "learning failed, and events were matched by a simpler model"),
         "override_orphan": msg_in("finding", "an operator's decision has no event"),
     },
     "basis": {

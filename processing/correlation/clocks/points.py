@@ -174,7 +174,8 @@ def _runs_of_days(daily: DailyOffsets, least_jump_s: float) -> list[Ints]:
 def _fitted(daily: DailyOffsets, run: Ints, start: float, end: float) -> Stretch:
     days, offset = (daily.seconds[run] - start) / DAY_S, daily.offset_s[run]
     if len(run) >= _LEAST_DAYS:
-        slope, first = np.polyfit(days, offset, 1)
+        slope = np.mean((days - days.mean()) * offset) / days.var()
+        first = offset.mean() - slope * days.mean()
         scatter = np.sqrt(((offset - first - slope * days) ** 2).sum() / (len(run) - 2))
         error = max(scatter, _DAILY_SCATTER_S) / (days.std() * np.sqrt(len(run)))
         # A wide pattern wanders by a fair part of its width.

@@ -66,7 +66,7 @@ class LogMatcher:
         self.alone = np.ones(len(noises))
         self._use(Background.guessed(noises, traffic.seconds))
 
-    def run(self, expected: Expected | None) -> Claims:
+    def run(self, expected: Expected | None, with_variants: bool) -> Claims:
         self._start_from_delays()
         self._prune()
         self._weigh_roughly()
@@ -77,11 +77,13 @@ class LogMatcher:
         self._learn_timbre()
         if expected:
             self._weigh_levels(expected)
-        self._learn_finely()
+        self._learn_finely(with_variants)
         self._weigh_all_finely()
         if self.setting.has_spans:
             self._find_merged()
             self._weigh_all_finely()
+        if np.isnan(self.claim).any():
+            raise FloatingPointError("learning gave a claim that is no number")
         return Claims(self.pairs.event, self.pairs.slots(), self.claim, self.rival, self.pairs.movement)
 
     def unsupported(self, chosen: Ints) -> Mask:
@@ -187,7 +189,7 @@ class LogMatcher:
         rows = np.flatnonzero(hopeful)
         self.pairs, self.claim = self.pairs.take(rows), self.claim[rows]
 
-    def _learn_finely(self) -> None:
+    def _learn_finely(self, with_variants: bool) -> None:
         """Learn timing errors and variants from a sample of each way's movements."""
         self.covered = np.zeros(len(self.pairs))
         movements = _sample(self.setting.traffic.way)
@@ -204,7 +206,7 @@ class LogMatcher:
             of_pair = beliefs.of_pair[likely]
             of_pair *= (chance[rows[likely]] / (np.einsum("pve->p", of_pair) + 1e-30))[:, None, None]
             evidence = Evidence(movements, beliefs.of_movement, self.pairs.take(rows[likely]), of_pair)
-            if step == _STEPS_BEFORE_VARIANTS:
+            if with_variants and step == _STEPS_BEFORE_VARIANTS:
                 evidence = divided(evidence, self.model, self.setting)
             if len(movements) == len(self.setting.traffic) or step % 2 == 0:
                 self._learn_background(none)

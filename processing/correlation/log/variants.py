@@ -36,6 +36,7 @@ def _halved(traits: Floats) -> Ints:
         members = [np.flatnonzero(group == each) for each in np.unique(group)]
         rows = max(members, key=lambda rows: traits[rows].var(axis=0).sum() * len(rows))
         centred = traits[rows] - traits[rows].mean(axis=0)
-        along = centred @ np.linalg.svd(centred, full_matrices=False)[2][0]
+        # An SVD is slower, and may not converge where points repeat each other.
+        along = centred @ np.linalg.eigh(centred.T @ centred)[1][:, -1]
         group[rows[along * along[0] < 0]] = new
     return group
