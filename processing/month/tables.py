@@ -1,7 +1,7 @@
 """The unit of work: one airport and month, from raw records to derived tables."""
 
 from collections.abc import Callable
-from datetime import datetime
+from datetime import date, datetime
 
 import numpy as np
 import pandas as pd
@@ -31,11 +31,11 @@ LEARNING_MOVEMENTS = 2000
 
 
 def process_month(
-    month: Month, read: Reader, downtime: pd.DataFrame, settings: Settings
+    month: Month, read: Reader, downtime: pd.DataFrame, settings: Settings, first: date | None = None
 ) -> dict[str, pa.Table]:
-    """Every table of `TABLES`, held to its declaration."""
-    calendar = Calendar.of(settings)
-    start, end = calendar.bounds(month.first, month.last)
+    """Every table of `TABLES`, held to its declaration. With `first`, as if the month began on that date."""
+    calendar, first = Calendar.of(settings), first or month.first
+    start, end = calendar.bounds(first, month.last)
 
     def records(kind: str, since: pd.Timestamp | None = None) -> pd.DataFrame:
         before, after = REACH[kind]
@@ -47,7 +47,7 @@ def process_month(
         return table.assign(date=labels["date"], period=labels["period"])
 
     def of_dates(table: pd.DataFrame) -> pd.DataFrame:
-        return table[table["date"].between(pd.Timestamp(month.first), pd.Timestamp(month.last))]
+        return table[table["date"].between(pd.Timestamp(first), pd.Timestamp(month.last))]
 
     movements = records("movements")
     earlier = movements["time"][movements["time"] < start - DAY]
@@ -76,7 +76,7 @@ def process_month(
     events = with_validity(events, weather, downtime, heartbeats, settings)
     events = corrected(events, matched.predictions)
     own = of_month(events, "corrected_time")
-    slots = hour_slots(calendar, month.first - DAY, month.last + DAY)
+    slots = hour_slots(calendar, first - DAY, month.last + DAY)
     uptime = uptime_of(flights, heartbeats, weather, downtime, matched.unlisted, slots)
     hours = of_dates(hourly_sums(events, heartbeats, uptime, slots))
     found = findings_table(
@@ -87,7 +87,7 @@ def process_month(
         "movements": of_month(matched.movements),
         "hours": hours,
         "periods": period_sums(hours),
-        "gaps": gaps_table(uptime, matched.unlisted, calendar.segments(month.first, month.last)),
+        "gaps": gaps_table(uptime, matched.unlisted, calendar.segments(first, month.last)),
         "flight_data": of_dates(matched.flight_data),
         "learnt": with_corrections(matched.learnt, events).assign(month=str(month)),
         "prediction_errors": daily_errors(own),
