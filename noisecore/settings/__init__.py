@@ -22,6 +22,7 @@ from noisecore.settings.fleet import FleetEntry
 from noisecore.settings.flight_rules import Corridor, Gate, NightRule, Rule, require_known
 from noisecore.settings.imports import Imports
 from noisecore.settings.limits import LimitSet, Validity
+from noisecore.settings.mail import Mail
 from noisecore.settings.map import Map
 from noisecore.settings.methods import Methods
 from noisecore.settings.model import Model
@@ -44,6 +45,7 @@ class Settings(Section):
     mqtt: Mqtt = _OPTIONAL_TABLE
     schedule: Schedule = _OPTIONAL_TABLE
     alerts: Alerts = _OPTIONAL_TABLE
+    mail: Mail = _OPTIONAL_TABLE
     web: Web = _OPTIONAL_TABLE
     map: Map = _OPTIONAL_TABLE
     collector: Collector = _OPTIONAL_TABLE

@@ -1,0 +1,142 @@
+"""Where letters lie: records and contents in the archive, and a ticket on this machine for each that waits.
+
+Only the machine that holds the ticket sends a letter. So machines that share an archive need no common
+lock, and a restored backup does not send again what has gone since it was made.
+"""
+
+import base64
+import secrets
+from contextlib import suppress
+from datetime import datetime
+from typing import TYPE_CHECKING, Any
+
+import orjson
+from pydantic import TypeAdapter
+
+from aeronoise.office.mail.letters import Content, Kind, Letter, State
+from noisecore.archive import Archive
+from noisecore.archive.log import read_sealed, seal
+from noisecore.archive.store import FolderStore, checksum
+from noisecore.errors import DamagedFileError
+from noisecore.language import msg
+
+if TYPE_CHECKING:
+    from aeronoise.office.complaints.personal import PersonalFiles
+
+RECORDS = "mail/letters"
+CONTENTS = "mail/contents"
+TICKETS = "outbox"
+
+_LETTER = TypeAdapter(Letter)
+
+
+def packed(content: Content) -> dict[str, Any]:
+    files = [[name, base64.b64encode(data).decode()] for name, data in content.attachments.items()]
+    # The salt keeps the checksum from confirming a guess at an erased name.
+    return vars(content) | {"attachments": files, "salt": secrets.token_hex(16)}
+
+
+def checksum_of(stored: dict[str, Any]) -> str:
+    return checksum(orjson.dumps(stored, option=orjson.OPT_SORT_KEYS))
+
+
+def _mark(number: str) -> str:
+    return checksum(number.encode())[:12]
+
+
+class LetterStore:
+    def __init__(self, archive: Archive) -> None:
+        self._archive, self._store = archive, archive.store
+        self._local = FolderStore(archive.storage.state_folder)
+
+    def names(self, kind: Kind | None = None, number: str | None = None) -> dict[str, str]:
+        """The records' files by the letters' ids. A file's name tells what it carries, to spare reading it."""
+        found = {}
+        for name in sorted(self._store.list(RECORDS)):
+            parts = name.rpartition("/")[2].split(".")
+            if len(parts) == 4 and kind in (None, parts[1]) and (number is None or parts[2] == _mark(number)):
+                found[parts[0]] = name
+        return found
+
+    def read(self, name: str) -> Letter | None:
+        try:
+            return _LETTER.validate_python(read_sealed(self._store, name))
+        except FileNotFoundError:
+            return None
+
+    def add(self, letter: Letter, stored: dict[str, Any]) -> None:
+        """The record goes last, and makes the letter count."""
+        self._archive.create()
+        self.give_ticket(letter)
+        if letter.personal:
+            personal = self._personal()
+            with personal.lock:
+                # Nothing may slip in behind an erasure.
+                if letter.number in personal.details([letter.number]):
+                    personal.add([{"id": letter.number, "letter": letter.id, "mail": stored}])
+        else:
+            self._store.write(f"{CONTENTS}/{letter.id}.json", seal(stored))
+        self.save(letter)
+
+    def save(self, letter: Letter) -> None:
+        self._store.write(f"{RECORDS}/{_file(letter)}", seal(_LETTER.dump_python(letter, mode="json")))
+        if not letter.has(State.WAITING, State.FAILED):
+            self.drop_content(letter.id)
+        if not letter.has(State.WAITING):
+            self.drop_ticket(f"{TICKETS}/{_file(letter)}")
+
+    def forget(self, letter_id: str, name: str) -> None:
+        self.drop_content(letter_id)
+        self._store.delete(name)
+
+    def content(self, letter: Letter) -> Content | None:
+        """None once it is erased."""
+        stored = None
+        if letter.personal:
+            entries = self._personal().entries([letter.number])
+            stored = next((entry["mail"] for entry in entries if entry.get("letter") == letter.id), None)
+        else:
+            with suppress(FileNotFoundError):
+                stored = read_sealed(self._store, f"{CONTENTS}/{letter.id}.json")
+        if stored is None:
+            return None
+        if checksum_of(stored) != letter.checksum:
+            raise DamagedFileError(msg("the stored letter differs from what was approved"))
+        files = {name: base64.b64decode(data) for name, data in stored["attachments"]}
+        return Content(tuple(stored["recipients"]), stored["subject"], stored["text"], files)
+
+    def drop_content(self, letter_id: str) -> None:
+        self._store.delete(f"{CONTENTS}/{letter_id}.json")
+
+    def give_ticket(self, letter: Letter) -> None:
+        self._local.write(f"{TICKETS}/{_file(letter)}", letter.ticket.encode())
+
+    def drop_ticket(self, ticket: str) -> None:
+        self._local.delete(ticket)
+
+    def tickets(self) -> list[str]:
+        return sorted(self._local.list(TICKETS))
+
+    def holds(self, letter: Letter) -> bool:
+        try:
+            return self._local.read(f"{TICKETS}/{_file(letter)}") == letter.ticket.encode()
+        except FileNotFoundError:
+            return False
+
+    def letter_of(self, ticket: str) -> Letter | None:
+        """None unless it still waits to be sent from this machine."""
+        letter = self.read(RECORDS + ticket.removeprefix(TICKETS))
+        return letter if letter and letter.has(State.WAITING) and self.holds(letter) else None
+
+    def _personal(self) -> "PersonalFiles":
+        from aeronoise.office.complaints.personal import PersonalFiles
+
+        return PersonalFiles(self._archive)
+
+
+def new_id(now: datetime) -> str:
+    return f"M{now:%y%m%d}-{secrets.token_hex(4).upper()}"
+
+
+def _file(letter: Letter) -> str:
+    return f"{letter.id}.{letter.kind}.{_mark(letter.number)}.json"
