@@ -6,12 +6,12 @@ from pathlib import Path
 from jinja2 import Environment, nodes
 
 ROOT = Path(__file__).resolve().parent.parent
-TEMPLATES = "aeronoise/web/templates"
+TEMPLATES = "aeronoise/*/templates/**/*.html"
 
 
 def template_texts(root: Path = ROOT) -> Iterator[tuple[str, str | None, str | tuple[str, str]]]:
     """The file, the context, and the template or its singular and plural."""
-    for path in sorted((root / TEMPLATES).rglob("*.html")):
+    for path in sorted(root.glob(TEMPLATES)):
         name = path.relative_to(root).as_posix()
         for call in Environment().parse(path.read_text(encoding="utf-8")).find_all(nodes.Call):
             function = call.node.name if isinstance(call.node, nodes.Name) else None

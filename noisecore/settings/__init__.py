@@ -27,6 +27,7 @@ from noisecore.settings.map import Map
 from noisecore.settings.methods import Methods
 from noisecore.settings.model import Model
 from noisecore.settings.points import Point
+from noisecore.settings.public import Public
 from noisecore.settings.station import Mqtt, Schedule
 from noisecore.settings.web import Web
 from noisecore.settings.zones import Zones
@@ -47,6 +48,7 @@ class Settings(Section):
     alerts: Alerts = _OPTIONAL_TABLE
     mail: Mail = _OPTIONAL_TABLE
     web: Web = _OPTIONAL_TABLE
+    public: Public = _OPTIONAL_TABLE
     map: Map = _OPTIONAL_TABLE
     collector: Collector = _OPTIONAL_TABLE
     clips: Clips = _OPTIONAL_TABLE

@@ -63,14 +63,14 @@ def with_markup(t: Wording, template: str, /, **values: Any) -> Markup:
     )
 
 
-_TEMPLATES = jinja2.Environment(
+TEMPLATES = jinja2.Environment(
     loader=jinja2.FileSystemLoader(Path(__file__).parent.parent / "templates"),
     autoescape=True,
     undefined=jinja2.StrictUndefined,
     trim_blocks=True,
     lstrip_blocks=True,
 )
-_TEMPLATES.globals.update(
+TEMPLATES.globals.update(
     url=url,
     flight_link=flight_link,
     approach_text=approach_text,
@@ -83,9 +83,9 @@ _TEMPLATES.globals.update(
     msg_in=msg_in,
     msg_plural=msg_plural,
 )
-_TEMPLATES.tests["marked"] = lambda bits, doubt: bool(bits & doubt.value)
-_TEMPLATES.tests["missing"] = missing
-_TEMPLATES.filters.update(
+TEMPLATES.tests["marked"] = lambda bits, doubt: bool(bits & doubt.value)
+TEMPLATES.tests["missing"] = missing
+TEMPLATES.filters.update(
     rows=lambda table: table.to_dict("records"),
     symbols=with_symbols,
     capital=capital,
@@ -97,7 +97,7 @@ _TEMPLATES.filters.update(
 
 def render(request: Request, template: str, status: int = 200, **context: Any) -> Response:
     dashboard, t = state_of(request), wording_of(request)
-    page = _TEMPLATES.get_template(template).render(
+    page = TEMPLATES.get_template(template).render(
         request=request,
         settings=dashboard.settings,
         user=request.state.user,

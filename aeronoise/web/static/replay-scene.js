@@ -19,7 +19,7 @@ function write(node, property, value) {
 
 function row(list, name, href, picked) {
   const [item, value, note] = [element("li"), element("b"), element("small")];
-  item.append(Object.assign(element("a", "", name), { href }), value, note);
+  item.append(Object.assign(element(href ? "a" : "span", "", name), { href }), value, note);
   list[picked ? "prepend" : "append"](item);
   return { item, value, note };
 }
@@ -95,7 +95,7 @@ export class Scene {
     const listed = row(document.getElementById("aircraft"), `${name} ${type}`, href, picked);
     listed.item.className = picked ? "picked" : "";
     if (!place) return listed;
-    const [plane, label, shape, path] = [element("a"), element("b"), L.SVG.create("svg"), L.SVG.create("path")];
+    const [plane, label, shape, path] = [element(href ? "a" : "span"), element("b"), L.SVG.create("svg"), L.SVG.create("path")];
     shape.setAttribute("viewBox", "0 0 24 24");
     path.setAttribute("d", OUTLINE);
     shape.append(path);
@@ -126,7 +126,7 @@ export class Scene {
 
   #newLevel(id) {
     const name = `${id} ${Object.hasOwn(this.data.names, id) ? this.data.names[id] : ""}`;
-    const listed = row(document.getElementById("levels"), name, `/point?${new URLSearchParams({ point: id })}`, id === this.data.replay.point);
+    const listed = row(document.getElementById("levels"), name, `${this.data.pointPath}?${new URLSearchParams({ point: id })}`, id === this.data.replay.point);
     const [dot, badge] = [this.points.get(id)?.getElement().firstChild, element("span", "level")];
     dot?.append(badge);
     return { ...listed, dot, badge };

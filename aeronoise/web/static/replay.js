@@ -52,7 +52,7 @@ function enter(next) {
   if (next === "live" && (end < now() - LIVE_BACK_S || start > now() - LAG_S)) [start, end] = [Math.floor(now() - LIVE_BACK_S), Math.floor(now())];
   [mode, ticked] = [next, performance.now()];
   play.textContent = mode === "paused" ? says.play : says.pause;
-  byId("pulse").hidden = mode !== "live";
+  byId("pulse")?.toggleAttribute("hidden", mode !== "live");
   clearTimeout(remembering);
   remembering = setTimeout(remember, 300);
 }
@@ -114,7 +114,7 @@ function toggle() {
 }
 
 play.addEventListener("click", toggle);
-byId("present").addEventListener("click", () => enter("live"));
+byId("present")?.addEventListener("click", () => enter("live"));
 slider.addEventListener("input", () => seek(Number(slider.value)));
 slider.addEventListener("keydown", (event) => {
   if (event.altKey || event.ctrlKey || event.metaKey || !(event.key === " " || event.key in STEPS_S)) return;
