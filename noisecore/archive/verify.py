@@ -12,6 +12,7 @@ import pyarrow.parquet as pq
 
 from noisecore.archive import MARKER, Archive
 from noisecore.archive.files import REPEATS, WITHDRAWN, kind_of, schema, to_frame
+from noisecore.archive.issued import expected_files
 from noisecore.archive.log import FOLDER as LOG
 from noisecore.archive.log import Log, State, read_sealed
 from noisecore.archive.snapshot import Snapshot
@@ -115,6 +116,7 @@ def verify(storage: Storage) -> Report:
             Finding(name, DAMAGED, msg("personal details")) for name in _broken_seals(store, personal)
         ]
         report.checked = 1 + len(entries) + len(state.files) + len(personal)
+        _check_documents(store, report)
         if strays := written.keys() - state.files.keys() - state.removed.keys():
             newest = max(written[name] for name in strays)
             time.sleep(min(COMMIT_WAIT_S, max(0, newest + COMMIT_WAIT_S - time.time())))
@@ -171,6 +173,21 @@ def _broken_seals(store: Store, names: Iterable[str]) -> Iterator[str]:
             yield name
         except FileNotFoundError:
             continue  # Erased since the listing.
+
+
+def _check_documents(store: Store, report: Report) -> None:
+    for name, sha256 in expected_files(store):
+        report.checked += 1
+        try:
+            wrong = file_state(store, name, sha256) if sha256 else None
+            if not sha256:
+                read_sealed(store, name)
+        except DamagedFileError:
+            wrong = DAMAGED
+        except FileNotFoundError:
+            wrong = MISSING
+        if wrong:
+            report.findings.append(Finding(name, wrong, msg("part of an issued document")))
 
 
 def _check_marker(storage: Storage, store: Store) -> Iterator[Finding]:

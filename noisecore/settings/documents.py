@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from pydantic import ConfigDict, Field, ValidationError, model_validator
+from pydantic import ConfigDict, Field, ValidationError, field_validator, model_validator
 from pydantic_core import InitErrorDetails
 
 from noisecore.language import languages
@@ -40,6 +40,13 @@ class Phrase(Section):
 class Addressee(Section):
     name: Phrase = Phrase()
     address: Phrase = Phrase()
+    # Where its notices are mailed: one address, or a list.
+    email: tuple[str, ...] = Field(default=(), max_length=10)
+
+    @field_validator("email", mode="before")
+    @classmethod
+    def _one_or_more(cls, value: object) -> object:
+        return [value] if isinstance(value, str) else value
 
 
 class Documents(Section):

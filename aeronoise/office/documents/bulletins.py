@@ -8,9 +8,9 @@ from pathlib import Path
 
 from filelock import FileLock
 
-from aeronoise.office.documents import record
+from aeronoise.office.documents import record, revisions
 from aeronoise.office.documents.bulletin_data import BulletinData
-from aeronoise.office.documents.bulletin_store import BulletinStore, Revision
+from aeronoise.office.documents.bulletin_store import BulletinStore, Revision, revision_folder
 from aeronoise.office.documents.output import review_remark
 from aeronoise.office.documents.tables import reported_until
 from aeronoise.office.files import write_files
@@ -59,25 +59,26 @@ def issue_bulletin(
         data = BulletinData(results.frozen(), month, last)
         now, tables = datetime.now(UTC), data.figures.tables()
         kept = record.attachments(settings)
-        content = record.new_record(data, now, kept)
+        content = revisions.new_record(data, now, kept)
         latest = next(reversed(store.revisions(month)), None)
         standing = latest if latest and record.reads_the_same(latest.record, content) else None
         if standing:
-            issue = record.stored_edition(store, standing)
+            issue = revisions.stored_edition(store, standing)
         else:
-            kept |= {f"{name}.parquet": record.packed(tables[name]) for name in COMPARED}
+            kept |= {f"{name}.parquet": revisions.packed(tables[name]) for name in COMPARED}
             changed = None
             if latest:
-                changed = record.differences_from(store, latest, tables)
-                content["causes"] = record.causes(latest.record, content)
-                kept[f"{record.CHANGES}.parquet"] = record.packed(changed)
-            issue = record.edition(latest.number + 1 if latest else 1, content, changed)
+                changed = revisions.differences_from(store, latest, tables)
+                content["causes"] = revisions.causes(latest.record, content)
+                kept[f"{revisions.CHANGES}.parquet"] = revisions.packed(changed)
+            issue = revisions.edition(latest.number + 1 if latest else 1, content, changed)
         languages = list(dict.fromkeys(languages or settings.documents.languages))
         # Made before anything is stored, so that a failure uses up no number.
         files = bulletin_files(data, issue, languages, formats, standing.files if standing else ())
-        if not standing:
-            store.start(month, issue.number, content, kept)
-        store.add(month, issue.number, files)
+        if standing:
+            store.add(standing.folder, files)
+        else:
+            store.start(revision_folder(month, issue.number), content, kept, files)
         revision = store.revisions(month)[-1]
     names = [f"{_stem(data, issue, lang)}.{ending}" for lang in languages for ending in formats]
     locations = [store.location(revision, name) for name in names]

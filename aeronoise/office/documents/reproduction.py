@@ -1,0 +1,90 @@
+"""The results as they stood when a document was issued, from the raw records and settings of its time."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import pandas as pd
+
+from aeronoise.office import files
+from aeronoise.results.queries import Results
+from aeronoise.results.staleness import code_digest
+from noisecore.archive import Archive
+from noisecore.archive.files import WITHDRAWN, kind_of, read_files, write_files
+from noisecore.archive.issued import Issue, IssueStore
+from noisecore.archive.log import DataFile
+from noisecore.archive.snapshot import Snapshot
+from noisecore.errors import AeronoiseError
+from noisecore.language import msg
+from noisecore.settings import Settings
+from noisecore.settings.base import parse
+
+
+@contextmanager
+def as_issued(results: Results, issue: Issue) -> Iterator[Results]:
+    """They lie in a temporary folder, so nothing changes in the archive."""
+    with TemporaryDirectory(prefix="aeronoise-") as scratch:
+        then = Results(_settings_then(IssueStore(results.archive), issue, Path(scratch)))
+        _copy_records(results.snapshot(), issue, then.archive)
+        yield then.frozen()
+
+
+def require_the_same(figures: Mapping[str, str], issue: Issue, name: str) -> None:
+    differing = [table for table, value in issue.record["figures"].items() if figures.get(table) != value]
+    if not differing:
+        return
+    cause = msg("Some of its records may be missing from the archive; run `aeronoise verify`.")
+    if issue.record["code"] != code_digest():
+        cause = msg(
+            "It was issued by other code (aeronoise {version}); rebuild it with that.",
+            version=issue.record["version"],
+        )
+    elif issue.record.get("running"):
+        cause = msg("Its last date had not ended when it was issued, so its figures depend on the hour.")
+    raise AeronoiseError(
+        msg(
+            "{document} does not come out the same in these tables: {tables}. {advice}",
+            document=name,
+            tables=", ".join(differing),
+            advice=cause,
+        )
+    )
+
+
+def write_rebuilt(folder: Path, documents: Mapping[str, bytes]) -> list[Path]:
+    return files.write_files(folder, {f"rebuilt-{name}": file for name, file in documents.items()})
+
+
+def _settings_then(store: IssueStore, issue: Issue, folder: Path) -> Settings:
+    """Their archive, and the files that they name, lie in `folder`."""
+    content = dict(issue.record["settings"])
+    for name in issue.record["attachments"]:
+        section, key = name.split(".")
+        # The file's own name is printed in notes, and its ending tells its format.
+        path = folder / name / Path(content[section][key]).name
+        files.write_files(path.parent, {path.name: store.read_kept(issue, name)})
+        content[section] = content[section] | {key: str(path)}
+    return parse(content, Settings, folder / "aeronoise.toml")
+
+
+def _copy_records(source: Snapshot, issue: Issue, target: Archive) -> None:
+    """Raw records are never changed or deleted, so those of the time can be picked out again."""
+    written: list[DataFile] = []
+    for kind, months in issue.record["rows"].items():
+        for month, count in months.items():
+            parts = [
+                file
+                for name in (kind, kind + WITHDRAWN)
+                for file in source.files(name)
+                if file.month == month
+            ]
+            rows = read_files(source.store, kind, parts)
+            held = (rows["received"] <= pd.Timestamp(issue.issued)) & ~rows["import_id"].isin(
+                issue.record["withdrawn"]
+            )
+            rows = rows[held].sort_values("received", kind="stable").drop_duplicates(kind_of(kind).names)
+            # Rows beyond the count were on their way in, and not yet part of the archive.
+            written += write_files(target.store, kind, rows.head(count))
+    target.create()
+    target.log.commit(written)
