@@ -41,3 +41,11 @@ class ArchiveError(AeronoiseError):
 
 class DamagedFileError(ArchiveError):
     """A stored file is missing or differs from its checksum."""
+
+
+def as_known(error: Exception) -> AeronoiseError:
+    """The error itself, or one that names an unforeseen fault, for work that must go on."""
+    if isinstance(error, AeronoiseError):
+        return error
+    fault = f"{type(error).__name__}: {error}".rstrip(": ")
+    return AeronoiseError(msg("an unforeseen fault: {fault}", fault=fault))

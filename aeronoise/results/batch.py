@@ -2,20 +2,27 @@
 
 import multiprocessing
 import os
-from collections.abc import Iterator, Sequence
-from concurrent.futures import Executor, ProcessPoolExecutor, ThreadPoolExecutor, as_completed
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor, as_completed
+from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
+from typing import ParamSpec, TypeVar
 
 from aeronoise.results.runtime import tune_process
 from aeronoise.results.staleness import MonthTask, build_month
-from noisecore.errors import AeronoiseError
+from noisecore.errors import AeronoiseError, as_known
 from noisecore.language import msg
 
 # Starting a process costs about as much as one month's work.
 MIN_MONTHS_FOR_PROCESSES = 4
 MAX_DEFAULT_WORKERS = 4
 CONNECT_TIMEOUT_S = 15
+_ATTEMPTS = 2
+P = ParamSpec("P")
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -25,14 +32,14 @@ class Outcome:
 
 
 def run_tasks(tasks: Sequence[MonthTask], executor: Executor) -> Iterator[Outcome]:
-    """Each month as it ends. One that fails, say on a damaged file, stops no other."""
+    """Each month as it ends. One that fails, for whatever reason, stops no other."""
     futures = {executor.submit(build_month, task): task for task in tasks}
     try:
         for future in as_completed(futures):
             try:
                 future.result()
-            except AeronoiseError as error:
-                yield Outcome(futures[future], error)
+            except Exception as error:
+                yield Outcome(futures[future], as_known(error))
             else:
                 yield Outcome(futures[future], None)
     finally:
@@ -40,12 +47,39 @@ def run_tasks(tasks: Sequence[MonthTask], executor: Executor) -> Iterator[Outcom
             future.cancel()
 
 
+class _Processes(ThreadPoolExecutor):
+    """Each worker is a pool of its own, because a pool that loses one process gives up all its work."""
+
+    def __init__(self, workers: int) -> None:
+        super().__init__(workers)
+        self._pools: dict[int, ProcessPoolExecutor] = {}
+
+    def submit(self, work: Callable[P, T], /, *args: P.args, **kwargs: P.kwargs) -> Future[T]:
+        return super().submit(self._run, partial(work, *args, **kwargs))
+
+    def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
+        super().shutdown(wait, cancel_futures=cancel_futures)
+        for pool in self._pools.values():
+            pool.shutdown(wait)
+
+    def _run(self, work: Callable[[], T]) -> T:
+        thread = threading.get_ident()
+        for _ in range(_ATTEMPTS):
+            if thread not in self._pools:
+                self._pools[thread] = ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), tune_process)
+            try:
+                return self._pools[thread].submit(work).result()
+            except BrokenProcessPool:
+                self._pools.pop(thread).shutdown()
+        raise AeronoiseError(msg("its process was killed twice, perhaps for lack of memory; try --workers 1"))
+
+
 def local_executor(months: int, workers: int | None = None) -> Executor:
     if workers is None:
         workers = min(os.cpu_count() or 1, MAX_DEFAULT_WORKERS) if months >= MIN_MONTHS_FOR_PROCESSES else 1
     if workers == 1:
         return ThreadPoolExecutor(1)
-    return ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), tune_process)
+    return _Processes(workers)
 
 
 @contextmanager

@@ -4,6 +4,7 @@ import hashlib
 import os
 import uuid
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Protocol
@@ -150,6 +151,7 @@ class S3Store:
         os.environ.setdefault("AWS_EC2_METADATA_DISABLED", "true")
         self.location = storage.path
         self._root = storage.path.removeprefix("s3://")
+        self._bucket_seen = False
         self._files = fs.S3FileSystem(
             access_key=key,
             secret_key=secret,
@@ -160,18 +162,26 @@ class S3Store:
         )
 
     def read(self, name: str) -> bytes:
-        with (
-            _explained("read", f"{self.location}/{name}"),
-            self._files.open_input_file(f"{self._root}/{name}") as file,
-        ):
-            return bytes(file.read())
+        try:
+            with (
+                _explained("read", f"{self.location}/{name}"),
+                self._files.open_input_file(f"{self._root}/{name}") as file,
+            ):
+                content = bytes(file.read())
+        except FileNotFoundError:
+            self._require_bucket()
+            raise
+        self._bucket_seen = True
+        return content
 
     def write(self, name: str, content: bytes) -> None:
-        with (
-            _explained("write", f"{self.location}/{name}"),
-            self._files.open_output_stream(f"{self._root}/{name}", compression=None) as file,
-        ):
-            file.write(content)
+        def upload() -> None:
+            with self._files.open_output_stream(f"{self._root}/{name}", compression=None) as file:
+                file.write(content)
+
+        # A stream that is interrupted before its write still uploads, empty. No signal reaches a thread.
+        with _explained("write", f"{self.location}/{name}"), ThreadPoolExecutor(1) as thread:
+            thread.submit(upload).result()
 
     def list(self, folder: str) -> dict[str, float]:
         from pyarrow import fs
@@ -179,9 +189,24 @@ class S3Store:
         below = fs.FileSelector(f"{self._root}/{folder}".rstrip("/"), allow_not_found=True, recursive=True)
         with _explained("list", f"{self.location}/{folder}"):
             found = self._files.get_file_info(below)
+        if not found:
+            self._require_bucket()
         start = len(self._root) + 1
         return {info.path[start:]: info.mtime_ns / 1e9 for info in found if info.is_file}
 
     def delete(self, name: str) -> None:
         with _explained("delete", f"{self.location}/{name}"), suppress(FileNotFoundError):
             self._files.delete_file(f"{self._root}/{name}")
+
+    def _require_bucket(self) -> None:
+        """S3 answers for a missing bucket as for a missing object."""
+        from pyarrow import fs
+
+        bucket = self._root.partition("/")[0]
+        # An account that is held to its prefix may not ask about the bucket, which then exists.
+        with suppress(OSError):
+            if not self._bucket_seen and self._files.get_file_info(bucket).type == fs.FileType.NotFound:
+                raise ArchiveError(
+                    msg("there is no bucket {bucket}; check path and endpoint under [storage]", bucket=bucket)
+                )
+        self._bucket_seen = True
