@@ -48,4 +48,6 @@ def as_known(error: Exception) -> AeronoiseError:
     if isinstance(error, AeronoiseError):
         return error
     fault = f"{type(error).__name__}: {error}".rstrip(": ")
-    return AeronoiseError(msg("an unforeseen fault: {fault}", fault=fault))
+    known = AeronoiseError(msg("an unforeseen fault: {fault}", fault=fault))
+    known.__cause__ = error
+    return known

@@ -1,11 +1,14 @@
 """Options that many commands share."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from datetime import date, datetime
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
+from typer._click.globals import get_current_context
 
 from aeronoise.results.ranges import out_of_range
 from noisecore.errors import UsageError
@@ -75,3 +78,19 @@ def open_results() -> "Results":
     from aeronoise.results.queries import Results
 
     return Results(open_settings())
+
+
+def open_listing() -> "Results":
+    """A month that cannot be processed is left out. The command names it at its end, and fails."""
+    from aeronoise.results.derived import failure_of
+
+    results = open_results().around_failures()
+
+    @contextmanager
+    def naming_failures() -> Iterator[None]:
+        yield
+        if results.derived.failures:
+            raise failure_of(results.derived.failures)
+
+    get_current_context().with_resource(naming_failures())
+    return results

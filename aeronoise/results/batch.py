@@ -66,7 +66,9 @@ class _Processes(ThreadPoolExecutor):
         thread = threading.get_ident()
         for _ in range(_ATTEMPTS):
             if thread not in self._pools:
-                self._pools[thread] = ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), tune_process)
+                self._pools[thread] = ProcessPoolExecutor(
+                    1, multiprocessing.get_context("spawn"), tune_process
+                )
             try:
                 return self._pools[thread].submit(work).result()
             except BrokenProcessPool:

@@ -2,7 +2,7 @@
 
 import copy
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from datetime import date
 from typing import Any
@@ -15,13 +15,25 @@ from aeronoise.results.staleness import DOWNTIME, FLIGHTS_PART, RULES, MonthTask
 from noisecore.archive import Archive
 from noisecore.archive.derived import FOLDER, GRACE_S, Derived
 from noisecore.archive.files import to_frame
-from noisecore.errors import DamagedFileError, UsageError
-from noisecore.language import msg
+from noisecore.errors import AeronoiseError, ConfigError, DamagedFileError, UsageError, as_known
+from noisecore.language import joined, msg
 from noisecore.periods import Month
 from noisecore.settings import Settings
 from processing.month.declared import TABLES
 
 Points = Sequence[str] | None
+
+
+def failure_of(failures: Mapping[Month, AeronoiseError]) -> AeronoiseError:
+    """One error that names each month, of the first one's kind."""
+    lines = [
+        msg("{month} could not be processed: {error}", month=month, error=error)
+        for month, error in sorted(failures.items())
+    ]
+    first = failures[min(failures)]
+    failure = type(first)(joined("\n", lines))
+    failure.__cause__ = first
+    return failure
 
 
 class DerivedTables:
@@ -31,12 +43,22 @@ class DerivedTables:
         self.settings, self.archive = settings, archive
         self.files = Derived(archive.store)
         self._pinned: Plan | None = None
+        # Of frozen tables: the months that could not be built, which are not tried again.
+        self.failures: dict[Month, AeronoiseError] = {}
+        self._spared_before = date.min
 
     def frozen(self) -> "DerivedTables":
         """These tables as they stand now, so that several queries agree while records keep arriving."""
         pinned = copy.copy(self)
         pinned._pinned = self.plan()
+        pinned.failures = self.failures if self._pinned else {}
         return pinned
+
+    def around_failures(self, before: date = date.max) -> "DerivedTables":
+        """Frozen tables in which an earlier month that cannot be built is empty, and is in `failures`."""
+        spared = self.frozen()
+        spared._spared_before = max(before, self._spared_before)
+        return spared
 
     def plan(self) -> Plan:
         return self._pinned or Plan(self.settings, self.archive.snapshot())
@@ -59,10 +81,13 @@ class DerivedTables:
 
     def process(self) -> list[Month]:
         """Bring every derived table up to date in this process. Returns the months that were stale."""
-        tasks = self.pending()
+        tables = self.frozen()
+        tasks = tables.pending()
         for task in tasks:
-            self._build(task)
+            tables._try_to_build(task)
         self.tidy()
+        if tables.failures:
+            raise failure_of(tables.failures)
         return [task.month for task in tasks]
 
     def tidy(self, grace_s: float = GRACE_S) -> None:
@@ -125,8 +150,21 @@ class DerivedTables:
             try:
                 return self.files.read(str(month), plan.fingerprint(month), name, columns)
             except (FileNotFoundError, DamagedFileError):
-                self._build(plan.task(month), force)
+                self._try_to_build(plan.task(month), force)
+            if month in self.failures:
+                if month.last >= self._spared_before:
+                    raise failure_of({month: self.failures[month]})
+                return TABLES[name].schema.empty_table().select(columns or TABLES[name].names)
         return self.files.read(str(month), plan.fingerprint(month), name, columns)
+
+    def _try_to_build(self, task: MonthTask, force: bool = False) -> None:
+        if task.month not in self.failures:
+            try:
+                self._build(task, force)
+            except (ConfigError, UsageError):
+                raise
+            except Exception as error:
+                self.failures[task.month] = as_known(error)
 
     def _build(self, task: MonthTask, force: bool = False) -> None:
         with self._building(task.month):

@@ -21,7 +21,7 @@ def with_drifts(
     build: bool,
 ) -> pd.DataFrame:
     """`findings` are the stored ones of the range's months."""
-    tables, calendar, found = tables.frozen(), Calendar.of(tables.settings), []
+    tables, calendar, found = tables.around_failures(first or date.min), Calendar.of(tables.settings), []
     errors: dict[Month, pd.DataFrame] = {}
 
     def of_month(month: Month) -> pd.DataFrame:

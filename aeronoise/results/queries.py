@@ -49,6 +49,12 @@ class Results:
         pinned._answers = {} if self._answers is None else self._answers
         return pinned
 
+    def around_failures(self, before: date = date.max) -> "Results":
+        """Frozen results in which an earlier month that cannot be built has no data."""
+        spared = self.frozen()
+        spared.derived, spared._answers = spared.derived.around_failures(before), {}
+        return spared
+
     def _once(self, query: Query, first: date | None, last: date | None, points: Points) -> pd.DataFrame:
         """A document or a page asks the same several times over, and frozen results cannot change."""
         if self._answers is None:
@@ -180,7 +186,8 @@ class Results:
         return self._once(Results._exceedances, first, last, points)
 
     def _exceedances(self, first: date | None, last: date | None, points: Points) -> pd.DataFrame:
-        results = self.frozen()
+        # Without the week's earlier days an allowance is less spent, so no violation comes of their lack.
+        results = self.around_failures(first or date.min)
         results.derived.months(first, last)
         monday = first and first - timedelta(days=first.weekday())
         events = results.loud_events(monday, last, points)

@@ -6,7 +6,16 @@ from typing import Annotated
 
 import typer
 
-from aeronoise.cli.options import Format, From, OutputFormat, Points, To, open_results, parse_date
+from aeronoise.cli.options import (
+    Format,
+    From,
+    OutputFormat,
+    Points,
+    To,
+    open_listing,
+    open_results,
+    parse_date,
+)
 from aeronoise.cli.screen import warn
 from noisecore.language import msg
 
@@ -36,7 +45,7 @@ def verdicts(
     from aeronoise.cli.output import emit
     from aeronoise.results.listings import published
 
-    emit(published(open_results().verdicts(first, last, points)), format)
+    emit(published(open_listing().verdicts(first, last, points)), format)
 
 
 @app.command()
@@ -60,7 +69,7 @@ def methods(
     """
     from aeronoise.cli.output import emit
 
-    emit(open_results().method_gaps(first, last, points), format)
+    emit(open_listing().method_gaps(first, last, points), format)
 
 
 @app.command()

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from aeronoise.cli.options import By, Format, From, OutputFormat, Points, To, open_results
+from aeronoise.cli.options import By, Format, From, OutputFormat, Points, To, open_listing, open_results
 from aeronoise.cli.screen import say, warn
 from noisecore.errors import UsageError
 from noisecore.language import msg
@@ -132,7 +132,7 @@ def learnt(
     from aeronoise.cli.output import emit
     from processing.correlation.learnt import ALL_TYPES
 
-    results = open_results()
+    results = open_listing()
     of_sound = results.derived.table("learnt_sound", first, last)
     if sound:
         emit(of_sound, format, results.calendar.timezone)
@@ -155,7 +155,7 @@ def findings(
     from aeronoise.cli.output import emit
     from processing.correlation.common.findings import Finding
 
-    results = open_results()
+    results = open_listing()
     emit(results.findings(first, last, points)[list(Finding._fields)], format, results.calendar.timezone)
 
 
@@ -167,4 +167,4 @@ def flight_data(first: From = None, last: To = None, format: Format = OutputForm
     """
     from aeronoise.cli.output import emit
 
-    emit(open_results().flight_data(first, last), format)
+    emit(open_listing().flight_data(first, last), format)

@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 import typer
 
 from aeronoise.cli.commands.results import Wide
-from aeronoise.cli.options import Format, From, OutputFormat, To, open_results
+from aeronoise.cli.options import Format, From, OutputFormat, To, open_listing
 from aeronoise.cli.screen import warn
 from noisecore.language import msg
 
@@ -42,7 +42,7 @@ def crossings(
     from noisecore.archive.files import to_frame
     from processing.month.declared.crossings import CROSSINGS
 
-    results = open_results()
+    results = open_listing()
     settings, used = results.settings, set[str]()
     columns = list(CROSSINGS.published if wide or format != OutputFormat.table else CROSSINGS.brief)
 

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 import typer
 
 from aeronoise.cli import options
-from aeronoise.cli.options import Format, From, OutputFormat, Points, To, open_results
+from aeronoise.cli.options import Format, From, OutputFormat, Points, To, open_listing, open_results
 from aeronoise.cli.screen import say, warn
 from noisecore.language import joined, msg
 
@@ -35,21 +35,19 @@ def process(
     from aeronoise.results.warnings import level_warnings, processing_warnings
     from noisecore.settings import load_settings
 
-    airports = [Results(load_settings(path)).frozen() for path in options.CONFIG_FILES] or [
-        open_results().frozen()
+    airports = [Results(load_settings(path)).around_failures() for path in options.CONFIG_FILES] or [
+        open_results().around_failures()
     ]
     stale = [results.derived.pending() for results in airports]
     tasks = [task for own in stale for task in own]
-    failed = set()
+    failures = {results.settings.storage.path: results.derived.failures for results in airports}
     with cluster_executor(scheduler) if scheduler else local_executor(len(tasks), workers) as executor:
         for done, outcome in enumerate(run_tasks(tasks, executor), start=1):
             step = f"[{done}/{len(tasks)}] {outcome.task.settings.airport.icao} {outcome.task.month}"
             warn(msg("{step} failed: {error}", step=step, error=outcome.error) if outcome.error else step)
             if outcome.error:
-                failed.add(outcome.task.settings.storage.path)
+                failures[outcome.task.settings.storage.path][outcome.task.month] = outcome.error
     for results, own in zip(airports, stale, strict=True):
-        if results.settings.storage.path in failed:
-            continue
         icao = results.settings.airport.icao
         if own:
             first, last = own[0].month.first, own[-1].month.last
@@ -69,6 +67,10 @@ def process(
             keep_tracks(results)
             keep_crossings(results)
         results.derived.tidy()
+        if failed := sorted(results.derived.failures):
+            months = ", ".join(map(str, failed))
+            warn(msg("{airport} is up to date except for {months}.", airport=icao, months=months))
+            continue
         say(
             msg(
                 "{airport} is up to date. Months rebuilt: {rebuilt} of {months}.",
@@ -77,7 +79,7 @@ def process(
                 months=len(results.derived.months()),
             )
         )
-    raise typer.Exit(1 if failed else 0)
+    raise typer.Exit(1 if any(failures.values()) else 0)
 
 
 @app.command()
@@ -96,7 +98,7 @@ def events(
     from aeronoise.results import listings
     from noisecore.archive.files import to_frame
 
-    results = open_results()
+    results = open_listing()
     columns = listings.EVENTS if wide or format != OutputFormat.table else listings.EVENTS_BRIEF
     parts = results.derived.parts("events", first, last, points, columns)
     emit_parts(map(to_frame, parts), format, results.settings.airport.timezone)
@@ -123,7 +125,7 @@ def levels(
     from aeronoise.results import listings, warnings
     from processing.doubts import Doubt, has
 
-    results = open_results().frozen()
+    results = open_listing()
     table = results.levels(first, last, points, method, by)
     whole = wide or format != OutputFormat.table
     emit(listings.published(table) if whole else table[listings.LEVELS_BRIEF], format)
@@ -161,7 +163,7 @@ def exceedances(
     from aeronoise.cli.output import emit
     from aeronoise.results import listings, warnings
 
-    results = open_results().frozen()
+    results = open_listing()
     table = results.exceedances(first, last, points)
     table = table[table["status"] == status] if status else table
     whole = wide or format != OutputFormat.table

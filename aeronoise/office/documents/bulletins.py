@@ -56,7 +56,7 @@ def issue_bulletin(
         read_logo(settings.documents.logo)
     results.archive.create()
     with FileLock(settings.storage.state_folder / f"bulletin-{month}.lock"):
-        data = BulletinData(results.frozen(), month, last)
+        data = BulletinData(results.around_failures(month.first), month, last)
         now, tables = datetime.now(UTC), data.figures.tables()
         kept = record.attachments(settings)
         content = revisions.new_record(data, now, kept)
@@ -85,6 +85,14 @@ def issue_bulletin(
     if out:
         locations = list(map(str, write_files(out, {name: store.read(revision, name) for name in names})))
     remarks = _remarks(data.figures, issue, not standing, Wording(remarks_lang))
+    remarks += [
+        msg(
+            "Nothing is compared with {month}, which could not be processed: {error}",
+            month=other,
+            error=error,
+        )
+        for other, error in data.results.derived.failures.items()
+    ]
     return Issued(revision, not standing, locations, remarks)
 
 
