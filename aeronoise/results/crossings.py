@@ -103,8 +103,10 @@ def _stored(results: Results, month: Month) -> pa.Table:
             return files.read(part, fingerprint, CROSSINGS.name)
         except (FileNotFoundError, DamagedFileError):
             table = _built(results, month)
-            files.write(part, fingerprint, {CROSSINGS.name: table})
-            return table
+            # What was judged without a failed month's log must not pass for whole later.
+            if results.derived.failures.keys().isdisjoint(map(month.shifted, (-1, 0, 1))):
+                files.write(part, fingerprint, {CROSSINGS.name: table})
+            return table[:0] if month in results.derived.failures else table
 
 
 def _built(results: Results, month: Month) -> pa.Table:
