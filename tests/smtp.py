@@ -124,13 +124,13 @@ class MailServer:
     def __exit__(self, *_):
         self._controller.stop()
 
-    async def handle_RCPT(self, server, session, envelope, address, options):  # noqa: N802
+    async def handle_RCPT(self, server, session, envelope, address, options):
         if address in self.refuse:
             return self.refuse[address]
         envelope.rcpt_tos.append(address)
         return "250 OK"
 
-    async def handle_DATA(self, server, session, envelope):  # noqa: N802
+    async def handle_DATA(self, server, session, envelope):
         encrypted = server.transport.get_extra_info("ssl_object") is not None
         letter = Received(envelope.mail_from, envelope.rcpt_tos, envelope.original_content, encrypted)
         self.received.append(letter)

@@ -36,6 +36,7 @@ class Reply:
     # For an e-mail.
     text: str
     document: Document
+    subject: str
 
     def files(self) -> dict[str, bytes]:
         files = {f"{self.name}.pdf": to_pdf(self.document), f"{self.name}.txt": self.text.encode()}
@@ -90,7 +91,7 @@ def write_reply(
     signature = author_signature(settings, t)
     signed = "\n".join(filter(None, (signature.name, signature.title, settings.airport.name_in(lang))))
     text = "\n\n".join(filter(None, [simulation_warning(settings, t), *paragraphs, signed]))
-    return Reply(f"reply-{safe_name(number)}-{lang}", text + "\n", document)
+    return Reply(f"reply-{safe_name(number)}-{lang}", text + "\n", document, subject)
 
 
 def _on_average(t: Wording, exceedance: Mapping[str, Any]) -> str:

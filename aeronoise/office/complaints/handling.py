@@ -119,10 +119,21 @@ class ComplaintHandler:
     ) -> Answer:
         """Check it afresh, write the reply, keep its text, and mark the complaint answered."""
         from aeronoise.office.files import write_files
+
+        complaint = find(self._results, number)
+        reply, check = self.written(complaint, lang, window, by)
+        files = write_files(out, reply.files()) if out else []
+        kept = {"reply": reply.text, "files": [str(path.absolute()) for path in files]}
+        self.answered(complaint, check, by, kept)
+        return Answer(reply, files)
+
+    def written(
+        self, complaint: Complaint, lang: str, window: timedelta | None, by: str | None
+    ) -> tuple["Reply", "Check"]:
+        """The reply by a fresh check. Only a changed verdict is recorded."""
         from aeronoise.results.flyovers import complaint_flyovers
         from reports.replies.letter import FLIGHTS_LISTED, write_reply
 
-        complaint = find(self._results, number)
         check = self._checked(complaint, window, by)
         today = pd.Timestamp.now(self._results.settings.airport.timezone).date()
         reply = write_reply(
@@ -137,11 +148,11 @@ class ComplaintHandler:
             self._period_exceedance(check.finding),
             complaint_flyovers(self._results, check.finding, FLIGHTS_LISTED, sure=True),
         )
-        files = write_files(out, reply.files()) if out else []
+        return reply, check
+
+    def answered(self, complaint: Complaint, check: "Check", by: str | None, kept: dict[str, Any]) -> None:
         status = None if complaint.status == "closed" else "answered"
-        kept = {"reply": reply.text, "files": [str(path.absolute()) for path in files]}
         self._record(complaint.id, complaint.time, "reply", by, status, check.finding, kept)
-        return Answer(reply, files)
 
     def set_status(self, number: str, status: str, note: str | None = None, by: str | None = None) -> None:
         if status not in STATUSES:

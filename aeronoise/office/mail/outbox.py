@@ -102,7 +102,7 @@ class Outbox:
         return self._as_it_stands(letter)
 
     def cancel(self, letter_id: str) -> Letter:
-        """Stop the copies that have not gone. It waits for a delivery under way, so look at what it returns."""
+        """Stop the copies that have not gone. A delivery under way ends first, so look at the result."""
         with self.lock("delivery"):
             letter = _cancelled(self.letter(letter_id), msg("it was cancelled"))
             self.store.save(letter)

@@ -153,7 +153,7 @@ def _answer(code: int, words: bytes, personal: bool) -> str:
 
 
 def _log_in(smtp: smtplib.SMTP, username: str, password: str) -> None:
-    """smtplib's own login takes only ASCII. The answer's words are dropped, in case they echo the password."""
+    """smtplib's own login takes only ASCII. The answer's words are dropped: they may echo the password."""
 
     def coded(text: str) -> str:
         return base64.b64encode(text.encode()).decode()

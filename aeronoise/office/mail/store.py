@@ -50,7 +50,7 @@ class LetterStore:
         self._local = FolderStore(archive.storage.state_folder)
 
     def names(self, kind: Kind | None = None, number: str | None = None) -> dict[str, str]:
-        """The records' files by the letters' ids. A file's name tells what it carries, to spare reading it."""
+        """The records' files by the letters' ids. The name tells what one carries, to spare reading it."""
         found = {}
         for name in sorted(self._store.list(RECORDS)):
             parts = name.rpartition("/")[2].split(".")
