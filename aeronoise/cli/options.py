@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 from typer._click.globals import get_current_context
 
+from aeronoise.cli.screen import warn
 from aeronoise.results.ranges import out_of_range
 from noisecore.errors import UsageError
 from noisecore.language import languages, msg
@@ -80,7 +81,7 @@ def open_results() -> "Results":
     return Results(open_settings())
 
 
-def open_listing() -> "Results":
+def open_listing(first: date | None) -> "Results":
     """A month that cannot be processed is left out. The command names it at its end, and fails."""
     from aeronoise.results.derived import failure_of
 
@@ -89,8 +90,11 @@ def open_listing() -> "Results":
     @contextmanager
     def naming_failures() -> Iterator[None]:
         yield
-        if results.derived.failures:
-            raise failure_of(results.derived.failures)
+        if failures := results.derived.failures:
+            if max(failures).last >= (first or date.min):
+                raise failure_of(failures)
+            # It was only looked back on.
+            warn(msg("Warning: {problem}", problem=failure_of(failures)))
 
     get_current_context().with_resource(naming_failures())
     return results

@@ -98,7 +98,7 @@ def events(
     from aeronoise.results import listings
     from noisecore.archive.files import to_frame
 
-    results = open_listing()
+    results = open_listing(first)
     columns = listings.EVENTS if wide or format != OutputFormat.table else listings.EVENTS_BRIEF
     parts = results.derived.parts("events", first, last, points, columns)
     emit_parts(map(to_frame, parts), format, results.settings.airport.timezone)
@@ -125,7 +125,7 @@ def levels(
     from aeronoise.results import listings, warnings
     from processing.doubts import Doubt, has
 
-    results = open_listing()
+    results = open_listing(first)
     table = results.levels(first, last, points, method, by)
     whole = wide or format != OutputFormat.table
     emit(listings.published(table) if whole else table[listings.LEVELS_BRIEF], format)
@@ -163,7 +163,7 @@ def exceedances(
     from aeronoise.cli.output import emit
     from aeronoise.results import listings, warnings
 
-    results = open_listing()
+    results = open_listing(first)
     table = results.exceedances(first, last, points)
     table = table[table["status"] == status] if status else table
     whole = wide or format != OutputFormat.table

@@ -1,7 +1,10 @@
 """Real Dask processes and a real S3 server, all on loopback."""
 
+import signal
 import subprocess
 import sys
+import threading
+import time
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -11,7 +14,16 @@ from distributed import Client
 
 from aeronoise.results.queries import Results
 from noisecore.archive.upkeep import compact, withdraw
-from tests.support import ROOT, flyover, free_port, make_results, records, run_process, wait_until
+from tests.support import (
+    ROOT,
+    flyover,
+    free_port,
+    make_results,
+    records,
+    run_process,
+    wait_until,
+    write_config,
+)
 
 # Holds a worker in its first month until it is killed, so that the kill always hits running work.
 STALL = """
@@ -114,3 +126,31 @@ def test_local_processes_give_the_same_results(tmp_path):
     assert run_process("process", "--workers", 2, cwd=tmp_path / "pooled").returncode == 0
     assert pooled.derived.pending() == []
     pd.testing.assert_frame_equal(pooled.levels(), plain.levels(), check_exact=True)
+
+
+@pytest.mark.parametrize("command", ["exceedances", "status", "process"])
+def test_a_missing_bucket_is_no_empty_archive(tmp_path, s3, cli, command):
+    write_config(tmp_path, s3("one").replace("s3://noise", "s3://niose"))
+    refused = cli(command)
+    assert refused.code == 1 and "there is no bucket niose" in refused.err
+    write_config(tmp_path, s3("one"))
+    assert cli("exceedances").code == 0
+
+
+def test_an_interrupt_leaves_no_empty_object(tmp_path, s3):
+    store = make_results(tmp_path, s3("one")).archive.store
+    files = store._files
+
+    class Interrupting:
+        def open_output_stream(self, *arguments, **options):
+            stream = files.open_output_stream(*arguments, **options)
+            signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)
+            time.sleep(0.1)
+            return stream
+
+    store._files = Interrupting()
+    with pytest.raises(KeyboardInterrupt):
+        store.write("log/commit", b"whole")
+    store._files = files
+    wait_until(lambda: store.list("log"), "the upload has ended")
+    assert store.read("log/commit") == b"whole"
