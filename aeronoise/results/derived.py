@@ -11,13 +11,13 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from aeronoise.results.staleness import DOWNTIME, FLIGHTS_PART, RULES, MonthTask, Plan, build_month
+from aeronoise.results.staleness import MonthTask, Plan, build_month
 from noisecore.archive import Archive
-from noisecore.archive.derived import FOLDER, GRACE_S, Derived
+from noisecore.archive.derived import GRACE_S, Derived
 from noisecore.archive.files import to_frame
 from noisecore.errors import AeronoiseError, ConfigError, DamagedFileError, UsageError, as_known
 from noisecore.language import joined, msg
-from noisecore.periods import Month
+from noisecore.periods import ONE_DAY, Month
 from noisecore.settings import Settings
 from processing.month.declared import TABLES
 
@@ -54,6 +54,12 @@ class DerivedTables:
         pinned.failures = self.failures if self._pinned else {}
         return pinned
 
+    def whole(self, within_s: float = 0) -> "DerivedTables":
+        """Frozen tables, in which no month is interim unless it was built whole within that time."""
+        pinned = self.frozen()
+        pinned._pinned = Plan(self.settings, pinned.plan().snapshot, within_s)
+        return pinned
+
     def around_failures(self, before: date = date.max) -> "DerivedTables":
         """Frozen tables in which an earlier month that cannot be built is empty, and is in `failures`."""
         spared = self.frozen()
@@ -79,6 +85,18 @@ class DerivedTables:
         missing = self.files.missing({str(month): plan.fingerprint(month) for month in months})
         return [plan.task(month) for month in months if str(month) in missing]
 
+    def interim(self, first: date | None = None, last: date | None = None) -> dict[Month, date]:
+        """The months whose last dates are built alone, each with the first of those dates."""
+        tables = self.frozen()
+        plan = tables.plan()
+        return {
+            month: tail.first
+            for month in tables.months(first, last)
+            # A tail that disagrees with its month has the month built whole after all.
+            if (tail := plan.tail(month))
+            and plan.whole_fingerprint(month) not in self.files.builds(str(month))
+        }
+
     def process(self) -> list[Month]:
         """Bring every derived table up to date in this process. Returns the months that were stale."""
         tables = self.frozen()
@@ -91,19 +109,17 @@ class DerivedTables:
         return [task.month for task in tasks]
 
     def tidy(self, grace_s: float = GRACE_S) -> None:
-        plan = self.plan()
-        wanted = {str(month): plan.fingerprint(month) for month in plan.months}
-        if self.settings.flight_rules:
-            wanted |= {f"{RULES}-{month}": plan.rules_fingerprint(month) for month in plan.months}
-        listing = self.archive.store.list(FOLDER)
-        for name in sorted(listing, key=listing.__getitem__) if self.settings.flight_rules else ():
-            # A date's crossings rest on the processed log, so the latest are taken for the current.
-            if judged := re.fullmatch(rf"{FOLDER}/({RULES}-\d{{4}}-\d\d-\d\d)/(\w+)\.json", name):
-                wanted[judged[1]] = judged[2]
-        for part in {name.split("/")[1] for name in listing}:
-            if dated := re.fullmatch(rf"{FLIGHTS_PART}-(\d{{4}}-\d\d-\d\d)", part):
-                wanted[part] = plan.flights_fingerprint(date.fromisoformat(dated[1]))
-        self.files.tidy(wanted | {DOWNTIME: plan.downtime_fingerprint}, grace_s)
+        """Each part keeps its last build, until the month or date that ends its name has no records."""
+        plan = Plan(self.settings, self.plan().snapshot)
+        needed = {str(month): plan.needed(month) for month in plan.months}
+        # A date may hold flights whose records lie just over the edge of a month.
+        edges = {str(day) for month in plan.months for day in (month.first - ONE_DAY, month.last + ONE_DAY)}
+
+        def obsolete(part: str) -> bool:
+            dated = re.search(r"(\d{4}-\d\d)(-\d\d)?$", part)
+            return bool(dated and dated[1] not in needed and dated[0] not in edges)
+
+        self.files.tidy(needed, obsolete, grace_s)
 
     def table(
         self,
@@ -167,14 +183,16 @@ class DerivedTables:
                 self.failures[task.month] = as_known(error)
 
     def _build(self, task: MonthTask, force: bool = False) -> None:
-        with self._building(task.month):
+        with self._building(task):
             if force or self.files.missing({str(task.month): task.fingerprint}):
                 build_month(task)
 
     @contextmanager
-    def _building(self, month: Month) -> Iterator[None]:
+    def _building(self, task: MonthTask) -> Iterator[None]:
         """Whoever needs a month that another is building waits, instead of doing the work again."""
         from filelock import FileLock
 
-        with FileLock(self.settings.storage.state_folder / f"process-{month}.lock"):
+        # A tail has a lock of its own, so that an alert need not wait for the whole month.
+        name = f"process-{task.month}{'-tail' if task.tail else ''}.lock"
+        with FileLock(self.settings.storage.state_folder / name):
             yield

@@ -55,6 +55,15 @@ class Results:
         spared.derived, spared._answers = spared.derived.around_failures(before), {}
         return spared
 
+    def whole(self, within_s: float = 0) -> "Results":
+        """Frozen, with the figures of a rebuild from nothing. Documents are made from these.
+
+        With `within_s`, a month may stay interim that was built whole within that time.
+        """
+        pinned = self.frozen()
+        pinned.derived, pinned._answers = self.derived.whole(within_s), {}
+        return pinned
+
     def _once(self, query: Query, first: date | None, last: date | None, points: Points) -> pd.DataFrame:
         """A document or a page asks the same several times over, and frozen results cannot change."""
         if self._answers is None:

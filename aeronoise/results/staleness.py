@@ -1,9 +1,10 @@
 """What each month's tables depend on, and the task that builds them anywhere."""
 
 import hashlib
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,7 @@ import pyarrow as pa
 
 import noisecore
 import processing
+from aeronoise.results import tails
 from noisecore.archive import Archive
 from noisecore.archive.derived import Derived
 from noisecore.archive.files import to_frame
@@ -56,6 +58,13 @@ def _fingerprint(*parts: Any) -> str:
     return hashlib.sha256(orjson.dumps([code_digest(), *parts], option=orjson.OPT_SORT_KEYS)).hexdigest()[:24]
 
 
+def _days(start: pd.Timestamp, end: pd.Timestamp) -> list[str]:
+    days: list[str] = (
+        np.arange(np.datetime64(start.date()), np.datetime64(end.date()) + 1).astype(str).tolist()
+    )
+    return days
+
+
 @dataclass(frozen=True)
 class MonthTask:
     """Names its input files, so it gives the same tables whenever and wherever it runs."""
@@ -66,6 +75,8 @@ class MonthTask:
     files: list[DataFile]
     downtime: pd.DataFrame
     code: str
+    inputs: tails.Inputs
+    tail: tails.Tail | None
 
 
 def build_month(task: MonthTask) -> Month:
@@ -75,17 +86,45 @@ def build_month(task: MonthTask) -> Month:
         raise AeronoiseError(
             msg("a worker runs another version of aeronoise; install the same one everywhere")
         )
-    store = Archive(task.settings.storage).store
-    tables = process_month(task.month, Snapshot(store, task.files).read, task.downtime, task.settings)
-    Derived(store).write(str(task.month), task.fingerprint, tables)
+    store, part = Archive(task.settings.storage).store, str(task.month)
+    files = Derived(store)
+    process = partial(
+        process_month, task.month, Snapshot(store, task.files).read, task.downtime, task.settings
+    )
+    if task.tail and (tables := _with_tail(task, task.tail, files, process)):
+        files.write(part, task.fingerprint, tables)
+        return task.month
+    tables, whole = process(None), task.fingerprint.removesuffix(tails.INTERIM)
+    files.write(part, whole, tables | {tails.INPUTS: tails.inputs_table(task.inputs)})
+    if task.tail:
+        # Whoever planned the task looks for it under that name.
+        files.write(part, task.fingerprint, tables)
     return task.month
 
 
-class Plan:
-    """The months of one snapshot, and their fingerprints."""
+def _with_tail(
+    task: MonthTask, tail: tails.Tail, files: Derived, process: Callable[[date], dict[str, pa.Table]]
+) -> dict[str, pa.Table] | None:
+    """None if the base is gone, or knows something that the last dates alone do not show."""
+    from processing.month.tail import agree, with_tail
 
-    def __init__(self, settings: Settings, snapshot: Snapshot) -> None:
+    start = Calendar.of(task.settings).bounds(tail.first, tail.first)[0]
+    own = process(tail.first)
+    try:
+        base = {name: files.read(str(task.month), tail.base, name) for name in own}
+    except (FileNotFoundError, DamagedFileError):
+        return None
+    changed = min(tail.changed, Calendar.of(task.settings).bounds(task.month.first, task.month.last)[1])
+    return with_tail(base, own, tail.first, start) if agree(base, own, start, changed) else None
+
+
+class Plan:
+    """The months of one snapshot, and their fingerprints. A whole build older than `base_s` gets no tail."""
+
+    def __init__(self, settings: Settings, snapshot: Snapshot, base_s: float = tails.BASE_S) -> None:
         self.snapshot = snapshot
+        self._base_s = base_s
+        self._tails: dict[Month, tails.Tail | None] = {}
         self._settings = settings
         self._calendar = Calendar.of(settings)
         self._fingerprints: dict[Month, str] = {}
@@ -101,24 +140,48 @@ class Plan:
         return [Month(1970, 1).shifted(number) for number in sorted(wanted)]
 
     def fingerprint(self, month: Month) -> str:
+        """The name under which the month's tables are read."""
+        return self.whole_fingerprint(month) + (tails.INTERIM if self.tail(month) else "")
+
+    def whole_fingerprint(self, month: Month) -> str:
         if month not in self._fingerprints:
-            start, end = self._calendar.bounds(month.first, month.last)
-            inputs = {
-                kind: self._day_digests(kind, start - before, end + after)
-                for kind, (before, after) in REACH.items()
-            }
-            places = {
-                point.id: [
-                    point.lat,
-                    point.lon,
-                    [p.model_dump() for p in point.positions if p.since <= end.date()],
-                ]
-                for point in self._settings.points
-                if point.lat is not None or any(p.since <= end.date() for p in point.positions)
-            }
-            down = sorted(self.downtime_rows(start, end))
-            self._fingerprints[month] = _fingerprint(self._settings_digest, inputs, places, down)
+            self._fingerprints[month] = _fingerprint(self._inputs(month))
         return self._fingerprints[month]
+
+    def tail(self, month: Month) -> tails.Tail | None:
+        """Decided once, so that a plan keeps to the same tables while others build."""
+        if month not in self._tails:
+            tail, day = None, tails.first_open_day(month, self._digests["events"])
+            if day and self._base_s and tails.is_large(month, self.snapshot):
+                files, whole = Derived(self.snapshot.store), self.whole_fingerprint(month)
+                tail = tails.find_tail(
+                    files, month, whole, self._inputs(month), day, self._calendar, self._base_s
+                )
+            self._tails.setdefault(month, tail)
+        return self._tails[month]
+
+    def needed(self, month: Month) -> set[str]:
+        """The builds that the month is read from, or built on."""
+        tail = self.tail(month)
+        return {self.fingerprint(month), *([tail.base] if tail else [])}
+
+    def _inputs(self, month: Month) -> tails.Inputs:
+        start, end = self._calendar.bounds(month.first, month.last)
+        places = {
+            point.id: [
+                point.lat,
+                point.lon,
+                [p.model_dump() for p in point.positions if p.since <= end.date()],
+            ]
+            for point in self._settings.points
+            if point.lat is not None or any(p.since <= end.date() for p in point.positions)
+        }
+        inputs = {"/": _fingerprint(self._settings_digest, places, sorted(self.downtime_rows(start, end)))}
+        for kind, (before, after) in REACH.items():
+            if digests := self._digests[kind]:
+                days = _days(start - before, end + after)
+                inputs |= {f"{kind}/{day}": str(digests[day]) for day in days if day in digests}
+        return inputs
 
     def rules_fingerprint(self, month: Month) -> str:
         """Of the crossings, which are kept apart so that moving a gate rebuilds nothing else."""
@@ -160,7 +223,8 @@ class Plan:
             for file in self.snapshot.files(kind, start - before, end + after)
         ]
         down = pd.DataFrame(self.downtime_rows(start, end), columns=downtime.COLUMNS)
-        return MonthTask(self._settings, month, self.fingerprint(month), files, down, code_digest())
+        name, inputs, tail = self.fingerprint(month), self._inputs(month), self.tail(month)
+        return MonthTask(self._settings, month, name, files, down, code_digest(), inputs, tail)
 
     @cached_property
     def downtime_fingerprint(self) -> str:
@@ -191,8 +255,7 @@ class Plan:
         return self._recorded_downtime() + downtime.uncertified(self._settings)
 
     def _day_digests(self, kind: str, start: pd.Timestamp, end: pd.Timestamp) -> list[int | None]:
-        days = np.arange(np.datetime64(start.date()), np.datetime64(end.date()) + 1)
-        return [self._digests[kind].get(day) for day in days.astype(str).tolist()]
+        return [self._digests[kind].get(day) for day in _days(start, end)]
 
     def _recorded_downtime(self) -> list[downtime.Row]:
         """Kept as a derived table, because finding it takes every outage and check ever stored."""

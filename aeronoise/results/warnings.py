@@ -77,6 +77,13 @@ def processing_warnings(
 def finding_warnings(
     results: Results, first: date | None, last: date | None, points: Points
 ) -> Iterator[str]:
+    for month, since in results.derived.interim(first, last).items():
+        yield msg(
+            "Note: the figures of {month} are interim, because the dates from {date} on were processed "
+            "alone. A few matches may change; `aeronoise process --whole` gives the final figures.",
+            month=month,
+            date=since,
+        )
     messages = results.month_findings(first, last, points)["message"]
     yield from (msg("Warning: {problem}", problem=message) for message in messages.head(_SHOWN_NAMES))
     if len(messages) > _SHOWN_NAMES:

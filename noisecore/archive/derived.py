@@ -4,7 +4,7 @@ The same inputs give the same name, so a stale table is never found, and buildin
 """
 
 import time
-from collections.abc import Mapping
+from collections.abc import Callable, Collection, Mapping
 
 import pyarrow as pa
 
@@ -35,13 +35,15 @@ class Derived:
         present = self._store.list(f"{FOLDER}/{next(iter(wanted))}" if len(wanted) == 1 else FOLDER)
         return [part for part, fingerprint in wanted.items() if _manifest(part, fingerprint) not in present]
 
+    def builds(self, part: str) -> dict[str, float]:
+        """Each fingerprint under which a part has been built, with the time."""
+        listing = self._store.list(f"{FOLDER}/{part}")
+        return {_place(name)[1]: written for name, written in listing.items() if name.endswith(".json")}
+
     def latest(self, part: str) -> str | None:
         """The fingerprint under which a part was built last, stale or not."""
-        written = self._store.list(f"{FOLDER}/{part}")
-        newest = max(
-            (name for name in written if name.endswith(".json")), key=written.__getitem__, default=None
-        )
-        return newest and newest.rsplit("/", 1)[1].removesuffix(".json")
+        builds = self.builds(part)
+        return max(builds, key=builds.__getitem__, default=None)
 
     def locate(self, part: str, fingerprint: str, table: str) -> tuple[str, str]:
         """A table's path and checksum. Raises FileNotFoundError or DamagedFileError."""
@@ -52,19 +54,30 @@ class Derived:
         content = read_checked(self._store, *self.locate(part, fingerprint, table))
         return read_parquet(content, columns)
 
-    def tidy(self, wanted: Mapping[str, str], grace_s: float) -> None:
-        """Delete what was superseded a while ago."""
+    def tidy(
+        self, needed: Mapping[str, Collection[str]], obsolete: Callable[[str], bool], grace_s: float
+    ) -> None:
+        """Delete the builds that a later one superseded a while ago, unless their fingerprints are `needed`.
+
+        Of an `obsolete` part, the last build goes too.
+        """
         listing = self._store.list(FOLDER)
-        settled: dict[str, float] = {}
+        settled: dict[str, tuple[float, str]] = {}
         for name, written in listing.items():
             if name.endswith(".json") and written <= time.time() - grace_s:
-                part = name.split("/")[1]
-                settled[part] = max(written, settled.get(part, 0))
+                part, fingerprint = _place(name)
+                settled[part] = max((written, fingerprint), settled.get(part, (0, "")))
         for name, written in listing.items():
-            part = name.split("/")[1]
-            current = name.startswith(f"{FOLDER}/{part}/{wanted.get(part)}.")
-            if not current and part in settled and (written < settled[part] or part not in wanted):
-                self._store.delete(name)
+            part, fingerprint = _place(name)
+            if part in settled and fingerprint not in needed.get(part, ()):
+                since, last = settled[part]
+                if (written < since and fingerprint != last) or obsolete(part):
+                    self._store.delete(name)
+
+
+def _place(name: str) -> tuple[str, str]:
+    """A file's part and fingerprint."""
+    return name.split("/")[1], name.rsplit("/", 1)[1].partition(".")[0]
 
 
 def _manifest(part: str, fingerprint: str) -> str:

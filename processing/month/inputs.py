@@ -5,6 +5,8 @@ from datetime import timedelta
 HOUR, DAY = timedelta(hours=1), timedelta(days=1)
 # Correlation learns from the days before, so that a month's first day is matched as well as its last.
 _LEARNING = 14 * DAY
+# A month's last dates, built alone, begin this long before the new records, to be checked against the month.
+OVERLAP = 12 * HOUR
 
 REACH = {
     "events": (_LEARNING, DAY),

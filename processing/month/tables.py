@@ -82,6 +82,8 @@ def process_month(
     found = findings_table(
         [*distinct.findings, *step_findings, *silence_findings(uptime, start, end)], calendar
     )
+    found = pd.concat([matched.findings, found], ignore_index=True)
+    found["time"] = found["time"].mask((found["time"] < start) & (found["end"] > start), start)
     frames = {
         "events": own.drop(columns="error"),
         "movements": of_month(matched.movements),
@@ -92,7 +94,7 @@ def process_month(
         "learnt": with_corrections(matched.learnt, events).assign(month=str(month)),
         "prediction_errors": daily_errors(own),
         "learnt_sound": matched.learnt_sound.assign(month=str(month)),
-        "findings": of_month(pd.concat([matched.findings, found], ignore_index=True)),
+        "findings": of_month(found),
     }
     return {name: table.to_arrow(frames[name]) for name, table in TABLES.items()}
 

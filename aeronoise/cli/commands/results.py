@@ -22,6 +22,9 @@ def process(
         str | None, typer.Option(metavar="ADDRESS", help="Do the work on this Dask cluster.")
     ] = None,
     workers: Annotated[int | None, typer.Option(min=1, metavar="N", help="Local processes to use.")] = None,
+    whole: Annotated[
+        bool, typer.Option("--whole", help="Process a running month whole, and not only its last dates.")
+    ] = False,
 ) -> None:
     """Bring every derived table up to date.
 
@@ -38,6 +41,7 @@ def process(
     airports = [Results(load_settings(path)).around_failures() for path in options.CONFIG_FILES] or [
         open_results().around_failures()
     ]
+    airports = [results.whole() if whole else results for results in airports]
     stale = [results.derived.pending() for results in airports]
     tasks = [task for own in stale for task in own]
     failures = {results.settings.storage.path: results.derived.failures for results in airports}
