@@ -56,7 +56,7 @@ def issue_bulletin(
         read_logo(settings.documents.logo)
     results.archive.create()
     with FileLock(settings.storage.state_folder / f"bulletin-{month}.lock"):
-        data = BulletinData(results.around_failures(month.first), month, last)
+        data = BulletinData(results.whole().around_failures(month.first), month, last)
         now, tables = datetime.now(UTC), data.figures.tables()
         kept = record.attachments(settings)
         content = revisions.new_record(data, now, kept)

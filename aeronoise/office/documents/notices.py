@@ -55,7 +55,7 @@ def write_notices(
 
     The remarks are Messages, with their numbers written for a reader of `remarks_lang`.
     """
-    results, settings = results.frozen(), results.settings
+    results, settings = results.whole(), results.settings
     last, day = tables.reported_until(results, month), tables.today(results)
     found = tables.exceedances(results, month.first, last)
     confirmed = found[found["status"] == "violation"]

@@ -46,7 +46,7 @@ def write_protocols(
     purpose: str = "",
 ) -> Written:
     """An open end of the range is the point's first or last measured date."""
-    results, settings = results.frozen(), results.settings
+    results, settings = results.whole(), results.settings
     # Every point is checked before anything is written.
     measured = {
         name: _measurements(results, point, first, last) for point, name in distinct_names(points).items()
