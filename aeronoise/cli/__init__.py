@@ -13,6 +13,7 @@ from typer._click import Command
 from typer._click.exceptions import ClickException
 
 from aeronoise.cli import options
+from aeronoise.cli.audited import audited
 from aeronoise.cli.help import CommandsByTask, show_wrong_call, with_help
 from aeronoise.cli.screen import warn
 from aeronoise.results.runtime import tune_process
@@ -20,6 +21,7 @@ from noisecore.errors import AeronoiseError, UsageError
 from noisecore.language import msg
 
 COMMAND_MODULES = (
+    "access",
     "history",
     "crossings",
     "routes",
@@ -96,7 +98,9 @@ def main(arguments: list[str] | None = None) -> None:
     command = _command()
     words = _config_first(sys.argv[1:] if arguments is None else arguments)
     try:
-        sys.exit(command.main(words, prog_name="aeronoise", standalone_mode=False) or 0)
+        with audited(command, words):
+            code = command.main(words, prog_name="aeronoise", standalone_mode=False)
+        sys.exit(code or 0)
     except ClickException as error:
         show_wrong_call(error)
         sys.exit(error.exit_code)

@@ -20,12 +20,21 @@ if TYPE_CHECKING:
     from noisecore.settings import Settings
 
 CONFIG_FILES: list[Path] = []
+# The configurations that the running command has read.
+OPENED: list["Settings"] = []
 
 
 class OutputFormat(StrEnum):
     table = "table"
     csv = "csv"
     json = "json"
+
+
+class RoleName(StrEnum):
+    viewer = "viewer"
+    clerk = "clerk"
+    acoustician = "acoustician"
+    administrator = "administrator"
 
 
 def parse_language(text: str) -> str:
@@ -72,7 +81,8 @@ def config_file() -> Path | None:
 def open_settings() -> "Settings":
     from noisecore.settings import load_settings
 
-    return load_settings(config_file())
+    OPENED.append(load_settings(config_file()))
+    return OPENED[-1]
 
 
 def open_results() -> "Results":

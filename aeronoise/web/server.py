@@ -9,7 +9,7 @@ import threading
 import time
 from typing import TYPE_CHECKING, Self
 
-from aeronoise.web.access.logins import PASSWORD_VARIABLE, SHORTEST_PASSWORD
+from aeronoise.web.access.logins import PASSWORD_VARIABLE, SHORTEST_PASSWORD, has_users
 from noisecore.errors import AeronoiseError, ConfigError
 from noisecore.language import language_of_user, msg, translated
 from noisecore.settings import Settings
@@ -29,7 +29,7 @@ def check_web(settings: Settings) -> None:
                 least=SHORTEST_PASSWORD,
             )
         )
-    if web.reachable_from_outside and not (web.users or password):
+    if web.reachable_from_outside and not has_users(web):
         raise ConfigError(
             msg(
                 "[web] lets other machines reach the dashboard at {hosts}, so it needs a login. "
@@ -94,7 +94,7 @@ class WebServer:
             create_app(self._settings),
             ssl_certfile=web.certificate,
             ssl_keyfile=web.key,
-            # No line for each request: who looked at which complaint is nobody's business.
+            # No line for each request: the audit trail has those that matter, without what was typed.
             access_log=False,
             log_config=None,
             log_level="warning",

@@ -12,6 +12,7 @@ from typing import Protocol
 from noisecore.errors import ArchiveError, DamagedFileError, system_reason
 from noisecore.language import msg
 from noisecore.settings.airport import Storage
+from noisecore.writes import note_write
 
 
 class Store(Protocol):
@@ -87,6 +88,7 @@ class FolderStore:
             return (self.root / name).read_bytes()
 
     def write(self, name: str, content: bytes) -> None:
+        note_write(self.location, name)
         path = self.root / name
         partial = path.with_name(f".{uuid.uuid4().hex}.partial")
         with _explained("write", str(path)):
@@ -116,6 +118,7 @@ class FolderStore:
         return found
 
     def delete(self, name: str) -> None:
+        note_write(self.location, name)
         with _explained("delete", f"{self.location}/{name}"):
             (self.root / name).unlink(missing_ok=True)
 
@@ -175,6 +178,8 @@ class S3Store:
         return content
 
     def write(self, name: str, content: bytes) -> None:
+        note_write(self.location, name)
+
         def upload() -> None:
             with self._files.open_output_stream(f"{self._root}/{name}", compression=None) as file:
                 file.write(content)
@@ -195,6 +200,7 @@ class S3Store:
         return {info.path[start:]: info.mtime_ns / 1e9 for info in found if info.is_file}
 
     def delete(self, name: str) -> None:
+        note_write(self.location, name)
         with _explained("delete", f"{self.location}/{name}"), suppress(FileNotFoundError):
             self._files.delete_file(f"{self._root}/{name}")
 

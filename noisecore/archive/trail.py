@@ -5,40 +5,59 @@ Each machine adds to its own latest file of the month, which is replaced whole, 
 
 import re
 import uuid
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING
 
+import orjson
 from filelock import FileLock
 
+from noisecore.archive import Archive
 from noisecore.archive.log import read_sealed, seal
-from noisecore.archive.store import FolderStore
+from noisecore.archive.store import FolderStore, Store
 from noisecore.errors import ArchiveError, DamagedFileError, system_reason
 from noisecore.language import msg
 
-if TYPE_CHECKING:
-    from noisecore.archive import Archive
-
 AUDIT = "audit"
-ENTRIES_IN_A_FILE = 1000
-_NAME = re.compile(rf"({AUDIT}/\d{{4}}-\d\d/\w+)-(\d+)\.json")
+FULL_BYTES = 2**18
+_NAME = re.compile(rf"(?P<series>{AUDIT}/(?P<month>\d{{4}}-\d\d)/\w+)-(?P<number>\d{{4}})\.json")
 
 
-def append(archive: "Archive", entry: Mapping[str, str]) -> None:
+def append(archive: Archive, entry: Mapping[str, str]) -> None:
+    """`time` is the entry's, in UTC by ISO 8601."""
     archive.create()
     store, folder = archive.store, f"{AUDIT}/{entry['time'][:7]}"
     with _as_writer(archive.storage.state_folder) as writer:
         series = f"{folder}/{writer}"
-        found = filter(None, map(_NAME.fullmatch, store.list(folder)))
-        last = max((int(name[2]) for name in found if name[1] == series), default=0)
-        try:
-            earlier = read_sealed(store, _name(series, last))["entries"] if last else None
-        except DamagedFileError:
-            earlier = None  # It stays as it is, for `verify` to name.
-        if earlier is None or len(earlier) >= ENTRIES_IN_A_FILE:
+        last = _series(store.list(folder)).get(series, 0)
+        earlier = entries_in(store, _name(series, last)) if last else None
+        # A damaged file stays as it is, for `verify` to name.
+        if earlier is None or len(orjson.dumps(earlier)) >= FULL_BYTES:
             last, earlier = last + 1, []
         store.write(_name(series, last), seal({"entries": [*earlier, entry]}))
+
+
+def file_names(store: Store) -> dict[str, str]:
+    """Every file that there should be, with its UTC month. One that is gone leaves a gap in a series."""
+    return {
+        _name(series, number): series.split("/")[1]
+        for series, last in sorted(_series(store.list(AUDIT)).items())
+        for number in range(1, last + 1)
+    }
+
+
+def entries_in(store: Store, name: str) -> list[dict[str, str]] | None:
+    """None if the file is damaged or missing."""
+    try:
+        entries: list[dict[str, str]] = read_sealed(store, name)["entries"]
+    except (DamagedFileError, FileNotFoundError):
+        return None
+    return entries
+
+
+def _series(names: Iterable[str]) -> dict[str, int]:
+    """The number of the latest file of each."""
+    return {found["series"]: int(found["number"]) for found in map(_NAME.fullmatch, sorted(names)) if found}
 
 
 def _name(series: str, number: int) -> str:

@@ -18,13 +18,26 @@ class Role(StrEnum):
     ADMINISTRATOR = "administrator"
 
 
+class User(Section):
+    role: tuple[Role, ...] = Field(min_length=1)
+    # The hash that `aeronoise password` prints.
+    password: str = Field(repr=False)
+
+    @field_validator("role", mode="before")
+    @classmethod
+    def _known(cls, given: object) -> object:
+        roles = given if isinstance(given, list | tuple) else [given]
+        if not roles or any(role not in list(Role) for role in roles):
+            raise ValueError(msg("should be one of {roles}, or a list of them", roles=", ".join(Role)))
+        return roles
+
+
 class Web(Section):
     host: Name = "127.0.0.1"
     port: int = Field(default=8080, ge=0, le=65535)
     # Names by which browsers may call the dashboard, besides addresses and this machine's own name.
     hosts: tuple[Name, ...] = ()
-    # User name to the hash that `aeronoise password` prints.
-    users: dict[Name, str] = Field(default_factory=dict, repr=False)
+    users: dict[Name, User] = Field(default_factory=dict, repr=False)
     certificate: RelativePath | None = None
     key: RelativePath | None = None
     language: Language | None = None
@@ -40,11 +53,18 @@ class Web(Section):
                 )
         return tuple(name.encode("idna").decode().lower() for name in names)
 
-    @field_validator("users")
+    @field_validator("users", mode="before")
     @classmethod
-    def _hashed(cls, users: dict[str, str]) -> dict[str, str]:
-        for name, hashed in users.items():
-            if not re.fullmatch(r"scrypt:[0-9a-f]{32}:[0-9a-f]{64}", hashed):
+    def _hashed(cls, given: object) -> object:
+        """A hash alone gives every right, as it did before there were roles."""
+        if not isinstance(given, dict):
+            return given
+        users = {
+            name: user if isinstance(user, dict) else {"role": Role.ADMINISTRATOR, "password": user}
+            for name, user in given.items()
+        }
+        for name, user in users.items():
+            if not re.fullmatch(r"scrypt:[0-9a-f]{32}:[0-9a-f]{64}", str(user.get("password")).strip()):
                 raise ValueError(
                     msg("{name} needs the hash that `aeronoise password` prints, not the password", name=name)
                 )

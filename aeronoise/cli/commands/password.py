@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from aeronoise.cli.options import RoleName
 from aeronoise.cli.screen import warn, worded
 from noisecore.errors import UsageError
 from noisecore.language import msg, msg_plural
@@ -14,10 +15,16 @@ app = typer.Typer()
 
 
 @app.command()
-def password(name: Annotated[str, typer.Argument(help="The user's name.")] = "admin") -> None:
+def password(
+    name: Annotated[str, typer.Argument(help="The user's name.")] = "admin",
+    roles: Annotated[
+        list[RoleName] | None,
+        typer.Option("--role", help="What the user may do; may be repeated. Else everything."),
+    ] = None,
+) -> None:
     """Ask for a dashboard password, and print the lines to add to the configuration.
 
-    Example: aeronoise password anna
+    Example: aeronoise password anna --role clerk
     """
     from aeronoise.web.access.logins import SHORTEST_PASSWORD, hash_password
 
@@ -32,7 +39,10 @@ def password(name: Annotated[str, typer.Argument(help="The user's name.")] = "ad
         )
     if ":" in name or not name.strip():
         raise UsageError(msg("a user's name cannot be empty or hold a colon"))
-    print(f'[web.users]\n{json.dumps(name.strip(), ensure_ascii=False)} = "{hash_password(typed)}"')
+    entry = json.dumps(hash_password(typed))
+    if roles:
+        entry = f"{{ role = {json.dumps(roles if len(roles) > 1 else roles[0])}, password = {entry} }}"
+    print(f"[web.users]\n{json.dumps(name.strip(), ensure_ascii=False)} = {entry}")
 
 
 def _asked_twice() -> str:

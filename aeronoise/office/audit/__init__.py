@@ -4,7 +4,7 @@
 
     audit.record(archive, "notice.approve", notice.number)
     audit.record(archive, "mail.send", message.id, detail=f"notice {notice.number}")
-    audit.record(archive, "complaint.read", number, kind=audit.Kind.READING)
+    audit.record_reading(archive, [complaint.id])
 
 Call it in office code: after a change is stored, but before personal details are handed out. It raises
 ArchiveError if the entry cannot be stored. A subject and a detail hold numbers, ids and codes, never
@@ -13,8 +13,19 @@ code that acts for somebody says so itself:
 
     with audit.acting("resident", audit.Via.PUBLIC):
         ...
+
+A request or a command that changes the archive and records nothing is recorded by its name.
 """
 
-from aeronoise.office.audit.entries import Actor, Kind, Via, acting, actor, record
+from aeronoise.office.audit.entries import (
+    Actor,
+    Kind,
+    Via,
+    acting,
+    actor,
+    record,
+    record_reading,
+    system_user,
+)
 
-__all__ = ["Actor", "Kind", "Via", "acting", "actor", "record"]
+__all__ = ["Actor", "Kind", "Via", "acting", "actor", "record", "record_reading", "system_user"]

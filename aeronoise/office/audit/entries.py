@@ -1,24 +1,31 @@
-"""Making an entry, and knowing on whose behalf."""
+"""Making an entry, and knowing on whose behalf. Every command imports this, so it imports little."""
 
 import getpass
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from enum import StrEnum
+from typing import TYPE_CHECKING
 
-from noisecore.archive import Archive
-from noisecore.archive.trail import append
+from noisecore.errors import ArchiveError
+from noisecore.language import msg
+from noisecore.writes import WRITTEN
 
-_LONGEST_TEXT = 2000
+if TYPE_CHECKING:
+    from noisecore.archive import Archive
+
+# Nobody's doing: results that can be built again, a machine's working files, the trail and the marker.
+_NO_CHANGE = {"derived", "local", "audit", "archive.json"}
 
 
 class Kind(StrEnum):
     CHANGE = "change"
     # Of personal details.
     READING = "reading"
-    LOGIN = "login"
+    # Signing in and out, and being refused.
+    ACCESS = "access"
 
 
 class Via(StrEnum):
@@ -30,6 +37,13 @@ class Via(StrEnum):
     PYTHON = "python"
 
 
+_UNRECORDED = {
+    Kind.CHANGE: msg("the change was made, but the audit trail could not record it: {error}"),
+    Kind.READING: msg("personal details are not shown while the audit trail cannot record that: {error}"),
+    Kind.ACCESS: msg("the audit trail could not record a sign-in or a refusal: {error}"),
+}
+
+
 @dataclass
 class Actor:
     name: str
@@ -38,6 +52,13 @@ class Actor:
     address: str = ""
     # What has entered the trail in this request or command.
     recorded: set[Kind] = field(default_factory=set)
+    # The stores that it has written to, each with the top folder.
+    written: set[tuple[str, str]] = field(default_factory=set)
+
+    def changed_unrecorded(self, location: str) -> bool:
+        """Whether it has changed the archive there, and no entry says so."""
+        changed = {folder for place, folder in self.written if place == location} - _NO_CHANGE
+        return bool(changed) and Kind.CHANGE not in self.recorded
 
 
 _ACTOR: ContextVar[Actor | None] = ContextVar("actor", default=None)
@@ -58,17 +79,20 @@ def actor() -> Actor:
 def acting(name: str, via: Via, address: str = "") -> Iterator[Actor]:
     """A thread that is started inside the block does not inherit this."""
     who = Actor(name, via, address)
-    token = _ACTOR.set(who)
+    outer_actor, outer_written = _ACTOR.set(who), WRITTEN.set(who.written)
     try:
         yield who
     finally:
-        _ACTOR.reset(token)
+        _ACTOR.reset(outer_actor)
+        WRITTEN.reset(outer_written)
 
 
 def record(
-    archive: Archive, action: str, subject: object = "", *, detail: str = "", kind: Kind = Kind.CHANGE
+    archive: "Archive", action: str, subject: object = "", *, detail: str = "", kind: Kind = Kind.CHANGE
 ) -> None:
     """`action` is "noun.verb", such as "import.withdraw"."""
+    from noisecore.archive.trail import append
+
     who = actor()
     entry = {
         "time": datetime.now(UTC).isoformat(timespec="microseconds"),
@@ -78,7 +102,17 @@ def record(
         "kind": kind,
         "action": action,
         "subject": str(subject),
-        "detail": detail[:_LONGEST_TEXT],
+        "detail": detail,
     }
-    append(archive, entry)
+    try:
+        # A name from the system may hold bytes that are no text.
+        append(archive, {name: text.encode(errors="replace").decode() for name, text in entry.items()})
+    except ArchiveError as error:
+        raise ArchiveError(_UNRECORDED[kind].filled(error=error)) from error
     who.recorded.add(kind)
+
+
+def record_reading(archive: "Archive", numbers: Iterable[str], detail: str = "") -> None:
+    """Before the details of these complaints are handed out."""
+    if listed := " ".join(numbers):
+        record(archive, "details.read", listed, detail=detail, kind=Kind.READING)

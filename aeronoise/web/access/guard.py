@@ -12,7 +12,10 @@ from starlette.requests import Request
 from starlette.responses import JSONResponse, RedirectResponse, Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from aeronoise.office.audit import Actor, Via
+from aeronoise.web.access.gate import target_of
 from aeronoise.web.access.logins import Logins, TooManyAttemptsError
+from aeronoise.web.access.tokens import TOKEN_PREFIX
 from aeronoise.web.language import language_of
 from noisecore.language import ENGLISH, msg, translated
 from noisecore.settings.map import Map
@@ -21,7 +24,6 @@ from noisecore.settings.web import Role, Web
 SESSION_COOKIE = "aeronoise_session"
 FORM_BYTES = 2**20
 
-_OPEN = ("/healthz", "/login", "/logo")
 _FOR_SCRIPTS = ("/api/", "/metrics", "/live")
 _UPLOADS = ("/upload", "/api/v1/imports")
 _HEADERS = {
@@ -63,7 +65,7 @@ class Guard:
             await send(message)
 
         request = Request(scope)
-        request.state.user, request.state.roles = None, frozenset({Role.ADMINISTRATOR})
+        _known_as(request, None, frozenset())
         refusal = self._wrong_host(request) or self._cross_site(request) or await self._no_login(request)
         await (refusal or self._app)(scope, self._limited(request, receive), send_guarded)
 
@@ -96,16 +98,27 @@ class Guard:
         return self._refuse(request, 403, msg("a page of another site may not change anything here"))
 
     async def _no_login(self, request: Request) -> Response | None:
-        path = request.scope["path"]
+        """Find out who asks. Without users, anybody may do everything, but a token keeps to its role."""
+        path, authorization = request.scope["path"], request.headers.get("authorization", "")
+        target = request.state.target = target_of(request.scope)
+        is_open = bool(target and target.access and not target.access.roles)
+        scheme, _, secret = authorization.partition(" ")
+        if scheme.lower() == "bearer" and secret.strip().startswith(TOKEN_PREFIX) and not is_open:
+            if await run_in_threadpool(self._accepts_token, request, secret.strip()):
+                return None
+            refusal = self._refuse(request, 401, msg("the token is unknown, revoked or expired"))
+            refusal.headers["www-authenticate"] = 'Bearer realm="aeronoise", error="invalid_token"'
+            return refusal
         if not self._logins.required:
+            _known_as(request, None, frozenset({Role.ADMINISTRATOR}))
             return None
-        request.state.user = self._logins.user_of(request.cookies.get(SESSION_COOKIE, ""))
-        if request.state.user or path in _OPEN or path.startswith("/static/"):
+        if user := self._logins.user_of(request.cookies.get(SESSION_COOKIE, "")):
+            _known_as(request, user, self._logins.roles[user])
+        if user or is_open:
             return None
-        if credentials := _basic(request.headers.get("authorization", "")):
+        if credentials := _basic(authorization):
             try:
-                if await run_in_threadpool(self._logins.accepts, *credentials, address_of(request)):
-                    request.state.user = credentials[0]
+                if await run_in_threadpool(self._accepts_password, request, *credentials):
                     return None
             except TooManyAttemptsError:
                 return self._refuse(request, 429, msg("too many wrong passwords; wait a minute"))
@@ -116,6 +129,23 @@ class Guard:
             return refusal
         wanted = f"{request.url.path}?{request.url.query}".rstrip("?")
         return RedirectResponse(f"/login?{urlencode({'next': wanted})}", 303)
+
+    def _accepts_token(self, request: Request, secret: str) -> bool:
+        token = self._logins.tokens.find(secret)
+        if token is None or token.expired:
+            who = Actor(token.user if token else "", Via.TOKEN, address_of(request))
+            self._logins.attempts.note_failure(who, "login.fail")
+            return False
+        _known_as(request, token.user, token.roles, Via.TOKEN)
+        self._logins.attempts.note_script(request.state.actor)
+        return True
+
+    def _accepts_password(self, request: Request, user: str, password: str) -> bool:
+        if not self._logins.accepts(user, password, address_of(request)):
+            return False
+        _known_as(request, user, self._logins.roles[user])
+        self._logins.attempts.note_script(request.state.actor)
+        return True
 
     def _limited(self, request: Request, receive: Receive) -> Receive:
         upload = request.scope["path"] in _UPLOADS
@@ -144,6 +174,11 @@ class Guard:
         """Not as a page, which would tell a stranger whose dashboard this is."""
         lang = ENGLISH if request.scope["path"].startswith(_FOR_SCRIPTS) else language_of(request, self._web)
         return JSONResponse({"error": translated(message, lang)}, status)
+
+
+def _known_as(request: Request, user: str | None, roles: frozenset[Role], via: Via = Via.WEB) -> None:
+    request.state.user, request.state.roles = user, roles
+    request.state.actor = Actor(user or "", via, address_of(request))
 
 
 def _hostname(url: str) -> str:

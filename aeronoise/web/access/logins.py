@@ -7,7 +7,12 @@ import secrets
 import threading
 import time
 import unicodedata
-from collections.abc import Mapping
+
+from aeronoise.office.audit import Actor, Via
+from aeronoise.web.access.attempts import Attempts
+from aeronoise.web.access.tokens import Tokens
+from noisecore.archive import Archive
+from noisecore.settings.web import Role, Web
 
 PASSWORD_VARIABLE = "AERONOISE_WEB_PASSWORD"
 SHORTEST_PASSWORD = 8
@@ -23,6 +28,10 @@ def hash_password(password: str, salt: bytes | None = None) -> str:
     return f"scrypt:{salt.hex()}:{key.hex()}"
 
 
+def has_users(web: Web) -> bool:
+    return bool(web.users or os.environ.get(PASSWORD_VARIABLE))
+
+
 class TooManyAttemptsError(Exception):
     pass
 
@@ -30,9 +39,13 @@ class TooManyAttemptsError(Exception):
 class Logins:
     """Sessions are held in memory, so a restart logs everyone out."""
 
-    def __init__(self, users: Mapping[str, str]) -> None:
+    def __init__(self, web: Web, archive: Archive) -> None:
         password = os.environ.get(PASSWORD_VARIABLE)
-        self._users = ({"admin": hash_password(password)} if password else {}) | dict(users)
+        self._users = {"admin": hash_password(password)} if password else {}
+        self._users |= {name: user.password for name, user in web.users.items()}
+        self.roles = {name: frozenset({Role.ADMINISTRATOR}) for name in self._users}
+        self.roles |= {name: frozenset(user.role) for name, user in web.users.items()}
+        self.tokens, self.attempts = Tokens(archive), Attempts(archive)
         self._sessions: dict[str, tuple[str, float]] = {}
         self._failures: list[tuple[float, str]] = []
         # A script sends its password with every request, and scrypt is slow on purpose.
@@ -45,6 +58,17 @@ class Logins:
         return bool(self._users)
 
     def accepts(self, user: str, password: str, address: str) -> bool:
+        """A failure enters the audit trail."""
+        accepted = False
+        try:
+            accepted = self._is_right(user, password, address)
+        finally:
+            if not accepted:
+                known = user if user in self._users else ""
+                self.attempts.note_failure(Actor(known, Via.WEB, address), "login.fail")
+        return accepted
+
+    def _is_right(self, user: str, password: str, address: str) -> bool:
         seal = hmac.digest(self._secret, repr((user, password, address)).encode(), "sha256")
         if seal in self._accepted:
             return True

@@ -7,11 +7,12 @@
     @router.get("/complaints/{number}")
     @needs(Role.CLERK, personal=True)          # the answer may hold a resident's details
     @router.post("/complaints/check")
-    @needs(Role.CLERK, Role.ACOUSTICIAN, changes=False)    # either role; a POST that stores nothing
+    @needs(Role.CLERK, Role.ACOUSTICIAN, changes=False)    # either role; a POST that may store nothing
 
-The audit trail gets each successful answer of a `personal` route, and each successful POST whose code did
-not call `audit.record` itself. A template hides a control with `{% if may("clerk") %}`; code asks
-`may(request, Role.CLERK)` or `require(request, Role.CLERK)`. The user's name is `request.state.user`.
+Unless the route's code has called `audit.record` itself, the audit trail gets each answer of a `personal`
+route, each successful POST, and any other request that changed the archive. A template hides a control with
+`{% if may("clerk") %}`; code asks `may(request, Role.CLERK)` or `require(request, Role.CLERK)`. The user's
+name is `request.state.user`.
 """
 
 from collections.abc import Callable

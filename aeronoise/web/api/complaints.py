@@ -9,6 +9,7 @@ from aeronoise.office.complaints import ComplaintHandler
 from aeronoise.office.complaints.erasure import erase_person
 from aeronoise.office.complaints.register import find
 from aeronoise.results.export import json_rows
+from aeronoise.web.access.roles import Role, needs
 from aeronoise.web.api.paged import PREFIX, Listing, listed
 from aeronoise.web.inputs.filters import ComplaintFilter
 from aeronoise.web.inputs.forms import Erasure, NewComplaint, NewStatus, Noise, Recheck, ReplyRequest
@@ -19,6 +20,7 @@ router = APIRouter(prefix=f"{PREFIX}/complaints", tags=["complaints"])
 
 
 @router.get("", response_model=Listing)
+@needs(Role.VIEWER)
 def complaints(
     request: Request, dashboard: TheOffice, wanted: Annotated[ComplaintFilter, Query()]
 ) -> Response:
@@ -27,6 +29,7 @@ def complaints(
 
 
 @router.post("", status_code=201)
+@needs(Role.CLERK)
 def add(request: Request, dashboard: TheOffice, complaint: NewComplaint) -> dict[str, Any]:
     """Register a complaint and check it. Sending it twice stores one."""
     number, check = complaint.register(dashboard.results, request)
@@ -34,12 +37,14 @@ def add(request: Request, dashboard: TheOffice, complaint: NewComplaint) -> dict
 
 
 @router.post("/check")
+@needs(Role.VIEWER, changes=False)
 def check_noise(dashboard: TheOffice, noise: Noise) -> dict[str, Any]:
     """Check a time and place, storing nothing."""
     return noise.check(dashboard.results).as_json(dashboard.results.calendar.timezone)
 
 
 @router.post("/erase")
+@needs(Role.CLERK, changes=False)
 def erase(request: Request, dashboard: TheOffice, erasure: Erasure) -> dict[str, Any]:
     """Erase a person from all their complaints."""
     erased = erase_person(dashboard.results, erasure.who, erasure.author(request), erasure.dry_run)
@@ -47,6 +52,7 @@ def erase(request: Request, dashboard: TheOffice, erasure: Erasure) -> dict[str,
 
 
 @router.get("/{number}")
+@needs(Role.CLERK, personal=True)
 def complaint(dashboard: TheOffice, number: str) -> dict[str, Any]:
     """One complaint, with its personal details and history."""
     found, timezone = find(dashboard.results, number), dashboard.results.calendar.timezone
@@ -58,6 +64,7 @@ def complaint(dashboard: TheOffice, number: str) -> dict[str, Any]:
 
 
 @router.post("/{number}/check")
+@needs(Role.CLERK, personal=True, changes=False)
 def check(request: Request, dashboard: TheOffice, number: str, wanted: Recheck) -> dict[str, Any]:
     """Check it again, and record the verdict if it has changed."""
     found = ComplaintHandler(dashboard.results).check(number, wanted.reach, wanted.author(request))
@@ -65,6 +72,7 @@ def check(request: Request, dashboard: TheOffice, number: str, wanted: Recheck) 
 
 
 @router.post("/{number}/reply")
+@needs(Role.CLERK, personal=True)
 def reply(request: Request, dashboard: TheOffice, number: str, wanted: ReplyRequest) -> dict[str, str]:
     """Write the reply, and mark the complaint answered."""
     return {
@@ -75,6 +83,7 @@ def reply(request: Request, dashboard: TheOffice, number: str, wanted: ReplyRequ
 
 
 @router.post("/{number}/status")
+@needs(Role.CLERK, personal=True)
 def set_status(request: Request, dashboard: TheOffice, number: str, wanted: NewStatus) -> dict[str, Any]:
     """Set its status, with a note."""
     ComplaintHandler(dashboard.results).set_status(number, wanted.status, wanted.note, wanted.author(request))

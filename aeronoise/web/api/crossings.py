@@ -7,6 +7,7 @@ from fastapi import APIRouter, Query, Request, Response
 from pydantic import Field
 
 from aeronoise.results.crossings import crossing_parts, narrowed
+from aeronoise.web.access.roles import Role, needs
 from aeronoise.web.api.paged import PREFIX, Listing, listed
 from aeronoise.web.inputs.filters import Dates
 from aeronoise.web.state.dashboard import TheOffice
@@ -23,6 +24,7 @@ class CrossingFilter(Dates):
 
 
 @router.get("/crossings", response_model=Listing)
+@needs(Role.VIEWER)
 def crossings(request: Request, dashboard: TheOffice, wanted: Annotated[CrossingFilter, Query()]) -> Response:
     """How each flight kept to each gate, corridor and night restriction."""
 

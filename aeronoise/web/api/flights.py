@@ -11,6 +11,7 @@ from fastapi import APIRouter, Query, Request, Response
 from aeronoise.office.user_input import parse_moment
 from aeronoise.results.export import json_rows
 from aeronoise.results.listings import published
+from aeronoise.web.access.roles import Role, needs
 from aeronoise.web.api.paged import PREFIX, Listing, listed
 from aeronoise.web.inputs.flights import DensityFilter, FlightFilter, TrackFilter
 from aeronoise.web.lookup.flights import chosen_flights, figures_of, new_density, one_flight, passes
@@ -34,6 +35,7 @@ def _features(tracks: FlightTracks, timezone: str) -> list[dict[str, Any]]:
 
 
 @router.get("/flights", response_model=Listing)
+@needs(Role.VIEWER)
 def flights(request: Request, dashboard: TheOffice, wanted: Annotated[FlightFilter, Query()]) -> Response:
     """Every flight that the log or the tracks show."""
     parts = (part.flights for part in chosen_flights(dashboard.results.frozen(), wanted))
@@ -41,6 +43,7 @@ def flights(request: Request, dashboard: TheOffice, wanted: Annotated[FlightFilt
 
 
 @router.get("/flights/tracks")
+@needs(Role.VIEWER)
 def tracks(request: Request, dashboard: TheOffice, wanted: Annotated[TrackFilter, Query()]) -> Response:
     """Their cleaned tracks as GeoJSON, with each position's `seconds` and `height_m` among the properties."""
     features, total, stop = [], 0, wanted.offset + wanted.limit
@@ -54,6 +57,7 @@ def tracks(request: Request, dashboard: TheOffice, wanted: Annotated[TrackFilter
 
 
 @router.get("/flights/density")
+@needs(Role.VIEWER)
 def density(dashboard: TheOffice, wanted: Annotated[DensityFilter, Query()]) -> Response:
     """How many of their tracks pass through each cell of a grid."""
     grid = new_density(dashboard.settings)
@@ -63,6 +67,7 @@ def density(dashboard: TheOffice, wanted: Annotated[DensityFilter, Query()]) -> 
 
 
 @router.get("/flight")
+@needs(Role.VIEWER)
 def flight(dashboard: TheOffice, flight: str, time: str) -> Response:
     """One flight with its track, its closest approach to each point, its events and its crossings."""
     results, timezone = dashboard.results.frozen(), dashboard.results.calendar.timezone

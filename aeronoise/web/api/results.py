@@ -7,6 +7,7 @@ from fastapi import APIRouter, Query, Request, Response
 
 from aeronoise.office import overrides
 from aeronoise.office.user_input import parse_moment
+from aeronoise.web.access.roles import Role, needs
 from aeronoise.web.api.paged import PREFIX, Listing, listed, page_response
 from aeronoise.web.display.map import features
 from aeronoise.web.inputs.filters import Dates, EventFilter, ExceedanceFilter, LevelFilter, Range
@@ -21,6 +22,7 @@ router = APIRouter(prefix=PREFIX, tags=["results"])
 
 
 @router.get("/events", response_model=Listing)
+@needs(Role.VIEWER)
 def events(request: Request, dashboard: TheOffice, wanted: Annotated[EventFilter, Query()]) -> Response:
     """Noise events with their flights."""
     results = dashboard.results.frozen()
@@ -32,6 +34,7 @@ def events(request: Request, dashboard: TheOffice, wanted: Annotated[EventFilter
 
 
 @router.get("/event")
+@needs(Role.VIEWER)
 def event(dashboard: TheOffice, point: str, time: str) -> dict[str, Any]:
     """One event with its limit, weather, nearby movements, versions, decisions and calibrations."""
     timezone = dashboard.results.calendar.timezone
@@ -39,12 +42,14 @@ def event(dashboard: TheOffice, point: str, time: str) -> dict[str, Any]:
 
 
 @router.get("/levels", response_model=Listing)
+@needs(Role.VIEWER)
 def levels(request: Request, dashboard: TheOffice, wanted: Annotated[LevelFilter, Query()]) -> Response:
     """L_Aeq and its companions for each point, span and period."""
     return listed(request, "levels", [queries.levels(dashboard.results.frozen(), wanted)], wanted)
 
 
 @router.get("/exceedances", response_model=Listing)
+@needs(Role.VIEWER)
 def exceedances(
     request: Request, dashboard: TheOffice, wanted: Annotated[ExceedanceFilter, Query()]
 ) -> Response:
@@ -57,6 +62,7 @@ def exceedances(
 
 
 @router.get("/verdicts", response_model=Listing)
+@needs(Role.VIEWER)
 def verdicts(request: Request, dashboard: TheOffice, wanted: Annotated[Range, Query()]) -> Response:
     """Whether each point complies over the range, by day and by night."""
     results = dashboard.results.frozen()
@@ -64,6 +70,7 @@ def verdicts(request: Request, dashboard: TheOffice, wanted: Annotated[Range, Qu
 
 
 @router.get("/review", response_model=Listing)
+@needs(Role.VIEWER)
 def review(request: Request, dashboard: TheOffice, wanted: Annotated[Range, Query()]) -> Response:
     """The open doubts, those first on which a notice or a verdict hangs."""
     results = dashboard.results.frozen()
@@ -74,12 +81,14 @@ def review(request: Request, dashboard: TheOffice, wanted: Annotated[Range, Quer
 
 
 @router.post("/outages", status_code=201)
+@needs(Role.ACOUSTICIAN)
 def declare_outage(request: Request, dashboard: TheOffice, outage: Outage) -> dict[str, str]:
     """Declare that a point was not measuring. Withdrawing the import takes it back."""
     return {"import_id": outage.apply(dashboard.results, request)}
 
 
 @router.get("/movements", response_model=Listing)
+@needs(Role.VIEWER)
 def movements(request: Request, dashboard: TheOffice, wanted: Annotated[Dates, Query()]) -> Response:
     """Logged movements, and those made from tracks."""
     parts = dashboard.results.derived.parts("movements", wanted.first, wanted.last)
@@ -87,6 +96,7 @@ def movements(request: Request, dashboard: TheOffice, wanted: Annotated[Dates, Q
 
 
 @router.get("/map")
+@needs(Role.VIEWER)
 def zone_map(dashboard: TheOffice) -> dict[str, Any]:
     """GeoJSON of the predicted zones, runways, routes, pads and points, with `notes` on the prediction."""
     prediction = dashboard.predicted()
@@ -95,6 +105,7 @@ def zone_map(dashboard: TheOffice) -> dict[str, Any]:
 
 
 @router.get("/overrides", response_model=Listing)
+@needs(Role.VIEWER)
 def decisions(request: Request, dashboard: TheOffice, wanted: Annotated[Range, Query()]) -> Response:
     """Operators' decisions on events."""
     return listed(
@@ -106,6 +117,7 @@ def decisions(request: Request, dashboard: TheOffice, wanted: Annotated[Range, Q
 
 
 @router.post("/overrides", status_code=201)
+@needs(Role.ACOUSTICIAN)
 def decide(request: Request, dashboard: TheOffice, decision: Decision) -> dict[str, Any]:
     """Reassign or exclude an event, or undo that. Returns the event as it now stands."""
     warning = decision.apply(dashboard.results, request)

@@ -8,7 +8,9 @@ import pandas as pd
 from fastapi import APIRouter, HTTPException, Query, Request, Response
 from pydantic import Field
 
+from aeronoise.office import audit
 from aeronoise.office.user_input import parse_moment
+from aeronoise.web.access.roles import Role, needs
 from aeronoise.web.api.paged import PREFIX, Listing, listed
 from aeronoise.web.errors import NotFoundError
 from aeronoise.web.inputs.filters import MAX_PAGE, Paging
@@ -37,6 +39,7 @@ class HistorySpan(Paging):
 
 
 @router.get("/history", response_model=Listing)
+@needs(Role.VIEWER)
 def history(request: Request, dashboard: TheOffice, wanted: Annotated[HistorySpan, Query()]) -> Response:
     """The level of each kept second around a time, by the point's own clock."""
     results = dashboard.results
@@ -45,6 +48,7 @@ def history(request: Request, dashboard: TheOffice, wanted: Annotated[HistorySpa
 
 
 @router.get("/spectra", response_model=Listing)
+@needs(Role.VIEWER)
 def spectra(request: Request, dashboard: TheOffice, wanted: Annotated[HistorySpan, Query()]) -> Response:
     """The unweighted third octaves of each kept second around a time, a column for each band in Hz."""
     results = dashboard.results
@@ -56,6 +60,7 @@ def spectra(request: Request, dashboard: TheOffice, wanted: Annotated[HistorySpa
 
 
 @router.get("/live", response_model=Listing)
+@needs(Role.VIEWER)
 def live(request: Request, dashboard: TheOffice, wanted: Annotated[Paging, Query()]) -> Response:
     """The level of each point at this moment. A point that has sent none for some seconds is left out."""
     found = sorted(read_live(dashboard.settings).items())
@@ -68,6 +73,7 @@ def live(request: Request, dashboard: TheOffice, wanted: Annotated[Paging, Query
 
 
 @router.get("/clip", response_class=Response, responses={200: {"content": {"audio/ogg": {}}}})
+@needs(Role.CLERK, Role.ACOUSTICIAN, personal=True)
 def clip(request: Request, dashboard: TheOffice, point: str, time: str) -> Response:
     """The recording of the event at this time, for a signed-in user only. Takes a Range header."""
     if not request.state.user:
@@ -80,10 +86,12 @@ def clip(request: Request, dashboard: TheOffice, point: str, time: str) -> Respo
         content = store.read(found) if found else None
     except FileNotFoundError:
         content = None
-    if content is None:
+    if found is None or content is None:
         raise NotFoundError(
             msg('point "{point}" has no clip then; `aeronoise clips list` has them', point=point)
         )
+    subject = f"{found.point} {found.start.isoformat(timespec='seconds')}"
+    audit.record(dashboard.results.archive, "clip.play", subject, kind=audit.Kind.READING)
     return _ranged(content, request.headers.get("range", ""))
 
 

@@ -8,6 +8,7 @@ from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4
 
 from aeronoise.station.health.status import status
 from aeronoise.station.state import read_state
+from aeronoise.web.access.roles import Role, needs, needs_no_login
 from aeronoise.web.api.metrics import exposition
 from aeronoise.web.api.paged import PREFIX, Listing, listed
 from aeronoise.web.inputs.filters import PointFilter
@@ -19,6 +20,7 @@ router = APIRouter(tags=["station"])
 
 @router.head("/healthz", include_in_schema=False)
 @router.get("/healthz")
+@needs_no_login
 def healthz(dashboard: TheOffice) -> Response:
     """200 while the archive can be read and a running station has its broker, else 503. Needs no login."""
     try:
@@ -33,6 +35,7 @@ def healthz(dashboard: TheOffice) -> Response:
 
 
 @router.get("/metrics", response_class=Response)
+@needs(Role.VIEWER)
 def metrics(dashboard: TheOffice) -> Response:
     """The station's and the points' health in Prometheus's text format."""
     return Response(
@@ -41,12 +44,14 @@ def metrics(dashboard: TheOffice) -> Response:
 
 
 @router.get(f"{PREFIX}/status")
+@needs(Role.VIEWER)
 def station_status(dashboard: TheOffice) -> dict[str, Any]:
     """What `aeronoise status` shows."""
     return status(dashboard.results).as_json()
 
 
 @router.get(f"{PREFIX}/latest", response_model=Listing)
+@needs(Role.VIEWER)
 def latest(request: Request, dashboard: TheOffice, wanted: Annotated[PointFilter, Query()]) -> Response:
     """Each point's last 30 events as they were sent, newest first. Waits for no processing."""
     rows = dashboard.latest.look().events.drop(columns=["origin", "import_id"])

@@ -8,6 +8,7 @@ import orjson
 from fastapi import APIRouter, Response
 from fastapi import Path as InPath
 
+from aeronoise.web.access.roles import Role, needs
 from aeronoise.web.errors import NotFoundError
 from aeronoise.web.state.dashboard import TheOffice
 from noisecore.background import picture_type, read_layer, read_tile
@@ -30,6 +31,7 @@ def leaflet_folder() -> Path:
 
 
 @router.get("/tiles/{zoom}/{x}/{y}")
+@needs(Role.VIEWER)
 def tile(dashboard: TheOffice, zoom: Annotated[int, InPath(ge=0, le=24)], x: _Index, y: _Index) -> Response:
     if not (path := dashboard.settings.map.mbtiles):
         raise NotFoundError(_NO_SUCH)
@@ -38,6 +40,7 @@ def tile(dashboard: TheOffice, zoom: Annotated[int, InPath(ge=0, le=24)], x: _In
 
 
 @router.get("/layers/{number}")
+@needs(Role.VIEWER)
 def layer(dashboard: TheOffice, number: _Index) -> Response:
     paths = dashboard.settings.map.layers
     if number >= len(paths):

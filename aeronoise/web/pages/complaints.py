@@ -10,6 +10,7 @@ from aeronoise.office.complaints.checking import Check, Checker
 from aeronoise.office.complaints.erasure import erase_person
 from aeronoise.office.complaints.register import find, with_details
 from aeronoise.results.flyovers import complaint_flyovers
+from aeronoise.web.access.roles import Role, may, needs
 from aeronoise.web.display.downloads import file_response
 from aeronoise.web.display.map import base_map
 from aeronoise.web.display.tracks import flyover_frame, flyover_layers
@@ -61,28 +62,32 @@ def _shown(request: Request, dashboard: DashboardState, check: Check | None) -> 
 
 
 @router.get("")
+@needs(Role.VIEWER)
 def register(request: Request, dashboard: TheOffice, wanted: Annotated[ComplaintFilter, Query()]) -> Response:
     rows = queries.complaints(dashboard.results, wanted)
     page = queries.page_of([rows[::-1]], wanted)
     unchecked = int((rows["verdict"].isna() & ~rows["erased"]).sum())
-    complaints = with_details(dashboard.results, page.rows)
+    complaints = with_details(dashboard.results, page.rows) if may(request, Role.CLERK) else page.rows
     return render(
         request, "complaints.html", wanted=wanted, page=page, complaints=complaints, unchecked=unchecked
     )
 
 
 @router.post("/check-new")
+@needs(Role.CLERK, changes=False)
 def check_new(request: Request, dashboard: TheOffice) -> Response:
     ComplaintHandler(dashboard.results).check_new(by=request.state.user)
     return RedirectResponse("/complaints", 303)
 
 
 @router.get("/new")
+@needs(Role.CLERK)
 def blank_form(request: Request, dashboard: TheOffice) -> Response:
     return render(request, "complaint_form.html", typed={}, error=None, **_shown(request, dashboard, None))
 
 
 @router.post("/new")
+@needs(Role.CLERK, changes=False)
 def submit(request: Request, dashboard: TheOffice, form: Annotated[ComplaintForm, Form()]) -> Response:
     typed, check, error = form.model_dump(exclude_none=True), None, None
     try:
@@ -104,12 +109,14 @@ def submit(request: Request, dashboard: TheOffice, form: Annotated[ComplaintForm
 
 
 @router.post("/erase")
+@needs(Role.CLERK, changes=False)
 def erase(request: Request, dashboard: TheOffice, form: Annotated[Erasure, Form()]) -> Response:
     erased = erase_person(dashboard.results, form.who, form.author(request), form.dry_run)
     return render(request, "erasure.html", form=form, erased=erased)
 
 
 @router.get("/{number}")
+@needs(Role.CLERK, personal=True)
 def complaint(request: Request, dashboard: TheOffice, number: str) -> Response:
     found = find(dashboard.results, number)
     check = (
@@ -121,6 +128,7 @@ def complaint(request: Request, dashboard: TheOffice, number: str) -> Response:
 
 
 @router.post("/{number}/check")
+@needs(Role.CLERK, changes=False)
 def recheck(
     request: Request, dashboard: TheOffice, number: str, form: Annotated[Recheck, Form()]
 ) -> Response:
@@ -129,6 +137,7 @@ def recheck(
 
 
 @router.post("/{number}/reply")
+@needs(Role.CLERK, personal=True)
 def reply(
     request: Request, dashboard: TheOffice, number: str, form: Annotated[ReplyForm, Form()]
 ) -> Response:
@@ -143,6 +152,7 @@ def reply(
 
 
 @router.post("/{number}/status")
+@needs(Role.CLERK)
 def set_status(
     request: Request, dashboard: TheOffice, number: str, form: Annotated[NewStatus, Form()]
 ) -> Response:

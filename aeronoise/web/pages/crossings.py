@@ -5,6 +5,7 @@ from typing import Annotated
 from fastapi import APIRouter, Query, Request, Response
 
 from aeronoise.results.crossings import crossings, narrowed
+from aeronoise.web.access.roles import Role, needs
 from aeronoise.web.api.crossings import CrossingFilter
 from aeronoise.web.lookup.flights import last_flight_date
 from aeronoise.web.lookup.queries import page_of
@@ -19,6 +20,7 @@ router = APIRouter()
 
 
 @router.get("/crossings")
+@needs(Role.VIEWER)
 def page(request: Request, dashboard: TheOffice, wanted: Annotated[CrossingFilter, Query()]) -> Response:
     view, settings = dashboard.view(), dashboard.settings
     # An airport may have tracks and no events, so the latest month is that of its flights.

@@ -6,6 +6,7 @@ from fastapi import APIRouter, Form, Request, Response
 from fastapi.responses import RedirectResponse
 
 from aeronoise.office.documents.bulletin_store import BulletinStore
+from aeronoise.web.access.roles import Role, needs
 from aeronoise.web.api import files as api
 from aeronoise.web.inputs.forms import NewBulletin
 from aeronoise.web.pages.render import render, url
@@ -16,6 +17,7 @@ router = APIRouter()
 
 
 @router.get("/bulletins")
+@needs(Role.VIEWER)
 def bulletins(request: Request, dashboard: TheOffice, unchanged: str | None = None) -> Response:
     view = dashboard.view()
     revisions = sorted(
@@ -31,6 +33,7 @@ def bulletins(request: Request, dashboard: TheOffice, unchanged: str | None = No
 
 
 @router.post("/bulletins")
+@needs(Role.ACOUSTICIAN, changes=False)
 def issue(dashboard: TheOffice, form: Annotated[NewBulletin, Form()]) -> Response:
     issued = api.issue(dashboard, form)
     return RedirectResponse(url("/bulletins", unchanged=None if issued["new"] else issued["month"]), 303)

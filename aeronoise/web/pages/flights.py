@@ -9,6 +9,7 @@ from aeronoise.office.user_input import parse_moment
 from aeronoise.results.flyovers import flyovers
 from aeronoise.results.queries import Results
 from aeronoise.results.replay import clocks
+from aeronoise.web.access.roles import Role, needs
 from aeronoise.web.display.map import base_map
 from aeronoise.web.display.tracks import extent, flyover_frame, flyover_layers, lines, profile_figure
 from aeronoise.web.errors import NotFoundError
@@ -30,6 +31,7 @@ _TOLERANCE_M, _FEW, _MARKED_M = 30, 50, 3000
 
 
 @router.get("/flights")
+@needs(Role.VIEWER)
 def flights(request: Request, dashboard: TheOffice, wanted: Annotated[FlightsPage, Query()]) -> Response:
     view, settings, t = dashboard.view(), dashboard.settings, wording_of(request)
     latest = lookup.last_flight_date(view.results, view.as_of) or view.last_date
@@ -75,6 +77,7 @@ def _found(dashboard: DashboardState, flight: str, time: str) -> tuple[View, Fli
 
 
 @router.get("/flight")
+@needs(Role.VIEWER)
 def flight(request: Request, dashboard: TheOffice, flight: str, time: str, wait: bool = False) -> Response:
     """The track never waits for a month's figures: where they are slow, the page asks again with `wait`."""
     (view, track), settings, t = _found(dashboard, flight, time), dashboard.settings, wording_of(request)

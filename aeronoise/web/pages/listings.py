@@ -8,6 +8,7 @@ from fastapi.responses import RedirectResponse
 
 from aeronoise.office.user_input import parse_moment
 from aeronoise.results.queries import Results
+from aeronoise.web.access.roles import Role, needs
 from aeronoise.web.errors import NotFoundError
 from aeronoise.web.inputs.filters import EventFilter, ExceedanceFilter
 from aeronoise.web.inputs.forms import Decision
@@ -30,6 +31,7 @@ def _as_a_page(wanted: EventFilter | ExceedanceFilter) -> dict[str, object]:
 
 
 @router.get("/events")
+@needs(Role.VIEWER)
 def events(request: Request, dashboard: TheOffice, wanted: Annotated[EventFilter, Query()]) -> Response:
     view = dashboard.view()
     first, last = dates_or_last_month(view, wanted) if wanted.first or wanted.last else (view.last_date,) * 2
@@ -68,6 +70,7 @@ def _level_behind(results: Results, wanted: EventFilter) -> "pd.Series[Any] | No
 
 
 @router.get("/exceedances")
+@needs(Role.VIEWER)
 def exceedances(
     request: Request, dashboard: TheOffice, wanted: Annotated[ExceedanceFilter, Query()]
 ) -> Response:
@@ -97,11 +100,13 @@ def _event_page(request: Request, dashboard: TheOffice, point: str, time: str, *
 
 
 @router.get("/event")
+@needs(Role.VIEWER)
 def event(request: Request, dashboard: TheOffice, point: str, time: str) -> Response:
     return _event_page(request, dashboard, point, time)
 
 
 @router.post("/event")
+@needs(Role.ACOUSTICIAN)
 def decide(request: Request, dashboard: TheOffice, decision: Annotated[Decision, Form()]) -> Response:
     if decision.action != "reassign":
         decision = decision.model_copy(update={"flight": None, "source": None})

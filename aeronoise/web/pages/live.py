@@ -7,6 +7,7 @@ import pandas as pd
 from fastapi import APIRouter, Request, Response
 
 from aeronoise.station.health.status import Status
+from aeronoise.web.access.roles import Role, needs
 from aeronoise.web.display.sound import trail_path
 from aeronoise.web.pages.render import render
 from aeronoise.web.state.dashboard import DashboardState, LastDate, TheOffice
@@ -89,12 +90,14 @@ def _described(dashboard: DashboardState, events: pd.DataFrame, computed: LastDa
 
 
 @router.get("/")
+@needs(Role.VIEWER)
 def live_page(request: Request, dashboard: TheOffice, point: str | None = None) -> Response:
     now = _Now.of(dashboard, patience_s=1)
     return _render(request, "live.html", dashboard, now, point, **_levels(dashboard, point))
 
 
 @router.get("/live")
+@needs(Role.VIEWER)
 def live_part(request: Request, dashboard: TheOffice, point: str | None = None, since: str = "") -> Response:
     now = _Now.of(dashboard, patience_s=0)
     if now.version == since:
@@ -105,6 +108,7 @@ def live_part(request: Request, dashboard: TheOffice, point: str | None = None, 
 
 
 @router.get("/live/levels")
+@needs(Role.VIEWER)
 def live_levels(request: Request, dashboard: TheOffice, point: str | None = None) -> Response:
     """Apart from the rest, which seldom changes and is costly to render."""
     return render(request, "live_levels.html", **_levels(dashboard, point))

@@ -5,6 +5,7 @@ from fastapi import APIRouter, Request, Response
 
 from aeronoise.office.user_input import parse_moment
 from aeronoise.results.time_histories import history_between
+from aeronoise.web.access.roles import Role, needs
 from aeronoise.web.errors import NotFoundError
 from aeronoise.web.pages.render import render
 from aeronoise.web.state.dashboard import DashboardState, TheOffice, View
@@ -18,6 +19,7 @@ _KNOWN_WITHIN = pd.Timedelta(days=15)
 
 
 @router.get("/point")
+@needs(Role.VIEWER)
 def point_hour(request: Request, dashboard: TheOffice, point: str, time: str = "") -> Response:
     view, timezone = dashboard.view(), dashboard.results.calendar.timezone
     moment = pd.Timestamp(parse_moment(time, timezone)) if time else _latest(view)

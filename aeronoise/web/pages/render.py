@@ -12,7 +12,7 @@ from fastapi import Request, Response
 from fastapi.responses import HTMLResponse
 from markupsafe import Markup, escape
 
-from aeronoise.web.access.roles import may
+from aeronoise.web.access.roles import ROLE_NAMES, Role, may
 from aeronoise.web.display.sound import history_figure
 from aeronoise.web.display.tracks import flight_link
 from aeronoise.web.display.words import HEADINGS, laeq_range, remarks, term
@@ -76,6 +76,7 @@ TEMPLATES.globals.update(
     approach_text=approach_text,
     height_colours=HEIGHT_COLOURS,
     Doubt=Doubt,
+    Role=Role,
     languages=languages,
     language_name=language_name,
     history_notes=history_notes,
@@ -102,6 +103,7 @@ def render(request: Request, template: str, status: int = 200, **context: Any) -
         settings=dashboard.settings,
         user=request.state.user,
         may=partial(may, request),
+        role_names=lambda roles: ", ".join(t(name) for role, name in ROLE_NAMES.items() if role in roles),
         names={point.id: point.name_in(t.lang) or "" for point in dashboard.settings.points},
         warning=simulation_warning(dashboard.settings, t),
         t=t,

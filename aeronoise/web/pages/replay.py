@@ -7,10 +7,12 @@ import orjson
 import pandas as pd
 from fastapi import APIRouter, Query, Request, Response
 
+from aeronoise.office import audit
 from aeronoise.office.complaints import register
 from aeronoise.results.flights import FlightArchive
 from aeronoise.results.queries import Results
 from aeronoise.results.replay import clocks, readings
+from aeronoise.web.access.roles import Role, may, needs
 from aeronoise.web.display.map import Place, base_map
 from aeronoise.web.display.replay import aircraft, levels, utc_offsets
 from aeronoise.web.inputs.replay import ReplayPage
@@ -41,6 +43,7 @@ def _latest(results: Results, now: pd.Timestamp) -> pd.Timestamp | None:
 
 
 @router.get("/replay")
+@needs(Role.VIEWER)
 def replay(request: Request, dashboard: TheOffice, wanted: Annotated[ReplayPage, Query()]) -> Response:
     results, settings, t = dashboard.results.frozen(), dashboard.settings, wording_of(request)
     now, stretch, live = pd.Timestamp.now("UTC"), wanted.stretch(results.calendar), wanted.live
@@ -51,7 +54,8 @@ def replay(request: Request, dashboard: TheOffice, wanted: Annotated[ReplayPage,
         first, last = results.calendar.bounds(day, day)
         stretch = (now - _LIVE_BACK, now, now) if live else (first, last, max(first, latest - _RECENT))
     start, end, moment = (math.floor(each.timestamp()) for each in stretch)
-    address = _address(results, wanted.complaint)
+    # A link that a clerk has passed on shows others the flights, without the address.
+    address = _address(results, wanted.complaint) if may(request, Role.CLERK) else None
     script: dict[str, Any] = {
         "start": start,
         "end": end,
@@ -85,12 +89,16 @@ def _around(centre: Plane, reach_m: float) -> list[Place]:
 
 def _address(results: Results, number: str | None) -> Place | None:
     """By the complaint's number, so that no address stands in a link."""
-    details = register.find(results, number).details if number else {}
-    lat, lon = details.get("lat"), details.get("lon")
+    if not number:
+        return None
+    complaint = register.find(results, number)
+    audit.record_reading(results.archive, [complaint.id], "replay")
+    lat, lon = complaint.details.get("lat"), complaint.details.get("lon")
     return None if lat is None or lon is None else (float(lat), float(lon))
 
 
 @router.get("/replay/window")
+@needs(Role.VIEWER)
 def window(
     request: Request, dashboard: TheOffice, number: _Window, flight: str | None = None, wait: bool = False
 ) -> Response:

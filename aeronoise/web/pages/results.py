@@ -8,6 +8,7 @@ import pandas as pd
 from fastapi import APIRouter, Query, Request, Response
 
 from aeronoise.office.complaints import statistics
+from aeronoise.web.access.roles import Role, needs
 from aeronoise.web.display.charts import Bar, Chart
 from aeronoise.web.display.map import base_map
 from aeronoise.web.display.words import laeq_range
@@ -51,6 +52,7 @@ def _verdicts(view: View, first: date, last: date) -> dict[str, dict[str, Mappin
 
 
 @router.get("/summary")
+@needs(Role.VIEWER)
 def summary(request: Request, dashboard: TheOffice, month: str | None = None) -> Response:
     view, t = dashboard.view(), wording_of(request)
     context = _month(view, month)
@@ -94,6 +96,7 @@ def _ranked(events: pd.DataFrame, by: str) -> pd.DataFrame:
 
 
 @router.get("/levels")
+@needs(Role.VIEWER)
 def levels(request: Request, dashboard: TheOffice, wanted: Annotated[LevelFilter, Query()]) -> Response:
     view, t = dashboard.view(), wording_of(request)
     first, last = dates_or_last_month(view, wanted)
@@ -172,6 +175,7 @@ def _level_bars(t: Wording, rows: pd.DataFrame, by: str) -> list[Bar]:
 
 
 @router.get("/map")
+@needs(Role.VIEWER)
 def zone_map(request: Request, dashboard: TheOffice, month: str | None = None) -> Response:
     view = dashboard.view()
     context = _month(view, month)

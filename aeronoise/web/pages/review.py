@@ -5,6 +5,7 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Form, Query, Request, Response
 from fastapi.responses import RedirectResponse
 
+from aeronoise.web.access.roles import Role, needs
 from aeronoise.web.display.words import term
 from aeronoise.web.inputs.filters import Range
 from aeronoise.web.inputs.forms import Decision, Outage, Ruling
@@ -56,11 +57,13 @@ def _next(wanted: Range) -> Response:
 
 
 @router.get("/review")
+@needs(Role.VIEWER)
 def review(request: Request, dashboard: TheOffice, wanted: Wanted) -> Response:
     return _page(request, dashboard, wanted)
 
 
 @router.post("/review")
+@needs(Role.ACOUSTICIAN)
 def decide(
     request: Request, dashboard: TheOffice, wanted: Wanted, ruling: Annotated[Ruling, Form()]
 ) -> Response:
@@ -74,6 +77,7 @@ def decide(
 
 
 @router.post("/review/outage")
+@needs(Role.ACOUSTICIAN)
 def declare(
     request: Request, dashboard: TheOffice, wanted: Wanted, outage: Annotated[Outage, Form()]
 ) -> Response:

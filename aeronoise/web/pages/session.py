@@ -4,10 +4,12 @@ import re
 from typing import Annotated
 
 from fastapi import APIRouter, Form, Request, Response
-from fastapi.responses import RedirectResponse
+from fastapi.responses import JSONResponse, RedirectResponse
 
+from aeronoise.office.audit import Actor, Via
 from aeronoise.web.access.guard import SESSION_COOKIE, address_of
 from aeronoise.web.access.logins import TooManyAttemptsError
+from aeronoise.web.access.roles import Role, needs, needs_no_login
 from aeronoise.web.display.downloads import INERT
 from aeronoise.web.errors import NotFoundError
 from aeronoise.web.pages.render import render
@@ -26,6 +28,7 @@ def _own_page(path: str) -> str:
 
 
 @router.get("/login")
+@needs_no_login
 def login_form(request: Request, dashboard: TheOffice, next: str = "/") -> Response:
     if not dashboard.logins.required:
         return RedirectResponse("/", 303)
@@ -33,6 +36,7 @@ def login_form(request: Request, dashboard: TheOffice, next: str = "/") -> Respo
 
 
 @router.post("/login")
+@needs_no_login
 def login(
     request: Request, dashboard: TheOffice, user: Typed = "", password: Typed = "", next: Typed = "/"
 ) -> Response:
@@ -41,6 +45,7 @@ def login(
             return render(request, "login.html", 401, next=_own_page(next), refusal="wrong")
     except TooManyAttemptsError:
         return render(request, "login.html", 429, next=_own_page(next), refusal="wait")
+    dashboard.logins.attempts.note(Actor(user.strip(), Via.WEB, address_of(request)), "login.open")
     response = RedirectResponse(_own_page(next), 303)
     secure = request.url.scheme == "https" or request.headers.get("origin", "").startswith("https:")
     response.set_cookie(
@@ -50,7 +55,10 @@ def login(
 
 
 @router.post("/logout")
+@needs(Role.VIEWER, changes=False)
 def logout(request: Request, dashboard: TheOffice) -> Response:
+    if request.state.user:
+        dashboard.logins.attempts.note(request.state.actor, "login.close")
     dashboard.logins.close(request.cookies.get(SESSION_COOKIE, ""))
     response = RedirectResponse("/login", 303)
     response.delete_cookie(SESSION_COOKIE)
@@ -58,6 +66,7 @@ def logout(request: Request, dashboard: TheOffice) -> Response:
 
 
 @router.get("/logo")
+@needs_no_login
 def logo(dashboard: TheOffice) -> Response:
     if dashboard.settings.documents.logo is None:
         raise NotFoundError(msg("no logo is configured"))
@@ -67,5 +76,12 @@ def logo(dashboard: TheOffice) -> Response:
 
 
 @router.get("/api")
+@needs(Role.VIEWER)
 def api_reference(request: Request) -> Response:
     return render(request, "api.html", spec=request.app.openapi())
+
+
+@router.get("/api/v1/openapi.json")
+@needs(Role.VIEWER)
+def api_description(request: Request) -> Response:
+    return JSONResponse(request.app.openapi())

@@ -9,7 +9,8 @@ from fastapi.responses import RedirectResponse
 from aeronoise.office.importing import IMPORT_KINDS
 from aeronoise.office.importing.preview import UNITS, Reading
 from aeronoise.office.importing.profiles import all_profiles, check_name, delete_profile, save_profile
-from aeronoise.office.importing.register import list_imports
+from aeronoise.web.access.imports import importer_of, visible_imports
+from aeronoise.web.access.roles import Role, may, needs, require
 from aeronoise.web.api import files as api
 from aeronoise.web.display import upload as display
 from aeronoise.web.inputs.uploads import PageUpload, Upload
@@ -54,24 +55,32 @@ def _page(
         fields=display.fields_of(form.kind) if form and reading else [],
         display=display,
         units=UNITS,
-        kinds=list(IMPORT_KINDS),
-        profiles=all_profiles(dashboard.settings, archive),
-        imports=list_imports(archive).tail(IMPORTS_SHOWN)[::-1],
+        kinds=[kind for kind in IMPORT_KINDS if may(request, importer_of(kind))],
+        importer_of=importer_of,
+        profiles={
+            name: profile
+            for name, profile in all_profiles(dashboard.settings, archive).items()
+            if not profile.kind or may(request, importer_of(profile.kind))
+        },
+        imports=visible_imports(request, archive, IMPORTS_SHOWN)[::-1],
     )
 
 
 @router.get("/upload")
+@needs(Role.CLERK, Role.ACOUSTICIAN)
 def upload_form(request: Request, dashboard: TheOffice) -> Response:
     return _page(request, dashboard)
 
 
 @router.post("/upload")
+@needs(Role.CLERK, Role.ACOUSTICIAN, changes=False)
 def upload(
     request: Request,
     dashboard: TheOffice,
     form: Annotated[PageUpload, Form(media_type="multipart/form-data")],
 ) -> Response:
     settings, archive = dashboard.settings, dashboard.results.archive
+    require(request, importer_of(form.kind))
     try:
         seen = form.fingerprint(settings)
         # Only what the clerk has seen is stored.
@@ -97,12 +106,16 @@ def upload(
 
 
 @router.post("/upload/{import_id}/withdraw")
-def withdraw(dashboard: TheOffice, import_id: str) -> Response:
-    api.withdraw(dashboard, import_id)
+@needs(Role.CLERK, Role.ACOUSTICIAN)
+def withdraw(request: Request, dashboard: TheOffice, import_id: str) -> Response:
+    api.withdraw(request, dashboard, import_id)
     return RedirectResponse("/upload", 303)
 
 
 @router.post("/upload/delete-profile")
-def forget(dashboard: TheOffice, name: Annotated[str, Form()]) -> Response:
-    delete_profile(dashboard.results.archive, name)
+@needs(Role.CLERK, Role.ACOUSTICIAN)
+def forget(request: Request, dashboard: TheOffice, name: Annotated[str, Form()]) -> Response:
+    if profile := all_profiles(dashboard.settings, dashboard.results.archive).get(name):
+        require(request, importer_of(profile.kind))
+        delete_profile(dashboard.results.archive, name)
     return RedirectResponse("/upload", 303)

@@ -70,7 +70,7 @@ class DashboardState:
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
         self.results = Results(settings)
-        self.logins = Logins(settings.web.users)
+        self.logins = Logins(settings.web, self.results.archive)
         self.latest = LatestEvents(self.results.archive)
         self.health: Kept[Status] = Kept(self._health, HEALTH_S)
         self._silences = Kept(self._recent_silences, SILENCES_S)

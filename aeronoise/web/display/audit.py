@@ -1,0 +1,47 @@
+"""The audit trail's codes in words. A code that has none stands for itself."""
+
+from aeronoise.office.audit import Kind, Via
+from noisecore.language import msg_in
+
+KINDS = {
+    Kind.CHANGE: msg_in("audit", "changes"),
+    Kind.READING: msg_in("audit", "readings of personal details"),
+    Kind.ACCESS: msg_in("audit", "sign-ins and refusals"),
+}
+VIAS = {
+    Via.WEB: msg_in("audit", "dashboard"),
+    Via.TOKEN: msg_in("audit", "token"),
+    Via.COMMAND: msg_in("audit", "command line"),
+    Via.STATION: msg_in("audit", "station"),
+    Via.PUBLIC: msg_in("audit", "public site"),
+    Via.PYTHON: msg_in("audit", "Python program"),
+}
+ACTIONS = {
+    "login.open": msg_in("audit", "Signed in"),
+    "login.script": msg_in("audit", "A script signed in"),
+    "login.fail": msg_in("audit", "Sign-in failed"),
+    "login.close": msg_in("audit", "Signed out"),
+    "access.refuse": msg_in("audit", "Access refused"),
+    "details.read": msg_in("audit", "Personal details read"),
+    "clip.play": msg_in("audit", "Clip played"),
+    "clip.delete": msg_in("audit", "Clips deleted"),
+    "archive.change": msg_in("audit", "Archive changed"),
+    "trail.damaged": msg_in("audit", "A file of the trail is damaged or missing"),
+    "configuration.first": msg_in("audit", "Configuration first noted"),
+    "configuration.change": msg_in("audit", "Configuration changed"),
+    "token.create": msg_in("audit", "Token created"),
+    "token.revoke": msg_in("audit", "Token revoked"),
+    "import.store": msg_in("audit", "Import stored"),
+    "import.withdraw": msg_in("audit", "Import withdrawn"),
+    "profile.save": msg_in("audit", "Import profile saved"),
+    "profile.delete": msg_in("audit", "Import profile deleted"),
+    "event.reassign": msg_in("audit", "Event reassigned"),
+    "event.exclude": msg_in("audit", "Event excluded"),
+    "event.undo": msg_in("audit", "Decision undone"),
+    "bulletin.issue": msg_in("audit", "Bulletin issued"),
+    "complaint.add": msg_in("audit", "Complaint registered"),
+    "complaint.check": msg_in("audit", "Complaint checked"),
+    "complaint.reply": msg_in("audit", "Reply written"),
+    "complaint.status": msg_in("audit", "Complaint's status set"),
+    "complaint.erase": msg_in("audit", "Personal details erased"),
+}
