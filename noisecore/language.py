@@ -202,17 +202,16 @@ def _compiled(lang: str) -> bytes:
         # A power cut can leave the file empty.
         if content := kept.read_bytes():
             return content
-    from babel.messages.mofile import write_mo
-    from babel.messages.pofile import read_po
+    # Not Babel, whose 36 MB a collector can do without.
+    import polib
 
-    compiled = io.BytesIO()
-    write_mo(compiled, read_po(io.BytesIO(source), locale=lang))
+    compiled: bytes = polib.pofile(source.decode()).to_binary()
     with suppress(OSError):
         kept.parent.mkdir(exist_ok=True)
         partial = kept.with_suffix(f".{os.getpid()}.{threading.get_ident()}")
-        partial.write_bytes(compiled.getvalue())
+        partial.write_bytes(compiled)
         partial.replace(kept)
-    return compiled.getvalue()
+    return compiled
 
 
 class _Pattern(NamedTuple):

@@ -20,6 +20,7 @@ from aeronoise.results.runtime import tune_process
 from noisecore.errors import AeronoiseError, UsageError
 from noisecore.language import msg
 
+_COLLECTOR = "aeronoise-collector"
 COMMAND_MODULES = (
     "access",
     "history",
@@ -30,11 +31,17 @@ COMMAND_MODULES = (
 )
 
 
+def _collector_only() -> bool:
+    from importlib.metadata import distributions
+
+    return any(distributions(name=_COLLECTOR)) and not any(distributions(name="aeronoise"))
+
+
 def _show_version(wanted: bool) -> None:
     if wanted:
         from importlib.metadata import version
 
-        print(f"aeronoise {version('aeronoise')}")
+        print(f"aeronoise {version(_COLLECTOR if _collector_only() else 'aeronoise')}")
         raise typer.Exit
 
 
@@ -110,6 +117,16 @@ def main(arguments: list[str] | None = None) -> None:
     except BrokenPipeError:
         # The reader, such as `head`, has what it wanted.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except ModuleNotFoundError as error:
+        if not _collector_only():
+            raise
+        lacking = msg(
+            "this is a collector's install, which lacks {module}. Install it with [microphone] for sound, "
+            "or the whole of aeronoise for the other commands",
+            module=error.name,
+        )
+        warn(msg("Error: {error}", error=lacking))
+        sys.exit(1)
     except (AeronoiseError, OSError) as error:
         warn(msg("Error: {error}", error=error))
         sys.exit(2 if isinstance(error, UsageError) else 1)
