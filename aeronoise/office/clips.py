@@ -5,6 +5,7 @@ from datetime import timedelta
 
 import pandas as pd
 
+from aeronoise.office import audit
 from aeronoise.office.complaints.handling import ComplaintHandler
 from aeronoise.office.importing.register import withdraw_import
 from aeronoise.results.queries import Results
@@ -63,6 +64,9 @@ def delete(
     terms = _with_terms(results, clips)
     for clip in () if dry_run else clips:
         store.delete(clip)
+    if clips and not dry_run:
+        span = f"{point} {start.isoformat()} {end.isoformat()}"
+        audit.record(results.archive, "clip.delete", span, detail=f"clips={len(clips)}")
     return terms
 
 

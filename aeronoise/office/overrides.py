@@ -9,6 +9,7 @@ from tempfile import TemporaryDirectory
 import numpy as np
 import pandas as pd
 
+from aeronoise.office import audit
 from aeronoise.office.importing import import_files
 from aeronoise.results.queries import Results
 from noisecore.errors import UsageError
@@ -66,6 +67,7 @@ def decide(
     for problem in refusals(OVERRIDES, row, decided):
         raise UsageError(msg("the decision is not recorded: {problem}", problem=problem))
     results.archive.append(OVERRIDES.name, row, _ORIGIN)
+    audit.record(results.archive, f"event.{action}", f"{point} {_shown(results, moment)}")
     if flight and not _is_known(results, row):
         return msg(
             "{flight} has no movement or track within {minutes} minutes; check its number",

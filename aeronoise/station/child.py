@@ -10,6 +10,7 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 
+from aeronoise.office import audit
 from aeronoise.station import progress
 from ingest.delivery.lifeline import start_child, watch_parent
 from ingest.delivery.stall import Patience
@@ -54,7 +55,7 @@ def run_in_child(
         answers = _Answers(child.stdout.fileno())
         answers.start()
         with suppress(OSError):
-            child.stdin.write(pickle.dumps((work, settings, grace_s)))
+            child.stdin.write(pickle.dumps((work, settings, grace_s, audit.actor())))
             child.stdin.flush()
         while child.poll() is None and not stop.wait(0.1):
             if time.monotonic() > deadline:
@@ -102,12 +103,13 @@ def main() -> None:
     if hasattr(os, "nice"):
         os.nice(5)
     start_logging()
-    work, settings, grace_s = pickle.load(sys.stdin.buffer)
+    work, settings, grace_s, who = pickle.load(sys.stdin.buffer)
     stop = threading.Event()
     watch_parent(stop.set)
     threading.Thread(target=_follow_the_station, args=(answers, stop, grace_s), daemon=True).start()
     try:
-        work(settings, stop)
+        with audit.acting(who.name, who.via, who.address):
+            work(settings, stop)
     except Exception as error:
         foreseen = isinstance(error, AeronoiseError | OSError)
         if not foreseen:

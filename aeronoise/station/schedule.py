@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from typing import Self
 
+from aeronoise.office import audit
 from aeronoise.station.state import JobState
 from noisecore.errors import AeronoiseError
 
@@ -117,7 +118,8 @@ class Scheduler:
         if job.service:
             self._services_since[job.name] = time.monotonic()
         try:
-            job.run(min(since, began), self._stop)
+            with audit.acting("", audit.Via.STATION):
+                job.run(min(since, began), self._stop)
         except Exception as error:
             # Cut short by a stop, it has not failed: it is still due at the next start.
             if not self._stop.is_set():

@@ -7,6 +7,7 @@ from dataclasses import replace
 from datetime import UTC, datetime
 from typing import Self
 
+from aeronoise.office.audit.configuration import record_configuration
 from aeronoise.station.jobs import Dashboard, check_dashboard, station_jobs
 from aeronoise.station.schedule import Scheduler
 from aeronoise.station.state import REFRESH_S, StationState, read_state, sole_station, write_state
@@ -43,6 +44,7 @@ class Station:
             self._contacts = Contacts(before.points)
             if self._dashboard:
                 check_dashboard(self._dashboard, self.settings)
+            record_configuration(self.settings, archive)
             last_word = stack.enter_context(ExitStack())
             self._intake = stack.enter_context(Intake(self.settings, archive, self._contacts))
             self.settings = self._intake.settings

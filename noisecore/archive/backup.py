@@ -13,6 +13,7 @@ from noisecore.archive.files import REPEATS
 from noisecore.archive.log import FOLDER as LOG
 from noisecore.archive.log import read_sealed, seal
 from noisecore.archive.store import FolderStore, Store, checksum, open_store, read_checked
+from noisecore.archive.trail import AUDIT
 from noisecore.archive.upkeep import upkeep_lock
 from noisecore.archive.verify import (
     DAMAGED,
@@ -108,7 +109,7 @@ def backup(archive: Archive, airport: str, target: Store) -> Manifest:
     for name in source.list(""):
         if not name.startswith((f"{RAW}/", f"{LOG}/", *NOT_COPIED)):
             with suppress(FileNotFoundError):  # Erased since the listing.
-                if name.startswith(f"{PERSONAL}/"):
+                if name.startswith((f"{PERSONAL}/", f"{AUDIT}/")):
                     read_sealed(source, name)
                 files[name] = _copy(target, name, source.read(name), earlier)
     if MARKER not in files:
@@ -277,7 +278,8 @@ def _require_empty(storage: Storage, target: Store) -> None:
     if _is_restoring(target):
         return
     Archive(storage)
-    if any(name != MARKER and not name.startswith(NOT_COPIED) for name in target.list("")):
+    # A station that has only been started has a trail, under a name of its own. It stays.
+    if any(name != MARKER and not name.startswith((*NOT_COPIED, f"{AUDIT}/")) for name in target.list("")):
         raise ArchiveError(
             msg(
                 "{location} already holds data, and a restore never writes over any. Move it away or "

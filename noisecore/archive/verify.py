@@ -10,7 +10,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from noisecore.archive import MARKER, Archive
+from noisecore.archive import MARKER, Archive, trail
 from noisecore.archive.files import REPEATS, WITHDRAWN, kind_of, schema, to_frame
 from noisecore.archive.issued import expected_files
 from noisecore.archive.log import FOLDER as LOG
@@ -117,6 +117,7 @@ def verify(storage: Storage) -> Report:
         ]
         report.checked = 1 + len(entries) + len(state.files) + len(personal)
         _check_documents(store, report)
+        _check_trail(store, report)
         if strays := written.keys() - state.files.keys() - state.removed.keys():
             newest = max(written[name] for name in strays)
             time.sleep(min(COMMIT_WAIT_S, max(0, newest + COMMIT_WAIT_S - time.time())))
@@ -188,6 +189,15 @@ def _check_documents(store: Store, report: Report) -> None:
             wrong = MISSING
         if wrong:
             report.findings.append(Finding(name, wrong, msg("part of an issued document")))
+
+
+def _check_trail(store: Store, report: Report) -> None:
+    present = store.list(trail.AUDIT)
+    for name in trail.file_names(store):
+        report.checked += 1
+        if trail.entries_in(store, name) is None:
+            state = DAMAGED if name in present else MISSING
+            report.findings.append(Finding(name, state, msg("part of the audit trail")))
 
 
 def _check_marker(storage: Storage, store: Store) -> Iterator[Finding]:

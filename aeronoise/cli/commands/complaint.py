@@ -1,6 +1,5 @@
 """The complaint desk."""
 
-import getpass
 from enum import StrEnum
 from typing import TYPE_CHECKING, Annotated
 
@@ -19,6 +18,7 @@ from aeronoise.cli.options import (
     open_results,
 )
 from aeronoise.cli.screen import warn
+from aeronoise.office import audit
 from noisecore.errors import UsageError
 from noisecore.language import language_of_user, msg
 
@@ -56,10 +56,7 @@ _AT = typer.Option(
 
 
 def _clerk(by: str | None) -> str | None:
-    try:
-        return by or getpass.getuser()
-    except (KeyError, OSError):
-        return None
+    return by or audit.system_user() or None
 
 
 @complaint.command()
@@ -139,7 +136,10 @@ def check(
     timezone, reach = results.settings.airport.timezone, parse_window(window)
     language = lang or language_of_user()
     if number is not None:
-        _print_check(results, ComplaintHandler(results).check(number, reach, _clerk(by)), format, language)
+        checked = ComplaintHandler(results).check(number, reach, _clerk(by))
+        # Its distances from the points give the address away.
+        audit.record_reading(results.archive, [number.strip().upper()], "check")
+        _print_check(results, checked, format, language)
     elif at is not None:
         place = parse_degrees(lat, "--lat"), parse_degrees(lon, "--lon"), point
         moment, reach = parse_heard(at, timezone, reach)
@@ -240,7 +240,9 @@ def history(number: Number, format: Format = OutputFormat.table) -> None:
     from aeronoise.office.complaints.register import find
 
     results = open_results()
-    steps = find(results, number).history
+    found = find(results, number)
+    audit.record_reading(results.archive, [found.id], "history")
+    steps = found.history
     emit(
         steps.drop(columns="reply") if format == OutputFormat.table else steps,
         format,

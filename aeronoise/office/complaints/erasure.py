@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from aeronoise.office import audit
 from aeronoise.office.complaints.people import is_named, marks_of, name_key
 from aeronoise.office.complaints.personal import Entry, PersonalFiles
 from aeronoise.results.queries import Results
@@ -37,6 +38,8 @@ def erase_person(results: Results, who: str, by: str | None = None, dry_run: boo
         replies = [path for path in map(Path, written) if path.name.startswith("reply-") and path.exists()]
         erased = Erased(sorted(numbers), sorted(replies))
         if dry_run:
+            # It tells which complaints are this person's.
+            audit.record_reading(results.archive, erased.complaints, "search")
             return erased
         # The details go last, so that an erasure that fails midway can be run again.
         for path in erased.files:
@@ -56,6 +59,7 @@ def erase_person(results: Results, who: str, by: str | None = None, dry_run: boo
             "complaint_steps", steps.assign(done=pd.Timestamp.now("UTC"), action="erase", by=by), "desk"
         )
         personal.remove(numbers)
+    audit.record(results.archive, "complaint.erase", " ".join(erased.complaints))
     return erased
 
 

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from aeronoise.office import audit
 from aeronoise.office.complaints.intake import store_numbered
 from aeronoise.office.complaints.personal import PersonalFiles
 from aeronoise.office.complaints.register import Complaint, anonymous, find
@@ -89,7 +90,9 @@ class ComplaintHandler:
             .join(found)
             .assign(done=pd.Timestamp.now("UTC"), action="check", status=status, by=by)
         )
-        self._results.archive.append(STEPS.name, checked[found["verdict"] != table["verdict"]], "desk")
+        changed = checked[found["verdict"] != table["verdict"]]
+        if self._results.archive.append(STEPS.name, changed, "desk").stored:
+            audit.record(self._results.archive, "complaint.check", " ".join(changed["id"]))
         return checked[["id", "time", "verdict", "reason"]].reset_index(drop=True)
 
     def questions(self, first: date, last: date) -> dict[str, Question]:
@@ -122,6 +125,7 @@ class ComplaintHandler:
 
         complaint = find(self._results, number)
         reply, check = self.written(complaint, lang, window, by)
+        audit.record_reading(self._results.archive, [complaint.id], "reply")
         files = write_files(out, reply.files()) if out else []
         kept = {"reply": reply.text, "files": [str(path.absolute()) for path in files]}
         self.answered(complaint, check, by, kept)
@@ -206,6 +210,8 @@ class ComplaintHandler:
                 personal.add([{"id": number, "done": done.isoformat(), **kept}])
             step = {"id": number, "time": time, "done": done, "action": action, "status": status, "by": by}
             self._results.archive.append(STEPS.name, pd.DataFrame([step | _outcome(finding)]), "desk")
+        outcome = " ".join(filter(None, [status, finding.verdict if finding else None]))
+        audit.record(self._results.archive, f"complaint.{action}", number, detail=outcome)
 
 
 def _outcome(finding: Finding | None) -> dict[str, Any]:

@@ -7,6 +7,7 @@ from typing import Any
 
 import pandas as pd
 
+from aeronoise.office import audit
 from aeronoise.office.complaints.personal import PersonalFiles
 from aeronoise.results.queries import Results
 from noisecore.errors import UsageError
@@ -71,7 +72,8 @@ def listing(
 
 
 def with_details(results: Results, table: pd.DataFrame) -> pd.DataFrame:
-    """Add the personal details to rows of a listing."""
+    """Add the personal details to rows of a listing, for somebody to read."""
+    audit.record_reading(results.archive, table["id"], "register")
     found = PersonalFiles(results.archive).details(table["id"].tolist())
     details = pd.DataFrame([found.get(number, {}) for number in table["id"]], index=table.index)
     return table.join(conform(INTAKE, details)[_SHOWN_DETAILS])

@@ -8,7 +8,9 @@ from pathlib import Path
 
 from filelock import FileLock
 
+from aeronoise.office import audit
 from aeronoise.office.documents import record, revisions
+from aeronoise.office.documents.bulletin_approval import revision_name
 from aeronoise.office.documents.bulletin_data import BulletinData
 from aeronoise.office.documents.bulletin_store import BulletinStore, Revision, revision_folder
 from aeronoise.office.documents.output import review_remark
@@ -80,6 +82,8 @@ def issue_bulletin(
         else:
             store.start(revision_folder(month, issue.number), content, kept, files)
         revision = store.revisions(month)[-1]
+        if files or not standing:
+            audit.record(results.archive, "bulletin.issue", revision_name(revision))
     names = [f"{_stem(data, issue, lang)}.{ending}" for lang in languages for ending in formats]
     locations = [store.location(revision, name) for name in names]
     if out:

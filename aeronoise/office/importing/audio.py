@@ -9,6 +9,7 @@ from pathlib import Path
 
 from aeronoise.office.importing.inputs import printable
 from aeronoise.office.importing.meters import Records
+from aeronoise.office.importing.recording import record_import
 from aeronoise.office.importing.report import FileReport, ImportReport
 from aeronoise.office.importing.service import Progress, in_lots, new_import_id
 from ingest.audio import AudioError
@@ -91,9 +92,11 @@ def import_audio(
             report = ImportReport(report.id, report.kind, [FileReport(name, error=str(error))])
             if not dry_run:
                 archive.append("imports", report.as_frame().assign(time=began), "import")
+                record_import(archive, report)
             return report
         if not dry_run:
             _store_clips(settings, archive, source.point, sorted(Path(folder).iterdir()), file)
+            record_import(archive, report)
     return report
 
 

@@ -4,6 +4,7 @@ import re
 
 import orjson
 
+from aeronoise.office import audit
 from aeronoise.office.importing.kinds import IMPORT_KINDS
 from noisecore.archive import Archive
 from noisecore.archive.store import checksum
@@ -68,7 +69,9 @@ def save_profile(archive: Archive, name: str, kind: str, profile: Profile) -> No
     content = {"name": name, "profile": lasting.model_dump(exclude_defaults=True)}
     archive.create()
     archive.store.write(_path(name), orjson.dumps(content, option=orjson.OPT_INDENT_2))
+    audit.record(archive, "profile.save", detail=kind)
 
 
 def delete_profile(archive: Archive, name: str) -> None:
     archive.store.delete(_path(name))
+    audit.record(archive, "profile.delete")

@@ -4,6 +4,7 @@ from datetime import UTC, datetime
 
 import pandas as pd
 
+from aeronoise.office import audit
 from aeronoise.office.importing.kinds import IMPORT_KINDS, ImportKind
 from aeronoise.office.importing.report import COUNTS
 from noisecore.archive import Archive
@@ -50,6 +51,7 @@ def withdraw_import(archive: Archive, import_id: str) -> Withdrawal:
         archive.append(
             "withdrawals", pd.DataFrame({"id": [import_id], "time": datetime.now(UTC)}), "withdraw"
         )
+    audit.record(archive, "import.withdraw", import_id, detail=f"{name} withdrawn={result.withdrawn}")
     return result
 
 

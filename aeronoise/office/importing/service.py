@@ -14,6 +14,7 @@ from aeronoise.office.importing.checks import Checks, Sample
 from aeronoise.office.importing.inputs import printable
 from aeronoise.office.importing.kinds import import_kind
 from aeronoise.office.importing.meters import MeterLogs, Records
+from aeronoise.office.importing.recording import record_import
 from aeronoise.office.importing.report import FileReport, ImportReport, Refusals
 from aeronoise.office.importing.shared_minutes import keyed_as_stored
 from aeronoise.office.importing.spectra import open_bands_alone, spectra_of
@@ -73,6 +74,8 @@ def import_files(
         job.finish(transaction)
         if transaction and parts:
             transaction.add("imports", job.report.as_frame().assign(time=began), "import")
+    if parts and not dry_run:
+        record_import(archive, job.report)
     return job.report
 
 

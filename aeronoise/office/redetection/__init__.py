@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from aeronoise.office.importing.recording import record_import
 from aeronoise.office.importing.report import FileReport, ImportReport
 from aeronoise.office.importing.service import new_import_id
 from aeronoise.office.redetection.comparison import CHANGED, FIGURES, GONE, KEPT, NEW, SAME, compare
@@ -99,6 +100,7 @@ def redetect(
             transaction.add(REDETECTED.name, found, KIND)
             transaction.add(REDETECTIONS.name, covering, KIND)
             transaction.add("imports", report.as_frame().assign(time=began), "import")
+        record_import(results.archive, report)
     hours = sum(file.read for file in report.files) / 3600
     listed = events[COLUMNS].astype(dict.fromkeys(COLUMNS[3:9], float) | {"flight": "str", "reason": "str"})
     return Redetection(None if dry_run else report.id, hours, listed)
