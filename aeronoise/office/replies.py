@@ -13,7 +13,7 @@ from aeronoise.office import audit
 from aeronoise.office.complaints import ComplaintHandler
 from aeronoise.office.complaints.personal import PersonalFiles
 from aeronoise.office.complaints.register import Complaint, find
-from aeronoise.office.mail import Kind, Letter, Outbox, State
+from aeronoise.office.mail import Kind, Letter, Outbox, State, approver
 from aeronoise.results.queries import Results
 from noisecore.archive import Archive
 from noisecore.errors import UsageError
@@ -96,9 +96,7 @@ class Replies:
 
         Doing it twice sends one letter. Raises DraftChangedError if today's data would give another reply.
         """
-        if not (by := (by or "").strip()):
-            raise UsageError(msg("an approval needs the name of who gives it"))
-        archive = self._results.archive
+        by, archive = approver(by), self._results.archive
         with FileLock(archive.storage.state_folder / "replies.lock"):
             complaint = find(self._results, number)
             self._desk.question(complaint)
@@ -132,6 +130,11 @@ class Replies:
             return approved, self.outbox.queue(
                 Kind.REPLY, complaint.id, [draft.recipient], draft.subject, draft.text, approved_by=by
             )
+
+    def why_unmailed(self, draft: Draft) -> str | None:
+        if not draft.recipient:
+            return msg("The contact has no e-mail address, so the reply is not mailed.")
+        return None if self.outbox.configured else msg("No mail server is configured, so nothing is sent.")
 
     def letter(self, number: str, approved: ApprovedReply) -> Letter | None:
         """The letter that carries this reply, if it was mailed."""

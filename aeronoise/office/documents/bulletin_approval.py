@@ -8,6 +8,7 @@ from filelock import FileLock
 
 from aeronoise.office import audit
 from aeronoise.office.documents.bulletin_store import BulletinStore, Revision
+from aeronoise.office.mail import approver
 from noisecore.archive import Archive
 from noisecore.archive.log import read_sealed, seal
 from noisecore.archive.store import checksum, read_checked
@@ -72,8 +73,7 @@ class BulletinApprovals:
 
     def approve(self, revision: Revision, by: str | None) -> Approval:
         """Approve the files that the revision has now. Doing it twice changes nothing."""
-        if not (by := (by or "").strip()):
-            raise UsageError(msg("an approval needs the name of who gives it"))
+        by = approver(by)
         files = {name: checksum(self._bulletins.read(revision, name)) for name in revision.files}
         if not files:
             raise UsageError(msg("the revision has no files; run `aeronoise bulletin` again"))

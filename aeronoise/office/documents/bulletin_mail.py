@@ -1,10 +1,13 @@
 """Mailing an approved bulletin to `[mail] bulletins_to`."""
 
-from aeronoise.office.documents.bulletin_approval import BulletinApprovals, revision_name
-from aeronoise.office.documents.bulletin_store import Revision
+import pandas as pd
+
+from aeronoise.office.documents.bulletin_approval import Approval, BulletinApprovals, revision_name
+from aeronoise.office.documents.bulletin_store import BulletinStore, Revision
 from aeronoise.office.mail import Kind, Letter, Outbox, State
 from noisecore.errors import ConfigError, UsageError
 from noisecore.language import msg
+from noisecore.records.tables import TIME
 from noisecore.settings import Settings
 from reports.parts.letter import simulation_warning
 from reports.wording import Wording
@@ -47,13 +50,14 @@ def queue_bulletin(outbox: Outbox, revision: Revision) -> Letter:
     return letter
 
 
-def approve_bulletin(outbox: Outbox, revision: Revision, by: str | None) -> None:
+def approve_bulletin(outbox: Outbox, revision: Revision, by: str | None) -> Approval:
     """What has not gone of the month's earlier revisions is cancelled."""
     approvals = BulletinApprovals(outbox.archive)
     with approvals.lock():
-        approvals.approve(revision, by)
+        approval = approvals.approve(revision, by)
         for number in range(1, revision.number):
             outbox.cancel_all(Kind.BULLETIN, f"{revision.month}-r{number}")
+    return approval
 
 
 def withdraw_bulletin(outbox: Outbox, revision: Revision, by: str | None) -> int:
@@ -64,6 +68,22 @@ def withdraw_bulletin(outbox: Outbox, revision: Revision, by: str | None) -> int
         outbox.cancel_all(Kind.BULLETIN, name)
         approvals.withdraw(revision, by)
     return sum(c.state == State.SENT for letter in outbox.letters(Kind.BULLETIN, name) for c in letter.copies)
+
+
+def standing(outbox: Outbox, revision: Revision) -> tuple[Approval | None, Letter | None]:
+    """Its approval and its last letter."""
+    return BulletinApprovals(outbox.archive).of(revision), outbox.latest(Kind.BULLETIN, revision_name(revision))
+
+
+def bulletins_table(outbox: Outbox) -> pd.DataFrame:
+    rows = []
+    for revision in BulletinStore(outbox.archive).revisions():
+        approval, letter = standing(outbox, revision)
+        approved = (approval.time, approval.by) if approval else (None, None)
+        rows.append((str(revision.month), revision.number, revision.issued, *approved, letter and letter.state.value))
+    types = {"month": "str", "revision": "int64", "issued": TIME, "approved": TIME}
+    types |= {"approved_by": "str", "mail": "str"}
+    return pd.DataFrame(rows, columns=list(types), dtype=object).astype(types)
 
 
 def _cover(settings: Settings, lang: str, revision: Revision) -> tuple[str, str]:

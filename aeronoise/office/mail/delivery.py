@@ -5,7 +5,7 @@ from contextlib import closing
 from dataclasses import replace
 from datetime import UTC, datetime
 
-from aeronoise.office.mail.letters import MOST_ATTEMPTS, Content, Copy, Letter, State
+from aeronoise.office.mail.letters import MOST_ATTEMPTS, Content, Copy, Kind, Letter, State
 from aeronoise.office.mail.message import compose
 from aeronoise.office.mail.outbox import ERASED, Outbox
 from aeronoise.office.mail.smtp import BrokenOffError, Connection, RefusedError, ServerError
@@ -68,18 +68,13 @@ class _Courier:
         else:
             fault = None
         for copy in due:
-            attempt = replace(
-                copy,
-                attempts=copy.attempts + 1,
-                tried=self._now or datetime.now(UTC),
-                uncertain=copy.uncertain or copy.reason == _INTERRUPTED,
-            )
+            attempt = replace(copy, attempts=copy.attempts + 1, tried=self._now or datetime.now(UTC))
             if failure := fault or (self._outage if content else None):
                 outcome = _failed(attempt, failure)
             elif content is None:
                 outcome = replace(copy, state=State.CANCELLED, reason=ERASED)
             else:
-                store.save(letter.with_copy(replace(attempt, reason=_INTERRUPTED)))
+                store.save(letter.with_copy(replace(attempt, reason=_INTERRUPTED, uncertain=True)))
                 outcome = self._send(letter, content, attempt)
             letter = letter.with_copy(outcome)
             store.save(letter)
@@ -89,7 +84,7 @@ class _Courier:
 
     def _send(self, letter: Letter, content: Content, copy: Copy) -> Copy:
         recipient = content.recipients[[c.message_id for c in letter.copies].index(copy.message_id)]
-        mail, automatic = self._outbox.settings.mail, not letter.kind.needs_approval
+        mail, automatic = self._outbox.settings.mail, letter.kind == Kind.ALERT
         message = compose(mail, content, recipient, copy.message_id, letter.queued, automatic)
         try:
             self._connection.send(recipient, message, letter.personal)

@@ -6,6 +6,9 @@ from datetime import datetime, timedelta
 from enum import StrEnum
 from typing import Self
 
+from noisecore.errors import UsageError
+from noisecore.language import msg
+
 FIRST_WAIT = timedelta(minutes=1)
 LONGEST_WAIT = timedelta(hours=1)
 # About three days. Counting attempts, not hours, keeps a wrong clock from giving a letter up.
@@ -19,10 +22,6 @@ class Kind(StrEnum):
     ALERT = "alert"
     TEST = "test"
 
-    @property
-    def needs_approval(self) -> bool:
-        return self not in (Kind.ALERT, Kind.TEST)
-
 
 class State(StrEnum):
     """A letter has the first of these that any of its copies has."""
@@ -31,6 +30,16 @@ class State(StrEnum):
     FAILED = "failed"
     SENT = "sent"
     CANCELLED = "cancelled"
+
+
+def approver(name: str | None) -> str:
+    """Only a person approves: not nobody, and not a script's token."""
+    name = " ".join((name or "").split())
+    if not name:
+        raise UsageError(msg("an approval needs the name of who gives it"))
+    if name.startswith("token:"):
+        raise UsageError(msg("an approval takes a person's login, not a token"))
+    return name
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """The queue of letters, and the record of what became of each."""
 
 import secrets
+import time
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import replace
@@ -9,12 +10,12 @@ from datetime import UTC, datetime, timedelta
 from filelock import FileLock
 
 from aeronoise.office import audit
-from aeronoise.office.mail.letters import Content, Copy, Kind, Letter, State
+from aeronoise.office.mail.letters import Content, Copy, Kind, Letter, State, approver
 from aeronoise.office.mail.message import LONGEST_SUBJECT, file_name, on_the_wire, one_line
 from aeronoise.office.mail.store import LetterStore, checksum_of, new_id, packed
 from noisecore.archive import Archive
 from noisecore.archive.store import checksum
-from noisecore.errors import AeronoiseError, ConfigError, UsageError
+from noisecore.errors import AeronoiseError, ConfigError, DamagedFileError, UsageError
 from noisecore.language import msg
 from noisecore.settings import Settings
 from noisecore.settings.mail import MOST_RECIPIENTS, mail_address
@@ -23,6 +24,7 @@ from noisecore.settings.mail import MOST_RECIPIENTS, mail_address
 MOST_WAITING = 1000
 # The records of alerts and tests. The others stay as long as what they carried.
 KEEP = timedelta(days=40)
+WATCHED = timedelta(days=7)
 ERASED = msg("its text was erased")
 _ELSEWHERE = msg("it was queued on another machine or before a restore, and only a retry sends it from here")
 
@@ -63,9 +65,10 @@ class Outbox:
         """
         self.require_server()
         kind, now = Kind(kind), now or datetime.now(UTC)
-        approved_by = one_line(approved_by or "") or None
-        if kind.needs_approval and not approved_by:
-            raise UsageError(msg("{number} is not approved, so it cannot be sent", number=number))
+        if kind != Kind.ALERT:
+            if not (approved_by or "").strip():
+                raise UsageError(msg("{number} is not approved, so it cannot be sent", number=number))
+            approved_by = approver(approved_by)
         content = self._content(kind, recipients, subject, text, attachments or {})
         stored, letter_id, personal = packed(content), new_id(now), kind == Kind.REPLY
         domain = on_the_wire(self.settings.mail.sender or "").rpartition("@")[2]
@@ -88,10 +91,15 @@ class Outbox:
     def letters(self, kind: Kind | None = None, number: str | None = None) -> list[Letter]:
         """Oldest first: all, those of a kind, or those that carried one notice, reply or bulletin."""
         found = filter(None, map(self.store.read, self.store.names(kind, number).values()))
-        return sorted(map(self._as_it_stands, found), key=lambda letter: (letter.queued, letter.id))
+        return sorted(map(self._as_it_stands, found), key=_order)
 
     def latest(self, kind: Kind, number: str) -> Letter | None:
         return next(reversed(self.letters(kind, number)), None)
+
+    def unsent(self) -> list[Letter]:
+        """Those that wait or have failed, and were last touched within a week."""
+        found = map(self._as_it_stands, self.store.unfinished(time.time() - WATCHED.total_seconds()))
+        return sorted((each for each in found if each.has(State.WAITING, State.FAILED)), key=_order)
 
     def letter(self, letter_id: str) -> Letter:
         name = self.store.names().get(letter_id.strip().upper())
@@ -101,12 +109,13 @@ class Outbox:
             )
         return self._as_it_stands(letter)
 
-    def cancel(self, letter_id: str) -> Letter:
+    def cancel(self, letter_id: str, reason: str | None = None) -> Letter:
         """Stop the copies that have not gone. A delivery under way ends first, so look at the result."""
         with self.lock("delivery"):
-            letter = _cancelled(self.letter(letter_id), msg("it was cancelled"))
+            before = self.letter(letter_id)
+            letter = _cancelled(before, reason or msg("it was cancelled"))
             self.store.save(letter)
-        if letter.has(State.CANCELLED):
+        if letter != before:
             self.record("mail.cancel", letter)
         return letter
 
@@ -137,7 +146,10 @@ class Outbox:
         """Cheap while nothing waits: one look into a local folder."""
         now = now or datetime.now(UTC)
         letters = map(self.store.letter_of, self.store.tickets())
-        return any(letter is None or any(c.is_due(now) for c in letter.copies) for letter in letters)
+        try:
+            return any(letter is None or any(c.is_due(now) for c in letter.copies) for letter in letters)
+        except DamagedFileError:
+            return True  # The delivery sends the others, and then names it.
 
     def forget_old(self, now: datetime) -> None:
         for kind in (Kind.ALERT, Kind.TEST):
@@ -210,6 +222,10 @@ class Outbox:
             raise AeronoiseError(
                 msg("{count} such letters wait already; see `aeronoise mail list`", count=MOST_WAITING)
             )
+
+
+def _order(letter: Letter) -> tuple[datetime, str]:
+    return letter.queued, letter.id
 
 
 def _cancelled(letter: Letter, reason: str) -> Letter:

@@ -6,6 +6,7 @@ lock, and a restored backup does not send again what has gone since it was made.
 
 import base64
 import secrets
+from collections.abc import Iterator
 from contextlib import suppress
 from datetime import datetime
 from typing import TYPE_CHECKING, Any
@@ -63,6 +64,15 @@ class LetterStore:
             return _LETTER.validate_python(read_sealed(self._store, name))
         except FileNotFoundError:
             return None
+
+    def unfinished(self, since: float) -> Iterator[Letter]:
+        """Those written since then that may not be finished: only a reply's content outlasts its sending."""
+        kept = self._store.list(CONTENTS)
+        for name, written in self._store.list(RECORDS).items():
+            letter_id = name.rpartition("/")[2].partition(".")[0]
+            wanted = written >= since and (f".{Kind.REPLY}." in name or f"{CONTENTS}/{letter_id}.json" in kept)
+            if wanted and (letter := self.read(name)):
+                yield letter
 
     def add(self, letter: Letter, stored: dict[str, Any]) -> None:
         """The record goes last, and makes the letter count."""
