@@ -23,7 +23,7 @@ from noisecore.language import msg
 _COLLECTOR = "aeronoise-collector"
 COMMAND_MODULES = (
     "access",
-    "history",
+    *("history", "mail", "approval"),
     "crossings",
     "routes",
     *("init", "demo", "status", "serve", "collect", "importing", "results", "assessment", "correlation"),

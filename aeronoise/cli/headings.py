@@ -35,6 +35,7 @@ _NAMES = """
     gate offset_m rule limit_m flight_time
     correction_lamax correction_sel predicted_lamax predicted_sel prediction_aircraft prediction_approximate
     prediction_basis
+    approved approved_by attempts issued mail number queued recipient revision tried
 """
 COLUMNS = tuple(_NAMES.split())
 

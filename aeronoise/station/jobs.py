@@ -10,7 +10,8 @@ from typing import NamedTuple
 
 import orjson
 
-from aeronoise.station import work
+from aeronoise.office.mail import Outbox
+from aeronoise.station import mail, work
 from aeronoise.station.bulletins import due_months
 from aeronoise.station.child import ChildError, Work, run_in_child
 from aeronoise.station.schedule import Job, Run
@@ -54,6 +55,10 @@ def station_jobs(settings: Settings, archive: Archive, jobs: bool, dashboard: Da
             chosen.append(Job("clips", CLIPS_S, _in_child(work.clips, settings), 600, keeps_pace=True))
         if settings.schedule.bulletin_day:
             chosen.append(Job("bulletin", BULLETIN_S, _bulletins(settings, archive), 20))
+    # Each station sends the letters that were queued on its machine.
+    if jobs and settings.mail.host:
+        send = mail.when_mail_is_due(Outbox(settings, archive), _in_child(mail.send_mail, settings))
+        chosen.append(Job("mail", mail.LOOK_S, send))
     if jobs and settings.imports.inbox:
         chosen.append(_service("inbox", work.inbox, settings))
     if jobs and settings.imports.receiver:

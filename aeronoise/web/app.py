@@ -16,6 +16,7 @@ from aeronoise.web.api import complaints as complaints_api
 from aeronoise.web.api import crossings as crossings_api
 from aeronoise.web.api import files as files_api
 from aeronoise.web.api import flights as flights_api
+from aeronoise.web.api import mail as mail_api
 from aeronoise.web.api import results as results_api
 from aeronoise.web.api import sound as sound_api
 from aeronoise.web.api import station as station_api
@@ -28,6 +29,7 @@ from aeronoise.web.pages import (
     flights,
     listings,
     live,
+    mail,
     point,
     replay,
     results,
@@ -60,12 +62,13 @@ def create_app(settings: Settings) -> FastAPI:
         sound_api,
         complaints_api,
         files_api,
+        mail_api,
         audit_api,
     ):
         app.include_router(api.router)
     for pages in (
         *(live, point, results, background, listings, flights, replay, crossings),
-        *(review, complaints, files, upload, session, access),
+        *(review, complaints, files, mail, upload, session, access),
     ):
         app.include_router(pages.router, include_in_schema=False)
     app.mount("/static/leaflet", needs_no_login(StaticFiles(directory=background.leaflet_folder())))

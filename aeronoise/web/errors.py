@@ -8,6 +8,9 @@ from pydantic import ValidationError
 from starlette.exceptions import HTTPException
 
 from aeronoise.office.complaints.register import UnknownComplaintError
+from aeronoise.office.documents.bulletin_approval import UnknownRevisionError
+from aeronoise.office.mail import UnknownLetterError
+from aeronoise.office.replies import DraftChangedError
 from noisecore.errors import AeronoiseError, UsageError
 from noisecore.language import joined, msg, msg_in
 
@@ -66,6 +69,8 @@ def explain(error: Exception) -> tuple[int, str]:
     if isinstance(error, RequestValidationError | ValidationError):
         # Without the values, which may be personal.
         return 400, joined("; ", (joined(": ", (_field(each), _fault(each))) for each in error.errors()))
-    if isinstance(error, NotFoundError | UnknownComplaintError):
+    if isinstance(error, NotFoundError | UnknownComplaintError | UnknownLetterError | UnknownRevisionError):
         return 404, str(error)
+    if isinstance(error, DraftChangedError):
+        return 409, str(error)
     return 400 if isinstance(error, UsageError) else 500, str(error)

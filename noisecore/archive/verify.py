@@ -118,6 +118,7 @@ def verify(storage: Storage) -> Report:
         report.checked = 1 + len(entries) + len(state.files) + len(personal)
         _check_documents(store, report)
         _check_trail(store, report)
+        _check_mail(store, report)
         if strays := written.keys() - state.files.keys() - state.removed.keys():
             newest = max(written[name] for name in strays)
             time.sleep(min(COMMIT_WAIT_S, max(0, newest + COMMIT_WAIT_S - time.time())))
@@ -198,6 +199,14 @@ def _check_trail(store: Store, report: Report) -> None:
         if trail.entries_in(store, name) is None:
             state = DAMAGED if name in present else MISSING
             report.findings.append(Finding(name, state, msg("part of the audit trail")))
+
+
+def _check_mail(store: Store, report: Report) -> None:
+    names = store.list("mail")
+    report.checked += len(names)
+    report.findings += [
+        Finding(name, DAMAGED, msg("part of the mail")) for name in _broken_seals(store, names)
+    ]
 
 
 def _check_marker(storage: Storage, store: Store) -> Iterator[Finding]:

@@ -153,7 +153,9 @@ def send(month: MonthArgument) -> None:
 
     outbox, which = open_outbox(), Month.parse(month)
     if not (approved := BulletinApprovals(outbox.archive).published(which)):
-        raise UsageError(msg("no bulletin of {month} is approved; see `aeronoise bulletins list`", month=which))
+        raise UsageError(
+            msg("no bulletin of {month} is approved; see `aeronoise bulletins list`", month=which)
+        )
     letter = queue_bulletin(outbox, approved[0].revision)
     _say_what_is_public(outbox, approved[0].revision)
     report(deliver(outbox, [letter.id]))

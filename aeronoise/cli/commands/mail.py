@@ -61,7 +61,8 @@ def report(letters: Iterable["Letter"]) -> None:
 def list_letters(
     state: Annotated[CopyState | None, typer.Option(help="Only those in this state.")] = None,
     number: Annotated[
-        str | None, typer.Option("--number", metavar="NUMBER", help="Only those with this notice, reply or bulletin.")
+        str | None,
+        typer.Option("--number", metavar="NUMBER", help="Only those with this notice, reply or bulletin."),
     ] = None,
     format: Format = OutputFormat.table,
 ) -> None:

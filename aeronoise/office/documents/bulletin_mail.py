@@ -72,7 +72,9 @@ def withdraw_bulletin(outbox: Outbox, revision: Revision, by: str | None) -> int
 
 def standing(outbox: Outbox, revision: Revision) -> tuple[Approval | None, Letter | None]:
     """Its approval and its last letter."""
-    return BulletinApprovals(outbox.archive).of(revision), outbox.latest(Kind.BULLETIN, revision_name(revision))
+    return BulletinApprovals(outbox.archive).of(revision), outbox.latest(
+        Kind.BULLETIN, revision_name(revision)
+    )
 
 
 def bulletins_table(outbox: Outbox) -> pd.DataFrame:
@@ -80,7 +82,9 @@ def bulletins_table(outbox: Outbox) -> pd.DataFrame:
     for revision in BulletinStore(outbox.archive).revisions():
         approval, letter = standing(outbox, revision)
         approved = (approval.time, approval.by) if approval else (None, None)
-        rows.append((str(revision.month), revision.number, revision.issued, *approved, letter and letter.state.value))
+        rows.append(
+            (str(revision.month), revision.number, revision.issued, *approved, letter and letter.state.value)
+        )
     types = {"month": "str", "revision": "int64", "issued": TIME, "approved": TIME}
     types |= {"approved_by": "str", "mail": "str"}
     return pd.DataFrame(rows, columns=list(types), dtype=object).astype(types)

@@ -70,7 +70,9 @@ class LetterStore:
         kept = self._store.list(CONTENTS)
         for name, written in self._store.list(RECORDS).items():
             letter_id = name.rpartition("/")[2].partition(".")[0]
-            wanted = written >= since and (f".{Kind.REPLY}." in name or f"{CONTENTS}/{letter_id}.json" in kept)
+            wanted = written >= since and (
+                f".{Kind.REPLY}." in name or f"{CONTENTS}/{letter_id}.json" in kept
+            )
             if wanted and (letter := self.read(name)):
                 yield letter
 

@@ -1,4 +1,4 @@
-"""Alerts to the MQTT topic and the webhook: each once, across restarts and failures."""
+"""Alerts to the MQTT topic, the webhook and the mail: each once, across restarts and failures."""
 
 import hashlib
 import sqlite3
@@ -12,8 +12,10 @@ import orjson
 import pandas as pd
 from filelock import FileLock
 
+from aeronoise.office.mail import Outbox
 from aeronoise.results.export import json_rows
 from aeronoise.results.queries import Results
+from aeronoise.station.health.mail import mail_alert, mail_troubles
 from aeronoise.station.health.status import SILENT_POINT, Status, local_time, status, still_silent
 from aeronoise.station.health.webhook import RefusedError, has_webhook, post
 from aeronoise.station.state import read_state
@@ -64,11 +66,15 @@ def send_alerts(results: Results, now: datetime | None = None, process: bool = T
     }
     if has_webhook(settings.alerts):
         channels["webhook"] = lambda body: post(settings.alerts, body)
+    outbox = Outbox(settings, results.archive)
+    if settings.mail.alerts_to:
+        channels["mail"] = lambda body: mail_alert(outbox, body)
     failures: list[str] = []
     path = settings.storage.state_folder / LEDGER_FILE
     try:
         with FileLock(path.with_suffix(".lock")), closing(open_database(path, _TABLES)) as ledger:
             alerts = _job_alerts(settings)
+            alerts += (Alert("mail", key, None, text, more) for key, text, more in mail_troubles(outbox))
             try:
                 health = status(results, moment, findings=False)
                 alerts += _point_alerts(health, settings)

@@ -46,7 +46,10 @@ def mail_troubles(outbox: Outbox) -> Iterator[MailTrouble]:
     ]
     if stuck:
         text = msg_plural(
-            "{count} letter waits: {reason}", "{count} letters wait: {reason}", len(stuck), reason=stuck[0].reason
+            "{count} letter waits: {reason}",
+            "{count} letters wait: {reason}",
+            len(stuck),
+            reason=stuck[0].reason,
         )
         yield MailTrouble(f"stuck/{stuck[0].id}", text, {"waiting": len(stuck)})
 

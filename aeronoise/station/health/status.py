@@ -8,9 +8,11 @@ from typing import Any
 import pandas as pd
 
 from aeronoise.office.importing.register import list_imports
+from aeronoise.office.mail import Outbox
 from aeronoise.results.export import json_rows
 from aeronoise.results.queries import Results
 from aeronoise.station.health.history import History, history
+from aeronoise.station.health.mail import mail_troubles
 from aeronoise.station.health.points import WINDOW, point_table
 from aeronoise.station.state import StationState, read_state
 from ingest.detection.samples import CALIBRATION
@@ -119,6 +121,9 @@ def status(results: Results, now: datetime | None = None, findings: bool = True)
     points = point_table(settings, station.points, past, beats, moment)
     problems = [Problem("archive", None, message) for message in dict.fromkeys(past.damage)]
     problems += _station_problems(station, settings)
+    problems += (
+        Problem("mail", None, each.message) for each in mail_troubles(Outbox(settings, results.archive))
+    )
     for point in points.to_dict("records"):
         problems += (Problem(kind, point["point"], text) for kind, text in _troubles(point, settings, moment))
     problems += (

@@ -14,9 +14,9 @@ from aeronoise.office.replies import Replies
 from aeronoise.results.export import json_rows
 from aeronoise.web.access.roles import Role, needs
 from aeronoise.web.api.paged import PREFIX, Listing, page_response
+from aeronoise.web.inputs.filters import Paging
 from aeronoise.web.inputs.forms import ReplyRequest, Signed
 from aeronoise.web.lookup.queries import Page, page_of
-from aeronoise.web.inputs.filters import Paging
 from aeronoise.web.state.dashboard import DashboardState, TheOffice
 from noisecore.periods import Month
 
@@ -85,7 +85,9 @@ def draft_reply(request: Request, dashboard: TheOffice, number: str, wanted: Rep
 
 @router.post("/complaints/{number}/approve")
 @needs(Role.CLERK)
-def approve_reply(request: Request, dashboard: TheOffice, number: str, wanted: ReplyApproval) -> dict[str, Any]:
+def approve_reply(
+    request: Request, dashboard: TheOffice, number: str, wanted: ReplyApproval
+) -> dict[str, Any]:
     """Approve a draft, and mail it if there is an address. Answers 409 if the reply would now differ."""
     approved, letter = Replies(dashboard.results).approve(number, wanted.author(request), wanted.draft)
     mailed = _delivered(dashboard, letter) if letter else None
@@ -110,7 +112,9 @@ def withdraw_bulletin(
 ) -> dict[str, int]:
     """Take a revision's approval back, and cancel its letters that have not gone."""
     found = _revision(dashboard, month, revision)
-    return {"already_sent": bulletin_mail.withdraw_bulletin(outbox_of(dashboard), found, wanted.author(request))}
+    return {
+        "already_sent": bulletin_mail.withdraw_bulletin(outbox_of(dashboard), found, wanted.author(request))
+    }
 
 
 @router.post("/bulletins/{month}/{revision}/send")

@@ -36,6 +36,7 @@ _OWN_TERMS: dict[str, dict[str, Message]] = {
     "problem": {
         "archive": msg_in("problem", "Archive"),
         "station": msg_in("problem", "Station"),
+        "mail": msg_in("problem", "Mail"),
         "job": msg_in("problem", "Failed job"),
         "unknown_point": msg_in("problem", "Unlisted point"),
         "silent": msg_in("problem", "Silent"),
@@ -47,6 +48,19 @@ _OWN_TERMS: dict[str, dict[str, Message]] = {
         "certificate": msg_in("problem", "Certificate"),
         "refused": msg_in("problem", "Refused records"),
         "conflict": msg_in("problem", "Conflicting records"),
+    },
+    "letter_state": {
+        "waiting": msg_in("letter's state", "waiting"),
+        "failed": msg_in("letter's state", "failed"),
+        "sent": msg_in("letter's state", "sent"),
+        "cancelled": msg_in("letter's state", "cancelled"),
+    },
+    "letter_kind": {
+        "notice": msg_in("letter's kind", "notice"),
+        "reply": msg_in("letter's kind", "reply"),
+        "bulletin": msg_in("letter's kind", "bulletin"),
+        "alert": msg_in("letter's kind", "alert"),
+        "test": msg_in("letter's kind", "test"),
     },
     "complaint_status": {
         "new": msg_in("complaint's status", "new"),

@@ -17,6 +17,7 @@ from aeronoise.web.display.tracks import flyover_frame, flyover_layers
 from aeronoise.web.inputs.filters import ComplaintFilter
 from aeronoise.web.inputs.forms import Erasure, NewComplaint, NewStatus, Recheck, ReplyRequest
 from aeronoise.web.lookup import queries
+from aeronoise.web.pages.mail import reply_context
 from aeronoise.web.pages.render import render, wording_of
 from aeronoise.web.state.dashboard import DashboardState, TheOffice
 from noisecore.errors import UsageError
@@ -124,7 +125,13 @@ def complaint(request: Request, dashboard: TheOffice, number: str) -> Response:
         if found.erased
         else Checker(dashboard.results).check(ComplaintHandler(dashboard.results).question(found))
     )
-    return render(request, "complaint.html", complaint=found, **_shown(request, dashboard, check))
+    return render(
+        request,
+        "complaint.html",
+        complaint=found,
+        **reply_context(dashboard, found.id),
+        **_shown(request, dashboard, check),
+    )
 
 
 @router.post("/{number}/check")

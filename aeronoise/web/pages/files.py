@@ -1,13 +1,16 @@
 """The shelf of bulletins."""
 
+from functools import partial
 from typing import Annotated
 
 from fastapi import APIRouter, Form, Request, Response
 from fastapi.responses import RedirectResponse
 
+from aeronoise.office.documents.bulletin_mail import standing
 from aeronoise.office.documents.bulletin_store import BulletinStore
 from aeronoise.web.access.roles import Role, needs
 from aeronoise.web.api import files as api
+from aeronoise.web.api.mail import outbox_of
 from aeronoise.web.inputs.forms import NewBulletin
 from aeronoise.web.pages.render import render, url
 from aeronoise.web.state.dashboard import TheOffice
@@ -29,7 +32,15 @@ def bulletins(request: Request, dashboard: TheOffice, unchanged: str | None = No
     today = view.results.calendar.date_of(view.as_of)
     ended = next((month for month in months if month.last < today), None)
     same = Month.parse(unchanged) if unchanged else None
-    return render(request, "bulletins.html", revisions=revisions, months=months, ended=ended, unchanged=same)
+    return render(
+        request,
+        "bulletins.html",
+        revisions=revisions,
+        months=months,
+        ended=ended,
+        unchanged=same,
+        standing=partial(standing, outbox_of(dashboard)),
+    )
 
 
 @router.post("/bulletins")
