@@ -30,7 +30,8 @@ def with_tail(whole: Tables, tail: Tables, first: date, start: pd.Timestamp) -> 
             kept, own = whole[name].filter(pc.field("date") < pd.Timestamp(first)), tail[name]
             if name == "findings":
                 # Cut in two, as at the end of a month.
-                kept = _replaced(kept, "end", pc.min_element_wise(kept["end"], pa.scalar(start)))
+                edge = pa.scalar(start, kept["end"].type)
+                kept = _replaced(kept, "end", pc.if_else(pc.greater(kept["end"], edge), edge, kept["end"]))
             if name == "events":
                 number, taken = own["movement"], pc.max(kept["movement"]).as_py() or 0
                 own = _replaced(
