@@ -22,8 +22,9 @@ from pathlib import Path
 import orjson
 import psutil
 
+from ingest.delivery.batches import BATCH_BYTES
 from ingest.delivery.queue import RecordQueue
-from ingest.delivery.uplink import BATCH_BYTES, Uplink
+from ingest.delivery.uplink import Uplink
 from noisecore.archive import Archive
 from noisecore.settings import load_settings
 from tests.brokers import Mosquitto, Process, Serve, program, publish

@@ -4,9 +4,12 @@ Work with an end needs nothing from here: using the processor is its progress. A
 whenever it has proved itself, and from its first call only that counts.
 """
 
+import ssl
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager, suppress
+from http.client import HTTPConnection, HTTPException, HTTPSConnection
+from urllib.parse import urlsplit
 
 _LEAST_CPU_S = 0.01
 
@@ -32,6 +35,21 @@ def computing() -> Iterator[None]:
     try:
         yield
     finally:
+        note()
+
+
+def note_if_answering(url: str) -> None:
+    """For a web server, given its own address. Any answer will do: it is the server that is judged."""
+    address = urlsplit(url)
+    connection = HTTPConnection(address.netloc, timeout=30)
+    if address.scheme == "https":
+        # The certificate names the server as others reach it, and nothing secret is sent.
+        unchecked = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
+        unchecked.check_hostname, unchecked.verify_mode = False, ssl.CERT_NONE
+        connection = HTTPSConnection(address.netloc, timeout=30, context=unchecked)
+    with suppress(OSError, HTTPException), closing(connection):
+        connection.request("GET", address.path or "/")
+        connection.getresponse().read()
         note()
 
 

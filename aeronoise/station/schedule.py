@@ -17,6 +17,8 @@ log = logging.getLogger(__name__)
 # A service that has run this long since its last failure has recovered.
 STEADY_S = 30.0
 _LOOK_S = 0.5
+# Longer than any child may take, so the job hangs in the station's own process.
+HUNG_S = 7 * 3600
 
 Run = Callable[[datetime, threading.Event], None]
 Now = Callable[[], datetime]
@@ -42,7 +44,7 @@ class Timer:
         return max(self._seconds - elapsed, 0)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Job:
     """`run` is given the time when the job was first scheduled, and an event that is set at a stop.
 
@@ -65,7 +67,7 @@ class Scheduler:
         self._jobs, self._now = jobs, now
         self._states = {job.name: stored.get(job.name, JobState(since=now())) for job in jobs}
         self._timers = {job.name: Timer(self._first_wait_s(job), now) for job in jobs}
-        self._services_since: dict[str, float] = {}
+        self._running_since: dict[Job, float] = {}
         self._stop = threading.Event()
         self._threads = [
             threading.Thread(target=self._keep_running, args=[job], name=job.name, daemon=True)
@@ -92,10 +94,15 @@ class Scheduler:
     @property
     def states(self) -> dict[str, JobState]:
         states = dict(self._states)
-        for name, since in dict(self._services_since).items():
-            if time.monotonic() - since > STEADY_S:
-                states[name] = replace(states[name], failing_since=None, error=None)
+        for job, since in dict(self._running_since).items():
+            if job.service and time.monotonic() - since > STEADY_S:
+                states[job.name] = replace(states[job.name], failing_since=None, error=None)
         return states
+
+    @property
+    def hung(self) -> bool:
+        running = dict(self._running_since).items()
+        return any(not job.service and time.monotonic() - since > HUNG_S for job, since in running)
 
     def _first_wait_s(self, job: Job) -> float:
         state = self._states[job.name]
@@ -115,8 +122,7 @@ class Scheduler:
         began = self._now()
         self._timers[job.name] = Timer(job.every_s, self._now)
         since = self._states[job.name].since or began
-        if job.service:
-            self._services_since[job.name] = time.monotonic()
+        self._running_since[job] = time.monotonic()
         try:
             with audit.acting("", audit.Via.STATION):
                 job.run(min(since, began), self._stop)
@@ -126,7 +132,7 @@ class Scheduler:
                 self._note_failure(job, began, error)
         else:
             self._states[job.name] = JobState(began, self._now(), since=since)
-        self._services_since.pop(job.name, None)
+        del self._running_since[job]
 
     def _note_failure(self, job: Job, began: datetime, error: Exception) -> None:
         before, now = self.states[job.name], self._now()

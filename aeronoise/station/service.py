@@ -8,11 +8,13 @@ from datetime import UTC, datetime
 from typing import Self
 
 from aeronoise.office.audit.configuration import record_configuration
+from aeronoise.station.clock import ClockWatch
 from aeronoise.station.jobs import Dashboard, check_dashboard, station_jobs
 from aeronoise.station.schedule import Scheduler
 from aeronoise.station.state import REFRESH_S, StationState, read_state, sole_station, write_state
 from ingest.delivery.contacts import Contacts
 from ingest.delivery.intake import Intake
+from ingest.delivery.systemd import Watchdog
 from ingest.delivery.trouble import Trouble
 from noisecore.archive import Archive
 from noisecore.errors import ArchiveError
@@ -42,6 +44,7 @@ class Station:
             self._saved = before = read_state(self.settings)
             self._started = datetime.now(UTC)
             self._contacts = Contacts(before.points)
+            self._clock = ClockWatch(before, self._contacts)
             if self._dashboard:
                 check_dashboard(self._dashboard, self.settings)
             record_configuration(self.settings, archive)
@@ -81,11 +84,18 @@ class Station:
             problems=self._intake.problems,
             points=dict(self._contacts.points),
             jobs=idle | self._scheduler.states,
+            restarts=dict(self._intake.restarts),
+            clock=self._clock.doubt,
         )
 
     def _report(self) -> None:
+        watchdog = Watchdog()
         while not self._closing.wait(1):
+            self._clock.look()
+            self._started = min(self._started, datetime.now(UTC))
             self._save_state()
+            if not self._intake.stuck and not self._scheduler.hung:
+                watchdog.feed()
 
     def _save_state(self) -> None:
         state, saved = self.state, self._saved

@@ -1,6 +1,7 @@
 """What a station says of itself, for any process to read, and the lock that shows it is running."""
 
 import shutil
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
@@ -11,6 +12,7 @@ from filelock import FileLock, Timeout
 from pydantic import TypeAdapter, ValidationError
 
 from ingest.delivery import DeliveryError
+from ingest.delivery.clock import boot_time
 from ingest.delivery.contacts import Contact
 from noisecore.archive.store import FolderStore
 from noisecore.language import msg
@@ -34,6 +36,14 @@ class JobState:
 
 
 @dataclass(frozen=True)
+class ClockDoubt:
+    # Seconds since 1970. By comparing it with its own, any process can tell that the clock has been set.
+    boot_time: float
+    # How far the clock has jumped ahead with nothing to bear that out.
+    ahead_s: float
+
+
+@dataclass(frozen=True)
 class StationState:
     running: bool = False
     started: datetime | None = None
@@ -44,6 +54,9 @@ class StationState:
     problems: list[str] = field(default_factory=list)
     points: dict[str, Contact] = field(default_factory=dict)
     jobs: dict[str, JobState] = field(default_factory=dict)
+    # When each part that had stalled was last started again.
+    restarts: dict[str, datetime] = field(default_factory=dict)
+    clock: ClockDoubt | None = None
 
 
 _STATE = TypeAdapter(StationState)
@@ -60,7 +73,8 @@ def read_state(settings: Settings) -> StationState:
     # Looked up here, because a station whose disk is full cannot write that down.
     if (free := shutil.disk_usage(settings.storage.state_folder).free) < LOW_DISK_BYTES:
         problems = [*problems, msg("the station's disk has only {size} MiB free", size=free // 2**20)]
-    if state.updated and (datetime.now().astimezone() - state.updated).total_seconds() > 12 * REFRESH_S:
+    set_by_s = boot_time() - state.clock.boot_time if state.clock else 0
+    if state.updated and time.time() - set_by_s - state.updated.timestamp() > 12 * REFRESH_S:
         problems = [*problems, msg("the station has stopped reporting on itself; its disk may be full")]
     return replace(state, running=True, problems=problems)
 

@@ -1,6 +1,7 @@
 """Measuring a stream of sound into the durable queue."""
 
 import logging
+import math
 import time
 from collections.abc import Callable, Iterable
 from datetime import datetime
@@ -15,6 +16,7 @@ from ingest.audio.pcm import ENCODINGS, Decoder, Layout
 from ingest.collector.meters import NO_SAMPLES
 from ingest.collector.outbox import Outbox, told_of_tones
 from ingest.collector.sound_pipe import Arrival, SoundSource
+from ingest.collector.unstamped import NO_CLOCK, Unstamped
 from ingest.delivery.queue import RecordQueue
 from ingest.detection.samples import Sample
 from noisecore.clips import Clip
@@ -26,6 +28,8 @@ log = logging.getLogger(__name__)
 
 # A live stream that ends with more than this waiting for its time was not live.
 LIVE_BACKLOG_S = 5
+# The seconds that may wait for the clock: about 60 MB as levels, and 120 MB with their sound for clips.
+MOST_UNSTAMPED, MOST_UNSTAMPED_WITH_SOUND = 12 * 3600, 3600
 
 
 class Listener:
@@ -38,6 +42,7 @@ class Listener:
         keep_clip: Callable[[Clip], None],
         start: datetime | None = None,
         clock: Callable[[], float] = time.time,
+        clock_is_known: Callable[[], bool] = lambda: True,
     ) -> None:
         """With `start`, the samples are counted from it. Without, they are timed as they come."""
         audio = settings.collector.audio
@@ -60,11 +65,20 @@ class Listener:
         self._stages: tuple[SoundLevelMeter, ClipCutter] | None = None
         self._fault_due = clock() + settings.collector.no_samples_s
         self._last_came = clock()
+        most = MOST_UNSTAMPED_WITH_SOUND if settings.clips.enabled else MOST_UNSTAMPED
+        self._unstamped: Unstamped[Second] = Unstamped(lambda: bool(start) or clock_is_known(), most)
+        # On the monotonic clock. Sound that came earlier bears a wrong time.
+        self._clock_set_at = math.inf if self._unstamped.waiting else -math.inf
 
     def step(self) -> None:
         """Measure what has come, or wait a moment, and queue the records that are complete."""
-        if arrival := self._source.read():
+        arrival = self._source.read()
+        if self._unstamped.ready:
+            self._stamp_what_waited()
+        if arrival:
             self._hear(arrival)
+        if self._unstamped.waiting:
+            return
         now, patience_s = self._now(), self._settings.collector.no_samples_s
         # A clock that is set back must not put the fault off.
         self._fault_due = min(self._fault_due, now + max(patience_s, 60))
@@ -75,9 +89,17 @@ class Listener:
 
     def current(self) -> Sample | None:
         """The newest level, unless the sound is a recording."""
+        if self._unstamped.waiting:
+            return Sample(time.monotonic(), 0, 0, NO_CLOCK)
         return None if self._start else self._monitor.current()
 
     def stop(self) -> None:
+        if self._unstamped.ready:
+            self._stamp_what_waited()
+        if self._unstamped.waiting:
+            self.counts["unstamped"] = lost = len(list(self._unstamped)) + self._clock.backlog_s
+            log.warning("%d s of sound are dropped, since the clock was never set", lost)
+            return
         if self._source.ended and self._clock.backlog_s > LIVE_BACKLOG_S:
             log.warning("the sound came faster than it is heard, and is dated as ending now; see --start")
         if not self._source.ended and self._clock.backlog_s > LIVE_BACKLOG_S:
@@ -107,8 +129,21 @@ class Listener:
             cutter = ClipCutter(self._point, self._settings.clips, rate, self._keep_clip, live)
             self._stages = SoundLevelMeter(rate, bits), cutter
         self._fault_due = self._now() + self._settings.collector.no_samples_s
-        self._last_came = arrival.time
-        self._time(self._stages[0].feed(samples), arrival.time)
+        came = arrival.time
+        if self._unstamped.waiting:
+            came = arrival.monotonic
+        elif arrival.monotonic < self._clock_set_at:
+            came = arrival.monotonic + self._now() - time.monotonic()
+        self._last_came = came
+        self._time(self._stages[0].feed(samples), came)
+
+    def _stamp_what_waited(self) -> None:
+        self._measure(self._clock.flush())
+        now, self._clock_set_at, self._clock = self._now(), time.monotonic(), Clock()
+        self._last_came, self._fault_due = now, now + self._settings.collector.no_samples_s
+        for origin, second in self._unstamped.release(now):
+            self._measure([(second, origin)])
+            self._queue()
 
     def _time(self, seconds: Iterable[Second], came: float) -> None:
         assert self._stages
@@ -122,6 +157,9 @@ class Listener:
     def _measure(self, timed: Iterable[tuple[Second, float]]) -> None:
         for second, origin in timed:
             assert self._stages
+            if self._unstamped.waiting:
+                self._unstamped.hold(origin, second)
+                continue
             self._microphone.add(second, origin)
             self._stages[1].add(second, origin, self._scale)
             self.counts.update(seconds=1, alive=not second.dead)

@@ -26,6 +26,9 @@ class Meter(Protocol):
     def take(self, now: float, connected: bool) -> Records:
         """The records that are complete by now."""
 
+    def found(self) -> Records:
+        """Those of them that the readings' own times are enough for."""
+
     def flush(self, now: float) -> None: ...
 
 
@@ -81,6 +84,9 @@ class LevelMeter:
             self._fault_due = now + 60
         return records
 
+    def found(self) -> Records:
+        return self._monitor.take()
+
     def flush(self, now: float) -> None:
         self._monitor.flush()
 
@@ -129,6 +135,9 @@ class EventMeter:
         if connected and self._up_since is None:
             self._up_since = minute if minute > self._seen > now - 30 else now
         self._seen = now
+        return self.found()
+
+    def found(self) -> Records:
         found, self._found = self._found, {kind: [] for kind in self._found}
         return found
 

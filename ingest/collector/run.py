@@ -3,8 +3,9 @@
 import logging
 import sys
 import threading
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from datetime import datetime
+from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 from urllib.parse import quote
 
@@ -15,7 +16,11 @@ from ingest.collector.streams import Pipe, SerialLine, Source, TcpLine
 from ingest.collector.tail import GrowingFile
 from ingest.delivery import DeliveryError
 from ingest.delivery.clips.sender import ClipSender
+from ingest.delivery.clock import BootClock
+from ingest.delivery.lifeline import take_input
 from ingest.delivery.queue import RecordQueue
+from ingest.delivery.stall import Patience
+from ingest.delivery.systemd import Watchdog, notify
 from ingest.delivery.topics import fits_a_topic
 from ingest.delivery.uplink import Uplink
 from ingest.detection.samples import OVERLOAD
@@ -28,6 +33,9 @@ if TYPE_CHECKING:
     from ingest.collector.listener import Listener
 
 log = logging.getLogger(__name__)
+
+# Longer than an attempt to connect over the slowest link, and the pause after it.
+UPLINK_STALL_S = 300.0
 
 
 class Outcome(NamedTuple):
@@ -47,7 +55,7 @@ def open_source(settings: Collector) -> Source:
         return TcpLine(settings.tcp)
     if settings.serial is not None:
         return SerialLine(settings.serial, settings.baud)
-    return Pipe(sys.stdin.fileno())
+    return Pipe(_standard_input())
 
 
 def sound_pipe(settings: Collector) -> SoundPipe:
@@ -57,7 +65,19 @@ def sound_pipe(settings: Collector) -> SoundPipe:
         raise UsageError(
             msg("pipe the sound in, as in: arecord -f S16_LE -r 48000 | aeronoise collect --audio")
         )
-    return SoundPipe(sys.stdin.fileno())
+    return SoundPipe(_standard_input())
+
+
+def _standard_input() -> int:
+    return take_input() if sys.platform == "win32" else sys.stdin.fileno()
+
+
+def _last_written(queue: Path) -> float:
+    written = 0.0
+    for path in (queue, Path(f"{queue}-wal")):
+        with suppress(OSError):
+            written = max(written, path.stat().st_mtime)
+    return written
 
 
 def point_of(settings: Settings) -> str:
@@ -92,6 +112,7 @@ def collect(
     # Before the filters are loaded, or the recorder would find the pipe full.
     source = sound_pipe(settings.collector) if hears else meter or open_source(settings.collector)
     path = settings.storage.state_folder / f"collector-{quote(point, safe='')}.sqlite"
+    clock = BootClock(settings.collector.clock_wait_minutes * 60, _last_written(path))
     with RecordQueue(path) as queue, Uplink(settings, queue, point=point) as uplink, ExitStack() as stack:
         if retry_refused:
             log.info("%d refused records are queued again", queue.retry_refused())
@@ -101,18 +122,25 @@ def collect(
             from ingest.collector import listener
 
             clips = stack.enter_context(ClipSender(settings, point, queue))
-            agent = listener.Listener(settings, point, source, queue, clips.add, start)
+            agent = listener.Listener(
+                settings, point, source, queue, clips.add, start, clock_is_known=clock.known
+            )
         else:
-            agent = Agent(settings, point, source, queue)
+            agent = Agent(settings, point, source, queue, clock_is_known=clock.known)
         log.info("collecting %s of %s from %s", settings.collector.reads, point, source.name)
+        notify("READY=1")
+        watchdog, sending = Watchdog(), Patience(UPLINK_STALL_S)
         try:
             while not stop.is_set() and not source.ended:
                 agent.step()
+                if not sending.spent(uplink.turns):
+                    watchdog.feed()
                 if now := agent.current():
                     uplink.show(now.time, now.level if now.fault in (None, OVERLOAD) else None, now.fault)
         except AudioError:
             agent.stop()
             raise
+        notify("STOPPING=1")
         agent.stop()
         if source.ended:
             try:
@@ -136,7 +164,10 @@ def collect(
             refused=refused,
             queued=queued,
         )
-        return Outcome(summary, source.ended and bool(refused or counts["cut"] or not counts["alive"]))
+        return Outcome(
+            summary,
+            source.ended and bool(refused or counts["cut"] or counts["unstamped"] or not counts["alive"]),
+        )
     summary = msg(
         "{events} events, {heartbeats} heartbeats and {calibrations} calibration checks from "
         "{readings} readings. Lines: {unreadable} unreadable, {remarks} headings or remarks. "
@@ -151,4 +182,6 @@ def collect(
         queued=queued,
     )
     nothing_read = counts["lines"] > 1 and not counts["readings"] + counts["calibrations"]
-    return Outcome(summary, source.ended and bool(refused or counts["unreadable"] or nothing_read))
+    return Outcome(
+        summary, source.ended and bool(refused or counts["unreadable"] or counts["unstamped"] or nothing_read)
+    )

@@ -19,6 +19,8 @@ JOINED_S = 0.25
 class Arrival(NamedTuple):
     data: bytes
     time: float
+    # The same instant, for sound that comes before the clock is set.
+    monotonic: float = 0.0
 
 
 class SoundSource(Protocol):
@@ -46,13 +48,13 @@ class SoundPipe:
         return block
 
     def _pump(self, descriptor: int) -> None:
-        data, came, passed = b"", 0.0, 0.0
+        data, came, passed = b"", (0.0, 0.0), 0.0
         with suppress(OSError):
             while block := os.read(descriptor, BLOCK_BYTES - len(data)):
-                data, came = data + block, time.time()
-                if len(data) == BLOCK_BYTES or not 0 <= came - passed < JOINED_S:
-                    self._blocks.put(Arrival(data, came))
-                    data, passed = b"", came
+                data, came = data + block, (time.time(), time.monotonic())
+                if len(data) == BLOCK_BYTES or came[1] - passed >= JOINED_S:
+                    self._blocks.put(Arrival(data, *came))
+                    data, passed = b"", came[1]
         if data:
-            self._blocks.put(Arrival(data, came))
+            self._blocks.put(Arrival(data, *came))
         self._blocks.put(None)

@@ -10,6 +10,7 @@ from pathlib import Path
 from iotcore.broker import port_in_use
 
 from ingest.delivery import DeliveryError
+from ingest.delivery.lifeline import start_child
 from ingest.delivery.topics import MAX_MESSAGE_BYTES
 from noisecore.language import msg
 from noisecore.settings.station import LOOPBACK
@@ -39,9 +40,10 @@ dynamic_filters = false
 
 # It ends when its input closes, as it does however the station ends. rumqttd logs each packet as an error.
 _MAIN = """
-import logging, os, sys, threading, iotcore
+import logging, os, sys, iotcore
+from ingest.delivery.lifeline import watch_parent
 logging.disable()
-threading.Thread(target=lambda: (os.read(0, 1), os._exit(0)), daemon=True).start()
+watch_parent(lambda: os._exit(0))
 iotcore.Broker(config_path=sys.argv[1]).run_forever()
 """
 
@@ -78,7 +80,7 @@ class EmbeddedBroker:
         # An unchanged file is left alone, so that a station can restart on a full disk.
         if not path.exists() or path.read_text(errors="replace") != text:
             path.write_text(text)
-        self._command = [sys.executable, "-P", "-c", _MAIN, str(path)]
+        self._path = path
         self._process: subprocess.Popen[bytes] | None = None
 
     @property
@@ -94,8 +96,7 @@ class EmbeddedBroker:
                     # Until the broker listens, the system could give its port to an outgoing connection.
                     reservation.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
                     reservation.bind((LOOPBACK, self.port))
-                # In a session of its own, a signal to the station's whole group leaves it time to hand over.
-                self._process = subprocess.Popen(self._command, stdin=subprocess.PIPE, start_new_session=True)
+                self._process = start_child(_MAIN, [str(self._path)])
                 while not port_in_use(self.port):
                     if not self.running or time.monotonic() > deadline:
                         raise OSError(msg("it never began to listen"))

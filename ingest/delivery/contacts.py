@@ -1,11 +1,13 @@
 """What the station knows of each point from its messages: last contact, last will, clock offset."""
 
 from dataclasses import dataclass, replace
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 
 MAX_POINTS = 10_000
 # Two readings of a clock this far apart, with offsets this close, were not held up on the way.
 MIN_SPACING_S, MAX_DISAGREEMENT_S = 20.0, 1.0
+# A point's clock that is less than this behind bears out the station's date.
+_SAME_HOUR_S = 3600
 
 
 @dataclass(frozen=True)
@@ -26,6 +28,20 @@ class Contacts:
         self.points = dict(known)
         self._senders: dict[str, object] = {}
         self._readings: dict[str, tuple[float, float]] = {}
+        # When a point's clock last bore out the station's, and how often one has been far behind it.
+        self.confirmed, self.denials = 0.0, 0
+
+    def expect(self, point: str) -> None:
+        """This station takes the point, though nothing shows that it is alive."""
+        if len(self.points) < MAX_POINTS:
+            self.points.setdefault(point, Contact())
+
+    def not_after(self, now: datetime) -> None:
+        """After the clock is set back, a contact in the future would hide a silence until then."""
+        self.confirmed = min(self.confirmed, now.timestamp())
+        for point, contact in self.points.items():
+            if contact.last_contact and contact.last_contact > now + timedelta(seconds=5):
+                self.points[point] = replace(contact, last_contact=now)
 
     def heard(self, point: str, arrived: float) -> None:
         if point not in self.points and len(self.points) >= MAX_POINTS:
@@ -53,9 +69,13 @@ class Contacts:
         if point not in self.points:
             return
         offset = reading - arrived
+        if offset > -_SAME_HOUR_S:
+            self.confirmed = arrived
+        else:
+            self.denials += 1
         then, earlier_offset = self._readings.setdefault(point, (arrived, offset))
         agree = abs(offset - earlier_offset) <= MAX_DISAGREEMENT_S
-        spaced = arrived - then >= MIN_SPACING_S
+        spaced = abs(arrived - then) >= MIN_SPACING_S
         if spaced or not agree:
             self._readings[point] = (arrived, offset)
         if offset > -MAX_DISAGREEMENT_S or (agree and spaced):

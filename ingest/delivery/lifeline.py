@@ -23,15 +23,21 @@ def start_child(code: str, arguments: Sequence[str] = (), answers: bool = False)
     )
 
 
-def watch_parent(on_end: Callable[[], object]) -> None:
-    """In the child: call `on_end`, in a thread, when the parent closes the pipe.
+def take_input() -> int:
+    """Move standard input to a descriptor of its own, for a thread to wait on.
 
-    The pipe is first taken off standard input. On Windows, a thread that waits on standard input hangs
-    every library that looks at it while loading, as OpenBLAS does.
+    On Windows, a thread that waits on standard input itself hangs every library that looks at it while
+    loading, as OpenBLAS does.
     """
     pipe = os.dup(0)
-    with open(os.devnull, "rb") as nothing:
+    with open(os.devnull, "rb") as nothing:  # noqa: PTH123
         os.dup2(nothing.fileno(), 0)
+    return pipe
+
+
+def watch_parent(on_end: Callable[[], object]) -> None:
+    """In the child: call `on_end`, in a thread, when the parent closes the pipe."""
+    pipe = take_input()
 
     def watch() -> None:
         with suppress(OSError):

@@ -92,7 +92,10 @@ def _password(mqtt: Mqtt) -> str | None:
 
 
 class _BufferedClient(Client):
-    """paho makes three system calls to read a message and one to acknowledge it. This shares them."""
+    """paho makes three system calls to read a message and one to acknowledge it. This shares them.
+
+    Both methods are private to paho, so pyproject.toml pins the release that they were tried with.
+    """
 
     _buffer, _position = b"", 0
 

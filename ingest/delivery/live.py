@@ -49,7 +49,8 @@ class LiveLevels:
     def __init__(self, folder: Path) -> None:
         self._path = folder / LIVE_FILE
         self._levels: dict[str, LiveLevel] = {}
-        self._changed = False
+        # The arrival of the last level that is not saved yet.
+        self._newest: float | None = None
 
     def note(self, point: str, state: dict[str, Any], arrived: float) -> None:
         sent, fault = state.get("level", ""), state.get("fault")
@@ -60,14 +61,15 @@ class LiveLevels:
             return
         trail = [each for each in (before.trail if before else ()) if 0.5 < arrived - each[0] < TRAIL_S]
         self._levels[point] = LiveLevel(arrived, level, fault, [*trail, (round(arrived, 1), level)])
-        self._changed = True
+        self._newest = arrived
 
     def save(self) -> None:
-        if not self._changed:
+        if self._newest is None:
             return
-        newest = max(live.time for live in self._levels.values())
-        self._levels = {point: live for point, live in self._levels.items() if newest - live.time < TRAIL_S}
-        self._changed = False
+        newest, self._newest = self._newest, None
+        self._levels = {
+            point: live for point, live in self._levels.items() if abs(newest - live.time) < TRAIL_S
+        }
         partial = self._path.with_name(f".{LIVE_FILE}")
         # Not synced, and no failure matters: the next levels are a moment away.
         with suppress(OSError):

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import orjson
 
 from ingest.delivery import DeliveryError
-from ingest.delivery.spool import Message
+from ingest.delivery.spool import RETAINED, Message
 from ingest.delivery.topics import (
     MAX_MESSAGE_BYTES,
     MAX_MESSAGE_RECORDS,
@@ -68,6 +68,7 @@ class Batch:
     envelopes: dict[int, Envelope] = field(default_factory=dict)
     states: dict[int, dict[str, Any]] = field(default_factory=dict)
     refusals: list[Refusal] = field(default_factory=list)
+    retained: set[int] = field(default_factory=set)
 
 
 @lru_cache(maxsize=4096)
@@ -85,14 +86,16 @@ def open_messages(messages: list[Message], icao: str) -> Batch:
     for index, (_, topic, payload, size) in enumerate(messages):
         kind, _, fault = route = _route(icao, topic)
         batch.routes.append(route)
+        if size >= RETAINED:
+            batch.retained.add(index)
         try:
             if fault:
                 raise ValueError(fault)
-            if size > MAX_MESSAGE_BYTES:
+            if size % RETAINED > MAX_MESSAGE_BYTES:
                 raise ValueError(
                     msg(
                         "the message has {size} bytes; the limit is {limit}",
-                        size=size,
+                        size=size % RETAINED,
                         limit=MAX_MESSAGE_BYTES,
                     )
                 )

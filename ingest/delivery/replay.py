@@ -7,9 +7,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from ingest.delivery.batches import Tally
 from ingest.delivery.queue import Record, RecordQueue
 from ingest.delivery.topics import POINT_KINDS, fits_a_topic
-from ingest.delivery.uplink import WINDOW_RECORDS, Tally, Uplink
+from ingest.delivery.uplink import WINDOW_RECORDS, Uplink
 from noisecore.language import msg
 from noisecore.records import KINDS
 from noisecore.settings import Settings

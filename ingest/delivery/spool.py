@@ -13,6 +13,8 @@ from noisecore.language import msg
 
 # When it arrived in microseconds since 1970, its topic, its payload and the payload's full size.
 Message = tuple[int, str, bytes, int]
+# Added to the size of a message that the broker had kept, and only replays (MQTT 3.1.1 §3.3.1.3).
+RETAINED = 2**31
 
 # While the archive cannot be written, the spool takes this much and then leaves the rest to the senders.
 MAX_BYTES = 2**30

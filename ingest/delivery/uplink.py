@@ -4,27 +4,24 @@ import logging
 import random
 import threading
 import time
-from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from contextlib import closing, suppress
-from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from typing import Self
 
 import orjson
 
 from ingest.delivery import DeliveryError
+from ingest.delivery.batches import Batch, Tally, batches
 from ingest.delivery.link import AccessError, Endpoint, Link, LinkError, new_client_id
 from ingest.delivery.queue import Entry, RecordQueue
-from ingest.delivery.topics import HISTORY_KINDS, RECEIPTS, STATE, Topics
+from ingest.delivery.topics import RECEIPTS, STATE, Topics
 from ingest.delivery.trouble import Trouble
 from noisecore.language import msg
 from noisecore.settings import Settings
 
 log = logging.getLogger(__name__)
 
-# Small enough to cross a 2G link between two keep-alives.
-BATCH_BYTES = 48_000
 # What may be out without a receipt. It bounds what a broker has to hold for a station that is down.
 WINDOW_RECORDS, WINDOW_BATCHES = 30_000, 200
 # The time history has a window of its own, so that it never holds up an event.
@@ -35,37 +32,9 @@ UNTAKEN_HISTORY_RECORDS = 150_000
 MAX_ON_THE_WIRE = 6
 RESEND_S, MAX_RESEND_S = 15.0, 900.0
 MAX_RECONNECT_S = 30.0
-MAX_REASONS = 100
 
 OLD_STATION = msg("the station is too old to keep the time history, which waits here until it is upgraded")
 NO_RIGHT = msg("the time history gets no receipt, and waits here; enrol this point again")
-
-
-@dataclass
-class Tally:
-    """What the receipts said. A record whose first receipt was lost counts as repeated."""
-
-    stored: int = 0
-    repeated: int = 0
-    refused: int = 0
-    reasons: Counter[str] = field(default_factory=Counter)
-
-    @property
-    def settled(self) -> int:
-        return self.stored + self.repeated + self.refused
-
-
-@dataclass
-class _Batch:
-    entries: list[Entry]
-    attempts: int = 0
-    due: float = 0
-    mid: int | None = None
-    asked: bool = False
-
-    @property
-    def is_history(self) -> bool:
-        return self.entries[0].kind in HISTORY_KINDS
 
 
 class Uplink:
@@ -75,6 +44,8 @@ class Uplink:
         self, settings: Settings, queue: RecordQueue, point: str | None = None, resend_s: float = RESEND_S
     ) -> None:
         self.tally = Tally()
+        # It rises for as long as the thread works, with or without a broker.
+        self.turns = 0
         self._endpoint = Endpoint(settings.mqtt)
         self._topics = Topics(settings.airport.icao)
         self._queue = queue
@@ -82,7 +53,7 @@ class Uplink:
         self._resend_s = resend_s
         # New at each start, so that no old receipt can settle a reinstalled queue's record of that number.
         self._sender = new_client_id()
-        self._out: dict[int, _Batch] = {}
+        self._out: dict[int, Batch] = {}
         # By whether they are of the time history.
         self._last_taken = {False: 0, True: 0}
         # None until a receipt tells. An older station would refuse the history and give no receipt.
@@ -167,6 +138,7 @@ class Uplink:
         pause_s = 0.1
         while not self._stop.is_set():
             began = time.monotonic()
+            self.turns += 1
             try:
                 self._converse()
             except Exception as error:
@@ -186,6 +158,7 @@ class Uplink:
             self._trouble.clear()
             self._start_afresh(link)
             while not self._stop.is_set():
+                self.turns += 1
                 self._fill_window(history=False)
                 self._fill_window(history=True)
                 self._send_due(link)
@@ -235,7 +208,7 @@ class Uplink:
             return
         if entries := self._queue.after(self._last_taken[history], room, history):
             self._last_taken[history] = entries[-1].seq
-            self._out |= {batch[0].seq: _Batch(batch) for batch in _batches(entries)}
+            self._out |= {batch[0].seq: Batch(batch) for batch in batches(entries)}
 
     def _may_send_history(self) -> bool:
         """With no other record to ask by, the history itself has to ask."""
@@ -261,7 +234,7 @@ class Uplink:
                 batch.asked = batch.asked if batch.attempts > 1 else self._takes_history is None
                 batch.due = now + wait_s
 
-    def _envelope(self, seq: int, batch: _Batch) -> bytes:
+    def _envelope(self, seq: int, batch: Batch) -> bytes:
         whence = {"sent": datetime.now(UTC)} if self._point else {"replay": True}
         ask = {"ask": "kinds"} if self._takes_history is None else {}
         records = orjson.Fragment(b"[%s]" % b",".join(entry.record for entry in batch.entries))
@@ -286,13 +259,13 @@ class Uplink:
             self._note_history(self._out.pop(receipt["seq"]), receipt.get("kinds"))
             settled += entries
             refused += faults
-            self._count(len(entries), repeated, [reason for _, reason in faults])
+            self.tally.count(len(entries), repeated, [reason for _, reason in faults])
         if settled:
             self._queue.settle(settled, refused)
         if refused and self._point:
             log.warning("the station refused %d records, the first because %s", len(refused), refused[0][1])
 
-    def _note_history(self, answered: _Batch, kinds: object) -> None:
+    def _note_history(self, answered: Batch, kinds: object) -> None:
         if answered.is_history or isinstance(kinds, list):
             self._takes_history = answered.is_history or "history" in str(kinds)
         elif answered.asked and self._takes_history is None:
@@ -312,26 +285,3 @@ class Uplink:
             dropped := self._queue.shed_history(self._last_taken[True], UNTAKEN_HISTORY_RECORDS)
         ):
             log.warning("%d old records of the time history were dropped, since nobody takes it", dropped)
-
-    def _count(self, records: int, repeated: int, reasons: list[str]) -> None:
-        tally = self.tally
-        tally.stored += records - repeated - len(reasons)
-        tally.repeated += repeated
-        tally.refused += len(reasons)
-        tally.reasons.update(
-            reason for reason in reasons if reason in tally.reasons or len(tally.reasons) < MAX_REASONS
-        )
-
-
-def _batches(entries: list[Entry]) -> Iterator[list[Entry]]:
-    by_topic: dict[tuple[str, str | None], list[Entry]] = defaultdict(list)
-    for entry in entries:
-        by_topic[entry.kind, entry.point].append(entry)
-    for same_topic in by_topic.values():
-        start = size = 0
-        for index, entry in enumerate(same_topic):
-            size += len(entry.record) + 1
-            if size > BATCH_BYTES:
-                yield same_topic[start:index]
-                start, size = index, len(entry.record)
-        yield same_topic[start:]

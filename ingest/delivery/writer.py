@@ -7,6 +7,7 @@ from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Callable
 from contextlib import suppress
+from datetime import UTC, datetime
 from typing import Any
 from zoneinfo import ZoneInfo
 
@@ -36,6 +37,7 @@ INTERVAL_S, FLOOD_BYTES = 1.5, 2 * 2**20
 MAX_BATCH_BYTES = 4 * 2**20
 MAX_RETRY_S = 5.0
 MAX_UNKNOWN_FIELDS = 50
+STOP_WAIT_S = 90
 
 
 class Writer:
@@ -48,6 +50,9 @@ class Writer:
         send: Callable[[str, bytes], None],
     ) -> None:
         self.trouble = Trouble(log, "the archive is being written again")
+        # It rises with every attempt, failed or not: a new writer does not mend a full disk.
+        self.turns = 0
+        self._abandoned = False
         self._topics = Topics(settings.airport.icao)
         self._zone = ZoneInfo(settings.airport.timezone)
         self._archive = archive
@@ -66,13 +71,25 @@ class Writer:
     def stop(self) -> None:
         """Archive all that is spooled. What cannot be written stays there for the next start."""
         self._stop.set()
-        self._thread.join()
-        while self._spool.depth and self.flush():
+        self._thread.join(STOP_WAIT_S)
+        while not self.alive and self._spool.depth and self.flush():
             pass
+
+    @property
+    def alive(self) -> bool:
+        return self._thread.is_alive()
+
+    def abandon(self) -> None:
+        """A thread cannot be ended. Should this one wake, it leaves the spool to its successor."""
+        self._abandoned = True
+        self._stop.set()
 
     def _run(self) -> None:
         last_written, last_size, flooded = -INTERVAL_S, 0, False
         while not self._stop.wait(0.05):
+            self.turns += 1
+            if self.turns % 20 == 0:
+                self._contacts.not_after(datetime.now(UTC))
             size, waited_s = self._spool.size, time.monotonic() - last_written
             # When a flood pauses, its senders have filled their windows and are waiting for receipts.
             paused = size == last_size and (flooded or size >= FLOOD_BYTES // 8)
@@ -85,17 +102,22 @@ class Writer:
 
     def flush(self) -> bool:
         """Archive the oldest part of the spool, and say whether that worked."""
+        self.turns += 1
         try:
-            self._write(self._spool.take(MAX_BATCH_BYTES))
+            taken, probes = self._spool.take(MAX_BATCH_BYTES), f"/{RECEIPTS}"
+            if messages := [message for message in taken if not message[1].endswith(probes)]:
+                self._write(messages)
         except Exception as error:
             self._ledger.forget()
             self.trouble.report(error, unforeseen=not isinstance(error, AeronoiseError))
             return False
-        self._spool.release()
+        if not self._abandoned:
+            self._spool.release()
         self.trouble.clear()
         return True
 
     def _write(self, messages: list[Message]) -> None:
+        self.turns += 1
         try:
             batch = open_messages(messages, self._topics.icao)
             tables = {kind: self._check(batch, kind) for kind, found in batch.records.items() if found.values}
@@ -166,7 +188,9 @@ class Writer:
         for index, (_, point, _) in enumerate(batch.routes):
             if point is None:
                 continue
-            if state := batch.states.get(index):
+            if index in batch.retained:
+                self._contacts.expect(point)
+            elif state := batch.states.get(index):
                 waits = state.get("history_waits") is True
                 self._contacts.state(
                     point, state["online"], state.get("sender"), _arrival(batch, index), waits
@@ -184,7 +208,7 @@ class Writer:
                 if index not in batch.envelopes and isinstance(beat, dict):
                     readings[index] = beat.get("time")
         for index, reading in sorted(readings.items()):
-            if reading and (point := batch.routes[index].point):
+            if reading and index not in batch.retained and (point := batch.routes[index].point):
                 with suppress(ValueError):
                     self._contacts.clock(point, instant(reading, self._zone) / 1e6, _arrival(batch, index))
 
