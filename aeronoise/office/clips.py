@@ -1,7 +1,7 @@
 """How long clips are kept, and the notices and complaints that hold them for longer."""
 
 from collections.abc import Iterator
-from datetime import timedelta
+from datetime import datetime, timedelta
 
 import pandas as pd
 
@@ -41,12 +41,12 @@ def listing(results: Results) -> pd.DataFrame:
     return _with_terms(results, ClipStore(results.archive.store).all())
 
 
-def expire(results: Results, dry_run: bool = False) -> pd.DataFrame:
+def expire(results: Results, dry_run: bool = False, now: datetime | None = None) -> pd.DataFrame:
     """Delete the clips whose term has ended, and return them. Those that are held go into later backups."""
     store = ClipStore(results.archive.store)
     clips = store.all()
     terms = _with_terms(results, clips)
-    ended = terms["expires"] <= pd.Timestamp.now("UTC")
+    ended = terms["expires"] <= pd.Timestamp(now or pd.Timestamp.now("UTC"))
     for clip, over, held in zip(() if dry_run else clips, ended, terms["held_by"].notna(), strict=False):
         if over:
             store.delete(clip)

@@ -3,6 +3,7 @@
 from datetime import datetime, timedelta
 from zoneinfo import ZoneInfo
 
+from aeronoise.station.clock import sure_time
 from noisecore.archive import Archive
 from noisecore.periods import Calendar, Month
 from noisecore.settings import Settings
@@ -17,11 +18,12 @@ def due_months(settings: Settings, archive: Archive, since: datetime, now: datet
 
     calendar, snapshot, store = Calendar.of(settings), archive.snapshot(), BulletinStore(archive)
     month, last = latest_due_month(settings, since), latest_due_month(settings, now)
-    due = []
+    due, sure = [], sure_time(settings, archive, now)
     while month <= last:
         start, end = calendar.bounds(month.first, month.last)
         issued = any(revision.issued >= end for revision in store.revisions(month))
-        if not issued and any(snapshot.files(kind, start, end) for kind in ("events", "heartbeats")):
+        measured = any(snapshot.files(kind, start, end) for kind in ("events", "heartbeats"))
+        if measured and end <= sure and not issued:
             due.append(month)
         month = month.shifted(1)
     return due

@@ -23,8 +23,8 @@ Work = Callable[[Settings, threading.Event], object]
 
 _MAIN = "from aeronoise.station.child import main; main()"
 _BEAT = b"\0"
-# Longer than any wait for a mail server, an object store or a lock.
-STALL_S = 1800
+# Longer than any wait for a mail server or an object store, and than any one call into a library.
+STALL_S = 600
 
 
 class ChildError(AeronoiseError):
@@ -91,7 +91,7 @@ class _Answers(threading.Thread):
         self._pipe = os.dup(pipe)
 
     def run(self) -> None:
-        with open(self._pipe, "rb", buffering=0) as pipe:
+        with os.fdopen(self._pipe, "rb", buffering=0) as pipe:
             while written := pipe.read(4096):
                 self.beats += written.count(_BEAT)
                 self.verdict += written.replace(_BEAT, b"")

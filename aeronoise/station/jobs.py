@@ -2,7 +2,6 @@
 
 import hashlib
 import threading
-import time
 from collections.abc import Callable
 from datetime import UTC, datetime
 from functools import partial
@@ -14,7 +13,7 @@ from aeronoise.office.mail import Outbox
 from aeronoise.station import mail, work
 from aeronoise.station.bulletins import due_months
 from aeronoise.station.child import ChildError, Work, run_in_child
-from aeronoise.station.schedule import Job, Run
+from aeronoise.station.schedule import Job, Run, Timer
 from ingest.delivery.broker import claim_port
 from noisecore.archive import Archive
 from noisecore.archive.clips import ClipStore
@@ -29,6 +28,8 @@ CLIPS_S = 6 * 3600
 BULLETIN_S = 900
 RESTART_S = 10
 LIMIT_S = 6 * 3600
+# A service proves itself every few seconds. The inbox may be inside one long call that reads a workbook.
+SERVICE_STALL_S, INBOX_STALL_S = 90, 300
 
 
 class Dashboard(NamedTuple):
@@ -60,7 +61,7 @@ def station_jobs(settings: Settings, archive: Archive, jobs: bool, dashboard: Da
         send = mail.when_mail_is_due(Outbox(settings, archive), _in_child(mail.send_mail, settings))
         chosen.append(Job("mail", mail.LOOK_S, send))
     if jobs and settings.imports.inbox:
-        chosen.append(_service("inbox", work.inbox, settings))
+        chosen.append(_service("inbox", work.inbox, settings, INBOX_STALL_S))
     if jobs and settings.imports.receiver:
         chosen.append(_service("receiver", work.receiver, settings))
     if dashboard:
@@ -80,8 +81,11 @@ def _in_child(task: Work, settings: Settings) -> Run:
     return lambda _, stop: run_in_child(task, settings, stop, LIMIT_S)
 
 
-def _service(name: str, task: Work, settings: Settings) -> Job:
-    return Job(name, RESTART_S, lambda _, stop: run_in_child(task, settings, stop, grace_s=4), service=True)
+def _service(name: str, task: Work, settings: Settings, stall_s: float = SERVICE_STALL_S) -> Job:
+    def run(_: datetime, stop: threading.Event) -> None:
+        run_in_child(task, settings, stop, grace_s=4, stall_s=stall_s)
+
+    return Job(name, RESTART_S, run, service=True)
 
 
 def _bulletins(settings: Settings, archive: Archive) -> Run:
@@ -95,12 +99,12 @@ def _bulletins(settings: Settings, archive: Archive) -> Run:
 def _when_records_change(task: Work, settings: Settings, archive: Archive, rest_s: float) -> Run:
     """At most once in `rest_s`. Also after each start, since the configuration or the program may be new."""
     done_for: str | None = None
-    due = 0.0
+    rest = Timer(0)
     failure: str | None = None
 
     def run(_: datetime, stop: threading.Event) -> None:
-        nonlocal done_for, due, failure
-        if time.monotonic() < due:
+        nonlocal done_for, rest, failure
+        if rest.left_s:
             # Resting is no recovery.
             if failure:
                 raise ChildError(failure)
@@ -109,7 +113,7 @@ def _when_records_change(task: Work, settings: Settings, archive: Archive, rest_
         digests = {table: snapshot.day_digests(table) for table in snapshot.tables}
         records = hashlib.sha256(orjson.dumps(digests, option=orjson.OPT_SORT_KEYS)).hexdigest()
         if digests and records != done_for:
-            due = time.monotonic() + rest_s - 1
+            rest = Timer(rest_s - 1)
             try:
                 run_in_child(task, settings, stop, LIMIT_S)
             except ChildError as error:

@@ -5,6 +5,7 @@ whenever it has proved itself, and from its first call only that counts.
 """
 
 import ssl
+import threading
 import time
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
@@ -12,6 +13,7 @@ from http.client import HTTPConnection, HTTPException, HTTPSConnection
 from urllib.parse import urlsplit
 
 _LEAST_CPU_S = 0.01
+_ASK_S = 5.0
 
 
 class _Progress:
@@ -38,8 +40,18 @@ def computing() -> Iterator[None]:
         note()
 
 
-def note_if_answering(url: str) -> None:
-    """For a web server, given its own address. Any answer will do: it is the server that is judged."""
+def keep_asking(url: str) -> None:
+    """For a web server, given a cheap address of its own. Any answer is progress, a refusal too."""
+
+    def ask() -> None:
+        while True:
+            _note_if_answering(url)
+            time.sleep(_ASK_S)
+
+    threading.Thread(target=ask, name="progress", daemon=True).start()
+
+
+def _note_if_answering(url: str) -> None:
     address = urlsplit(url)
     connection = HTTPConnection(address.netloc, timeout=30)
     if address.scheme == "https":

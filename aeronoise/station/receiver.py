@@ -9,6 +9,7 @@ from typing import Any
 
 import pandas as pd
 
+from aeronoise.station import progress
 from ingest.receiver import live_positions
 from noisecore.archive import Archive
 from noisecore.errors import ArchiveError
@@ -48,6 +49,7 @@ def receive_tracks(
     flushed = time.monotonic()
     with closing(live_positions(receiver, stop)) as arrivals:
         for positions in arrivals:
+            progress.note()
             waiting.extend(positions)
             if time.monotonic() - flushed >= flush_s:
                 flush()

@@ -3,7 +3,10 @@
 import logging
 import threading
 from contextlib import suppress
+from datetime import UTC, datetime
 
+from aeronoise.station import progress
+from aeronoise.station.clock import sure_time
 from noisecore.archive import Archive, upkeep
 from noisecore.errors import AeronoiseError
 from noisecore.language import msg
@@ -34,14 +37,16 @@ def process(settings: Settings, _: threading.Event) -> None:
 
 
 def compact(settings: Settings, _: threading.Event) -> None:
-    upkeep.compact(Archive(settings.storage))
+    archive, now = Archive(settings.storage), datetime.now(UTC)
+    upkeep.compact(archive, upkeep.GRACE_S + (now - sure_time(settings, archive, now)).total_seconds())
 
 
 def clips(settings: Settings, _: threading.Event) -> None:
     from aeronoise.office.clips import expire
     from aeronoise.results.queries import Results
 
-    if deleted := len(expire(Results(settings))):
+    results = Results(settings)
+    if deleted := len(expire(results, now=sure_time(settings, results.archive))):
         log.info("%d clips have expired, and are deleted", deleted)
 
 
@@ -86,7 +91,8 @@ def inbox(settings: Settings, stop: threading.Event) -> None:
 
     watched = Inbox(settings, Archive(settings.storage))
     while not stop.is_set():
-        watched.sweep()
+        with progress.computing():
+            watched.sweep()
         stop.wait(SWEEP_S)
 
 

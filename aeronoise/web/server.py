@@ -9,6 +9,7 @@ import threading
 import time
 from typing import TYPE_CHECKING, Self
 
+from aeronoise.station import progress
 from aeronoise.web.access.logins import PASSWORD_VARIABLE, SHORTEST_PASSWORD, has_users
 from noisecore.errors import AeronoiseError, ConfigError
 from noisecore.language import language_of_user, msg, translated
@@ -114,6 +115,7 @@ def run_web(settings: Settings) -> None:
     for number in (signal.SIGTERM, signal.SIGINT):
         signal.signal(number, lambda *_: stop.set())
     with WebServer(settings) as server:
+        progress.keep_asking(f"{server.url}/static/")
         _tell(msg("Dashboard at {url}", url=server.url))
         if settings.web.reachable_from_outside and not settings.web.certificate:
             _tell(msg("Passwords travel unencrypted: set web.certificate, or use a TLS proxy."))

@@ -93,7 +93,10 @@ def _tidy(archive: Archive, replaced_before: float) -> None:
     for path in expired:
         archive.store.delete(path)
         del state.removed[path]
-    if expired or state.commits_since_checkpoint:
+    # Replaced under a clock that was ahead, they would stay until that date.
+    early = {path: time.time() for path, when in state.removed.items() if when > time.time() + GRACE_S}
+    state.removed |= early
+    if expired or early or state.commits_since_checkpoint:
         archive.log.checkpoint(state)
     archive.log.prune(replaced_before)
 

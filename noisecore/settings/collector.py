@@ -63,6 +63,8 @@ class Collector(Section):
     no_samples_s: float = Field(default=120, ge=1, le=3600)
     # How often the current level is sent for the live page; 0 is never.
     live_s: float = Field(default=2, ge=0, le=10)
+    # How long from the boot a clock that may have stopped with the power is given to be set.
+    clock_wait_minutes: float = Field(default=60, ge=0)
     audio: Audio = Audio()
     detection: Detection = Detection()
     # Keys of `detection` that differ at a point.

@@ -46,4 +46,9 @@ def enrol(
         warn(msg("That line goes under [mqtt]. The password is in {file}.", file=path))
         if role == AccountRole.point and settings.point(name) is None:
             warn(msg("Note that [[points]] does not list {point}.", point=name))
-    warn(msg("The broker reads the change when it gets SIGHUP: systemctl reload aeronoise-broker"))
+    warn(
+        msg(
+            "Now restart the broker: systemctl restart aeronoise-broker. Do not send it SIGHUP, after "
+            "which it can drop the messages for a station that is down."
+        )
+    )

@@ -21,6 +21,8 @@ if TYPE_CHECKING:
 
 app = typer.Typer()
 
+CLOCK_WAIT_S = 600
+
 
 class SentKind(StrEnum):
     events = "events"
@@ -59,15 +61,32 @@ def run_station(
         from aeronoise.station.jobs import Dashboard
         from aeronoise.station.service import Station
         from aeronoise.web.server import check_web, run_in_station
+        from ingest.delivery.systemd import notify
 
         start_logging()
+        if not _clock_is_set(signals):
+            return
         dashboard = Dashboard(check_web, run_in_station) if web else None
         station = stack.enter_context(Station(settings, dashboard=dashboard))
         # Logged and not printed: a log file on a full disk must not stop the station.
         logging.getLogger(__name__).info("%s", station.greeting)
         stack.enter_context(beside(station.settings))
+        notify("READY=1")
         while not signals:
             time.sleep(0.1)
+        notify("STOPPING=1")
+
+
+def _clock_is_set(signals: list[int]) -> bool:
+    """Wait for it: a station whose clock is behind refuses good records as being in the future."""
+    from ingest.delivery.clock import BootClock
+
+    clock = BootClock(CLOCK_WAIT_S)
+    if not clock.known():
+        logging.getLogger(__name__).warning("waiting for this computer's clock to be set")
+    while not clock.known() and not signals:
+        time.sleep(0.5)
+    return clock.known()
 
 
 @app.command()

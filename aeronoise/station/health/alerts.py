@@ -15,6 +15,7 @@ from filelock import FileLock
 from aeronoise.office.mail import Outbox
 from aeronoise.results.export import json_rows
 from aeronoise.results.queries import Results
+from aeronoise.station.clock import sure_time
 from aeronoise.station.health.mail import mail_alert, mail_troubles
 from aeronoise.station.health.status import SILENT_POINT, Status, local_time, status, still_silent
 from aeronoise.station.health.webhook import RefusedError, has_webhook, post
@@ -59,7 +60,7 @@ def send_alerts(results: Results, now: datetime | None = None, process: bool = T
     If a part fails, the others are still done before the failure is raised.
     """
     settings = results.settings
-    moment = pd.Timestamp(now or pd.Timestamp.now("UTC"))
+    moment = pd.Timestamp(now or sure_time(settings, results.archive))
     topic = Topics(settings.airport.icao).alerts
     channels: dict[str, Callable[[bytes], None]] = {
         "mqtt": lambda body: publish_once(settings, topic, [body])

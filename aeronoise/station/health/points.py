@@ -55,7 +55,7 @@ def point_table(
             "certificate_until": configured[point].certificate_until if point in configured else None,
         }
         if own is not None:
-            row |= _from_heartbeats(own, contact)
+            row |= _from_heartbeats(own, contact, point in contacts)
         sends_heartbeats = contact.online is not None or own is not None
         row["state"] = _state(row, contact, sends_heartbeats, settings, now)
         if sends_heartbeats and row["last_contact"] is not None:
@@ -75,11 +75,11 @@ def unmeasured(beats: pd.DataFrame, start: float, end: float) -> Spans:
     return Spans(gaps.starts[long], gaps.ends[long])
 
 
-def _from_heartbeats(beats: pd.DataFrame, contact: Contact) -> dict[str, Any]:
+def _from_heartbeats(beats: pd.DataFrame, contact: Contact, taken_here: bool) -> dict[str, Any]:
     last = beats.iloc[-1]
     found: dict[str, Any] = {"queue": None if pd.isna(last["queue"]) else round(min(last["queue"], 1e15))}
     live = beats["import_id"].isna()
-    if contact.last_contact is None and live.any():
+    if not taken_here and live.any():
         # Another station of the same archive takes this point.
         found["last_contact"] = beats.loc[live, "received"].max()
     if pd.notna(meter := beats["meter_clock_s"].iloc[-5:].max()):

@@ -13,6 +13,7 @@ from aeronoise.results.export import json_rows
 from aeronoise.results.queries import Results
 from aeronoise.station.health.history import History, history
 from aeronoise.station.health.mail import mail_troubles
+from aeronoise.station.health.mishaps import recent_mishaps
 from aeronoise.station.health.points import WINDOW, point_table
 from aeronoise.station.state import StationState, read_state
 from ingest.detection.samples import CALIBRATION
@@ -120,7 +121,7 @@ def status(results: Results, now: datetime | None = None, findings: bool = True)
         past.damage.append(str(error))
     points = point_table(settings, station.points, past, beats, moment)
     problems = [Problem("archive", None, message) for message in dict.fromkeys(past.damage)]
-    problems += _station_problems(station, settings)
+    problems += _station_problems(station, settings, moment)
     problems += (
         Problem("mail", None, each.message) for each in mail_troubles(Outbox(settings, results.archive))
     )
@@ -166,7 +167,7 @@ def local_time(time: datetime, settings: Settings) -> str:
     return f"{pd.Timestamp(time).tz_convert(settings.airport.timezone):%Y-%m-%d %H:%M}"
 
 
-def _station_problems(station: StationState, settings: Settings) -> Iterator[Problem]:
+def _station_problems(station: StationState, settings: Settings, now: pd.Timestamp) -> Iterator[Problem]:
     if station.started and not station.running:
         parts = [msg("the station is not running")]
         if station.spool:
@@ -179,6 +180,8 @@ def _station_problems(station: StationState, settings: Settings) -> Iterator[Pro
             )
         yield Problem("station", None, joined("; ", parts))
     for message in station.problems:
+        yield Problem("station", None, message)
+    for message in recent_mishaps(station, now, lambda time: local_time(time, settings)):
         yield Problem("station", None, message)
     for name, job in station.jobs.items():
         if job.failing_since:
