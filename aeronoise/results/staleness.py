@@ -20,7 +20,7 @@ from noisecore.archive import Archive
 from noisecore.archive.derived import Derived
 from noisecore.archive.files import to_frame
 from noisecore.archive.log import DataFile
-from noisecore.archive.snapshot import Snapshot
+from noisecore.archive.snapshot import Scan, Snapshot
 from noisecore.errors import AeronoiseError, DamagedFileError
 from noisecore.geometry import airport_plane
 from noisecore.language import msg
@@ -88,9 +88,7 @@ def build_month(task: MonthTask) -> Month:
         )
     store, part = Archive(task.settings.storage).store, str(task.month)
     files = Derived(store)
-    process = partial(
-        process_month, task.month, Snapshot(store, task.files).read, task.downtime, task.settings
-    )
+    process = partial(process_month, task.month, Scan(store, task.files).read, task.downtime, task.settings)
     if task.tail and (tables := _with_tail(task, task.tail, files, process)):
         files.write(part, task.fingerprint, tables)
         return task.month

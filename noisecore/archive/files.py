@@ -92,10 +92,16 @@ def no_rows(table: str) -> pd.DataFrame:
 
 def read_files(store: Store, table: str, files: Iterable[DataFile], where: Any = None) -> pd.DataFrame:
     """The rows of files, each checked against its checksum. `where` is an Arrow expression."""
+    parts = (read_file(store, file) for file in files)
+    return joined_frame(table, (part if where is None else part.filter(where) for part in parts))
+
+
+def read_file(store: Store, file: DataFile) -> pa.Table:
+    return read_parquet(read_checked(store, file.path, file.sha256))
+
+
+def joined_frame(table: str, parts: Iterable[pa.Table]) -> pd.DataFrame:
     wanted = schema(kind_of(table))
-    parts = [wanted.empty_table()]
-    for file in files:
-        part = read_parquet(read_checked(store, file.path, file.sha256))
-        parts.append(part if where is None else part.filter(where))
+    parts = [wanted.empty_table(), *parts]
     # A field declared after a file was written reads as empty there.
     return to_frame(pa.concat_tables(parts, promote_options="default").select(wanted.names))

@@ -1,14 +1,16 @@
 """Reading the archive as it stood at one moment."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime, timedelta
+from functools import cache
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 import pyarrow.compute as pc
 
-from noisecore.archive.files import DIGEST_MODULUS, REPEATS, kind_of, no_rows, read_files
+from noisecore.archive.files import DIGEST_MODULUS, REPEATS, joined_frame, kind_of, no_rows, read_file
 from noisecore.archive.log import DataFile
 from noisecore.archive.redetected import REACH, in_use
 from noisecore.archive.store import Store
@@ -23,8 +25,8 @@ class Snapshot:
 
     def files(self, table: str, start: datetime | None = None, end: datetime | None = None) -> list[DataFile]:
         """The files that may hold records from start up to, but not including, end."""
-        low = -float("inf") if start is None else round(start.timestamp() * 1e6)
-        high = float("inf") if end is None else round(end.timestamp() * 1e6)
+        low = -float("inf") if start is None else _microseconds(start)
+        high = float("inf") if end is None else _microseconds(end)
         return [file for file in self.tables.get(table, ()) if file.end >= low and file.start < high]
 
     def span(self, table: str) -> tuple[pd.Timestamp, pd.Timestamp] | None:
@@ -72,16 +74,12 @@ class Snapshot:
         self, table: str, start: datetime | None, end: datetime | None, points: Sequence[str]
     ) -> pd.DataFrame:
         if not (files := self.files(table, start, end)):
-            return no_rows(table).assign(conflict=False)
-        where = pc.scalar(True)
-        if start is not None:
-            where &= pc.field("time") >= start
-        if end is not None:
-            where &= pc.field("time") < end
-        if points:
-            where &= pc.field("point").isin(list(points))
+            return _none(table).copy(deep=False)
         kind = kind_of(table)
-        rows = read_files(self.store, table, files, where)
+        parts = (_within(part, start, end) for part in self._decoded(files, end))
+        if points:
+            parts = (part.filter(pc.field("point").isin(list(points))) for part in parts)
+        rows = joined_frame(table, parts)
         times, received = (rows[name].to_numpy(dtype="datetime64[us]") for name in ("time", "received"))
         order = np.lexsort((received, times))
         if (np.diff(order) < 0).any():
@@ -105,6 +103,9 @@ class Snapshot:
         rows.loc[distinct.index, "conflict"] = distinct.duplicated(list(kind.key), keep=False)
         return rows.drop(shared.index[copies]).reset_index(drop=True)
 
+    def _decoded(self, files: list[DataFile], end: datetime | None) -> Iterator[pa.Table]:
+        return (read_file(self.store, file) for file in files)
+
     def read(
         self,
         table: str,
@@ -119,3 +120,35 @@ class Snapshot:
         contested = rows[rows["conflict"]]
         superseded = contested.duplicated(list(kind_of(table).key), keep="last")
         return rows.drop(contested.index[superseded]).reset_index(drop=True)
+
+
+class Scan(Snapshot):
+    """For one thread that reads a kind in consecutive spans: a file that reaches into the next is kept."""
+
+    def __init__(self, store: Store, files: Iterable[DataFile]) -> None:
+        super().__init__(store, files)
+        self._ahead: dict[str, pa.Table] = {}
+
+    def _decoded(self, files: list[DataFile], end: datetime | None) -> Iterator[pa.Table]:
+        kept, self._ahead = self._ahead, {}
+        for file in files:
+            part = kept.pop(file.path) if file.path in kept else read_file(self.store, file)
+            if end is not None and file.end >= _microseconds(end):
+                self._ahead[file.path] = part
+            yield part
+
+
+def _microseconds(moment: datetime) -> int:
+    return round(moment.timestamp() * 1e6)
+
+
+@cache
+def _none(table: str) -> pd.DataFrame:
+    return no_rows(table).assign(conflict=False)
+
+
+def _within(part: pa.Table, start: datetime | None, end: datetime | None) -> pa.Table:
+    times = part["time"].to_numpy().view(np.int64)
+    inside = times >= (-np.inf if start is None else _microseconds(start))
+    inside &= times < (np.inf if end is None else _microseconds(end))
+    return part if inside.all() else part.filter(inside)

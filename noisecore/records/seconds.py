@@ -53,6 +53,22 @@ def seconds_of(
     )
 
 
+def levels_from(blocks: pd.DataFrame, origin_s: int, length: int) -> NDArray[np.float32]:
+    """One point's level in each of so many seconds. NaN where none was kept, and under any fault.
+
+    Where blocks overlap, the one received last holds.
+    """
+    blocks = _by_arrival(blocks)
+    readings, counts = unpack_all(blocks["levels"].tolist())
+    starts = blocks["time"].to_numpy(dtype="datetime64[us]").astype("datetime64[s]").astype(np.int64)
+    place = np.arange(len(readings)) + np.repeat(starts - origin_s - np.cumsum(counts) + counts, counts)
+    kept = ~np.isnan(readings) & (place >= 0) & (place < length)
+    readings[np.repeat(blocks["fault"].notna().to_numpy(), counts)] = np.nan
+    levels = np.full(length, np.nan, dtype=np.float32)
+    levels[place[kept]] = readings[kept]
+    return levels
+
+
 def bands_of(
     blocks: pd.DataFrame, start: datetime | None = None, end: datetime | None = None
 ) -> tuple[pd.DataFrame, NDArray[np.float64]]:

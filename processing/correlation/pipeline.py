@@ -30,9 +30,10 @@ from processing.correlation.log.precision import with_precision
 from processing.correlation.predictions import Predictions, with_types
 from processing.correlation.senders import NAMES_CANCELLED, doubt_senders
 from processing.correlation.sources import Completeness, FlightData, identify
-from processing.correlation.tracks import TrackedFlights, imports_of, tracked_flights, with_overflights
+from processing.correlation.tracks import TrackedFlights, tracked_flights, with_overflights
 from processing.correlation.tracks.heights import height_findings
 from processing.correlation.tracks.movements import with_derived
+from processing.correlation.tracks.pieces import TrackRecords
 
 MOVEMENTS = KINDS["movements"]
 _PLAIN = msg(
@@ -64,7 +65,7 @@ class Correlated:
 def correlate(
     events: pd.DataFrame,
     movements: pd.DataFrame,
-    tracks: pd.DataFrame,
+    tracks: TrackRecords,
     overrides: pd.DataFrame,
     settings: Settings,
     weather: pd.DataFrame | None = None,
@@ -84,7 +85,7 @@ def correlate(
 def _correlated(
     events: pd.DataFrame,
     movements: pd.DataFrame,
-    tracks: pd.DataFrame,
+    tracks: TrackRecords,
     overrides: pd.DataFrame,
     settings: Settings,
     weather: pd.DataFrame | None,
@@ -103,11 +104,7 @@ def _correlated(
     tracked = tracked_flights(tracks, noises, settings, weather)
     hours = track_hours(tracked, noises, movements, settings)
     if hours.behind_s:
-        behind = pd.to_timedelta(
-            pd.Series(imports_of(tracks), tracks.index).map(hours.behind_s).fillna(0), unit="s"
-        )
-        tracks = tracks.assign(time=tracks["time"] + behind.dt.as_unit("us"))
-        tracked = tracked_flights(tracks, noises, settings, weather)
+        tracked = tracked_flights(tracks, noises, settings, weather, hours.behind_s)
 
     clocks = set_clocks_right(decided, noises, movements, tracked.passes, settings)
     offset_s, noises = noises.seconds - clocks.noises.seconds, clocks.noises
@@ -119,6 +116,7 @@ def _correlated(
 
     typed = with_types(flights, matches.flight, decided["aircraft_type"])
     predictions = Predictions.of(typed, tracked, flight_of_pass, noises.places, settings)
+    tracked = tracked.without_positions()
     data = FlightData(listed, flights, tracked, flight_of_pass, settings, predictions.expected, plainly)
     excluded = decided["excluded"].to_numpy()
     if acoustics is None:

@@ -1,7 +1,9 @@
 """The unit of work: one airport and month, from raw records to derived tables."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from datetime import date, datetime
+from functools import partial
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -28,6 +30,8 @@ Reader = Callable[[str, datetime, datetime], pd.DataFrame]
 
 # A quiet airport needs the fortnight before to learn from; a busy one has enough in this many flights.
 LEARNING_MOVEMENTS = 2000
+# Records too many to hold at once are read this much at a time.
+_SPAN = 12 * HOUR
 
 
 def process_month(
@@ -40,6 +44,11 @@ def process_month(
     def records(kind: str, since: pd.Timestamp | None = None) -> pd.DataFrame:
         before, after = REACH[kind]
         return read(kind, since or start - before, end + after)
+
+    def in_spans(kind: str) -> Iterator[pd.DataFrame]:
+        before, after = REACH[kind]
+        edges = [*pd.date_range(start - before, end + after, freq=_SPAN, inclusive="left"), end + after]
+        return (read(kind, *span) for span in pairwise(edges))
 
     def of_month(table: pd.DataFrame, time: str = "time") -> pd.DataFrame:
         table = _between(table, start, end, time)
@@ -61,7 +70,7 @@ def process_month(
         records("movements.repeats"),
     )
     observed = records("weather")
-    tracks, acoustics = records("tracks"), Acoustics.of(distinct.events, read)
+    tracks, acoustics = partial(in_spans, "tracks"), Acoustics.of(distinct.events, read)
     matched = correlate(distinct.events, distinct.movements, tracks, overrides, settings, observed, acoustics)
     weather, heartbeats = Weather(observed, settings.validity), records("heartbeats")
     every = matched.events.drop(columns="import_id")

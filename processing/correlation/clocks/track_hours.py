@@ -27,7 +27,7 @@ _CHANCE_OF_UTC, _CHANCE_OF_OTHERS = 0.01, 1e-6
 class TrackHours:
     """`behind_s` is by import. An event's true time may be `doubt_s` later, if the tracks were right."""
 
-    behind_s: dict[int, float]
+    behind_s: dict[str, float]
     doubt_s: Floats
     findings: list[Finding]
 
@@ -36,7 +36,8 @@ def track_hours(
     tracked: TrackedFlights, noises: NoiseEvents, movements: pd.DataFrame, settings: Settings
 ) -> TrackHours:
     found = TrackHours({}, np.zeros(len(noises)), [])
-    passes, imports = tracked.passes, tracked.aircraft["import"].to_numpy()
+    # Positions that came live have no import, and their times are not in question.
+    passes, (imports, names) = tracked.passes, pd.factorize(tracked.aircraft["import_id"])
     passes = passes.take(np.flatnonzero((passes.slant_m < _NEAR_M) & (imports[passes.path] >= 0)))
     if not len(passes) or not len(noises):
         return found
@@ -66,7 +67,7 @@ def track_hours(
         if not settled:
             during = np.abs(noises.seconds - shift - (heard[0] + heard[-1]) / 2) <= np.ptp(heard) / 2 + 600
             found.doubt_s[during] = -shift
-        found.behind_s[int(str(number))] = shift
+        found.behind_s[names[int(str(number))]] = shift
         found.findings.append(tracks_finding(heard + shift, -shift, in_utc, settled))
     return found
 

@@ -11,7 +11,7 @@ import scipy
 
 from noisecore.periods import epoch_seconds
 from noisecore.records.history import LONGEST_BLOCK_S, band_index
-from noisecore.records.seconds import bands_of, seconds_of
+from noisecore.records.seconds import bands_of, levels_from
 from processing.correlation.common.arrays import Floats, Ints, Mask
 from processing.correlation.hearing.features import (
     A_WEIGHTING_DB,
@@ -31,6 +31,7 @@ _SAME_PEAK_DB = 6
 _HUMP_DB, _HUMP_SMOOTHING_S, _HUMP_APART_S, _SAME_HUMP_S = 1.5, 5, 10, 6
 # So many days are unpacked at a time, which bounds the memory.
 _CHUNK_S = 4 * 86400
+_OF_LEVELS = ["point", "time", "levels", "fault", "received"]
 
 
 @dataclass(frozen=True)
@@ -64,10 +65,15 @@ class Acoustics:
                 np.full((count, 2), np.nan),
                 np.zeros(count, dtype=bool),
             )
-            for point, blocks in history.groupby("point"):
-                if (own := rows[(events["point"].iloc[rows] == point).to_numpy()]).size:
-                    sizes = events[["lamax", "duration"]].iloc[own].to_numpy(dtype=float).T
-                    found._fill(own, seconds[own], sizes, blocks, spectra[spectra["point"] == point])
+            own = events["point"].iloc[rows].to_frame().groupby("point").indices
+            sizes = events[["lamax", "duration"]].iloc[rows].to_numpy(dtype=float).T
+            for point, blocks in history.filter(_OF_LEVELS).groupby("point"):
+                if point in own:
+                    these, bands = (
+                        rows[own[point]],
+                        spectra[spectra["point"] == point] if len(spectra) else spectra,
+                    )
+                    found._fill(these, seconds[these], sizes[:, own[point]], blocks, bands)
         return found if found and found.kept.any() else None
 
     @property
@@ -82,11 +88,7 @@ class Acoustics:
     ) -> None:
         """One point's events. `sizes` are their maximum levels and their durations."""
         origin = at.min() - _REACH_S - _PEAK_WITHIN_S
-        level = np.full(at.max() + _REACH_S + _PEAK_WITHIN_S + 1 - origin, np.nan, dtype=np.float32)
-        known = seconds_of(_near(history, at))
-        place, inside = _places(known["time"], origin, len(level))
-        # An overloaded second has lost its shape.
-        level[place] = known["level"].where(known["fault"].isna()).to_numpy()[inside]
+        level = levels_from(_near(history, at), origin, at.max() + _REACH_S + _PEAK_WITHIN_S + 1 - origin)
         near = (at - origin)[:, None] + np.arange(-_PEAK_WITHIN_S, _PEAK_WITHIN_S + 1)
         peak = near[np.arange(len(at)), np.nan_to_num(level[near], nan=-np.inf).argmax(axis=1)]
         windows = np.lib.stride_tricks.sliding_window_view(level, 2 * _REACH_S + 1)[peak - _REACH_S]

@@ -1,6 +1,7 @@
 """Reported positions made into paths that can be trusted between their positions."""
 
 from dataclasses import dataclass, fields, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -12,6 +13,8 @@ from processing.correlation.common.arrays import Floats, Ints, Mask
 
 # No path is drawn across a longer silence.
 MAX_GAP_S = 180
+# Positions this far apart in time tell nothing of each other.
+APART_S = 10 * MAX_GAP_S
 ON_GROUND_M = 25
 _STEP_S = 3
 _FARTHEST_M = 150_000
@@ -41,7 +44,8 @@ class Positions:
     def where(self, kept: Mask | Ints) -> Self:
         if kept.dtype == bool and kept.all():
             return self
-        return type(self)(*(getattr(self, field.name)[kept] for field in fields(self)))
+        rows = np.flatnonzero(kept) if kept.dtype == bool else kept
+        return type(self)(*(getattr(self, field.name).take(rows) for field in fields(self)))
 
     @property
     def joined(self) -> Mask:
@@ -53,7 +57,7 @@ class Positions:
         """Where each path begins in the tracks."""
         return self.row[np.flatnonzero(np.diff(self.path, prepend=-1))]
 
-    @property
+    @cached_property
     def legs_m(self) -> Floats:
         return np.sqrt(np.diff(self.x) ** 2 + np.diff(self.y) ** 2)
 
@@ -98,18 +102,23 @@ def aircraft_of(tracks: pd.DataFrame) -> Ints:
     return number
 
 
+def by_aircraft(aircraft: Ints, seconds: Floats) -> Ints:
+    """The rows in order of aircraft and then time."""
+    rows = np.argsort(seconds, kind="stable")
+    # Sixteen-bit keys sort in linear time.
+    return rows[np.argsort(aircraft[rows].astype(np.min_scalar_type(aircraft.max(initial=0))), kind="stable")]
+
+
 def _sorted_positions(tracks: pd.DataFrame, plane: Plane) -> Positions:
     x, y = plane.to_xy(tracks["lat"].to_numpy(), tracks["lon"].to_numpy())
     aircraft, seconds = aircraft_of(tracks), epoch_seconds(tracks["time"])
-    rows = np.flatnonzero((np.abs(x) < _FARTHEST_M) & (np.abs(y) < _FARTHEST_M))
-    rows = rows[np.argsort(seconds[rows], kind="stable")]
-    # Sixteen-bit keys sort in linear time.
-    rows = rows[np.argsort(aircraft[rows].astype(np.min_scalar_type(aircraft.max(initial=0))), kind="stable")]
+    rows = by_aircraft(aircraft, seconds)
+    rows = rows[((np.abs(x) < _FARTHEST_M) & (np.abs(y) < _FARTHEST_M))[rows]]
     height, speed, basis = (
         tracks[name].to_numpy()[rows] for name in ("height_m", "speed_ms", "height_basis")
     )
     positions = Positions(aircraft[rows], rows, seconds[rows], x[rows], y[rows], height, speed, basis)
-    return positions.cut(np.diff(positions.seconds) > 10 * MAX_GAP_S)
+    return positions.cut(np.diff(positions.seconds) > APART_S)
 
 
 def _but_first(later: Mask, count: int) -> Mask:

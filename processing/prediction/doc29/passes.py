@@ -137,6 +137,11 @@ def pass_levels(
     return levels
 
 
+def reach_m(slant_m: Floats) -> Floats:
+    """How far along its track, to either side, the positions bear on the level of a pass."""
+    return np.asarray(np.maximum(slant_m, _LEAST_SLANT_M) * _HALF[-1] + RUN_ON_M + _AROUND_S * _FASTEST_MS)
+
+
 def _nodes(closest: Floats, slant_m: Floats) -> Floats:
     return np.asarray(closest + np.maximum(slant_m, _LEAST_SLANT_M) * _NODES)
 

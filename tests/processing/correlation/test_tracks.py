@@ -148,11 +148,11 @@ def test_derived_movements_agree_with_the_simulated_log(week):
     assert (both["runway_x"] == both["runway_y"]).mean() > 0.99
 
 
-def test_taking_the_aircraft_a_few_at_a_time_changes_nothing(week, monkeypatch):
+def test_taking_the_tracks_a_piece_at_a_time_changes_nothing(week, monkeypatch):
     case = week.without_log()
-    monkeypatch.setattr("processing.correlation.tracks._CHUNK_ROWS", len(case.tracks) + 1)
+    monkeypatch.setattr("processing.correlation.tracks.pieces.PIECE_ROWS", len(case.tracks) + 1)
     whole = case.correlated()
-    monkeypatch.setattr("processing.correlation.tracks._CHUNK_ROWS", len(case.tracks) // 6)
+    monkeypatch.setattr("processing.correlation.tracks.pieces.PIECE_ROWS", len(case.tracks) // 6)
     in_parts = case.correlated()
     assert (whole.events["matched_by"] == "track").sum() > 1000
     pd.testing.assert_frame_equal(in_parts.events, whole.events)
