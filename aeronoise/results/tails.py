@@ -23,7 +23,7 @@ INPUTS = "inputs"
 BASE_S = 24 * 3600
 # A month with fewer rows, or fewer days before its tail, is built whole about as quickly.
 LARGE = {"events": 20_000, "tracks": 1_000_000}
-LEAST_KEPT_DAYS = 7
+LEAST_KEPT_DAYS = 4
 _MOST_TAIL_DAYS = 3
 
 # A digest under "kind/UTC day" for each day's records, and under "/" for all else that bears on the month.

@@ -8,11 +8,13 @@ from functools import partial
 from typing import NamedTuple
 
 import orjson
+import pandas as pd
 
 from aeronoise.office.mail import Outbox
 from aeronoise.station import mail, work
 from aeronoise.station.bulletins import due_months
 from aeronoise.station.child import ChildError, Work, run_in_child
+from aeronoise.station.lookout import Lookout
 from aeronoise.station.schedule import Job, Run, Timer
 from ingest.delivery.broker import claim_port
 from noisecore.archive import Archive
@@ -21,6 +23,7 @@ from noisecore.language import msg
 from noisecore.settings import Settings
 
 LOOK_S = 30
+LOOKOUT_S = 2
 COMPACT_S = 120
 ALERTS_S = 60
 DAY_S = 24 * 3600
@@ -51,6 +54,12 @@ def station_jobs(settings: Settings, archive: Archive, jobs: bool, dashboard: Da
             # Points get a moment to come back before they are called silent.
             Job("alerts", ALERTS_S, _in_child(work.alerts, settings), 15),
         ]
+        # Whoever sets the pace of processing gets no more than that.
+        if (
+            "process_minutes" not in settings.schedule.model_fields_set
+            and "exceedance" in settings.alerts.kinds
+        ):
+            chosen.append(Job("lookout", RESTART_S, _lookout(settings, archive), service=True))
         # Clips that were kept before they were switched off must expire too.
         if settings.clips.enabled or ClipStore(archive.store).all():
             chosen.append(Job("clips", CLIPS_S, _in_child(work.clips, settings), 600, keeps_pace=True))
@@ -86,6 +95,17 @@ def _service(name: str, task: Work, settings: Settings, stall_s: float = SERVICE
         run_in_child(task, settings, stop, grace_s=4, stall_s=stall_s)
 
     return Job(name, RESTART_S, run, service=True)
+
+
+def _lookout(settings: Settings, archive: Archive) -> Run:
+    def run(_: datetime, stop: threading.Event) -> None:
+        lookout = Lookout(
+            settings, archive, partial(run_in_child, work.quick_alerts, settings, stop, LIMIT_S)
+        )
+        while not stop.wait(LOOKOUT_S):
+            lookout.look(pd.Timestamp.now("UTC"))
+
+    return run
 
 
 def _bulletins(settings: Settings, archive: Archive) -> Run:

@@ -17,7 +17,8 @@ from noisecore.records.flights import TRACKS
 from noisecore.records.tables import conform, refusals
 from noisecore.settings import Settings
 
-FLUSH_S = 30.0
+# An alert waits for its track.
+FLUSH_S = 10.0
 # While the archive cannot be written, the oldest positions beyond these are dropped.
 _MAX_WAITING = 200_000
 

@@ -18,6 +18,8 @@ log = logging.getLogger(__name__)
 SWEEP_S = 2
 # A backlog of tracks to prepare for drawing takes this much of each run, and so never holds up the alerts.
 TRACKS_S = 60
+# The running month is built whole this often, so that a quick run always has a recent build to add to.
+WHOLE_S = 3600
 
 
 def process(settings: Settings, _: threading.Event) -> None:
@@ -27,13 +29,22 @@ def process(settings: Settings, _: threading.Event) -> None:
     from aeronoise.station.health.alerts import send_alerts
 
     # Frozen, so that records which arrive meanwhile do not make the alerts build the month again.
-    results = Results(settings).frozen()
+    results = Results(settings).whole(WHOLE_S)
     results.derived.process()
     # What cannot be sent now is retried, and reported, by the alerts job.
     with suppress(AeronoiseError):
         send_alerts(results)
     keep_tracks(results, TRACKS_S)
     keep_crossings(results, TRACKS_S)
+
+
+def quick_alerts(settings: Settings, _: threading.Event) -> None:
+    from aeronoise.results.queries import Results
+    from aeronoise.station.health.alerts import send_alerts
+
+    # What cannot be processed or sent is retried, and reported, by the jobs process and alerts.
+    with suppress(AeronoiseError):
+        send_alerts(Results(settings).frozen())
 
 
 def compact(settings: Settings, _: threading.Event) -> None:

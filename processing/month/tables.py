@@ -60,7 +60,11 @@ def process_month(
 
     movements = records("movements")
     earlier = movements["time"][movements["time"] < start - DAY]
-    since = start - DAY if earlier.empty else earlier.iloc[-LEARNING_MOVEMENTS:].iloc[0]
+    # A tail is short so as to be quick, and counts its own flights among those that it learns from.
+    earlier = earlier.tail(
+        max(LEARNING_MOVEMENTS - (first > month.first) * (len(movements) - len(earlier)), 0)
+    )
+    since = start - DAY if earlier.empty else earlier.iloc[0]
     overrides = records("overrides", since)
     distinct = reconcile(
         _in_a_fixed_order(records("events", since), ["point"]),

@@ -138,7 +138,8 @@ class ComplaintHandler:
         from aeronoise.results.flyovers import complaint_flyovers
         from reports.replies.letter import FLIGHTS_LISTED, write_reply
 
-        check = self._checked(complaint, window, by)
+        results = self._results.whole()
+        check = self._checked(complaint, window, by, results)
         today = pd.Timestamp.now(self._results.settings.airport.timezone).date()
         reply = write_reply(
             self._results.settings,
@@ -149,8 +150,8 @@ class ComplaintHandler:
             check.zone,
             check.zone_basis,
             today,
-            self._period_exceedance(check.finding),
-            complaint_flyovers(self._results, check.finding, FLIGHTS_LISTED, sure=True),
+            self._period_exceedance(check.finding, results),
+            complaint_flyovers(results, check.finding, FLIGHTS_LISTED, sure=True),
         )
         return reply, check
 
@@ -173,20 +174,22 @@ class ComplaintHandler:
             complaint.id, complaint.time, "status", by, status, kept={"note": note} if note else None
         )
 
-    def _period_exceedance(self, finding: Finding) -> dict[Any, Any] | None:
+    def _period_exceedance(self, finding: Finding, results: Results) -> dict[Any, Any] | None:
         """The L_Aeq exceedance, if any, of the whole day or night at the point near the address."""
         if finding.witness is None or finding.unmeasured:
             return None
-        day = self._results.calendar.date_of(finding.question.at)
-        rows = self._results.exceedances(day, day, [finding.witness["point"]])
+        day = results.calendar.date_of(finding.question.at)
+        rows = results.exceedances(day, day, [finding.witness["point"]])
         return next(
             iter(rows[(rows["kind"] == "laeq") & (rows["period"] == finding.period)].to_dict("records")), None
         )
 
-    def _checked(self, complaint: Complaint, window: timedelta | None, by: str | None) -> "Check":
+    def _checked(
+        self, complaint: Complaint, window: timedelta | None, by: str | None, results: Results | None = None
+    ) -> "Check":
         from aeronoise.office.complaints.checking import Checker
 
-        check = Checker(self._results).check(self.question(complaint, window))
+        check = Checker(results or self._results).check(self.question(complaint, window))
         if (check.finding.verdict, check.finding.question.window) != (complaint.verdict, complaint.window):
             status = "checked" if complaint.status == "new" else None
             self._record(complaint.id, complaint.time, "check", by, status, check.finding)

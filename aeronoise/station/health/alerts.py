@@ -18,6 +18,7 @@ from aeronoise.results.queries import Results
 from aeronoise.station.clock import sure_time
 from aeronoise.station.health.mail import mail_alert, mail_troubles
 from aeronoise.station.health.status import SILENT_POINT, Status, local_time, status, still_silent
+from aeronoise.station.health.waiting import waiting
 from aeronoise.station.health.webhook import RefusedError, has_webhook, post
 from aeronoise.station.state import read_state
 from ingest.delivery.database import open_database
@@ -95,6 +96,17 @@ def send_alerts(results: Results, now: datetime | None = None, process: bool = T
     return raised
 
 
+def alerted(events: pd.DataFrame, settings: Settings) -> list[bool]:
+    """Whether each event, by its point and stored time, has had its alert."""
+    path = settings.storage.state_folder / LEDGER_FILE
+    with FileLock(path.with_suffix(".lock")), closing(open_database(path, _TABLES)) as ledger:
+        known = {key for (key,) in ledger.execute("SELECT key FROM known")}
+    return [
+        f"exceedance/{point}/{time}" in known
+        for point, time in zip(events["point"], events["time"], strict=True)
+    ]
+
+
 def _job_alerts(settings: Settings) -> list[Alert]:
     return [
         Alert(
@@ -162,6 +174,8 @@ def _exceedance_alerts(results: Results, now: pd.Timestamp, first: date, last: d
         found["kind"] == "lamax", (ended >= oldest) & (ended <= now)
     )
     found = found[due.astype(bool) & found["status"].isin(settings.alerts.statuses)]
+    if len(found):
+        found = found[~waiting(found, results, first, last, now)]
     shown = json_rows(found[_EXCEEDANCE_DETAILS], settings.airport.timezone)
     for row, details in zip(found.to_dict("records"), shown, strict=True):
         point = row["point"]
