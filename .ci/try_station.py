@@ -11,6 +11,7 @@ import subprocess
 import sys
 import tempfile
 import time
+import tomllib
 from contextlib import suppress
 from pathlib import Path
 from urllib.request import ProxyHandler, build_opener
@@ -66,7 +67,8 @@ def main(demo, collector, form):
     config = demo / "tried.toml"
     config.write_text(f"{text}\n[mqtt]\nport = {mqtt}\n[web]\nport = {web}\n[schedule]\nenabled = false\n")
     airport = aeronoise.Airport(config)
-    point = airport.settings.points[0].id
+    own = tomllib.loads(text)
+    point = own["points"][0]["id"]
     pages = ["--web"] if form == "levels" else ["--no-web"]
     station = subprocess.Popen([sys.executable, "-m", "aeronoise", "serve", "--config", config, *pages])
     try:
@@ -78,9 +80,9 @@ def main(demo, collector, form):
             fetched(web, "/metrics")
         options, stream = flyover(form, lambda s: np.maximum(85 - 0.1 * (s - 70) ** 2, 45))
         with tempfile.TemporaryDirectory() as folder:
-            own = airport.settings.airport
             Path(folder, "aeronoise.toml").write_text(
-                f'[airport]\nicao = "{own.icao}"\nname = "Tried"\ntimezone = "{own.timezone}"\n'
+                f'[airport]\nicao = "{own["airport"]["icao"]}"\nname = "Tried"\n'
+                f'timezone = "{own["airport"]["timezone"]}"\n'
                 f"[mqtt]\nport = {mqtt}\n"
             )
             command = [collector, "collect", "--point", point, "--timeout", "120", *options]

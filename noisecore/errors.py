@@ -1,5 +1,8 @@
 """Errors that a user can act on. The command line prints them without a traceback."""
 
+import re
+from traceback import format_exception
+
 from noisecore.language import msg
 
 _SYSTEM_REASONS = {
@@ -44,10 +47,12 @@ class DamagedFileError(ArchiveError):
 
 
 def as_known(error: Exception) -> AeronoiseError:
-    """The error itself, or one that names an unforeseen fault, for work that must go on."""
+    """The error itself, or one that names an unforeseen fault and its place, for work that must go on."""
     if isinstance(error, AeronoiseError):
         return error
-    fault = f"{type(error).__name__}: {error}".rstrip(": ")
+    # From another process the traceback comes as the text of the cause, and so stands first.
+    places = re.findall(r'(\w+\.py)", line (\d+)', "".join(format_exception(error)).partition("\n\n")[0])
+    fault = f"{type(error).__name__}: {error}" + (f" ({':'.join(places[-1])})" if places else "")
     known = AeronoiseError(msg("an unforeseen fault: {fault}", fault=fault))
     known.__cause__ = error
     return known
