@@ -28,8 +28,7 @@ from noisecore.settings.mail import Mail
 USERNAME, PASSWORD, SENDER = "office", "пароль-7Hq2", "noise@airport.example.org"
 
 # The server's log quotes each address, and would be taken for the product's.
-logging.getLogger("mail.log").propagate = False
-logging.getLogger("mail.log").addHandler(logging.NullHandler())
+logging.getLogger("mail.log").setLevel(logging.ERROR)
 
 
 @dataclass

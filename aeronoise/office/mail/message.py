@@ -63,7 +63,7 @@ def compose(
         # No line of base64 can look like this, and a repeated copy stays the same to the byte.
         parts = [body, *(_attachment(*file) for file in content.attachments.items())]
         body = MIMEMultipart(boundary="=_part_=", _subparts=parts)
-    head = "".join(f"{header}: {value}\r\n" for header, value in headers.items() if value)
+    head = "".join(f"{header}: {value}\r\n" for header, value in headers.items() if value is not None)
     return head.encode() + body.as_bytes(policy=compat32.clone(linesep="\r\n", max_line_length=None))
 
 

@@ -92,7 +92,7 @@ def test_a_changed_verdict_or_figure_stops_the_approval(results, number):
 @pytest.mark.parametrize("code", ["450 4.2.1", "550 5.1.1"])
 def test_a_reply_is_personal_and_erasure_cancels_it(results, number, server, tmp_path, caplog, code):
     caplog.set_level(logging.DEBUG)
-    server.refuse[RESIDENT] = f"{code} <{RESIDENT}>: {NAME.encode()} is away"
+    server.refuse[RESIDENT] = f"{code} <{RESIDENT}>: Vera is away"
     replies = Replies(results)
     replies.draft(number, "ru")
     replies.approve(number, "Anna")

@@ -50,7 +50,7 @@ def minutes(count):
 def test_each_recipient_gets_a_whole_copy_that_names_no_other(tmp_path, security):
     with MailServer(tmp_path, security) as server:
         outbox = open_outbox(tmp_path, server.toml(sender_name="Отдел, экологии", reply_to=C))
-        notice(outbox, A, "иван@почта.рф", "A@EXAMPLE.org ".lower())
+        notice(outbox, A, "иван@почта.рф", "a@EXAMPLE.org ")
         assert outbox.has_due(NOW)
         (letter,) = deliver(outbox, now=NOW)
     assert (letter.state, letter.sent, letter.approved_by) == (State.SENT, NOW, "Anna")
