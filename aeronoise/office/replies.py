@@ -81,7 +81,8 @@ class Replies:
             if last and last == replace(draft, code=last.code):
                 draft = last
             elif complaint.id in personal.details([complaint.id]):
-                personal.add([{"id": complaint.id, "draft": asdict(draft)}])
+                turn = len(_entries(archive, complaint.id))
+                personal.add([{"id": complaint.id, "draft": asdict(draft), "turn": turn}])
         audit.record(archive, "reply.draft", complaint.id, kind=audit.Kind.READING)
         return draft
 
@@ -123,7 +124,8 @@ class Replies:
                     **asdict(draft), by=by, time=datetime.now(UTC), earlier_letters=earlier
                 )
                 stored = asdict(approved) | {"time": approved.time.isoformat()}
-                self._desk.answered(complaint, check, by, {"reply": draft.text, "approved": stored})
+                kept = {"reply": draft.text, "approved": stored, "turn": len(_entries(archive, complaint.id))}
+                self._desk.answered(complaint, check, by, kept)
                 audit.record(archive, "reply.approve", complaint.id, detail=draft.verdict)
             if not (draft.recipient and self.outbox.configured):
                 return approved, None
@@ -177,6 +179,10 @@ def _require_same(draft: Draft, fresh: Draft) -> None:
 
 
 def _last(archive: Archive, number: str, key: str) -> dict[str, Any] | None:
-    entries = PersonalFiles(archive).entries([number])
-    found = [entry[key] for entry in entries if entry["id"] == number and key in entry]
-    return found[-1] if found else None
+    """By their turns, since the clock may have been set back between two."""
+    found = [entry for entry in _entries(archive, number) if key in entry]
+    return max(found, key=lambda entry: entry["turn"])[key] if found else None
+
+
+def _entries(archive: Archive, number: str) -> list[dict[str, Any]]:
+    return [entry for entry in PersonalFiles(archive).entries([number]) if entry["id"] == number]

@@ -27,7 +27,9 @@ def server(tmp_path):
 
 @pytest.fixture
 def results(tmp_path, server):
-    return make_results(tmp_path, "[mqtt]\nport = 0\n[schedule]\nenabled = false" + server.toml(alerts_to=[DUTY]))
+    return make_results(
+        tmp_path, "[mqtt]\nport = 0\n[schedule]\nenabled = false" + server.toml(alerts_to=[DUTY])
+    )
 
 
 @pytest.fixture
@@ -88,7 +90,9 @@ def test_an_alert_and_a_refused_notice_are_mailed_once(results, outbox, server, 
     assert "mail" not in {problem.kind for problem in status(results).problems}
 
 
-@pytest.mark.parametrize(("answer", "text"), [("550 no", "alerts do not reach"), ("421 down", "1 letter waits")])
+@pytest.mark.parametrize(
+    ("answer", "text"), [("550 no", "alerts do not reach"), ("421 down", "1 letter waits")]
+)
 def test_failing_mail_raises_one_alert_and_no_more_mail(results, outbox, server, published, answer, text):
     server.refuse[DUTY] = answer
     fail_job(results, "process")

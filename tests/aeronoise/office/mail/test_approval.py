@@ -111,7 +111,9 @@ def test_a_reply_is_personal_and_erasure_cancels_it(results, number, server, tmp
 
 
 def test_without_an_address_a_reply_is_approved_and_not_mailed(cli, results):
-    number = ComplaintHandler(results).add(datetime.fromisoformat("2026-03-02T12:00Z"), point="A", contact="123")
+    number = ComplaintHandler(results).add(
+        datetime.fromisoformat("2026-03-02T12:00Z"), point="A", contact="123"
+    )
     cli("complaint", "draft", number)
     outcome = cli("complaint", "approve", number)
     assert (outcome.code, "no e-mail address" in outcome.out) == (0, True)
@@ -166,7 +168,9 @@ def test_the_pages_and_the_api(results, number, server, monkeypatch):
         assert http.post(f"/api/v1{here}/approve", json=read).status_code == 409
         draft = http.post(f"/api/v1{here}/draft", json={"lang": "en"}).json()
         with server.down():
-            assert "Approved by Anna" in http.post(f"{here}/approve", data=anna | {"draft": draft["code"]}).text
+            assert (
+                "Approved by Anna" in http.post(f"{here}/approve", data=anna | {"draft": draft["code"]}).text
+            )
         (row,) = http.get("/api/v1/mail?state=waiting").json()["items"]
         page = http.post(f"/mail/{row['id']}/retry").text
         assert (number in page, RESIDENT in page) == (True, False)

@@ -38,7 +38,14 @@ def outbox(tmp_path, server):
 def notice(outbox, *recipients, number="2026-1", by="Anna"):
     files = {"Письмо № 1.pdf": b"%PDF\0\xff"}
     return outbox.queue(
-        Kind.NOTICE, number, recipients or [A], "Превышение", "Текст\n.\nконец", files, approved_by=by, now=NOW
+        Kind.NOTICE,
+        number,
+        recipients or [A],
+        "Превышение",
+        "Текст\n.\nконец",
+        files,
+        approved_by=by,
+        now=NOW,
     )
 
 
