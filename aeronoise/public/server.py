@@ -1,0 +1,114 @@
+"""Running the site."""
+
+import logging
+import os
+import socket
+import sys
+import threading
+import time
+from contextlib import ExitStack
+from typing import Self
+
+from noisecore.errors import AeronoiseError, ConfigError, system_reason
+from noisecore.language import msg
+from noisecore.settings import Settings
+
+log = logging.getLogger(__name__)
+
+# The station's other children run at 5.
+NICENESS = 15
+
+
+def check_public(settings: Settings) -> None:
+    """A site that cannot start is an error now, while somebody is looking."""
+    _listen(settings).close()
+
+
+def _listen(settings: Settings) -> socket.socket:
+    host, port = settings.public.host, settings.public.port
+    if port is None:
+        raise ConfigError(msg("there is no public site; set port under [public], such as port = 8090"))
+    try:
+        return socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
+    except OSError as error:
+        raise AeronoiseError(
+            msg(
+                "the public site cannot listen on {host}:{port}: {reason}. Change host or port under [public].",
+                host=host,
+                port=port,
+                reason=system_reason(error),
+            )
+        ) from None
+
+
+class PublicServer:
+    """The site in a thread. It answers on entry, and has stopped on exit.
+
+    Without `publishing`, the caller sets `site.publisher.figures`.
+    """
+
+    def __init__(self, settings: Settings, publishing: bool = True) -> None:
+        self._settings, self._publishing = settings, publishing
+
+    def __enter__(self) -> Self:
+        import uvicorn
+
+        from aeronoise.public.app import create_app
+        from aeronoise.public.serving.connections import bounded_protocol
+        from aeronoise.public.site import Site
+
+        public, stop = self._settings.public, threading.Event()
+        with ExitStack() as stack:
+            listener = stack.enter_context(_listen(self._settings))
+            host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(public.host, public.host)
+            self.url = f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}"
+            self.site = Site(self._settings)
+            stack.callback(self.site.close)
+            config = uvicorn.Config(
+                create_app(self.site),
+                http=bounded_protocol(public.proxies),
+                proxy_headers=bool(public.proxies),
+                forwarded_allow_ips=list(public.proxies),
+                # No line for a request, not even a malformed one: they hold links, and could fill the disk.
+                access_log=False,
+                log_config=None,
+                log_level="error",
+                server_header=False,
+                ws="none",
+                lifespan="off",
+                timeout_graceful_shutdown=3,
+            )
+            server = uvicorn.Server(config)
+            self._thread = threading.Thread(target=server.run, args=([listener],), name="public", daemon=True)
+            self._thread.start()
+            stack.callback(self._thread.join, 10)
+            stack.callback(setattr, server, "should_exit", True)
+            while not server.started:
+                self.require_alive()
+                time.sleep(0.02)
+            if self._publishing:
+                publisher = threading.Thread(target=self.site.publisher.run, args=(stop,), daemon=True)
+                publisher.start()
+                stack.callback(publisher.join, 10)
+                stack.callback(stop.set)
+            self._stack = stack.pop_all()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._stack.close()
+
+    def require_alive(self) -> None:
+        if not self._thread.is_alive():
+            raise AeronoiseError(msg("the public site stopped; the messages above say why"))
+
+
+def run_public(settings: Settings, stop: threading.Event) -> None:
+    """Serve until `stop`, in a process that does nothing else."""
+    if hasattr(os, "nice"):
+        os.nice(max(0, NICENESS - os.nice(0)))
+    # A page at hand would otherwise wait 5 ms at each step for a thread that is working on tables.
+    sys.setswitchinterval(0.0005)
+    with PublicServer(settings) as server:
+        log.info("Public site at %s", server.url)
+        while not stop.wait(0.5):
+            server.require_alive()
