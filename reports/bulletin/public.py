@@ -52,11 +52,15 @@ def public_bulletin(figures: KeptFigures, issue: Edition, settings: Settings, t:
     blocks: list[Block] = [Title(t("Aircraft noise bulletin"), f"{capital(month)} · {revision}")]
     if figures.last < figures.month.last:
         dates = t.dates(figures.month.first, figures.last)
-        blocks.append(Note(t("Preliminary: the month has not ended, and this covers only {dates}.", dates=dates)))
+        blocks.append(
+            Note(t("Preliminary: the month has not ended, and this covers only {dates}.", dates=dates))
+        )
     if figures.verdicts["coverage"].any():
         blocks += [*_summary(figures, t), *_by_date(figures.daily, t)]
     else:
-        blocks.append(Note(t("Nothing was measured in this month. This does not mean that it was quiet."), "bad"))
+        blocks.append(
+            Note(t("Nothing was measured in this month. This does not mean that it was quiet."), "bad")
+        )
     about = t(
         "This is the public edition, with the figures of the approved bulletin. The full text also lists "
         "single flights and the staff's notes; ask the office for it."
@@ -93,7 +97,11 @@ def _summary(figures: KeptFigures, t: Wording) -> list[Block]:
             t("undecided: {count}", count=undecided) if undecided else "",
             "bad" if over else "warn" if undecided else "good",
         ),
-        Tile(t.count(len(violations)), t("Times a limit was broken"), tone="bad" if len(violations) else "plain"),
+        Tile(
+            t.count(len(violations)),
+            t("Times a limit was broken"),
+            tone="bad" if len(violations) else "plain",
+        ),
         Tile(t.count(verdicts["events"].sum()), t("Aircraft noises measured")),
     ]
     columns = [
@@ -149,7 +157,9 @@ def _by_date(daily: pd.DataFrame, t: Wording) -> list[Block]:
     blocks: list[Block] = [Heading(t("Day by day"))]
     for point, own in daily.groupby("point", sort=False):
         days, nights = (rows_of(own[own["period"] == period]) for period in charts.PERIODS)
-        rows = [[t.date(day["date"]), *cells(day), *cells(night)] for day, night in zip(days, nights, strict=True)]
+        rows = [
+            [t.date(day["date"]), *cells(day), *cells(night)] for day, night in zip(days, nights, strict=True)
+        ]
         if own["coverage"].any():
             blocks.append(Table(columns, rows, _name(str(point), t), small=True))
     return blocks

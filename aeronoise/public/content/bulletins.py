@@ -24,7 +24,10 @@ def approved(results: Results) -> list[Revision]:
 
 def edition(results: Results, revision: Revision, ending: str, t: Wording) -> bytes:
     """From the tables that the revision kept, so later data changes nothing in it."""
-    store, listed = BulletinStore(results.archive), [point["id"] for point in revision.record["settings"]["points"]]
+    store, listed = (
+        BulletinStore(results.archive),
+        [point["id"] for point in revision.record["settings"]["points"]],
+    )
     tables = [kept_table(store, revision, name) for name in ("verdicts", "daily", "exceedances")]
     tables = [table[table["point"].isin(listed)] if listed else table for table in tables]
     figures = KeptFigures(revision.month, last_date(revision), *tables)

@@ -75,7 +75,9 @@ def take(results: Results, typed: Typed, checked: Checked, t: Wording) -> str:
         taken = orjson.loads(tally.read(_TALLY)).get(today, 0)
     if taken >= settings.public.complaints_per_day:
         raise DailyCapError(
-            msg("The site can take no more complaints today. Please send yours tomorrow, or write to the office.")
+            msg(
+                "The site can take no more complaints today. Please send yours tomorrow, or write to the office."
+            )
         )
     office = Wording(settings.web.language or settings.documents.languages[0])
     lat, lon = checked.place or (None, None)
@@ -114,7 +116,9 @@ def answer_at(results: Results, link: str) -> Answer | None:
     start, end = (complaint.time + side * pd.Timedelta(minutes=reply.window) for side in (-1, 1))
     if end >= public_until(results.settings):
         return answer
-    text = _without_people(reply.text, complaint, author_signature(results.settings, Wording(reply.lang)).name, reply.lang)
+    text = _without_people(
+        reply.text, complaint, author_signature(results.settings, Wording(reply.lang)).name, reply.lang
+    )
     return replace(answer, text=HiddenFlights.between(results, start, end).blanked(text), lang=reply.lang)
 
 

@@ -62,7 +62,9 @@ class HiddenFlights:
         rows: list[list[str]] = []
         for kind in ("tracks", "movements", "movements.repeats", "events"):
             names = results.snapshot().read(kind, start - 2 * MARGIN, end + 2 * MARGIN).filter(_NAMES)
-            rows += [[name for name in row if isinstance(name, str)] for row in names.drop_duplicates().values]
+            rows += [
+                [name for name in row if isinstance(name, str)] for row in names.drop_duplicates().values
+            ]
         # A transponder leads to a call sign, that to a registration, and that to a flight number.
         while fresh := [row for row in rows if any(map(hidden, row)) and not hidden._written.issuperset(row)]:
             for name in {name for row in fresh for name in row}:
@@ -85,7 +87,11 @@ class HiddenFlights:
             if " " in word and not (word[:2].isupper() and self(word)):
                 return " ".join(_MENTION.sub(blank, part) for part in word.split(" "))
             # Ordinary words and numbers may fit a pattern too.
-            return BLANK if (word.isupper() or re.search(r"\d[^\W\d]|[^\W\d]-?\d", word)) and self(word) else word
+            return (
+                BLANK
+                if (word.isupper() or re.search(r"\d[^\W\d]|[^\W\d]-?\d", word)) and self(word)
+                else word
+            )
 
         for name in sorted(self._written, key=len, reverse=True):
             text = re.sub(rf"(?<!\w){re.escape(name)}(?!\w)", BLANK, text)

@@ -71,7 +71,9 @@ def work_out(results: Results, before: Figures | None = None) -> Figures:
         basis = min(last, month.last), plan.fingerprint(month), plan.fingerprint(month.shifted(-1))
         known = before and before.months.get(month)
         try:
-            months[month] = known if known and known.basis == basis else _month(results, month, basis[0], basis)
+            months[month] = (
+                known if known and known.basis == basis else _month(results, month, basis[0], basis)
+            )
         except AeronoiseError as error:
             log.warning("the public site leaves out %s: %s", month, error)
     zones_basis = pressing(results)

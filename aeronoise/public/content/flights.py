@@ -72,11 +72,17 @@ def replay_window(results: Results, number: int, t: Wording) -> dict[str, Any]:
         return window
     since, until = pd.to_datetime([start - LINGER_S, end + LINGER_S], unit="s", utc=True)
     known, listed = clocks(results, start, end), {point.id for point in results.settings.points}
-    heard = {name: own for name, own in readings(results, start, end, known, {}).items() if name in listed or not listed}
+    heard = {
+        name: own
+        for name, own in readings(results, start, end, known, {}).items()
+        if name in listed or not listed
+    }
     window["points"] = levels(heard, t)
     if known.warnings:
         # Flights that are filed hours early would get round the delay.
-        return window | {"warnings": [t("The flight data of this time is being checked, so no aircraft is shown.")]}
+        return window | {
+            "warnings": [t("The flight data of this time is being checked, so no aircraft is shown.")]
+        }
     flown = aircraft(public_flights(results, since, until), None)
     return window | {"aircraft": [{key: each[key] for key in each if key != "href"} for each in flown]}
 
@@ -100,5 +106,7 @@ def flights_near(results: Results, at: pd.Timestamp, place: Place | None) -> lis
         if abs(passed.time - at) <= WINDOW and passed.time < public_until(results.settings):
             found.append(passed)
     # A minute off counts as a kilometre away.
-    found.sort(key=lambda each: np.fmin(each.ground_m, _NEAR_M) / 1000 + abs(each.time - at).total_seconds() / 60)
+    found.sort(
+        key=lambda each: np.fmin(each.ground_m, _NEAR_M) / 1000 + abs(each.time - at).total_seconds() / 60
+    )
     return sorted(found[:MOST_OFFERED], key=lambda each: each.time)

@@ -64,7 +64,9 @@ class Typed:
     @classmethod
     def of(cls, sent: Mapping[str, Any]) -> Self:
         values = {each.name: _CONTROLS.sub("", str(sent.get(each.name, ""))).strip() for each in fields(cls)}
-        return cls(**{name: text if name == "text" else " ".join(text.split()) for name, text in values.items()})
+        return cls(
+            **{name: text if name == "text" else " ".join(text.split()) for name, text in values.items()}
+        )
 
 
 @dataclass

@@ -44,7 +44,17 @@ COLUMNS: dict[str, Message] = {
 _LEVELS = ["laeq", "laeq_low", "laeq_high", "limit"]
 _HEARD = ["lamax", "events", "coverage", "provisional"]
 _DAILY = ["point", "date", "period", *_LEVELS, "standing", *_HEARD]
-_MONTHLY = ["point", "month", "last_date", "period", *_LEVELS, "verdict", *_HEARD, "violations", "unconfirmed"]
+_MONTHLY = [
+    "point",
+    "month",
+    "last_date",
+    "period",
+    *_LEVELS,
+    "verdict",
+    *_HEARD,
+    "violations",
+    "unconfirmed",
+]
 
 
 def table_named(name: str, figures: Figures, results: Results, t: Wording) -> pd.DataFrame | None:
@@ -53,7 +63,9 @@ def table_named(name: str, figures: Figures, results: Results, t: Wording) -> pd
         day = last_public_date(results)
         points = results.settings.points
         rows = [(each.id, each.name_in(t.lang), *(each.position_on(day) or (None, None))) for each in points]
-        return pd.DataFrame(rows, columns=["point", "name", "lat", "lon"]).astype({"lat": float, "lon": float})
+        return pd.DataFrame(rows, columns=["point", "name", "lat", "lon"]).astype(
+            {"lat": float, "lon": float}
+        )
     if name == "months":
         parts = [_monthly(each) for each in reversed(figures.months.values())]
         return pd.concat(parts, ignore_index=True) if parts else pd.DataFrame(columns=_MONTHLY)

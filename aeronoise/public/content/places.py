@@ -59,8 +59,12 @@ def surroundings(settings: Settings, zones: ZoneMap | None, day: date, place: Pl
     for period in niisf.PERIODS:
         own = [each for each in zones.contours if (each.period, each.metric) == (period, "laeq")]
         # A calculated contour that no ground reaches may be left out; an official one may be unknown.
-        levels = {each.level for each in own} | {*(CONTOUR_LEVELS[period, "laeq"] if zones.basis != "contours" else ())}
+        levels = {each.level for each in own} | {
+            *(CONTOUR_LEVELS[period, "laeq"] if zones.basis != "contours" else ())
+        }
         low = max((each.level for each in own if each.area.covers(spot)), default=None)
         if levels:
             bands[period] = low, min((level for level in levels if low is None or level > low), default=None)
-    return Surroundings(niisf.worst(zone for zone, area in zones.zones.items() if area.covers(spot)), bands, nearest)
+    return Surroundings(
+        niisf.worst(zone for zone, area in zones.zones.items() if area.covers(spot)), bands, nearest
+    )

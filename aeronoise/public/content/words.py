@@ -70,7 +70,9 @@ def caveats(t: Wording, row: Row) -> list[str]:
     if not missing(row["laeq"]) and missing(row["laeq_high"]):
         said.append(t("The average is of the measured time. The rest may have been louder or quieter."))
     if spread := level_range(t, row):
-        said.append(t("Some data is in doubt, so the true average is in the range {range} dBA.", range=spread))
+        said.append(
+            t("Some data is in doubt, so the true average is in the range {range} dBA.", range=spread)
+        )
     return said
 
 

@@ -64,7 +64,9 @@ async def bulletin(request: Request, month: str, ending: Literal["pdf", "html"])
         body = bulletins.edition(site.results, revision, ending, t)
         if ending == "html":
             return Content(body, "text/html", {"content-security-policy": INERT})
-        return Content(body, "application/pdf", {"content-disposition": f"inline; filename*=UTF-8''{quote(name)}"})
+        return Content(
+            body, "application/pdf", {"content-disposition": f"inline; filename*=UTF-8''{quote(name)}"}
+        )
 
     return (await site.kept(request, name, make, site.files, _AN_HOUR_S)).response(request)
 
@@ -83,7 +85,11 @@ async def data_file(request: Request, name: str, ending: Literal["csv", "json", 
 
     def make() -> Content:
         if (name, ending) == ("zones", "geojson") and figures.zones:
-            return Content(orjson.dumps(geojson(figures.zones), option=orjson.OPT_SERIALIZE_NUMPY), "application/geo+json", shared)
+            return Content(
+                orjson.dumps(geojson(figures.zones), option=orjson.OPT_SERIALIZE_NUMPY),
+                "application/geo+json",
+                shared,
+            )
         if ending == "geojson" or (table := open_data.table_named(name, figures, site.results, t)) is None:
             raise not_found()
         if ending == "csv":

@@ -73,13 +73,17 @@ async def point(request: Request, point: str = "") -> Response:
         shown = {"figures": figures, "month": month, "point": point, "periods": points[point]}
         return shown | {"charts": charts, "dates": dates}
 
-    return await shared_page(request, "point.html", context, figures.as_of, point=point, month=month and month.month)
+    return await shared_page(
+        request, "point.html", context, figures.as_of, point=point, month=month and month.month
+    )
 
 
 def _bar(t: Wording, row: Row) -> Bar:
     unsure = row["standing"] == "unbounded" or words.is_provisional(row)
     look = [row["period"], row["standing"], "gap" * (not row["coverage"]), "noted" * unsure]
-    return Bar(str(row["date"].day), row["laeq"], t.long_date(row["date"]), "#dates", " ".join(look), row["limit"])
+    return Bar(
+        str(row["date"].day), row["laeq"], t.long_date(row["date"]), "#dates", " ".join(look), row["limit"]
+    )
 
 
 @router.get("/zones")

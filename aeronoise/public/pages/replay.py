@@ -45,7 +45,8 @@ async def replay(request: Request, time: str = "") -> Response:
         start, end = int(first.timestamp()), int(min(last, until).timestamp()) - 1
         script = {"start": start, "end": end, "moment": int(moment.timestamp()), "now": end + NEVER_LIVE_S}
         return {
-            "script": script | {"windowS": WINDOW_S, "lingerS": LINGER_S, "offsets": utc_offsets(t.zone, start, end)},
+            "script": script
+            | {"windowS": WINDOW_S, "lingerS": LINGER_S, "offsets": utc_offsets(t.zone, start, end)},
             "drawing": drawing(request, day),
             "speeds": SPEEDS,
             "moment": moment.tz_convert(t.zone),

@@ -62,7 +62,9 @@ async def address(request: Request) -> Response:
             checked.errors["address"] = (
                 msg("We did not find this address. Check the street and the house, or mark it on the map.")
                 if len(address_list(site.results.archive))
-                else msg("We have no list of addresses yet. Mark the place on the map, or type its coordinates.")
+                else msg(
+                    "We have no list of addresses yet. Mark the place on the map, or type its coordinates."
+                )
             )
         if checked.errors or not checked.place:
             return private_page(request, "address.html", **_form(request, typed, checked))
@@ -116,7 +118,10 @@ async def complain(request: Request) -> Response:
         refusal, status = str(error), 429 if isinstance(error, complaints.DailyCapError) else 400
     except (AeronoiseError, OSError) as error:
         log.warning("the public site could not store a complaint: %s", error)
-        refusal, status = msg("We could not take the complaint just now. Please try again in a few minutes."), 503
+        refusal, status = (
+            msg("We could not take the complaint just now. Please try again in a few minutes."),
+            503,
+        )
     status = 400 if checked.errors.keys() - {"house", "fold"} else status
     if not checked.at or checked.errors.keys() & {"address", "house", "date", "clock", "fold"}:
         template, more = "complain_where.html", {}
@@ -147,7 +152,8 @@ async def answer(request: Request, link: str) -> Response:
     def page() -> Response:
         if not (found := complaints.answer_at(site.results, link)):
             raise HTTPException(
-                404, msg("No complaint has this link. It may be mistyped, or the details may have been erased.")
+                404,
+                msg("No complaint has this link. It may be mistyped, or the details may have been erased."),
             )
         origin = site.settings.public.url or str(request.base_url).rstrip("/")
         return private_page(request, "answer.html", answer=found, link=f"{origin}/answer/{link}")

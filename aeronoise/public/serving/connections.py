@@ -43,11 +43,15 @@ def bounded_protocol(proxies: Sequence[str]) -> type[H11Protocol]:
             super().on_response_complete()
 
         def _watch(self) -> None:
-            self._timer = self.loop.call_later(PATIENCE_S, self._judge, self.transport.get_write_buffer_size())
+            self._timer = self.loop.call_later(
+                PATIENCE_S, self._judge, self.transport.get_write_buffer_size()
+            )
 
         def _judge(self, unsent_before: int) -> None:
             cycle, unsent = self.cycle, self.transport.get_write_buffer_size()
-            our_turn = cycle is not None and not cycle.more_body and not cycle.response_complete and not unsent
+            our_turn = (
+                cycle is not None and not cycle.more_body and not cycle.response_complete and not unsent
+            )
             if our_turn or unsent_before - unsent >= LEAST_BYTES:
                 self._watch()
             else:

@@ -13,7 +13,9 @@ from noisecore.language import msg
 
 FORM_BYTES, ADDRESS_BYTES = 64 * 2**10, 2048
 
-_POLICY = "default-src 'self'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'; img-src 'self' data:"
+_POLICY = (
+    "default-src 'self'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'; img-src 'self' data:"
+)
 _HEADERS = {
     "x-content-type-options": "nosniff",
     # The link to an answer is its only key.
