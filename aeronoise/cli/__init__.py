@@ -24,7 +24,7 @@ _COLLECTOR = "aeronoise-collector"
 COMMAND_MODULES = (
     "access",
     *("history", "mail", "approval"),
-    "crossings",
+    *("crossings", "public"),
     "routes",
     *("init", "demo", "status", "serve", "collect", "importing", "results", "assessment", "correlation"),
     *("review", "fleet", "documents", "complaint", "zones", "calc", "backup", "clips", "enrol", "password"),

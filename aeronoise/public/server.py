@@ -9,6 +9,7 @@ import time
 from contextlib import ExitStack
 from typing import Self
 
+from aeronoise.station import progress
 from noisecore.errors import AeronoiseError, ConfigError, system_reason
 from noisecore.language import msg
 from noisecore.settings import Settings
@@ -17,11 +18,6 @@ log = logging.getLogger(__name__)
 
 # The station's other children run at 5.
 NICENESS = 15
-
-
-def check_public(settings: Settings) -> None:
-    """A site that cannot start is an error now, while somebody is looking."""
-    _listen(settings).close()
 
 
 def _listen(settings: Settings) -> socket.socket:
@@ -110,5 +106,6 @@ def run_public(settings: Settings, stop: threading.Event) -> None:
     sys.setswitchinterval(0.0005)
     with PublicServer(settings) as server:
         log.info("Public site at %s", server.url)
+        progress.keep_asking(f"{server.url}/robots.txt")
         while not stop.wait(0.5):
             server.require_alive()

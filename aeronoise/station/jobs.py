@@ -42,7 +42,9 @@ class Dashboard(NamedTuple):
     run: Work
 
 
-def station_jobs(settings: Settings, archive: Archive, jobs: bool, dashboard: Dashboard | None) -> list[Job]:
+def station_jobs(
+    settings: Settings, archive: Archive, jobs: bool, dashboard: Dashboard | None, public: Work | None = None
+) -> list[Job]:
     chosen = []
     if jobs and settings.schedule.enabled:
         every_s = settings.schedule.process_minutes * 60
@@ -75,6 +77,8 @@ def station_jobs(settings: Settings, archive: Archive, jobs: bool, dashboard: Da
         chosen.append(_service("receiver", work.receiver, settings))
     if dashboard:
         chosen.append(_service("dashboard", dashboard.run, settings))
+    if public:
+        chosen.append(_service("public", public, settings))
     return chosen
 
 

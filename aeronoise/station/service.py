@@ -8,10 +8,12 @@ from datetime import UTC, datetime
 from typing import Self
 
 from aeronoise.office.audit.configuration import record_configuration
+from aeronoise.station.child import Work
 from aeronoise.station.clock import ClockWatch
 from aeronoise.station.jobs import Dashboard, check_dashboard, station_jobs
 from aeronoise.station.schedule import Scheduler
 from aeronoise.station.state import REFRESH_S, StationState, read_state, sole_station, write_state
+from ingest.delivery.broker import claim_port
 from ingest.delivery.contacts import Contacts
 from ingest.delivery.intake import Intake
 from ingest.delivery.systemd import Watchdog
@@ -29,9 +31,15 @@ class Station:
     After entry, `settings` has the port that the embedded broker really listens on.
     """
 
-    def __init__(self, settings: Settings, jobs: bool = True, dashboard: Dashboard | None = None) -> None:
+    def __init__(
+        self,
+        settings: Settings,
+        jobs: bool = True,
+        dashboard: Dashboard | None = None,
+        public: Work | None = None,
+    ) -> None:
         self.settings = settings
-        self._with_jobs, self._dashboard = jobs, dashboard
+        self._with_jobs, self._dashboard, self._public = jobs, dashboard, public
         self._closing = threading.Event()
         self._trouble = Trouble(log, "the station's state is being saved again")
 
@@ -47,11 +55,13 @@ class Station:
             self._clock = ClockWatch(before, self._contacts)
             if self._dashboard:
                 check_dashboard(self._dashboard, self.settings)
+            if self._public:
+                claim_port(self.settings.public.host, self.settings.public.port or 0, "public.port").close()
             record_configuration(self.settings, archive)
             last_word = stack.enter_context(ExitStack())
             self._intake = stack.enter_context(Intake(self.settings, archive, self._contacts))
             self.settings = self._intake.settings
-            jobs = station_jobs(self.settings, archive, self._with_jobs, self._dashboard)
+            jobs = station_jobs(self.settings, archive, self._with_jobs, self._dashboard, self._public)
             self._scheduler = stack.enter_context(Scheduler(jobs, before.jobs))
             self._save_state()
             last_word.callback(self._save_state)

@@ -57,6 +57,7 @@ def run_station(
             earlier = signal.signal(number, lambda received, _: signals.append(received))
             stack.callback(signal.signal, number, earlier)
 
+        from aeronoise.public.server import run_public
         from aeronoise.station.child import start_logging
         from aeronoise.station.jobs import Dashboard
         from aeronoise.station.service import Station
@@ -67,7 +68,8 @@ def run_station(
         if not _clock_is_set(signals):
             return
         dashboard = Dashboard(check_web, run_in_station) if web else None
-        station = stack.enter_context(Station(settings, dashboard=dashboard))
+        public = None if settings.public.port is None else run_public
+        station = stack.enter_context(Station(settings, dashboard=dashboard, public=public))
         # Logged and not printed: a log file on a full disk must not stop the station.
         logging.getLogger(__name__).info("%s", station.greeting)
         stack.enter_context(beside(station.settings))

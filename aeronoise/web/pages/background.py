@@ -19,7 +19,7 @@ router = APIRouter(prefix="/map")
 _KEPT = {"cache-control": "private, max-age=600"}
 _NO_SUCH = msg("the map has no such background; see [map] in the configuration")
 # A browser logs a missing tile as an error, and a file always ends somewhere.
-_BLANK = b'<svg xmlns="http://www.w3.org/2000/svg" width="256" height="256"/>'
+BLANK_TILE = b'<svg xmlns="http://www.w3.org/2000/svg" width="256" height="256"/>'
 _Index = Annotated[int, InPath(ge=0, lt=2**24)]
 
 
@@ -35,7 +35,7 @@ def leaflet_folder() -> Path:
 def tile(dashboard: TheOffice, zoom: Annotated[int, InPath(ge=0, le=24)], x: _Index, y: _Index) -> Response:
     if not (path := dashboard.settings.map.mbtiles):
         raise NotFoundError(_NO_SUCH)
-    content = read_tile(path, zoom, x, y) or _BLANK
+    content = read_tile(path, zoom, x, y) or BLANK_TILE
     return Response(content, media_type=picture_type(content) or "image/svg+xml", headers=_KEPT)
 
 

@@ -13,7 +13,7 @@ from aeronoise.web.errors import explain
 from aeronoise.web.inputs.filters import EventFilter
 from aeronoise.web.inputs.forms import NewComplaint
 from noisecore.language import translated
-from tools.template_texts import TEMPLATES, template_texts
+from tools.template_texts import template_texts
 
 ROOT = Path(__file__).parents[3]
 
@@ -123,7 +123,7 @@ def test_a_third_language_needs_only_its_catalogue(tmp_path):
 
 
 def test_texts_are_found_wherever_a_template_has_them(tmp_path):
-    page = tmp_path / TEMPLATES / "page.html"
+    page = tmp_path / "aeronoise/web/templates/page.html"
     page.parent.mkdir(parents=True)
     page.write_text(
         """{# t("no") #}<p title="{{ t('a') }}">{% macro m(x=_("b {y}", y=t("c"))) %}{% endmacro %}
