@@ -27,6 +27,7 @@ _NAMES = """
     accuracy aircraft decisions others second_flight sound_chance sound_reason
     change duration_before level sel_before
     expires held_by
+    complaints encrypted house key matched_address people place_unknown places postcode street town
     created expired role user via
     estimated_low estimated_high
     receiver segment power beta_deg phi_deg baseline_sel_db impedance_db duration_db installation_db

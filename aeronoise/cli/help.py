@@ -51,6 +51,7 @@ TASKS = {
         "protocol",
         "notices",
         "complaint",
+        "personal",
         "mail",
     ),
     msg_in("help", "Planning and design"): ("zones", "forecast", "calc"),

@@ -7,6 +7,8 @@ import pandas as pd
 
 from aeronoise.office import audit
 from aeronoise.office.complaints.handling import ComplaintHandler
+from aeronoise.office.complaints.keys import PersonalKeyError
+from aeronoise.office.complaints.register import anonymous
 from aeronoise.office.importing.register import withdraw_import
 from aeronoise.results.queries import Results
 from noisecore.archive.clips import ClipStore, StoredClip
@@ -130,7 +132,14 @@ def _complaint_holds(results: Results, clips: pd.DataFrame) -> Iterator[Hold]:
         calendar.date_of(clips["start"].min()) - ONE_DAY,
         calendar.date_of(clips["end"].max()) + ONE_DAY,
     )
-    questions = ComplaintHandler(results).questions(first, last)
+    try:
+        questions = ComplaintHandler(results).questions(first, last)
+    except PersonalKeyError:
+        # With the addresses and their windows unread, any clip near a complaint's time may be evidence.
+        kept = anonymous(results, first, last).query("not erased")
+        for number, time in zip(kept["id"], kept["time"], strict=True):
+            yield from ((point, time - ONE_DAY, time + ONE_DAY, number) for point in clips["point"].unique())
+        return
     for number, question in questions.items():
         points, day = list(question.points(results.settings)), calendar.date_of(question.at)
         near = (clips["start"] - question.at).abs() < timedelta(days=2)

@@ -65,6 +65,8 @@ def station_jobs(
         # Clips that were kept before they were switched off must expire too.
         if settings.clips.enabled or ClipStore(archive.store).all():
             chosen.append(Job("clips", CLIPS_S, _in_child(work.clips, settings), 600, keeps_pace=True))
+        if settings.complaints.erase_after_days:
+            chosen.append(Job("personal", CLIPS_S, _in_child(work.personal, settings), 60, keeps_pace=True))
         if settings.schedule.bulletin_day:
             chosen.append(Job("bulletin", BULLETIN_S, _bulletins(settings, archive), 20))
     # Each station sends the letters that were queued on its machine.

@@ -61,6 +61,14 @@ def clips(settings: Settings, _: threading.Event) -> None:
         log.info("%d clips have expired, and are deleted", deleted)
 
 
+def personal(settings: Settings, _: threading.Event) -> None:
+    from aeronoise.office.complaints.expiry import expire
+    from aeronoise.results.queries import Results
+
+    if erased := len(expire(Results(settings)).erased.complaints):
+        log.info("the personal details of %d complaints have expired, and are erased", erased)
+
+
 def verify(settings: Settings, _: threading.Event) -> None:
     from noisecore.archive import verify as checks
 

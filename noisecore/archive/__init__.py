@@ -36,9 +36,9 @@ class Archive:
 
     def create(self) -> None:
         """Mark the place as an archive, before anything else is written there."""
-        self._require_format(1)
+        self.require_format(1)
 
-    def _require_format(self, least: int) -> None:
+    def require_format(self, least: int) -> None:
         if self._format < least:
             self._format = self._check_format()
         if self._format < least:
@@ -72,7 +72,7 @@ class Archive:
                     self.store.delete(file.path)
             raise
         if any(kind_of(file.table).name not in FORMAT_1_KINDS for file in transaction.written):
-            self._require_format(2)
+            self.require_format(2)
         if transaction.written:
             self.log.commit(transaction.written)
 

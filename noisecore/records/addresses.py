@@ -19,4 +19,21 @@ ADDRESSES = RecordKind(
     ),
 )
 
+# A row of the list as it is imported: the whole address in one column, or its parts.
+LISTED = RecordKind(
+    "addresses",
+    "A line of the district's address list",
+    key=("town", "street", "house"),
+    one_of=("address", "street", "house"),
+    fields=(
+        Field("address", "text", "the whole address", max_length=500),
+        *map(ADDRESSES.field, ("town", "street")),
+        Field("house", "text", "house number"),
+        Field("block", "text", "building of the house (корпус)"),
+        Field("structure", "text", "structure of the house (строение)"),
+        Field("letter", "text", "letter of the house (литера)"),
+        *map(ADDRESSES.field, ("postcode", "lat", "lon")),
+    ),
+)
+
 KINDS = (ADDRESSES,)

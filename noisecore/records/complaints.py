@@ -7,6 +7,7 @@ STATUSES = ("new", "checked", "answered", "closed")
 # For an address that no point is near.
 CALCULATED = ("calculated_above", "calculated_within")
 VERDICTS = ("limit_exceeded", "within_limits", "no_aircraft", "cannot_tell", *CALCULATED)
+ACTIONS = ("add", "check", "reply", "status", "erase", "place", "correct")
 
 _ID = Field("id", "text", msg("the complaint's number"), required=True)
 _TIME = Field("time", "time", msg("when the noise was heard"), required=True)
@@ -46,6 +47,7 @@ COMPLAINTS = RecordKind(
         _REPORTED,
         Field("point", "text", "the monitoring point nearest to the address", max_length=64),
         Field("complainant", "text", "a random mark shared by one person's complaints within one month"),
+        Field("place", "text", "a random mark shared by the complaints from one place within one month"),
     ),
 )
 
@@ -57,13 +59,13 @@ STEPS = RecordKind(
         _ID,
         _TIME,
         Field("done", "time", "when the step was taken", required=True),
-        Field(
-            "action", "text", "the step", required=True, choices=("add", "check", "reply", "status", "erase")
-        ),
+        Field("action", "text", "the step", required=True, choices=ACTIONS),
         Field("status", "text", "the status that it sets", choices=STATUSES),
         Field("verdict", "text", "the verdict that it reached", choices=VERDICTS),
         Field("window", "number", "how far it looked each way", unit="min", low=0),
         Field("by", "text", "who in the office took it"),
+        Field("point", "text", "of `place` and `correct`: the nearest point from now on", max_length=64),
+        Field("place", "text", "of `place` and `correct`: the mark of the place from now on"),
     ),
 )
 

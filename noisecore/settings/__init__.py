@@ -16,6 +16,7 @@ from noisecore.settings.alerts import Alerts
 from noisecore.settings.base import Section, read_toml
 from noisecore.settings.clips import Clips
 from noisecore.settings.collector import Collector
+from noisecore.settings.complaints import Complaints
 from noisecore.settings.correlation import Correlation
 from noisecore.settings.documents import Documents
 from noisecore.settings.fleet import FleetEntry
@@ -59,6 +60,7 @@ class Settings(Section):
     zones: Zones = _OPTIONAL_TABLE
     model: Model = _OPTIONAL_TABLE
     documents: Documents = _OPTIONAL_TABLE
+    complaints: Complaints = _OPTIONAL_TABLE
     points: tuple[Point, ...] = ()
     runways: tuple[Runway, ...] = ()
     routes: tuple[Route, ...] = ()

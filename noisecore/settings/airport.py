@@ -68,6 +68,8 @@ class Storage(Section):
     endpoint: str | None = None
     region: str = "us-east-1"
     local: RelativePath = Field(default=Path("local"), validate_default=True)
+    # Of the personal details. It is read only when they are, so that the figures never need it.
+    key_file: RelativePath | None = None
 
     @field_validator("path")
     @classmethod

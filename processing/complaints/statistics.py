@@ -15,6 +15,9 @@ class Statistics:
     complainants: int
     # The share of all complaints that the most frequent complainant made.
     top_share: float
+    # Houses or positions; and the complaints whose place is not known, which are in none of them.
+    places: int
+    place_unknown: int
     by_verdict: dict[str, int]
     by_status: dict[str, int]
     by_period: dict[str, int]
@@ -24,9 +27,18 @@ class Statistics:
 
 
 def with_state(complaints: pd.DataFrame, steps: pd.DataFrame) -> pd.DataFrame:
-    """Add each complaint's latest `status` and `verdict`, and whether it was `erased`."""
+    """Add each complaint's latest `status` and `verdict`, and whether it was `erased`.
+
+    Its `point` and `place` become those of the last step that moved it.
+    """
     latest = steps.sort_values("done").groupby("id")[["status", "verdict"]].last()
     table = complaints.join(latest, on="id")
+    moves = steps[steps["action"].isin(["place", "correct"])].sort_values("done")
+    if len(moves):
+        last = moves.drop_duplicates("id", keep="last").set_index("id")
+        moved = table["id"].isin(last.index)
+        for name in ("point", "place"):
+            table[name] = table[name].mask(moved, table["id"].map(last[name]))
     return table.assign(
         status=table["status"].fillna("new"),
         erased=table["id"].isin(steps.loc[steps["action"] == "erase", "id"]),
@@ -43,6 +55,8 @@ def count_complaints(complaints: pd.DataFrame, calendar: Calendar) -> Statistics
         total=len(complaints),
         complainants=len(people),
         top_share=float(people.max() / len(complaints)) if len(people) else float("nan"),
+        places=complaints["place"].nunique(),
+        place_unknown=int(complaints["place"].isna().sum()),
         by_verdict={name: count for name, count in verdicts.items() if count or name not in CALCULATED},
         by_status=_counts(complaints["status"], list(STATUSES)),
         by_period=_counts(calendar.label(complaints["time"])["period"], ["day", "night"]),

@@ -159,6 +159,10 @@ def complaints(figures: Figures, t: Wording) -> list[Block]:
     )
     if people := counts["all", "complainants"]:
         text += " " + t("Complainants: {count}.", count=t.count(people))
+    if houses := counts.get(("all", "places")):
+        text += " " + t("Places that they came from: {count}.", count=t.count(houses))
+    if unknown := total - counts.get(("all", "placed"), 0):
+        text += " " + t("Complaints whose place is not known: {count}.", count=t.count(unknown))
     far = t("no point nearby")
     listings = (("verdict", t("What the check found")), ("point", t("Nearest point")))
     blocks: list[Block] = [heading, Paragraph(text)]

@@ -67,6 +67,8 @@ def write_reply(
         wording.one_line(details["name"] or ""),
     )
     thanks = t("Thank you for telling us about the noise on {day} at about {clock}.", day=day, clock=clock)
+    if house := wording.one_line(details.get("matched_address") or ""):
+        thanks += " " + t("We took your address to be {address}; please tell us if it is not.", address=house)
     setting = [wording.limit(t, finding), wording.zone(t, zone, zone_basis), _weather(t, finding)]
     paragraphs = [
         t("Dear {name},", name=name) if name else t("Dear resident,"),

@@ -23,7 +23,9 @@ from noisecore.errors import UsageError
 from noisecore.language import language_of_user, msg
 
 if TYPE_CHECKING:
+    from aeronoise.office.complaints import ComplaintHandler
     from aeronoise.office.complaints.checking import Check
+    from aeronoise.office.complaints.erasure import Erased
     from aeronoise.results.queries import Results
 
 app = typer.Typer()
@@ -44,6 +46,7 @@ Lon = Annotated[str | None, typer.Option("--lon", metavar="DEGREES", help="Longi
 Point = Annotated[
     str | None, typer.Option("--point", metavar="ID", help="The point that stands for the address.")
 ]
+Address = Annotated[str | None, typer.Option("--address", metavar="TEXT", help="The address in words.")]
 Window = Annotated[
     str | None, typer.Option(metavar="MINUTES", help="How far to look each way: 10 at first; or 90s, 1h.")
 ]
@@ -67,7 +70,7 @@ def add(
     point: Point = None,
     name: Annotated[str | None, typer.Option(metavar="TEXT", help="Who complained.")] = None,
     contact: Annotated[str | None, typer.Option(metavar="TEXT", help="Telephone or e-mail.")] = None,
-    address: Annotated[str | None, typer.Option(metavar="TEXT", help="The address in words.")] = None,
+    address: Address = None,
     text: Annotated[str | None, typer.Option(metavar="TEXT", help="The complaint itself.")] = None,
     subject: Annotated[str | None, typer.Option(metavar="TEXT", help="What it is about.")] = None,
     channel: Annotated[str | None, typer.Option(metavar="TEXT", help="How it came in.")] = None,
@@ -95,7 +98,14 @@ def add(
         **{"subject": subject, "channel": channel, "reference": reference},
     )
     print(number, flush=True)
-    finding = desk.check(number, reach, _clerk(by)).finding
+    _show_outcome(number, desk.check(number, reach, _clerk(by)))
+    _show_unplaced(desk, with_choices=True)
+
+
+def _show_outcome(number: str, check: "Check") -> None:
+    finding = check.finding
+    if check.matched_address:
+        warn(msg("The address is taken to be {address}.", address=check.matched_address))
     warn(
         msg(
             "Verdict: {verdict} ({code}). Evidence: aeronoise complaint check {number}",
@@ -106,6 +116,46 @@ def add(
     )
 
 
+def _show_unplaced(desk: "ComplaintHandler", with_choices: bool) -> None:
+    """The choices give the address away, so a list of many complaints names only their numbers."""
+    from aeronoise.office.complaints.placing import AddressError
+
+    for number, error in desk.unplaced.items():
+        why = error.args[0]
+        if not with_choices and isinstance(error, AddressError) and error.match.candidates:
+            why = msg("it awaits a choice of address")
+        warn(msg("{number} has no position: {reason}", number=number, reason=why))
+    if desk.unplaced:
+        number = next(iter(desk.unplaced)) if with_choices else "NUMBER"
+        warn(msg('To settle it: aeronoise complaint place {number} --address "..."', number=number))
+
+
+@complaint.command()
+def place(number: Number, address: Address = None, lat: Lat = None, lon: Lon = None, by: By = None) -> None:
+    """Choose or correct a complaint's address, and check it there. Alone, it lists the choices.
+
+    Example: aeronoise complaint place 260301-7QFD2S --address "Lobnya, Lesnaya 5"
+    """
+    from aeronoise.office.complaints import ComplaintHandler
+    from aeronoise.office.user_input import parse_degrees
+
+    results, number = open_results(), number.strip().upper()
+    position = parse_degrees(lat, "--lat"), parse_degrees(lon, "--lon")
+    _show_outcome(number, ComplaintHandler(results).place(number, address, *position, _clerk(by)))
+
+
+@complaint.command()
+def statistics(first: From = None, last: To = None, format: Format = OutputFormat.table) -> None:
+    """Count each month's complaints, and the people and places that they came from.
+
+    Example: aeronoise complaint statistics --from 2026-01-01
+    """
+    from aeronoise.cli.output import emit
+    from aeronoise.office.complaints.register import monthly_counts
+
+    emit(monthly_counts(open_results(), first, last), format)
+
+
 @complaint.command()
 def check(
     number: Annotated[str | None, typer.Argument(metavar="[NUMBER]", help="A registered complaint.")] = None,
@@ -113,6 +163,7 @@ def check(
     lat: Lat = None,
     lon: Lon = None,
     point: Point = None,
+    address: Address = None,
     window: Window = None,
     new: Annotated[bool, typer.Option("--new", help="Check every complaint that awaits a verdict.")] = False,
     format: Format = OutputFormat.table,
@@ -128,24 +179,28 @@ def check(
     from aeronoise.office.complaints.checking import check_place
     from aeronoise.office.user_input import parse_degrees, parse_heard, parse_window
 
-    if [number is not None, at is not None, new].count(True) != 1 or (not at and (lat or lon or point)):
+    if [number is not None, at is not None, new].count(True) != 1 or (
+        not at and (lat or lon or point or address)
+    ):
         raise UsageError(
-            msg("give a complaint's NUMBER, or --at with --lat and --lon (or --point), or --new")
+            msg("give a complaint's NUMBER, or --at with --lat and --lon (or --address or --point), or --new")
         )
     results = open_results()
     timezone, reach = results.settings.airport.timezone, parse_window(window)
     language = lang or language_of_user()
+    desk = ComplaintHandler(results)
     if number is not None:
-        checked = ComplaintHandler(results).check(number, reach, _clerk(by))
+        checked = desk.check(number, reach, _clerk(by))
         # Its distances from the points give the address away.
         audit.record_reading(results.archive, [number.strip().upper()], "check")
         _print_check(results, checked, format, language)
     elif at is not None:
-        place = parse_degrees(lat, "--lat"), parse_degrees(lon, "--lon"), point
+        where = parse_degrees(lat, "--lat"), parse_degrees(lon, "--lon"), point
         moment, reach = parse_heard(at, timezone, reach)
-        _print_check(results, check_place(results, moment, *place, reach), format, language)
+        _print_check(results, check_place(results, moment, *where, reach, address), format, language)
     else:
-        emit(ComplaintHandler(results).check_new(reach, _clerk(by)), format, timezone, sentences=())
+        emit(desk.check_new(reach, _clerk(by)), format, timezone, sentences=())
+    _show_unplaced(desk, with_choices=not new)
 
 
 def _print_check(results: "Results", check: "Check", format: OutputFormat, lang: str) -> None:
@@ -162,7 +217,10 @@ def _print_check(results: "Results", check: "Check", format: OutputFormat, lang:
         rows = flights.reindex(range(max(len(flights), 1)))
         emit(rows.assign(verdict=finding.verdict, reason=finding.reason), format, timezone)
     else:
-        for line in summary(Wording.of(results.settings, lang), finding, check.zone, check.zone_basis):
+        t = Wording.of(results.settings, lang)
+        if check.matched_address:
+            print(one_line(t("The address is taken to be {address}.", address=check.matched_address)))
+        for line in summary(t, finding, check.zone, check.zone_basis):
             print(one_line(line))
         shown = ["time", "flight", "flight_sure", "operation", "aircraft_type", "point", "lamax", "limit"]
         flights, noises = (
@@ -262,8 +320,12 @@ def erase(
     """
     from aeronoise.office.complaints.erasure import erase_person
 
-    erased = erase_person(open_results(), who, _clerk(by), dry_run)
-    print("\n".join([*erased.complaints, *map(str, erased.files)]))
+    show_erased(erase_person(open_results(), who, _clerk(by), dry_run), dry_run)
+
+
+def show_erased(erased: "Erased", dry_run: bool) -> None:
+    for line in (*erased.complaints, *erased.files):
+        print(line)
     counts = msg(
         "complaints: {complaints}; reply files: {files}",
         complaints=len(erased.complaints),

@@ -13,8 +13,8 @@ from noisecore.language import joined, msg, msg_plural
 app = typer.Typer()
 
 _KINDS = (
-    "events, movements, tracks, weather, outages, calibrations, heartbeats, levels, audio, complaints "
-    "or runways."
+    "events, movements, tracks, weather, outages, calibrations, heartbeats, levels, audio, complaints, "
+    "addresses or runways."
 )
 
 

@@ -1,10 +1,18 @@
-"""Finding a typed address in the list."""
+"""Finding a typed address in the list. Whatever is not sure is a question."""
 
-import re
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from typing import Literal
 
+import numpy as np
 import pandas as pd
+
+from aeronoise.office.addresses.parsing import Number, house_number, parse, postcode_key
+from aeronoise.office.addresses.streets import Fit, Street, Streets
+from aeronoise.office.addresses.words import TO_CYRILLIC, TO_LATIN, is_cyrillic, plain, sound
+
+MOST_CANDIDATES = 20
+_LONGEST_TEXT, _MOST_WORDS = 500, 24
 
 
 @dataclass(frozen=True)
@@ -31,21 +39,100 @@ class AddressList:
     """Safe to share among threads."""
 
     def __init__(self, houses: pd.DataFrame) -> None:
-        parts = houses[["town", "street", "house"]].fillna("").itertuples(index=False)
-        labels = [", ".join(filter(None, row)) for row in parts]
-        self._houses = [Address(*row) for row in zip(labels, houses["lat"], houses["lon"], strict=True)]
+        texts = houses[["town", "street", "house", "postcode"]].fillna("")
+        groups = texts.groupby(["town", "street"], sort=False)
+        names = list(texts[["town", "street"]].drop_duplicates().itertuples(index=False))
+        numbers = groups.ngroup().to_numpy()
+        order = np.argsort(numbers, kind="stable")
+        self._rows = np.split(order, np.searchsorted(numbers[order], np.arange(1, len(names))))
+        self._houses, self._postcodes = texts["house"].tolist(), texts["postcode"].tolist()
+        self._positions = houses[["lat", "lon"]].to_numpy()
+        self._labels = [", ".join(filter(None, name)) for name in names]
+        self._by_label: dict[str, list[int]] = {}
+        for street, label in enumerate(self._labels):
+            self._by_label.setdefault(label, []).append(street)
+        self._streets = Streets([Street.of(*name) for name in names])
 
     def __len__(self) -> int:
         return len(self._houses)
 
     def find(self, typed: str) -> Match:
-        words = _words(typed)
-        fitting = [house for house in self._houses if words and words <= _words(house.label)]
-        exact = [house for house in fitting if house.label == typed]
-        if len(exact or fitting) == 1:
-            return Match("found", tuple(exact or fitting))
-        return Match("several" if fitting else "none", tuple(fitting[:20]))
+        if labelled := self.labelled(typed):
+            return Match("found", (labelled,))
+        parsed = parse(typed[:_LONGEST_TEXT])
+        if len(parsed.words) > _MOST_WORDS:
+            return Match("none")
+        fits = [self._weighed(fit, parsed.postcode) for fit in self._streets.fits(parsed)]
+        cyrillic = is_cyrillic(plain(typed[:_LONGEST_TEXT]))
+        rivals = sum(not fit.doubts for fit in fits)
+        for doubts in sorted({fit.doubts for fit in fits}):
+            exact: list[Address] = []
+            akin: list[Address] = []
+            for fit in fits:
+                if fit.doubts == doubts:
+                    same, others = self._houses_of(fit, cyrillic)
+                    exact += self._addresses(fit.street, same)
+                    akin += self._addresses(fit.street, others)
+            # The list may lack the house in the other street that fits as well.
+            if not doubts and rivals == 1 and len(exact) == 1:
+                return Match("found", tuple(exact))
+            if exact or akin:
+                offered = sorted(exact or akin, key=lambda address: address.label)
+                return Match("several", tuple(offered[:MOST_CANDIDATES]))
+        return Match("none")
+
+    def labelled(self, label: str) -> Address | None:
+        """The address with exactly this label."""
+        parts = label.strip()[:_LONGEST_TEXT].split(", ")
+        for count in range(1, len(parts)):
+            for street in self._by_label.get(", ".join(parts[:count]), ()):
+                house = ", ".join(parts[count:])
+                if rows := [row for row in self._rows[street] if self._houses[row] == house]:
+                    return self._addresses(street, rows)[0]
+        return None
+
+    def _addresses(self, street: int, rows: Iterable[int]) -> list[Address]:
+        label = self._labels[street]
+        return [Address(f"{label}, {self._houses[row]}", *self._positions[row].tolist()) for row in rows]
+
+    def _weighed(self, fit: Fit, postcode: str) -> Fit:
+        """A postcode stands for a town that is not named. A number too many speaks against the street."""
+        doubts = fit.doubts + (len(fit.numbers) - len(list(filter(None, _house_and_next(fit.numbers)))))
+        if postcode and not fit.has_town:
+            known = {postcode_key(self._postcodes[row]) for row in self._rows[fit.street]} - {""}
+            doubts += bool(known) and postcode not in known
+        return replace(fit, doubts=doubts)
+
+    def _houses_of(self, fit: Fit, cyrillic: bool) -> tuple[list[int], list[int]]:
+        """The rows with the typed number, and the others that begin with the same digits."""
+        typed, following = _house_and_next(fit.numbers)
+        if typed is None:
+            return [], []
+        numbered = ((row, house_number(self._houses[row])) for row in self._rows[fit.street])
+        akin = {row: number for row, number in numbered if number and number.base == typed.base}
+        lettered = {r: n for r, n in akin.items() if _is_letter(typed.letter, n.letter, cyrillic)}
+        building = typed.building
+        if following:
+            # 12-5 is a house of its own, or building 5, or flat 5 where the house has no buildings.
+            if any(n.building.startswith(f"{building}-") for n in lettered.values()):
+                building += f"-{following.key}"
+            elif any(n.building != building and n.building.startswith(building) for n in lettered.values()):
+                return [], list(akin)
+        return [row for row, number in lettered.items() if number.building == building], list(akin)
 
 
-def _words(text: str) -> set[str]:
-    return set(re.findall(r"\w+", text.casefold())) - {"д", "ул"}
+def _house_and_next(numbers: tuple[Number, ...]) -> tuple[Number | None, Number | None]:
+    possible = [number for number in numbers if not number.ordinal]
+    if not possible:
+        return None, None
+    house = max(possible, key=lambda number: number.marked)
+    return house, next((n for n in possible if n.at == house.at + 1 and not n.marked), None)
+
+
+def _is_letter(typed: str, listed: str, cyrillic: bool) -> bool:
+    """A Latin b is б, and among Russian words may be в too."""
+    if typed == listed or not (typed and listed) or typed.isascii() == listed.isascii():
+        return typed == listed
+    if not typed.isascii():
+        return typed.translate(TO_LATIN) == listed
+    return sound(typed) == sound(listed) or (cyrillic and typed.translate(TO_CYRILLIC) == listed)

@@ -9,6 +9,7 @@ from typing import Any
 import pandas as pd
 
 from aeronoise.office.complaints.estimates import Estimator
+from aeronoise.office.complaints.placing import AddressFinder
 from aeronoise.results.export import json_rows
 from aeronoise.results.queries import Results
 from aeronoise.results.time_histories import histories_around, history_between
@@ -38,6 +39,8 @@ class Check:
     # The NIISF zone of the address (А to Г), and whether `curves` or official `contours` gave it.
     zone: str | None
     zone_basis: str
+    # The house that a typed address was taken for.
+    matched_address: str | None = None
 
     def as_json(self, timezone: str) -> dict[str, Any]:
         finding, question = self.finding, self.finding.question
@@ -51,6 +54,7 @@ class Check:
             "reason": finding.reason,
             "at": question.at.tz_convert(timezone).isoformat(),
             "window_minutes": question.window.total_seconds() / 60,
+            "matched_address": self.matched_address,
             "period": finding.period,
             "limit": finding.limit,
             "limits": asdict(finding.limits),
@@ -125,15 +129,20 @@ def check_place(
     lon: float | None,
     point: str | None,
     window: timedelta | None,
+    address: str | None = None,
 ) -> Check:
-    """Check a noise without registering a complaint."""
+    """Check a noise without registering a complaint. An address serves where nothing else is given."""
+    house = None
+    if address and lat is None and lon is None and not point:
+        house = AddressFinder(results.settings, results.archive).require(address)
+        lat, lon = house.lat, house.lon
     question = ask(at, lat, lon, point, WINDOW if window is None else window)
     if question.address is None and question.point is None:
-        raise UsageError(msg("say where the noise was heard: give lat and lon, or a point"))
+        raise UsageError(msg("say where the noise was heard: give an address, lat and lon, or a point"))
     check = Checker(results).check(question)
     if not check.finding.points["coverage"].head(1).any():
         require_point(results, question)
-    return check
+    return replace(check, matched_address=house.label if house else None)
 
 
 class Checker:

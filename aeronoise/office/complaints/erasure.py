@@ -33,32 +33,43 @@ def erase_person(results: Results, who: str, by: str | None = None, dry_run: boo
                     "`aeronoise complaint list --personal` shows what is stored."
                 )
             )
-        written = {path for entry in entries if entry["id"] in numbers for path in entry.get("files", ())}
-        # The list came from the archive, so it may never name anything but a reply.
-        replies = [path for path in map(Path, written) if path.name.startswith("reply-") and path.exists()]
-        erased = Erased(sorted(numbers), sorted(replies))
-        if dry_run:
-            # It tells which complaints are this person's.
-            audit.record_reading(results.archive, erased.complaints, "search")
-            return erased
-        # The details go last, so that an erasure that fails midway can be run again.
-        for path in erased.files:
-            try:
-                path.unlink(missing_ok=True)
-            except OSError as error:
-                raise AeronoiseError(
-                    msg(
-                        "cannot delete {file}: {error}. Delete it, then erase again.",
-                        file=path,
-                        error=error.strerror,
-                    )
-                ) from None
-        complaints = results.archive.snapshot().read("complaints")
-        steps = complaints.loc[complaints["id"].isin(numbers), ["id", "time"]]
-        results.archive.append(
-            "complaint_steps", steps.assign(done=pd.Timestamp.now("UTC"), action="erase", by=by), "desk"
-        )
-        personal.remove(numbers)
+        erased = erase_complaints(results, numbers, entries, by, dry_run)
+    if dry_run:
+        # It tells which complaints are this person's.
+        audit.record_reading(results.archive, erased.complaints, "search")
+    return erased
+
+
+def erase_complaints(
+    results: Results, numbers: set[str], entries: list[Entry], by: str | None, dry_run: bool
+) -> Erased:
+    """Everything kept under these numbers goes. Hold the lock since reading `entries`."""
+    written = {path for entry in entries if entry["id"] in numbers for path in entry.get("files", ())}
+    # The list came from the archive, so it may never name anything but a reply.
+    replies = [path for path in map(Path, written) if path.name.startswith("reply-") and path.exists()]
+    erased = Erased(sorted(numbers), sorted(replies))
+    if dry_run or not numbers:
+        return erased
+    personal = PersonalFiles(results.archive)
+    personal.vault.unlock()
+    # The details go last, so that an erasure that fails midway can be run again.
+    for path in erased.files:
+        try:
+            path.unlink(missing_ok=True)
+        except OSError as error:
+            raise AeronoiseError(
+                msg(
+                    "cannot delete {file}: {error}. Delete it, then erase again.",
+                    file=path,
+                    error=error.strerror,
+                )
+            ) from None
+    complaints = results.archive.snapshot().read("complaints")
+    steps = complaints.loc[complaints["id"].isin(numbers), ["id", "time"]]
+    results.archive.append(
+        "complaint_steps", steps.assign(done=pd.Timestamp.now("UTC"), action="erase", by=by), "desk"
+    )
+    personal.remove(numbers)
     audit.record(results.archive, "complaint.erase", " ".join(erased.complaints))
     return erased
 

@@ -1,6 +1,6 @@
 """What a clerk does with a complaint. Each step joins its history."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -10,6 +10,7 @@ import pandas as pd
 from aeronoise.office import audit
 from aeronoise.office.complaints.intake import store_numbered
 from aeronoise.office.complaints.personal import PersonalFiles
+from aeronoise.office.complaints.placing import AddressFinder, Placer, needs_matching, place_of, store_places
 from aeronoise.office.complaints.register import Complaint, anonymous, find
 from aeronoise.results.queries import Results
 from noisecore.errors import UsageError
@@ -32,6 +33,9 @@ class Answer:
 class ComplaintHandler:
     def __init__(self, results: Results) -> None:
         self._results = results
+        self._placer = Placer(results.settings, results.archive)
+        # By number, why the address of a complaint that was checked has no position.
+        self.unplaced = self._placer.unplaced
 
     def add(self, time: datetime, by: str | None = None, **fields: Any) -> str:
         """Register a complaint from INTAKE's fields, and return its number. Adding it twice stores one."""
@@ -51,7 +55,8 @@ class ComplaintHandler:
         for reason in refusals(INTAKE, rows):
             # A reason quotes the value, which may be personal.
             raise UsageError(f"{reason.split()[0]} is {reason.rpartition(' is ')[2]}")
-        added, (number,) = store_numbered(results.settings, results.archive, rows, "desk")
+        taken = store_numbered(results.settings, results.archive, rows, "desk")
+        added, (number,) = taken.added, taken.numbers
         if added.stored and not added.conflicts:
             self._record(number, question.at, "add", by, status="new")
         return number
@@ -65,18 +70,49 @@ class ComplaintHandler:
 
     def check(self, number: str, window: timedelta | None = None, by: str | None = None) -> "Check":
         """Check it afresh, in its last window unless one is given, and record any change."""
+        return self._checked(self._placed(find(self._results, number), by), window, by)
+
+    def place(
+        self, number: str, address: str | None, lat: float | None, lon: float | None, by: str | None = None
+    ) -> "Check":
+        """Say where the noise was heard, by an address or a position, and check it there."""
+        from aeronoise.office.complaints.checking import ask
+
+        settings, archive = self._results.settings, self._results.archive
         complaint = find(self._results, number)
-        return self._checked(complaint, window, by)
+        self.question(complaint)
+        audit.record_reading(archive, [complaint.id], "place")
+        if ask(complaint.time, lat, lon).address:
+            if address:
+                raise UsageError(msg("give an address, or lat and lon, but not both"))
+            place = {"lat": lat, "lon": lon, "matched_by": "clerk"}
+        elif typed := address or (needs_matching(complaint.details) and complaint.details["address"]):
+            place = place_of(AddressFinder(settings, archive).require(typed), "clerk")
+        else:
+            raise UsageError(msg("say where the noise was heard: give an address, or lat and lon"))
+        store_places(
+            settings, archive, {complaint.id: complaint.time}, {complaint.id: place | {"point": None}}, by
+        )
+        return self._checked(find(self._results, number), None, by)
+
+    def _placed(self, complaint: Complaint, by: str | None) -> Complaint:
+        if not (complaint.details["matched_address"] or needs_matching(complaint.details)):
+            return complaint
+        day = self._results.calendar.date_of(complaint.time)
+        table = anonymous(self._results, day, day)
+        moved = self._placer.refresh(table[table["id"] == complaint.id], by)
+        return find(self._results, complaint.id) if moved else complaint
 
     def check_new(self, window: timedelta | None = None, by: str | None = None) -> pd.DataFrame:
         """Check all with no verdict, or unanswered with no measured one. Gives id, time, verdict, reason."""
         from aeronoise.office.complaints.checking import Checker
 
         table = anonymous(self._results)
+        moved = table["id"].isin(self._placer.refresh(table, by))
         undecided = table["verdict"].isin(["cannot_tell", *CALCULATED]) & table["status"].isin(
             ["new", "checked"]
         )
-        table = table[(table["verdict"].isna() | undecided) & ~table["erased"]]
+        table = table[(table["verdict"].isna() | undecided | moved) & ~table["erased"]]
         questions = self._questions(table, window)
         table = table[table["id"].isin(list(questions))]
         checker, outcomes = Checker(self._results), []
@@ -138,6 +174,7 @@ class ComplaintHandler:
         from aeronoise.results.flyovers import complaint_flyovers
         from reports.replies.letter import FLIGHTS_LISTED, write_reply
 
+        complaint = self._placed(complaint, by)
         results = self._results.whole()
         check = self._checked(complaint, window, by, results)
         today = pd.Timestamp.now(self._results.settings.airport.timezone).date()
@@ -193,7 +230,7 @@ class ComplaintHandler:
         if (check.finding.verdict, check.finding.question.window) != (complaint.verdict, complaint.window):
             status = "checked" if complaint.status == "new" else None
             self._record(complaint.id, complaint.time, "check", by, status, check.finding)
-        return check
+        return replace(check, matched_address=complaint.details["matched_address"])
 
     def _record(
         self,

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from aeronoise.office import audit
-from aeronoise.office.complaints.personal import PersonalFiles
+from aeronoise.office.complaints.personal import PersonalFiles, latest_details
 from aeronoise.results.queries import Results
 from noisecore.errors import UsageError
 from noisecore.language import msg
@@ -38,24 +38,35 @@ class Complaint:
     erased: bool
     # That of the last check.
     window: timedelta
-    # The fields of PERSONAL; all None once erased.
+    # The fields of PERSONAL, and `matched_address`; all None once erased.
     details: dict[str, Any]
     # done, action, status, verdict, window, by, note, reply
     history: pd.DataFrame
 
 
 def anonymous(results: Results, first: date | None = None, last: date | None = None) -> pd.DataFrame:
-    """id, time, reported, point, complainant, status, verdict and erased, by time."""
+    """id, time, reported, point, complainant, place, status, verdict and erased, by time."""
     results = results.frozen()
     results.derived.months(first, last)
     table = with_state(
         results.records("complaints", first, last), results.records("complaint_steps", first, last)
     )
-    return table[["id", "time", "reported", "point", "complainant", "status", "verdict", "erased"]]
+    return table[["id", "time", "reported", "point", "complainant", "place", "status", "verdict", "erased"]]
 
 
 def statistics(results: Results, month: Month) -> Statistics:
     return count_complaints(anonymous(results, month.first, month.last), results.calendar)
+
+
+def monthly_counts(results: Results, first: date | None = None, last: date | None = None) -> pd.DataFrame:
+    """By month, since nothing links a person or a place from one month to the next."""
+    table = anonymous(results, first, last)
+    months = results.calendar.label(table["time"])["date"].dt.strftime("%Y-%m")
+    counts = {month: count_complaints(own, results.calendar) for month, own in table.groupby(months)}
+    return pd.DataFrame(
+        [(month, c.total, c.complainants, c.places, c.place_unknown) for month, c in counts.items()],
+        columns=["month", "complaints", "people", "places", "place_unknown"],
+    )
 
 
 def listing(
@@ -65,7 +76,7 @@ def listing(
     points: list[str] | None = None,
     status: str | None = None,
 ) -> pd.DataFrame:
-    table = anonymous(results, first, last).drop(columns="complainant")
+    table = anonymous(results, first, last).drop(columns=["complainant", "place"])
     if points:
         table = table[table["point"].isin(points)]
     return (table[table["status"] == status] if status else table).reset_index(drop=True)
@@ -76,7 +87,8 @@ def with_details(results: Results, table: pd.DataFrame) -> pd.DataFrame:
     audit.record_reading(results.archive, table["id"], "register")
     found = PersonalFiles(results.archive).details(table["id"].tolist())
     details = pd.DataFrame([found.get(number, {}) for number in table["id"]], index=table.index)
-    return table.join(conform(INTAKE, details)[_SHOWN_DETAILS])
+    matched = details.reindex(columns=["matched_address"]).astype("str")
+    return table.join(conform(INTAKE, details)[_SHOWN_DETAILS]).join(matched)
 
 
 def find(results: Results, number: str) -> Complaint:
@@ -97,7 +109,7 @@ def find(results: Results, number: str) -> Complaint:
         raise unknown
     row = rows.astype(object).where(rows.notna(), None).iloc[0]
     entries = [entry for entry in PersonalFiles(results.archive).entries([number]) if entry["id"] == number]
-    details = [entry["details"] for entry in entries if "details" in entry] or [dict.fromkeys(PERSONAL)]
+    details = latest_details(entries).get(number) or dict.fromkeys([*PERSONAL, "matched_address"])
     history = steps[["done", "action", "status", "verdict", "window", "by"]]
     if not (history["action"] == "add").any():
         arrival = (
@@ -123,6 +135,6 @@ def find(results: Results, number: str) -> Complaint:
         verdict,
         erased,
         window,
-        details[-1],
+        details,
         history.reset_index(drop=True),
     )

@@ -215,8 +215,10 @@ def _flight_data(results: Results, first: date, last: date) -> pd.DataFrame:
 
 def _complaints(results: Results, month: Month) -> pd.DataFrame:
     counts = statistics(results, month)
+    # Only where a place is known, so that issued bulletins keep their checksums.
+    places = {"places": counts.places, "placed": counts.total - counts.place_unknown} if counts.places else {}
     tallies = {
-        "all": {"complaints": counts.total, "complainants": counts.complainants},
+        "all": {"complaints": counts.total, "complainants": counts.complainants, **places},
         "verdict": counts.by_verdict,
         "period": counts.by_period,
         "point": counts.by_point,

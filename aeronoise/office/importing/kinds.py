@@ -7,6 +7,7 @@ from ingest.files.formats.meter_log import LEVELS
 from noisecore.errors import UsageError
 from noisecore.language import msg
 from noisecore.records import KINDS
+from noisecore.records.addresses import LISTED
 from noisecore.records.complaints import INTAKE
 from noisecore.records.fields import RecordKind
 
@@ -26,7 +27,8 @@ IMPORT_KINDS = {
         for name in ("events", "movements", "tracks", "weather", "outages", "calibrations", "heartbeats")
     },
     "levels": ImportKind(LEVELS, ("events", "heartbeats", "calibrations", "history", "spectra")),
-    "complaints": ImportKind(INTAKE, ("complaints",), private=True),
+    "complaints": ImportKind(INTAKE, ("complaints", "complaint_steps"), private=True),
+    "addresses": ImportKind(LISTED, ("addresses",)),
 }
 
 

@@ -41,11 +41,16 @@ def withdraw_import(archive: Archive, import_id: str) -> Withdrawal:
                 ids=", ".join(runs),
             )
         )
+    if kind.private:
+        from aeronoise.office.complaints.vault import Vault
+
+        # Without the key, the details would outlive their records.
+        Vault(archive).unlock()
     result = withdraw(archive, import_id, list(kind.stores))
     if kind.private:
         from aeronoise.office.complaints import drop_withdrawn
 
-        drop_withdrawn(archive)
+        drop_withdrawn(archive, import_id)
     # Last, so that a withdrawal that was interrupted shows as not done, and can be repeated.
     if not files["withdrawn"].any():
         archive.append(

@@ -62,7 +62,8 @@ def import_files(
     began = datetime.now(UTC)
     import_id = new_import_id(settings, began)
     job = _Import(settings, archive, ImportReport(import_id, kind), dry_run)
-    with nullcontext() if dry_run else archive.transaction(import_id) as transaction:
+    writing = nullcontext() if dry_run else archive.transaction(import_id)
+    with ExitStack() as until_committed, writing as transaction:
         for index, (path, each) in enumerate(parts):
             name = printable((names or {}).get(path) or str(path.resolve()))
 
@@ -72,6 +73,7 @@ def import_files(
 
             job.add_file(transaction, path, name, each, advance)
         job.finish(transaction)
+        job.take_complaints(transaction, until_committed)
         if transaction and parts:
             transaction.add("imports", job.report.as_frame().assign(time=began), "import")
     if parts and not dry_run:
@@ -96,6 +98,8 @@ class _Import:
         self._checks = Checks(settings, archive)
         # Logs of third octaves alone, which wait until the events are known.
         self._waiting: list[tuple[Path, str, Profile, FileReport, Table]] = []
+        # Personal details are written only once every file has been read.
+        self._complaints: list[tuple[FileReport, pd.DataFrame]] = []
 
     def add_file(
         self,
@@ -146,7 +150,8 @@ class _Import:
             table.same_minute = self._same_minute
             if table.grid.sheet:
                 file.file = printable(f"{name}#{table.grid.sheet}")
-            self._read(transaction, table, file, advance)
+            read = self._read_addresses if self.report.kind == "addresses" else self._read
+            read(transaction, table, file, advance)
         except ReadError as error:
             may_be_bands = self.report.kind == "levels" and not bands and not file.read
             if may_be_bands and (bands := open_bands_alone(path, self._settings, profile, name)):
@@ -167,6 +172,38 @@ class _Import:
             self._store(transaction, self._meters.finish(file.warnings), file)
         for path, name, profile, file, bands in self._waiting:
             self._add_table(transaction, path, name, profile, file, lambda _: None, bands)
+
+    def take_complaints(self, transaction: Transaction | None, until_committed: ExitStack) -> None:
+        from_files = [(file, rows) for file, rows in self._complaints if file in self.report.files]
+        if not from_files:
+            return
+        from aeronoise.office.complaints.intake import taking_in
+        from aeronoise.office.importing.complaints import report_taken
+
+        named = [(file.file, rows) for file, rows in from_files]
+        intake = taking_in(self._settings, self._archive, transaction, named, self.report.id)
+        for (file, _), taken in zip(from_files, until_committed.enter_context(intake), strict=True):
+            report_taken(file, taken)
+            _warn_of_conflicts(file, self._kind.read_as.key)
+
+    def _read_addresses(
+        self,
+        transaction: Transaction | None,
+        table: Table,
+        file: FileReport,
+        advance: Callable[[float], None],
+    ) -> None:
+        from aeronoise.office.addresses.stored import add_houses
+        from aeronoise.office.importing.addresses import read_houses
+
+        batch, warnings = read_houses(table, self._settings, advance)
+        file.read, file.refused = len(batch.rows) + len(batch.refused), len(batch.refused)
+        file.warnings += warnings
+        self._refusals.add(batch.refused)
+        if transaction:
+            added = add_houses(self._archive, transaction, batch.rows, file.file)
+            file.stored, file.repeated, file.conflicts = added.stored, added.repeated, added.conflicts
+        self._conclude(table, file, batch.rows.head(_SHOWN_ROWS).drop(columns="id"))
 
     def _read(
         self,
@@ -204,42 +241,49 @@ class _Import:
             self._store(transaction, self._meters.feed(valid_rows(), file.warnings), file)
         else:
             self._store(transaction, ((self.report.kind, rows) for rows in valid_rows()), file)
+        self._conclude(table, file, first_rows, sample)
+
+    def _conclude(
+        self, table: Table, file: FileReport, first_rows: pd.DataFrame, sample: Sample | None = None
+    ) -> None:
         file.warnings += table.warnings
         file.notes += table.notes
         file.questions += table.questions
-        self._checks.judge(sample, file)
+        if sample:
+            self._checks.judge(sample, file)
         if not file.read:
             file.warnings.append(msg("it holds no records"))
-        if file.conflicts:
-            file.warnings.append(
-                msg(
-                    "{count} rows differ from an earlier version of the same record ({key}); both are kept "
-                    "and the later is used",
-                    count=file.conflicts,
-                    key=", ".join(table.kind.key),
-                )
-            )
+        _warn_of_conflicts(file, table.kind.key)
         if self._preview:
             self._preview(file, table, first_rows)
 
     def _store(self, transaction: Transaction | None, records: Records, file: FileReport) -> None:
-        # Complaints are committed apart, so none may go before the file is known to be whole.
         for kind, rows in in_lots(records, None if self._kind.private else _LOT_ROWS):
             if kind != self.report.kind:
                 self.report.detected[kind] += len(rows)
-            if transaction is None:
-                continue
             if self._kind.private:
-                from aeronoise.office.complaints import store_complaints
-
-                added = store_complaints(self._settings, self._archive, rows, file.file, self.report.id)
-            elif self.report.kind == "events":
+                self._complaints.append((file, rows))
+            if self._kind.private or transaction is None:
+                continue
+            if self.report.kind == "events":
                 added = transaction.add(kind, keyed_as_stored(rows, self._archive), file.file)
             else:
                 added = transaction.add(kind, rows, file.file)
             file.stored += added.stored
             file.repeated += added.repeated
             file.conflicts += added.conflicts
+
+
+def _warn_of_conflicts(file: FileReport, key: Sequence[str]) -> None:
+    if file.conflicts:
+        file.warnings.append(
+            msg(
+                "{count} rows differ from an earlier version of the same record ({key}); both are kept "
+                "and the later is used",
+                count=file.conflicts,
+                key=", ".join(key),
+            )
+        )
 
 
 def _named(name: str, profile: Profile) -> str:

@@ -12,7 +12,15 @@ from aeronoise.results.export import json_rows
 from aeronoise.web.access.roles import Role, needs
 from aeronoise.web.api.paged import PREFIX, Listing, listed
 from aeronoise.web.inputs.filters import ComplaintFilter
-from aeronoise.web.inputs.forms import Erasure, NewComplaint, NewStatus, Noise, Recheck, ReplyRequest
+from aeronoise.web.inputs.forms import (
+    Erasure,
+    NewComplaint,
+    NewPlace,
+    NewStatus,
+    Noise,
+    Recheck,
+    ReplyRequest,
+)
 from aeronoise.web.lookup import queries
 from aeronoise.web.state.dashboard import TheOffice
 
@@ -69,6 +77,13 @@ def check(request: Request, dashboard: TheOffice, number: str, wanted: Recheck) 
     """Check it again, and record the verdict if it has changed."""
     found = ComplaintHandler(dashboard.results).check(number, wanted.reach, wanted.author(request))
     return found.as_json(dashboard.results.calendar.timezone)
+
+
+@router.post("/{number}/place")
+@needs(Role.CLERK, personal=True)
+def place(request: Request, dashboard: TheOffice, number: str, wanted: NewPlace) -> dict[str, Any]:
+    """Choose or correct its address or position, and check it there."""
+    return wanted.apply(dashboard.results, request, number).as_json(dashboard.results.calendar.timezone)
 
 
 @router.post("/{number}/reply")

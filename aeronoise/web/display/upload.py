@@ -49,6 +49,13 @@ _FIELDS = {
     "name": msg_in("field", "Name"),
     "contact": msg_in("field", "Phone or e-mail"),
     "address": msg_in("field", "Address"),
+    "town": msg_in("field", "Town"),
+    "street": msg_in("field", "Street"),
+    "house": msg_in("field", "House"),
+    "block": msg_in("field", "Building"),
+    "structure": msg_in("field", "Structure"),
+    "letter": msg_in("field", "Letter of the house"),
+    "postcode": msg_in("field", "Postcode"),
     "subject": msg_in("field", "Subject"),
     "channel": msg_in("field", "How it came"),
     "text": msg_in("field", "Text"),
@@ -94,7 +101,8 @@ def fields_of(kind: str) -> list[Field]:
     """Those that a column can be chosen for, the required first."""
     fields = IMPORT_KINDS[kind].read_as.fields
     required = [field for field in fields if field.required]
-    return [*required, Field("date", "text", "date"), *(field for field in fields if not field.required)]
+    date = [Field("date", "text", "date")] if any(field.type == "time" for field in fields) else []
+    return [*required, *date, *(field for field in fields if not field.required)]
 
 
 def cell(t: Wording, name: str, value: Any) -> str:

@@ -75,6 +75,8 @@ _OWN_TERMS: dict[str, dict[str, Message]] = {
         "reply": msg_in("complaint's history", "reply written"),
         "status": msg_in("complaint's history", "status set"),
         "erase": msg_in("complaint's history", "personal details erased"),
+        "place": msg_in("complaint's history", "place established"),
+        "correct": msg_in("complaint's history", "details corrected"),
     },
     "record": {
         "events": msg_in("kind of file", "noise events"),
@@ -82,6 +84,7 @@ _OWN_TERMS: dict[str, dict[str, Message]] = {
         "tracks": msg_in("kind of file", "flight tracks"),
         "weather": msg_in("kind of file", "weather"),
         "complaints": msg_in("kind of file", "complaints"),
+        "addresses": msg_in("kind of file", "the district's addresses"),
         "levels": msg_in("kind of file", "a meter's level log"),
         "heartbeats": msg_in("kind of file", "heartbeats"),
         "calibrations": msg_in("kind of file", "calibrations"),

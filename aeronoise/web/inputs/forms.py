@@ -84,6 +84,7 @@ class Noise(Typed):
     lat: Degrees = None
     lon: Degrees = None
     point: str | None = None
+    address: str | None = None
     window: Minutes = 10
 
     def heard(self, results: Results) -> tuple[datetime, timedelta | None]:
@@ -91,13 +92,12 @@ class Noise(Typed):
 
     def check(self, results: Results) -> Check:
         moment, window = self.heard(results)
-        return check_place(results, moment, self.lat, self.lon, self.point, window)
+        return check_place(results, moment, self.lat, self.lon, self.point, window, self.address)
 
 
 class NewComplaint(Noise, Signed):
     name: str | None = None
     contact: str | None = None
-    address: str | None = None
     subject: str | None = None
     channel: str | None = None
     reference: str | None = None
@@ -109,6 +109,15 @@ class NewComplaint(Noise, Signed):
         moment, window = self.heard(results)
         number = desk.add(moment, author, **fields)
         return number, desk.check(number, window, author)
+
+
+class NewPlace(Signed):
+    address: str | None = Field(default=None, max_length=500)
+    lat: Degrees = None
+    lon: Degrees = None
+
+    def apply(self, results: Results, request: Request, number: str) -> Check:
+        return ComplaintHandler(results).place(number, self.address, self.lat, self.lon, self.author(request))
 
 
 class Recheck(Signed):

@@ -5,17 +5,19 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Form, Query, Request, Response
 from fastapi.responses import RedirectResponse
 
+from aeronoise.office.addresses import Address
 from aeronoise.office.complaints import ComplaintHandler
 from aeronoise.office.complaints.checking import Check, Checker
 from aeronoise.office.complaints.erasure import erase_person
-from aeronoise.office.complaints.register import find, with_details
+from aeronoise.office.complaints.placing import AddressError, AddressFinder, needs_matching
+from aeronoise.office.complaints.register import find, monthly_counts, with_details
 from aeronoise.results.flyovers import complaint_flyovers
 from aeronoise.web.access.roles import Role, may, needs
 from aeronoise.web.display.downloads import file_response
 from aeronoise.web.display.map import base_map
 from aeronoise.web.display.tracks import flyover_frame, flyover_layers
 from aeronoise.web.inputs.filters import ComplaintFilter
-from aeronoise.web.inputs.forms import Erasure, NewComplaint, NewStatus, Recheck, ReplyRequest
+from aeronoise.web.inputs.forms import Erasure, NewComplaint, NewPlace, NewStatus, Recheck, ReplyRequest
 from aeronoise.web.lookup import queries
 from aeronoise.web.pages.mail import reply_context
 from aeronoise.web.pages.render import render, wording_of
@@ -32,6 +34,8 @@ _FLIGHTS_DRAWN = 3
 class ComplaintForm(NewComplaint):
     # The button that checks the time and place without storing anything.
     only_check: bool = False
+    # The button of one of the addresses that a check offered.
+    chosen: str | None = None
 
 
 class ReplyForm(ReplyRequest):
@@ -67,10 +71,17 @@ def _shown(request: Request, dashboard: DashboardState, check: Check | None) -> 
 def register(request: Request, dashboard: TheOffice, wanted: Annotated[ComplaintFilter, Query()]) -> Response:
     rows = queries.complaints(dashboard.results, wanted)
     page = queries.page_of([rows[::-1]], wanted)
-    unchecked = int((rows["verdict"].isna() & ~rows["erased"]).sum())
+    unplaced = (rows["verdict"] == "cannot_tell") & rows["point"].isna() & (rows["status"] == "checked")
+    unchecked = int(((rows["verdict"].isna() | unplaced) & ~rows["erased"]).sum())
     complaints = with_details(dashboard.results, page.rows) if may(request, Role.CLERK) else page.rows
     return render(
-        request, "complaints.html", wanted=wanted, page=page, complaints=complaints, unchecked=unchecked
+        request,
+        "complaints.html",
+        wanted=wanted,
+        page=page,
+        complaints=complaints,
+        unchecked=unchecked,
+        counts=monthly_counts(dashboard.results, wanted.first, wanted.last),
     )
 
 
@@ -90,7 +101,10 @@ def blank_form(request: Request, dashboard: TheOffice) -> Response:
 @router.post("/new")
 @needs(Role.CLERK, changes=False)
 def submit(request: Request, dashboard: TheOffice, form: Annotated[ComplaintForm, Form()]) -> Response:
+    if form.chosen:
+        form = form.model_copy(update={"address": form.chosen, "only_check": True})
     typed, check, error = form.model_dump(exclude_none=True), None, None
+    choices: tuple[Address, ...] = ()
     try:
         if form.only_check:
             check = form.check(dashboard.results)
@@ -98,13 +112,15 @@ def submit(request: Request, dashboard: TheOffice, form: Annotated[ComplaintForm
             number, _ = form.register(dashboard.results, request)
             return RedirectResponse(f"/complaints/{number}", 303)
     except UsageError as refusal:
-        error = str(refusal)
+        choices = refusal.match.candidates if isinstance(refusal, AddressError) else ()
+        error = None if choices else str(refusal)
     return render(
         request,
         "complaint_form.html",
         400 if error else 200,
         typed=typed,
         error=error,
+        choices=choices,
         **_shown(request, dashboard, check),
     )
 
@@ -119,7 +135,26 @@ def erase(request: Request, dashboard: TheOffice, form: Annotated[Erasure, Form(
 @router.get("/{number}")
 @needs(Role.CLERK, personal=True)
 def complaint(request: Request, dashboard: TheOffice, number: str) -> Response:
-    found = find(dashboard.results, number)
+    return _complaint_page(request, dashboard, number)
+
+
+@router.post("/{number}/place")
+@needs(Role.CLERK, personal=True)
+def place(request: Request, dashboard: TheOffice, number: str, form: Annotated[NewPlace, Form()]) -> Response:
+    try:
+        form.apply(dashboard.results, request, number)
+    except AddressError as refusal:
+        return _complaint_page(request, dashboard, number, refusal)
+    return RedirectResponse(f"/complaints/{find(dashboard.results, number).id}", 303)
+
+
+def _complaint_page(
+    request: Request, dashboard: DashboardState, number: str, unplaced: AddressError | None = None
+) -> Response:
+    found, status = find(dashboard.results, number), 400 if unplaced else 200
+    if not unplaced and needs_matching(found.details):
+        finder = AddressFinder(dashboard.settings, dashboard.results.archive)
+        unplaced = finder.refusal(finder.in_list(found.details["address"]))
     check = (
         None
         if found.erased
@@ -128,6 +163,8 @@ def complaint(request: Request, dashboard: TheOffice, number: str) -> Response:
     return render(
         request,
         "complaint.html",
+        status,
+        unplaced=unplaced,
         complaint=found,
         **reply_context(dashboard, found.id),
         **_shown(request, dashboard, check),

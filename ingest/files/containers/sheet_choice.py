@@ -41,6 +41,8 @@ class _Candidate:
         self._when = [*self.found.get("time", ()), *self.found.get("date", ())]
         stamps = [cells[index] for cells in self._body for index in self._when]
         self.has_rows = any(map(_STAMP.search, stamps))
+        if "time" not in matcher.fields:
+            self.has_rows = bool(self.found and self._body)
         self.is_timed = self.has_rows and ("time" in self.found or any(map(_CLOCK.search, stamps)))
         self.is_dated = any(map(_DATE.search, stamps))
 

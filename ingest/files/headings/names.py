@@ -210,6 +210,22 @@ SYNONYMS: dict[str, tuple[str, ...]] = {
         "|(your)?(complaint|message)(text|details)?|details",
         "comment",
     ),
+    "addresses.address": ("(full|postal)?address|addrfull|(полный|почтовый)?адрес(дома|объекта|здания)?",),
+    "addresses.lat": ("lat|latitude|(гео)?широта|geolat", "y"),
+    "addresses.lon": ("lon|lng|long|longitude|(гео)?долгота|geolon", "x"),
+    "town": (
+        "(addr)?(city|town|village)|(населенный|нас)пункт|нп|город|поселок|деревня|село",
+        "locality|settlement|addrplace|municipality",
+    ),
+    "street": ("(addr)?street(name)?|road|(название|наименование)?улиц[аы]",),
+    "house": (
+        "(addr)?house(no|number)?|(street|building)(no|number)|дом(no)?|(номер|no)дома|д",
+        "number|номер",
+    ),
+    "block": ("(номер)?корпуса?|корп|к|block|building",),
+    "structure": ("строение|стр",),
+    "letter": ("литера?|лит|буква",),
+    "postcode": ("(addr)?post(al)?code|zip(code)?|(почтовый)?индекс",),
     "subject": ("subject|category|тема|категория",),
     "channel": ("channel|канал|способ(обращения)?",),
 }

@@ -53,7 +53,8 @@ def mapping_of(grid: Grid, matcher: Matcher, settings: Settings) -> Mapping:
         if len(indexes) > 1 and name not in ("cancelled", "contact"):
             found[name] = _fitting(matcher.fields[name], indexes, sample, settings) or indexes
     derived = itinerary.columns if itinerary else {}
-    notes = [] if "time" in derived else _find_time(sample, found, free, matcher)
+    timed = "time" in derived or "time" not in matcher.fields
+    notes = [] if timed else _find_time(sample, found, free, matcher)
     if matcher.kind.name == "movements" and "time" not in {*derived, *profile.map}:
         _check_actual(sample, found, free)
     if matcher.kind.name == "events" and len(found.get("lamax", ())) == 1:

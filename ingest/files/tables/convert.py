@@ -70,7 +70,8 @@ class Converter:
             else:
                 continue
             reasons = problems | reasons
-        reasons = self.times["time"].spans.apply(frame) | reasons
+        if "time" in self.times:
+            reasons = self.times["time"].spans.apply(frame) | reasons
         frame = conform(self._kind, frame)
         if self._kind.name == "tracks":
             frame = with_altitudes_named(frame, self._columns.mapping)

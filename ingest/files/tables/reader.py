@@ -41,7 +41,7 @@ _HAS_TIME = re.compile(r"\d:\d\d|\d{9}|\d{5}[.,]\d")
 # A time with a number after it, or a METAR's: a record in another layout, not a remark.
 _LIKE_A_RECORD = re.compile(r"\d:\d\d(:\d\d)?[ ,;|\t].*\d|\d{6}Z")
 _SHOWN_VALUE = re.compile(r"""^(["'].*["']|\S+) """, re.DOTALL)
-_SHOWN_ROW_CHARACTERS = 1000
+SHOWN_ROW_CHARACTERS = 1000
 _SHOWN_REMARKS = 12
 
 
@@ -69,9 +69,8 @@ class Table:
         self._columns = Columns(self.grid, self.mapping, matcher.profile, private)
         self._converter = Converter(self.kind, self._columns, settings)
         self._marks = RowMarks(self._columns, self.kind.name)
-        self._intervals = Intervals(self.kind, self._columns, self._converter.times["time"], settings)
         self.bands = Bands(self._columns, self.kind.name in ("levels", "bands"))
-        self._doubts = Doubts(self._columns, self._converter.times["time"])
+        self._prepare_times(settings)
         self._reports = Reports(self._columns, settings) if "metar" in self.kind.names else None
         # Rows that are no records, by what they are.
         self.skipped: Counter[str] = Counter()
@@ -79,6 +78,10 @@ class Table:
         self._remarks: list[str] = []
         # The sheets of one file may share it.
         self.same_minute = SameMinute(self.kind.name)
+
+    def _prepare_times(self, settings: Settings) -> None:
+        self._intervals = Intervals(self.kind, self._columns, self._converter.times["time"], settings)
+        self._doubts = Doubts(self._columns, self._converter.times["time"])
 
     @property
     def progress(self) -> float:
@@ -127,7 +130,7 @@ class Table:
             elif self._columns.private:
                 refused.append((line, self._without_cells(reasons[position]), ""))
             else:
-                refused.append((line, reasons[position], " | ".join(cells)[:_SHOWN_ROW_CHARACTERS]))
+                refused.append((line, reasons[position], " | ".join(cells)[:SHOWN_ROW_CHARACTERS]))
         valid = frame.set_axis(pd.Index(rows.lines, name="line"))
         if reasons:
             valid = valid[~np.isin(np.arange(len(rows)), list(reasons))]
@@ -245,13 +248,15 @@ class Table:
                     cancelled=self._cancelled,
                 )
             )
-        if skipped := [
+        return found + self._passed_over()
+
+    def _passed_over(self) -> list[str]:
+        skipped = [
             msg_in("rows", "{count} {kind}", count=count, kind=what)
             for what, count in self.skipped.items()
             if count
-        ]:
-            found.append(msg("rows passed over: {rows}", rows=joined(", ", skipped)))
-        return found
+        ]
+        return [msg("rows passed over: {rows}", rows=joined(", ", skipped))] if skipped else []
 
 
 def open_table(
@@ -271,4 +276,7 @@ def open_table(
         update={"set": {field: value for field, value in profile.set.items() if value}}
     )
     matcher = Matcher(kind, profile, private)
-    return Table(Source(path, profile.encoding), matcher, settings, private, name or path.name)
+    from ingest.files.tables.untimed import UntimedTable
+
+    reader = Table if "time" in kind.names else UntimedTable
+    return reader(Source(path, profile.encoding), matcher, settings, private, name or path.name)
