@@ -1,6 +1,7 @@
 """Making an entry, and knowing on whose behalf. Every command imports this, so it imports little."""
 
 import getpass
+import textwrap
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -18,6 +19,8 @@ if TYPE_CHECKING:
 
 # Nobody's doing: results that can be built again, a machine's working files, the trail and the marker.
 _NO_CHANGE = {"derived", "local", "audit", "archive.json"}
+# A longer list of numbers goes on in another entry, so that each fits a cell in Excel.
+_LONGEST_SUBJECT = 30_000
 
 
 class Kind(StrEnum):
@@ -101,12 +104,14 @@ def record(
         "address": who.address,
         "kind": kind,
         "action": action,
-        "subject": str(subject),
+        "subject": "",
         "detail": detail,
     }
     try:
-        # A name from the system may hold bytes that are no text.
-        append(archive, {name: text.encode(errors="replace").decode() for name, text in entry.items()})
+        for part in textwrap.wrap(str(subject), _LONGEST_SUBJECT, break_on_hyphens=False) or [""]:
+            entry["subject"] = part
+            # A name from the system may hold bytes that are no text.
+            append(archive, {name: text.encode(errors="replace").decode() for name, text in entry.items()})
     except ArchiveError as error:
         raise ArchiveError(_UNRECORDED[kind].filled(error=error)) from error
     who.recorded.add(kind)

@@ -10,8 +10,10 @@ from aeronoise.office.audit import Kind
 from aeronoise.office.audit.listing import listing
 from aeronoise.web.access.roles import Role, needs
 from aeronoise.web.api.paged import PREFIX, Listing, listed
+from aeronoise.web.display.audit import in_words
 from aeronoise.web.inputs.filters import Dates
 from aeronoise.web.state.dashboard import DashboardState, TheOffice
+from noisecore.language import ENGLISH
 
 router = APIRouter(prefix=PREFIX, tags=["audit"])
 
@@ -33,4 +35,7 @@ class AuditFilter(Dates):
 @needs(Role.ADMINISTRATOR)
 def audit(request: Request, dashboard: TheOffice, wanted: Annotated[AuditFilter, Query()]) -> Response:
     """Who changed what, signed in, or read personal details."""
-    return listed(request, "audit", [wanted.entries(dashboard)], wanted)
+    entries = wanted.entries(dashboard)
+    if wanted.format == "xlsx":
+        entries = in_words(entries, wanted.lang or ENGLISH)
+    return listed(request, "audit", [entries], wanted)

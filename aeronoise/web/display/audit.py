@@ -1,8 +1,19 @@
 """The audit trail's codes in words. A code that has none stands for itself."""
 
-from aeronoise.office.audit import Kind, Via
-from noisecore.language import msg_in
+import pandas as pd
 
+from aeronoise.office.audit import Kind, Via
+from noisecore.language import msg_in, translated
+
+COLUMNS = {
+    "user": msg_in("audit", "User"),
+    "via": msg_in("audit", "Through"),
+    "address": msg_in("audit", "Network address"),
+    "kind": msg_in("audit", "Entries"),
+    "action": msg_in("audit", "Action"),
+    "subject": msg_in("audit", "Number or id"),
+    "detail": msg_in("audit", "Detail"),
+}
 KINDS = {
     Kind.CHANGE: msg_in("audit", "changes"),
     Kind.READING: msg_in("audit", "readings of personal details"),
@@ -39,9 +50,23 @@ ACTIONS = {
     "event.exclude": msg_in("audit", "Event excluded"),
     "event.undo": msg_in("audit", "Decision undone"),
     "bulletin.issue": msg_in("audit", "Bulletin issued"),
+    "bulletin.approve": msg_in("audit", "Bulletin approved"),
+    "bulletin.withdraw": msg_in("audit", "Bulletin's approval taken back"),
+    "reply.draft": msg_in("audit", "Reply drafted"),
+    "reply.approve": msg_in("audit", "Reply approved"),
     "complaint.add": msg_in("audit", "Complaint registered"),
     "complaint.check": msg_in("audit", "Complaint checked"),
     "complaint.reply": msg_in("audit", "Reply written"),
     "complaint.status": msg_in("audit", "Complaint's status set"),
     "complaint.erase": msg_in("audit", "Personal details erased"),
 }
+
+
+def in_words(entries: pd.DataFrame, lang: str) -> pd.DataFrame:
+    """For a spreadsheet, with its headings."""
+    worded = {
+        name: entries[name].replace({str(code): translated(text, lang) for code, text in words.items()})
+        for name, words in (("via", VIAS), ("kind", KINDS), ("action", ACTIONS))
+    }
+    headings = {name: translated(heading, lang) for name, heading in COLUMNS.items()}
+    return entries.assign(**worded).rename(columns=headings)
