@@ -81,8 +81,7 @@ class Replies:
             if last and last == replace(draft, code=last.code):
                 draft = last
             elif complaint.id in personal.details([complaint.id]):
-                turn = len(_entries(archive, complaint.id))
-                personal.add([{"id": complaint.id, "draft": asdict(draft), "turn": turn}])
+                personal.add([{"id": complaint.id, "draft": asdict(draft)}])
         audit.record(archive, "reply.draft", complaint.id, kind=audit.Kind.READING)
         return draft
 
@@ -124,7 +123,7 @@ class Replies:
                     **asdict(draft), by=by, time=datetime.now(UTC), earlier_letters=earlier
                 )
                 stored = asdict(approved) | {"time": approved.time.isoformat()}
-                kept = {"reply": draft.text, "approved": stored, "turn": len(_entries(archive, complaint.id))}
+                kept = {"reply": draft.text, "approved": stored}
                 self._desk.answered(complaint, check, by, kept)
                 audit.record(archive, "reply.approve", complaint.id, detail=draft.verdict)
             if not (draft.recipient and self.outbox.configured):
@@ -179,10 +178,6 @@ def _require_same(draft: Draft, fresh: Draft) -> None:
 
 
 def _last(archive: Archive, number: str, key: str) -> dict[str, Any] | None:
-    """By their turns, since the clock may have been set back between two."""
-    found = [entry for entry in _entries(archive, number) if key in entry]
-    return max(found, key=lambda entry: entry["turn"])[key] if found else None
-
-
-def _entries(archive: Archive, number: str) -> list[dict[str, Any]]:
-    return [entry for entry in PersonalFiles(archive).entries([number]) if entry["id"] == number]
+    entries = PersonalFiles(archive).entries([number])
+    found = [entry[key] for entry in entries if entry["id"] == number and key in entry]
+    return found[-1] if found else None

@@ -5,6 +5,7 @@ import pandas as pd
 from aeronoise.office.documents.bulletin_approval import Approval, BulletinApprovals, revision_name
 from aeronoise.office.documents.bulletin_store import BulletinStore, Revision
 from aeronoise.office.mail import Kind, Letter, Outbox, State
+from aeronoise.office.mail.listing import typed_table
 from noisecore.errors import ConfigError, UsageError
 from noisecore.language import msg
 from noisecore.records.tables import TIME
@@ -87,7 +88,7 @@ def bulletins_table(outbox: Outbox) -> pd.DataFrame:
         )
     types = {"month": "str", "revision": "int64", "issued": TIME, "approved": TIME}
     types |= {"approved_by": "str", "mail": "str"}
-    return pd.DataFrame(rows, columns=list(types), dtype=object).astype(types)
+    return typed_table(rows, types)
 
 
 def _cover(settings: Settings, lang: str, revision: Revision) -> tuple[str, str]:

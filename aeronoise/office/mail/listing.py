@@ -1,6 +1,7 @@
 """The record of the mail, for people."""
 
 from collections.abc import Iterable, Iterator
+from typing import Any
 
 import pandas as pd
 
@@ -30,7 +31,13 @@ def copies_table(letters: Iterable[Letter]) -> pd.DataFrame:
         for letter in letters
         for copy in letter.copies
     ]
-    return pd.DataFrame(rows, columns=list(_TYPES), dtype=object).astype(_TYPES)
+    return typed_table(rows, _TYPES)
+
+
+def typed_table(rows: list[Any], types: dict[str, Any]) -> pd.DataFrame:
+    """With its times to the second."""
+    table = pd.DataFrame(rows, columns=list(types), dtype=object).astype(types)
+    return table.assign(**{name: table[name].dt.floor("s") for name in types if types[name] is TIME})
 
 
 def outcomes(letter: Letter) -> Iterator[str]:

@@ -51,7 +51,7 @@ _OWN_TERMS: dict[str, dict[str, Message]] = {
     },
     "letter_state": {
         "waiting": msg_in("letter's state", "waiting"),
-        "failed": msg_in("letter's state", "failed"),
+        "failed": msg_in("letter's state", "sending failed"),
         "sent": msg_in("letter's state", "sent"),
         "cancelled": msg_in("letter's state", "cancelled"),
     },
