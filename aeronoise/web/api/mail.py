@@ -12,7 +12,7 @@ from aeronoise.office.mail import Letter, Outbox, deliver
 from aeronoise.office.mail.listing import copies_table
 from aeronoise.office.replies import Replies
 from aeronoise.results.export import json_rows
-from aeronoise.web.access.roles import Role, needs
+from aeronoise.web.access.roles import Role, needs, require
 from aeronoise.web.api.paged import PREFIX, Listing, page_response
 from aeronoise.web.inputs.filters import Paging
 from aeronoise.web.inputs.forms import ReplyRequest, Signed
@@ -51,6 +51,14 @@ def _delivered(dashboard: DashboardState, letter: Letter) -> dict[str, Any]:
     return _described(dashboard, deliver(outbox_of(dashboard), [letter.id])[0])
 
 
+def _outbox_for(request: Request, dashboard: DashboardState, letter_id: str) -> Outbox:
+    """A letter to a resident is the clerk's alone."""
+    outbox = outbox_of(dashboard)
+    if outbox.letter(letter_id).personal:
+        require(request, Role.CLERK)
+    return outbox
+
+
 def _revision(dashboard: DashboardState, month: str, number: int) -> Revision:
     return BulletinApprovals(dashboard.results.archive).revision(Month.parse(month), number)
 
@@ -64,16 +72,16 @@ def letters(request: Request, dashboard: TheOffice, wanted: Annotated[MailFilter
 
 @router.post("/mail/{letter_id}/retry")
 @needs(Role.CLERK, Role.ACOUSTICIAN)
-def retry(dashboard: TheOffice, letter_id: str) -> dict[str, Any]:
+def retry(request: Request, dashboard: TheOffice, letter_id: str) -> dict[str, Any]:
     """Send a letter again to the recipients whom it has not reached."""
-    return _delivered(dashboard, outbox_of(dashboard).retry(letter_id))
+    return _delivered(dashboard, _outbox_for(request, dashboard, letter_id).retry(letter_id))
 
 
 @router.post("/mail/{letter_id}/cancel")
 @needs(Role.CLERK, Role.ACOUSTICIAN)
-def cancel(dashboard: TheOffice, letter_id: str) -> dict[str, Any]:
+def cancel(request: Request, dashboard: TheOffice, letter_id: str) -> dict[str, Any]:
     """Stop a letter that waits or has failed."""
-    return _described(dashboard, outbox_of(dashboard).cancel(letter_id))
+    return _described(dashboard, _outbox_for(request, dashboard, letter_id).cancel(letter_id))
 
 
 @router.post("/complaints/{number}/draft")

@@ -58,6 +58,11 @@ ACTIONS = {
     "complaint.check": msg_in("audit", "Complaint checked"),
     "complaint.reply": msg_in("audit", "Reply written"),
     "complaint.status": msg_in("audit", "Complaint's status set"),
+    "complaint.place": msg_in("audit", "Complaint placed"),
+    "details.encrypt": msg_in("audit", "Personal details encrypted"),
+    "mail.queue": msg_in("audit", "Letter queued"),
+    "mail.cancel": msg_in("audit", "Letter cancelled"),
+    "mail.retry": msg_in("audit", "Letter tried again"),
     "complaint.erase": msg_in("audit", "Personal details erased"),
 }
 

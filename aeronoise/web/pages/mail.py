@@ -36,15 +36,15 @@ def letters(request: Request, dashboard: TheOffice, wanted: Annotated[api.MailFi
 
 @router.post("/mail/{letter_id}/retry")
 @needs(Role.CLERK, Role.ACOUSTICIAN)
-def retry(dashboard: TheOffice, letter_id: str) -> Response:
-    api.retry(dashboard, letter_id)
+def retry(request: Request, dashboard: TheOffice, letter_id: str) -> Response:
+    api.retry(request, dashboard, letter_id)
     return RedirectResponse("/mail", 303)
 
 
 @router.post("/mail/{letter_id}/cancel")
 @needs(Role.CLERK, Role.ACOUSTICIAN)
-def cancel(dashboard: TheOffice, letter_id: str) -> Response:
-    api.cancel(dashboard, letter_id)
+def cancel(request: Request, dashboard: TheOffice, letter_id: str) -> Response:
+    api.cancel(request, dashboard, letter_id)
     return RedirectResponse("/mail", 303)
 
 

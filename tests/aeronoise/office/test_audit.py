@@ -127,6 +127,14 @@ def test_a_start_names_the_keys_that_changed_and_not_their_values(tmp_path):
     )
 
 
+def test_a_long_list_of_numbers_is_kept_whole_in_entries_that_fit_a_cell(results):
+    numbers = [f"240610-{number:06}" for number in range(5000)]
+    audit.record_reading(results.archive, numbers)
+    subjects = listing(results.archive, "UTC")["subject"]
+    assert " ".join(subjects).split() == numbers
+    assert subjects.str.len().max() < 32_767
+
+
 def test_the_trail_works_in_a_bucket(s3, tmp_path):
     archive = Results(make_settings(s3("trail"), folder=tmp_path)).archive
     for number in range(2):

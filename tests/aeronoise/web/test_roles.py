@@ -16,6 +16,7 @@ from aeronoise.office.audit.listing import listing
 from aeronoise.office.complaints import ComplaintHandler
 from aeronoise.office.importing import import_files
 from aeronoise.office.importing.profiles import save_profile
+from aeronoise.office.mail import Outbox
 from aeronoise.results.queries import Results
 from aeronoise.web.access.gate import each_route
 from aeronoise.web.access.guard import SESSION_COOKIE
@@ -24,7 +25,7 @@ from aeronoise.web.server import WebServer
 from noisecore.archive import trail
 from noisecore.errors import ArchiveError
 from noisecore.settings.imports import Profile
-from tests.support import flyover, make_results
+from tests.support import flyover, free_port, make_results
 
 ROLES = ("viewer", "clerk", "acoustician", "administrator")
 # Who besides an administrator may use each route. A new route needs its line here.
@@ -51,15 +52,23 @@ EXPECTED = {
         POST /complaints/{number}/status, POST /api/v1/complaints, POST /api/v1/complaints/erase,
         GET /api/v1/complaints/{number}, POST /api/v1/complaints/{number}/check,
         POST /api/v1/complaints/{number}/reply, POST /api/v1/complaints/{number}/status,
+        POST /complaints/{number}/place, POST /api/v1/complaints/{number}/place,
+        POST /complaints/{number}/draft, POST /api/v1/complaints/{number}/draft,
+        POST /complaints/{number}/approve, POST /api/v1/complaints/{number}/approve,
         GET /api/v1/imports/{import_id}/refused
     """,
     "acoustician": """
         POST /event, POST /review, POST /review/outage, POST /bulletins,
-        POST /api/v1/overrides, POST /api/v1/outages, POST /api/v1/bulletins
+        POST /api/v1/overrides, POST /api/v1/outages, POST /api/v1/bulletins,
+        POST /bulletins/{month}/{revision}/approve, POST /api/v1/bulletins/{month}/{revision}/approve,
+        POST /bulletins/{month}/{revision}/withdraw, POST /api/v1/bulletins/{month}/{revision}/withdraw
     """,
     "clerk acoustician": """
         GET /upload, POST /upload, POST /upload/{import_id}/withdraw, POST /upload/delete-profile,
-        POST /api/v1/imports, POST /api/v1/imports/{import_id}/withdraw, GET /api/v1/clip
+        POST /api/v1/imports, POST /api/v1/imports/{import_id}/withdraw, GET /api/v1/clip,
+        GET /mail, POST /mail/{letter_id}/retry, POST /mail/{letter_id}/cancel,
+        GET /api/v1/mail, POST /api/v1/mail/{letter_id}/retry, POST /api/v1/mail/{letter_id}/cancel,
+        POST /bulletins/{month}/{revision}/send, POST /api/v1/bulletins/{month}/{revision}/send
     """,
     "": "GET /audit, GET /api/v1/audit, GET /tokens, POST /tokens, POST /tokens/revoke",
 }
@@ -69,6 +78,7 @@ HASH = f"scrypt:{'0' * 32}:{'0' * 64}"
 CONFIG = '[web]\nport = 0\n[[points]]\nid = "A"\nlat = 56.0\nlon = 37.1\n[web.users]\n' + "".join(
     f'{role} = {{ role = "{role}", password = "{HASH}" }}\n' for role in ROLES
 )
+MAIL = '[mail]\nhost = "127.0.0.1"\nport = {port}\nsender = "office@example.org"\n'
 RESIDENT = {"name": "Quillfeather", "contact": "quill@example.org", "address": "Zanzibar Row 7"}
 RESIDENT |= {"text": "xylophone", "subject": "marzipan", "reference": "REF-KUMQUAT"}
 RESIDENT |= {"lat": 56.00137, "lon": 37.10291}
@@ -106,10 +116,16 @@ class Office:
 
 
 def open_office(stack, folder):
-    results = make_results(folder, CONFIG, events=[flyover("2024-06-10 09:00", 91)])
+    results = make_results(
+        folder, CONFIG + MAIL.format(port=free_port()), events=[flyover("2024-06-10 09:00", 91)]
+    )
     desk = ComplaintHandler(results)
     number = desk.add(datetime(2024, 6, 10, 6, tzinfo=UTC), **RESIDENT)
     desk.set_status(number, "checked", "Wolverine")
+    # It is queued and never tried.
+    Outbox(results.settings, results.archive).queue(
+        "reply", number, [RESIDENT["contact"]], "marzipan", "Quillfeather", approved_by="clerk"
+    )
     file = folder / "Pumpernickel.csv"
     file.write_text("time,point,name\n2024-06-10 10:00,A,Jabberwock\nJabberwock,A,Jabberwock\n")
     report = import_files(results.settings, results.archive, "complaints", [file])
@@ -190,7 +206,7 @@ def test_downloads_and_errors_hold_no_details_for_those_without_the_role(office,
 def test_pages_offer_nothing_that_the_role_is_refused(office, role):
     patterns = [(f"{method} {path}", method, compile_path(path)[0]) for method, path in routes_of(office.app)]
     offered = set()
-    for path in ("/", "/complaints", "/bulletins", "/upload", "/review", f"/event?{EVENT}"):
+    for path in ("/", "/complaints", "/bulletins", "/upload", "/mail", "/review", f"/event?{EVENT}"):
         page = office.ask(role, "GET", path).text
         offered |= {("GET", link) for link in re.findall(r'<a [^>]*href="([^"]*)', page)}
         offered |= {("POST", link) for link in re.findall(r'method="post" action="([^"]*)', page)}
@@ -244,6 +260,15 @@ def test_the_kind_of_file_decides_who_imports_and_withdraws_it(office):
         ["acoustician", "web", "import.store"],
         ["acoustician", "web", "import.withdraw"],
     ]
+
+
+def test_a_letter_to_a_resident_is_the_clerks_alone(office):
+    (letter,) = office.ask("acoustician", "GET", "/api/v1/mail").json()["items"]
+    for path in (
+        f"{root}/mail/{letter['id']}/{verb}" for root in ("", "/api/v1") for verb in ("retry", "cancel")
+    ):
+        assert office.ask("acoustician", "POST", path).status_code == 403
+    assert office.ask("clerk", "POST", f"/api/v1/mail/{letter['id']}/cancel").json()["state"] == "cancelled"
 
 
 def test_what_is_typed_does_not_reach_the_trail(office):
