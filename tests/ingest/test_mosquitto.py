@@ -1,16 +1,21 @@
 """Debian's mosquitto on the configuration in deploy/."""
 
+import json
 import signal
 import stat
 import subprocess
 from contextlib import closing
+from datetime import UTC, datetime
 
 import pytest
 
+from aeronoise.results.queries import Results
+from aeronoise.station.health.status import status
 from aeronoise.station.service import Station
 from aeronoise.station.state import read_state
-from ingest.delivery import DeliveryError
+from ingest.delivery import DeliveryError, probe
 from ingest.delivery.link import AccessError, Endpoint, Link, LinkError, publish_once
+from ingest.delivery.live import read_live
 from ingest.delivery.queue import RecordQueue
 from ingest.delivery.replay import send_tables
 from ingest.delivery.uplink import Uplink
@@ -179,3 +184,70 @@ def test_enrol_adds_renews_and_revokes(broker, cli, tmp_path):
         pass
     assert "cannot stand in a topic" in cli("enrol", "#", "--broker-dir", broker.folder).err
     assert "has no mosquitto.conf" in cli("enrol", "F1", "--broker-dir", tmp_path).err
+
+
+def test_enrolling_as_advised_costs_a_stopped_station_nothing(broker, cli, tmp_path):
+    settings = broker.as_("main")
+    write_config(tmp_path)
+    with Station(settings, jobs=False):
+        pass
+    # A session that mosquitto has read back from its disk is the one that a reload strips of its rights.
+    for minute in (1, 2):
+        advice = cli("enrol", f"N{minute}", "--broker-dir", broker.folder, "--password-file", "secret").err
+        assert "systemctl restart aeronoise-broker" in advice
+        broker.terminate()
+        broker.start()
+        publish(
+            broker.as_("F001"), ("F001/events", {"time": f"2026-03-01T10:0{minute}Z", "lamax": 80 + minute})
+        )
+    with Station(settings, jobs=False):
+        wait_until(lambda: sorted(stored(settings)["lamax"]) == [81, 82], "both are archived")
+
+
+def test_a_retained_message_is_stored_and_is_no_sign_of_life(broker):
+    settings, point = broker.as_("main"), broker.as_("F001").mqtt
+    login = ["-u", point.username, "-P", point.password_file.read_text().strip(), "--cafile", point.ca_file]
+
+    def retain(kind, content):
+        message = ["-r", "-q", "1", "-t", f"aeronoise/v1/TEST/F001/{kind}", "-m", json.dumps(content)]
+        address = ["-h", "127.0.0.1", "-p", str(broker.port)]
+        subprocess.run([program("mosquitto_pub"), *address, *login, *message], check=True)
+
+    retain("heartbeats", {"time": datetime.now(UTC).isoformat(), "seconds": 60})
+    retain("state", {"online": True, "level": 61})
+    with Station(settings, jobs=False):
+        wait_until(lambda: len(stored(settings, "heartbeats")), "the heartbeat is stored")
+    assert read_live(settings) == {}
+    assert status(Results(settings), findings=False).points["last_contact"].isna().tolist() == [True]
+    with Station(settings, jobs=False) as station:
+        retain("events", EVENT)
+        wait_until(lambda: len(stored(settings)), "the event is stored")
+    heard = station.state.points["F001"]
+    with Station(settings, jobs=False) as station:
+        pass
+    assert heard.last_contact and station.state.points["F001"] == heard
+
+
+@pytest.mark.parametrize("allowed", [True, False])
+def test_the_probe_under_the_access_list(broker, monkeypatch, allowed):
+    monkeypatch.setattr(probe, "EVERY_S", 0.1)
+    monkeypatch.setattr(probe, "SILENCE_S", 30 if allowed else 0.5)
+    returned, came_back = [], probe.Probe.came_back
+    monkeypatch.setattr(probe.Probe, "came_back", lambda self: returned.append(came_back(self)))
+    if not allowed:
+        acl = broker.folder / "acl"
+        acl.write_text(acl.read_text().replace("readwrite aeronoise/v1/TEST/#", "read aeronoise/v1/TEST/#"))
+        broker.terminate()
+        broker.start()
+    settings = broker.as_("main")
+    with Station(settings, jobs=False) as station:
+        if allowed:
+            wait_until(lambda: len(returned) > 2, "probes come back")
+            assert station.state.problems == []
+        else:
+            wait_until(lambda: "may read and write" in str(station.state.problems), "status tells why")
+            publish(broker.as_("F001"), ("F001/events", EVENT))
+            wait_until(lambda: len(stored(settings)), "the station works all the same")
+    assert (station.state.restarts, len(stored(settings, "refused"))) == ({}, 0)
+    # Each wait is four times the last, so no run of this test is long enough for more.
+    assert broker.output.count("u'TEST-station-main'") <= (1 if allowed else 5)

@@ -146,3 +146,29 @@ def test_a_recording_from_its_start_gives_a_clip_of_the_loud_event_alone(tmp_pat
     assert len(sound) / rate == pytest.approx(12, abs=0.01) and len(clip.content) < 60_000
     middle_s = np.average(np.arange(len(sound)) / rate, weights=sound**8)
     assert clip.start.timestamp() + middle_s - T0 == pytest.approx(45, abs=0.2)
+
+
+def test_sound_from_before_the_clock_was_set_is_stamped_afterwards(tmp_path, monkeypatch):
+    pressure = 0.02 * np.random.default_rng(0).normal(size=8000 * 120) / 20
+    pressure[8000 * 30 : 8000 * 45] *= 50
+    arrivals = live(pressure)
+    right = heard(tmp_path / "right", arrivals)
+    # For its first 90 s the board believes that it is 1970.
+    source = Script(Arrival(data, came - T0 * (came < T0 + 90), came - T0) for data, came, _ in arrivals)
+    source.now = 0
+    monkeypatch.setattr("time.monotonic", lambda: source.now % T0)
+    with RecordQueue(tmp_path / "queue") as queue:
+        clocks = {"clock": lambda: source.now, "clock_is_known": lambda: source.now > T0}
+        listener = Listener(make_settings(AUDIO), "A", source, queue, print, **clocks)
+        while not source.ended:
+            assert source.now > T0 or not len(queue)
+            listener.step()
+        listener.stop()
+        found = [(entry.kind, json.loads(entry.record)) for entry in queue.after(0, 10**6)]
+    (event,) = (record for kind, record in found if kind == "events")
+    at = datetime.fromisoformat(event["time"]).timestamp() - T0
+    assert 30 < at < 46
+    assert at == pytest.approx(right["events"][0]["time"], abs=0.01)
+    assert sum(record["seconds"] for kind, record in found if kind == "heartbeats") == pytest.approx(
+        120, abs=0.1
+    )
