@@ -24,6 +24,7 @@ _OWN_TERMS: dict[str, dict[str, Message]] = {
         "invalid": msg_in("meter's fault", "invalid reading"),
         "dead input": msg_in("meter's fault", "dead input"),
         "dropout": msg_in("meter's fault", "dropout"),
+        "no clock": msg_in("meter's fault", "the clock is not set"),
     },
     "state": {
         "ok": msg_in("point's state", "working"),
