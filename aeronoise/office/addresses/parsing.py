@@ -20,7 +20,7 @@ _FLAT = re.compile(
     re.IGNORECASE,
 )
 _REGION = re.compile(
-    r"\w+(?:ая|ий|ой|aya|iy|ii|y) (?:область|обл|край|район|р-н|р-он|oblast|obl|region|district)\b\.?"
+    r"\w+(?:ая|ий|ой|a[yji]a|[iyo][yji]|y) (?:область|обл|край|район|р-н|р-он|oblast|obl|region|district)\b\.?"
     r"|\b(?:область|обл|район|р-н)\.? \w+(?:ая|ий|ой)\b|\b(?:городской округ|г\. ?о\.)"
 )
 # Russian, British, Dutch, and five digits with an American state before them.
@@ -54,7 +54,7 @@ _NUMBER = (
     rf"(?P<letter>{_LETTER})[\"»]?)?"
     rf"(?: ?/ ?(?P<corner>\d+(?:{_LETTER})?|{_LETTER}))?"
     rf"(?:[ ,]*(?:{_BLOCK})(?:\.? ?(?P<block>\d+(?:{_LETTER})?)|(?<!\bк)[. ]+(?P<block_letter>{_LETTER})))?"
-    rf"(?:[ ,]*(?:{_STRUCTURE})\.? ?(?P<structure>\d+(?:{_LETTER})?))?"
+    rf"(?:[ ,]*(?:{_STRUCTURE})\.? ?(?P<structure>\d+(?!\d|st|nd|rd|th)(?:{_LETTER})?))?"
     rf"(?:,? ?(?:литера?|лит)\.? ?(?P<late_letter>{_LETTER}))?)"
 )
 _TOKEN = re.compile(rf"{_NUMBER}|(?P<word>[^\W\d_]+)")

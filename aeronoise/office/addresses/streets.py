@@ -12,7 +12,7 @@ from aeronoise.office.addresses.parsing import Number, Parsed, parse
 from aeronoise.office.addresses.words import AVENUE, AVENUE_OR_PASSAGE, KIND, KINDS, PASSAGE, STREET, TITLES
 
 # Letters of a word as it sounds: from how many it may hold a slip, two slips, and any one wrong letter.
-_ONE_SLIP, _TWO_SLIPS, _ANY_LETTER = 4, 7, 9
+_ONE_SLIP, _TWO_SLIPS, _ANY_LETTER = 3, 6, 9
 # A word shorter than this is too like others for a slip in it to be passed over.
 _SURE_SLIP = 6
 _HEARD_ALIKE = ({"a", "o"}, {"e", "i"})
@@ -67,7 +67,7 @@ class Streets:
                 self._by_name[name].append(index)
         self._towns = {word for street in streets for place in street.places for word in place}
         self._known = {*self._by_name, *self._towns}
-        spelt_out = (spelling for spelling in KINDS if len(spelling) > _ONE_SLIP)
+        spelt_out = (spelling for spelling in KINDS if len(spelling) >= _TWO_SLIPS - 1)
         self._words = sorted({*spelt_out, *(word for word in self._known if word.isalpha())})
 
     def fits(self, typed: Parsed) -> Iterator[Fit]:
@@ -81,14 +81,14 @@ class Streets:
         """A word that the list has is never taken for a slip: Ленина is not Ленинская."""
         if word in self._known or word.startswith(KIND) or len(word) < _ONE_SLIP:
             return {word: True}
-        most = 2 if len(word) >= _TWO_SLIPS else 1
-        near = process.extract(word, self._words, scorer=OSA.distance, score_cutoff=most, limit=None)
+        near = process.extract(word, self._words, scorer=OSA.distance, score_cutoff=2, limit=None)
         nearest = {KINDS.get(known, known) for known, distance, _ in near if distance == 1}
         return {
             KINDS.get(known, known): distance == 1
             and len(nearest) == 1
             and (known in KINDS or _is_a_slip(word, known))
             for known, distance, _ in reversed(near)
+            if distance == 1 or (len(known) >= _TWO_SLIPS and known not in KINDS)
         } or {word: True}
 
     def _fit(self, index: int, words: list[Readings], numbers: list[Number]) -> Fit | None:

@@ -31,7 +31,15 @@ def plain(text: str) -> str:
     """In lower case, without ё, accents and apostrophes, and with each word in one alphabet."""
     text = unicodedata.normalize("NFKC", text.replace("№", " № ")).casefold().replace("ё", "е")
     text = re.sub("[‐-―−]", "-", re.sub("['`’ʼʹ\u00ad\u200b]", "", text)).replace("\\", "/")
-    return " ".join(re.sub(r"[^\W\d_]+", lambda word: _one_alphabet(word[0]), text).split())
+    text = re.sub(r"[^\W\d_]+", lambda word: _one_alphabet(word[0]), text)
+    if is_cyrillic(text):
+        # Among Russian words, "kb" is кв. A lone letter may be a house's, which is read both ways.
+        text = re.sub(rf"(?<![^\W\d_])[{_LATIN_TWINS}]{{2,}}(?![^\W\d_])", _in_cyrillic, text)
+    return " ".join(text.split())
+
+
+def _in_cyrillic(word: re.Match[str]) -> str:
+    return word[0].translate(TO_CYRILLIC)
 
 
 @lru_cache(maxsize=50_000)

@@ -45,7 +45,11 @@ def expire(
         entries, snapshot = personal.entries(), results.archive.snapshot()
         steps = snapshot.read("complaint_steps")
         table = with_state(snapshot.read("complaints"), steps)
-        table = table[table["id"].isin({entry["id"] for entry in entries})]
+        held = {entry["id"] for entry in entries}
+        # A backup that was made just after an import was killed brings back details without records.
+        if not dry_run and (orphans := held - set(table["id"])):
+            personal.remove(orphans)
+        table = table[table["id"].isin(held)]
         if table.empty:
             local.delete(_LAST_RUN)
             return Expired(Erased([], []), [])
