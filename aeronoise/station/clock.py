@@ -24,6 +24,7 @@ class ClockWatch:
         self._contacts = contacts
         self._boot_time, self._ahead_s = boot_time(), 0.0
         self._denials = contacts.denials
+        self._since = self._until = 0.0
         stopped_s = time.time() - before.updated.timestamp() if before.updated else 0
         if before.clock and before.clock.ahead_s:
             self._doubt(before.clock.ahead_s + min(stopped_s, 0), PATIENCE_S)

@@ -62,10 +62,14 @@ def clips(settings: Settings, _: threading.Event) -> None:
 
 
 def personal(settings: Settings, _: threading.Event) -> None:
+    import pandas as pd
+
     from aeronoise.office.complaints.expiry import expire
     from aeronoise.results.queries import Results
 
-    if erased := len(expire(Results(settings)).erased.complaints):
+    results = Results(settings)
+    now = pd.Timestamp(sure_time(settings, results.archive))
+    if erased := len(expire(results, now=now).erased.complaints):
         log.info("the personal details of %d complaints have expired, and are erased", erased)
 
 
