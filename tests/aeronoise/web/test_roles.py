@@ -172,8 +172,11 @@ def test_each_role_gets_its_routes_and_each_reading_is_recorded(office, role, by
     for method, path in routes_of(office.app):
         allowed = ALLOWED.get(f"{method} {path}", [])
         before = datetime.now(UTC)
-        # Where only the right is in question, an unknown parameter spares a listing its work.
-        spared = "&unknown=1" if by_token or role == "administrator" else ""
+        # The viewer's walk reads the figures. A wrong parameter spares the others that work.
+        figures = "viewer" in allowed and not re.search("complaint|import|replay|event$", path)
+        spared = (
+            "&month=never" if role != "viewer" and (figures or by_token or role == "administrator") else ""
+        )
         answer = office.ask(who, method, office.address(method, path) + spared)
         if role == "administrator" or role in allowed or "anybody" in allowed:
             assert answer.status_code not in (401, 403, 500) or path == "/login", (path, answer.text)
