@@ -52,8 +52,9 @@ class DraftChangedError(UsageError):
 
 def approved_reply(archive: Archive, number: str) -> ApprovedReply | None:
     """The answer that the resident may see: the last that was approved. None once it is erased."""
-    stored = _last(archive, number, "approved")
-    return ApprovedReply(**stored | {"time": datetime.fromisoformat(stored["time"])}) if stored else None
+    if not (stored := _last(archive, number, "approved")):
+        return None
+    return replace(ApprovedReply(**stored), time=datetime.fromisoformat(stored["time"]))
 
 
 def email_in(contact: str | None) -> str | None:

@@ -61,12 +61,11 @@ class _Courier:
 
     def carry(self, letter: Letter, due: list[Copy]) -> Letter:
         store = self._outbox.store
+        fault: AeronoiseError | None = None
         try:
             content = store.content(letter)
         except AeronoiseError as error:
             content, fault = None, error
-        else:
-            fault = None
         for copy in due:
             attempt = replace(copy, attempts=copy.attempts + 1, tried=self._now or datetime.now(UTC))
             if failure := fault or (self._outage if content else None):

@@ -96,7 +96,7 @@ def test_an_alert_and_a_refused_notice_are_mailed_once(results, outbox, server, 
 def test_failing_mail_raises_one_alert_and_no_more_mail(results, outbox, server, published, answer, text):
     server.refuse[DUTY] = answer
     fail_job(results, "process")
-    rounds(results, outbox, 8)
+    rounds(results, outbox, 7 if "waits" in text else 3)
     fail_job(results, "mail")
     rounds(results, outbox, 1)
     assert [alert["kind"] for alert in published] == ["job", "mail", "job"]

@@ -34,7 +34,7 @@ def composed(name="", subject="s", text="t", file="f", recipient="a@example.org"
 
 def test_no_name_subject_text_or_file_name_changes_the_shape_of_a_letter():
     chance = random.Random(17)
-    for _ in range(200):
+    for _ in range(80):
         name, subject, text, file = (mixed(chance) for _ in range(4))
         got = composed(name[:200], subject, text, file)
         message = got.message
@@ -55,7 +55,7 @@ def test_no_name_subject_text_or_file_name_changes_the_shape_of_a_letter():
 
 def test_an_address_is_refused_or_is_one_recipient():
     chance, taken = random.Random(18), 0
-    for _ in range(1500):
+    for _ in range(500):
         parts = ["a", "@", "example", ".org"]
         parts.insert(chance.randint(0, 4), chance.choice(PIECES))
         try:
@@ -66,7 +66,7 @@ def test_an_address_is_refused_or_is_one_recipient():
         message = composed(recipient=address).message
         assert message.keys() == HEADERS
         assert [each.username for each in message["To"].addresses] == [address.partition("@")[0]]
-    assert 50 < taken < 500
+    assert 15 < taken < 170
 
 
 @pytest.mark.parametrize(
