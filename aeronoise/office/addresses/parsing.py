@@ -30,6 +30,7 @@ _POSTCODE = re.compile(
     r"|(?:(?<=, )[a-z]{2} )?(?<![\w/-])(\d{5})(?:-\d{4})?(?![\w/-])",
     re.IGNORECASE,
 )
+_COMPASS = ("north", "south", "east", "west")
 _SHORTENED = [
     (re.compile(pattern), whole)
     for pattern, whole in (
@@ -37,6 +38,7 @@ _SHORTENED = [
         (r"\b(б-р|b-r)\b", "бульвар"),
         (r"\bм-н\b", "мкр"),
         (r"(?<=[^\W\d_] )(ш|sh)\b|\b(ш|sh)\.", " шоссе "),
+        *((rf"(?<=\d ){side[0]}\.? (?=[a-z]{{3}}|\d+[snrt])", f"{side} ") for side in _COMPASS),
         (r"(?<=[a-z]{3})(strasse|straat|str)\b", r" \1"),
     )
 ]
@@ -50,7 +52,7 @@ _NUMBER = (
     rf"(?:(?P<ordinal>-?(?:ая|ый|ой|ий|ья|ого|го|ое|ти|я|й|st|nd|rd|th|a?[yij]a|[yio][yij]|go)|-[yij]){_END}"
     # A letter before a number or a name may be short for корпус, дом, город or село.
     rf"|(?:(?:,? ?(?:литера?|лит|litera?|lit)\.? ?|[ -]?[\"«]?(?![ксдkscd]\.? ?\d)"
-    rf"(?!(?<= )(?:[гсдпgsdp]\.? ?|[nsew]\.? |\w\. ?)[^\W\d_]{{2}}(?<!ко)(?<!ст)))"
+    rf"(?!(?<= )(?:[гсдпgsdp]\.? ?|\w\. ?)[^\W\d_]{{2}}(?<!ко)(?<!ст)))"
     rf"(?P<letter>{_LETTER})[\"»]?)?"
     rf"(?: ?/ ?(?P<corner>\d+(?:{_LETTER})?|{_LETTER}))?"
     rf"(?:[ ,]*(?:{_BLOCK})(?:\.? ?(?P<block>\d+(?:{_LETTER})?)|(?<!\bк)[. ]+(?P<block_letter>{_LETTER})))?"

@@ -115,7 +115,7 @@ class Streets:
                     _strike_number(numbers, word)
                 elif word.startswith(KIND):
                     _strike(words, word)
-        # К. Маркса, Б. Садовая, N Main St.
+        # К. Маркса, Б. Садовая.
         doubts += sum(not (_strike(words, name[0]) or name in TITLES) for name in missing)
         kinds = {kind for readings in words for kind in readings if kind.startswith(KIND)}
         others = [readings for readings in words if not kinds & readings.keys()]

@@ -96,11 +96,12 @@ class ComplaintHandler:
         return self._checked(find(self._results, number), None, by)
 
     def _placed(self, complaint: Complaint, by: str | None) -> Complaint:
-        if not (complaint.details["matched_address"] or needs_matching(complaint.details)):
+        unplaced = needs_matching(complaint.details)
+        if not (unplaced or complaint.details["matched_address"]):
             return complaint
         day = self._results.calendar.date_of(complaint.time)
         table = anonymous(self._results, day, day)
-        moved = self._placer.refresh(table[table["id"] == complaint.id], by)
+        moved = self._placer.refresh(table[table["id"] == complaint.id], by, answered_too=unplaced)
         return find(self._results, complaint.id) if moved else complaint
 
     def check_new(self, window: timedelta | None = None, by: str | None = None) -> pd.DataFrame:

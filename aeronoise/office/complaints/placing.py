@@ -84,13 +84,13 @@ class Placer:
         self._settings, self._archive = settings, archive
         self.unplaced: dict[str, AeronoiseError] = {}
 
-    def refresh(self, complaints: pd.DataFrame, by: str | None) -> list[str]:
+    def refresh(self, complaints: pd.DataFrame, by: str | None, answered_too: bool = False) -> list[str]:
         """Place rows of the register by today's list, and return the numbers of those that moved.
 
-        One that was answered stays where the answer put it.
+        Unless `answered_too`, one that was answered stays where the answer put it.
         """
         finder, personal = AddressFinder(self._settings, self._archive), PersonalFiles(self._archive)
-        is_open = complaints["status"].isin(["new", "checked"])
+        is_open = complaints["status"].isin(["new", "checked"]) | answered_too
         complaints = complaints[(is_open | complaints["place"].isna()) & ~complaints["erased"]]
         entries = personal.entries(complaints["id"].tolist())
         asked = {(entry["id"], entry["asked"]) for entry in entries if "asked" in entry}
