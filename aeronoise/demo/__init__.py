@@ -9,10 +9,12 @@ from pathlib import Path
 
 import pandas as pd
 
+from aeronoise.demo.addresses import simulated_houses
 from aeronoise.demo.complaints import simulated_complaints
 from aeronoise.demo.folder import claimed, write_config
 from aeronoise.demo.rules import flight_rules
 from aeronoise.demo.simulation import TIMEZONE, Simulation, simulate
+from aeronoise.office.addresses.stored import add_houses
 from aeronoise.office.complaints import ComplaintHandler, store_complaints
 from aeronoise.office.documents.bulletins import issue_bulletin
 from aeronoise.results.export import write_csv
@@ -62,6 +64,7 @@ def run_demo(folder: Path, stage: Stage, seed: int = 1, days: int = 31) -> Demo:
             with results.archive.transaction() as transaction:
                 for kind in simulation.records.keys() - _SENT:
                     transaction.add(kind, simulation.records[kind], "demo")
+                add_houses(results.archive, transaction, simulated_houses(settings), "demo")
             store_complaints(settings, results.archive, simulated_complaints(simulation, settings), "demo")
             results.derived.process()
         with stage(msg("Checking complaints"), 0):

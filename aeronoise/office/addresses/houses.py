@@ -46,6 +46,8 @@ def houses_of(rows: pd.DataFrame, settings: Settings) -> tuple[pd.DataFrame, dic
         warnings.append(
             msg("it names no town, so an address typed with its town will be a question; add --set town=NAME")
         )
+    if len(houses) and not houses["street"].any():
+        warnings.append(msg('it names no street; if a column holds them, add --map street="COLUMN"'))
     return houses.reindex(columns=ADDRESSES.names), reasons, warnings
 
 
