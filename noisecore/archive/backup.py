@@ -13,7 +13,7 @@ from noisecore.archive.files import REPEATS
 from noisecore.archive.log import FOLDER as LOG
 from noisecore.archive.log import read_sealed, seal
 from noisecore.archive.store import FolderStore, Store, checksum, open_store, read_checked
-from noisecore.archive.trail import AUDIT
+from noisecore.archive.trail import AUDIT, set_aside
 from noisecore.archive.upkeep import upkeep_lock
 from noisecore.archive.verify import (
     DAMAGED,
@@ -160,6 +160,7 @@ def restore(source: Store, airport: str, storage: Storage) -> Manifest:
         for name in (target.list(LOG) | target.list(RAW)).keys() - manifest.files.keys():
             target.delete(name)
         for name in sorted(manifest.files, key=lambda name: name == MARKER):
+            set_aside(target, name, manifest.files[name][1])
             target.write(name, read_checked(source, *manifest.files[name]))
     return manifest
 
@@ -278,7 +279,7 @@ def _require_empty(storage: Storage, target: Store) -> None:
     if _is_restoring(target):
         return
     Archive(storage)
-    # A station that has only been started has a trail, under a name of its own. It stays.
+    # A station that has only been started has a trail, which stays beside the restored one.
     if any(name != MARKER and not name.startswith((*NOT_COPIED, f"{AUDIT}/")) for name in target.list("")):
         raise ArchiveError(
             msg(

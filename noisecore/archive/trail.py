@@ -6,7 +6,7 @@ Each machine adds to its own latest file of the month, which is replaced whole, 
 import re
 import uuid
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import orjson
@@ -14,7 +14,7 @@ from filelock import FileLock
 
 from noisecore.archive import Archive
 from noisecore.archive.log import read_sealed, seal
-from noisecore.archive.store import FolderStore, Store
+from noisecore.archive.store import FolderStore, Store, checksum
 from noisecore.errors import ArchiveError, DamagedFileError, system_reason
 from noisecore.language import msg
 
@@ -53,6 +53,13 @@ def entries_in(store: Store, name: str) -> list[dict[str, str]] | None:
     except (DamagedFileError, FileNotFoundError):
         return None
     return entries
+
+
+def set_aside(store: Store, name: str, sha256: str) -> None:
+    """Before a copy with this checksum takes a file's place, keep what else stands there under a new name."""
+    with suppress(FileNotFoundError):
+        if (found := _NAME.fullmatch(name)) and (own := checksum(content := store.read(name))) != sha256:
+            store.write(_name(f"{AUDIT}/{found['month']}/{own[:12]}", 1), content)
 
 
 def _series(names: Iterable[str]) -> dict[str, int]:

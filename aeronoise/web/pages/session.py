@@ -81,6 +81,7 @@ def api_reference(request: Request) -> Response:
     return render(request, "api.html", spec=request.app.openapi())
 
 
+@router.head("/api/v1/openapi.json")
 @router.get("/api/v1/openapi.json")
 @needs(Role.VIEWER)
 def api_description(request: Request) -> Response:

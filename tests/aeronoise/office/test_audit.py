@@ -76,6 +76,17 @@ def test_a_backup_holds_the_trail_and_a_command_that_records_nothing_is_named(cl
     ]
 
 
+def test_a_restore_writes_over_no_entry_of_the_same_machine(cli, results):
+    store = results.archive.store
+    audit.record(results.archive, "test.before")
+    assert cli("backup", "copy").code == 0
+    for name in (name for name in store.list("") if not name.startswith("local/")):
+        store.delete(name)
+    audit.record(results.archive, "test.between")
+    assert cli("restore", "copy").code == 0
+    assert [row["action"] for row in listed(cli)] == ["test.before", "test.between", "archive.change"]
+
+
 def test_writers_at_once_lose_nothing_make_few_files_and_leave_the_records_alone(results, monkeypatch):
     set_clock(monkeypatch, "2024-06-10T09:00:00+00:00")
     log = results.archive.store.list("log")

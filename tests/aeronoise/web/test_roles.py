@@ -38,6 +38,7 @@ EXPECTED = {
         GET /map/tiles/{zoom}/{x}/{y}, GET /map/layers/{number}, GET /events, GET /event, GET /exceedances,
         GET /flights, GET /flight, GET /replay, GET /replay/window, GET /crossings, GET /review,
         GET /complaints, GET /bulletins, POST /logout, GET /api, GET /metrics, GET /api/v1/openapi.json,
+        HEAD /api/v1/openapi.json,
         GET /api/v1/status, GET /api/v1/latest, GET /api/v1/events, GET /api/v1/event, GET /api/v1/levels,
         GET /api/v1/exceedances, GET /api/v1/verdicts, GET /api/v1/review, GET /api/v1/movements,
         GET /api/v1/map, GET /api/v1/overrides, GET /api/v1/flights, GET /api/v1/flights/tracks,
@@ -160,7 +161,9 @@ def test_the_table_names_every_route_and_no_other(office):
 def test_without_a_login_only_the_open_routes_answer(office):
     for method, path in routes_of(office.app):
         answer = office.ask(None, method, office.address(method, path))
-        sent_away = answer.headers.get("location", "").startswith("/login?") or "log in" in answer.text[:40]
+        sent_away = (
+            answer.headers.get("location", "").startswith("/login?") or "www-authenticate" in answer.headers
+        )
         assert sent_away == (ALLOWED.get(f"{method} {path}") != ["anybody"]), path
         assert not planted_in(answer.text)
 
