@@ -34,7 +34,7 @@ _SHARED = (
 STATIC = {
     **{name: Path(web.__file__).parent / "static" / name for name in _SHARED},
     **{f"leaflet/{name}": leaflet_folder() / name for name in ("leaflet.css", "leaflet-src.esm.js")},
-    "site.css": Path(__file__).parent.parent / "static" / "site.css",
+    **{name: Path(__file__).parent.parent / "static" / name for name in ("site.css", "picker.js")},
 }
 _AN_HOUR_S = 3600
 _KEPT = {"cache-control": "public, max-age=600"}
