@@ -8,7 +8,7 @@ import pandas as pd
 from noisecore.language import msg_in
 from noisecore.periods import Month
 from noisecore.settings import Settings
-from processing.statistics.overview import worst_verdict
+from processing.statistics.overview import range_matters, worst_verdict
 from reports.bulletin.edition import provenance
 from reports.bulletin.figures import Edition
 from reports.parts import charts
@@ -33,6 +33,11 @@ from reports.render.blocks import (
 from reports.wording import NOTHING, Row, Wording, capital, missing
 
 _MOST_IN_A_CHART = 28
+_LEVEL_HEADINGS = (
+    msg_in("column of a level", "average"),
+    msg_in("column of a level", "range"),
+    msg_in("column of a level", "limit"),
+)
 
 
 @dataclass(frozen=True)
@@ -56,7 +61,7 @@ def public_bulletin(figures: KeptFigures, issue: Edition, settings: Settings, t:
             Note(t("Preliminary: the month has not ended, and this covers only {dates}.", dates=dates))
         )
     if figures.verdicts["coverage"].any():
-        blocks += [*_summary(figures, t), *_by_date(figures.daily, t)]
+        blocks += [*_summary(figures, t), *_by_date(_ranged(figures.daily), t)]
     else:
         blocks.append(
             Note(t("Nothing was measured in this month. This does not mean that it was quiet."), "bad")
@@ -70,12 +75,18 @@ def public_bulletin(figures: KeptFigures, issue: Edition, settings: Settings, t:
     return Document(title, t.lang, letterhead(settings, t), blocks)
 
 
+def _ranged(levels: pd.DataFrame) -> pd.DataFrame:
+    if "laeq_low" not in levels:
+        return levels.assign(laeq_low=levels["laeq"], laeq_high=levels["laeq"], range_matters=False)
+    return levels.assign(range_matters=range_matters(levels, levels["limit"]))
+
+
 def _name(point: str, t: Wording) -> str:
     return f"{point} {t.place(point, None) or ''}".strip()
 
 
 def _range(row: Row, t: Wording) -> str:
-    return t.bounds(row) if row.get("range_matters") and row["coverage"] else ""
+    return t.bounds(row) if row["range_matters"] and row["coverage"] else ""
 
 
 def _level(row: Row, t: Wording) -> str | Cell:
@@ -86,7 +97,7 @@ def _level(row: Row, t: Wording) -> str | Cell:
 
 
 def _summary(figures: KeptFigures, t: Wording) -> list[Block]:
-    verdicts, found = figures.verdicts, figures.exceedances
+    verdicts, found = _ranged(figures.verdicts), figures.exceedances
     worst = verdicts.groupby("point")["verdict"].agg(worst_verdict)
     over, violations = int((worst == "exceeds").sum()), found[found["status"] == "violation"]
     undecided = int(worst.isin(["unconfirmed", "no_verdict"]).sum())
@@ -131,18 +142,11 @@ def _summary(figures: KeptFigures, t: Wording) -> list[Block]:
         t("n/d: nothing was measured. A dash: no aircraft was heard."),
     ]
     blocks: list[Block] = [Tiles(tiles), Table(columns, rows, small=True), Bullets(notes, small=True)]
-    if len(worst) <= _MOST_IN_A_CHART and "range_matters" in verdicts:
+    if len(worst) <= _MOST_IN_A_CHART:
         blocks.append(Pictures([charts.levels_by_point(verdicts, t)]))
     if len(violations):
         blocks.append(Pictures([charts.violations_by_date(violations, figures.daily, t)]))
     return blocks
-
-
-_LEVEL_HEADINGS = (
-    msg_in("column of a level", "average"),
-    msg_in("column of a level", "range"),
-    msg_in("column of a level", "limit"),
-)
 
 
 def _by_date(daily: pd.DataFrame, t: Wording) -> list[Block]:

@@ -89,7 +89,8 @@ def take(results: Results, typed: Typed, checked: Checked, t: Wording) -> str:
             address=checked.address,
             name=typed.name,
             contact=", ".join(filter(None, (typed.email, typed.phone))),
-            subject=typed.flight and office("The resident chose the flight {flight}", flight=typed.flight),
+            subject=typed.flight
+            and office(msg("The resident chose the flight {flight}", flight=typed.flight)),
             channel=f"{CHANNEL} ({t.lang})",
             text=typed.text,
         )

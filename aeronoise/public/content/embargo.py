@@ -1,9 +1,9 @@
 """What is withheld: the latest moments, and the flights of `[public] hidden_flights`."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from fnmatch import translate
-from typing import Any
+from typing import Any, Self
 
 import pandas as pd
 
@@ -18,9 +18,11 @@ WINDOW_S = 600
 BLANK = "…"
 
 _NAMES = ["flight", "callsign", "registration", "icao24"]
+_NAMING = ("tracks", "movements", "movements.repeats", "events")
 _IATA_OF = {airline.icao: airline.iata for airline in AIRLINES}
 # One word, or an airline's code and a number.
 _MENTION = re.compile(r"\b\w{2,3} \d\w*|\w[\w-]*")
+_TYPE_AFTER = re.compile(rf"(?<=\({BLANK}), [^()]*(?=\))|(?<={BLANK}), [A-ZА-Я\d][\w-]*")
 
 
 def public_until(settings: Settings) -> pd.Timestamp:
@@ -45,54 +47,56 @@ def _spellings(name: str) -> set[str]:
 
 
 class HiddenFlights:
-    """Says whether a call sign, flight number, registration or transponder address is hidden."""
+    """The listed call signs, flight numbers, registrations and transponder addresses."""
 
-    def __init__(self, listed: Iterable[str]) -> None:
+    def __init__(self, listed: Sequence[str]) -> None:
         patterns = [name for name in listed if set(name) & set("*?")]
         self._keys = {key for name in listed if name not in patterns for key in _spellings(name)}
         self._pattern = re.compile("|".join(translate(_plain(name)) for name in patterns) or "(?!)")
-        self._written: set[str] = set()
+        # As the records write them. An aircraft is among them without its other flights being hidden.
+        self._aliases: set[str] = set()
 
     @classmethod
-    def between(cls, results: Results, start: pd.Timestamp, end: pd.Timestamp) -> "HiddenFlights":
-        """With every other name that the records of that time give to a listed aircraft."""
-        hidden = cls(listed := results.settings.public.hidden_flights)
+    def between(cls, results: Results, start: pd.Timestamp, end: pd.Timestamp) -> Self:
+        """With every other name that the records of that time give to a listed flight or aircraft."""
+        hidden, snapshot = cls(listed := results.settings.public.hidden_flights), results.snapshot()
         if not listed:
             return hidden
-        rows: list[list[str]] = []
-        for kind in ("tracks", "movements", "movements.repeats", "events"):
-            names = results.snapshot().read(kind, start - 2 * MARGIN, end + 2 * MARGIN).filter(_NAMES)
-            rows += [
-                [name for name in row if isinstance(name, str)] for row in names.drop_duplicates().values
-            ]
-        # A transponder leads to a call sign, that to a registration, and that to a flight number.
-        while fresh := [row for row in rows if any(map(hidden, row)) and not hidden._written.issuperset(row)]:
-            for name in {name for row in fresh for name in row}:
-                hidden._written.add(name)
-                hidden._keys |= _spellings(name)
+        tables = {kind: snapshot.read(kind, start - MARGIN, end + MARGIN) for kind in _NAMING}
+        names = pd.concat(table.filter(_NAMES).drop_duplicates() for table in tables.values())
+        aircraft = names.filter(["registration", "icao24"]).dropna()
+        hidden._hide(aircraft[hidden.among(aircraft)].to_numpy().ravel())
+        hidden._hide(names.loc[hidden.among(names), "flight"])
+        # A codeshare has a line of the log for each number.
+        log, alike = tables["movements"], ["time", "operation", "aircraft_type", "registration"]
+        hidden._hide(log.merge(log.loc[hidden.among(log), alike])["flight"])
+        hidden._aliases = {name for name in names[hidden.among(names)].to_numpy().ravel() if pd.notna(name)}
         return hidden
+
+    def _hide(self, names: Iterable[Any]) -> None:
+        self._keys |= {key for name in names if isinstance(name, str) for key in _spellings(name)}
 
     def __call__(self, name: Any) -> bool:
         keys = _spellings(name) if isinstance(name, str) else ()
         return any(key in self._keys or self._pattern.match(key) for key in keys)
 
     def among(self, flights: pd.DataFrame) -> "pd.Series[bool]":
-        return pd.Series([any(map(self, row)) for row in flights.filter(_NAMES).values], flights.index, bool)
+        found = pd.Series([any(map(self, row)) for row in flights.filter(_NAMES).values], flights.index, bool)
+        # A piece of track without a call sign goes by the aircraft's own name.
+        aliases = {alias.upper() for alias in self._aliases}
+        return found | flights["flight"].str.upper().isin(aliases).to_numpy() if aliases else found
 
     def blanked(self, text: str) -> str:
-        """A text without them, nor the aircraft type that follows one in brackets."""
+        """A text without them, nor the aircraft type that follows one."""
 
         def blank(found: re.Match[str]) -> str:
             word = found[0]
             if " " in word and not (word[:2].isupper() and self(word)):
                 return " ".join(_MENTION.sub(blank, part) for part in word.split(" "))
             # Ordinary words and numbers may fit a pattern too.
-            return (
-                BLANK
-                if (word.isupper() or re.search(r"\d[^\W\d]|[^\W\d]-?\d", word)) and self(word)
-                else word
-            )
+            named = word.isupper() or re.search(r"\d[^\W\d]|[^\W\d]-?\d", word)
+            return BLANK if named and self(word) else word
 
-        for name in sorted(self._written, key=len, reverse=True):
+        for name in sorted(self._aliases, key=len, reverse=True):
             text = re.sub(rf"(?<!\w){re.escape(name)}(?!\w)", BLANK, text)
-        return re.sub(rf"\({BLANK}, [^()]*\)", f"({BLANK})", _MENTION.sub(blank, text))
+        return _TYPE_AFTER.sub("", _MENTION.sub(blank, text))

@@ -1,6 +1,6 @@
 """Levels and verdicts in a resident's words."""
 
-from noisecore.language import msg, msg_in
+from noisecore.language import msg, msg_in, msg_plural
 from processing.compliance.standing import Standing
 from processing.doubts import Doubt
 from processing.levels.account import MIN_COVERAGE
@@ -90,6 +90,10 @@ def brief_notes(t: Wording, row: Row) -> list[str]:
     notes = [t("limit {limit}", limit=t.brief(row["limit"]))]
     if not row["coverage"]:
         return notes
+    if count := row.get("violations"):
+        notes.append(
+            t(msg_plural("too loud {count} time", "too loud {count} times", count, count=t.count(count)))
+        )
     if spread := level_range(t, row):
         notes.append(t("range {range}", range=spread))
     if row["coverage"] < _NEARLY_ALL:
