@@ -8,6 +8,7 @@ import pandas as pd
 from noisecore.language import msg_in
 from noisecore.periods import Month
 from noisecore.settings import Settings
+from processing.doubts import Doubt
 from processing.statistics.overview import range_matters, worst_verdict
 from reports.bulletin.edition import provenance
 from reports.bulletin.figures import Edition
@@ -78,7 +79,8 @@ def public_bulletin(figures: KeptFigures, issue: Edition, settings: Settings, t:
 def _ranged(levels: pd.DataFrame) -> pd.DataFrame:
     if "laeq_low" not in levels:
         return levels.assign(laeq_low=levels["laeq"], laeq_high=levels["laeq"], range_matters=False)
-    return levels.assign(range_matters=range_matters(levels, levels["limit"]))
+    unbounded = Doubt.unbounded.value * (levels["laeq"].notna() & levels["laeq_high"].isna())
+    return levels.assign(range_matters=range_matters(levels.assign(doubts=unbounded), levels["limit"]))
 
 
 def _name(point: str, t: Wording) -> str:

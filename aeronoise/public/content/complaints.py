@@ -100,7 +100,8 @@ def take(results: Results, typed: Typed, checked: Checked, t: Wording) -> str:
         if number not in personal.details([number]):
             raise UsageError(msg("This very complaint was erased on request. Reword it to send it again."))
         consent = {"text": consent_text(settings, t), "time": now.isoformat(), "lang": t.lang}
-        personal.add([{"id": number, "link": _digest(link), "consent": consent}])
+        # The consent covers no outside service, so the address counts as one that was already asked there.
+        personal.add([{"id": number, "link": _digest(link), "consent": consent, "asked": checked.address}])
     return link
 
 
