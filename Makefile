@@ -7,6 +7,7 @@ READY := $(VENV)/.ready
 PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -q --dist worksteal
 # These run whole stations, clusters, browsers and documents. CI runs them after `make test`.
 LONG := tests/aeronoise/cli/test_collect.py tests/aeronoise/demo/test_demo.py \
+	tests/aeronoise/public/test_browser.py \
 	tests/aeronoise/office/documents tests/aeronoise/results/test_cluster.py \
 	tests/aeronoise/station tests/aeronoise/web/test_browser.py tests/aeronoise/web/test_review.py \
 	tests/aeronoise/web/test_roles.py \

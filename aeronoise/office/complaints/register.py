@@ -42,6 +42,8 @@ class Complaint:
     details: dict[str, Any]
     # done, action, status, verdict, window, by, note, reply
     history: pd.DataFrame
+    # The text, time and lang of a consent that was given on the public site.
+    consent: dict[str, str] | None = None
 
 
 def anonymous(results: Results, first: date | None = None, last: date | None = None) -> pd.DataFrame:
@@ -137,4 +139,5 @@ def find(results: Results, number: str) -> Complaint:
         window,
         details,
         history.reset_index(drop=True),
+        next((entry["consent"] for entry in entries if "consent" in entry), None),
     )
