@@ -29,6 +29,8 @@ class Match:
 
     status: Literal["found", "several", "none"]
     candidates: tuple[Address, ...] = ()
+    # How many fit besides those.
+    more: int = 0
 
     @property
     def address(self) -> Address | None:
@@ -78,7 +80,7 @@ class AddressList:
                 return Match("found", tuple(exact))
             if exact or akin:
                 offered = sorted(exact or akin, key=lambda address: address.label)
-                return Match("several", tuple(offered[:MOST_CANDIDATES]))
+                return Match("several", tuple(offered[:MOST_CANDIDATES]), len(offered[MOST_CANDIDATES:]))
         return Match("none")
 
     def labelled(self, label: str) -> Address | None:

@@ -32,7 +32,7 @@ class NominatimError(AeronoiseError):
 class _NoRedirects(urllib.request.HTTPRedirectHandler):
     """The address goes to the configured service alone."""
 
-    def redirect_request(self, *_: Any) -> None:  # type: ignore[override]
+    def redirect_request(self, *_: Any) -> None:
         return None
 
 

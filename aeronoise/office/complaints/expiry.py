@@ -76,5 +76,5 @@ def expire(
 
 def _last_run(local: FolderStore) -> pd.Timestamp | None:
     with suppress(FileNotFoundError, DamagedFileError):
-        return pd.Timestamp(read_sealed(local, _LAST_RUN)["time"])
+        return pd.Timestamp(str(read_sealed(local, _LAST_RUN)["time"]))
     return None

@@ -33,7 +33,8 @@ class AddressError(UsageError):
 def unplaced_because(match: Match, has_list: bool = True) -> str:
     if match.candidates:
         heading = msg("the address is not certain; give it exactly as one of these:")
-        return joined("\n  ", [heading, *(address.label for address in match.candidates)])
+        more = [msg("Others that fit: {count}. Add the town or the building.", count=match.more)]
+        return joined("\n  ", [heading, *(each.label for each in match.candidates), *more * bool(match.more)])
     if has_list:
         return msg("the address list has no such house; check the street and number, or give lat and lon")
     return msg(
@@ -189,4 +190,4 @@ def store_places(
         personal.add(entries)
         if steps:
             archive.append(STEPS.name, pd.DataFrame(steps), "desk")
-            audit.record(archive, "complaint.place", " ".join(step["id"] for step in steps))
+            audit.record(archive, "complaint.place", " ".join(str(step["id"]) for step in steps))

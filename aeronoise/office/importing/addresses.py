@@ -1,6 +1,7 @@
 """Reading the district's address list, which is judged whole: one house may stand on two lines."""
 
 from collections.abc import Callable
+from typing import Any
 
 import pandas as pd
 
@@ -15,7 +16,8 @@ def read_houses(
     table: Table, settings: Settings, advance: Callable[[float], None]
 ) -> tuple[Batch, list[str]]:
     """The houses under their line numbers and the refused rows; and warnings."""
-    parts, refused = [conform(LISTED)], []
+    parts = [conform(LISTED)]
+    refused: list[tuple[Any, ...]] = []
     for batch in table.batches():
         parts.append(batch.rows)
         refused += batch.refused.itertuples(index=False, name=None)

@@ -11,8 +11,10 @@ import pytest
 from aeronoise.office.addresses import address_list, nominatim
 from aeronoise.office.complaints import statistics
 from aeronoise.office.complaints.erasure import erase_person
+from aeronoise.office.complaints.personal import PersonalFiles
 from aeronoise.office.complaints.register import find
 from noisecore.periods import Month
+from noisecore.records.complaints import PERSONAL
 from tests.support import flyover, make_results, records, write_config
 
 POINT = '[[points]]\nid = "A"\nlat = 56.0\nlon = 37.1\n'
@@ -47,7 +49,8 @@ def position(results, typed):
     "text",
     [
         "Адрес;Широта;Долгота\n141400, г. Химки, ул. Ленина, д. 12, корп. 1;56,5;37,25\n",
-        "@id,addr:city,addr:street,addr:housenumber,building,@lat,@lon\n7,Химки,улица Ленина,12 к1,yes,56.5,37.25",
+        "@id,addr:city,addr:street,addr:housenumber,building,@lat,@lon\n"
+        "7,Химки,улица Ленина,12 к1,yes,56.5,37.25",
         'address,latitude,longitude\n"Khimki, Lenina Street, 12 bldg 1",56.5,37.25\n',
         "Населённый пункт\tАдрес\tlat\tlon\nХимки\tЛенина 12к1\t56.5\t37.25\n",
     ],
@@ -144,9 +147,6 @@ def test_people_and_places_are_counted_and_outlive_erasure(cli, load, results):
 
 
 def test_a_complaint_without_a_mark_of_its_place_gets_one_when_checked(cli, results):
-    from aeronoise.office.complaints.personal import PersonalFiles
-    from noisecore.records.complaints import PERSONAL
-
     old = {"id": "240610-222222", "time": "2024-06-10 09:00", "point": "A", "complainant": "ab"}
     results.archive.append("complaints", records("complaints", [old]), "release")
     details = dict.fromkeys(PERSONAL) | {"lat": 56.0, "lon": 37.1}

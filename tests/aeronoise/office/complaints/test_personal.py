@@ -12,6 +12,8 @@ from aeronoise.office.complaints.register import listing, with_details
 from aeronoise.office.importing.register import list_imports, withdraw_import
 from aeronoise.office.importing.service import import_files
 from aeronoise.results.queries import Results
+from aeronoise.station import work
+from aeronoise.station.jobs import station_jobs
 from noisecore.archive.store import FolderStore
 from noisecore.errors import AeronoiseError, ArchiveError
 from noisecore.settings import load_settings
@@ -173,3 +175,13 @@ def test_details_expire_and_open_complaints_wait_twice_as_long(cli, tmp_path):
     assert on("2024-09-19") == ([june], [may]) and readable(tmp_path / "data") == NAMES[:1]
     assert on("2024-11-25", trust_clock=True) == ([], [may]) and on("2024-11-27") == ([may], [])
     assert readable(tmp_path / "data") == [] and listing(results)["erased"].all()
+
+
+def test_the_station_erases_only_when_asked_to(tmp_path):
+    results = configured(tmp_path)
+    load(results, tmp_path)
+    assert "personal" not in [job.name for job in station_jobs(results.settings, results.archive, True, None)]
+    settings = configured(tmp_path, "[complaints]\nerase_after_days = 1").settings
+    assert "personal" in [job.name for job in station_jobs(settings, results.archive, True, None)]
+    work.personal(settings, None)
+    assert readable(tmp_path / "data") == []

@@ -221,6 +221,7 @@ def test_a_simulated_airport_fills_every_part(tmp_path):
         time=heard["time"].to_pydatetime(),
         point=heard["point"],
         name="Анна Секретова",
+        address="Тайная 5",
         text="тайное",
         by="clerk",
     )
@@ -228,6 +229,7 @@ def test_a_simulated_airport_fills_every_part(tmp_path):
 
     assert "1. Пункты контроля" in PdfReader(pdf).pages[1].extract_text()
     text, sheets = text_of(page), sheet(book, None)
+    assert "Мест, откуда они поступили: 1" in text and "Тайная" not in text
     assert "Жалоб на шум за этот месяц: 1" in text and "реконструкция" in text
     everything = text + "".join(table.to_csv() for table in sheets.values())
     assert not re.search(r"Секретова|тайное|\bnan\b|<NA>|NaT|None|\[\[", everything)
