@@ -36,7 +36,7 @@ def record_configuration(settings: Settings, archive: Archive) -> None:
 
 def _digests(settings: Settings) -> dict[str, str]:
     """Of each key of each section that is not at its default; a list of tables, such as points, has one."""
-    values = {}
+    values: dict[str, object] = {}
     for section, content in settings.model_dump(mode="json", by_alias=True, exclude_defaults=True).items():
         if isinstance(content, dict):
             values |= {f"{section}.{key}": value for key, value in content.items()}

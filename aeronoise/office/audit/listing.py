@@ -8,7 +8,6 @@ from aeronoise.office.audit.entries import Kind
 from noisecore.archive import Archive
 from noisecore.archive.trail import entries_in, file_names
 from noisecore.periods import ONE_DAY
-from noisecore.records.tables import TIME
 
 COLUMNS = ["time", "user", "via", "address", "kind", "action", "subject", "detail"]
 DAMAGED = "trail.damaged"
@@ -37,7 +36,7 @@ def listing(
             gap = {"time": f"{month}-01T00:00:00+00:00", "action": DAMAGED, "subject": name}
             entries += [gap] if held is None else held
     rows = pd.DataFrame(entries, columns=COLUMNS, dtype="str").fillna("")
-    rows["time"] = pd.to_datetime(rows["time"], utc=True, format="ISO8601").astype(TIME)
+    rows["time"] = pd.to_datetime(rows["time"], utc=True, format="ISO8601").dt.as_unit("us")
     days = rows["time"].dt.tz_convert(timezone).dt.tz_localize(None).dt.normalize()
     wanted = days.between(pd.Timestamp(first or date.min), pd.Timestamp(last or date.max))
     if user:
@@ -48,4 +47,5 @@ def listing(
         wanted &= rows["action"].str.startswith(action)
     if subject:
         wanted &= rows["subject"].str.contains(subject, case=False, regex=False)
-    return rows[wanted | (rows["action"] == DAMAGED)].sort_values("time", kind="stable", ignore_index=True)
+    shown: pd.DataFrame = rows[wanted | (rows["action"] == DAMAGED)]
+    return shown.sort_values("time", kind="stable", ignore_index=True)
