@@ -1,5 +1,7 @@
 """An airline's breaches of gates, corridors and night restrictions, in its notice or as one."""
 
+from collections.abc import Iterable
+from dataclasses import replace
 from datetime import date
 
 import pandas as pd
@@ -7,6 +9,7 @@ import pandas as pd
 from noisecore.language import msg_in
 from noisecore.periods import Month
 from noisecore.settings import Settings
+from reports.notice.marks import Reference, sequel
 from reports.parts.cells import rows_of, shortened
 from reports.parts.flight_rules import rule_texts, rules_method
 from reports.parts.letter import letter, letterhead
@@ -75,7 +78,7 @@ def breach_evidence(breaches: pd.DataFrame | None, settings: Settings, t: Wordin
     )
     footnote = " ".join([*notes, shortened(len(rows), len(breaches), t)]).strip()
     table = Table(columns, rows, t("Breaches of the flight rules"), footnote, small=True)
-    return [table, Bullets(breach_grounds(breaches, settings, t), small=True)]
+    return [numbered(table, breaches["entry"], t), Bullets(breach_grounds(breaches, settings, t), small=True)]
 
 
 def breach_notice(
@@ -83,7 +86,7 @@ def breach_notice(
     breaches: pd.DataFrame,
     month: Month,
     last: date,
-    day: date,
+    reference: Reference,
     settings: Settings,
     t: Wording,
 ) -> Document:
@@ -91,11 +94,17 @@ def breach_notice(
     subject, evidence = breach_subject(airline, month, t), breach_evidence(breaches, settings, t)
     if airline is None:
         return Document(subject, t.lang, letterhead(settings, t), [Title(subject, centred=True), *evidence])
-    body = [*breach_summary(breaches, month, last, t), request(t)]
+    body = [*sequel(reference, t), *breach_summary(breaches, month, last, t), request(t)]
     heading = Heading(t("Enclosure. The evidence"), level=2, new_page=True)
-    reference = f"{settings.airport.icao}/{month}/{airline}"
-    return letter(
-        settings, t, addressee(airline, settings, t), subject, body, day, reference, [heading, *evidence]
+    to = addressee(airline, settings, t)
+    return letter(settings, t, to, subject, body, reference.day, reference.number, [heading, *evidence])
+
+
+def numbered(table: Table, entries: Iterable[int], t: Wording) -> Table:
+    """So that the airline and the office can name an entry."""
+    rows = [[str(entry), *row] for entry, row in zip(entries, table.rows, strict=False)]
+    return replace(
+        table, columns=[Column(t(msg_in("column", "No.")), numeric=True), *table.columns], rows=rows
     )
 
 
@@ -112,6 +121,6 @@ def request(t: Wording) -> Paragraph:
     return Paragraph(
         t(
             "Please look into the causes and tell us what you will do to prevent a repeat. If you dispute an "
-            "entry, send us its date, time and flight with your own records. The evidence is enclosed."
+            "entry, send us its number and that of this notice, with your own records. The evidence is enclosed."
         )
     )

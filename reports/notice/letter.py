@@ -13,8 +13,17 @@ from noisecore.settings.points import Point
 from processing.doubts import Condition, has
 from processing.flights.tracks.approach import Flyover
 from processing.levels.time_history import TimeHistory
-from reports.notice.breaches import addressee, breach_evidence, breach_summary, request
+from reports.notice.breaches import (
+    addressee,
+    breach_evidence,
+    breach_notice,
+    breach_subject,
+    breach_summary,
+    numbered,
+    request,
+)
 from reports.notice.histories import history_blocks
+from reports.notice.marks import Reference, sequel
 from reports.notice.tracks import track_blocks
 from reports.parts import methods
 from reports.parts.cells import (
@@ -45,7 +54,7 @@ LISTED_IN_FULL, LISTED_OF_MANY = 250, 100
 
 @dataclass(frozen=True)
 class Case:
-    """The violations of L_Amax by one airline, or by no known one."""
+    """The violations and breaches by one airline, or by no known one. Each row has its `entry`, a number."""
 
     airline: str | None
     month: Month
@@ -67,12 +76,16 @@ class Case:
 
 def subject(case: Case, t: Wording) -> str:
     month = t.month(case.month)
+    if case.violations.empty:
+        return breach_subject(case.airline, case.month, t)
     if case.airline is None:
         return t("Violations with no known airline, {month}", month=month)
     return t("Notice of noise violations in {month}", month=month)
 
 
-def notice(case: Case, day: date, settings: Settings, t: Wording) -> Document:
+def notice(case: Case, reference: Reference, settings: Settings, t: Wording) -> Document:
+    if case.violations.empty and case.breaches is not None:
+        return breach_notice(case.airline, case.breaches, case.month, case.last, reference, settings, t)
     enclosure = [_evidence(case, t), _meters(case, t), Bullets(grounds(case, settings, t), small=True)]
     enclosure += history_blocks(case.histories, len(case.violations), t)
     enclosure += track_blocks(case.tracks, len(case.violations), settings, t)
@@ -91,9 +104,9 @@ def notice(case: Case, day: date, settings: Settings, t: Wording) -> Document:
         return Document(subject(case, t), t.lang, letterhead(settings, t), blocks)
     to = addressee(case.airline, settings, t)
     heading = Heading(t("Enclosure. The evidence"), level=2, new_page=True)
-    reference = f"{settings.airport.icao}/{case.month}/{case.airline}"
+    body = [*sequel(reference, t), *_body(case, settings, t)]
     return letter(
-        settings, t, to, subject(case, t), _body(case, settings, t), day, reference, [heading, *enclosure]
+        settings, t, to, subject(case, t), body, reference.day, reference.number, [heading, *enclosure]
     )
 
 
@@ -176,7 +189,8 @@ def _evidence(case: Case, t: Wording) -> Table:
     all_shown = len(case.violations) <= LISTED_IN_FULL
     shown = case.violations if all_shown else largest(case.violations, LISTED_OF_MANY).sort_index()
     caption = t("Violations") if all_shown else t("The largest violations")
-    return evidence_table(shown, t, caption, shortened(len(shown), len(case.violations), t), airline=False)
+    table = evidence_table(shown, t, caption, shortened(len(shown), len(case.violations), t), airline=False)
+    return numbered(table, shown["entry"], t)
 
 
 def _meters(case: Case, t: Wording) -> Block:

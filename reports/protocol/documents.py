@@ -15,7 +15,7 @@ def protocol_title(data: Measurements, t: Wording) -> str:
     return t("Measurement protocol, {subject}", subject=_subject(data, t))
 
 
-def protocol(data: Measurements, settings: Settings, t: Wording) -> Document:
+def protocol(data: Measurements, number: str, settings: Settings, t: Wording) -> Document:
     items = {
         t("Time and place"): time_and_place(data, settings, t),
         t("Equipment"): equipment(data, t),
@@ -25,16 +25,16 @@ def protocol(data: Measurements, settings: Settings, t: Wording) -> Document:
         t("Calculation of the equivalent level"): calculation(data, t),
         t("Conclusion"): conclusion(data, t),
     }
-    title = t("Protocol of aircraft noise measurements No. ______")
-    blocks: list[Block] = [Title(title, _subject(data, t), centred=True)]
-    for number, (heading, content) in enumerate(items.items(), start=1):
-        blocks += [Heading(f"{number}. {heading}", level=2), *content]
+    title = t("Protocol of aircraft noise measurements No. {number}", number=number)
+    blocks: list[Block] = [Title(title, _subject(data, t), centred=True), *_replacing(data, t)]
+    for item, (heading, content) in enumerate(items.items(), start=1):
+        blocks += [Heading(f"{item}. {heading}", level=2), *content]
     form = t("The form follows GOST 22283-88, Appendix 2. Its items 1–5 are a reconstruction from §2.6.")
     blocks += [Paragraph(form, small=True), *_signed(settings, t)]
     return Document(protocol_title(data, t), t.lang, letterhead(settings, t), blocks)
 
 
-def act(data: Measurements, purpose: str, settings: Settings, t: Wording) -> Document:
+def act(data: Measurements, number: str, purpose: str, settings: Settings, t: Wording) -> Document:
     office = settings.documents
     approval = [
         t("APPROVED"),
@@ -53,10 +53,11 @@ def act(data: Measurements, purpose: str, settings: Settings, t: Wording) -> Doc
         (t("Acoustic passport, and use of its advice"), office.acoustic_passport(t.lang) or TO_FILL),
         (t("Enclosure"), protocol_title(data, t)),
     ]
-    title = t("Act of aircraft noise measurements No. ______")
+    title = t("Act of aircraft noise measurements No. {number}", number=number)
     blocks: list[Block] = [
         Corners([], approval),
         Title(title, _subject(data, t), centred=True),
+        *_replacing(data, t),
         Fields(facts),
         Heading(t("Results and conclusion"), level=2),
         *conclusion(data, t),
@@ -64,6 +65,10 @@ def act(data: Measurements, purpose: str, settings: Settings, t: Wording) -> Doc
     ]
     name = t("Act of aircraft noise measurements, {subject}", subject=_subject(data, t))
     return Document(name, t.lang, letterhead(settings, t), blocks)
+
+
+def _replacing(data: Measurements, t: Wording) -> list[Block]:
+    return [Paragraph(t("This replaces No. {number}.", number=data.replaces))] if data.replaces else []
 
 
 def _subject(data: Measurements, t: Wording) -> str:

@@ -32,3 +32,5 @@ class Measurements:
     gaps: pd.DataFrame
     # Whether the point measured with a sound card.
     sound_card: bool = False
+    # The number of the earlier protocol of these dates, whose figures have changed.
+    replaces: str | None = None

@@ -6,8 +6,9 @@ from typing import Annotated
 
 import typer
 
-from aeronoise.cli.options import From, Lang, Out, To, open_results
+from aeronoise.cli.options import Format, From, Lang, Out, OutputFormat, To, open_results
 from aeronoise.cli.screen import warn
+from noisecore.errors import UsageError
 from noisecore.language import language_of_user, msg
 
 app = typer.Typer()
@@ -23,6 +24,16 @@ MonthArgument = Annotated[str, typer.Argument(metavar="YYYY-MM", help="The month
 Formats = Annotated[
     list[FileFormat] | None, typer.Option("--format", help="Only this kind of file; may be repeated.")
 ]
+Rebuild = Annotated[
+    str | None,
+    typer.Option(
+        metavar="NUMBER", help="Issue nothing: calculate this one again from the records of its time."
+    ),
+]
+
+
+def _the_same(number: str) -> list[str]:
+    return [msg("{number} was calculated again: every figure is the same.", number=number)]
 
 
 def _report(paths: list[str] | list[Path], remarks: list[str]) -> None:
@@ -77,7 +88,9 @@ def bulletin(
 
 @app.command()
 def protocol(
-    points: Annotated[list[str], typer.Option("--point", metavar="ID", help="The point; may be repeated.")],
+    points: Annotated[
+        list[str] | None, typer.Option("--point", metavar="ID", help="The point; may be repeated.")
+    ] = None,
     first: From = None,
     last: To = None,
     purpose: Annotated[
@@ -85,13 +98,32 @@ def protocol(
     ] = "",
     out: Out = None,
     lang: Lang = None,
+    rebuild: Rebuild = None,
+    listing: Annotated[
+        bool, typer.Option("--list", help="Issue nothing: list the protocols so far.")
+    ] = False,
+    format: Format = OutputFormat.table,
 ) -> None:
-    """Write the measurement protocol and act for a point (§2.6, §4.1, Appendix 2).
+    """Issue the measurement protocol and act for a point (§2.6, §4.1, Appendix 2).
+
+    They are numbered and kept in the archive; --out, or else the current folder, gets a copy.
 
     Example: aeronoise protocol --point F001 --from 2022-12-01 --to 2022-12-07
     """
-    from aeronoise.office.documents.protocols import write_protocols
+    from aeronoise.office.documents.protocols import list_protocols, rebuild_protocol, write_protocols
 
+    if rebuild:
+        _report(rebuild_protocol(open_results(), rebuild, [lang] if lang else None, out), _the_same(rebuild))
+        return
+    if listing:
+        from aeronoise.cli.output import emit
+
+        results = open_results()
+        table = list_protocols(results)
+        emit(table[table["point"].isin(points)] if points else table, format, results.calendar.timezone)
+        return
+    if not points:
+        raise UsageError(msg("give --point, or --rebuild with a protocol's number, or --list"))
     written = write_protocols(
         open_results(), points, first, last, out or Path(), [lang] if lang else None, purpose
     )
@@ -99,8 +131,10 @@ def protocol(
 
 
 @app.command()
-def notices(month: MonthArgument, out: Out = None, lang: Lang = None) -> None:
-    """Write a letter to each airline with its confirmed violations and the evidence.
+def notices(month: MonthArgument, out: Out = None, lang: Lang = None, rebuild: Rebuild = None) -> None:
+    """Draft a numbered notice to each airline, with its confirmed violations and the evidence.
+
+    They are kept in the archive, and copied to a folder. `aeronoise notice` approves and sends them.
 
     Example: aeronoise notices 2022-12 --lang ru --out letters
     """
@@ -108,6 +142,12 @@ def notices(month: MonthArgument, out: Out = None, lang: Lang = None) -> None:
     from noisecore.periods import Month
 
     which = Month.parse(month)
+    if rebuild:
+        from aeronoise.office.documents.notices.rebuild import rebuild_notice
+
+        number = f"N-{which}-{rebuild:0>3}" if rebuild.isdigit() else rebuild
+        _report(rebuild_notice(open_results(), number, [lang] if lang else None, out), _the_same(number))
+        return
     written = write_notices(
         open_results(),
         which,

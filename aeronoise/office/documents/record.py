@@ -53,11 +53,11 @@ def table_digests(tables: dict[str, pd.DataFrame]) -> dict[str, str]:
     return digests
 
 
-def attachments(settings: Settings) -> dict[str, bytes]:
+def attachments(settings: Settings, sections: Collection[str] = ("zones", "documents")) -> dict[str, bytes]:
     """The files that the configuration names, by their keys, such as "zones.contours"."""
     return {
         f"{section}.{key}": value.read_bytes()
-        for section in ("zones", "documents")
+        for section in sections
         for key, value in getattr(settings, section)
         if isinstance(value, Path)
     }

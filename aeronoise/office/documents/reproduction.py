@@ -20,6 +20,9 @@ from noisecore.language import msg
 from noisecore.settings import Settings
 from noisecore.settings.base import parse
 
+# Only a bulletin keeps copies of these, and no other document reads them.
+_ZONE_FILES = ("contours", "curves", "corrections")
+
 
 @contextmanager
 def as_issued(results: Results, issue: Issue) -> Iterator[Results]:
@@ -27,7 +30,7 @@ def as_issued(results: Results, issue: Issue) -> Iterator[Results]:
     with TemporaryDirectory(prefix="aeronoise-") as scratch:
         then = Results(_settings_then(IssueStore(results.archive), issue, Path(scratch)))
         _copy_records(results.snapshot(), issue, then.archive)
-        yield then.frozen()
+        yield then.whole()
 
 
 def require_the_same(figures: Mapping[str, str], issue: Issue, name: str) -> None:
@@ -59,6 +62,8 @@ def write_rebuilt(folder: Path, documents: Mapping[str, bytes]) -> list[Path]:
 def _settings_then(store: IssueStore, issue: Issue, folder: Path) -> Settings:
     """Their archive, and the files that they name, lie in `folder`."""
     content = dict(issue.record["settings"])
+    if not any(name.startswith("zones.") for name in issue.record["attachments"]):
+        content["zones"] = {key: value for key, value in content["zones"].items() if key not in _ZONE_FILES}
     for name in issue.record["attachments"]:
         section, key = name.split(".")
         # The file's own name is printed in notes, and its ending tells its format.

@@ -6,7 +6,9 @@ import pandas as pd
 
 from aeronoise.results.crossings import crossings
 from aeronoise.results.queries import Results
+from noisecore.archive.files import to_frame
 from processing.flights.rules.outcomes import BREACHES, Status
+from processing.month.declared.crossings import CROSSINGS
 from processing.statistics.rule_shares import airline_shares, kept_shares
 from reports.bulletin.flight_rules import RuleFigures
 
@@ -30,13 +32,11 @@ def rule_figures(results: Results, first: date, last: date) -> RuleFigures | Non
     )
 
 
-def notified_breaches(results: Results, first: date, last: date) -> dict[str | None, pd.DataFrame]:
-    """By airline, with None for those that have none."""
+def notified_breaches(results: Results, first: date, last: date) -> pd.DataFrame:
     names = [rule.name for rule in results.settings.flight_rules if rule.notify]
-    if not names:
-        return {}
-    groups = _breaches(crossings(results, first, last, names)).groupby("airline", dropna=False)
-    return {airline if isinstance(airline, str) else None: rows for airline, rows in groups}
+    return _breaches(
+        crossings(results, first, last, names) if names else to_frame(CROSSINGS.schema.empty_table())
+    )
 
 
 def _breaches(rows: pd.DataFrame) -> pd.DataFrame:
