@@ -121,6 +121,7 @@ def request(t: Wording) -> Paragraph:
     return Paragraph(
         t(
             "Please look into the causes and tell us what you will do to prevent a repeat. If you dispute an "
-            "entry, send us its number and that of this notice, with your own records. The evidence is enclosed."
+            "entry, send us its number and that of this notice, with your own records. The "
+            "evidence is enclosed."
         )
     )

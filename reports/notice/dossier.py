@@ -135,7 +135,8 @@ def _noise(content: Dossier, settings: Settings, t: Wording) -> list[Block]:
         for check in rows_of(tables["calibrations"])
     )
     decisions = (
-        f"{t.moment(each['decided'], False)}, {each['by']}: {t.term('action', each['action'])} ({each['reason']})"
+        f"{t.moment(each['decided'], False)}, {each['by']}: "
+        f"{t.term('action', each['action'])} ({each['reason']})"
         for each in rows_of(tables["decisions"])
     )
     own_clock = t.moment(event["time"]) if event["time"] != event["corrected_time"] else None

@@ -32,7 +32,8 @@ def as_draft(document: Document, t: Wording) -> Document:
 
 def sequel(reference: Reference, t: Wording) -> list[Block]:
     text = t(
-        "This notice adds to those sent earlier for the same month ({numbers}), and repeats none of their entries.",
+        "This notice adds to those sent earlier for the same month ({numbers}), and repeats none of "
+        "their entries.",
         numbers=", ".join(reference.follows),
     )
     return [Paragraph(text)] if reference.follows else []

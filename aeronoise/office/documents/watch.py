@@ -82,6 +82,7 @@ def check(results: Results, only: Month | None = None) -> list[Concern]:
         results, before = Results(settings).whole(), _read(settings)
         state = {month: kept for month, kept in before.items() if only and month != str(only)}
         for month, steps in _steps(results, only).items():
+            results.derived.failures.clear()
             state[month] = _reviewed(results, Month.parse(month), steps, before.get(month))
         if state != before:
             FolderStore(settings.storage.state_folder).write(STATE_FILE, _STATE.dump_json(state))

@@ -103,8 +103,6 @@ def _of_flight(results: Results, entry: Entry, track: FlightTracks | None) -> Ta
         start, end = tracked.flights["start"].min(), tracked.flights["end"].max() + timedelta(seconds=1)
     positions = snapshot.versions("tracks", start, end)
     own = _named(positions, *names)
-    if tracked and "icao24" in tracked.flights:
-        own |= positions["icao24"].isin(tracked.flights["icao24"].dropna())
     return {
         "movement": published(log),
         "movement-raw": lines[_named(lines, *names)],

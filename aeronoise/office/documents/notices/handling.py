@@ -115,7 +115,7 @@ class NoticeHandler:
         return self._register.find(number), letter
 
     def mark_sent(self, number: str, on: date | None = None, note: str = "", anyway: bool = False) -> Notice:
-        """For paper post. With `anyway` the letter has gone though it no longer stands, and gets a correction."""
+        """For paper post. With `anyway`, it has gone though it no longer stands."""
         with self._opened(number, None if anyway else Action.SEND, note) as notice:
             if notice.served or not notice.step(Action.APPROVE):
                 raise _not_now(notice, Action.SEND)

@@ -96,7 +96,7 @@ class Details:
 def list_notices(
     results: Results, month: Month | None = None, airline: str | None = None, state: str | None = None
 ) -> pd.DataFrame:
-    """Checked against the data first. The superseded are left out, unless their state or "all" is asked for."""
+    """Checked against the data first. The superseded come only with their own state, or "all"."""
     concerns, register = watch.check(results), Register(results)
     notices = [
         notice for each in ([month] if month else register.months()) for notice in register.of_month(each)

@@ -21,6 +21,7 @@ from aeronoise.office.documents.notices.entries import (
 )
 from aeronoise.office.documents.notices.register import Change, Notice, State
 from aeronoise.results.crossings import crossings
+from aeronoise.results.derived import failure_of
 from aeronoise.results.queries import Results
 from noisecore.periods import Month
 from processing.doubts import Doubt, has
@@ -72,6 +73,9 @@ class Standing:
     def _tables(self) -> tuple[pd.DataFrame, pd.DataFrame | None]:
         found = tables.exceedances(self._results, *self._span)
         rules = crossings(self._results, *self._span) if self._with_rules else None
+        # A month that cannot be built says nothing about a violation, either way.
+        if failures := self._results.derived.failures:
+            raise failure_of(failures)
         return found[found["kind"] == "lamax"], rules
 
     @cached_property

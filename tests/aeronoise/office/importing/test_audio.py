@@ -9,6 +9,7 @@ import pytest
 
 from aeronoise.office.clips import hold_for_notices
 from aeronoise.office.documents import bulletin_data, notices, protocols
+from aeronoise.office.documents.notices import cases
 from aeronoise.results.queries import Results
 from noisecore.archive.clips import ClipStore
 from noisecore.periods import Month
@@ -175,7 +176,7 @@ def test_an_overloaded_level_is_a_lower_bound(overloaded):
 
 
 def test_documents_know_a_sound_card_from_the_records(overloaded, tmp_path, monkeypatch):
-    for module in (notices, protocols):
+    for module in (cases, protocols):
         monkeypatch.setattr(module, "rendered", lambda page, name: {f"{name}.html": to_html(page).encode()})
         monkeypatch.setattr(module, "workbook", lambda *_: b"")
     month = Month.parse("2024-06")
