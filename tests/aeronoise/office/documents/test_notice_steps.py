@@ -1,0 +1,345 @@
+"""A notice from its draft to its answer, and what later data does to it."""
+
+import json
+import random
+import subprocess
+import zipfile
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from datetime import UTC, date, datetime, timedelta
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+from aeronoise.office.documents import output, watch
+from aeronoise.office.documents.notices import cases, corrections
+from aeronoise.office.documents.notices.drafting import draft_notices
+from aeronoise.office.documents.notices.entries import Entry, alterations, matched
+from aeronoise.office.documents.notices.handling import NoticeHandler, RefusedError
+from aeronoise.office.documents.notices.listing import details, list_notices
+from aeronoise.office.documents.notices.rebuild import rebuild_notice
+from aeronoise.office.documents.notices.register import Register
+from aeronoise.office.documents.protocols import rebuild_protocol, write_protocols
+from aeronoise.office.overrides import decide
+from aeronoise.results.queries import Results
+from aeronoise.station.health import alerts
+from noisecore.archive.verify import verify
+from noisecore.errors import DamagedFileError, UsageError
+from noisecore.records.packing import pack
+from noisecore.settings import load_settings
+from tests.aeronoise.office.documents.office import MARCH, add, event, office, text_of
+from tests.smtp import MailServer
+from tests.support import write_config
+
+ONE, TWO, THREE, FOUR = (f"N-2024-03-00{serial}" for serial in range(1, 5))
+CONFIG = '[documents]\nlanguages = ["en"]\n[documents.airlines.AFL]\nemail = "ops@afl.example.org"\n'
+LOUD = [
+    event("2024-03-12 23:30", lamax=79.0, flight="AFL10"),
+    event("2024-03-13 23:30", lamax=81.0, flight="AFL20"),
+]
+
+
+@pytest.fixture(autouse=True)
+def no_typesetting(monkeypatch):
+    """The pages say the same, and other tests read the PDF."""
+    monkeypatch.setattr(output, "to_pdf", lambda document: repr(document).encode())
+    monkeypatch.setattr(cases, "workbook", lambda *given: f"book {given[-1]}".encode())
+
+
+@pytest.fixture
+def results(tmp_path):
+    made = office(tmp_path, CONFIG, events=LOUD)
+    draft_notices(made, MARCH)
+    return made
+
+
+def configured(tmp_path, more):
+    return Results(load_settings(write_config(tmp_path, CONFIG + more)))
+
+
+def post(results, number=ONE):
+    desk = NoticeHandler(results, "Anna")
+    desk.approve(number)
+    desk.mark_sent(number)
+    return desk
+
+
+def states(results):
+    return dict(list_notices(results, state="all")[["number", "state"]].to_numpy())
+
+
+def letter(results, number):
+    register = Register(results)
+    (page,) = (file for name, file in register.files(register.find(number)).items() if name.endswith(".html"))
+    Path("letter.html").write_bytes(page)
+    return text_of("letter.html")
+
+
+def exclude(results, time):
+    decide(results, "P1", pd.Timestamp(f"{time}+03:00"), "exclude", "a lorry", "Boris")
+
+
+def test_a_draft_keeps_its_number_until_it_changes_and_none_is_served_twice(cli, results):
+    assert cli("notices", "2024-03").code == 0 and states(results) == {ONE: "draft"}
+    draft = text_of("notices-2024-03/TEST-notice-2024-03-AFL-en.html")
+    assert "DRAFT: not approved" in draft and f"Ref. {ONE}" in draft
+    add(results, events=[event("2024-03-14 23:30", lamax=77.0, flight="AFL30")])
+    cli("notices", "2024-03")
+    assert states(results) == {ONE: "superseded", TWO: "draft"}
+    assert "confirmed 2 violations" in letter(results, ONE)
+    assert cli("notice", "approve", ONE).code == cli("notice", "sent", TWO).code == 2
+    assert cli("notice", "approve", TWO, "--by", "Anna").code == cli("notice", "sent", TWO.lower()).code == 0
+
+    add(results, events=[event("2024-03-02 23:30", lamax=78.0, flight="AFL40")])
+    cli("notices", "2024-03")
+    assert states(results) == {ONE: "superseded", TWO: "sent", THREE: "draft"}
+    first, further = (text_of(f"notices-2024-03/TEST-notice-2024-03-AFL{n}-en.html") for n in ("", "-003"))
+    assert "DRAFT" not in first and "confirmed 3 violations" in first and "AFL40" not in first
+    assert "AFL40" in further and "AFL10" not in further and f"same month ({TWO})" in further
+    assert "every figure is the same" in cli("notices", "2024-03", "--rebuild", "1", "--out", "again").err
+    assert text_of("again/rebuilt-TEST-notice-2024-03-AFL-en.html") == draft
+    actions = [row["action"] for row in json.loads(cli("audit", "--format", "json").out)]
+    assert {"notice.draft", "notice.supersede", "notice.approve", "notice.send"} <= set(actions)
+
+
+def test_runs_at_once_share_one_number(tmp_path):
+    settings = office(tmp_path, CONFIG, events=LOUD).settings
+    with ThreadPoolExecutor(3) as pool:
+        runs = list(pool.map(lambda _: draft_notices(Results(settings), MARCH), range(3)))
+    assert {str(notice.number) for run in runs for notice in run.notices} == {ONE}
+
+
+def test_entries_are_disputed_upheld_and_withdrawn_one_by_one(results):
+    desk = post(results)
+    with pytest.raises(RefusedError, match="cannot be upheld now"):
+        desk.uphold(ONE)
+    with pytest.raises(UsageError, match="no entry 3"):
+        desk.dispute(ONE, [3])
+    assert desk.dispute(ONE, [2], "a go-around").state == "disputed"
+    assert desk.uphold(ONE).entry_states == {1: None, 2: "upheld"}
+    assert desk.withdraw(ONE, [1], "ordered by the controller").state == "upheld"
+    text = letter(results, TWO)
+    assert "Entries withdrawn: 1. Entries amended: 0" in text and "any amended here: 1." in text
+    assert "AFL10 79.0 dBA; limit 75.0 dBA Withdrawn: by the airport's decision" in text
+    assert "AFL20" not in text and "controller" not in text
+    draft_notices(results, MARCH)
+    post(results, TWO)
+    assert states(results) == {ONE: "upheld", TWO: "sent"} and watch.check(results) == []
+    steps = details(results, ONE).steps
+    assert steps["action"].tolist() == ["draft", "approve", "send", "dispute", "uphold", "withdraw"]
+    assert steps.iloc[3][["by", "entries", "note"]].tolist() == ["Anna", "2", "a go-around"]
+
+
+def test_an_entry_withdrawn_from_a_draft_stays_out_until_that_is_discarded(results):
+    desk = NoticeHandler(results, "Anna")
+    assert desk.withdraw(ONE, [1]).state == "superseded"
+    (second,) = draft_notices(results, MARCH).notices
+    assert [entry.flight for entry in second.entries] == ["AFL20"]
+    desk.discard(ONE)
+    assert len(draft_notices(results, MARCH).notices[0].entries) == 2
+
+
+def test_each_step_that_blames_checks_the_data_afresh(results):
+    desk, time = NoticeHandler(results, "Anna"), pd.Timestamp("2024-03-12 23:30+03:00")
+
+    def refused(step):
+        exclude(results, "2024-03-12 23:30")
+        with pytest.raises(RefusedError, match=r"entry 1 \(the measurement was excluded"):
+            step(ONE)
+        concerns = watch.known(results.settings)
+        decide(results, "P1", time, "undo", "no lorry", "Boris")
+        step(ONE)
+        return [concern.kind for concern in concerns]
+
+    assert refused(desk.approve) == [] and refused(desk.mark_sent) == ["outdated"]
+    desk.dispute(ONE)
+    assert refused(desk.uphold) == ["undone"]
+    assert states(results) == {ONE: "upheld", TWO: "superseded"}
+
+
+def test_the_office_is_told_of_an_undone_violation_once_and_cheaply(cli, results, monkeypatch):
+    post(results)
+    exclude(results, "2024-03-12 23:30")
+    told = f"entries of the notice {ONE}, which was sent to AFL: 1"
+    assert told in cli("process").err
+    with monkeypatch.context() as patch:
+        patch.delattr(corrections, "review_month")
+        assert told in cli("status").out and told in cli("notice", "list").err
+        assert told in cli("notices", "2024-03").err
+        published = []
+        patch.setattr(alerts, "publish_once", lambda _, topic, bodies: published.extend(bodies))
+        assert [alerts.send_alerts(results) for _ in range(2)] == [1, 0]
+    assert json.loads(published[0])["details"] == {"cause": "undone", "notice": ONE, "correction": TWO}
+    assert "DRAFT" in letter(results, TWO) and "excluded on review" in letter(results, TWO)
+
+    exclude(results, "2024-03-13 23:30")
+    assert states(results) == {ONE: "sent", TWO: "superseded", THREE: "draft"}
+    assert f"We withdraw our notice {ONE}" in letter(results, THREE)
+    post(results, THREE)
+    assert states(results)[ONE] == "withdrawn" and "notice" not in cli("status").out
+    assert rebuild_notice(results, TWO) == []
+
+
+@pytest.mark.parametrize(
+    ("records", "config", "words"),
+    [
+        ({"events": [LOUD[0] | {"lamax": 77.5}]}, "", "not confirmed (differing versions of the event)"),
+        ({"events": [event("2024-03-12 23:30:05", lamax=83.0, flight="AFL10")]}, "", "83.0 dBA instead of 79.0"),
+        (
+            {"calibrations": [{"point": "P1", "time": "2024-03-13 12:00", "reference": 94, "measured": 97}]},
+            "",
+            "Withdrawn: the exceedance is not confirmed (",
+        ),
+        ({}, '[[points]]\nid = "P1"\nlimits = { night_lamax = 80 }\n', "Limit 80.0 dBA instead of 75.0 dBA"),
+    ],
+)
+def test_a_correction_says_what_became_of_the_entry(tmp_path, results, records, config, words):
+    post(results)
+    add(results, **records)
+    results = configured(tmp_path, config)
+    assert [concern.letter for concern in watch.check(results)] == [TWO] and words in letter(results, TWO)
+    post(results, TWO)
+    assert len(draft_notices(results, MARCH).notices) <= 2 and watch.check(results) == []
+
+
+def test_another_airline_is_served_only_after_the_first_is_cleared(results):
+    desk = post(results)
+    decide(results, "P1", pd.Timestamp("2024-03-12 23:30+03:00"), "reassign", "the log", "Boris", "SBI7")
+    drafted = {each.airline: each for each in draft_notices(results, MARCH).notices if each.pending}
+    assert "another airline's" in letter(results, drafted["AFL"].number)
+    assert "SBI" not in letter(results, drafted["AFL"].number)
+    with pytest.raises(RefusedError, match=f"{ONE} still lays it to AFL"):
+        desk.approve(str(drafted["SBI"].number))
+    post(results, str(drafted["AFL"].number))
+    assert desk.approve(str(drafted["SBI"].number)).state == "approved"
+
+
+def test_an_event_imported_again_is_the_same_violation(cli, tmp_path):
+    results = office(tmp_path, CONFIG)
+
+    def imported(time):
+        Path("events.csv").write_text(f"point,time,lamax,sel,flight\nP1,{time},79,89,AFL10\n")
+        assert cli("import", "events", "events.csv").code == 0
+        return json.loads(cli("imports", "--format", "json").out)[-1]["id"]
+
+    first = imported("2024-03-31 23:30:00")
+    draft_notices(results, MARCH)
+    post(results)
+    cli("withdraw", first)
+    watch.check(results)
+    assert "the record of the measurement was withdrawn" in letter(results, TWO)
+    second = imported("2024-03-31 23:30:02")
+    draft_notices(results, MARCH)
+    assert states(results) == {ONE: "sent", TWO: "superseded"} and watch.check(results) == []
+    cli("withdraw", second)
+    imported("2024-03-31 23:30:00+02:00")
+    assert [str(each.number) for each in draft_notices(results, MARCH).notices] == [ONE, THREE]
+    assert "Time 2024-04-01 00:30:00 instead of 2024-03-31 23:30:00" in letter(results, THREE)
+
+
+def test_entries_are_found_again_among_shuffled_and_jittered_ones():
+    chance, start = random.Random(17), datetime(2024, 3, 1, tzinfo=UTC)
+    for _ in range(30):
+        times = [start + timedelta(minutes=3 * step) for step in chance.sample(range(400), 40)]
+        stated = [
+            Entry(n, "noise", chance.choice("AB"), at, at, f"AFL{n % 7}", "AFL", None, "violation", 76 + n, 75)
+            for n, at in enumerate(times, 1)
+        ]
+        kept = chance.sample(stated, 30)
+        moved = [each.time + timedelta(seconds=chance.uniform(-9, 9)) for each in kept]
+        now = [replace(each, stored_time=at, time=at) for each, at in zip(kept, moved, strict=True)]
+        found = matched(stated, now, ())
+        assert {number: each.number for number, each in found.items()} == {e.number: e.number for e in kept}
+        assert not any(alterations(stated[number - 1], each) for number, each in found.items())
+
+
+def test_only_the_mail_server_makes_a_notice_sent(cli, tmp_path, results):
+    with MailServer(tmp_path) as server:
+        results = configured(tmp_path, server.toml())
+        assert cli("notice", "send", ONE).code == 2
+        NoticeHandler(results, "Anna").approve(ONE)
+        server.refuse["ops@afl.example.org"] = "550 5.1.1 no such user"
+        assert cli("notice", "send", ONE).code == 1
+        (row,) = list_notices(results).to_dict("records")
+        assert (row["state"], row["mail"]) == ("approved", "failed") and "no such user" in row["message"]
+        server.refuse["ops@afl.example.org"] = "451 4.3.0 later"
+        assert cli("notice", "send", ONE).code == 1 and cli("notice", "send", ONE).code == 2
+        server.refuse.clear()
+
+        exclude(results, "2024-03-12 23:30")
+        cli("mail", "send")
+        assert server.received == [] and [c.kind for c in watch.known(results.settings)] == ["outdated"]
+        draft_notices(results, MARCH)
+        desk = NoticeHandler(results, "Anna")
+        approved = desk.approve(TWO)
+        desk.queue(TWO)
+        cli("mail", "send")
+        (got,) = server.received
+        files = Register(results).files(approved)
+        assert got.attachments == {name: file for name, file in files.items() if not name.endswith("html")}
+        assert len(got.attachments) == 2 and not any(b"DRAFT" in file for file in files.values())
+        assert TWO in got.message["Subject"] and states(results) == {ONE: "superseded", TWO: "sent"}
+
+        add(results, events=[event("2024-03-14 23:30", lamax=77.0, flight="AFL30")])
+        draft_notices(results, MARCH)
+        desk.approve(THREE)
+        desk.queue(THREE)
+        desk.withdraw(THREE)
+        cli("mail", "send")
+        assert len(server.received) == 1 and len(draft_notices(results, MARCH).notices) == 1
+
+
+def test_a_changed_file_or_a_lost_step_is_found_and_nothing_goes_out(tmp_path, results):
+    post(results).note(ONE, "receipt confirmed")
+    assert verify(results.settings.storage).faults == []
+    folder = tmp_path / "data/notices/2024-03/001"
+    (folder / "fair/TEST-notice-2024-03-AFL-en.pdf").write_bytes(b"other")
+    with pytest.raises(DamagedFileError):
+        letter(results, ONE)
+    (folder / "steps/0002.json").unlink()
+    faults = {Path(fault.file).name: fault.state for fault in verify(results.settings.storage).faults}
+    assert faults == {"TEST-notice-2024-03-AFL-en.pdf": "damaged", "0002.json": "missing"}
+    assert [concern.kind for concern in watch.check(results)] == ["unchecked"]
+
+
+def test_the_evidence_checks_out_and_names_what_is_missing(cli, tmp_path, results):
+    check = {"point": "P1", "time": "2024-03-10 12:00", "reference": 94, "measured": 94.2}
+    seconds = {"point": "P1", "time": "2024-03-12 23:29:58", "levels": [60, 70, 79, 70]}
+    fix = {"time": "2024-03-12 23:29", "flight": "AFL10", "lat": 55.9, "lon": 37.3}
+    line = {"time": "2024-03-12 23:29", "flight": "AFL10", "operation": "departure"}
+    wind = {"time": "2024-03-12 23:30", "wind_ms": 2}
+    add(results, calibrations=[check], weather=[wind], movements=[line], tracks=[fix])
+    add(results, history=[seconds | {"levels": pack(seconds["levels"])}])
+    post(results)
+    resident = ("--name", "Zoya Planted", "--text", "Planted words")
+    assert cli("complaint", "add", "--at", "2024-03-12 23:30", "--point", "P1", *resident).code == 0
+    exclude(results, "2024-03-12 23:30")
+    outcome = cli("evidence", ONE, "--entry", "1")
+    assert "Not in the archive: the recording of the sound." in outcome.err and "weather" not in outcome.err
+    zipfile.ZipFile(outcome.out.strip()).extractall("zip")
+    files = {str(path.relative_to("zip")): path.read_bytes() for path in Path("zip").rglob("*.*")}
+    checked = subprocess.run(["sha256sum", "-c", "SHA256SUMS"], cwd="zip", capture_output=True, check=True)
+    assert checked.stdout.count(b": OK") == len(files) and not any(b"Planted" in f for f in files.values())
+    assert pd.read_csv("zip/history.csv")["level"].tolist() == seconds["levels"]
+    assert pd.read_csv("zip/event-raw.csv")[["lamax", "origin"]].to_numpy().tolist() == [[79, "test"]]
+    assert {"track-raw.csv", "movement.csv", "weather.csv", f"notices/{ONE}/configuration.json"} < set(files)
+    summary = text_of("zip/summary-en.html")
+    for words in ("is no confirmed violation", "off by +0.20 dB", "Boris", "75.0 dBA; GOST", f"{ONE} Aeroflot"):
+        assert words in summary
+    by_time = cli("evidence", "--point", "P1", "--time", "2024-03-13 23:30").out.strip()
+    page = zipfile.ZipFile(by_time).read("summary-en.html").decode()
+    assert "this is a confirmed violation" in page and "+6.0" in page and ONE in page
+
+
+def test_a_protocol_keeps_its_number_until_its_figures_change(tmp_path, results):
+    def issued():
+        written = write_protocols(results, ["P1"], date(2024, 3, 12), date(2024, 3, 13), tmp_path / "out")
+        return text_of(written.paths[1])
+
+    first = issued()
+    assert "measurements No. P-2024-03-001" in first and issued() == first
+    exclude(results, "2024-03-12 23:30")
+    second = issued()
+    assert "No. P-2024-03-002" in second and "This replaces No. P-2024-03-001" in second
+    assert text_of(rebuild_protocol(results, "P-2024-03-001", out=tmp_path / "again")[1]) == first
