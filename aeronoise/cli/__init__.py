@@ -23,7 +23,7 @@ from noisecore.language import msg
 _COLLECTOR = "aeronoise-collector"
 COMMAND_MODULES = (
     "access",
-    *("history", "mail", "approval", "personal"),
+    *("history", "mail", "approval", "notice", "personal"),
     *("crossings", "public"),
     "routes",
     *("init", "demo", "status", "serve", "collect", "importing", "results", "assessment", "correlation"),

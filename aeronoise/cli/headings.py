@@ -37,6 +37,7 @@ _NAMES = """
     correction_lamax correction_sel predicted_lamax predicted_sel prediction_aircraft prediction_approximate
     prediction_basis
     approved approved_by attempts issued mail number queued recipient revision tried
+    corrects disputed drafted entries entry first issued last mail number place replaces sent
 """
 COLUMNS = tuple(_NAMES.split())
 

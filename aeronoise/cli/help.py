@@ -50,6 +50,8 @@ TASKS = {
         "bulletins",
         "protocol",
         "notices",
+        "notice",
+        "evidence",
         "complaint",
         "personal",
         "mail",

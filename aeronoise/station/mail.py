@@ -7,7 +7,8 @@ from collections.abc import Callable
 from datetime import datetime
 
 from aeronoise.office import audit
-from aeronoise.office.mail import Outbox, State, deliver
+from aeronoise.office.documents.watch import deliver_checked
+from aeronoise.office.mail import Outbox, State
 from noisecore.archive import Archive
 from noisecore.errors import AeronoiseError
 from noisecore.settings import Settings
@@ -45,7 +46,7 @@ def when_mail_is_due(
 
 def send_mail(settings: Settings, _: threading.Event) -> None:
     with audit.acting("station", audit.Via.STATION):
-        letters = deliver(Outbox(settings, Archive(settings.storage)))
+        letters = deliver_checked(Outbox(settings, Archive(settings.storage)))
     for letter in letters:
         if letter.state == State.SENT:
             log.info("the letter %s is sent", letter.id)

@@ -23,6 +23,7 @@ WHOLE_S = 3600
 
 
 def process(settings: Settings, _: threading.Event) -> None:
+    from aeronoise.office.documents import watch
     from aeronoise.results.crossings import keep_crossings
     from aeronoise.results.flights import keep_tracks
     from aeronoise.results.queries import Results
@@ -31,6 +32,7 @@ def process(settings: Settings, _: threading.Event) -> None:
     # Frozen, so that records which arrive meanwhile do not make the alerts build the month again.
     results = Results(settings).whole(WHOLE_S)
     results.derived.process()
+    watch.check(results)
     # What cannot be sent now is retried, and reported, by the alerts job.
     with suppress(AeronoiseError):
         send_alerts(results)

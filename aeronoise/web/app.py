@@ -17,6 +17,7 @@ from aeronoise.web.api import crossings as crossings_api
 from aeronoise.web.api import files as files_api
 from aeronoise.web.api import flights as flights_api
 from aeronoise.web.api import mail as mail_api
+from aeronoise.web.api import notices as notices_api
 from aeronoise.web.api import results as results_api
 from aeronoise.web.api import sound as sound_api
 from aeronoise.web.api import station as station_api
@@ -30,6 +31,7 @@ from aeronoise.web.pages import (
     listings,
     live,
     mail,
+    notices,
     point,
     replay,
     results,
@@ -63,12 +65,13 @@ def create_app(settings: Settings) -> FastAPI:
         complaints_api,
         files_api,
         mail_api,
+        notices_api,
         audit_api,
     ):
         app.include_router(api.router)
     for pages in (
         *(live, point, results, background, listings, flights, replay, crossings),
-        *(review, complaints, files, mail, upload, session, access),
+        *(review, complaints, files, notices, mail, upload, session, access),
     ):
         app.include_router(pages.router, include_in_schema=False)
     app.mount("/static/leaflet", needs_no_login(StaticFiles(directory=background.leaflet_folder())))

@@ -9,6 +9,8 @@ from starlette.exceptions import HTTPException
 
 from aeronoise.office.complaints.register import UnknownComplaintError
 from aeronoise.office.documents.bulletin_approval import UnknownRevisionError
+from aeronoise.office.documents.notices.handling import RefusedError
+from aeronoise.office.documents.numbered import UnknownNumberError
 from aeronoise.office.mail import UnknownLetterError
 from aeronoise.office.replies import DraftChangedError
 from noisecore.errors import AeronoiseError, UsageError
@@ -69,8 +71,15 @@ def explain(error: Exception) -> tuple[int, str]:
     if isinstance(error, RequestValidationError | ValidationError):
         # Without the values, which may be personal.
         return 400, joined("; ", (joined(": ", (_field(each), _fault(each))) for each in error.errors()))
-    if isinstance(error, NotFoundError | UnknownComplaintError | UnknownLetterError | UnknownRevisionError):
+    if isinstance(
+        error,
+        NotFoundError
+        | UnknownNumberError
+        | UnknownComplaintError
+        | UnknownLetterError
+        | UnknownRevisionError,
+    ):
         return 404, str(error)
-    if isinstance(error, DraftChangedError):
+    if isinstance(error, RefusedError | DraftChangedError):
         return 409, str(error)
     return 400 if isinstance(error, UsageError) else 500, str(error)

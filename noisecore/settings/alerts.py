@@ -10,7 +10,7 @@ from noisecore.settings.base import RelativePath, Section
 
 WEBHOOK_VARIABLE = "AERONOISE_WEBHOOK"
 
-AlertKind = Literal["exceedance", "silent", "fault", "calibration", "job", "mail"]
+AlertKind = Literal["exceedance", "silent", "fault", "calibration", "job", "mail", "notice"]
 
 
 def check_webhook(url: str) -> None:
@@ -26,7 +26,7 @@ def check_webhook(url: str) -> None:
 
 
 class Alerts(Section):
-    kinds: tuple[AlertKind, ...] = ("exceedance", "silent", "fault", "calibration", "job", "mail")
+    kinds: tuple[AlertKind, ...] = ("exceedance", "silent", "fault", "calibration", "job", "mail", "notice")
     statuses: tuple[Literal["violation", "unconfirmed", "allowed"], ...] = ("violation", "unconfirmed")
     webhook: SecretStr | None = None
     webhook_file: RelativePath | None = None

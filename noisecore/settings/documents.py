@@ -7,6 +7,7 @@ from pydantic_core import InitErrorDetails
 
 from noisecore.language import languages
 from noisecore.settings.base import Language, RelativePath, Section
+from noisecore.settings.mail import MailAddress
 
 
 class Phrase(Section):
@@ -41,7 +42,7 @@ class Addressee(Section):
     name: Phrase = Phrase()
     address: Phrase = Phrase()
     # Where its notices are mailed: one address, or a list.
-    email: tuple[str, ...] = Field(default=(), max_length=10)
+    email: tuple[MailAddress, ...] = Field(default=(), max_length=10)
 
     @field_validator("email", mode="before")
     @classmethod

@@ -40,9 +40,10 @@ def workbook(
     tables: Mapping[str, pd.DataFrame],
     settings: Settings,
     t: Wording,
+    mark: str = "",
 ) -> bytes:
     """A first sheet that says what this is, then a sheet for each table that has rows."""
-    warning = simulation_warning(settings, t)
+    warning = " · ".join(filter(None, (mark, simulation_warning(settings, t))))
     lines = [*[(t("Warning"), warning)] * bool(warning), *about]
     names, texts = (
         pd.Series([line[side].replace("L_", "L") for line in lines], dtype="str") for side in (0, 1)

@@ -226,6 +226,7 @@ COLUMNS = {
     "finding": msg_in("column", "Finding"),
     "amount": msg_in("column", "Value"),
     "what": msg_in("column", "What changed"),
+    "entry": msg_in("column", "No."),
     "value_before": msg_in("column", "Value before"),
     "status_before": msg_in("column", "Status before"),
     "flight_before": msg_in("column", "Flight before"),

@@ -2,11 +2,13 @@
 
 from noisecore.language import Message, msg_in
 from reports.wording.flight_rules import RULE_TERMS
+from reports.wording.notices import NOTICE_TERMS
 from reports.wording.tracks import TRACK_TERMS
 
 TERMS: dict[str, dict[str, Message]] = {
     **RULE_TERMS,
     **TRACK_TERMS,
+    **NOTICE_TERMS,
     "period": {
         "day": msg_in("period", "day"),
         "night": msg_in("period", "night"),

@@ -86,10 +86,11 @@ def send() -> None:
 
     Example: aeronoise mail send
     """
-    from aeronoise.office.mail import State, deliver
+    from aeronoise.office.documents.watch import deliver_checked
+    from aeronoise.office.mail import State
 
     outbox = open_outbox()
-    tried = {letter.id: letter for letter in deliver(outbox, at_once=True)}
+    tried = {letter.id: letter for letter in deliver_checked(outbox, at_once=True)}
     letters = {letter.id: letter for letter in outbox.letters() if letter.has(State.WAITING)} | tried
     if not letters:
         warn(msg("No letter is waiting."))
@@ -102,10 +103,10 @@ def retry(letter_id: LetterId) -> None:
 
     Example: aeronoise mail retry M260302-7F3A9C01
     """
-    from aeronoise.office.mail import deliver
+    from aeronoise.office.documents.watch import deliver_checked
 
     outbox = open_outbox()
-    report(deliver(outbox, [outbox.retry(letter_id).id]))
+    report(deliver_checked(outbox, [outbox.retry(letter_id).id]))
 
 
 @mail.command()

@@ -32,6 +32,7 @@ def process(
 
     Example: aeronoise process --config svo.toml --config led.toml --scheduler tcp://127.0.0.1:8786
     """
+    from aeronoise.office.documents import watch
     from aeronoise.results.batch import cluster_executor, local_executor, run_tasks
     from aeronoise.results.queries import Results
     from aeronoise.results.ranges import MAX_LEVEL_DAYS
@@ -70,6 +71,8 @@ def process(
 
             keep_tracks(results)
             keep_crossings(results)
+        for concern in watch.check(results):
+            warn(joined(": ", [icao, concern.message]) if len(airports) > 1 else concern.message)
         results.derived.tidy()
         if failed := sorted(results.derived.failures):
             months = ", ".join(map(str, failed))

@@ -1,6 +1,6 @@
 """Sending what is due. Each attempt is on record before it starts, so a kill loses no letter."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from contextlib import closing
 from dataclasses import replace
 from datetime import UTC, datetime
@@ -17,11 +17,16 @@ _ACTIONS = {State.SENT: "mail.send", State.FAILED: "mail.fail", State.CANCELLED:
 
 
 def deliver(
-    outbox: Outbox, only: Collection[str] | None = None, now: datetime | None = None, at_once: bool = False
+    outbox: Outbox,
+    only: Collection[str] | None = None,
+    now: datetime | None = None,
+    at_once: bool = False,
+    held: Callable[[Letter], bool] = lambda _: False,
 ) -> list[Letter]:
     """Try the letters that are due, or `only` those with these ids, and return them as they then stand.
 
     `at_once` does not wait out the pause after a failure. The server's failures are recorded, not raised.
+    A letter that is `held` goes on waiting.
     """
     outbox.require_server()
     tried, damage = [], None
@@ -38,7 +43,7 @@ def deliver(
                 except DamagedFileError as error:
                     damage = error
         for letter in sorted(waiting, key=lambda letter: letter.queued):
-            if only is None or letter.id in only:
+            if (only is None or letter.id in only) and not held(letter):
                 moment = now or datetime.now(UTC)
                 due = [c for c in letter.copies if c.state == State.WAITING and (at_once or c.is_due(moment))]
                 if due:

@@ -12,6 +12,7 @@ import orjson
 import pandas as pd
 from filelock import FileLock
 
+from aeronoise.office.documents import watch
 from aeronoise.office.mail import Outbox
 from aeronoise.results.export import json_rows
 from aeronoise.results.queries import Results
@@ -77,6 +78,7 @@ def send_alerts(results: Results, now: datetime | None = None, process: bool = T
         with FileLock(path.with_suffix(".lock")), closing(open_database(path, _TABLES)) as ledger:
             alerts = _job_alerts(settings)
             alerts += (Alert("mail", key, None, text, more) for key, text, more in mail_troubles(outbox))
+            alerts += _notice_alerts(settings)
             try:
                 health = status(results, moment, findings=False)
                 alerts += _point_alerts(health, settings)
@@ -115,6 +117,14 @@ def _job_alerts(settings: Settings) -> list[Alert]:
         for name, job in read_state(settings).jobs.items()
         if job.failing_since
     ]
+
+
+def _notice_alerts(settings: Settings) -> Iterator[Alert]:
+    """Of a withdrawal the office knows already."""
+    for each in watch.known(settings):
+        if each.kind != "withdrawn":
+            details = {"cause": each.kind, "notice": each.number, "correction": each.letter or None}
+            yield Alert("notice", f"{each.number}/{each.letter}", None, each.message, details)
 
 
 def _point_alerts(health: Status, settings: Settings) -> Iterator[Alert]:

@@ -7,6 +7,7 @@ from typing import Any
 
 import pandas as pd
 
+from aeronoise.office.documents import watch
 from aeronoise.office.importing.register import list_imports
 from aeronoise.office.mail import Outbox
 from aeronoise.results.export import json_rows
@@ -133,6 +134,8 @@ def status(results: Results, now: datetime | None = None, findings: bool = True)
         if contact.history_waits
     )
     problems += _record_problems(past, refused_rows)
+    concerns = watch.check(results) if findings and not past.damage else watch.known(settings)
+    problems += (Problem("notice", None, concern.message) for concern in concerns)
     found = None
     if findings and not past.damage and past.latest["events"]:
         try:

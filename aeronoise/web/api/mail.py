@@ -8,7 +8,8 @@ from pydantic import Field
 from aeronoise.office.documents import bulletin_mail
 from aeronoise.office.documents.bulletin_approval import BulletinApprovals
 from aeronoise.office.documents.bulletin_store import Revision
-from aeronoise.office.mail import Letter, Outbox, deliver
+from aeronoise.office.documents.watch import deliver_checked
+from aeronoise.office.mail import Letter, Outbox
 from aeronoise.office.mail.listing import copies_table
 from aeronoise.office.replies import Replies
 from aeronoise.results.export import json_rows
@@ -48,7 +49,7 @@ def _described(dashboard: DashboardState, letter: Letter) -> dict[str, Any]:
 
 
 def _delivered(dashboard: DashboardState, letter: Letter) -> dict[str, Any]:
-    return _described(dashboard, deliver(outbox_of(dashboard), [letter.id])[0])
+    return _described(dashboard, deliver_checked(outbox_of(dashboard), [letter.id])[0])
 
 
 def _outbox_for(request: Request, dashboard: DashboardState, letter_id: str) -> Outbox:

@@ -38,6 +38,7 @@ _OWN_TERMS: dict[str, dict[str, Message]] = {
         "archive": msg_in("problem", "Archive"),
         "station": msg_in("problem", "Station"),
         "mail": msg_in("problem", "Mail"),
+        "notice": msg_in("problem", "Notice"),
         "job": msg_in("problem", "Failed job"),
         "unknown_point": msg_in("problem", "Unlisted point"),
         "silent": msg_in("problem", "Silent"),
