@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from operator import attrgetter
 from typing import Literal
 
 import numpy as np
@@ -12,6 +13,7 @@ from aeronoise.office.addresses.streets import Fit, Street, Streets
 from aeronoise.office.addresses.words import TO_CYRILLIC, TO_LATIN, is_cyrillic, plain, sound
 
 MOST_CANDIDATES = 20
+_LABEL = attrgetter("label")
 _LONGEST_TEXT, _MOST_WORDS = 500, 24
 
 
@@ -74,12 +76,12 @@ class AddressList:
                 if fit.doubts == doubts:
                     same, others = self._houses_of(fit, cyrillic)
                     exact += self._addresses(fit.street, same)
-                    akin += self._addresses(fit.street, others)
+                    akin += self._addresses(fit.street, () if same else others)
             # The list may lack the house in the other street that fits as well.
             if not doubts and rivals == 1 and len(exact) == 1:
                 return Match("found", tuple(exact))
             if exact or akin:
-                offered = sorted(exact or akin, key=lambda address: address.label)
+                offered = [*sorted(exact, key=_LABEL), *sorted(akin, key=_LABEL)]
                 return Match("several", tuple(offered[:MOST_CANDIDATES]), len(offered[MOST_CANDIDATES:]))
         return Match("none")
 

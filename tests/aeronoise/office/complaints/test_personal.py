@@ -5,6 +5,7 @@ import pandas as pd
 import pyarrow.parquet as pq
 import pytest
 
+from aeronoise.office.clips import _complaint_holds
 from aeronoise.office.complaints.expiry import expire
 from aeronoise.office.complaints.keys import KEY_VARIABLE, read_key
 from aeronoise.office.complaints.personal import PersonalFiles
@@ -185,3 +186,12 @@ def test_the_station_erases_only_when_asked_to(tmp_path):
     assert "personal" in [job.name for job in station_jobs(settings, results.archive, True, None)]
     work.personal(settings, None)
     assert readable(tmp_path / "data") == []
+
+
+def test_without_the_key_a_complaint_still_holds_its_clips(tmp_path, monkeypatch):
+    monkeypatch.setenv(KEY_VARIABLE, "ab" * 32)
+    load(results := configured(tmp_path), tmp_path)
+    monkeypatch.delenv(KEY_VARIABLE)
+    heard = pd.Timestamp("2024-06-10 06:05Z")
+    holds = _complaint_holds(results, pd.DataFrame({"point": ["A"], "start": heard, "end": heard}))
+    assert [(point, start < heard < end) for point, start, end, _ in holds] == [("A", True)]
