@@ -9,6 +9,7 @@ PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -q --dist worksteal
 LONG := tests/aeronoise/cli/test_collect.py tests/aeronoise/demo/test_demo.py \
 	tests/aeronoise/public/test_browser.py \
 	tests/aeronoise/office/documents tests/aeronoise/results/test_cluster.py \
+	tests/aeronoise/results/test_running_month.py \
 	tests/aeronoise/station tests/aeronoise/web/test_browser.py tests/aeronoise/web/test_review.py \
 	tests/aeronoise/web/test_roles.py \
 	tests/aeronoise/web/test_scene.py tests/aeronoise/web/test_upload.py tests/ingest/test_faults.py \

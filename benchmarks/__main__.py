@@ -25,6 +25,7 @@ BENCHMARKS = (
     "flights",
     "soak",
     "processing",
+    "running_month",
 )
 
 

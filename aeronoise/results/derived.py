@@ -192,7 +192,7 @@ class DerivedTables:
         """Whoever needs a month that another is building waits, instead of doing the work again."""
         from filelock import FileLock
 
-        # A tail has a lock of its own, so that an alert need not wait for the whole month.
-        name = f"process-{task.month}{'-tail' if task.tail else ''}.lock"
+        # An alert need not wait for the whole month, nor as a rule for a tail of older records.
+        name = f"process-tail-{task.fingerprint[0]}.lock" if task.tail else f"process-{task.month}.lock"
         with FileLock(self.settings.storage.state_folder / name):
             yield

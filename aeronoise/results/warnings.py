@@ -74,9 +74,7 @@ def processing_warnings(
     yield from finding_warnings(results, first, last, points)
 
 
-def finding_warnings(
-    results: Results, first: date | None, last: date | None, points: Points
-) -> Iterator[str]:
+def interim_notes(results: Results, first: date | None, last: date | None) -> Iterator[str]:
     for month, since in results.derived.interim(first, last).items():
         yield msg(
             "Note: the figures of {month} are interim, because the dates from {date} on were processed "
@@ -84,6 +82,12 @@ def finding_warnings(
             month=month,
             date=since,
         )
+
+
+def finding_warnings(
+    results: Results, first: date | None, last: date | None, points: Points
+) -> Iterator[str]:
+    yield from interim_notes(results, first, last)
     messages = results.month_findings(first, last, points)["message"]
     yield from (msg("Warning: {problem}", problem=message) for message in messages.head(_SHOWN_NAMES))
     if len(messages) > _SHOWN_NAMES:

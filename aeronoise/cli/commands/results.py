@@ -102,13 +102,15 @@ def events(
     Example: aeronoise events --point F001 --from 2022-12-01 --to 2022-12-01
     """
     from aeronoise.cli.output import emit_parts
-    from aeronoise.results import listings
+    from aeronoise.results import listings, warnings
     from noisecore.archive.files import to_frame
 
     results = open_listing(first)
     columns = listings.EVENTS if wide or format != OutputFormat.table else listings.EVENTS_BRIEF
     parts = results.derived.parts("events", first, last, points, columns)
     emit_parts(map(to_frame, parts), format, results.settings.airport.timezone)
+    for note in warnings.interim_notes(results, first, last):
+        warn(note)
 
 
 @app.command()

@@ -64,6 +64,7 @@ class LastDate:
     # point, time, flight, aircraft_type, operation, source, possible, standing
     matches: pd.DataFrame
     findings: pd.DataFrame
+    interim: bool
 
 
 class DashboardState:
@@ -125,6 +126,7 @@ class DashboardState:
             exceedances,
             events[named],
             results.findings(day, day, build=False),
+            bool(results.derived.interim(day, day)),
         )
 
 
