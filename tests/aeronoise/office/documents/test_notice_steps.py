@@ -185,7 +185,11 @@ def test_the_office_is_told_of_an_undone_violation_once_and_cheaply(cli, results
     ("records", "config", "words"),
     [
         ({"events": [LOUD[0] | {"lamax": 77.5}]}, "", "not confirmed (differing versions of the event)"),
-        ({"events": [event("2024-03-12 23:30:05", lamax=83.0, flight="AFL10")]}, "", "83.0 dBA instead of 79.0"),
+        (
+            {"events": [event("2024-03-12 23:30:05", lamax=83.0, flight="AFL10")]},
+            "",
+            "83.0 dBA instead of 79.0",
+        ),
         (
             {"calibrations": [{"point": "P1", "time": "2024-03-13 12:00", "reference": 94, "measured": 97}]},
             "",
@@ -243,7 +247,9 @@ def test_entries_are_found_again_among_shuffled_and_jittered_ones():
     for _ in range(30):
         times = [start + timedelta(minutes=3 * step) for step in chance.sample(range(400), 40)]
         stated = [
-            Entry(n, "noise", chance.choice("AB"), at, at, f"AFL{n % 7}", "AFL", None, "violation", 76 + n, 75)
+            Entry(
+                n, "noise", chance.choice("AB"), at, at, f"AFL{n % 7}", "AFL", None, "violation", 76 + n, 75
+            )
             for n, at in enumerate(times, 1)
         ]
         kept = chance.sample(stated, 30)
@@ -325,7 +331,13 @@ def test_the_evidence_checks_out_and_names_what_is_missing(cli, tmp_path, result
     assert pd.read_csv("zip/event-raw.csv")[["lamax", "origin"]].to_numpy().tolist() == [[79, "test"]]
     assert {"track-raw.csv", "movement.csv", "weather.csv", f"notices/{ONE}/configuration.json"} < set(files)
     summary = text_of("zip/summary-en.html")
-    for words in ("is no confirmed violation", "off by +0.20 dB", "Boris", "75.0 dBA; GOST", f"{ONE} Aeroflot"):
+    for words in (
+        "is no confirmed violation",
+        "off by +0.20 dB",
+        "Boris",
+        "75.0 dBA; GOST",
+        f"{ONE} Aeroflot",
+    ):
         assert words in summary
     by_time = cli("evidence", "--point", "P1", "--time", "2024-03-13 23:30").out.strip()
     page = zipfile.ZipFile(by_time).read("summary-en.html").decode()
