@@ -44,7 +44,10 @@ EXPECTED = {
         GET /api/v1/map, GET /api/v1/overrides, GET /api/v1/flights, GET /api/v1/flights/tracks,
         GET /api/v1/flights/density, GET /api/v1/flight, GET /api/v1/crossings, GET /api/v1/history,
         GET /api/v1/spectra, GET /api/v1/live, GET /api/v1/complaints, POST /api/v1/complaints/check,
-        GET /api/v1/imports, GET /api/v1/bulletins, GET /api/v1/bulletins/{month}/{revision}/{name}
+        GET /api/v1/imports, GET /api/v1/bulletins, GET /api/v1/bulletins/{month}/{revision}/{name},
+        GET /notices, GET /notices/{number}, GET /api/v1/notices, GET /api/v1/notices/{number},
+        GET /api/v1/notices/{number}/files/{name}, GET /api/v1/notices/{number}/evidence/{entry},
+        GET /api/v1/evidence
     """,
     # The imports that the walk names are of complaints.
     "clerk": """
@@ -62,14 +65,23 @@ EXPECTED = {
         POST /event, POST /review, POST /review/outage, POST /bulletins,
         POST /api/v1/overrides, POST /api/v1/outages, POST /api/v1/bulletins,
         POST /bulletins/{month}/{revision}/approve, POST /api/v1/bulletins/{month}/{revision}/approve,
-        POST /bulletins/{month}/{revision}/withdraw, POST /api/v1/bulletins/{month}/{revision}/withdraw
+        POST /bulletins/{month}/{revision}/withdraw, POST /api/v1/bulletins/{month}/{revision}/withdraw,
+        POST /notices/{number}/approve, POST /api/v1/notices/{number}/approve,
+        POST /notices/{number}/uphold, POST /api/v1/notices/{number}/uphold,
+        POST /notices/{number}/withdraw, POST /api/v1/notices/{number}/withdraw,
+        POST /notices/{number}/discard, POST /api/v1/notices/{number}/discard
     """,
     "clerk acoustician": """
         GET /upload, POST /upload, POST /upload/{import_id}/withdraw, POST /upload/delete-profile,
         POST /api/v1/imports, POST /api/v1/imports/{import_id}/withdraw, GET /api/v1/clip,
         GET /mail, POST /mail/{letter_id}/retry, POST /mail/{letter_id}/cancel,
         GET /api/v1/mail, POST /api/v1/mail/{letter_id}/retry, POST /api/v1/mail/{letter_id}/cancel,
-        POST /bulletins/{month}/{revision}/send, POST /api/v1/bulletins/{month}/{revision}/send
+        POST /bulletins/{month}/{revision}/send, POST /api/v1/bulletins/{month}/{revision}/send,
+        POST /notices, POST /api/v1/notices,
+        POST /notices/{number}/send, POST /api/v1/notices/{number}/send,
+        POST /notices/{number}/sent, POST /api/v1/notices/{number}/sent,
+        POST /notices/{number}/dispute, POST /api/v1/notices/{number}/dispute,
+        POST /notices/{number}/note, POST /api/v1/notices/{number}/note
     """,
     "": "GET /audit, GET /api/v1/audit, GET /tokens, POST /tokens, POST /tokens/revoke",
 }
@@ -212,7 +224,7 @@ def test_downloads_and_errors_hold_no_details_for_those_without_the_role(office,
 def test_pages_offer_nothing_that_the_role_is_refused(office, role):
     patterns = [(f"{method} {path}", method, compile_path(path)[0]) for method, path in routes_of(office.app)]
     offered = set()
-    for path in ("/", "/complaints", "/bulletins", "/upload", "/mail", "/review", f"/event?{EVENT}"):
+    for path in ("/", "/complaints", "/bulletins", "/upload", "/mail", "/notices", "/review", f"/event?{EVENT}"):
         page = office.ask(role, "GET", path).text
         offered |= {("GET", link) for link in re.findall(r'<a [^>]*href="([^"]*)', page)}
         offered |= {("POST", link) for link in re.findall(r'method="post" action="([^"]*)', page)}
