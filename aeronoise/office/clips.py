@@ -11,6 +11,7 @@ from aeronoise.office.complaints.keys import PersonalKeyError
 from aeronoise.office.complaints.register import anonymous
 from aeronoise.office.importing.register import withdraw_import
 from aeronoise.results.queries import Results
+from noisecore.archive import Archive
 from noisecore.archive.clips import ClipStore, StoredClip
 from noisecore.archive.log import read_sealed, seal, unique_name
 from noisecore.archive.upkeep import Withdrawal
@@ -36,6 +37,14 @@ def hold_for_notices(results: Results, month: Month, violations: pd.DataFrame) -
     if named:
         events = [[point, time.isoformat()] for point, time in sorted(named)]
         store.write(f"{NOTICES}/{month}/{unique_name()}.json", seal({"events": events}))
+
+
+def hand_out(archive: Archive, clip: StoredClip) -> bytes:
+    """A microphone hears people, so this is a reading for the audit trail."""
+    content = ClipStore(archive.store).read(clip)
+    subject = f"{clip.point} {clip.start.isoformat(timespec='seconds')}"
+    audit.record(archive, "clip.play", subject, kind=audit.Kind.READING)
+    return content
 
 
 def listing(results: Results) -> pd.DataFrame:

@@ -41,6 +41,9 @@ CONTENTS = {
     "history": msg("the level of each second"),
     "spectra": msg("third-octave spectra of each second"),
     "clip": msg("the recording of the sound"),
+    "clip-withheld": msg(
+        "a recording of the sound is kept, and given only to a signed-in clerk or acoustician"
+    ),
     "movement": msg("the flight in the reconciled movement log"),
     "movement-raw": msg("that flight's raw lines in the log, within 12 hours"),
     "track": msg("the track as processed"),

@@ -12,6 +12,7 @@ import orjson
 import pandas as pd
 
 from aeronoise.office import audit
+from aeronoise.office.clips import hand_out
 from aeronoise.office.documents.notices.corrections import line_of
 from aeronoise.office.documents.notices.entries import NOISE, ZONES_APART, Entry, entries_of
 from aeronoise.office.documents.notices.register import Change, Notice, Register, State
@@ -27,7 +28,7 @@ from aeronoise.results.queries import Results
 from aeronoise.results.time_histories import histories_around
 from noisecore.archive.clips import ClipStore
 from noisecore.archive.store import checksum
-from noisecore.language import msg
+from noisecore.language import msg, translated
 from noisecore.periods import Month
 from reports.notice.dossier import CONTENTS, OPTIONAL, Dossier, Mention, dossier
 from reports.render.file_names import safe_name
@@ -47,7 +48,11 @@ class Package:
 
 
 def event_evidence(
-    results: Results, point: str, time: datetime, languages: Sequence[str] | None = None
+    results: Results,
+    point: str,
+    time: datetime,
+    languages: Sequence[str] | None = None,
+    with_clip: bool = True,
 ) -> Package:
     """The time is the event's, by either clock. Its fraction of a second may be left out."""
     results, moment = results.whole(), pd.Timestamp(time).tz_convert("UTC").as_unit("us")
@@ -56,11 +61,13 @@ def event_evidence(
         local = moment.tz_convert(results.calendar.timezone).isoformat()
         raise UnknownNumberError(msg('point "{point}" has no event at {time}', point=point, time=local))
     rows = by_the_right_clock(found.sort_values("time").head(1))
-    return _packed(results, entries_of(rows.assign(value=rows["lamax"], limit=None), None)[0], languages)
+    return _packed(
+        results, entries_of(rows.assign(value=rows["lamax"], limit=None), None)[0], languages, with_clip
+    )
 
 
 def entry_evidence(
-    results: Results, number: str, entry: int, languages: Sequence[str] | None = None
+    results: Results, number: str, entry: int, languages: Sequence[str] | None = None, with_clip: bool = True
 ) -> Package:
     """Also for an entry that no longer stands, which is when it is wanted most."""
     results = results.whole()
@@ -70,16 +77,16 @@ def entry_evidence(
     if not 1 <= entry <= len(notice.entries):
         raise UnknownNumberError(msg("{number} has no entry {entry}", number=notice.number, entry=entry))
     now = Standing(results, notice.number.month, notice.latest).now(notice.latest)
-    return _packed(results, now.get(entry, notice.latest[entry - 1]), languages)
+    return _packed(results, now.get(entry, notice.latest[entry - 1]), languages, with_clip)
 
 
-def _packed(results: Results, entry: Entry, languages: Sequence[str] | None) -> Package:
+def _packed(results: Results, entry: Entry, languages: Sequence[str] | None, with_clip: bool) -> Package:
     settings, noise, made = results.settings, entry.kind == NOISE, datetime.now(UTC)
     tables = records.of_noise(results, entry) if noise else records.of_breach(results, entry)
     files = {f"{name}.csv": _csv(rows, results) for name, rows in tables.items() if len(rows)}
     lacking = [name for name, rows in tables.items() if rows.empty and name not in OPTIONAL]
     if noise:
-        files |= (clip := _clip(results, entry))
+        files |= (clip := _clip(results, entry, with_clip))
         lacking += ["clip"] * (not clip) + ["certificate"] * bool(tables["point"]["certificate"].isna().all())
     files["configuration.json"] = _configuration(recorded_settings(settings))
     register, mentions = Register(results), []
@@ -152,11 +159,17 @@ def _names(letter: Notice, number: int) -> bool:
     return any(change.before.number == number for change in letter.changes)
 
 
-def _clip(results: Results, entry: Entry) -> dict[str, bytes]:
+def _clip(results: Results, entry: Entry, given: bool) -> dict[str, bytes]:
     store = ClipStore(results.archive.store)
     with suppress(FileNotFoundError):
         if clip := store.at(entry.place, entry.stored_time):
-            return {f"clip/{clip.file_name}": store.read(clip)}
+            if not given:
+                notes = (
+                    translated(CONTENTS["clip-withheld"], lang)
+                    for lang in results.settings.documents.languages
+                )
+                return {"clip-withheld.txt": "".join(f"{note}\n" for note in notes).encode()}
+            return {f"clip/{clip.file_name}": hand_out(results.archive, clip)}
     return {}
 
 

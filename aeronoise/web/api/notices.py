@@ -12,7 +12,7 @@ from aeronoise.office.documents.notices.handling import LONGEST_NOTE, NoticeHand
 from aeronoise.office.documents.notices.listing import details, list_notices
 from aeronoise.office.documents.notices.register import Register, State
 from aeronoise.office.user_input import parse_moment
-from aeronoise.web.access.roles import Role, needs
+from aeronoise.web.access.roles import Role, may, needs
 from aeronoise.web.api.paged import PREFIX, Listing, page_response
 from aeronoise.web.display.downloads import file_response
 from aeronoise.web.inputs.filters import Paging
@@ -85,20 +85,33 @@ def notice_file(dashboard: TheOffice, number: str, name: str) -> Response:
     return file_response(name, register.read(register.find(number), name))
 
 
+def _hears(request: Request) -> bool:
+    """As for the clip alone."""
+    return bool(request.state.user) and may(request, Role.CLERK, Role.ACOUSTICIAN)
+
+
 @router.get("/notices/{number}/evidence/{entry}", response_class=Response)
 @needs(Role.VIEWER)
-def entry_evidence(dashboard: TheOffice, number: str, entry: int, lang: Language | None = None) -> Response:
+def entry_evidence(
+    request: Request, dashboard: TheOffice, number: str, entry: int, lang: Language | None = None
+) -> Response:
     """The whole evidence of one entry, as a ZIP with checksums."""
-    package = evidence.entry_evidence(dashboard.results, number, entry, [lang] if lang else None)
+    package = evidence.entry_evidence(
+        dashboard.results, number, entry, [lang] if lang else None, _hears(request)
+    )
     return file_response(package.name, package.content)
 
 
 @router.get("/evidence", response_class=Response)
 @needs(Role.VIEWER)
-def event_evidence(dashboard: TheOffice, point: str, time: str, lang: Language | None = None) -> Response:
+def event_evidence(
+    request: Request, dashboard: TheOffice, point: str, time: str, lang: Language | None = None
+) -> Response:
     """The whole evidence of one event, as a ZIP with checksums."""
     moment = parse_moment(time, dashboard.results.calendar.timezone)
-    package = evidence.event_evidence(dashboard.results, point, moment, [lang] if lang else None)
+    package = evidence.event_evidence(
+        dashboard.results, point, moment, [lang] if lang else None, _hears(request)
+    )
     return file_response(package.name, package.content)
 
 

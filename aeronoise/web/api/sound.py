@@ -8,7 +8,7 @@ import pandas as pd
 from fastapi import APIRouter, HTTPException, Query, Request, Response
 from pydantic import Field
 
-from aeronoise.office import audit
+from aeronoise.office.clips import hand_out
 from aeronoise.office.user_input import parse_moment
 from aeronoise.web.access.roles import Role, needs
 from aeronoise.web.api.paged import PREFIX, Listing, listed
@@ -83,15 +83,13 @@ def clip(request: Request, dashboard: TheOffice, point: str, time: str) -> Respo
     store = ClipStore(dashboard.results.archive.store)
     found = store.at(point, parse_moment(time, dashboard.results.calendar.timezone))
     try:
-        content = store.read(found) if found else None
+        content = hand_out(dashboard.results.archive, found) if found else None
     except FileNotFoundError:
         content = None
-    if found is None or content is None:
+    if content is None:
         raise NotFoundError(
             msg('point "{point}" has no clip then; `aeronoise clips list` has them', point=point)
         )
-    subject = f"{found.point} {found.start.isoformat(timespec='seconds')}"
-    audit.record(dashboard.results.archive, "clip.play", subject, kind=audit.Kind.READING)
     return _ranged(content, request.headers.get("range", ""))
 
 

@@ -66,6 +66,7 @@ ACTIONS = {
     "mail.retry": msg_in("audit", "Letter tried again"),
     "mail.send": msg_in("audit", "Letter sent"),
     "mail.fail": msg_in("audit", "Letter not delivered"),
+    "evidence.export": msg_in("audit", "Evidence downloaded"),
     "protocol.issue": msg_in("audit", "Protocol issued"),
     "notice.draft": msg_in("audit", "Notice drafted"),
     "notice.approve": msg_in("audit", "Notice approved"),

@@ -1,7 +1,9 @@
 """Every route of the application, with every role, with a token, and with no login."""
 
+import io
 import logging
 import re
+import zipfile
 from contextlib import ExitStack
 from dataclasses import dataclass
 from datetime import UTC, datetime
@@ -23,8 +25,10 @@ from aeronoise.web.access.guard import SESSION_COOKIE
 from aeronoise.web.access.roles import Role, needs
 from aeronoise.web.server import WebServer
 from noisecore.archive import trail
+from noisecore.archive.clips import ClipStore
 from noisecore.errors import ArchiveError
 from noisecore.settings.imports import Profile
+from tests.histories import at, clip, ogg
 from tests.support import flyover, free_port, make_results
 
 ROLES = ("viewer", "clerk", "acoustician", "administrator")
@@ -224,7 +228,16 @@ def test_downloads_and_errors_hold_no_details_for_those_without_the_role(office,
 def test_pages_offer_nothing_that_the_role_is_refused(office, role):
     patterns = [(f"{method} {path}", method, compile_path(path)[0]) for method, path in routes_of(office.app)]
     offered = set()
-    for path in ("/", "/complaints", "/bulletins", "/upload", "/mail", "/notices", "/review", f"/event?{EVENT}"):
+    for path in (
+        "/",
+        "/complaints",
+        "/bulletins",
+        "/upload",
+        "/mail",
+        "/notices",
+        "/review",
+        f"/event?{EVENT}",
+    ):
         page = office.ask(role, "GET", path).text
         offered |= {("GET", link) for link in re.findall(r'<a [^>]*href="([^"]*)', page)}
         offered |= {("POST", link) for link in re.findall(r'method="post" action="([^"]*)', page)}
@@ -278,6 +291,17 @@ def test_the_kind_of_file_decides_who_imports_and_withdraws_it(office):
         ["acoustician", "web", "import.store"],
         ["acoustician", "web", "import.withdraw"],
     ]
+
+
+def test_the_evidence_holds_a_clip_only_for_those_who_may_listen(office):
+    ClipStore(office.results.archive.store).add(clip(at("09:00:00"), ogg()))
+    for role, heard in (("viewer", False), ("acoustician", True)):
+        before = len(office.entries())
+        answer = office.ask(role, "GET", f"/api/v1/evidence?{EVENT}&lang=en")
+        names = zipfile.ZipFile(io.BytesIO(answer.content)).namelist()
+        assert any(name.endswith(".ogg") for name in names) == heard
+        assert ("clip-withheld.txt" in names) != heard
+        assert ("clip.play" in set(office.entries()["action"][before:])) == heard
 
 
 def test_a_letter_to_a_resident_is_the_clerks_alone(office):
