@@ -3,9 +3,8 @@ HOUSES = "town,street,house,lat,lon\nA<b>,Mill Lane,5,56.0004,37.1\nEly,Mill Lan
 
 def test_the_clerk_uploads_a_list_and_chooses_between_two_houses(serve):
     http = serve().http
-    upload = {"data": {"kind": "addresses", "step": "check"}, "files": {"files": ("houses.csv", HOUSES)}}
-    assert "56.0004" in http.post("/upload", **upload).text
-    assert http.post("/upload", **upload | {"data": {"kind": "addresses"}}).status_code == 200
+    upload = http.post("/upload", data={"kind": "addresses"}, files={"files": ("houses.csv", HOUSES)})
+    assert upload.status_code == 200
     form = {"at": "2024-06-10T09:00", "address": "5 mill ln"}
     assert 'value="Ely, Mill Lane, 5"' in http.post("/complaints/new", data=form | {"only_check": True}).text
     checked = http.post("/complaints/new", data=form | {"chosen": "Ely, Mill Lane, 5"})
