@@ -198,7 +198,7 @@ def test_health_and_metrics(serve, tmp_path):
 
 
 def test_every_route_is_in_the_manual(airport):
-    manual = (ROOT / "docs/dashboard.md").read_text(encoding="utf-8")
+    manual = "".join(page.read_text(encoding="utf-8") for page in (ROOT / "docs").glob("*.md"))
     paths = airport.api("openapi.json")["paths"]
     routes = [
         f"`{method.upper()} {path.removeprefix('/api/v1')}`" for path in paths for method in paths[path]
