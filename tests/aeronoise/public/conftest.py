@@ -27,3 +27,9 @@ def serve(tmp_path):
     """A site of the test's own, without figures."""
     with ExitStack() as stack:
         yield lambda public=ROOMY, **more: stack.enter_context(served(district(tmp_path, public, **more)))
+
+
+@pytest.fixture(autouse=True)
+def _no_language_chosen(request):
+    if "site" in request.fixturenames:
+        request.getfixturevalue("site").http.cookies.clear()

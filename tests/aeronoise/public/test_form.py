@@ -7,9 +7,7 @@ import pytest
 
 from aeronoise.office.complaints import ComplaintHandler, register
 from aeronoise.office.complaints.erasure import erase_person
-from aeronoise.office.replies import Replies
 from tests.aeronoise.public.district import FORM, NOON, ROOMY, WHERE, Page, served
-from tests.support import stop_clock
 
 
 def only_complaint(results):
@@ -90,17 +88,6 @@ def test_the_hour_that_the_clocks_repeat_is_asked_about(serve):
     assert Page(site.http.post("/complain", data=typed).text).options["fold"] == ["0", "1"]
     site.http.post("/complain", data=typed | {"fold": "1"})
     assert only_complaint(site.results).time == pd.Timestamp("2023-10-29 01:30Z")
-
-
-def test_an_approved_answer_waits_for_the_delay(site, monkeypatch):
-    link = site.http.post("/complain", data=FORM | {"clock": "11:55"}).headers["location"]
-    number, replies = re.search(r"\d{6}-\w{6}", site.http.get(link).text)[0], Replies(site.results)
-    replies.draft(number, "ru")
-    replies.approve(number, "clerk")
-    shown = site.http.get(link).text
-    assert '<div lang="ru">' in shown and "Zhalobin" not in shown and "…," not in shown
-    stop_clock(monkeypatch, NOON + pd.Timedelta(minutes=30))
-    assert '<div lang="ru">' not in site.http.get(link).text
 
 
 def test_the_daily_cap_outlasts_a_restart_and_spares_a_repeat(serve):

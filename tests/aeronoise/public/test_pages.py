@@ -13,6 +13,7 @@ from aeronoise.office.documents.bulletin_approval import BulletinApprovals
 from aeronoise.office.replies import Replies
 from aeronoise.public.content.embargo import WINDOW_S
 from aeronoise.public.content.figures import work_out
+from aeronoise.web.access.gate import each_route
 from aeronoise.web.app import create_app
 from noisecore.periods import Month
 from tests.aeronoise.public.district import FLIGHTS, FORM, HIDDEN, NOON, WHERE, Page
@@ -36,6 +37,7 @@ def crawl(http, starts):
         method, link, values = waiting.popleft()
         if (key := (method, link, values and values.get("step"))) in found:
             continue
+        http.cookies.clear()
         response = http.request(method, link, data=values)
         assert response.status_code == 200, link
         found[key] = words(response)
@@ -46,7 +48,7 @@ def crawl(http, starts):
             for method, action, fields in page.forms:
                 if method == "post":
                     waiting.append((method, action, fields | WHERE | {"step": "flights"}))
-        for each in links:
+        for each in (each for each in links if not each.startswith("data:")):
             assert not urlsplit(each).netloc, each
             windows = (
                 [f"{each}&number={NOON_WINDOW + n}" for n in (-1, 0, 1)] if "/window" in each else [each]
@@ -93,10 +95,10 @@ def test_a_crawl_finds_no_person_hidden_flight_or_draft(site):
 
 
 def test_no_route_of_the_office_answers(site):
-    from fastapi.routing import iter_route_contexts
-
     routes = [
-        route for route in iter_route_contexts(create_app(site.results.settings).routes) if route.methods
+        route
+        for route in each_route(create_app(site.results.settings).routes)
+        if getattr(route, "methods", None)
     ]
     assert len(routes) > 60
     for route in routes:
