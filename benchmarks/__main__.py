@@ -22,6 +22,7 @@ BENCHMARKS = (
     "collector",
     "audio",
     "dashboard",
+    "public",
     "flights",
     "soak",
     "processing",

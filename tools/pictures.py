@@ -23,6 +23,8 @@ import pandas as pd
 from PIL import Image
 
 from aeronoise.cli import main as aeronoise
+from aeronoise.public.content.figures import work_out
+from aeronoise.public.server import PublicServer
 from aeronoise.results.queries import Results
 from aeronoise.web.server import WebServer
 from noisecore.periods import Month
@@ -97,7 +99,23 @@ def busy_moment(results: Results, month: Month) -> pd.Timestamp:
     return loud.nlargest(1, "flights")["time"].iloc[0] + pd.Timedelta(seconds=14)
 
 
+def public_picture(browser: Any, folder: Path) -> None:
+    settings = load_settings(folder / DEFAULT_CONFIG)
+    settings = settings.model_copy(update={"public": settings.public.model_copy(update={"port": 0})})
+    with PublicServer(settings, publishing=False) as server:
+        server.site.publisher.figures = work_out(server.site.results)
+        page = browser.new_page(viewport={"width": WIDTH, "height": 950})
+        page.goto(f"{server.url}/?lang=en", timeout=300_000)
+        row = page.locator(".points .card").first.bounding_box()
+        clip = {"x": 0, "y": 0, "width": WIDTH, "height": row["y"] + row["height"] + MARGIN // 2}
+        save(
+            Image.open(io.BytesIO(page.screenshot(full_page=True, clip=clip))),
+            ROOT / "docs/images/public.png",
+        )
+
+
 def demo_pictures(browser: Any, folder: Path) -> None:
+    public_picture(browser, folder)
     images = ROOT / "docs/images"
     for lang in LANGUAGES:
         bulletin = min((folder / "bulletins").glob(f"*-{lang}.pdf"))

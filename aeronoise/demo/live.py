@@ -40,13 +40,14 @@ def live_start(now: pd.Timestamp) -> pd.Timestamp:
 
 
 def live_settings(settings: Settings) -> Settings:
-    """Quicker alerts, and about the present alone. The file, which a real airport may copy, has neither."""
+    """Quick alerts about the present, and the public site. The file, which may be copied, has neither."""
     # By day §1.4 allows the first loud flights, and a visitor would wait for hours.
     alerts = {"statuses": ("violation", "unconfirmed", "allowed"), "max_age_hours": 0.5}
     return settings.model_copy(
         update={
             "schedule": settings.schedule.model_copy(update={"process_minutes": 3}),
             "alerts": settings.alerts.model_copy(update=alerts),
+            "public": settings.public.model_copy(update={"port": 0, "delay_minutes": 10}),
         }
     )
 
