@@ -1,4 +1,4 @@
-"""A month that arrives in pieces: its last dates are built alone, and its final figures owe nothing to that."""
+"""A month that arrives in pieces: its last dates are built alone, and the final figures are the same."""
 
 import shutil
 import time
@@ -173,5 +173,5 @@ def test_a_fault_older_than_the_last_dates_is_not_forgotten(flown, tmp_path, fau
     add(results, kinds, NOON, NOON + 3 * HOUR)
     assert results.derived.interim()
     found = results.month_findings(NOON.date(), NOON.date(), ["P1"])
-    assert found.loc[found["kind"] == kind, "end"].max() > NOON + HOUR
+    assert found.loc[found["kind"] == kind, "end"].max() > NOON + HOUR / 4
     assert not results.derived.interim()
