@@ -1,15 +1,24 @@
 """Distances, bearings and a flat map of an airport's surroundings, on the WGS 84 ellipsoid."""
 
 from dataclasses import dataclass
+from functools import cache
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
-from pyproj import Geod
 
 from noisecore.decibels import Floats
 from noisecore.settings import Settings
 
-_EARTH = Geod(ellps="WGS84")
+if TYPE_CHECKING:
+    from pyproj import Geod
+
+
+@cache
+def _earth() -> "Geod":
+    from pyproj import Geod
+
+    return Geod(ellps="WGS84")
 
 
 def _arrays(*values: ArrayLike) -> list[Floats]:
@@ -18,7 +27,7 @@ def _arrays(*values: ArrayLike) -> list[Floats]:
 
 def _between(*places: ArrayLike) -> tuple[Floats, Floats]:
     lat1, lon1, lat2, lon2 = _arrays(*places)
-    bearing, _, distance = _EARTH.inv(lon1, lat1, lon2, lat2)
+    bearing, _, distance = _earth().inv(lon1, lat1, lon2, lat2)
     return np.asarray(bearing, dtype=np.float64)[()], np.asarray(distance, dtype=np.float64)[()]
 
 
@@ -36,7 +45,7 @@ def destination(
 ) -> tuple[Floats, Floats]:
     """Latitude and longitude at a bearing and distance from a place."""
     lats, lons, bearings, distances = _arrays(lat, lon, bearing_deg, distance_m)
-    end_lon, end_lat, _ = _EARTH.fwd(lons, lats, bearings, distances)
+    end_lon, end_lat, _ = _earth().fwd(lons, lats, bearings, distances)
     return np.asarray(end_lat, dtype=float)[()], np.asarray(end_lon, dtype=float)[()]
 
 
@@ -49,8 +58,8 @@ def heading_vector(heading_deg: ArrayLike) -> tuple[Floats, Floats]:
 def _from_axis_and_equator(lat: Floats) -> tuple[Floats, Floats]:
     """Distance from the Earth's axis and from the equator's plane, at a latitude in radians."""
     sine = np.sin(lat)
-    radius = _EARTH.a / np.sqrt(1 - _EARTH.es * sine**2)
-    return radius * np.cos(lat), radius * (1 - _EARTH.es) * sine
+    radius = _earth().a / np.sqrt(1 - _earth().es * sine**2)
+    return radius * np.cos(lat), radius * (1 - _earth().es) * sine
 
 
 @dataclass(frozen=True)
@@ -70,11 +79,11 @@ class Plane:
         east, north = axis * np.sin(turn), upward * np.cos(origin) - outward * np.sin(origin)
         # The far side of the Earth would otherwise fold back onto the origin.
         below = -(outward * np.cos(origin) + upward * np.sin(origin))
-        return east, np.where(below > _EARTH.a, below, north)[()]
+        return east, np.where(below > _earth().a, below, north)[()]
 
     def to_latlon(self, x: ArrayLike, y: ArrayLike) -> tuple[Floats, Floats]:
         east, north = _arrays(x, y)
-        arc = _EARTH.a * np.arcsin(np.minimum(np.hypot(east, north) / _EARTH.a, 1))
+        arc = _earth().a * np.arcsin(np.minimum(np.hypot(east, north) / _earth().a, 1))
         return destination(self.lat, self.lon, np.degrees(np.arctan2(east, north)), arc)
 
 

@@ -27,8 +27,9 @@ from aeronoise.public.content.figures import work_out
 from aeronoise.public.server import PublicServer
 from aeronoise.results.queries import Results
 from aeronoise.web.server import WebServer
+from noisecore.config_file import DEFAULT_CONFIG
 from noisecore.periods import Month
-from noisecore.settings import DEFAULT_CONFIG, load_settings
+from noisecore.settings import load_settings
 from tests.browser import chromium
 
 ROOT = Path(__file__).resolve().parent.parent

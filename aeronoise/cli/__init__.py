@@ -4,6 +4,7 @@ import importlib
 import io
 import os
 import sys
+from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
 from typing import Annotated
@@ -21,14 +22,24 @@ from noisecore.errors import AeronoiseError, UsageError
 from noisecore.language import msg
 
 _COLLECTOR = "aeronoise-collector"
-COMMAND_MODULES = (
-    "access",
-    *("history", "mail", "approval", "notice", "personal"),
-    *("crossings", "public"),
-    "routes",
-    *("init", "demo", "status", "serve", "collect", "importing", "results", "assessment", "correlation"),
-    *("review", "fleet", "documents", "complaint", "zones", "calc", "backup", "clips", "enrol", "password"),
-)
+# Each module of `commands`, with its commands. Only the module of the one that is called is loaded.
+COMMAND_MODULES = {
+    "access": ("audit", "token"),
+    "approval": ("bulletins",),
+    "assessment": ("verdicts", "change", "methods", "forecast"),
+    "backup": ("verify", "backup", "restore"),
+    "correlation": ("learnt", "findings", "flight-data", "override"),
+    "documents": ("bulletin", "protocol", "notices"),
+    "history": ("history", "redetect"),
+    "importing": ("import", "imports", "withdraw"),
+    "notice": ("evidence", "notice"),
+    "results": ("process", "events", "levels", "exceedances", "sql"),
+    "review": ("review", "outage"),
+    "serve": ("serve", "replay"),
+    **{name: (name,) for name in ("calc", "clips", "collect", "complaint", "crossings", "demo", "enrol")},
+    **{name: (name,) for name in ("fleet", "init", "mail", "password", "personal", "public", "routes")},
+    **{name: (name,) for name in ("status", "zones")},
+}
 
 
 def _collector_only() -> bool:
@@ -58,7 +69,7 @@ def _root(
     options.CONFIG_FILES[:] = config or []
 
 
-def build_app() -> typer.Typer:
+def build_app(modules: Iterable[str] = COMMAND_MODULES) -> typer.Typer:
     app = typer.Typer(
         cls=CommandsByTask,
         no_args_is_help=True,
@@ -68,14 +79,22 @@ def build_app() -> typer.Typer:
         context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
     )
     app.callback()(_root)
-    for name in COMMAND_MODULES:
+    for name in modules:
         app.add_typer(importlib.import_module(f"aeronoise.cli.commands.{name}").app)
     return app
 
 
 @cache
-def _command() -> Command:
-    return with_help(typer.main.get_command(build_app()))
+def _command(name: str | None) -> Command:
+    """With every command, unless one is named: the help and the hint at a slip need them all."""
+    own = [module for module, names in COMMAND_MODULES.items() if name in names]
+    return with_help(typer.main.get_command(build_app(own or COMMAND_MODULES)))
+
+
+def _called(words: list[str]) -> str | None:
+    while words and words[0].partition("=")[0] == "--config":
+        words = words[1 if "=" in words[0] else 2 :]
+    return words[0] if words else None
 
 
 def _config_first(arguments: list[str]) -> list[str]:
@@ -102,8 +121,8 @@ def main(arguments: list[str] | None = None) -> None:
         if isinstance(stream, io.TextIOWrapper):
             # Output is the same on every system, and no code page can refuse a name or a zone's letter.
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
-    command = _command()
     words = _config_first(sys.argv[1:] if arguments is None else arguments)
+    command = _command(_called(words))
     try:
         with audited(command, words):
             code = command.main(words, prog_name="aeronoise", standalone_mode=False)

@@ -10,9 +10,10 @@ from aeronoise.cli.output import emit
 from aeronoise.cli.screen import say, warn
 from aeronoise.office.setup.entries import add_runways, runways_text
 from aeronoise.office.setup.runways import plan_import
+from noisecore.config_file import config_path
 from noisecore.errors import UsageError
 from noisecore.language import msg
-from noisecore.settings import Settings, config_path
+from noisecore.settings import Settings
 from noisecore.settings.airfield import Runway
 
 

@@ -9,9 +9,10 @@ from filelock import FileLock, Timeout
 
 from aeronoise.demo.simulation.airport import ICAO
 from aeronoise.station.state import read_state
+from noisecore.config_file import DEFAULT_CONFIG
 from noisecore.errors import AeronoiseError, ConfigError
 from noisecore.language import msg
-from noisecore.settings import DEFAULT_CONFIG, load_settings
+from noisecore.settings import load_settings
 
 # It marks the folder as a demo's, and holds the configuration as the demo wrote it.
 MARKER = ".aeronoise-demo"

@@ -5,8 +5,9 @@ from pathlib import Path
 
 import pandas as pd
 
+from noisecore.config_file import DEFAULT_CONFIG, config_path
 from noisecore.language import msg
-from noisecore.settings import DEFAULT_CONFIG, config_path, load_settings
+from noisecore.settings import load_settings
 from processing.prediction.doc29.library import Library, library_of
 
 APPROXIMATE = msg(

@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from noisecore.config_file import DEFAULT_CONFIG, config_path
 from noisecore.fleet import ASSUMED, AircraftType, Fleet
 from noisecore.language import msg
-from noisecore.settings import DEFAULT_CONFIG, config_path, load_settings
+from noisecore.settings import load_settings
 
 if TYPE_CHECKING:
     from aeronoise.results.queries import Results

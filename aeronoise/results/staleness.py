@@ -4,8 +4,7 @@ import hashlib
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date
-from functools import cache, cached_property, partial
-from pathlib import Path
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -13,9 +12,8 @@ import orjson
 import pandas as pd
 import pyarrow as pa
 
-import noisecore
-import processing
 from aeronoise.results import tails
+from aeronoise.results.digests import code_digest
 from noisecore.archive import Archive
 from noisecore.archive.derived import Derived
 from noisecore.archive.files import to_frame
@@ -41,17 +39,6 @@ _SETTINGS_THAT_MATTER: Any = {
         ("periods", "correlation", "validity", "methods", "fleet", "runways", "routes", "pads"), True
     ),
 }
-
-
-@cache
-def code_digest() -> str:
-    """Changes with the computing code, so that an upgrade never shows the old code's results."""
-    digest = hashlib.sha256()
-    for package in (noisecore, processing):
-        for path in sorted(Path(package.__path__[0]).rglob("*.*")):
-            if path.suffix in (".py", ".csv", ".toml"):
-                digest.update(path.read_bytes())
-    return digest.hexdigest()
 
 
 def _fingerprint(*parts: Any) -> str:

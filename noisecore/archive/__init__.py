@@ -1,19 +1,25 @@
-"""The archive of raw records: immutable Parquet files, and a log that says which of them count."""
+"""The archive of raw records: immutable Parquet files, and a log that says which of them count.
+
+The log and the store can be read without pandas, so this module imports what needs it only when it is used.
+"""
 
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from typing import TYPE_CHECKING
 
 import orjson
-import pandas as pd
 
-from noisecore.archive.files import kind_of
 from noisecore.archive.log import Log
-from noisecore.archive.snapshot import Snapshot
 from noisecore.archive.store import open_store
-from noisecore.archive.transaction import Added, HashCache, Transaction
 from noisecore.errors import ArchiveError, DamagedFileError
 from noisecore.language import msg
-from noisecore.settings.airport import Storage
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from noisecore.archive.snapshot import Snapshot
+    from noisecore.archive.transaction import Added, Transaction
+    from noisecore.settings.airport import Storage
 
 FORMAT_VERSION = 2
 # Format 2 adds other kinds of record, so an older archive is left as it is until it gets one of them.
@@ -27,7 +33,9 @@ MARKER = "archive.json"
 class Archive:
     """Any number of threads and processes may read and add at once. The first write creates it."""
 
-    def __init__(self, storage: Storage) -> None:
+    def __init__(self, storage: "Storage") -> None:
+        from noisecore.archive.transaction import HashCache
+
         self.storage = storage
         self.store = open_store(storage)
         self.log = Log(self.store)
@@ -45,7 +53,9 @@ class Archive:
             self.store.write(MARKER, orjson.dumps({"format": FORMAT_VERSION}))
             self._format = FORMAT_VERSION
 
-    def snapshot(self) -> Snapshot:
+    def snapshot(self) -> "Snapshot":
+        from noisecore.archive.snapshot import Snapshot
+
         state = self.log.state()
         if state.lost:
             raise DamagedFileError(
@@ -58,8 +68,11 @@ class Archive:
         return Snapshot(self.store, state.files.values())
 
     @contextmanager
-    def transaction(self, import_id: str | None = None) -> Iterator[Transaction]:
+    def transaction(self, import_id: str | None = None) -> Iterator["Transaction"]:
         """Everything added in the block is stored when it ends, or nothing if it fails."""
+        from noisecore.archive.snapshot import Snapshot
+        from noisecore.archive.transaction import Transaction
+
         self.create()
         # A lost entry of the log stops the figures, but must not stop records from being stored.
         before = Snapshot(self.store, self.log.state().files.values())
@@ -71,12 +84,12 @@ class Archive:
                 for file in transaction.written:
                     self.store.delete(file.path)
             raise
-        if any(kind_of(file.table).name not in FORMAT_1_KINDS for file in transaction.written):
+        if any(file.table.partition(".")[0] not in FORMAT_1_KINDS for file in transaction.written):
             self.require_format(2)
         if transaction.written:
             self.log.commit(transaction.written)
 
-    def append(self, kind: str, rows: pd.DataFrame, origin: str | None = None) -> Added:
+    def append(self, kind: str, rows: "pd.DataFrame", origin: str | None = None) -> "Added":
         with self.transaction() as transaction:
             return transaction.add(kind, rows, origin)
 

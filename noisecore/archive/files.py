@@ -9,7 +9,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from noisecore.archive.log import DataFile, unique_name
+from noisecore.archive.log import DIGEST_MODULUS, DataFile, unique_name
 from noisecore.archive.store import Store, checksum, read_checked
 from noisecore.records import KINDS
 from noisecore.records.fields import RecordKind
@@ -23,7 +23,6 @@ PROVENANCE = {"received": _INSTANT, "origin": pa.large_string(), "import_id": pa
 # Side tables of a kind: rows that an import had already brought, and rows of withdrawn imports.
 REPEATS, WITHDRAWN = ".repeats", ".withdrawn"
 
-DIGEST_MODULUS = 2**52
 # Up to this many, handing columns to threads costs more than it saves.
 _FEW_ROWS = 5000
 

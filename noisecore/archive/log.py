@@ -20,6 +20,7 @@ from noisecore.language import msg
 FOLDER = "log"
 CHECKPOINT = f"{FOLDER}/checkpoint-"
 COMMIT = f"{FOLDER}/commit-"
+DIGEST_MODULUS = 2**52
 
 
 @dataclass(frozen=True)

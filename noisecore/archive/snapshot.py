@@ -10,8 +10,8 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from noisecore.archive.files import DIGEST_MODULUS, REPEATS, joined_frame, kind_of, no_rows, read_file
-from noisecore.archive.log import DataFile
+from noisecore.archive.files import REPEATS, joined_frame, kind_of, no_rows, read_file
+from noisecore.archive.log import DIGEST_MODULUS, DataFile
 from noisecore.archive.redetected import REACH, in_use
 from noisecore.archive.store import Store
 

@@ -4,15 +4,16 @@ import hashlib
 import os
 import uuid
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Protocol
+from typing import TYPE_CHECKING, Protocol
 
 from noisecore.errors import ArchiveError, DamagedFileError, system_reason
 from noisecore.language import msg
-from noisecore.settings.airport import Storage
 from noisecore.writes import note_write
+
+if TYPE_CHECKING:
+    from noisecore.settings.airport import Storage
 
 
 class Store(Protocol):
@@ -31,7 +32,7 @@ class Store(Protocol):
         """Remove a blob if it is there."""
 
 
-def open_store(storage: Storage) -> Store:
+def open_store(storage: "Storage") -> Store:
     return S3Store(storage) if storage.on_s3 else FolderStore(Path(storage.path))
 
 
@@ -142,7 +143,7 @@ def _sync_folder(folder: Path) -> None:
 class S3Store:
     """An object appears only when its upload ends, so nothing is renamed."""
 
-    def __init__(self, storage: Storage) -> None:
+    def __init__(self, storage: "Storage") -> None:
         from pyarrow import fs
 
         key, secret = os.environ.get("AWS_ACCESS_KEY_ID"), os.environ.get("AWS_SECRET_ACCESS_KEY")
@@ -178,6 +179,8 @@ class S3Store:
         return content
 
     def write(self, name: str, content: bytes) -> None:
+        from concurrent.futures import ThreadPoolExecutor
+
         note_write(self.location, name)
 
         def upload() -> None:

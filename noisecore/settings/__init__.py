@@ -1,6 +1,5 @@
 """The configuration file."""
 
-import os
 from collections import Counter
 from collections.abc import Iterable
 from pathlib import Path
@@ -8,6 +7,7 @@ from typing import Self
 
 from pydantic import Field, model_validator
 
+from noisecore.config_file import CONFIG_VARIABLE, config_path
 from noisecore.errors import ConfigError
 from noisecore.language import msg
 from noisecore.settings.airfield import Pad, Route, Runway
@@ -32,9 +32,6 @@ from noisecore.settings.public import Public
 from noisecore.settings.station import Mqtt, Schedule
 from noisecore.settings.web import Web
 from noisecore.settings.zones import Zones
-
-CONFIG_VARIABLE = "AERONOISE_CONFIG"
-DEFAULT_CONFIG = Path("aeronoise.toml")
 
 # An absent table is read as an empty one, so that its default paths also lie beside the file.
 _OPTIONAL_TABLE = Field(default_factory=dict, validate_default=True)
@@ -125,11 +122,6 @@ def _require_unique(table: str, key: str, values: Iterable[str]) -> None:
                     value=value,
                 )
             )
-
-
-def config_path(given: str | Path | None = None) -> Path:
-    """The given file, else $AERONOISE_CONFIG, else ./aeronoise.toml."""
-    return Path(given or os.environ.get(CONFIG_VARIABLE) or DEFAULT_CONFIG)
 
 
 def load_settings(given: str | Path | None = None) -> Settings:

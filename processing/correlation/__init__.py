@@ -1,5 +1,1 @@
-"""Naming the flight behind each noise event."""
-
-from processing.correlation.pipeline import Correlated, correlate
-
-__all__ = ["Correlated", "correlate"]
+"""Naming the flight behind each noise event. Start at `pipeline.correlate`."""

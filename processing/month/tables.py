@@ -11,9 +11,9 @@ import pyarrow as pa
 
 from noisecore.periods import Calendar, Month
 from noisecore.settings import Settings
-from processing.correlation import correlate
 from processing.correlation.common.findings import findings_table
 from processing.correlation.hearing.histories import Acoustics
+from processing.correlation.pipeline import correlate
 from processing.levels.exposure import with_exposures
 from processing.levels.residuals.events import corrected, daily_errors, with_corrections
 from processing.levels.sums import hour_slots, hourly_sums, period_sums

@@ -28,8 +28,9 @@ def init(
     import tomllib
 
     from aeronoise.office.setup.starter import NO_CODE, find_airport, starter_text
+    from noisecore.config_file import config_path
     from noisecore.errors import AeronoiseError
-    from noisecore.settings import Settings, config_path
+    from noisecore.settings import Settings
     from noisecore.settings.base import parse
 
     path, known = config_path(config_file()), find_airport(icao)

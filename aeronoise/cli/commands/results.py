@@ -1,6 +1,6 @@
 """Processing, and the listings of its results."""
 
-from typing import Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
@@ -8,6 +8,9 @@ from aeronoise.cli import options
 from aeronoise.cli.options import Format, From, OutputFormat, Points, To, open_listing, open_results
 from aeronoise.cli.screen import say, warn
 from noisecore.language import joined, msg
+
+if TYPE_CHECKING:
+    from aeronoise.results.queries import Results
 
 app = typer.Typer()
 
@@ -130,28 +133,32 @@ def levels(
 
     Example: aeronoise levels --by month --method 3 --format csv
     """
-    from aeronoise.cli.output import emit
-    from aeronoise.results import listings, warnings
-    from processing.doubts import Doubt, has
+    from aeronoise.cli.stored import print_listing
 
-    results = open_listing(first)
-    table = results.levels(first, last, points, method, by)
-    whole = wide or format != OutputFormat.table
-    emit(listings.published(table) if whole else table[listings.LEVELS_BRIEF], format)
-    for warning in warnings.level_warnings(table):
-        warn(warning)
-    by_table_2 = has(table["doubts"], Doubt.method_1).any()
-    for warning in (warnings.processing_warnings if by_table_2 else warnings.finding_warnings)(
-        results, first, last, points
-    ):
-        warn(warning)
-    if absent := set(points or ()) - set(table["point"][table["coverage"] > 0]):
-        warn(
-            msg(
-                "Warning: nothing was measured at {points} on these dates.",
-                points=warnings.some_of(sorted(absent)),
+    def listing(results: "Results") -> None:
+        from aeronoise.cli.output import emit
+        from aeronoise.results import listings, warnings
+        from processing.doubts import Doubt, has
+
+        table = results.levels(first, last, points, method, by)
+        whole = wide or format != OutputFormat.table
+        emit(listings.published(table) if whole else table[listings.LEVELS_BRIEF], format)
+        for warning in warnings.level_warnings(table):
+            warn(warning)
+        by_table_2 = has(table["doubts"], Doubt.method_1).any()
+        for warning in (warnings.processing_warnings if by_table_2 else warnings.finding_warnings)(
+            results, first, last, points
+        ):
+            warn(warning)
+        if absent := set(points or ()) - set(table["point"][table["coverage"] > 0]):
+            warn(
+                msg(
+                    "Warning: nothing was measured at {points} on these dates.",
+                    points=warnings.some_of(sorted(absent)),
+                )
             )
-        )
+
+    print_listing(listing, ("levels", points, method, by, format, wide), first, last)
 
 
 @app.command()

@@ -5,9 +5,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
-from rapidfuzz import process
-from rapidfuzz.distance import OSA
-
 from aeronoise.office.addresses.parsing import Number, Parsed, parse
 from aeronoise.office.addresses.words import AVENUE, AVENUE_OR_PASSAGE, KIND, KINDS, PASSAGE, STREET, TITLES
 
@@ -81,6 +78,9 @@ class Streets:
         """A word that the list has is never taken for a slip: Ленина is not Ленинская."""
         if word in self._known or word.startswith(KIND) or len(word) < _ONE_SLIP:
             return {word: True}
+        from rapidfuzz import process
+        from rapidfuzz.distance import OSA
+
         near = process.extract(word, self._words, scorer=OSA.distance, score_cutoff=2, limit=None)
         nearest = {KINDS.get(known, known) for known, distance, _ in near if distance == 1}
         return {

@@ -5,8 +5,6 @@ from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
 
-from filelock import FileLock
-
 from aeronoise.office.complaints.keys import Key
 from aeronoise.office.complaints.vault import FOLDER, Vault
 from noisecore.archive import Archive
@@ -50,6 +48,8 @@ class PersonalFiles:
     """One file for each write and month. Only erasure and a new key change a file."""
 
     def __init__(self, archive: Archive, old_key: Key | None = None) -> None:
+        from filelock import FileLock
+
         self._archive, self._local = archive, FolderStore(archive.storage.state_folder)
         self.vault = Vault(archive, old_key)
         # Held while writing, so that nothing slips in behind an erasure.

@@ -11,8 +11,8 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.csv
 
+from aeronoise.results.digests import code_digest
 from aeronoise.results.queries import Results
-from aeronoise.results.staleness import code_digest
 from noisecore.archive.files import WITHDRAWN, read_files
 from noisecore.archive.snapshot import Snapshot
 from noisecore.archive.store import checksum

@@ -8,8 +8,8 @@ from tempfile import TemporaryDirectory
 import pandas as pd
 
 from aeronoise.office import files
+from aeronoise.results.digests import code_digest
 from aeronoise.results.queries import Results
-from aeronoise.results.staleness import code_digest
 from noisecore.archive import Archive
 from noisecore.archive.files import WITHDRAWN, kind_of, read_files, write_files
 from noisecore.archive.issued import Issue, IssueStore

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-import scipy.special
+import scipy
 
 from noisecore.settings import Settings
 from processing.correlation.clocks.lags import HOUR_S, Marks, hour_shifts

@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 
 from benchmarks.correlation_cases import simulated_case
-from processing.correlation import correlate
+from processing.correlation.pipeline import correlate
 from tests.support import make_settings, records
 
 START = pd.Timestamp("2026-03-02 08:00", tz="Europe/Moscow")

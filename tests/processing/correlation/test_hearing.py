@@ -11,10 +11,10 @@ from aeronoise.demo.simulation import simulate
 from aeronoise.results.queries import Results
 from benchmarks.sound import labelled_features
 from noisecore.records.seconds import bands_of, history_blocks, seconds_of, spectra_blocks
-from processing.correlation import correlate
 from processing.correlation.hearing.features import A_WEIGHTING_DB, FEATURES
 from processing.correlation.hearing.histories import Acoustics
 from processing.correlation.hearing.model import balanced_accuracy, judged_in_folds
+from processing.correlation.pipeline import correlate
 from processing.doubts import Doubt, has
 from tests.support import make_settings, real_data, records
 

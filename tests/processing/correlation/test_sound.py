@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from benchmarks.correlation_cases import real_case
-from processing.correlation import correlate
+from processing.correlation.pipeline import correlate
 from processing.doubts import Doubt, has
 from tests.processing.correlation.conftest import START
 from tests.support import make_settings, real_data, records

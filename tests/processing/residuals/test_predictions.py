@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from processing.correlation import correlate
 from processing.correlation.common.plausibility import Expected
+from processing.correlation.pipeline import correlate
 from processing.prediction.doc29.levels import flight_levels
 from processing.prediction.doc29.library import Library
 from processing.prediction.doc29.passes import Tracks, pass_levels
