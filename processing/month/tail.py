@@ -82,7 +82,7 @@ def _same_meters(whole: pd.DataFrame, tail: pd.DataFrame) -> bool:
         return False
     slipped = [(known[name] - known[f"{name}_was"]).abs() > _SAME_CLOCK_S for name in _OF_METER[:2]]
     stepped = has(known["doubts"] ^ known["doubts_was"].astype(np.int64), Doubt.sensitivity)
-    return not np.any([*slipped, stepped])
+    return not (stepped.any() or any(each.any() for each in slipped))
 
 
 def _same_matches(whole: pd.DataFrame, tail: pd.DataFrame) -> bool:

@@ -31,7 +31,8 @@ class Airport:
         events = self.records["events"]
         self.loud = events.loc[[events["lamax"][len(events) // 2 :].idxmax()]].assign(lamax=99.0, sel=106.0)
         self.time = self.now = self.loud["time"].iloc[0]
-        limits = '[[limits]]\nname = "High"\nday_lamax = 92\nnight_lamax = 92\nday_laeq = 90\nnight_laeq = 90'
+        limits = '[[limits]]\nname = "High"\nallowances = false\nday_lamax = 95\nnight_lamax = 95'
+        limits += "\nday_laeq = 90\nnight_laeq = 90"
         self.results = Results(flown.settings(folder, f'{limits}\n[alerts]\nkinds = ["exceedance"]'))
         self.results.archive.create()
         self.results.settings.storage.state_folder.mkdir(exist_ok=True)
