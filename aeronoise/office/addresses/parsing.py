@@ -20,7 +20,8 @@ _FLAT = re.compile(
     re.IGNORECASE,
 )
 _REGION = re.compile(
-    r"\w+(?:ая|ий|ой|a[yji]a|[iyo][yji]|y) (?:область|обл|край|район|р-н|р-он|oblast|obl|region|district)\b\.?"
+    r"\w+(?:ая|ий|ой|a[yji]a|[iyo][yji]|y) "
+    r"(?:область|обл|край|район|р-н|р-он|oblast|obl|region|district)\b\.?"
     r"|\b(?:область|обл|район|р-н)\.? \w+(?:ая|ий|ой)\b|\b(?:городской округ|г\. ?о\.)"
 )
 # Russian, British, Dutch, and five digits with an American state before them.

@@ -9,12 +9,14 @@ import openpyxl
 import pytest
 
 from aeronoise.office.addresses import address_list, nominatim
-from aeronoise.office.complaints import statistics
+from aeronoise.office.complaints import ComplaintHandler, statistics
 from aeronoise.office.complaints.erasure import erase_person
 from aeronoise.office.complaints.personal import PersonalFiles
 from aeronoise.office.complaints.register import find
+from aeronoise.results.queries import Results
 from noisecore.periods import Month
 from noisecore.records.complaints import PERSONAL
+from noisecore.settings import load_settings
 from tests.support import flyover, make_results, records, write_config
 
 POINT = '[[points]]\nid = "A"\nlat = 56.0\nlon = 37.1\n'
@@ -182,24 +184,23 @@ def service(tmp_path, results, monkeypatch):
     server.server_close()
 
 
-def test_the_outside_service_learns_only_the_house_and_is_not_believed_blindly(cli, load, results, service):
-    def add(address):
-        return find(results, cli("complaint", "add", *AT, "--name", "Анна", "--address", address).out.strip())
-
+def test_the_outside_service_learns_only_the_house_and_is_not_believed_blindly(load, service, tmp_path):
     load(HOUSES)
-    assert add("Лесная 5").verdict == "limit_exceeded" and service.asked == []
+    desk = ComplaintHandler(results := Results(load_settings(tmp_path / "aeronoise.toml")))
     street = {"lat": "56.0003", "lon": "37.1", "address": {"town": "Химки", "road": "Дачная улица"}}
-    service.answer = [street]
-    assert add("Дачная 3").verdict == "cannot_tell"
-    service.answer = [street | {"address": street["address"] | {"house_number": "4"}}]
-    assert add("Дачная 40").verdict == "cannot_tell"
-    assert add("Дачная 4, кв. 17").details["matched_address"] == "Химки, Дачная улица, 4"
-    cli("complaint", "check", "--new")
-    times, queries, headers = zip(*service.asked, strict=True)
-    assert [query["q"] for query in queries] == [["Дачная 3"], ["Дачная 40"], ["Дачная 4"]]
+    house = street | {"address": street["address"] | {"house_number": "4"}}
+    service.status, service.answer = 429, [street, house]
+    typed = ("Лесная 5", "Дачная 40", "Дачная 4, кв. 17")
+    heard = datetime.fromisoformat("2024-06-10T09:00+03:00")
+    numbers = [desk.add(heard, name="Анна", address=address) for address in typed]
+    desk.check_new()
+    assert "no usable answer (429)" in str(desk.unplaced[numbers[2]]) and len(service.asked) == 1
+    service.status = 200
+    desk.check_new()
+    desk.check_new()
+    matched = [find(results, number).details["matched_address"] for number in numbers]
+    assert matched == ["Химки, ул. Лесная, 5", None, "Химки, Дачная улица, 4"]
+    times, queries, headers = zip(*service.asked[1:], strict=True)
+    assert sorted(query["q"] for query in queries) == [["Дачная 4"], ["Дачная 40"]]
     assert "Анна" not in str(queries) and headers[0]["User-Agent"].startswith("aeronoise/")
-    assert min(times[1] - times[0], times[2] - times[1]) >= 0.2
-
-    service.status = 429
-    outcome = cli("complaint", "add", *AT, "--address", "Дачная 6")
-    assert outcome.code == 0 and "no usable answer (429)" in outcome.err
+    assert times[1] - times[0] >= 0.2
