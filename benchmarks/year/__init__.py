@@ -1,0 +1,1 @@
+"""A station and its collectors through a year on a fast clock."""
