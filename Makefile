@@ -13,7 +13,8 @@ LONG := tests/aeronoise/cli/test_collect.py tests/aeronoise/demo/test_demo.py \
 	tests/aeronoise/station tests/aeronoise/web/test_browser.py tests/aeronoise/web/test_review.py \
 	tests/aeronoise/web/test_notices.py tests/aeronoise/web/test_roles.py tests/aeronoise/web/test_addresses_page.py \
 	tests/aeronoise/web/test_scene.py tests/aeronoise/web/test_upload.py tests/ingest/test_faults.py \
-	tests/processing/compliance/test_spoilt_weeks.py tests/promises tests/test_guides.py
+	tests/processing/compliance/test_spoilt_weeks.py tests/promises tests/test_guides.py \
+	tests/test_year.py
 
 .PHONY: demo test test-long lint bench catalogues env
 

@@ -25,6 +25,7 @@ BENCHMARKS = (
     "public",
     "flights",
     "soak",
+    "year",
     "processing",
     "running_month",
 )

@@ -38,7 +38,7 @@ COMMAND_MODULES = {
     "serve": ("serve", "replay"),
     **{name: (name,) for name in ("calc", "clips", "collect", "complaint", "crossings", "demo", "enrol")},
     **{name: (name,) for name in ("fleet", "init", "mail", "password", "personal", "public", "routes")},
-    **{name: (name,) for name in ("status", "zones")},
+    **{name: (name,) for name in ("retention", "status", "zones")},
 }
 
 

@@ -26,7 +26,7 @@ _NAMES = """
     values verdict violations wind_direction wind_ms window withdrawn
     accuracy aircraft decisions others second_flight sound_chance sound_reason
     change duration_before level sel_before
-    expires held_by
+    expires held_by what bytes kept
     complaints encrypted house key matched_address people place_unknown places postcode street town
     created expired role user via
     estimated_low estimated_high

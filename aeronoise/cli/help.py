@@ -59,7 +59,7 @@ TASKS = {
     msg_in("help", "Planning and design"): ("zones", "forecast", "calc"),
     msg_in("help", "Running the station"): ("serve", "public", "collect", "replay", "enrol"),
     msg_in("help", "Users and the audit trail"): ("password", "token", "audit"),
-    msg_in("help", "Keeping the archive safe"): ("verify", "backup", "restore", "clips"),
+    msg_in("help", "Keeping the archive safe"): ("verify", "backup", "restore", "retention", "clips"),
 }
 
 # Typer's words, listed so that they reach the catalogues.

@@ -97,7 +97,7 @@ def _stored(results: Results, month: Month) -> pa.Table:
         return files.read(part, fingerprint, CROSSINGS.name)
     except (FileNotFoundError, DamagedFileError):
         pass
-    with FileLock(results.settings.storage.state_folder / f"process-{part}.lock"):
+    with FileLock(results.settings.storage.state_folder / f"process-{RULES}-{month.first:%m}.lock"):
         try:
             # Another process may have built it meanwhile.
             return files.read(part, fingerprint, CROSSINGS.name)

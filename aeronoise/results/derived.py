@@ -193,6 +193,8 @@ class DerivedTables:
         from filelock import FileLock
 
         # An alert need not wait for the whole month, nor as a rule for a tail of older records.
-        name = f"process-tail-{task.fingerprint[0]}.lock" if task.tail else f"process-{task.month}.lock"
+        name = (
+            f"process-tail-{task.fingerprint[0]}.lock" if task.tail else f"process-{task.month.first:%m}.lock"
+        )
         with FileLock(self.settings.storage.state_folder / name):
             yield

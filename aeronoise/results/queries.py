@@ -10,6 +10,7 @@ import pyarrow.compute as pc
 from aeronoise.results.derived import DerivedTables
 from aeronoise.results.derived import Points as Points
 from aeronoise.results.drift import with_drifts
+from aeronoise.results.expired import with_expired_tracks
 from aeronoise.results.ranges import check_span
 from noisecore.archive import Archive
 from noisecore.archive.snapshot import Snapshot
@@ -122,7 +123,7 @@ class Results:
         """Those that the range's own months show. Those about the whole airport come with any point's."""
         where = pc.field("point").isin(list(points)) | pc.field("point").is_null() if points else None
         found = self.derived.table("findings", first and first.replace(day=1), last, where=where)
-        return self._reaching(found, first)
+        return with_expired_tracks(self._reaching(found, first), self.snapshot(), self.calendar, first, last)
 
     def _reaching(self, findings: pd.DataFrame, first: date | None) -> pd.DataFrame:
         ends = findings["end"]

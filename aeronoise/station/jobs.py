@@ -18,7 +18,6 @@ from aeronoise.station.lookout import Lookout
 from aeronoise.station.schedule import Job, Run, Timer
 from ingest.delivery.broker import claim_port
 from noisecore.archive import Archive
-from noisecore.archive.clips import ClipStore
 from noisecore.language import msg
 from noisecore.settings import Settings
 
@@ -27,7 +26,7 @@ LOOKOUT_S = 2
 COMPACT_S = 120
 ALERTS_S = 60
 DAY_S = 24 * 3600
-CLIPS_S = 6 * 3600
+RETENTION_S = 6 * 3600
 BULLETIN_S = 900
 RESTART_S = 10
 LIMIT_S = 6 * 3600
@@ -53,6 +52,7 @@ def station_jobs(
             Job("process", min(every_s, LOOK_S), process, min(every_s, 5)),
             Job("compact", COMPACT_S, _in_child(work.compact, settings), 30),
             Job("verify", DAY_S, _in_child(work.verify, settings), 600, keeps_pace=True),
+            Job("retention", RETENTION_S, _in_child(work.retention, settings), 60, keeps_pace=True),
             # Points get a moment to come back before they are called silent.
             Job("alerts", ALERTS_S, _in_child(work.alerts, settings), 15),
         ]
@@ -62,11 +62,6 @@ def station_jobs(
             and "exceedance" in settings.alerts.kinds
         ):
             chosen.append(Job("lookout", RESTART_S, _lookout(settings, archive), service=True))
-        # Clips that were kept before they were switched off must expire too.
-        if settings.clips.enabled or ClipStore(archive.store).all():
-            chosen.append(Job("clips", CLIPS_S, _in_child(work.clips, settings), 600, keeps_pace=True))
-        if settings.complaints.erase_after_days:
-            chosen.append(Job("personal", CLIPS_S, _in_child(work.personal, settings), 60, keeps_pace=True))
         if settings.schedule.bulletin_day:
             chosen.append(Job("bulletin", BULLETIN_S, _bulletins(settings, archive), 20))
     # Each station sends the letters that were queued on its machine.

@@ -23,7 +23,7 @@ WHOLE_S = 3600
 
 
 def process(settings: Settings, _: threading.Event) -> None:
-    from aeronoise.office.documents import watch
+    from aeronoise.office.documents import late_records, watch
     from aeronoise.results.crossings import keep_crossings
     from aeronoise.results.flights import keep_tracks
     from aeronoise.results.queries import Results
@@ -36,6 +36,7 @@ def process(settings: Settings, _: threading.Event) -> None:
     # What cannot be sent now is retried, and reported, by the alerts job.
     with suppress(AeronoiseError):
         send_alerts(results)
+    late_records.check(results)
     keep_tracks(results, TRACKS_S)
     keep_crossings(results, TRACKS_S)
 
@@ -49,30 +50,19 @@ def quick_alerts(settings: Settings, _: threading.Event) -> None:
         send_alerts(Results(settings).frozen())
 
 
-def compact(settings: Settings, _: threading.Event) -> None:
+def compact(settings: Settings, _: threading.Event | None = None) -> None:
     archive, now = Archive(settings.storage), datetime.now(UTC)
     upkeep.compact(archive, upkeep.GRACE_S + (now - sure_time(settings, archive, now)).total_seconds())
 
 
-def clips(settings: Settings, _: threading.Event) -> None:
-    from aeronoise.office.clips import expire
+def retention(settings: Settings, _: threading.Event) -> None:
     from aeronoise.results.queries import Results
+    from aeronoise.station.retention import apply_retention
 
-    results = Results(settings)
-    if deleted := len(expire(results, now=sure_time(settings, results.archive))):
-        log.info("%d clips have expired, and are deleted", deleted)
-
-
-def personal(settings: Settings, _: threading.Event) -> None:
-    import pandas as pd
-
-    from aeronoise.office.complaints.expiry import expire
-    from aeronoise.results.queries import Results
-
-    results = Results(settings)
-    now = pd.Timestamp(sure_time(settings, results.archive))
-    if erased := len(expire(results, now=now).erased.complaints):
-        log.info("the personal details of %d complaints have expired, and are erased", erased)
+    outcome = apply_retention(Results(settings))
+    for what, count in outcome.deleted.items():
+        log.info("retention: %d deleted of %s", count, what)
+    outcome.raise_failures()
 
 
 def verify(settings: Settings, _: threading.Event) -> None:

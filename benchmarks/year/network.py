@@ -1,15 +1,22 @@
 """The real processes of the year, their clock, and what is done to them."""
 
 import os
+import sqlite3
 import struct
+import subprocess
 import time
 from collections import Counter
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack, closing, suppress
 from pathlib import Path
 
 import pandas as pd
 import psutil
+from filelock import FileLock
 
+from aeronoise.office.documents import late_records
+from aeronoise.results.queries import Results
+from aeronoise.station.health.alerts import LEDGER_FILE
+from aeronoise.station.jobs import ALERTS_S
 from aeronoise.station.state import read_state
 from benchmarks.faults import full_disk
 from benchmarks.year.airport import EVENT_POINTS, LEVEL_POINT, POINTS, ZONE, between
@@ -71,7 +78,7 @@ class Network(ExitStack):
         self.settings = load_settings(self.config)
         self.archive = Archive(self.settings.storage)
         self.skip_to(start)
-        self.processes = {}
+        self.processes, self.revised = {}, []
         for point in POINTS:
             write_config(folder / point, f"[mqtt]\nport = {self._port}\n", ZONE)
             (folder / point / "meter.txt").touch()
@@ -98,10 +105,12 @@ class Network(ExitStack):
 
     def restart(self, *names, kill=False):
         for name in names or (*POINTS, "station"):
+            process = self.processes[name]
             if kill:
-                self.processes[name].kill()
+                process.kill()
             else:
-                assert self.processes[name].terminate() == 0, self.processes[name].output
+                assert process.terminate() == 0, process.output
+            del self.processes[name]
         self._configure()
         self.start(*names)
 
@@ -109,11 +118,11 @@ class Network(ExitStack):
         self._code = ROOT
         self.restart()
 
-    def skip_to(self, moment, station_wrong=pd.Timedelta(0)):
+    def skip_to(self, moment, station_wrong=None):
         self._date_files()
         passed_ns = moment.value - time.time_ns()
         self.clock.set(passed_ns)
-        self.station_clock.set(passed_ns, station_wrong.value)
+        self.station_clock.set(passed_ns, station_wrong.value if station_wrong else 0)
 
     def measure(self):
         """The meters write what they have heard since the last call."""
@@ -150,6 +159,23 @@ class Network(ExitStack):
             self.measure()
             time.sleep(4)
             assert self._rows("events") == before, "the disk was not full"
+
+    def revise_as_told(self):
+        """The clerk waits for the station's alert, and runs the command that it names."""
+        ledger = self.settings.storage.state_folder / LEDGER_FILE
+
+        def told():
+            with FileLock(ledger.with_suffix(".lock")), closing(sqlite3.connect(ledger)) as alerts:
+                return alerts.execute("SELECT key FROM known WHERE key LIKE 'bulletin/%'").fetchall()
+
+        results = Results(self.settings)
+        self._wait(lambda: late_records.outdated(results), "a bulletin is found outdated")
+        self.skip_to(self.clock.now + pd.Timedelta(seconds=ALERTS_S))
+        self._wait(told, "the office has its alert")
+        for each in late_records.outdated(results):
+            self.revised.append(each.month)
+            command = self.clock.command(self._code, "bulletin", each.month)
+            subprocess.run(command, cwd=self.config.parent, check=True, capture_output=True)
 
     def wait_for_records(self):
         wanted = {"events": sum(len(rows) for parts in self.sent.values() for rows in parts), **self._filed}

@@ -14,6 +14,7 @@ from noisecore.language import msg
 
 log = logging.getLogger(__name__)
 
+MAX_DAMAGED_KEPT = 10
 # An exclusive lock keeps out a second process, and needs no shared-memory file, which a full disk denies.
 _SETUP = """
     PRAGMA locking_mode = EXCLUSIVE;
@@ -38,6 +39,7 @@ def open_database(path: Path, tables: str) -> sqlite3.Connection:
                 if (file := Path(f"{path}{suffix}")).exists():
                     file.rename(f"{aside}{suffix}")
             log.error("%s is damaged (%s). It is kept as %s; starting an empty one.", path, error, aside.name)
+            _drop_old_damaged(path)
             return _connect(path, tables)
     except sqlite3.Error as error:
         busy = getattr(error, "sqlite_errorname", "") == "SQLITE_BUSY"
@@ -47,6 +49,14 @@ def open_database(path: Path, tables: str) -> sqlite3.Connection:
         raise DeliveryError(
             msg("cannot open {path}: {reason}", path=path, reason=system_reason(error))
         ) from error
+
+
+def _drop_old_damaged(path: Path) -> None:
+    """A failing card must not fill itself with these."""
+    copies = [file for file in path.parent.iterdir() if file.name.startswith(f"{path.name}.damaged-")]
+    for name in sorted({str(file).removesuffix("-wal") for file in copies})[:-MAX_DAMAGED_KEPT]:
+        for suffix in ("-wal", ""):
+            Path(f"{name}{suffix}").unlink(missing_ok=True)
 
 
 def _connect(path: Path, tables: str) -> sqlite3.Connection:

@@ -9,9 +9,11 @@ import orjson
 
 from noisecore.archive import FORMAT_VERSION, MARKER, Archive
 from noisecore.archive.clips import RECENT
+from noisecore.archive.expiry import expired_records
 from noisecore.archive.files import REPEATS
 from noisecore.archive.log import FOLDER as LOG
 from noisecore.archive.log import read_sealed, seal
+from noisecore.archive.snapshot import Snapshot
 from noisecore.archive.store import FolderStore, Store, checksum, open_store, read_checked
 from noisecore.archive.trail import AUDIT, set_aside
 from noisecore.archive.upkeep import upkeep_lock
@@ -50,6 +52,8 @@ class Manifest:
     records: int
     # For each name in the archive: where its copy lies, and its checksum.
     files: dict[str, list[str]]
+    # Records that retention has deleted, and which are therefore not missing.
+    expired: int = 0
 
 
 def backup_store(location: str, storage: Storage) -> Store:
@@ -86,7 +90,8 @@ def backup(archive: Archive, airport: str, target: Store) -> Manifest:
             )
         listed = state.files
         records = sum(file.rows for file in listed.values() if not file.table.endswith(REPEATS))
-        if records < earlier.records:
+        expired = expired_records(Snapshot(source, listed.values()))
+        if records + expired < earlier.records + earlier.expired:
             raise ArchiveError(
                 msg(
                     "the backup at {location} has {earlier} records and the archive only {records}, so "
@@ -119,7 +124,7 @@ def backup(archive: Archive, airport: str, target: Store) -> Manifest:
             )
         )
     made = datetime.now(UTC).isoformat(timespec="seconds")
-    manifest = Manifest(airport, FORMAT_VERSION, made, records, files)
+    manifest = Manifest(airport, FORMAT_VERSION, made, records, files, expired)
     target.write(MANIFEST, seal(vars(manifest)))
     # Only within the archive's own folders, so that a file that someone put beside them stays.
     folders = tuple({f"{name.partition('/')[0]}/" for name in (*files, *earlier.files)})

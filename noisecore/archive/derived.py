@@ -15,6 +15,8 @@ from noisecore.archive.store import Store, checksum, read_checked
 FOLDER = "derived"
 # A superseded table stays this long, for readers that have just looked it up.
 GRACE_S = 300
+# A file dated further ahead than this was written under a wrong clock.
+_SKEW_S = 3600
 
 
 class Derived:
@@ -37,7 +39,7 @@ class Derived:
 
     def builds(self, part: str) -> dict[str, float]:
         """Each fingerprint under which a part has been built, with the time."""
-        listing = self._store.list(f"{FOLDER}/{part}")
+        listing = self._dated(f"{FOLDER}/{part}")
         return {_place(name)[1]: written for name, written in listing.items() if name.endswith(".json")}
 
     def latest(self, part: str) -> str | None:
@@ -61,18 +63,24 @@ class Derived:
 
         Of an `obsolete` part, the last build goes too.
         """
-        listing = self._store.list(FOLDER)
+        listing = self._dated(FOLDER)
         settled: dict[str, tuple[float, str]] = {}
         for name, written in listing.items():
             if name.endswith(".json") and written <= time.time() - grace_s:
                 part, fingerprint = _place(name)
-                settled[part] = max((written, fingerprint), settled.get(part, (0, "")))
+                settled[part] = max((written, fingerprint), settled.get(part, (written, "")))
         for name, written in listing.items():
             part, fingerprint = _place(name)
             if part in settled and fingerprint not in needed.get(part, ()):
                 since, last = settled[part]
                 if (written < since and fingerprint != last) or obsolete(part):
                     self._store.delete(name)
+
+    def _dated(self, folder: str) -> dict[str, float]:
+        """Files from the future count as older than all others, in their own order."""
+        listing, latest = self._store.list(folder), time.time() + _SKEW_S
+        last = max(listing.values(), default=0)
+        return {name: written - last if written > latest else written for name, written in listing.items()}
 
 
 def _place(name: str) -> tuple[str, str]:

@@ -71,10 +71,14 @@ def write_files(store: Store, table: str, rows: pd.DataFrame) -> Iterator[DataFi
         yield DataFile(path, table, str(month), checksum(content), len(content), len(part), first, last, days)
 
 
+def row_digests(received: "pd.Series[Any]") -> np.ndarray[Any, Any]:
+    """A day's digest is the sum of these."""
+    return pd.util.hash_array(received.to_numpy(dtype="datetime64[us]").astype(np.int64))
+
+
 def _day_digests(times: np.ndarray[Any, Any], received: "pd.Series[Any]") -> dict[str, int]:
     days, starts = np.unique(times.astype("datetime64[D]"), return_index=True)
-    hashes = pd.util.hash_array(received.to_numpy(dtype="datetime64[us]").astype(np.int64))
-    sums = np.add.reduceat(hashes, starts) % np.uint64(DIGEST_MODULUS)
+    sums = np.add.reduceat(row_digests(received), starts) % np.uint64(DIGEST_MODULUS)
     return dict(zip(days.astype(str).tolist(), sums.tolist(), strict=True))
 
 

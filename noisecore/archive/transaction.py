@@ -18,6 +18,7 @@ from noisecore.records.tables import conform
 Hashes = NDArray[np.uint64]
 
 MAX_CACHED_ROWS = 3_000_000
+_SET_BACK_US = 24 * 3600 * 10**6
 
 
 @dataclass(frozen=True)
@@ -86,7 +87,9 @@ class _ArrivalClock:
 
     def stamps(self, count: int) -> pd.DatetimeIndex:
         with self._lock:
-            first = max(time.time_ns() // 1000, self._next)
+            now = time.time_ns() // 1000
+            # A clock that was far ahead and is put right must not date all later records ahead.
+            first = max(now, self._next) if self._next - now < _SET_BACK_US else now
             self._next = first + count
         return pd.DatetimeIndex(np.arange(first, first + count).astype("datetime64[us]"), tz="UTC")
 

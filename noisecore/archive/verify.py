@@ -148,6 +148,15 @@ def adopt(archive: Archive) -> int:
     return stored
 
 
+def spare_files(archive: Archive, written_before: float) -> list[str]:
+    """Data files that no entry names and whose records are all in listed files, as a killed merge leaves."""
+    old = {name for name, written in archive.store.list(RAW).items() if written < written_before}
+    state = archive.log.state()
+    names = set() if state.lost else old - state.files.keys() - state.removed.keys()
+    strays = _Strays(archive.store, state, names)
+    return [name for name in sorted(names) if (rows := strays.unknown_rows(name)) is not None and rows.empty]
+
+
 def sound_log(store: Store) -> tuple[State, list[str], list[Finding]]:
     """What the sound entries of the log say at one moment, their names, and those damaged or missing."""
     missed: set[str] = set()

@@ -4,6 +4,7 @@ from noisecore.records import (
     addresses,
     complaints,
     delivery,
+    expiry,
     flights,
     health,
     history,
@@ -25,6 +26,7 @@ KINDS: dict[str, RecordKind] = {
         history,
         redetection,
         addresses,
+        expiry,
     )
     for kind in module.KINDS
 }

@@ -29,6 +29,7 @@ from noisecore.settings.methods import Methods
 from noisecore.settings.model import Model
 from noisecore.settings.points import Point
 from noisecore.settings.public import Public
+from noisecore.settings.retention import Retention
 from noisecore.settings.station import Mqtt, Schedule
 from noisecore.settings.web import Web
 from noisecore.settings.zones import Zones
@@ -58,6 +59,7 @@ class Settings(Section):
     model: Model = _OPTIONAL_TABLE
     documents: Documents = _OPTIONAL_TABLE
     complaints: Complaints = _OPTIONAL_TABLE
+    retention: Retention = _OPTIONAL_TABLE
     points: tuple[Point, ...] = ()
     runways: tuple[Runway, ...] = ()
     routes: tuple[Route, ...] = ()

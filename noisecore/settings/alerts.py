@@ -1,6 +1,6 @@
 """Alerts and health thresholds."""
 
-from typing import Literal, Self
+from typing import Literal, Self, get_args
 from urllib.parse import urlsplit
 
 from pydantic import Field, SecretStr, field_validator, model_validator
@@ -10,7 +10,7 @@ from noisecore.settings.base import RelativePath, Section
 
 WEBHOOK_VARIABLE = "AERONOISE_WEBHOOK"
 
-AlertKind = Literal["exceedance", "silent", "fault", "calibration", "job", "mail", "notice"]
+AlertKind = Literal["exceedance", "silent", "fault", "calibration", "job", "mail", "notice", "bulletin"]
 
 
 def check_webhook(url: str) -> None:
@@ -26,7 +26,7 @@ def check_webhook(url: str) -> None:
 
 
 class Alerts(Section):
-    kinds: tuple[AlertKind, ...] = ("exceedance", "silent", "fault", "calibration", "job", "mail", "notice")
+    kinds: tuple[AlertKind, ...] = get_args(AlertKind)
     statuses: tuple[Literal["violation", "unconfirmed", "allowed"], ...] = ("violation", "unconfirmed")
     webhook: SecretStr | None = None
     webhook_file: RelativePath | None = None

@@ -164,6 +164,7 @@ TERMS: dict[str, dict[str, Message]] = {
         "flight_data_hole": msg_in("finding", "no flight data, h"),
         "log_mismatch": msg_in("finding", "the movement log fits no events and was not used, movements"),
         "learning_failed": msg_in("finding", "learning failed, and events were matched by a simpler model"),
+        "tracks_expired": msg_in("finding", "tracks were deleted at the end of their term, positions"),
         "override_orphan": msg_in("finding", "an operator's decision has no event"),
     },
     "basis": {

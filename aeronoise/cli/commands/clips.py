@@ -39,9 +39,11 @@ def expire(dry_run: DryRun = False, format: Format = OutputFormat.table) -> None
     Example: aeronoise clips expire
     """
     from aeronoise.office import clips as kept
+    from aeronoise.station.clock import sure_time
 
     results = open_results()
-    _show(kept.expire(results, dry_run), dry_run, format, results.settings.airport.timezone)
+    now = sure_time(results.settings, results.archive)
+    _show(kept.expire(results, dry_run, now), dry_run, format, results.settings.airport.timezone)
 
 
 @clips.command()

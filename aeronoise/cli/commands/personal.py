@@ -93,10 +93,15 @@ def expire(
 
     Example: aeronoise personal expire --dry-run
     """
+    import pandas as pd
+
     from aeronoise.cli.commands.complaint import show_erased
     from aeronoise.office.complaints import expiry
+    from aeronoise.station.clock import sure_time
 
-    expired = expiry.expire(open_results(), by or audit.system_user() or None, dry_run, trust_clock)
+    results = open_results()
+    now = None if trust_clock else pd.Timestamp(sure_time(results.settings, results.archive))
+    expired = expiry.expire(results, by or audit.system_user() or None, dry_run, trust_clock, now)
     show_erased(expired.erased, dry_run)
     if expired.still_open:
         warn(

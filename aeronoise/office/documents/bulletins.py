@@ -16,7 +16,9 @@ from aeronoise.office.documents.bulletin_store import BulletinStore, Revision, r
 from aeronoise.office.documents.output import review_remark
 from aeronoise.office.documents.tables import reported_until
 from aeronoise.office.files import write_files
+from aeronoise.results.expired import without_tracks
 from aeronoise.results.queries import Results
+from noisecore.errors import AeronoiseError
 from noisecore.language import ENGLISH, msg
 from noisecore.periods import Month
 from processing.statistics.differences import COMPARED
@@ -54,10 +56,21 @@ def issue_bulletin(
     """
     settings, store = results.settings, BulletinStore(results.archive)
     last = reported_until(results, month)
+    if without_tracks(results.snapshot(), results.calendar, month.first, last) and (
+        issued := store.revisions(month)
+    ):
+        raise AeronoiseError(
+            msg(
+                "tracks of {month} were deleted under retention.tracks_months, so its bulletin is not "
+                "revised. The last revision is in {folder}",
+                month=month,
+                folder=store.location(issued[-1], ""),
+            )
+        )
     if settings.documents.logo:
         read_logo(settings.documents.logo)
     results.archive.create()
-    with FileLock(settings.storage.state_folder / f"bulletin-{month}.lock"):
+    with FileLock(settings.storage.state_folder / f"bulletin-{month.first:%m}.lock"):
         data = BulletinData(results.whole().around_failures(month.first), month, last)
         now, tables = datetime.now(UTC), data.figures.tables()
         kept = record.attachments(settings)

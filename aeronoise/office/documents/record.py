@@ -14,6 +14,7 @@ import pyarrow.csv
 from aeronoise.results.digests import code_digest
 from aeronoise.results.queries import Results
 from noisecore.archive.files import WITHDRAWN, read_files
+from noisecore.archive.log import DIGEST_MODULUS, DataFile
 from noisecore.archive.snapshot import Snapshot
 from noisecore.archive.store import checksum
 from noisecore.periods import Month
@@ -111,16 +112,28 @@ def provenance(
             for kind in kinds
         },
         "rows": {kind: _rows_by_month(snapshot, kind, bears) for kind in kinds},
+        "arrivals": {kind: _digests_by_month(snapshot, kind, bears) for kind in kinds},
         "withdrawn": sorted({name for kind in kinds for name in _withdrawn_imports(snapshot, kind)}),
     }
 
 
 def _rows_by_month(snapshot: Snapshot, kind: str, bears: Callable[[Month], bool]) -> dict[str, int]:
     rows: dict[str, int] = {}
-    for file in snapshot.files(kind):
-        if kind in _UNBOUNDED or bears(Month(*map(int, file.month.split("-")))):
-            rows[file.month] = rows.get(file.month, 0) + file.rows
+    for file in _bearing(snapshot, kind, bears):
+        rows[file.month] = rows.get(file.month, 0) + file.rows
     return rows
+
+
+def _digests_by_month(snapshot: Snapshot, kind: str, bears: Callable[[Month], bool]) -> dict[str, int]:
+    sums: dict[str, int] = {}
+    for file in _bearing(snapshot, kind, bears):
+        sums[file.month] = (sums.get(file.month, 0) + sum(file.days.values())) % DIGEST_MODULUS
+    return sums
+
+
+def _bearing(snapshot: Snapshot, kind: str, bears: Callable[[Month], bool]) -> list[DataFile]:
+    files = snapshot.files(kind)
+    return [file for file in files if kind in _UNBOUNDED or bears(Month(*map(int, file.month.split("-"))))]
 
 
 def _withdrawn_imports(snapshot: Snapshot, kind: str) -> list[str]:

@@ -4,16 +4,20 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import Any
 
+import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from aeronoise.office import files
 from aeronoise.results.digests import code_digest
 from aeronoise.results.queries import Results
 from noisecore.archive import Archive
-from noisecore.archive.files import WITHDRAWN, kind_of, read_files, write_files
+from noisecore.archive.expiry import expired_months
+from noisecore.archive.files import WITHDRAWN, kind_of, read_files, row_digests, write_files
 from noisecore.archive.issued import Issue, IssueStore
-from noisecore.archive.log import DataFile
+from noisecore.archive.log import DIGEST_MODULUS, DataFile
 from noisecore.archive.snapshot import Snapshot
 from noisecore.errors import AeronoiseError
 from noisecore.language import msg
@@ -30,7 +34,17 @@ def as_issued(results: Results, issue: Issue) -> Iterator[Results]:
     with TemporaryDirectory(prefix="aeronoise-") as scratch:
         then = Results(_settings_then(IssueStore(results.archive), issue, Path(scratch)))
         _copy_records(results.snapshot(), issue, then.archive)
-        yield then.whole()
+        try:
+            yield then.whole()
+        except AeronoiseError as error:
+            had = issue.record["rows"].get("tracks", {}).keys()
+            if not (months := had & expired_months(results.snapshot(), "tracks").keys()):
+                raise
+            text = msg(
+                "it cannot be calculated again, since the tracks of {months} were deleted under "
+                "retention.tracks_months. Rebuild it in a backup that was made before that."
+            )
+            raise AeronoiseError(text.filled(months=", ".join(sorted(months)))) from error
 
 
 def require_the_same(figures: Mapping[str, str], issue: Issue, name: str) -> None:
@@ -74,7 +88,7 @@ def _settings_then(store: IssueStore, issue: Issue, folder: Path) -> Settings:
 
 
 def _copy_records(source: Snapshot, issue: Issue, target: Archive) -> None:
-    """Raw records are never changed or deleted, so those of the time can be picked out again."""
+    """Raw records are never changed, so those of the time can be picked out again."""
     written: list[DataFile] = []
     for kind, months in issue.record["rows"].items():
         for month, count in months.items():
@@ -85,11 +99,29 @@ def _copy_records(source: Snapshot, issue: Issue, target: Archive) -> None:
                 if file.month == month
             ]
             rows = read_files(source.store, kind, parts)
-            held = (rows["received"] <= pd.Timestamp(issue.issued)) & ~rows["import_id"].isin(
-                issue.record["withdrawn"]
+            rows = rows[~rows["import_id"].isin(issue.record["withdrawn"])]
+            rows = rows.sort_values("received", kind="stable")
+            held = _held(
+                rows["received"], issue, count, issue.record.get("arrivals", {}).get(kind, {}).get(month)
             )
-            rows = rows[held].sort_values("received", kind="stable").drop_duplicates(kind_of(kind).names)
+            rows = rows[held].drop_duplicates(kind_of(kind).names)
             # Rows beyond the count were on their way in, and not yet part of the archive.
             written += write_files(target.store, kind, rows.head(count))
     target.create()
     target.log.commit(written)
+
+
+def _held(received: "pd.Series[Any]", issue: Issue, count: int, digest: int | None) -> NDArray[np.bool_]:
+    """Which of a month's rows, in order of arrival, had come.
+
+    Those that came while the clock was ahead seem later than the issue. They are the run of rows that
+    makes up the recorded digest.
+    """
+    held = (received <= pd.Timestamp(issue.issued)).to_numpy(copy=True)
+    early = int(held.sum())
+    if digest is not None and early < count <= len(held):
+        sums, lacking = np.cumsum(np.r_[np.uint64(0), row_digests(received)]), count - early
+        totals = sums[early] + (sums[count:] - sums[early:-lacking])
+        for start in early + np.flatnonzero(totals % np.uint64(DIGEST_MODULUS) == digest)[:1]:
+            held[start : start + lacking] = True
+    return held

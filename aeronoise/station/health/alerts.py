@@ -12,7 +12,7 @@ import orjson
 import pandas as pd
 from filelock import FileLock
 
-from aeronoise.office.documents import watch
+from aeronoise.office.documents import late_records, watch
 from aeronoise.office.mail import Outbox
 from aeronoise.results.export import json_rows
 from aeronoise.results.queries import Results
@@ -82,6 +82,7 @@ def send_alerts(results: Results, now: datetime | None = None, process: bool = T
             try:
                 health = status(results, moment, findings=False)
                 alerts += _point_alerts(health, settings)
+                alerts += _bulletin_alerts(results)
                 _forget_mended_faults(ledger, health)
                 alerts += _processed_alerts(results.frozen(), health, process)
             except AeronoiseError as error:
@@ -125,6 +126,12 @@ def _notice_alerts(settings: Settings) -> Iterator[Alert]:
         if each.kind != "withdrawn":
             details = {"cause": each.kind, "notice": each.number, "correction": each.letter or None}
             yield Alert("notice", f"{each.number}/{each.letter}", None, each.message, details)
+
+
+def _bulletin_alerts(results: Results) -> Iterator[Alert]:
+    for each in late_records.outdated(results):
+        details = {"month": each.month, "revision": each.revision, "changes": each.changes}
+        yield Alert("bulletin", f"{each.month}/{each.revision}", None, each.message, details)
 
 
 def _point_alerts(health: Status, settings: Settings) -> Iterator[Alert]:

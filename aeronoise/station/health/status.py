@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from aeronoise.office.documents import watch
+from aeronoise.office.documents import late_records, watch
 from aeronoise.office.importing.register import list_imports
 from aeronoise.office.mail import Outbox
 from aeronoise.results.export import json_rows
@@ -136,6 +136,7 @@ def status(results: Results, now: datetime | None = None, findings: bool = True)
     problems += _record_problems(past, refused_rows)
     concerns = watch.check(results) if findings and not past.damage else watch.known(settings)
     problems += (Problem("notice", None, concern.message) for concern in concerns)
+    problems += _bulletin_problems(results, findings and not past.damage)
     found = None
     if findings and not past.damage and past.latest["events"]:
         try:
@@ -251,6 +252,15 @@ def _troubles(point: dict[Any, Any], settings: Settings, now: pd.Timestamp) -> I
                     "its verification certificate expires on {date}, in {days} day(s)", date=until, days=days
                 ),
             )
+
+
+def _bulletin_problems(results: Results, check: bool) -> Iterator[Problem]:
+    try:
+        if check:
+            late_records.check(results)
+        yield from (Problem("bulletin", None, each.message) for each in late_records.outdated(results))
+    except AeronoiseError as error:
+        yield Problem("archive", None, str(error))
 
 
 def _record_problems(past: History, refused_rows: int) -> Iterator[Problem]:

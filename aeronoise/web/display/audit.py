@@ -35,6 +35,7 @@ ACTIONS = {
     "access.refuse": msg_in("audit", "Access refused"),
     "details.read": msg_in("audit", "Personal details read"),
     "clip.play": msg_in("audit", "Clip played"),
+    "retention.apply": msg_in("audit", "Deleted at the end of the term"),
     "clip.delete": msg_in("audit", "Clips deleted"),
     "archive.change": msg_in("audit", "Archive changed"),
     "trail.damaged": msg_in("audit", "A file of the trail is damaged or missing"),

@@ -39,6 +39,7 @@ _OWN_TERMS: dict[str, dict[str, Message]] = {
         "station": msg_in("problem", "Station"),
         "mail": msg_in("problem", "Mail"),
         "notice": msg_in("problem", "Notice"),
+        "bulletin": msg_in("problem", "Bulletin"),
         "job": msg_in("problem", "Failed job"),
         "unknown_point": msg_in("problem", "Unlisted point"),
         "silent": msg_in("problem", "Silent"),

@@ -190,7 +190,7 @@ def test_clips_expire_unless_a_notice_or_a_complaint_holds_them(results, tmp_pat
     number = desk.add(at("08:35:00"), point="A", name="Ann Lee")
     assert {path.suffix for path in desk.reply(number, "en", tmp_path).files} == {".pdf", ".txt", ".html"}
     assert clips.listing(results)["held_by"].fillna("").tolist() == [number, "notice 2024-06", ""]
-    assert "clips" in [job.name for job in station_jobs(results.settings, results.archive, True, None)]
+    assert "retention" in [job.name for job in station_jobs(results.settings, results.archive, True, None)]
 
     def left_after(days):
         with monkeypatch.context() as patch:

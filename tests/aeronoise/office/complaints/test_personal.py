@@ -181,10 +181,11 @@ def test_details_expire_and_open_complaints_wait_twice_as_long(cli, tmp_path):
 def test_the_station_erases_only_when_asked_to(tmp_path):
     results = configured(tmp_path)
     load(results, tmp_path)
-    assert "personal" not in [job.name for job in station_jobs(results.settings, results.archive, True, None)]
+    work.retention(results.settings, None)
+    assert readable(tmp_path / "data") != []
     settings = configured(tmp_path, "[complaints]\nerase_after_days = 1").settings
-    assert "personal" in [job.name for job in station_jobs(settings, results.archive, True, None)]
-    work.personal(settings, None)
+    assert "retention" in [job.name for job in station_jobs(settings, results.archive, True, None)]
+    work.retention(settings, None)
     assert readable(tmp_path / "data") == []
 
 
