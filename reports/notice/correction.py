@@ -87,10 +87,15 @@ def figures(entry: Row, t: Wording) -> str:
     return "; ".join(parts)
 
 
-def outcome(line: Line, t: Wording) -> str:
+def outcome(line: Line, t: Wording, told: bool = True) -> str:
+    """Without `told`, it is what the data shows, and no letter says so yet."""
     if line.after is None:
         reason = t.term("correction", line.cause) + (f" ({t.flags(line.codes)})" if line.codes else "")
-        return t("Withdrawn: {reason}", reason=reason)
+        return (
+            t("Withdrawn: {reason}", reason=reason)
+            if told
+            else t("No longer stands: {reason}", reason=reason)
+        )
     changed = (
         t(
             "{field} {new} instead of {old}",

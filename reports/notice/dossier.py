@@ -217,7 +217,7 @@ def _mentions(mentions: Sequence[Mention], t: Wording) -> Block:
             str(each.entry),
             t.term("notice_state", each.state),
             figures(each.stated, t) if each.stated else NOTHING,
-            outcome(each.change, t) if each.change else NOTHING,
+            outcome(each.change, t, not each.stated) if each.change else NOTHING,
         ]
         for each in mentions
     ]

@@ -115,9 +115,9 @@ def _issued(
     """The same point, dates, purpose and figures give the same number."""
     settings, now, month = results.settings, datetime.now(UTC), Month.of(data.last)
     kept = attachments(settings, ["documents"])
-    subject = {"point": data.point.id, "first": data.first.isoformat(), "last": data.last.isoformat()}
+    subject: Record = {"point": data.point.id, "first": data.first.isoformat(), "last": data.last.isoformat()}
     subject["purpose"] = purpose
-    record = provenance(results, data.first, data.last, now, kept) | subject
+    record: Record = provenance(results, data.first, data.last, now, kept) | subject
     shown = record["settings"] | {"documents": record["settings"]["documents"] | _NOT_PRINTED}
     printed = [[shown[name] for name in _PRINTED], data.point.model_dump(mode="json"), record["attachments"]]
     record |= {"figures": _digests(data), "printed": digest([*printed, data.sound_card]), "stem": stem}
@@ -152,7 +152,7 @@ def _file_names(stem: str, lang: str) -> list[str]:
 def _files(
     measurements: Measurements, number: Number, record: Record, settings: Settings, languages: Sequence[str]
 ) -> dict[str, bytes]:
-    files = {}
+    files: dict[str, bytes] = {}
     for lang in languages:
         t = Wording.of(settings, lang)
         data = replace(measurements, places=t.places(measurements.places), replaces=record["replaces"])

@@ -91,16 +91,8 @@ def _packed(results: Results, entry: Entry, languages: Sequence[str] | None, wit
     files["configuration.json"] = _configuration(recorded_settings(settings))
     register, mentions = Register(results), []
     for notice, number, change in _notices(register, entry):
-        for each in (notice, *(c for c in notice.corrections if c.served and _names(c, number))):
-            state = notice.entry_states[number] if each is notice else None
-            state = state or (State.SENT if each.served else each.state)
-            said = notice.entries[number - 1] if each is notice else None
-            line = change if each is notice else next(c for c in each.changes if c.before.number == number)
-            mentions.append(
-                Mention(
-                    str(each.number), each.airline, number, state, said and vars(said), line and line_of(line)
-                )
-            )
+        for each, mention in _mentions(notice, number, change):
+            mentions.append(mention)
             own = {name: file for name, file in register.files(each).items() if name.endswith(".pdf")}
             own["configuration.json"] = _configuration(each.issue.record["settings"])
             files |= {f"notices/{each.number}/{name}": file for name, file in own.items()}
@@ -155,8 +147,18 @@ def _notices(register: Register, entry: Entry) -> Iterator[tuple[Notice, int, Ch
                 yield notice, each.number, next(changes, None)
 
 
-def _names(letter: Notice, number: int) -> bool:
-    return any(change.before.number == number for change in letter.changes)
+def _mentions(notice: Notice, number: int, change: Change | None) -> Iterator[tuple[Notice, Mention]]:
+    """The notice, and each sent letter that corrects this entry of it."""
+    state = notice.entry_states[number] or (State.SENT if notice.served else notice.state)
+    said, line = vars(notice.entries[number - 1]), line_of(change) if change else None
+    yield notice, Mention(str(notice.number), notice.airline, number, state, said, line)
+    for letter in notice.corrections:
+        for each in letter.changes if letter.served else ():
+            if each.before.number == number:
+                yield (
+                    letter,
+                    Mention(str(letter.number), letter.airline, number, State.SENT, None, line_of(each)),
+                )
 
 
 def _clip(results: Results, entry: Entry, given: bool) -> dict[str, bytes]:

@@ -63,9 +63,9 @@ def of_noise(results: Results, entry: Entry) -> Tables:
             "spectra": kept[["time", *bands.columns]][bands.notna().any(axis=1)],
             **_of_flight(results, entry, flyover.track if flyover else None),
             "weather": _weather(results, entry, point),
-            "calibrations": judged_checks(checks, results.settings.validity).join(
-                checks[["origin", "import_id"]]
-            ),
+            "calibrations": judged_checks(checks, results.settings.validity)
+            .round({"drift": 4})
+            .join(checks[["origin", "import_id"]]),
             "point": points_and_limits(results.settings, [point], day, day),
             "limits-by-type": aircraft_limits(results.settings, day, day),
             "decisions": decisions[(decisions["time"] - time).abs() <= SAME_MOMENT],
@@ -75,7 +75,8 @@ def of_noise(results: Results, entry: Entry) -> Tables:
 
 def of_breach(results: Results, entry: Entry) -> Tables:
     time = pd.Timestamp(entry.time)
-    rows = crossings(results, *(results.calendar.date_of(time + side * ONE_FLIGHT) for side in (-1, 1)))
+    first, last = (results.calendar.date_of(time + side * ONE_FLIGHT) for side in (-1, 1))
+    rows = crossings(results, first, last)
     own = (
         (rows["gate"] == entry.place)
         & _named(rows, entry.flight)

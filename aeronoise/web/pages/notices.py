@@ -39,6 +39,13 @@ class StepForm(Dispute, Posted):
             raise UsageError(msg("tick the entries first"))
         return self.entries
 
+    @property
+    def reason(self) -> str:
+        """A withdrawal is for good, so a stray click must not make one."""
+        if not self.note:
+            raise UsageError(msg("give the reason in the note"))
+        return self.note
+
 
 Sent = Annotated[StepForm, Form()]
 
@@ -97,7 +104,10 @@ def _page(
         notice=found.notice,
         allowed=allowed(found.notice),
         recipients=addresses(dashboard.results, found.notice),
-        changes={entry: outcome(line_of(change), t) for entry, change in found.changes.items()},
+        changes={
+            entry: outcome(line_of(change), t, bool(found.notice.corrects))
+            for entry, change in found.changes.items()
+        },
         figures=lambda entry: figures(entry, t),
         outcomes=outcomes,
         one_day=ONE_DAY,
@@ -163,7 +173,9 @@ def uphold(request: Request, dashboard: TheOffice, number: str, form: Sent) -> R
 @router.post("/{number}/withdraw")
 @needs(Role.ACOUSTICIAN)
 def withdraw(request: Request, dashboard: TheOffice, number: str, form: Sent) -> Response:
-    return _step(request, dashboard, number, form, lambda desk: desk.withdraw(number, form.chosen, form.note))
+    return _step(
+        request, dashboard, number, form, lambda desk: desk.withdraw(number, form.chosen, form.reason)
+    )
 
 
 @router.post("/{number}/discard")

@@ -74,6 +74,9 @@ def test_a_violation_goes_from_review_to_a_sent_disputed_and_withdrawn_notice(vi
             page.get_by_role("link", name="Evidence, ZIP").click()
         assert b"anna" in zipfile.ZipFile(download.value.path()).read("decisions.csv")
         press("Withdraw")
+        expect(page.get_by_role("alert")).to_contain_text("Give the reason")
+        page.get_by_label("Note").fill("their recorder agrees")
+        press("Withdraw")
         expect(state).to_have_text("withdrawn")
         page.set_viewport_size({"width": PHONE, "height": 800})
         assert page.evaluate("document.documentElement.scrollWidth") <= PHONE

@@ -74,8 +74,8 @@ def _corrected(register: Register, notice: Notice, standing: Standing) -> Concer
         return None
     waiting = waiting or _draft(register, notice, changes)
     by_data = sum(change.cause != BY_OFFICE for change in changes)
-    kind = "undone" if by_data else "withdrawn"
-    return Concern(kind, str(notice.number), notice.airline, by_data or len(changes), str(waiting.number))
+    count, own = by_data or len(changes), str(notice.number)
+    return Concern("undone" if by_data else "withdrawn", own, notice.airline, count, str(waiting.number))
 
 
 def _draft(register: Register, notice: Notice, changes: list[Change]) -> Notice:

@@ -68,7 +68,8 @@ def reference_of(number: Number, record: Record) -> Reference:
 
 
 def _both_ways(number: Number, record: Record, make: Maker, languages: Sequence[str]) -> dict[str, bytes]:
-    files, reference = {}, reference_of(number, record)
+    files: dict[str, bytes] = {}
+    reference = reference_of(number, record)
     for lang in languages:
         files |= {
             f"{FAIR}/{name}": file for name, file in make(reference, record["stem"], lang, False).items()

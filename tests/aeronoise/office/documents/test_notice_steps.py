@@ -1,7 +1,9 @@
 """A notice from its draft to its answer, and what later data does to it."""
 
+import io
 import json
 import random
+import shutil
 import subprocess
 import zipfile
 from concurrent.futures import ThreadPoolExecutor
@@ -21,6 +23,7 @@ from aeronoise.office.documents.notices.listing import details, list_notices
 from aeronoise.office.documents.notices.rebuild import rebuild_notice
 from aeronoise.office.documents.notices.register import Register
 from aeronoise.office.documents.protocols import rebuild_protocol, write_protocols
+from aeronoise.office.evidence import entry_evidence
 from aeronoise.office.overrides import decide
 from aeronoise.results.queries import Results
 from aeronoise.station.health import alerts
@@ -29,6 +32,8 @@ from noisecore.errors import DamagedFileError, UsageError
 from noisecore.records.packing import pack
 from noisecore.settings import load_settings
 from tests.aeronoise.office.documents.office import MARCH, add, event, office, text_of
+from tests.aeronoise.test_crossings import store
+from tests.processing.flight_rules.sky import AIRPORT, climb, gate
 from tests.smtp import MailServer
 from tests.support import write_config
 
@@ -40,18 +45,26 @@ LOUD = [
 ]
 
 
-@pytest.fixture(autouse=True)
-def no_typesetting(monkeypatch):
+@pytest.fixture(scope="module", autouse=True)
+def no_typesetting():
     """The pages say the same, and other tests read the PDF."""
-    monkeypatch.setattr(output, "to_pdf", lambda document: repr(document).encode())
-    monkeypatch.setattr(cases, "workbook", lambda *given: f"book {given[-1]}".encode())
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(output, "to_pdf", lambda document: repr(document).encode())
+        patch.setattr(cases, "workbook", lambda *given: f"book {given[-1]}".encode())
+        yield
+
+
+@pytest.fixture(scope="module")
+def drafted(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("drafted")
+    draft_notices(office(folder, CONFIG, events=LOUD), MARCH)
+    return folder
 
 
 @pytest.fixture
-def results(tmp_path):
-    made = office(tmp_path, CONFIG, events=LOUD)
-    draft_notices(made, MARCH)
-    return made
+def results(tmp_path, drafted):
+    shutil.copytree(drafted, tmp_path, dirs_exist_ok=True)
+    return configured(tmp_path, "")
 
 
 def configured(tmp_path, more):
@@ -103,11 +116,11 @@ def test_a_draft_keeps_its_number_until_it_changes_and_none_is_served_twice(cli,
     assert {"notice.draft", "notice.supersede", "notice.approve", "notice.send"} <= set(actions)
 
 
-def test_runs_at_once_share_one_number(tmp_path):
-    settings = office(tmp_path, CONFIG, events=LOUD).settings
+def test_runs_at_once_share_one_number(results):
+    NoticeHandler(results, "Anna").discard(ONE)
     with ThreadPoolExecutor(3) as pool:
-        runs = list(pool.map(lambda _: draft_notices(Results(settings), MARCH), range(3)))
-    assert {str(notice.number) for run in runs for notice in run.notices} == {ONE}
+        runs = list(pool.map(lambda _: draft_notices(Results(results.settings), MARCH), range(3)))
+    assert {str(notice.number) for run in runs for notice in run.notices} == {TWO}
 
 
 def test_entries_are_disputed_upheld_and_withdrawn_one_by_one(results):
@@ -240,6 +253,23 @@ def test_an_event_imported_again_is_the_same_violation(cli, tmp_path):
     imported("2024-03-31 23:30:00+02:00")
     assert [str(each.number) for each in draft_notices(results, MARCH).notices] == [ONE, THREE]
     assert "Time 2024-04-01 00:30:00 instead of 2024-03-31 23:30:00" in letter(results, THREE)
+
+
+def test_a_breach_is_served_like_a_violation_and_outlives_its_rules_name(tmp_path):
+    def ruled(keys, name):
+        return Results(load_settings(write_config(tmp_path, AIRPORT + gate(keys, name=name) + CONFIG)))
+
+    results = ruled("min_height_m = 600", "North")
+    store(results, climb("AFL1", 0.05, east=-250))
+    draft_notices(results, MARCH)
+    post(results)
+    files = zipfile.ZipFile(io.BytesIO(entry_evidence(results, ONE, 1).content))
+    assert {"crossing.csv", "track.csv", "track-raw.csv"} < set(files.namelist())
+    assert b"too low; 350" in files.read("summary-en.html") and rebuild_notice(results, ONE) == []
+    renamed = ruled("min_height_m = 600", "Village")
+    assert len(draft_notices(renamed, MARCH).notices) == 1 and watch.check(renamed) == []
+    assert [concern.letter for concern in watch.check(ruled("min_height_m = 200", "North"))] == [TWO]
+    assert "too low; 350 m; limit 600 m Withdrawn: the flight data no longer" in letter(results, TWO)
 
 
 def test_entries_are_found_again_among_shuffled_and_jittered_ones():
