@@ -8,14 +8,13 @@ import pandas as pd
 import pytest
 
 from aeronoise.office.clips import hold_for_notices
-from aeronoise.office.documents import bulletin_data, notices, protocols
+from aeronoise.office.documents import bulletin_data, notices, output, protocols
 from aeronoise.office.documents.notices import cases
 from aeronoise.results.queries import Results
 from noisecore.archive.clips import ClipStore
 from noisecore.periods import Month
 from noisecore.settings import load_settings
 from reports.bulletin.quality import quality
-from reports.render.html import to_html
 from reports.wording import Wording
 from tests import sounds
 from tests.support import flyover, make_results, write_config
@@ -176,8 +175,8 @@ def test_an_overloaded_level_is_a_lower_bound(overloaded):
 
 
 def test_documents_know_a_sound_card_from_the_records(overloaded, tmp_path, monkeypatch):
+    monkeypatch.setattr(output, "to_pdf", lambda _: b"")
     for module in (cases, protocols):
-        monkeypatch.setattr(module, "rendered", lambda page, name: {f"{name}.html": to_html(page).encode()})
         monkeypatch.setattr(module, "workbook", lambda *_: b"")
     month = Month.parse("2024-06")
     notices.write_notices(overloaded, month, tmp_path, ["en"])
