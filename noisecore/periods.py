@@ -2,9 +2,10 @@
 
 import re
 from dataclasses import dataclass
-from datetime import date, time, timedelta
+from datetime import UTC, date, datetime, time, timedelta
 from functools import lru_cache
 from typing import Any, Literal, Self
+from zoneinfo import ZoneInfo
 
 import numpy as np
 import pandas as pd
@@ -101,6 +102,10 @@ class Calendar:
 
     @lru_cache(1024)  # noqa: B019
     def _start_of(self, day: date) -> pd.Timestamp:
+        clock = datetime.combine(day, time(), ZoneInfo(self.timezone)) + self._edges()[0][0]
+        # Far quicker, on a date when the clocks do not change just then.
+        if clock.utcoffset() == clock.replace(fold=1).utcoffset():
+            return pd.Timestamp(clock.astimezone(UTC))
         return self.instants(pd.DatetimeIndex([day]).as_unit("us") + self._edges()[0][0])[0]
 
     def label(self, times: "pd.Series[Any]") -> pd.DataFrame:

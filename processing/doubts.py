@@ -149,6 +149,14 @@ def union(bits: ArrayLike) -> Doubt:
     return Doubt(int(np.bitwise_or.reduce(np.asarray(bits, dtype=np.int64), initial=0)))
 
 
+def unions(rows: pd.DataFrame, by: list[str], column: str = "doubts") -> "pd.Series[int]":
+    """All the doubts of each group of rows."""
+    groups = rows.groupby(by)
+    bits = np.zeros(groups.ngroups, dtype=np.int64)
+    np.bitwise_or.at(bits, groups.ngroup().to_numpy(), rows[column].to_numpy(dtype=np.int64))
+    return pd.Series(bits, groups.size().index)
+
+
 def codes(bits: "pd.Series[int]", kind: type[Doubt | Condition] = Doubt) -> "pd.Series[str]":
     """The published form: codes with commas between them."""
     return _texts(bits, lambda value: ",".join(str(flag.name) for flag in kind(value)))

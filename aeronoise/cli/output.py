@@ -55,7 +55,7 @@ def emit_parts(
         else:
             shown = frame if exact else _worded(frame, sentences)
             lines = _aligned(shown, timezone, digits, str if exact else heading, widths)
-            print("\n".join(lines.iloc[2:] if rows else lines))
+            print("\n".join(lines[2:] if rows else lines))
         rows += len(frame)
     if format == OutputFormat.json:
         print("\n]" if rows else "[]")
@@ -79,15 +79,15 @@ def _aligned(
     digits: int | None,
     title_of: Callable[[str], str],
     widths: dict[str, int],
-) -> "pd.Series[str]":
+) -> list[str]:
     """The heading, its rule and the rows. `widths` carries over from piece to piece."""
-    lines = pd.Series("", index=range(len(frame) + 2), dtype="str")
+    columns = []
     for name, column in presentable(frame, timezone, digits).items():
-        title, cells = title_of(str(name)), _cells(str(name), column, digits)
-        width = widths[title] = max(len(title), int(cells.str.len().max()), widths.get(title, 0))
-        cells = pd.concat([pd.Series([title, "-" * width]), cells], ignore_index=True)
-        lines += cells.str.pad(width, "left" if column.dtype.kind in "fiu" else "right") + "  "
-    return lines.str.rstrip()
+        title, cells = title_of(str(name)), _cells(str(name), column, digits).tolist()
+        width = widths[title] = max(len(title), max(map(len, cells)), widths.get(title, 0))
+        pad = str.rjust if column.dtype.kind in "fiu" else str.ljust
+        columns.append([pad(cell, width) for cell in (title, "-" * width, *cells)])
+    return ["  ".join(cells).rstrip() for cells in zip(*columns, strict=True)]
 
 
 def _cells(name: str, column: "pd.Series[Any]", digits: int | None) -> "pd.Series[str]":

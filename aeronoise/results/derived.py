@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from datetime import date
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -34,6 +35,17 @@ def failure_of(failures: Mapping[Month, AeronoiseError]) -> AeronoiseError:
     failure = type(first)(joined("\n", lines))
     failure.__cause__ = first
     return failure
+
+
+def _chosen(rows: pa.Table, dates: tuple[date, date] | None, points: Points) -> pa.Table:
+    """By a mask, and only if any row goes: most months lie wholly within a range."""
+    wanted = np.ones(len(rows), dtype=bool)
+    if dates:
+        days = rows["date"].to_numpy()
+        wanted &= (days >= np.datetime64(dates[0])) & (days <= np.datetime64(dates[1]))
+    if points:
+        wanted &= pc.is_in(rows["point"], pa.array(points, rows["point"].type)).to_numpy()
+    return rows if wanted.all() else rows.filter(wanted)
 
 
 class DerivedTables:
@@ -143,35 +155,30 @@ class DerivedTables:
         where: Any = None,
     ) -> Iterator[pa.Table]:
         """The same month by month, and at least one part."""
-        conditions = [] if where is None else [where]
-        dated = "date" in TABLES[name].names
-        if points:
-            conditions.append(pc.field("point").isin(list(points)))
-        if first and dated:
-            conditions.append(pc.field("date") >= pd.Timestamp(first))
-        if last and dated:
-            conditions.append(pc.field("date") <= pd.Timestamp(last))
+        dates = (first or date.min, last or date.max) if "date" in TABLES[name].names else None
         needed = columns and list(dict.fromkeys([*columns, "date", *(["point"] if points else [])]))
         tables = self.frozen()
         months = tables.months(first, last)
-        stored = (tables._read(month, name, needed) for month in months)
+        stored = (tables._read(month, name, needed, dates) for month in months)
         for rows in stored if months else [TABLES[name].schema.empty_table()]:
-            for condition in conditions:
-                rows = rows.filter(condition)
+            rows = _chosen(rows, dates if first or last else None, points)
+            rows = rows if where is None else rows.filter(where)
             yield rows.select(columns) if columns else rows
 
-    def _read(self, month: Month, name: str, columns: list[str] | None) -> pa.Table:
+    def _read(
+        self, month: Month, name: str, columns: list[str] | None, dates: tuple[date, date] | None
+    ) -> pa.Table:
         plan = self.plan()
         for force in (False, True):
             try:
-                return self.files.read(str(month), plan.fingerprint(month), name, columns)
+                return self.files.read(str(month), plan.fingerprint(month), name, columns, dates)
             except (FileNotFoundError, DamagedFileError):
                 self._try_to_build(plan.task(month), force)
             if month in self.failures:
                 if month.last >= self._spared_before:
                     raise failure_of({month: self.failures[month]})
                 return TABLES[name].schema.empty_table().select(columns or TABLES[name].names)
-        return self.files.read(str(month), plan.fingerprint(month), name, columns)
+        return self.files.read(str(month), plan.fingerprint(month), name, columns, dates)
 
     def _try_to_build(self, task: MonthTask, force: bool = False) -> None:
         if task.month not in self.failures:

@@ -114,7 +114,7 @@ class FlightArchive:
         self.results, self._hurry = results.frozen(), hurry
         self._plan = self.results.derived.plan()
         self._tracks = Sweep(self._plan.snapshot, "tracks")
-        self._kept, self._dates_with = lru_cache(3)(self._stored), lru_cache(2)(self._plan.dates_with)
+        self._kept = lru_cache(3)(self._stored)
 
     def between(self, start: datetime, end: datetime) -> FlightTracks:
         since, until = pd.Timestamp(start) - MARGIN, pd.Timestamp(end) + MARGIN
@@ -131,7 +131,7 @@ class FlightArchive:
         self, first: date | None, last: date | None, kinds: tuple[str, ...] = ("tracks", "movements")
     ) -> list[date]:
         low, high = first or date.min, last or date.max
-        return [day for day in self._dates_with(*kinds) if low <= day <= high]
+        return [day for day in self._plan.dates_with(*kinds) if low <= day <= high]
 
     def settled(self, day: date) -> bool:
         """Fingerprints go by UTC days, so a date rests once all those that it touches are over."""

@@ -112,6 +112,7 @@ class Plan:
         self._tails: dict[Month, tails.Tail | None] = {}
         self._settings = settings
         self._calendar = Calendar.of(settings)
+        self._dates: dict[tuple[str, ...], list[date]] = {}
         self._fingerprints: dict[Month, str] = {}
 
     @cached_property
@@ -185,6 +186,11 @@ class Plan:
 
     def dates_with(self, *kinds: str) -> list[date]:
         """The airport's dates on which, or within an hour of which, such records may lie."""
+        if kinds not in self._dates:
+            self._dates[kinds] = self._dates_with(kinds)
+        return self._dates[kinds]
+
+    def _dates_with(self, kinds: tuple[str, ...]) -> list[date]:
         days = np.array(
             sorted({day for kind in kinds for day in self._digests[kind]}), dtype="datetime64[us]"
         )

@@ -5,6 +5,7 @@ The same inputs give the same name, so a stale table is never found, and buildin
 
 import time
 from collections.abc import Callable, Collection, Mapping
+from datetime import date
 
 import pyarrow as pa
 
@@ -52,9 +53,17 @@ class Derived:
         entry = read_sealed(self._store, _manifest(part, fingerprint))[table]
         return entry["path"], entry["sha256"]
 
-    def read(self, part: str, fingerprint: str, table: str, columns: list[str] | None = None) -> pa.Table:
+    def read(
+        self,
+        part: str,
+        fingerprint: str,
+        table: str,
+        columns: list[str] | None = None,
+        dates: tuple[date, date] | None = None,
+    ) -> pa.Table:
+        """With `dates`, at least the rows from the first to the last."""
         content = read_checked(self._store, *self.locate(part, fingerprint, table))
-        return read_parquet(content, columns)
+        return read_parquet(content, columns, dates)
 
     def tidy(
         self, needed: Mapping[str, Collection[str]], obsolete: Callable[[str], bool], grace_s: float

@@ -1,7 +1,8 @@
 """Raw records as month-partitioned Parquet files."""
 
 from collections.abc import Iterable, Iterator
-from functools import cache
+from datetime import date
+from functools import cache, lru_cache
 from typing import Any
 
 import numpy as np
@@ -25,6 +26,10 @@ REPEATS, WITHDRAWN = ".repeats", ".withdrawn"
 
 # Up to this many, handing columns to threads costs more than it saves.
 _FEW_ROWS = 5000
+# Ten years of complaints or decisions are hundreds of such files, and opening one costs more than its rows.
+_SMALL_ROWS, _SMALL_FILES_KEPT = 200, 512
+# A table with dates is stored in groups of this many rows, so that a day is read without its month.
+_GROUP_ROWS = 20_000
 
 
 def kind_of(table: str) -> RecordKind:
@@ -37,12 +42,14 @@ def schema(kind: RecordKind) -> pa.Schema:
 
 def to_parquet(table: pa.Table) -> bytes:
     times = [field.name for field in table.schema if field.name in ("time", "received", "movement_time")]
+    dated = "date" in table.column_names
     sink = pa.BufferOutputStream()
     pq.write_table(
         table.replace_schema_metadata(),
         sink,
         compression="zstd",
-        write_statistics=times,
+        row_group_size=_GROUP_ROWS if dated else None,
+        write_statistics=[*times, "date"] if dated else times,
         use_dictionary=[name for name in table.column_names if name not in times],
         column_encoding=dict.fromkeys(times, "DELTA_BINARY_PACKED"),
     )
@@ -82,8 +89,22 @@ def _day_digests(times: np.ndarray[Any, Any], received: "pd.Series[Any]") -> dic
     return dict(zip(days.astype(str).tolist(), sums.tolist(), strict=True))
 
 
-def read_parquet(content: bytes, columns: list[str] | None = None) -> pa.Table:
+def read_parquet(
+    content: bytes, columns: list[str] | None = None, dates: tuple[date, date] | None = None
+) -> pa.Table:
+    """With `dates`, the groups of rows that hold none from the first to the last may be left out."""
     file = pq.ParquetFile(pa.BufferReader(content))
+    groups = range(file.num_row_groups)
+    if dates and len(groups) > 1:
+        column = [each.path for each in file.schema].index("date")
+        known = (file.metadata.row_group(group).column(column).statistics for group in groups)
+        wanted = [
+            group
+            for group, held in enumerate(known)
+            if not (held and held.has_min_max)
+            or (held.min.date() <= dates[1] and held.max.date() >= dates[0])
+        ]
+        return file.read_row_groups(wanted, columns)
     return file.read(columns, use_threads=file.metadata.num_rows > _FEW_ROWS)
 
 
@@ -100,7 +121,13 @@ def read_files(store: Store, table: str, files: Iterable[DataFile], where: Any =
 
 
 def read_file(store: Store, file: DataFile) -> pa.Table:
-    return read_parquet(read_checked(store, file.path, file.sha256))
+    content = read_checked(store, file.path, file.sha256)
+    return _read_small(content) if file.rows <= _SMALL_ROWS and file.size < 2**15 else read_parquet(content)
+
+
+@lru_cache(_SMALL_FILES_KEPT)
+def _read_small(content: bytes) -> pa.Table:
+    return read_parquet(content)
 
 
 def joined_frame(table: str, parts: Iterable[pa.Table]) -> pd.DataFrame:

@@ -28,6 +28,9 @@ class Store(Protocol):
     def list(self, folder: str) -> dict[str, float]:
         """Every name below a folder, with the time it was written in seconds since 1970."""
 
+    def subfolders(self, folder: str) -> set[str]:
+        """The names of the folders just below, without looking into them."""
+
     def delete(self, name: str) -> None:
         """Remove a blob if it is there."""
 
@@ -118,6 +121,12 @@ class FolderStore:
                         found[name] = entry.stat().st_mtime
         return found
 
+    def subfolders(self, folder: str) -> set[str]:
+        location = f"{self.location}/{folder}"
+        with _explained("list", location), suppress(FileNotFoundError), os.scandir(location) as entries:
+            return {entry.name for entry in entries if entry.is_dir()}
+        return set()
+
     def delete(self, name: str) -> None:
         note_write(self.location, name)
         with _explained("delete", f"{self.location}/{name}"):
@@ -201,6 +210,15 @@ class S3Store:
             self._require_bucket()
         start = len(self._root) + 1
         return {info.path[start:]: info.mtime_ns / 1e9 for info in found if info.is_file}
+
+    def subfolders(self, folder: str) -> set[str]:
+        from pyarrow import fs
+
+        with _explained("list", f"{self.location}/{folder}"):
+            found = self._files.get_file_info(fs.FileSelector(f"{self._root}/{folder}", allow_not_found=True))
+        if not found:
+            self._require_bucket()
+        return {info.base_name for info in found if info.type == fs.FileType.Directory}
 
     def delete(self, name: str) -> None:
         note_write(self.location, name)

@@ -67,6 +67,9 @@ class _LogView:
     def list(self, folder: str) -> dict[str, float]:
         return self._entries if folder == LOG else self._store.list(folder)
 
+    def subfolders(self, folder: str) -> set[str]:
+        return self._store.subfolders(folder)
+
     def delete(self, name: str) -> None:
         self._store.delete(name)
 

@@ -15,7 +15,17 @@ from noisecore.spans import Spans
 from processing.compliance.limits import limits_for
 from processing.compliance.standing import Standing, of_levels
 from processing.compliance.verdicts import with_open_questions
-from processing.doubts import BAD_WEATHER, MISREADING, UNLIKE_ITS_SOURCE, Doubt, codes, has, in_words, union
+from processing.doubts import (
+    BAD_WEATHER,
+    MISREADING,
+    UNLIKE_ITS_SOURCE,
+    Doubt,
+    codes,
+    has,
+    in_words,
+    marked,
+    union,
+)
 from processing.levels.sums import PERIOD_KEY
 from processing.validity.uptime import BLINK_S
 
@@ -132,11 +142,11 @@ def review(
         events=1,
     )[alone]
     folded = [
-        *_spans(events[spanned]),
-        *_silences(gaps, days),
-        *_periods(events[~spanned & ~events["sure"] & events["astride"]], days),
+        pd.DataFrame(_spans(events[spanned])),
+        _silences(gaps, days),
+        pd.DataFrame(_periods(events[~spanned & ~events["sure"] & events["astride"]], days)),
     ]
-    parts = [part for part in (single, pd.DataFrame(folded)) if len(part)]
+    parts = [part for part in (single, *folded) if len(part)]
     table = pd.concat(parts or [pd.DataFrame()], ignore_index=True).reindex(columns=COLUMNS)
     table = table.fillna({"events": 0, "flights_missed": 0}).astype(
         dict.fromkeys(("stake", "kind", "point", "period", "event_point", "flight", "runner_up"), "str")
@@ -159,11 +169,10 @@ def review(
         }
     )
     table = table.loc[order.sort_values(list(order.columns)).index].reset_index(drop=True)
-    settle = [_settled_by(case, settings.airport.timezone) for case in table.itertuples()]
     return table.assign(
         reason_codes=codes(table["doubts"]),
         reason=in_words(table["doubts"]),
-        settle=pd.array(settle, dtype="str"),
+        settle=pd.array(_settled_by(table, settings.airport.timezone), dtype="str"),
     )
 
 
@@ -238,7 +247,7 @@ def _spans(events: pd.DataFrame) -> list[dict[str, Any]]:
     return cases
 
 
-def _silences(gaps: pd.DataFrame, days: pd.DataFrame) -> list[dict[str, Any]]:
+def _silences(gaps: pd.DataFrame, days: pd.DataFrame) -> pd.DataFrame:
     """Time that a point did not measure, and for which nobody has declared an outage."""
     now = pd.Timestamp.now("UTC")
     at_stake = has(days["open"], Doubt.flights_missed) | days["astride"] | ~days["measurement"]
@@ -250,30 +259,27 @@ def _silences(gaps: pd.DataFrame, days: pd.DataFrame) -> list[dict[str, Any]]:
     follows = (gaps["point"] == gaps["point"].shift()) & (gaps["time"] <= gaps["end"].shift())
     runs = (~follows).cumsum()
     silent = pd.Series(has(gaps["doubts"], Doubt.silent), gaps.index)
-    telling = (silent | (gaps["flights"] > 0)).groupby(runs).transform("any")
-    cases: list[dict[str, Any]] = []
-    for _, run in gaps[telling].groupby(runs[telling]):
-        # Time before the data begins and after it ends is no fault, unless flights are known in it.
-        known = run.index[silent[run.index] | (run["flights"] > 0)]
-        run = run.loc[known[0] : known[-1]]
-        time, end = run["time"].iloc[0], min(run["end"].iloc[-1], now)
-        matters = (run["at_stake"] & (run["flights"] > 0)).any()
-        if not matters and (end - time).total_seconds() < BLINK_S:
-            continue
-        missed = Doubt.flights_missed if run["flights"].any() else Doubt(0)
-        cases.append(
-            {
-                "kind": Kind.silence.value,
-                "stake": (Stake.verdict if run["at_stake"].any() else Stake.level).value,
-                "point": run["point"].iloc[0],
-                "date": run["date"].iloc[0],
-                "time": time,
-                "end": end,
-                "flights_missed": run["flights"].sum(),
-                "doubts": (union(run["doubts"]) & Doubt.silent | missed).value,
-            }
+    # Time before the data begins and after it ends is no fault, unless flights are known in it.
+    known = silent | (gaps["flights"] > 0)
+    inside = known.groupby(runs).cummax() & known[::-1].groupby(runs).cummax().sort_index()
+    gaps = gaps.assign(silent=silent, matters=gaps["at_stake"] & (gaps["flights"] > 0))
+    cases = (
+        gaps[inside]
+        .groupby(runs[inside])
+        .agg(
+            **{name: (name, "first") for name in ("point", "date", "time")},
+            **{name: (name, "any") for name in ("at_stake", "matters", "silent")},
+            end=("end", "last"),
+            flights_missed=("flights", "sum"),
         )
-    return cases
+    )
+    cases = cases.assign(
+        kind=Kind.silence.value,
+        stake=np.where(cases["at_stake"], Stake.verdict.value, Stake.level.value),
+        end=cases["end"].clip(upper=now),
+        doubts=marked({Doubt.silent: cases["silent"], Doubt.flights_missed: cases["flights_missed"] > 0}),
+    )
+    return cases[cases["matters"] | ((cases["end"] - cases["time"]).dt.total_seconds() >= BLINK_S)]
 
 
 def _periods(events: pd.DataFrame, days: pd.DataFrame) -> list[dict[str, Any]]:
@@ -296,15 +302,31 @@ def _periods(events: pd.DataFrame, days: pd.DataFrame) -> list[dict[str, Any]]:
     return cases
 
 
-def _settled_by(case: Any, timezone: str) -> str:
-    def local(moment: pd.Timestamp) -> str:
-        return "" if pd.isna(moment) else moment.tz_convert(timezone).isoformat()
+def _settled_by(cases: pd.DataFrame, timezone: str) -> list[str]:
+    def local(moments: "pd.Series[Any]") -> list[str]:
+        return ["" if moment is pd.NaT else moment.isoformat() for moment in moments.dt.tz_convert(timezone)]
 
-    flight = shlex.quote(next((name for name in (case.flight, case.runner_up) if pd.notna(name)), "FLIGHT"))
-    start, end = map(local, outage_of(case.time, case.end, case.kind))
-    return _SETTLED_BY[Kind(case.kind)].filled(
-        event=f"{shlex.quote(str(case.event_point))} {local(case.event_time)}",
-        flight=flight,
-        aircraft=f"`--flight {flight}`" if pd.notna(case.flight) else "`--source aircraft`",
-        outage=f"{shlex.quote(str(case.point))} {start} {end}",
-    )
+    def quoted(names: "pd.Series[str]") -> list[str]:
+        return [shlex.quote(str(name)) for name in names.tolist()]
+
+    def outage(case: Any) -> str:
+        edges = (edge.tz_convert(timezone).isoformat() for edge in outage_of(case.time, case.end, case.kind))
+        return " ".join([shlex.quote(str(case.point)), *edges])
+
+    with_outage = cases.loc[
+        cases["kind"].isin([Kind.calibration, Kind.silence]), ["kind", "point", "time", "end"]
+    ]
+    outages = {case.Index: outage(case) for case in with_outage.itertuples()}
+    flights = quoted(cases["flight"].fillna(cases["runner_up"]).fillna("FLIGHT"))
+    events = map(" ".join, zip(quoted(cases["event_point"]), local(cases["event_time"]), strict=True))
+    return [
+        _SETTLED_BY[kind].filled(
+            event=event,
+            flight=flight,
+            aircraft=f"`--flight {flight}`" if named else "`--source aircraft`",
+            outage=outages.get(row, ""),
+        )
+        for row, kind, event, flight, named in zip(
+            cases.index, cases["kind"].tolist(), events, flights, cases["flight"].notna(), strict=True
+        )
+    ]

@@ -8,7 +8,7 @@ from noisecore.decibels import exceeds
 from noisecore.settings import Settings
 from noisecore.standards import gost
 from processing.compliance.limits import limits_for
-from processing.doubts import Doubt, codes, marked, union
+from processing.doubts import Doubt, codes, marked, unions
 from processing.levels.account import whole_range
 from processing.levels.sums import PERIOD_KEY
 
@@ -37,7 +37,7 @@ def verdicts(
     low, high, bounded = table["laeq_low"], table["laeq_high"], table["bounded"]
 
     def count(marks: "pd.Series[bool]", rows: pd.DataFrame = days) -> "pd.Series[int]":
-        return rows[marks].groupby(_KEY).size().reindex(table.index, fill_value=0)
+        return rows.loc[marks, _KEY].groupby(_KEY).size().reindex(table.index, fill_value=0)
 
     # Where the limit changed within the range, it is averaged as the level is.
     allowed = (decibels.energy(days["limit"]) * days["measured_s"]).groupby([days[name] for name in _KEY])
@@ -56,7 +56,7 @@ def verdicts(
         ["exceeds", "no_verdict", "unconfirmed", "no_verdict"],
         "complies",
     )
-    open_questions = days.groupby(_KEY)["open"].agg(lambda bits: union(bits).value).reindex(table.index)
+    open_questions = unions(days, _KEY, "open").reindex(table.index)
     verdict = np.select(
         [
             (enough & (found["violations"] > 0)) | (on_average == "exceeds"),
@@ -101,8 +101,8 @@ def with_open_questions(account: pd.DataFrame, exceedances: pd.DataFrame, settin
 
     decided = listed((exceedances["kind"] == "laeq") & (exceedances["status"] != "unconfirmed"))
     laeq_open = exceeds(account["laeq_high"], limit) & ~decided
-    unconfirmed = exceedances[exceedances["status"] == "unconfirmed"]
-    of_listed = unconfirmed.groupby(PERIOD_KEY)["doubts"].agg(lambda bits: union(bits).value)
+    unconfirmed = exceedances.loc[exceedances["status"] == "unconfirmed", [*PERIOD_KEY, "doubts"]]
+    of_listed = unions(unconfirmed, PERIOD_KEY)
     heard_open = laeq_open | exceeds(account["lamax_unsure"], lamax_limit)
     missed_open = (laeq_open & (account["missed_energy"] > 0)) | exceeds(account["missed_lamax"], lamax_limit)
     harmless = 0 if settings.validity.missing_weather_invalidates else Doubt.no_weather.value

@@ -3,12 +3,15 @@
 import re
 from base64 import b64encode
 from functools import cache
+from typing import TYPE_CHECKING
 
-from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 from markupsafe import Markup, escape
 
 from reports.render.blocks import POWER, SYMBOL, Document, header_groups
 from reports.render.palette import COLOURS
+
+if TYPE_CHECKING:
+    from jinja2 import Template
 
 
 def to_html(document: Document) -> str:
@@ -26,7 +29,9 @@ def _data_uri(content: bytes, media_type: str) -> str:
 
 
 @cache
-def _template() -> Template:
+def _template() -> "Template":
+    from jinja2 import Environment, PackageLoader, StrictUndefined
+
     environment = Environment(
         loader=PackageLoader(__package__, "."),
         autoescape=True,

@@ -63,11 +63,13 @@ def statistics(results: Results, month: Month) -> Statistics:
 def monthly_counts(results: Results, first: date | None = None, last: date | None = None) -> pd.DataFrame:
     """By month, since nothing links a person or a place from one month to the next."""
     table = anonymous(results, first, last)
-    months = results.calendar.label(table["time"])["date"].dt.strftime("%Y-%m")
-    counts = {month: count_complaints(own, results.calendar) for month, own in table.groupby(months)}
-    return pd.DataFrame(
-        [(month, c.total, c.complainants, c.places, c.place_unknown) for month, c in counts.items()],
-        columns=["month", "complaints", "people", "places", "place_unknown"],
+    months = results.calendar.label(table["time"])["date"].to_numpy(dtype="datetime64[M]").astype(str)
+    own = table.assign(month=months, unplaced=table["place"].isna()).groupby("month", as_index=False)
+    return own.agg(
+        complaints=("id", "size"),
+        people=("complainant", "nunique"),
+        places=("place", "nunique"),
+        place_unknown=("unplaced", "sum"),
     )
 
 

@@ -1,5 +1,7 @@
 """Mailing an approved bulletin to `[mail] bulletins_to`."""
 
+from collections.abc import Callable
+
 import pandas as pd
 
 from aeronoise.office.documents.bulletin_approval import Approval, BulletinApprovals, revision_name
@@ -71,17 +73,17 @@ def withdraw_bulletin(outbox: Outbox, revision: Revision, by: str | None) -> int
     return sum(c.state == State.SENT for letter in outbox.letters(Kind.BULLETIN, name) for c in letter.copies)
 
 
-def standing(outbox: Outbox, revision: Revision) -> tuple[Approval | None, Letter | None]:
-    """Its approval and its last letter."""
-    return BulletinApprovals(outbox.archive).of(revision), outbox.latest(
-        Kind.BULLETIN, revision_name(revision)
-    )
+def standings(outbox: Outbox) -> Callable[[Revision], tuple[Approval | None, Letter | None]]:
+    """Gives a revision's approval and its last letter."""
+    approvals = BulletinApprovals(outbox.archive)
+    letters = {letter.number: letter for letter in outbox.letters(Kind.BULLETIN)}
+    return lambda revision: (approvals.of(revision), letters.get(revision_name(revision)))
 
 
 def bulletins_table(outbox: Outbox) -> pd.DataFrame:
-    rows = []
+    rows, standing = [], standings(outbox)
     for revision in BulletinStore(outbox.archive).revisions():
-        approval, letter = standing(outbox, revision)
+        approval, letter = standing(revision)
         approved = (approval.time, approval.by) if approval else (None, None)
         rows.append(
             (str(revision.month), revision.number, revision.issued, *approved, letter and letter.state.value)

@@ -90,8 +90,7 @@ class Outbox:
 
     def letters(self, kind: Kind | None = None, number: str | None = None) -> list[Letter]:
         """Oldest first: all, those of a kind, or those that carried one notice, reply or bulletin."""
-        found = filter(None, map(self.store.read, self.store.names(kind, number).values()))
-        return sorted(map(self._as_it_stands, found), key=_order)
+        return sorted(map(self._as_it_stands, self.store.letters(kind, number)), key=_order)
 
     def latest(self, kind: Kind, number: str) -> Letter | None:
         return next(reversed(self.letters(kind, number)), None)

@@ -9,6 +9,7 @@ import secrets
 from collections.abc import Iterator
 from contextlib import suppress
 from datetime import datetime
+from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
 import orjson
@@ -17,7 +18,7 @@ from pydantic import TypeAdapter
 from aeronoise.office.mail.letters import Content, Kind, Letter, State
 from noisecore.archive import Archive
 from noisecore.archive.log import read_sealed, seal
-from noisecore.archive.store import FolderStore, checksum
+from noisecore.archive.store import FolderStore, Store, checksum
 from noisecore.errors import DamagedFileError
 from noisecore.language import msg
 
@@ -28,6 +29,7 @@ RECORDS = "mail/letters"
 CONTENTS = "mail/contents"
 TICKETS = "outbox"
 
+_MOST_REMEMBERED = 10_000
 _LETTER = TypeAdapter(Letter)
 
 
@@ -45,25 +47,47 @@ def _mark(number: str) -> str:
     return checksum(number.encode())[:12]
 
 
+def _read(store: Store, name: str) -> Letter | None:
+    try:
+        return _LETTER.validate_python(read_sealed(store, name))
+    except FileNotFoundError:
+        return None
+
+
+@lru_cache(_MOST_REMEMBERED)
+def _read_once(store: Store, name: str, _written: float) -> Letter | None:
+    return _read(store, name)
+
+
 class LetterStore:
     def __init__(self, archive: Archive) -> None:
         self._archive, self._store = archive, archive.store
         self._local = FolderStore(archive.storage.state_folder)
 
     def names(self, kind: Kind | None = None, number: str | None = None) -> dict[str, str]:
-        """The records' files by the letters' ids. The name tells what one carries, to spare reading it."""
-        found = {}
-        for name in sorted(self._store.list(RECORDS)):
-            parts = name.rpartition("/")[2].split(".")
-            if len(parts) == 4 and kind in (None, parts[1]) and (number is None or parts[2] == _mark(number)):
-                found[parts[0]] = name
-        return found
+        """The records' files by the letters' ids."""
+        return {name.rpartition("/")[2].partition(".")[0]: name for name in self._listed(kind, number)}
 
     def read(self, name: str) -> Letter | None:
-        try:
-            return _LETTER.validate_python(read_sealed(self._store, name))
-        except FileNotFoundError:
-            return None
+        return _read(self._store, name)
+
+    def letters(self, kind: Kind | None, number: str | None) -> Iterator[Letter]:
+        """A letter that is finished never changes, so a process reads its record once."""
+        for name, written in self._listed(kind, number).items():
+            letter = _read_once(self._store, name, written)
+            if letter is None or letter.has(State.WAITING, State.FAILED):
+                letter = self.read(name)
+            if letter:
+                yield letter
+
+    def _listed(self, kind: Kind | None, number: str | None) -> dict[str, float]:
+        """The name tells what a letter carries, to spare reading it."""
+        found, mark = {}, None if number is None else _mark(number)
+        for name, written in sorted(self._store.list(RECORDS).items()):
+            parts = name.rpartition("/")[2].split(".")
+            if len(parts) == 4 and kind in (None, parts[1]) and mark in (None, parts[2]):
+                found[name] = written
+        return found
 
     def unfinished(self, since: float) -> Iterator[Letter]:
         """Those written since then that may not be finished: only a reply's content outlasts its sending."""

@@ -1,5 +1,6 @@
 """The complaint desk."""
 
+from datetime import datetime
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Form, Query, Request, Response
@@ -12,6 +13,7 @@ from aeronoise.office.complaints.erasure import erase_person
 from aeronoise.office.complaints.placing import AddressError, AddressFinder, needs_matching
 from aeronoise.office.complaints.register import find, monthly_counts, with_details
 from aeronoise.results.flyovers import complaint_flyovers
+from aeronoise.results.queries import Results
 from aeronoise.web.access.roles import Role, may, needs
 from aeronoise.web.display.downloads import file_response
 from aeronoise.web.display.map import base_map
@@ -23,6 +25,7 @@ from aeronoise.web.pages.mail import reply_context
 from aeronoise.web.pages.render import render, wording_of
 from aeronoise.web.state.dashboard import DashboardState, TheOffice
 from noisecore.errors import UsageError
+from noisecore.periods import ONE_DAY
 from reports.render import to_pdf
 from reports.replies import calculated, levels, wording
 
@@ -42,6 +45,12 @@ class ReplyForm(ReplyRequest):
     pdf: bool = False
 
 
+def _holding(dashboard: DashboardState, heard: datetime) -> Results:
+    """The shared view, unless the noise is so recent that its records may still be arriving."""
+    view = dashboard.view()
+    return view.results if heard < view.as_of - ONE_DAY else dashboard.results
+
+
 def _shown(request: Request, dashboard: DashboardState, check: Check | None) -> dict[str, Any]:
     """The verdict in words, and the map."""
     day = (
@@ -50,7 +59,11 @@ def _shown(request: Request, dashboard: DashboardState, check: Check | None) -> 
     address = check.finding.question.address if check else None
     t, zones = wording_of(request), dashboard.predicted().zone_map()
     near = check.finding.points["point"].tolist() if check and address else None
-    flown = complaint_flyovers(dashboard.results, check.finding, _FLIGHTS_DRAWN) if check else []
+    flown = []
+    if check:
+        flown = complaint_flyovers(
+            _holding(dashboard, check.finding.question.at), check.finding, _FLIGHTS_DRAWN
+        )
     places = flyover_frame(flown[0]) if flown and flown[0].approach else [address] if address else []
     drawing = base_map(dashboard.settings, t, day, zones, places, near or None) | flyover_layers(flown, t)
     context = {"check": check, "address": address, "drawing": drawing, "flyovers": flown}
@@ -155,11 +168,8 @@ def _complaint_page(
     if not unplaced and needs_matching(found.details):
         finder = AddressFinder(dashboard.settings, dashboard.results.archive)
         unplaced = finder.refusal(finder.in_list(found.details["address"]))
-    check = (
-        None
-        if found.erased
-        else Checker(dashboard.results).check(ComplaintHandler(dashboard.results).question(found))
-    )
+    results = _holding(dashboard, found.time)
+    check = None if found.erased else Checker(results).check(ComplaintHandler(results).question(found))
     return render(
         request,
         "complaint.html",

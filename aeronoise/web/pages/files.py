@@ -1,12 +1,11 @@
 """The shelf of bulletins."""
 
-from functools import partial
 from typing import Annotated
 
 from fastapi import APIRouter, Form, Request, Response
 from fastapi.responses import RedirectResponse
 
-from aeronoise.office.documents.bulletin_mail import standing
+from aeronoise.office.documents.bulletin_mail import standings
 from aeronoise.office.documents.bulletin_store import BulletinStore
 from aeronoise.web.access.roles import Role, needs
 from aeronoise.web.api import files as api
@@ -39,7 +38,7 @@ def bulletins(request: Request, dashboard: TheOffice, unchanged: str | None = No
         months=months,
         ended=ended,
         unchanged=same,
-        standing=partial(standing, outbox_of(dashboard)),
+        standing=standings(outbox_of(dashboard)),
     )
 
 

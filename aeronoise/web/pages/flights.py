@@ -18,7 +18,8 @@ from aeronoise.web.lookup import flights as lookup
 from aeronoise.web.lookup.queries import page_of
 from aeronoise.web.pages.render import render, wording_of
 from aeronoise.web.pages.results import dates_or_last_month
-from aeronoise.web.state.dashboard import DashboardState, TheOffice, View
+from aeronoise.web.state.dashboard import DashboardState, TheOffice
+from aeronoise.web.state.views import View
 from noisecore.altimetry import HEIGHT_CAVEATS
 from processing.flights.tracks.tracks import FlightTracks
 

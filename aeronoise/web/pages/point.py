@@ -8,7 +8,8 @@ from aeronoise.results.time_histories import history_between
 from aeronoise.web.access.roles import Role, needs
 from aeronoise.web.errors import NotFoundError
 from aeronoise.web.pages.render import render
-from aeronoise.web.state.dashboard import DashboardState, TheOffice, View
+from aeronoise.web.state.dashboard import DashboardState, TheOffice
+from aeronoise.web.state.views import View
 from ingest.delivery.live import read_live
 from noisecore.language import msg
 

@@ -1,7 +1,7 @@
 """Filling a template in the reader's language."""
 
 import re
-from functools import partial
+from functools import lru_cache, partial
 from pathlib import Path
 from typing import Any
 from urllib.parse import urlencode
@@ -42,7 +42,13 @@ def url(path: str, **parameters: Any) -> str:
         for item in (value if isinstance(value, list) else [value])
         if not missing(item) and item != ""
     ]
-    return f"{path}?{urlencode(pairs)}" if pairs else path
+    return f"{path}?{'&'.join(map(_encoded, pairs))}" if pairs else path
+
+
+@lru_cache(4096)
+def _encoded(pair: tuple[str, str]) -> str:
+    """A page has a thousand links, made of a few dates and points."""
+    return urlencode([pair])
 
 
 def _in_a_link(value: Any) -> str:

@@ -15,7 +15,8 @@ from aeronoise.web.display.words import laeq_range
 from aeronoise.web.inputs.filters import Dates, LevelFilter
 from aeronoise.web.lookup import queries
 from aeronoise.web.pages.render import render, url, wording_of
-from aeronoise.web.state.dashboard import TheOffice, View
+from aeronoise.web.state.dashboard import TheOffice
+from aeronoise.web.state.views import View
 from noisecore import decibels
 from noisecore.errors import UsageError
 from noisecore.language import msg
@@ -125,14 +126,17 @@ def levels(request: Request, dashboard: TheOffice, wanted: Annotated[LevelFilter
         point=point,
         points=table["point"].unique().tolist(),
         period=period,
-        spans=[
-            dict(zip(rows["period"], rows.to_dict("records"), strict=True)) for _, rows in own.groupby("date")
-        ],
+        spans=[{row["period"]: row for row in rows} for rows in _rows_by(own, "date").values()],
         charts={"day": Chart.of_levels(day, night), "night": Chart.of_levels(night, day)},
-        grid={name: rows.to_dict("records") for name, rows in grid.groupby("point")}
-        if len(grid) <= MOST_CELLS
-        else {},
+        grid=_rows_by(grid, "point") if len(grid) <= MOST_CELLS else {},
     )
+
+
+def _rows_by(table: pd.DataFrame, column: str) -> dict[Any, list[Mapping[Hashable, Any]]]:
+    found: dict[Any, list[Mapping[Hashable, Any]]] = {}
+    for row in table.to_dict("records"):
+        found.setdefault(row[column], []).append(row)
+    return found
 
 
 def _span_ends(starts: "pd.Series[Any]", by: str, last: date) -> "pd.Series[Any]":

@@ -25,8 +25,9 @@ Wanted = Annotated[Range, Query()]
 
 
 def _page(request: Request, dashboard: DashboardState, wanted: Range, error: str | None = None) -> Response:
-    first, last = dates_or_last_month(dashboard.view(), wanted)
-    cases = dashboard.backlog.cases(dashboard.results, first, last, wanted.point, wanted.offset)
+    view = dashboard.view()
+    first, last = dates_or_last_month(view, wanted)
+    cases = dashboard.backlog.cases(view, first, last, wanted.point, wanted.offset)
     # After the last case, those that were skipped come round again.
     offset = wanted.offset if wanted.offset < len(cases.rows) else 0
     listed = cases.rows.iloc[offset : offset + LISTED + 1].to_dict("records")

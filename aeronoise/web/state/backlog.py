@@ -8,6 +8,7 @@ from datetime import date
 import pandas as pd
 
 from aeronoise.results.queries import Results
+from aeronoise.web.state.views import View
 from noisecore.periods import ONE_DAY
 from processing.compliance.review import OF_EVENTS, Kind, outage_of
 from processing.correlation.decisions import EVENT_KEY, in_force
@@ -32,10 +33,12 @@ class Backlog:
         self._kept: dict[Hashable, Cases] = {}
         self._lock = threading.Lock()
 
-    def cases(self, results: Results, first: date, last: date, points: Sequence[str], skipped: int) -> Cases:
-        """The list is drawn up afresh whenever that builds nothing, and when it is old or used up."""
-        key, now, results = (first, last, *points), pd.Timestamp.now("UTC"), results.frozen()
+    def cases(self, view: View, first: date, last: date, points: Sequence[str], skipped: int) -> Cases:
+        """A new view gets a new list if that builds nothing, or if the last is old or used up."""
+        key, now, results = (first, last, *points), view.as_of, view.results
         kept = self._kept.get(key)
+        if kept and kept.results is results:
+            return kept
         if kept and now - kept.as_of < KEPT_FOR and _only_decisions_since(kept, results, first, last):
             left = _undecided(kept.rows, results, first, last)
             if len(left) > skipped:

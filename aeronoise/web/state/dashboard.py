@@ -4,7 +4,7 @@ import threading
 from collections.abc import Hashable
 from dataclasses import dataclass
 from datetime import date
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from typing import Annotated, Any
 
 import pandas as pd
@@ -18,7 +18,8 @@ from aeronoise.web.lookup.queries import EVENT_COLUMNS, with_limit
 from aeronoise.web.state.backlog import Backlog
 from aeronoise.web.state.caches import Fragments, Kept
 from aeronoise.web.state.latest import LatestEvents
-from noisecore.periods import ONE_DAY, Month
+from aeronoise.web.state.views import View, Views
+from noisecore.periods import ONE_DAY
 from noisecore.settings import Settings
 from processing.prediction.zones import Prediction
 
@@ -28,28 +29,6 @@ HEALTH_S, SILENCES_S, ZONES_S = 10, 300, 3600
 _PREDICTIONS_KEPT = 6
 # A change to one of these is somebody's own doing, and shows at once.
 _DONE_BY_HAND = ("overrides", "imports", "withdrawals", "outages")
-
-
-@dataclass(frozen=True)
-class View:
-    results: Results
-    as_of: pd.Timestamp
-
-    @cached_property
-    def last_date(self) -> date:
-        """The latest date with events, or today in an archive with none."""
-        span = self.results.snapshot().span("events")
-        latest, today = map(self.results.calendar.date_of, (span[1] if span else self.as_of, self.as_of))
-        if (latest - today).days <= 366:
-            return latest
-        # A mistyped year must not become every page's date.
-        past = self.results.derived.months(None, today)
-        return min(past[-1].last, today) if past else latest
-
-    def dates_of(self, month: Month) -> tuple[date, date]:
-        """A month that is running ends today."""
-        today = self.results.calendar.date_of(self.as_of)
-        return month.first, today if month.first <= today < month.last else month.last
 
 
 @dataclass(frozen=True)
@@ -77,7 +56,7 @@ class DashboardState:
         self._silences = Kept(self._recent_silences, SILENCES_S)
         self.last_date = Kept(self._last_date, VIEW_S)
         self._predictions = lru_cache(_PREDICTIONS_KEPT)(self._kept_prediction)
-        self._view = Kept(self.now, VIEW_S)
+        self._views = Views(self.now, VIEW_S)
         self.fragments = Fragments()
         self.backlog = Backlog()
         self.issuing = threading.Lock()
@@ -86,7 +65,11 @@ class DashboardState:
         return View(self.results.frozen(), pd.Timestamp.now("UTC"))
 
     def view(self) -> View:
-        return self._view.get(self.changes())
+        return self._views.ready(self.changes())
+
+    def _newest_view(self) -> View:
+        """For work in the background, which can wait for a month to be built."""
+        return self._views.newest.get(self.changes())
 
     def predicted(self, first: date | None = None, last: date | None = None) -> Prediction:
         """From the traffic of these dates, or else of the latest months."""
@@ -107,12 +90,12 @@ class DashboardState:
         return health if silences is None else health.knowing(silences)
 
     def _recent_silences(self) -> pd.DataFrame:
-        view = self.view()
+        view = self._newest_view()
         today = view.results.calendar.date_of(view.as_of)
         return view.results.month_findings(today - ONE_DAY, today)
 
     def _last_date(self) -> LastDate:
-        view = self.view()
+        view = self._newest_view()
         results, day = view.results, view.last_date
         events = with_limit(results.events(day, day, columns=EVENT_COLUMNS), "lamax", self.settings)
         named = ["point", "time", "flight", "aircraft_type", "operation", "source", "possible", "standing"]

@@ -6,9 +6,11 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from noisecore.decibels import rounded
+from noisecore.periods import epoch_seconds
 from noisecore.vocabulary import flight_key
 
 NOISE = "noise"
@@ -71,6 +73,15 @@ def entries_of(violations: pd.DataFrame | None, breaches: pd.DataFrame | None) -
         value = row["offset_m" if row["rule_status"] == "missed" else "height_m"]
         add(row, row["rule"], row["gate"], row["rule_status"], value, row["limit_m"])
     return found
+
+
+def candidates(stated: Sequence[Entry], loud: pd.DataFrame) -> pd.DataFrame:
+    """The exceedances among which `matched` looks: those of the same flights, or within a minute or two."""
+    keys = {_key(entry) for entry in stated}
+    flights = [name for name in loud["flight"].dropna().unique() if flight_key(name) in keys]
+    minutes = {_minute(entry) + step for entry in stated for step in (-1, 0, 1)}
+    near = np.isin(epoch_seconds(loud["stored_time"]) // 60, list(minutes))
+    return loud[near | loud["flight"].isin(flights) | loud["flight"].isna()]
 
 
 def matched(stated: Sequence[Entry], current: Sequence[Entry], rules: Collection[str]) -> dict[int, Entry]:

@@ -97,7 +97,7 @@ def list_notices(
     results: Results, month: Month | None = None, airline: str | None = None, state: str | None = None
 ) -> pd.DataFrame:
     """Checked against the data first. The superseded come only with their own state, or "all"."""
-    concerns, register = watch.check(results), Register(results)
+    concerns, register = watch.check(results, month), Register(results)
     notices = [
         notice for each in ([month] if month else register.months()) for notice in register.of_month(each)
     ]

@@ -1,5 +1,6 @@
 """The notices in the archive, each with the state that its steps have brought it to."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from datetime import UTC, date, datetime
@@ -13,7 +14,7 @@ from aeronoise.office import audit, mail
 from aeronoise.office.documents.notices.entries import Entry
 from aeronoise.office.documents.numbered import Number, NumberedStore, UnknownNumberError
 from aeronoise.results.queries import Results
-from noisecore.archive.issued import NOTICES, STEPS, Issue, folders, step_name
+from noisecore.archive.issued import NOTICES, STEPS, Issue, step_name
 from noisecore.archive.log import read_sealed, seal
 from noisecore.archive.store import read_checked
 from noisecore.errors import DamagedFileError
@@ -183,8 +184,8 @@ class Register:
         self.outbox = mail.Outbox(results.settings, results.archive)
 
     def months(self) -> list[Month]:
-        names = {folder.split("/")[1] for folder in folders(self.results.archive.store, NOTICES)}
-        return sorted(map(Month.parse, names))
+        names = self.results.archive.store.subfolders(NOTICES)
+        return sorted(Month.parse(name) for name in names if re.fullmatch(r"\d{4}-\d\d", name))
 
     def of_month(self, month: Month) -> list[Notice]:
         """By number, with the letters of correction."""

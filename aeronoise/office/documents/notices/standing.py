@@ -16,6 +16,7 @@ from aeronoise.office.documents.notices.entries import (
     Entry,
     Identity,
     alterations,
+    candidates,
     entries_of,
     matched,
 )
@@ -44,7 +45,13 @@ class Standing:
 
     def now(self, entries: Sequence[Entry]) -> dict[int, Entry]:
         """The violation that each is today, of whichever airline, by its number."""
-        return matched(entries, self._violations, self._rules) if entries else {}
+        if not entries:
+            return {}
+        loud, rules = self._tables
+        if rules is not None:
+            rules = rules[rules["status"].isin(BREACHES)].rename(columns={"status": "rule_status"})
+        violations = candidates(entries, loud[loud["status"] == "violation"])
+        return matched(entries, entries_of(violations, rules), self._rules)
 
     def changes(self, notice: Notice) -> list[Change]:
         """Between what the airline was or would be told, and what holds."""
@@ -55,7 +62,7 @@ class Standing:
         """Entries that were taken back are matched too, lest another be mistaken for theirs."""
         now = self.now(entries) if told - withdrawn else {}
         lost = [each for each in entries if each.number in told - withdrawn - now.keys()]
-        instead = matched(lost, self._others, self._rules) if lost else {}
+        instead = matched(lost, self._others(lost), self._rules) if lost else {}
         found = []
         for old in (each for each in entries if each.number in told):
             new = now.get(old.number)
@@ -78,17 +85,9 @@ class Standing:
             raise failure_of(failures)
         return found[found["kind"] == "lamax"], rules
 
-    @cached_property
-    def _violations(self) -> list[Entry]:
-        loud, rules = self._tables
-        if rules is not None:
-            rules = rules[rules["status"].isin(BREACHES)].rename(columns={"status": "rule_status"})
-        return entries_of(loud[loud["status"] == "violation"], rules)
-
-    @cached_property
-    def _others(self) -> list[Entry]:
+    def _others(self, entries: Sequence[Entry]) -> list[Entry]:
         """Exceedances that are no violations, with their reasons after the status."""
-        loud = self._tables[0][self._tables[0]["status"] != "violation"]
+        loud = candidates(entries, self._tables[0][self._tables[0]["status"] != "violation"])
         return entries_of(loud.assign(status=loud["status"] + " " + loud["reason_codes"].fillna("")), None)
 
     def _why_not(self, old: Entry, instead: Entry | None) -> tuple[str, str]:
