@@ -27,6 +27,7 @@ BENCHMARKS = (
     "soak",
     "year",
     "processing",
+    "decade",
     "running_month",
 )
 
