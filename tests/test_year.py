@@ -23,10 +23,18 @@ def test_a_month_ends_in_a_bulletin_which_a_late_log_has_revised(tmp_path):
 def test_steady_growth_is_a_fault_and_a_level_is_none():
     def faults(step):
         used = [
-            checks.Usage(Month(YEAR, n), True, 200 + 10 * step * n, 50 + 2 * step * n, 90 + 6 * step * n, 40)
+            checks.Usage(
+                Month(YEAR, n),
+                True,
+                300 + 6 * step * n,
+                50 + 2 * step * n,
+                60 + step * n,
+                90 + 20 * step * n,
+                40,
+            )
             for n in range(5, 13)
         ]
         return [fault.split()[0] for fault in checks.growth_faults(used)]
 
     assert faults(0) == []
-    assert faults(1) == ["megabytes", "descriptors", "working_files"]
+    assert faults(1) == ["megabytes", "descriptors", "local_files", "recent_files"]

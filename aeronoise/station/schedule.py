@@ -10,6 +10,7 @@ from typing import Self
 
 from aeronoise.office import audit
 from aeronoise.station.state import JobState
+from ingest.delivery.clock import uptime_s
 from noisecore.errors import AeronoiseError
 
 log = logging.getLogger(__name__)
@@ -29,18 +30,18 @@ def wall_clock() -> datetime:
 
 
 class Timer:
-    """Runs out by the monotonic clock or by the wall clock, whichever comes first.
+    """Runs out by the uptime, which counts a machine's sleep, or by the wall clock, whichever comes first.
 
-    So a clock set back delays nothing, and one set ahead, or a machine's sleep, ends the wait once.
+    So a clock set back delays nothing, and one set ahead ends the wait once.
     """
 
     def __init__(self, seconds: float, now: Now = wall_clock) -> None:
         self._seconds, self._now = seconds, now
-        self._monotonic, self._wall = time.monotonic(), now()
+        self._uptime_s, self._wall = uptime_s(), now()
 
     @property
     def left_s(self) -> float:
-        elapsed = max(time.monotonic() - self._monotonic, (self._now() - self._wall).total_seconds())
+        elapsed = max(uptime_s() - self._uptime_s, (self._now() - self._wall).total_seconds())
         return max(self._seconds - elapsed, 0)
 
 

@@ -43,14 +43,18 @@ def main():
         folder.mkdir(parents=True)
         with Network(folder, Airport(story.START, options.seed), story.START, release) as network:
             used = story.live(network, story.WHOLE)
-            print("month    code       MB  open files  working files  most files of an older month")
+            print(
+                "month    code       MB  open files  local files  recent files  most files of an older month"
+            )
             for each in used:
                 print(
                     f"{each.month}  {'today' if each.upgraded else 'release':7} {each.megabytes:5.0f}"
-                    f"{each.descriptors:12}{each.working_files:15}{each.files_of_a_month:30}",
+                    f"{each.descriptors:12}{each.local_files:13}{each.recent_files:14}{each.files_of_a_month:30}",
                     flush=True,
                 )
             faults = [*checks.growth_faults(used), *checks.record_faults(network)]
+        if network.revised != [f"{YEAR}-05"]:
+            faults.append(f"only May's log was late, but the office was told of {network.revised}")
         faults += checks.bulletin_faults(network, [Month(YEAR, number) for number in range(1, 13)], notes)
     for note in notes:
         print(f"Under today's code, {note}")

@@ -4,13 +4,16 @@ import re
 import subprocess
 from collections import Counter
 from dataclasses import dataclass
+from statistics import mean
 
 import pandas as pd
 
 from aeronoise.office.documents import late_records
+from aeronoise.office.documents.bulletin_data import BulletinData
 from aeronoise.office.documents.bulletin_store import BulletinStore
 from aeronoise.office.documents.rebuild import rebuild_bulletin
-from aeronoise.office.documents.revisions import kept_table
+from aeronoise.office.documents.reproduction import as_issued
+from aeronoise.office.documents.revisions import differences_from, kept_table
 from aeronoise.results.queries import Results
 from aeronoise.results.staleness import code_digest
 from benchmarks.year.airport import EVENT_POINTS, ZONE, between, local
@@ -22,8 +25,9 @@ from noisecore.periods import Month
 # What a month adds for good: its raw files, its derived tables, its bulletin and its audit trail.
 _OF_A_MONTH = re.compile(r"data/(?:raw/[^/]+/month=|derived/|bulletins/|audit/)(\d{4}-\d\d)/")
 MOST_FILES_OF_A_MONTH = 100
-# Of the last months, over those just after the upgrade.
-MEMORY_RISE, DESCRIPTORS_RISE, FILES_RISE = 1.15, 6, 1.15
+# Of the last months, over those just after the upgrade. How records fall into files varies from run to run.
+MEMORY_RISE, DESCRIPTORS_RISE, RECENT_FILES_RISE = 1.05, 3, 1.25
+_IN_THE_ARCHIVE = re.compile(r"data/(raw|derived|bulletins|audit|log)/")
 
 
 @dataclass(frozen=True)
@@ -32,37 +36,41 @@ class Usage:
     upgraded: bool
     megabytes: float
     descriptors: int
-    # Every file but those of the months before the last.
-    working_files: int
-    # The most that one of those months has.
+    # Outside the archive, at the station and the points. Locks, one for each month of the year, are left out.
+    local_files: int
+    # The archive's log, and its files of the last month and the running one.
+    recent_files: int
+    # The most that one of the earlier months has.
     files_of_a_month: int
 
 
 def usage(network):
     month = Month.of(network.clock.now.date()).shifted(-1)
-    settled, working = Counter(), 0
+    settled, counts = Counter(), Counter()
     for path in network.folder.glob("*/**/*"):
-        if path.is_file():
-            found = _OF_A_MONTH.search(path.as_posix())
-            if found and found[1] < str(month):
+        if path.is_file() and path.suffix != ".lock":
+            name = path.relative_to(network.folder).as_posix()
+            if (found := _OF_A_MONTH.search(name)) and found[1] < str(month):
                 settled[found[1]] += 1
             else:
-                working += 1
-    return Usage(month, network.upgraded, *network.use(), working, max(settled.values(), default=0))
+                counts["recent" if _IN_THE_ARCHIVE.search(name) else "local"] += 1
+    files = counts["local"], counts["recent"], max(settled.values(), default=0)
+    return Usage(month, network.upgraded, *network.use(), *files)
 
 
 def growth_faults(used):
-    """The last three months against the three after the upgrade's."""
+    """The mean of the last three months against the highest of the three after the upgrade's."""
     used = [each for each in used if each.upgraded][1:]
     early, late = used[:3], used[-3:]
     allowed = {
         "megabytes": max(each.megabytes for each in early) * MEMORY_RISE,
         "descriptors": max(each.descriptors for each in early) + DESCRIPTORS_RISE,
-        "working_files": max(each.working_files for each in early) * FILES_RISE,
+        "local_files": max(each.local_files for each in early),
+        "recent_files": max(each.recent_files for each in early) * RECENT_FILES_RISE,
         "files_of_a_month": MOST_FILES_OF_A_MONTH,
     }
     for name, most in allowed.items():
-        if (found := max(getattr(each, name) for each in late)) > most:
+        if (found := mean(getattr(each, name) for each in late)) > most:
             yield f"{name} rose to {found:.0f}, and {most:.0f} is allowed"
 
 
@@ -80,6 +88,9 @@ def record_faults(network):
         yield f"events lost: {list(heard - stored)[:3]}; doubled or strange: {list(stored - heard)[:3]}"
     yield from (f"verify: {fault}" for fault in verify(network.settings.storage).faults)
     yield from (f"the job {name}: {job.error}" for name, job in network.state.jobs.items() if job.error)
+    for name, process in network.processes.items():
+        lines = process.output.splitlines()
+        yield from (f"{name}: {line}" for line in lines if "Traceback" in line or "too old" in line)
 
 
 def bulletin_faults(network, months, notes):
@@ -93,20 +104,26 @@ def bulletin_faults(network, months, notes):
         name = f"{revision.month} r{revision.number}"
         if len([store.read(revision, file) for file in revision.files]) != 3:
             yield f"{name} has the files {revision.files}"
-        of_the_release = revision.record["code"] != code_digest()
-        if of_the_release:
-            arguments = ("bulletin", str(revision.month), "--rebuild", str(revision.number))
-            command = network.clock.command(network.release, *arguments)
-            own = subprocess.run(command, cwd=network.config.parent, capture_output=True, text=True)
-            if own.returncode:
-                yield f"{name}, by the release: {own.stderr}"
-        try:
-            rebuild_bulletin(results, revision.month, revision.number)
-        except AeronoiseError as error:
-            if of_the_release:
-                notes.append(str(error))
-            else:
+        if revision.record["code"] == code_digest():
+            try:
+                rebuild_bulletin(results, revision.month, revision.number)
+            except AeronoiseError as error:
                 yield str(error)
+            continue
+        arguments = ("bulletin", str(revision.month), "--rebuild", str(revision.number))
+        command = network.clock.command(network.release, *arguments, "--config", network.config_of_release)
+        own = subprocess.run(command, cwd=network.folder, capture_output=True, text=True)
+        if own.returncode:
+            yield f"{name}, by the release: {own.stderr}"
+        with as_issued(results, revision) as then:
+            tables = BulletinData(then, revision.month, revision.month.last).figures.tables()
+        changed = differences_from(store, revision, tables).groupby(["point", "what"]).size()
+        notes.append(
+            f"{name} differs in "
+            + (", ".join(f"{n} {what} at {at}" for (at, what), n in changed.items()) or "no value")
+        )
+        # These measured throughout, so no later treatment of gaps excuses a difference.
+        yield from (f"{name}: {what} at {at} has changed" for at, what in changed.index if at in EVENT_POINTS)
     for revision in {revision.month: revision for revision in revisions}.values():
         yield from _against_the_meters(network, revision.month, kept_table(store, revision, "exceedances"))
 

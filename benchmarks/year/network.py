@@ -1,5 +1,6 @@
 """The real processes of the year, their clock, and what is done to them."""
 
+import math
 import os
 import sqlite3
 import struct
@@ -41,6 +42,13 @@ POINT = '[[points]]\nid = "{point}"\nlat = 50.0\nlon = {lon}\n'
 OF_THE_RELEASE = "[schedule]\nprocess_minutes = 0.02\n"
 OF_TODAY = "[retention]\ninbox_days = 40\nrefused_days = 40\n"
 _REAL_FROM = time.time() - 60
+
+
+def _started(process):
+    try:
+        return process.create_time()
+    except psutil.Error:
+        return math.inf
 
 
 class Clock:
@@ -121,6 +129,7 @@ class Network(ExitStack):
     def skip_to(self, moment, station_wrong=None):
         self._date_files()
         passed_ns = moment.value - time.time_ns()
+        self._skipped_to, self._skipped_at = moment + (station_wrong or pd.Timedelta(0)), time.time()
         self.clock.set(passed_ns)
         self.station_clock.set(passed_ns, station_wrong.value if station_wrong else 0)
 
@@ -181,10 +190,13 @@ class Network(ExitStack):
         wanted = {"events": sum(len(rows) for parts in self.sent.values() for rows in parts), **self._filed}
         self._wait(lambda: all(self._rows(kind) >= rows for kind, rows in wanted.items()), f"{wanted} are in")
 
-    def wait_for_jobs(self, since, *names):
+    def wait_for_jobs(self, *names):
+        """Until each has had a run that began after the last skip."""
+
         def done():
-            jobs = self.state.jobs
-            return all(name in jobs and (jobs[name].last_success or since) > since for name in names)
+            jobs, now = self.state.jobs, self.station_clock.now
+            runs = [jobs[name].last_run if name in jobs else None for name in names]
+            return all(run and self._skipped_to <= run <= now for run in runs)
 
         self._wait(done, f"the jobs {names} have run")
 
@@ -199,8 +211,7 @@ class Network(ExitStack):
     def use(self):
         """The megabytes and open files of what stays running: the station, its services, the collectors."""
         roots = [psutil.Process(process.process.pid) for process in self.processes.values()]
-        # The broker and the inbox start with the station; every later child is a passing job.
-        lasting = sorted(roots[0].children(), key=psutil.Process.create_time)[:2]
+        lasting = [child for child in roots[0].children() if _started(child) < self._skipped_at - 2]
         megabytes = descriptors = 0
         for process in [*roots, *lasting]:
             with suppress(psutil.Error):
@@ -215,8 +226,11 @@ class Network(ExitStack):
     def _configure(self):
         points = (POINT.format(point=point, lon=8.55 + n / 50) for n, point in enumerate(POINTS))
         text = STATION.format(port=self._port) + "".join(points)
-        text += OF_TODAY if self.upgraded else OF_THE_RELEASE
-        self.config = write_config(self.folder / "station", text, ZONE)
+        config = write_config(self.folder / "station", text + OF_THE_RELEASE, ZONE)
+        self.config_of_release = config.replace(config.with_name("release.toml"))
+        self.config = write_config(
+            config.parent, text + (OF_TODAY if self.upgraded else OF_THE_RELEASE), ZONE
+        )
 
     def _date_files(self):
         """Those that were written in place, and so by the real clock."""

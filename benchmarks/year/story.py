@@ -60,7 +60,9 @@ def live(network, days) -> list[Usage]:
             network.upgrade()
         if "bulletin" in today.happens:
             network.skip_to(today.at)
-            network.wait_for_jobs(today.at, "bulletin", "process", "compact")
+            network.wait_for_jobs(
+                "bulletin", "process", "compact", "alerts", *["retention"] * network.upgraded
+            )
             used.append(usage(network))
         elif "log_only" in today.happens:
             network.file_reports()
@@ -76,7 +78,7 @@ def live(network, days) -> list[Usage]:
 def _working_day(network, today):
     wrong = pd.Timedelta(days=400 if "clock_ahead" in today.happens else 0)
     network.skip_to(today.at, wrong)
-    network.wait_for_jobs(today.at + wrong, "process", "compact")
+    network.wait_for_jobs("process", "compact")
     if "full_disk" in today.happens:
         network.measure_with_full_disks()
     else:
@@ -91,5 +93,5 @@ def _working_day(network, today):
         # So that the new records are processed under the wrong date, before it is put right.
         later = today.at + pd.Timedelta(hours=7)
         network.skip_to(later, wrong)
-        network.wait_for_jobs(later + wrong, "process", "compact", "retention")
+        network.wait_for_jobs("bulletin", "process", "compact", "retention")
         network.skip_to(later + pd.Timedelta(minutes=10))

@@ -40,7 +40,8 @@ class Batch:
     attempts: int = 0
     due: float = 0
     mid: int | None = None
-    asked: bool = False
+    # Whether every copy sent so far asked what the station takes, since a receipt may answer any of them.
+    asked: bool = True
 
     @property
     def is_history(self) -> bool:

@@ -231,7 +231,7 @@ class Uplink:
                 first = batch.entries[0]
                 batch.mid = link.publish(self._topics.of(first.kind, first.point), self._envelope(seq, batch))
                 batch.attempts += 1
-                batch.asked = batch.asked if batch.attempts > 1 else self._takes_history is None
+                batch.asked &= self._takes_history is None
                 batch.due = now + wait_s
 
     def _envelope(self, seq: int, batch: Batch) -> bytes:

@@ -1,5 +1,7 @@
 """The time history and the live level on their way to a real station."""
 
+from unittest.mock import Mock
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -19,7 +21,7 @@ from noisecore.records.seconds import history_blocks
 from noisecore.settings import load_settings
 from noisecore.settings.imports import Profile
 from tests.brokers import Mosquitto, publish
-from tests.support import free_port, make_results, wait_until, write_config
+from tests.support import free_port, make_results, make_settings, wait_until, write_config
 
 START = pd.Timestamp("2026-03-01 10:00Z")
 HOUR = pd.Timedelta(hours=1)
@@ -87,6 +89,21 @@ def test_an_older_station_gets_every_event_and_the_history_waits(settings, tmp_p
         with Uplink(settings, queue) as uplink:
             uplink.drain(20)
     assert snapshot(settings).read("history")["point"].str.startswith("H").sum() == count
+
+
+def test_a_late_receipt_from_before_a_stations_restart_does_not_make_it_seem_old(tmp_path):
+    link = Mock(unacknowledged=[], inbox=[])
+    with RecordQueue(tmp_path / "queue.sqlite") as queue:
+        uplink = Uplink(make_settings(folder=tmp_path), queue, "C")
+        uplink._takes_history = True
+        queue.put("events", "C", [{"time": START, "lamax": 80}])
+        uplink._fill_window(False)
+        uplink._send_due(link)
+        uplink._start_afresh(link)
+        uplink._send_due(link)
+        # The answer to the first copy, which asked nothing.
+        uplink._note_history(uplink._out.popitem()[1], None)
+        assert uplink._may_send_history()
 
 
 def test_an_account_older_than_the_history_loses_no_event_and_is_named(tmp_path, monkeypatch):

@@ -22,7 +22,12 @@ def files_due(paths: Sequence[Path]) -> Due:
     for path in paths:
         with suppress(FileNotFoundError):
             size += path.lstat().st_size
-    return Due(str(paths[0]), size, lambda: [path.unlink(missing_ok=True) for path in paths])
+
+    def delete() -> None:
+        for path in paths:
+            path.unlink(missing_ok=True)
+
+    return Due(str(paths[0]), size, delete)
 
 
 def written_before(path: Path, moment: float) -> bool:

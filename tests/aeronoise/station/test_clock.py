@@ -62,6 +62,14 @@ def test_jobs_go_on_after_the_clock_is_set_back(machine):
         wait_until(lambda: runs.count(machine.now()) >= 5, "it runs on", 30)
 
 
+def test_a_job_is_due_after_a_sleep_that_follows_the_clocks_being_set_back(machine, monkeypatch):
+    monkeypatch.setattr("aeronoise.station.schedule.uptime_s", lambda: machine.uptime)
+    scheduler = Scheduler([Job("daily", DAY_S, lambda *_: None, DAY_S)], {}, machine.now)
+    machine.wall -= 400 * DAY_S
+    machine.run(DAY_S)
+    assert scheduler.run_due() == ["daily"]
+
+
 def test_a_fast_clock_drives_the_jobs_and_a_jump_runs_each_once(machine):
     jobs = [Job("hourly", 3600, lambda *_: None), Job("daily", DAY_S, lambda *_: None, 600)]
     scheduler, runs = Scheduler(jobs, {}, machine.now), []
