@@ -5,6 +5,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+# Joining columns into blocks copies them, which from this many rows costs more than it saves.
+_LONG = 20_000
+
 
 class Arrays(dict[str, np.ndarray]):
     """A frame's columns as arrays, each fetched once. Arithmetic on a short Series is nearly all overhead."""
@@ -24,4 +27,6 @@ def with_columns(frame: pd.DataFrame, /, **columns: Any) -> pd.DataFrame:
     present = set(frame.columns.tolist())
     replaced = {name: values for name, values in columns.items() if name in present}
     added = {name: values for name, values in columns.items() if name not in present}
-    return pd.concat([frame.assign(**replaced), pd.DataFrame(added, index=frame.index)], axis=1)
+    return pd.concat(
+        [frame.assign(**replaced), pd.DataFrame(added, index=frame.index, copy=len(frame) < _LONG)], axis=1
+    )

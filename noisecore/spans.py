@@ -19,16 +19,18 @@ class Spans:
     def of(cls, starts: ArrayLike = (), ends: ArrayLike = (), bridge_s: float = 0) -> "Spans":
         """The union of any spans, closing gaps up to `bridge_s`."""
         low, high = np.asarray(starts, dtype=float), np.asarray(ends, dtype=float)
-        low, high = low[high > low], high[high > low]
+        if not (lasts := high > low).all():
+            low, high = low[lasts], high[lasts]
         if not low.size:
             return cls(low, high)
         order = np.argsort(low, kind="stable")
         low, high = low[order], np.maximum.accumulate(high[order])
-        gap = low[1:] > high[:-1] + bridge_s
-        return cls(low[np.r_[True, gap]], high[np.r_[gap, True]])
+        gap = np.ones(len(low) + 1, dtype=bool)
+        gap[1:-1] = low[1:] > high[:-1] + bridge_s
+        return cls(low[gap[:-1]], high[gap[1:]])
 
     def __or__(self, other: "Spans") -> "Spans":
-        return Spans.of(np.r_[self.starts, other.starts], np.r_[self.ends, other.ends])
+        return Spans.of(np.concatenate([self.starts, other.starts]), np.concatenate([self.ends, other.ends]))
 
     def __and__(self, other: "Spans") -> "Spans":
         return ~(~self | ~other)
@@ -39,14 +41,17 @@ class Spans:
         return Spans(self.starts[kept], self.ends[kept])
 
     def __invert__(self) -> "Spans":
-        return Spans.of(np.r_[-np.inf, self.ends], np.r_[self.starts, np.inf])
+        starts, ends = np.concatenate([[-np.inf], self.ends]), np.concatenate([self.starts, [np.inf]])
+        return Spans(starts[ends > starts], ends[ends > starts])
 
     def __sub__(self, other: "Spans") -> "Spans":
-        return ~(~self | other)
+        return ~(~self | other) if other.starts.size else self
 
     def contains(self, times: Floats) -> NDArray[np.bool_]:
+        if not self.starts.size:
+            return np.zeros(np.shape(times), dtype=bool)
         begun = np.searchsorted(self.starts, times, side="right")
-        return np.asarray(begun > np.searchsorted(self.ends, times, side="right"))
+        return np.asarray(times < np.concatenate([[-np.inf], self.ends]).take(begun))
 
     def seconds_between(self, edges: Floats) -> Floats:
         """How much of each interval between rising edges is covered."""

@@ -136,8 +136,11 @@ Flag = TypeVar("Flag", Doubt, Condition)
 
 def marked(masks: Mapping[Flag, ArrayLike]) -> Bits:
     """For each row, the flags whose mask is set."""
-    terms = [np.asarray(mask, dtype=np.int64) * flag.value for flag, mask in masks.items()]
-    return np.asarray(np.bitwise_or.reduce(np.broadcast_arrays(*terms)))
+    bits = np.zeros(np.broadcast_shapes(*map(np.shape, masks.values())), dtype=np.int64)
+    for flag, mask in masks.items():
+        if (rows := np.asarray(mask, dtype=bool)).any():
+            bits |= rows * flag.value
+    return bits
 
 
 def has(bits: ArrayLike, any_of: Flag) -> NDArray[np.bool_]:

@@ -30,6 +30,8 @@ _FEW_ROWS = 5000
 _SMALL_ROWS, _SMALL_FILES_KEPT = 200, 512
 # A table with dates is stored in groups of this many rows, so that a day is read without its month.
 _GROUP_ROWS = 20_000
+# A dictionary of these would be as long as the column.
+_NEVER_ALIKE = ("time", "received", "movement_time", "corrected_time")
 
 
 def kind_of(table: str) -> RecordKind:
@@ -41,8 +43,8 @@ def schema(kind: RecordKind) -> pa.Schema:
 
 
 def to_parquet(table: pa.Table) -> bytes:
-    times = [field.name for field in table.schema if field.name in ("time", "received", "movement_time")]
     dated = "date" in table.column_names
+    times = [name for name in table.column_names if name in _NEVER_ALIKE]
     sink = pa.BufferOutputStream()
     pq.write_table(
         table.replace_schema_metadata(),

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from noisecore.frames import with_columns
-from processing.correlation.common.arrays import Floats, Ints
+from processing.correlation.common.arrays import Floats, Ints, Mask
 from processing.correlation.common.matches import Matches
 from processing.correlation.common.noise_events import NoiseEvents
 from processing.correlation.log.traffic import WAY, numbered
@@ -13,17 +13,19 @@ ALL_TYPES = "all"
 _LEAST_EVENTS = 3
 
 
-def learnt_table(noises: NoiseEvents, matches: Matches, flights: pd.DataFrame) -> tuple[pd.DataFrame, Floats]:
+def learnt_table(
+    noises: NoiseEvents, matches: Matches, flights: pd.DataFrame, teaches: Mask
+) -> tuple[pd.DataFrame, Floats]:
     """The table, and each event's usual delay where at least three events show it."""
-    timed = np.flatnonzero(~np.isnan(matches.delay_s))
+    timed = np.flatnonzero(teaches & ~np.isnan(matches.delay_s))
     flight, delay, lamax = matches.flight[timed], matches.delay_s[timed], noises.sound[0, timed]
     point_of_stand, points = pd.factorize(pd.Series(noises.names, dtype="str"))
     usual = np.full(len(noises), np.nan)
     parts: list[pd.DataFrame] = []
     for table in (flights.assign(aircraft_type=ALL_TYPES), flights):
         kind = numbered(table, [*WAY, "aircraft_type"])
-        cells, group = np.unique(
-            kind[flight] * len(points) + point_of_stand[noises.point[timed]], return_inverse=True
+        group, cells = pd.factorize(
+            kind[flight] * len(points) + point_of_stand[noises.point[timed]], sort=True
         )
         of_cell = cells // max(len(points), 1)
         names = table[[*WAY, "aircraft_type"]].iloc[np.unique(kind, return_index=True)[1][of_cell]]

@@ -128,9 +128,7 @@ def _correlated(
 
     movement_time = np.where(lasts(flights), np.nan, epoch_seconds(flights["time"]))
     matches.delay_s = noises.seconds - np.append(movement_time, np.nan)[matches.flight]
-    learnt, matches.usual_delay_s[~excluded] = learnt_table(
-        noises.take(~excluded), matches.take(~excluded), listed
-    )
+    learnt, matches.usual_delay_s = learnt_table(noises, matches, listed, ~excluded)
     findings += [*clocks.findings, *log_findings, *completeness.findings, *hours.findings]
     findings += height_findings(noises.seconds, matches.height_basis, settings)
     if plainly and len(noises):
@@ -187,6 +185,8 @@ def _identify_around_decisions(
         part, own = matches.take(rows), events.loc[rows, ["duration", "operation"]]
         return part, identify(data, own, noises.take(rows), part)
 
+    if kept.all():
+        return identify(data, events[["duration", "operation"]], noises, matches)
     if excluded.any():
         # A run of its own shows what each excluded event would have been.
         matches.put(excluded, identified(kept | excluded)[0].take(excluded[kept | excluded]))

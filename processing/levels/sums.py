@@ -1,6 +1,6 @@
 """Energies, counts and measured time by point and hour. They add up to any longer period."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import fields
 from datetime import date
 
@@ -73,7 +73,7 @@ def hourly_sums(
         silent_s=seconds(watch.silent for watch in watches),
         lamax=grid.highest(event_cells, events["lamax"].where(events["counted"]).to_numpy()),
         lamax_low=grid.highest(event_cells, events["lamax"].where(events["sure"]).to_numpy()),
-        **{name: grid.total(event_cells, values) for name, values in _event_terms(events).items()},
+        **{name: grid.total(event_cells, values) for name, values in _event_terms(events)},
         **_possible_terms(events, grid, event_point, heard),
         **_missed_terms(watches, grid),
         sound_card_s=grid.total(
@@ -187,8 +187,8 @@ class _Grid:
         return result[:-1]
 
 
-def _event_terms(events: pd.DataFrame) -> Terms:
-    """What each event adds to each sum."""
+def _event_terms(events: pd.DataFrame) -> Iterator[tuple[str, np.ndarray]]:
+    """What each event adds to each sum, a few sums at a time."""
     counted, valid, sure = (events[name].to_numpy() for name in ("counted", "valid", "sure"))
     set_aside = has(events["doubts"], Doubt.excluded | Doubt.outage)
     other = ~counted & ~set_aside
@@ -197,7 +197,7 @@ def _event_terms(events: pd.DataFrame) -> Terms:
     # Only an estimated duration lowers the bound, and only method 2 uses it.
     low_share = np.divide(low, best, out=np.ones(len(best)), where=best > 0)
     lamax = decibels.rounded(events["lamax"])
-    terms = {
+    yield from {
         "events": counted,
         "valid_events": counted & valid,
         "provisional_events": counted & events["provisional"].to_numpy(),
@@ -215,16 +215,15 @@ def _event_terms(events: pd.DataFrame) -> Terms:
         "runup_energy": best * (counted & (events["source"] == "runup").to_numpy()),
         "unmatched_energy": best * other,
         "energy_squared": best**2 * counted,
-    }
+    }.items()
     for method in METHODS:
         energy = decibels.energy(events[f"sel_{method}"])
-        terms[f"energy_{method}"] = energy * counted
-        terms[f"valid_energy_{method}"] = energy * (counted & valid)
-        terms[f"low_energy_{method}"] = energy * sure * (low_share if method == 2 else 1)
-        terms[f"lacking_{method}"] = counted & np.isnan(energy)
-        terms[f"auto_energy_{method}"] = best * (counted & (events["method"] == method).to_numpy())
-    terms["lacking"] = counted & np.isnan(best)
-    return terms
+        yield f"energy_{method}", energy * counted
+        yield f"valid_energy_{method}", energy * (counted & valid)
+        yield f"low_energy_{method}", energy * sure * (low_share if method == 2 else 1)
+        yield f"lacking_{method}", counted & np.isnan(energy)
+        yield f"auto_energy_{method}", best * (counted & (events["method"] == method).to_numpy())
+    yield "lacking", counted & np.isnan(best)
 
 
 def period_sums(hours: pd.DataFrame, now: pd.Timestamp | None = None) -> pd.DataFrame:

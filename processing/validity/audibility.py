@@ -12,7 +12,7 @@ from noisecore.decibels import Floats
 from noisecore.periods import Calendar, epoch_seconds
 from noisecore.settings import Settings
 from noisecore.spans import Spans
-from processing.correlation.common.arrays import Ints, Mask
+from processing.correlation.common.arrays import Ints, Mask, by_group, members, ranks
 from processing.correlation.log.traffic import numbered
 
 # Flights heard less often than the first share prove nothing, and none is surer than the second.
@@ -62,6 +62,7 @@ class Flights:
     def __init__(self, movements: pd.DataFrame, events: pd.DataFrame, settings: Settings) -> None:
         self.settings = settings
         self.seconds = epoch_seconds(movements["time"])
+        self.days, self.day = np.unique(self.seconds // 86400, return_inverse=True)
         self.runup = (movements["operation"] == "runup").to_numpy()
         self.has_runway = movements["runway"].notna().to_numpy()
         self.runway = numbered(movements, ["operation", "runway", "pad"])
@@ -69,6 +70,7 @@ class Flights:
         self.type = numbered(movements, ["operation", "aircraft_type"])
 
         self.event_point, self.points = pd.factorize(events["point"])
+        self.of_point = members(self.event_point, len(self.points))
         self.event_seconds = epoch_seconds(events["corrected_time"])
         self.event_lamax = events["lamax"].to_numpy()
         self.event_cut_off = events["cut_off"].fillna(False).to_numpy(dtype=bool)
@@ -80,6 +82,7 @@ class Flights:
         self._heard[self.event_point[self.event_flight >= 0], self.event_flight[self.event_flight >= 0]] = (
             True
         )
+        self._points_that_heard = self._heard.sum(axis=0)
         centred = self._heard - self._heard.sum(axis=1, keepdims=True) / max(len(self), 1)
         centred /= np.linalg.norm(centred, axis=1, keepdims=True) + 1e-9
         self._alike = centred @ centred.T
@@ -93,9 +96,10 @@ class Flights:
 
         They show which way a flight went where the log does not.
         """
-        others = np.delete(self._heard, point, axis=0)
+        others = np.delete(np.arange(len(self.points)), point)
         companions = np.argsort(-np.abs(np.delete(self._alike[point], point)), kind="stable")[:_COMPANIONS]
-        return np.asarray((1 + 2 ** np.arange(len(companions)) @ others[companions]) * others.any(axis=0))
+        bits = (self._heard[other] * 2**bit for bit, other in enumerate(others[companions]))
+        return np.asarray((1 + sum(bits)) * (self._points_that_heard > self._heard[point]))
 
     def stays(self, point: str) -> Ints:
         """For each flight, at which of its positions a mobile point stood."""
@@ -103,6 +107,8 @@ class Flights:
         moves = [
             calendar.bounds(p.since, p.since)[0].timestamp() for p in (listed.positions if listed else ())
         ]
+        if not moves:
+            return np.zeros(len(self), dtype=np.int64)
         return np.searchsorted(np.sort(moves), self.seconds, side="right")
 
     def _gains(self) -> tuple[Floats, Floats]:
@@ -122,7 +128,7 @@ class Audibility:
     def __init__(self, flights: Flights, point: str) -> None:
         self._flights = flights
         self._index = int(flights.points.get_indexer(pd.Index([point]))[0])
-        self._own = own = np.flatnonzero(flights.event_point == self._index)
+        self._own = own = flights.of_point[self._index] if self._index >= 0 else np.zeros(0, dtype=np.int64)
         self.event_seconds: Floats = np.sort(flights.event_seconds[own])
         tied = own[flights.event_flight[own] >= 0]
         flight = flights.event_flight[tied]
@@ -170,16 +176,27 @@ class Audibility:
         if not self._own.size:
             return np.zeros(len(flights), dtype=bool)
         witnessed, chance = self._witnesses > 0, self._chance_of_hearing
-        daily = pd.Series(self._heard).groupby([self._way, flights.seconds // 86400]).agg(["mean", "size"])
-        on_good_days = daily.loc[daily["size"] >= _DAILY_FLIGHTS, "mean"].groupby(level=0).quantile(0.75)
-        faultless = (on_good_days.reindex(self._way) >= _FAULTLESS).to_numpy() & (chance >= 0.5)
-        covered = Spans.of(self.event_seconds - _MERGED_S, self.event_seconds + _MERGED_S)
-        missing = (
-            ~self._heard & ~flights.runup & watched.contains(self.passing) & ~covered.contains(self.passing)
+        likely = (chance >= _AT_MOST) | (self._faultless[self._way] & (chance >= 0.5))
+        missing = likely & ~self._heard & ~flights.runup & (witnessed | ~self._usually_witnessed)
+        covered, passing = (
+            Spans.of(self.event_seconds - _MERGED_S, self.event_seconds + _MERGED_S),
+            self.passing[missing],
         )
-        return np.asarray(
-            missing & ((chance >= _AT_MOST) | faultless) & (witnessed | ~self._usually_witnessed)
+        missing[missing] = watched.contains(passing) & ~covered.contains(passing)
+        return np.asarray(missing)
+
+    @cached_property
+    def _faultless(self) -> Mask:
+        """For each way, whether nearly all its flights are heard on its better days."""
+        days, ways = self._flights.day.max(initial=0) + 1, self._way.max(initial=0) + 1
+        cell = self._way * days + self._flights.day
+        flown, heard = (
+            np.bincount(cell, each, ways * days).reshape(ways, days) for each in (None, self._heard)
         )
+        busy, faultless = flown >= _DAILY_FLIGHTS, np.zeros(ways, dtype=bool)
+        for way in np.flatnonzero((busy & (heard >= _FAULTLESS * flown - 1)).any(axis=1)):
+            faultless[way] = np.quantile(heard[way, busy[way]] / flown[way, busy[way]], 0.75) >= _FAULTLESS
+        return faultless
 
     @cached_property
     def _witnesses(self) -> Ints:
@@ -197,15 +214,16 @@ class Audibility:
         flights, witnesses = self._flights, self._witnesses
         pattern = _joined(self._way, witnesses)
         # On a known runway a new pattern may be two points deaf together, but one that recurs is a route.
-        day = pd.Series(flights.seconds // 86400)
-        alive = day.where(day.isin(self.event_seconds // 86400))
-        days = alive.groupby(pattern).transform("nunique").to_numpy()
+        alive = np.isin(flights.days, self.event_seconds // 86400)[flights.day]
+        seen = np.zeros((pattern.max(initial=0) + 1, len(flights.days)), dtype=bool)
+        seen[pattern[alive], flights.day[alive]] = True
+        days = seen.sum(axis=1)[pattern]
         by_pattern = (witnesses > 0) & (~flights.has_runway | (days >= _HABIT_DAYS))
         return np.where(by_pattern, self._chance(pattern), self._chance(self._way))
 
     def _chance(self, way: Ints) -> Floats:
         """How often a flight is heard when the last of its way was, which a deaf spell cannot lower."""
-        order = np.argsort(way, kind="stable")
+        order = by_group(way)
         awake = np.zeros(len(way), dtype=bool)
         awake[order[1:]] = self._heard[order[:-1]] & (np.diff(way[order]) == 0)
         hits = awake & self._heard
@@ -286,4 +304,4 @@ class Audibility:
 
 
 def _joined(one: Ints, other: Ints) -> Ints:
-    return np.asarray(pd.factorize(one * (other.max(initial=0) + 1) + other)[0])
+    return ranks(one * (other.max(initial=0) + 1) + other) if other.any() else one

@@ -7,6 +7,7 @@ from noisecore.decibels import rounded
 from noisecore.language import msg
 from noisecore.periods import epoch_seconds
 from noisecore.spans import Spans
+from processing.correlation.common.arrays import members, ranks
 from processing.correlation.common.findings import Finding
 from processing.doubts import Doubt
 from processing.validity import downtime
@@ -48,14 +49,14 @@ def _residuals(flights: Flights) -> pd.DataFrame:
     rows = rows[~flights.runup[flights.event_flight[rows]]]
     flight, point = flights.event_flight[rows], flights.event_point[rows]
     stay = np.zeros(len(rows), dtype=np.int64)
-    for index, name in enumerate(flights.points):
-        stay[point == index] = flights.stays(name)[flight[point == index]]
+    for name, own_rows in zip(flights.points, members(point, len(flights.points)), strict=True):
+        stay[own_rows] = flights.stays(name)[flight[own_rows]]
+    stand, kind = point * (stay.max(initial=0) + 1) + stay, ranks(flights.way * len(flights) + flights.type)
     level = pd.Series(flights.event_lamax[rows])
-    alike = level.groupby([point, stay, flights.way[flight], flights.type[flight]])
+    alike = level.groupby(stand * len(flights) + kind[flight], sort=False)
     own = (level - alike.transform("median")).where(alike.transform("size") >= _LEAST_ALIKE)
-    of_flight = own.groupby(flight)
-    others = of_flight.transform("count") - 1
-    against = own - (of_flight.transform("sum") - own) / others.where(others > 0)
+    others = pd.Series(np.bincount(flight, own.notna())[flight] - 1)
+    against = own - (np.bincount(flight, own.fillna(0))[flight] - own) / others.where(others > 0)
     table = {"point": point, "stay": stay, "seconds": flights.event_seconds[rows], "own": own}
     return pd.DataFrame(table).assign(against=against).dropna().sort_values("seconds")
 
@@ -63,15 +64,21 @@ def _residuals(flights: Flights) -> pd.DataFrame:
 def _steps(levels: pd.DataFrame) -> list[tuple[float, float, float]]:
     if len(levels) < 2 * _RUN_FLIGHTS:
         return []
-    both = levels[["own", "against"]]
-    baseline = both.head(int(np.clip(len(levels) // 4, _RUN_FLIGHTS, _BASELINE_FLIGHTS))).median()
-    moved = both.rolling(_RUN_FLIGHTS, center=True, min_periods=1).median() - baseline
+    both = levels[["own", "against"]].to_numpy()
+    baseline = np.median(both[: int(np.clip(len(levels) // 4, _RUN_FLIGHTS, _BASELINE_FLIGHTS))], axis=0)
+    # A running median is dear, and cannot step unless half of a run's own levels have.
+    stepped, window = np.abs(both[:, 0] - baseline[0]) >= _STEP_DB, np.ones(_RUN_FLIGHTS)
+    if (2 * np.convolve(stepped, window, "same") < np.convolve(np.ones(len(both)), window, "same")).all():
+        return []
+    moved = pd.DataFrame(both).rolling(_RUN_FLIGHTS, center=True, min_periods=1).median() - baseline
     # The lesser of the two moves, where they agree: one point's step shows against it at the others too.
-    step = (moved.min(axis=1).clip(lower=0) + moved.max(axis=1).clip(upper=0)).to_numpy()
+    own, against = moved.to_numpy().T
+    step = np.minimum(own, against).clip(min=0) + np.maximum(own, against).clip(max=0)
     side, seconds = np.sign(step) * (np.abs(step) >= _STEP_DB / 2), levels["seconds"].to_numpy()
     found = []
     for run in np.split(np.arange(len(step)), np.flatnonzero(np.diff(side)) + 1):
-        start, end, size = seconds[run[0]], seconds[run[-1]], float(np.median(step[run]))
-        if abs(size) >= _STEP_DB and len(run) >= _RUN_FLIGHTS and end - start >= _LEAST_S:
+        start, end = seconds[run[0]], seconds[run[-1]]
+        lasting = len(run) >= _RUN_FLIGHTS and end - start >= _LEAST_S
+        if lasting and abs(size := float(np.median(step[run]))) >= _STEP_DB:
             found.append((start - _AROUND_S, end + _AROUND_S, round(size, 1)))
     return found

@@ -19,7 +19,7 @@ from processing.correlation.clocks.lags import (
     hour_shifts,
     lag_votes,
 )
-from processing.correlation.common.arrays import Floats, Ints, evenly
+from processing.correlation.common.arrays import Floats, Ints, evenly, members
 from processing.correlation.common.noise_events import NoiseEvents
 
 _SAMPLE_OF_A_DAY, _SAMPLE_OF_A_RUN = 60, 300
@@ -65,9 +65,8 @@ class PointClocks:
         """Check each point against its marks."""
         found = []
         rows = noises.in_order(np.ones(len(noises), dtype=bool))
-        point_of_row = noises.point[rows]
-        for point in range(noises.points):
-            own, against = rows[point_of_row == point], marks(point)
+        for point, places in enumerate(members(noises.point[rows], noises.points)):
+            own, against = rows[places], marks(point)
             times = noises.seconds[own]
             if min(len(own), len(against.seconds)) >= LEAST_EVENTS:
                 for stretch in check(times[apart(times, noises.point[own])], against):

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from datetime import date
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -10,7 +11,7 @@ import pandas as pd
 from noisecore.geometry import airport_plane
 from noisecore.periods import Calendar, epoch_seconds
 from noisecore.settings import Settings
-from processing.correlation.common.arrays import Floats, Ints, Mask
+from processing.correlation.common.arrays import Floats, Ints, Mask, chunks, members
 
 _STUDENT_SCALE = 200 * 5**0.5 / (3 * np.pi)
 _LEAST_SPREAD_DB = np.array([[1.0], [0.5]])
@@ -61,15 +62,22 @@ class NoiseEvents:
     def points(self) -> int:
         return len(self.names)
 
+    @cached_property
+    def of_point(self) -> list[Ints]:
+        """The rows of each point."""
+        return members(self.point, self.points)
+
     def __len__(self) -> int:
         return len(self.point)
 
     def take(self, rows: Mask | Ints) -> Self:
+        if rows.dtype == bool and rows.all():
+            return self
         taken = {
             name: getattr(self, name)[rows]
             for name in ("point", "seconds", "other_odds", "timbre", "humps", "span_s")
         }
-        return replace(self, sound=self.sound[:, rows], **taken)
+        return replace(self, sound=np.ascontiguousarray(self.sound[:, rows]), **taken)
 
     def in_order(self, wanted: Mask) -> Ints:
         """The rows of some events, by time."""
@@ -117,8 +125,10 @@ class Sound:
     spread: Floats
 
     def density(self, sound: Floats, group: Ints) -> Floats:
-        level, length = student(sound - self.mean.take(group, axis=1), self.spread.take(group, axis=1))
-        product: Floats = level * length
+        product = np.ones(len(group))
+        for rows in chunks(len(group)):
+            for values, mean, spread in zip(sound[:, rows], self.mean, self.spread, strict=True):
+                product[rows] *= student(values - mean.take(group[rows]), spread.take(group[rows]))
         return product
 
     def take(self, groups: Ints) -> "Sound":

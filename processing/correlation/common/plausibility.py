@@ -9,7 +9,7 @@ from typing import Self
 
 import numpy as np
 
-from processing.correlation.common.arrays import Floats, Ints, Mask
+from processing.correlation.common.arrays import Floats, Ints, Mask, by_group
 
 # How much louder or quieter than usual a flight may be at no cost, and the scale of the tail beyond that.
 _LOUDER_DB, _QUIETER_DB, _TAIL_DB, _TAIL_POWER = 10.0, 15.0, 8.0, 4
@@ -105,7 +105,8 @@ def _flights_apart(expected: Expected, flight: Ints, point: Ints, place: Ints, h
 def _usual(errors: Floats, group: Ints, likely: Mask, share: float = 0.5, lean: float = _LEAN) -> Floats:
     """A quantile of the likely pairs of each one's group, drawn towards zero. One alone proves nothing."""
     counts = np.bincount(group[likely], minlength=group.max() + 1)
-    ordered = np.append(errors[likely][np.lexsort([errors[likely], group[likely]])], 0)
+    rising = np.flatnonzero(likely)[np.argsort(errors[likely])]
+    ordered = np.append(errors[rising[by_group(group[rising])]], 0)
     quantile = ordered[np.cumsum(counts) - counts + (share * (counts - 1).clip(0)).astype(np.int64)]
     others = (counts - 1).clip(0)
     usual: Floats = (quantile * (others / (others + lean) if lean else counts > 0))[group]

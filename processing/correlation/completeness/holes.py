@@ -113,7 +113,8 @@ class HoleFinder:
             np.tile(_ANY_LENGTH_DB, (self.noises.points, 1)).T,
         )
         for each in np.unique(point[self.matched & np.isin(point, point[self.loose])]):
-            levels, lengths = self.noises.sound[:, self.matched & (point == each)]
+            rows = self.noises.of_point[each]
+            levels, lengths = self.noises.sound[:, rows[self.matched[rows]]]
             leeway = 1 + 8 / np.sqrt(len(levels))
             faintest[each] = np.quantile(levels, 0.05) - leeway
             if (lengths := lengths[~np.isnan(lengths)]).size:

@@ -1,12 +1,13 @@
 """Matching events to a movement log, by expectation-maximisation: match, learn from the matches, repeat."""
 
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
 
 from noisecore.settings import Settings
-from processing.correlation.common.arrays import Floats, Ints, Mask, bell, evenly
+from processing.correlation.common.arrays import Floats, Ints, Mask, bell, chunks, evenly
 from processing.correlation.common.assignment import Claims, chances, propagate
 from processing.correlation.common.background import Background
 from processing.correlation.common.noise_events import NoiseEvents
@@ -23,7 +24,7 @@ from processing.correlation.log.variants import divided
 
 _ROUGH_STEPS, _STEPS_BEFORE_VARIANTS, _STEPS_WITH_VARIANTS = 2, 2, 4
 _SAMPLE_MOVEMENTS, _SAMPLE_OF_A_WAY = 3000, 80
-_CHUNK_MOVEMENTS, _CHUNK_PAIRS, _LAST_ROUNDS = 500, 50_000, 2
+_BLOCK_EVENTS, _CHUNK_MOVEMENTS, _LAST_ROUNDS = 250_000, 500, 2
 # Pairs less probable than these are not weighed any more, and not learnt from.
 _HOPELESS, _NEGLIGIBLE = 0.0015, 0.02
 # A movement whose pairs are all this probable point by point needs no finer weighing.
@@ -44,6 +45,9 @@ class LogMatcher:
     `as_lasting` is how often a run-up or a hold would make each event. `ruled_out` is [movement, point].
     """
 
+    pairs: Pairs
+    claim: Floats
+
     def __init__(
         self,
         traffic: Traffic,
@@ -57,19 +61,13 @@ class LogMatcher:
         self.setting = Setting(traffic, noises, settings.correlation.max_delay_s)
         self.learner = Learner(self.setting, first_guess(self.setting, settings))
         self.free, self.as_lasting = free, as_lasting
-        self.pairs = Pairs.near(traffic, noises, known, free, self.setting.reach_s)
-        if ruled_out.any():
-            possible = ~ruled_out[self.pairs.movement, self.pairs.point] | ~free[self.pairs.event]
-            self.pairs = self.pairs.take(np.flatnonzero(possible))
+        self._known, self._ruled_out = known, ruled_out
         self.model = self.learner.guess.model(self.setting)
-        self.claim = np.zeros(len(self.pairs))
         self.alone = np.ones(len(noises))
         self._use(Background.guessed(noises, traffic.seconds))
 
     def run(self, expected: Expected | None, with_variants: bool) -> Claims:
         self._start_from_delays()
-        self._prune()
-        self._weigh_roughly()
         for _ in range(_ROUGH_STEPS):
             self._learn_roughly()
             self._learn_timbre()
@@ -124,18 +122,43 @@ class LogMatcher:
         self.rival = np.where(self.free, (self.as_other + self.as_lasting) / self.as_aircraft, _KNOWN_RIVAL)
 
     def _start_from_delays(self) -> None:
-        """Most candidates fall to one count of their delays, before the dearer weighing of levels."""
-        setting, event = self.setting, self.pairs.event
-        place = setting.cells(self.pairs) * len(setting.delays) + setting.bins(self.pairs)
-        chance = chances(event, self.model.density.take(place), self.rival)[0]
-        self.model = self.learner.fit_delays(place, chance, self.model)
-        self.claim = self.model.density.take(place)
+        """Most candidates fall to one count of their delays, before the dearer weighing of levels.
+
+        They are ten times the events, so a large network's are never all held at once.
+        """
+        setting, noises = self.setting, self.setting.noises
+        block = (np.cumsum(np.bincount(noises.point)) // _BLOCK_EVENTS)[noises.point]
+
+        @lru_cache(maxsize=1)
+        def candidates(number: int) -> tuple[Pairs, Ints]:
+            own = block == number
+            pairs = Pairs.near(
+                setting.traffic, noises, np.where(own, self._known, -1), self.free & own, setting.reach_s
+            )
+            if self._ruled_out.any():
+                possible = ~self._ruled_out[pairs.movement, pairs.point] | ~self.free[pairs.event]
+                pairs = pairs.take(np.flatnonzero(possible))
+            return pairs, setting.cells(pairs) * len(setting.delays) + setting.bins(pairs)
+
+        blocks, counts = range(block.max() + 1), np.zeros(self.model.delay.size)
+        for pairs, place in map(candidates, blocks):
+            chance = chances(pairs.event, self.model.density.take(place), self.rival)[0]
+            counts += np.bincount(place, chance, len(counts))
+        self.model, kept, claims = self.learner.fit_delays(counts, self.model), [], []
+        for pairs, place in map(candidates, reversed(blocks)):
+            self.pairs, self.claim = pairs, self.model.density.take(place)
+            self._prune()
+            self._weigh_roughly()
+            kept.append(self.pairs)
+            claims.append(self.claim)
+        if len(kept) > 1:
+            self.pairs, order = Pairs.joined(kept[::-1])
+            self.claim = np.concatenate(claims[::-1])[order]
 
     def _weigh_roughly(self) -> None:
         """Each point on its own, with one variant and no timing error, which is cheap."""
         pairs, weight = self.pairs, np.empty(len(self.pairs))
-        for first in range(0, len(pairs), _CHUNK_PAIRS):
-            rows = slice(first, first + _CHUNK_PAIRS)
+        for rows in chunks(len(pairs)):
             chunk = pairs.take(rows)
             cells = self.setting.cells(chunk)
             delay = self.model.delay.take(cells * len(self.setting.delays) + self.setting.bins(chunk))
@@ -181,8 +204,7 @@ class LogMatcher:
     def _prune(self) -> None:
         hopeful = chances(self.pairs.event, self.claim, self.rival)[0] > _HOPELESS
         if self.setting.has_spans:
-            for first in range(0, len(hopeful), _CHUNK_PAIRS):
-                chunk = slice(first, first + _CHUNK_PAIRS)
+            for chunk in chunks(len(hopeful)):
                 hopeful[chunk] |= (
                     covering(self.model, self.setting, self.pairs.take(chunk))[:, 0, 0] > _COVERED
                 )
@@ -215,12 +237,12 @@ class LogMatcher:
     def _weigh_all_finely(self) -> None:
         """A few hundred movements at a time, which keeps the tables in the processor's cache."""
         chance = chances(self.pairs.event, self.claim, self.rival)[0]
-        doubtful = np.unique(self.pairs.movement[chance < _SETTLED])
-        rows = np.flatnonzero(np.isin(self.pairs.movement, doubtful))
+        unsettled = np.bincount(self.pairs.movement, chance < _SETTLED) > 0
+        doubtful, rows = np.flatnonzero(unsettled), np.flatnonzero(unsettled[self.pairs.movement])
         firsts = np.arange(0, len(doubtful), _CHUNK_MOVEMENTS)
-        chunks = np.split(rows, np.searchsorted(self.pairs.movement[rows], doubtful[firsts[1:]]))
+        parts = np.split(rows, np.searchsorted(self.pairs.movement[rows], doubtful[firsts[1:]]))
         claimed = self._claimed()
-        for first, chunk in zip(firsts, chunks, strict=False):
+        for first, chunk in zip(firsts, parts, strict=False):
             self._weigh_finely(doubtful[first : first + _CHUNK_MOVEMENTS], chunk, claimed, _LAST_ROUNDS)
 
     def _claimed(self) -> Floats:

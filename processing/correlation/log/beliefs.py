@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 import scipy
 from numpy.lib.stride_tricks import sliding_window_view
 
@@ -51,7 +52,7 @@ def weigh(
     owner = np.searchsorted(movements, pairs.movement[slot_starts])
     by_movement = _summing(np.ones(len(owner)), np.searchsorted(owner, np.arange(len(movements))))
     prior = _log_prior(model, setting, movements)
-    events, event = np.unique(pairs.event, return_inverse=True)
+    event, events = pd.factorize(pairs.event)
     rival = rival[events]
     under, silent = None, np.ones((len(slot_starts), 1), dtype=np.float32)
     if setting.has_spans:

@@ -4,9 +4,11 @@ The odds against a match have three parts: it is another noise, it is another of
 is a flight nearby that the model had all but ruled out. The constants are fitted: see docs/confidence.md.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
 
-from processing.correlation.common.arrays import Floats, Ints, Mask, pairs_within
+from processing.correlation.common.arrays import Floats, Ints, Mask, chunks, pairs_within
 from processing.correlation.common.assignment import MOST_CERTAIN, Choice, Claims, chances
 from processing.correlation.log.guess import USUAL_DELAY_S
 from processing.correlation.log.model import Setting
@@ -40,13 +42,16 @@ def calibrated(
     named[found] = airline[movement]
     foreign = np.bincount(claims.event, chance * (airline[claims.movement] != named[claims.event]), len(none))
 
-    match, flight, odds = _nearby(setting, found, movement, unmasked, taken)
-    odds *= (points**_NEARBY_POINTS_POWER * np.fmax(error_s[movement] / _GOOD_ERROR_S, 1) ** 2)[match]
-    nearby = np.bincount(match, odds, len(found))
+    nearby, of_others = np.zeros((2, len(found)))
+    scale = points**_NEARBY_POINTS_POWER * np.fmax(error_s[movement] / _GOOD_ERROR_S, 1) ** 2
+    for rows, match, flight, odds in _nearby(setting, found, movement, unmasked, taken):
+        odds *= scale[rows][match]
+        nearby[rows] = np.bincount(match, odds, len(own[rows]))
+        odds *= airline[flight] != airline[movement[rows]][match]
+        of_others[rows] = np.bincount(match, odds, len(own[rows]))
     # An even rival is mostly the flight nearby, which must not count twice.
     total = 1 + choice.none[found] / own + (rival + nearby) / (1 + np.minimum(rival, nearby).clip(max=1))
-    against = rival * foreign[found] / (rivals + 1e-6)
-    against += np.bincount(match, odds * (airline[flight] != airline[movement[match]]), len(found))
+    against = rival * foreign[found] / (rivals + 1e-6) + of_others
     return np.minimum(1 / total, MOST_CERTAIN), np.minimum(against / total, 1)
 
 
@@ -58,8 +63,8 @@ def _rival_odds(odds: Floats, points: Floats, has_history: Mask) -> Floats:
 
 def _nearby(
     setting: Setting, event: Ints, movement: Ints, chance: Floats, taken: Mask
-) -> tuple[Ints, Ints, Floats]:
-    """Each match with every other flight near it in time, and that flight's odds."""
+) -> Iterator[tuple[slice, Ints, Ints, Floats]]:
+    """For each chunk of the matches: each with every other flight near it in time, and that flight's odds."""
     traffic, points = setting.traffic, setting.noises.points
     seconds, point = setting.noises.seconds[event], setting.noises.point[event]
     cell, cells = traffic.way[movement] * points + point, len(traffic.ways) * points
@@ -71,10 +76,15 @@ def _nearby(
         heard + _LEAN_DELAY
     )
 
-    match, flight = pairs_within(seconds - _NEARBY_S, seconds + _NEARBY_S, traffic.seconds)
-    another = flight != movement[match]
-    match, flight = match[another], flight[another]
-    lag, its = seconds[match] - traffic.seconds[flight], traffic.way[flight] * points + point[match]
-    odds = _NEARBY_ODDS * np.exp(-((lag / _FROM_RUNWAY_S) ** 2) - ((lag - usual[its]) / _FROM_USUAL_S) ** 2)
-    odds *= (share**_ITS_SHARE_POWER)[its] * (share**_OWN_SHARE_POWER)[cell[match]]
-    return match, flight, np.where(taken[flight, point[match]], _IF_HEARD_ALREADY * odds, odds)
+    its_share, own_share = share**_ITS_SHARE_POWER, share**_OWN_SHARE_POWER
+    for rows in chunks(len(event), 10_000):
+        match, flight = pairs_within(seconds[rows] - _NEARBY_S, seconds[rows] + _NEARBY_S, traffic.seconds)
+        another = np.flatnonzero(flight != movement[rows][match])
+        match, flight = match[another], flight[another]
+        lag, there = seconds[rows][match] - traffic.seconds[flight], point[rows][match]
+        its = traffic.way[flight] * points + there
+        odds = _NEARBY_ODDS * np.exp(
+            -((lag / _FROM_RUNWAY_S) ** 2) - ((lag - usual[its]) / _FROM_USUAL_S) ** 2
+        )
+        odds *= its_share[its] * own_share[cell[rows]][match]
+        yield rows, match, flight, np.where(taken[flight, there], _IF_HEARD_ALREADY * odds, odds)

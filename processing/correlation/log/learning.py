@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from processing.correlation.common.arrays import Floats, Ints, bell
+from processing.correlation.common.arrays import Floats, Ints, bell, chunks
 from processing.correlation.common.noise_events import Sound, moments_of
 from processing.correlation.log.guess import Guess
 from processing.correlation.log.model import Model, Setting, Table
@@ -55,11 +55,9 @@ class Learner:
             error_shares(place, evidence.of_movement.sum(axis=1), earlier.error_share),
         )
 
-    def fit_delays(self, place: Ints, chance: Floats, earlier: Model) -> Model:
-        """Only the delays and the shares heard. `place` is each pair's index into the flattened delays."""
-        counts = (
-            np.bincount(place, chance, earlier.delay.size).astype(np.float32).reshape(earlier.delay.shape)
-        )
+    def fit_delays(self, flat_counts: Floats, earlier: Model) -> Model:
+        """Only the delays and the shares heard, from the probable matches in each bin of the delays."""
+        counts = flat_counts.astype(np.float32).reshape(earlier.delay.shape)
         count = len(self.setting.traffic)
         flights = self._flights(np.arange(count), np.ones((count, 1), dtype=np.float32))
         delay, heard = self._timing(self._from_other_folds(counts), flights)
@@ -124,17 +122,22 @@ class Learner:
         setting, pairs, variants = self.setting, evidence.pairs, groups.shape[1]
         folds, ways, points = setting.shape
         cells, weight = folds * ways * points, np.einsum("pve->pv", evidence.of_pair).astype(float)
-        typeless = earlier.typeless_sound(setting, pairs).repeat(variants, axis=1)
-        moments = moments_of(typeless, groups.ravel(), weight.ravel(), cells * variants)
+        parts = [(pairs.take(rows), groups[rows], weight[rows]) for rows in chunks(len(pairs))]
+        moments = np.zeros((3, 2, cells * variants))
+        for these, group, share in parts:
+            typeless = earlier.typeless_sound(setting, these).repeat(variants, axis=1)
+            moments += moments_of(typeless, group.ravel(), share.ravel(), cells * variants)
         moments = self._from_other_folds(moments.reshape(3, 2, folds, -1), 2).reshape(3, 2, cells, variants)
         sound = aircraft.take(np.arange(cells) % points).updated(moments.sum(axis=3), _LEAN_SOUND)
         if variants > 1:
             sound = sound.take(np.arange(cells).repeat(variants))
             sound = sound.updated(moments.reshape(3, 2, -1), _LEAN_SOUND)
-        chance = weight.sum(axis=1)
-        usual = np.einsum("spv,pv->sp", sound.mean.take(groups, axis=1), weight) / chance
-        left = setting.noises.sound.take(pairs.event, axis=1) - usual
-        sums = moments_of(left, setting.fold_type[pairs.movement], chance, folds * setting.types)
+        sums = np.zeros((3, 2, folds * setting.types))
+        for these, group, share in parts:
+            chance = np.einsum("pv->p", share)
+            usual = np.einsum("spv,pv->sp", sound.mean.take(group, axis=1), share) / chance
+            left = setting.noises.sound.take(these.event, axis=1) - usual
+            sums += moments_of(left, setting.fold_type[these.movement], chance, folds * setting.types)
         count, total, _ = self._from_other_folds(sums.reshape(3, 2, folds, -1), 2).reshape(3, 2, -1)
         return sound, total / (count + _LEAN_TYPE)
 

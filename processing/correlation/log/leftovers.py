@@ -43,10 +43,11 @@ def share_against_leftovers(
     typed = pd.factorize(kind)[0]
     # A rare type is judged by all that flies its way.
     common = (np.bincount(typed)[typed] >= _LEAST_OF_A_TYPE)[match]
-    own, its = (
-        np.where(common, _like(heard, typed[match], sound, typed), _like(heard, cell[match], sound, cell))
-        for heard in (sound[:, match], noises.sound[:, spare[rival]])
-    )
+    heard = np.hstack([sound[:, match], noises.sound[:, spare[rival]]])
+    twice, by_type, like = np.tile(match, 2), np.tile(common, 2), np.zeros(2 * len(match), dtype=np.int64)
+    for rows, group in ((by_type, typed), (~by_type, cell)):
+        like[rows] = _like(heard[:, rows], group[twice[rows]], sound, group)
+    own, its = like.reshape(2, -1)
     others = np.maximum(own - 1, 0)
     rivalled = (its > 0) & (its >= _AS_USUAL * others)
     # An unlisted aircraft that may have been taken for the flight at one point may have been at the others.
@@ -57,8 +58,10 @@ def share_against_leftovers(
 
 def _like(asked: Floats, asked_group: Ints, sound: Floats, group: Ints) -> Ints:
     """How many matches of its group sound like each `asked` sound. An unknown length differs from none."""
+    rows = np.flatnonzero(np.isin(group, asked_group))
+    sound, group = sound[:, rows], group[rows]
     scale, level = group * _GROUPS_APART_DB + sound[0], asked_group * _GROUPS_APART_DB + asked[0]
-    order = np.argsort(scale, kind="stable")
+    order = np.argsort(scale)
     which, near = pairs_within(level - _ALIKE_DB, level + _ALIKE_DB, scale[order])
     unlike = np.abs(asked[1, which] - sound[1, order[near]]) > _ALIKE_DB
     return np.bincount(which[~unlike], minlength=len(level))

@@ -18,6 +18,8 @@ ROUGH_S = 45.0
 _DAY_S = 86400
 _LEAST_MOVEMENTS, _JUDGED_MOVEMENTS, _EVENTS_TO_JUDGE = 20, 40, 0.7
 _SAMPLE_MOVEMENTS = 100
+# A log kept to the second proves itself this good on so few, and no figure needs its error any closer.
+_GLANCE_MOVEMENTS, _TO_THE_SECOND_S = 30, 10
 _STEPS_MIN, _ON_THE_STEP, _TIMES_TO_TELL, _BY_CHANCE = (5, 10, 15, 30), 0.9, 5, 1e-4
 # With this share of rough lines, the others would be given their events.
 _SPOILS_THE_DAY = 0.1
@@ -98,12 +100,20 @@ def _measured(lags: Lags, day: Ints) -> list[_Part]:
     """A sample is enough to prove most good logs."""
     kind = 2 * lags.operation[day] + _scheduled(lags.seconds[day])
     alike = [day[kind == each] for each in np.unique(kind)]
-    samples = [lags.scatter(rows[evenly(len(rows), _SAMPLE_MOVEMENTS)]) for rows in alike]
-    parts = [
-        _Part(rows, each, _rounding_s(lags.seconds[rows])) for rows, each in zip(alike, samples, strict=True)
-    ]
+
+    def sampled(count: int) -> list[_Part]:
+        samples = [(rows, lags.scatter(rows[evenly(len(rows), count)])) for rows in alike]
+        parts = [_Part(rows, each, _rounding_s(lags.seconds[rows])) for rows, each in samples]
+        for part in parts:
+            part.prove_sharp()
+        return parts
+
+    if len(day) > 2 * _SAMPLE_MOVEMENTS and (lags.seconds[day] % 30 > 0).mean() > _ON_THE_STEP:
+        parts = sampled(_GLANCE_MOVEMENTS)
+        if all(part.error_s <= _TO_THE_SECOND_S for part in parts):
+            return parts
+    parts = sampled(_SAMPLE_MOVEMENTS)
     for part in parts:
-        part.prove_sharp()
         if np.isnan(part.error_s) and len(part.rows) > _SAMPLE_MOVEMENTS:
             part.scatter = lags.scatter(part.rows)
             part.prove_sharp()

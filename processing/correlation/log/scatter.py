@@ -9,12 +9,12 @@ from typing import Self
 
 import numpy as np
 import pandas as pd
-import scipy
 
 from noisecore.periods import epoch_seconds
 from processing.correlation.common.arrays import Floats, Ints, Mask, bell, pairs_within
 from processing.correlation.common.noise_events import NoiseEvents
 from processing.correlation.log.guess import USUAL_DELAY_S
+from processing.correlation.log.model import Table
 from processing.correlation.log.traffic import FLYING, middle_times, ways_of
 
 # Standard deviations of a bunch. No flight path explains the wide ones, which may lie far from the flight.
@@ -90,8 +90,9 @@ class Lags:
         movement, point = np.tile(rows, len(points)), points.repeat(len(rows))
         due = self._due(movement, point)
         starts = np.flatnonzero(np.diff(point * _MOST_WAYS + self.way[movement], prepend=-1))
-        rate = self._rate(due)
-        fits = [self._fit(due, rate, starts, width, wide) for width, wide in zip(WIDTHS_S, WIDE, strict=True)]
+        rate, cell = self._rate(due), np.searchsorted(starts, np.arange(len(due)), "right") - 1
+        cells = np.eye(len(starts), dtype=np.float32)[:, cell]
+        fits = [self._fit(due, rate, cells, width, wide) for width, wide in zip(WIDTHS_S, WIDE, strict=True)]
         evidence, early_s = np.array(fits).transpose(1, 2, 0)
         return Scatter(self.way[movement[starts]], point[starts], evidence, early_s)
 
@@ -118,27 +119,30 @@ class Lags:
         return np.asarray(near / (2 * span))
 
     def _fit(
-        self, due: Floats, rate: Floats, starts: Ints, width: float, wide: bool
+        self, due: Floats, rate: Floats, cells: Table, width: float, wide: bool
     ) -> tuple[Floats, Floats]:
-        """Each cell's evidence for one width, and the middle of its bunch."""
+        """Each cell's evidence for one width, and the middle of its bunch. `cells` is [cell, due]."""
         step = width / _BINS_A_WIDTH
         half = int(np.ceil((_WIDE_REACH_S if wide else self.reach_s) / step))
         slot, event = pairs_within(due - half * step, due + half * step, self.events)
         place = ((self.events[event] - due[slot]) / step + half).astype(np.int64).clip(0, 2 * half - 1)
-        odds = np.zeros((len(due), 2 * half + len(_BELL)), dtype=np.float32)
-        spread = (slot * odds.shape[1] + place)[:, None] + np.arange(len(_BELL))
-        np.add.at(odds.reshape(-1), spread.ravel(), np.tile(_BELL, len(slot)))
+        odds = _bells(slot, place, len(due), 2 * half)
         if not wide:
             # One flight explains one event, however many a dog adds beside it.
             np.minimum(odds, _BELL.max(), out=odds)
         odds *= (1 / (step * np.maximum(rate, 1e-9))).astype(np.float32)[:, None]
         # A silent point may have been off, and flights that share a time would count one coincidence twice.
         odds[(rate == 0) | ((np.diff(due, prepend=np.nan) == 0) & (not wide))] = 1
-        cells = scipy.sparse.csr_array(
-            (np.ones(len(due), dtype=np.float32), np.arange(len(due)), np.append(starts, len(due)))
-        )
         fits = np.stack([cells @ np.log(heard * odds + (1 - heard)) for heard in _HEARD], axis=1)
-        fits = fits[:, :, len(_BELL) // 2 :][:, :, : 2 * half]
         best = fits.max(axis=(1, 2))
         evidence = best + np.log(np.exp(fits - best[:, None, None]).mean(axis=(1, 2)))
         return evidence, (fits.max(axis=1).argmax(axis=1) - half + 0.5) * step
+
+
+def _bells(row: Ints, place: Ints, rows: int, places: int) -> Table:
+    """[row, place]: the sum of a bell around each of some places."""
+    reach = len(_BELL) // 2
+    width = places + 2 * reach
+    counts = np.bincount(row * width + place + reach, minlength=rows * width).astype(np.float32)
+    # The rows lie end to end, and their margins keep them apart.
+    return np.convolve(counts, _BELL, "same").reshape(rows, width)[:, reach:-reach]

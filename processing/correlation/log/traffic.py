@@ -9,7 +9,7 @@ import scipy
 from numpy.typing import NDArray
 
 from noisecore.periods import epoch_seconds
-from processing.correlation.common.arrays import Floats, Ints, Mask, pairs_within
+from processing.correlation.common.arrays import Floats, Ints, Mask, pairs_within, ranks
 from processing.correlation.common.noise_events import NoiseEvents
 from processing.correlation.log.order import places_in_minute
 
@@ -35,7 +35,7 @@ def numbered(table: pd.DataFrame, columns: list[str]) -> Ints:
     number = np.zeros(len(table), dtype=np.int64)
     for name in columns:
         codes, values = pd.factorize(table[name], sort=True)
-        number = pd.factorize(number * (len(values) + 1) + codes + 1, sort=True)[0]
+        number = ranks(number * (len(values) + 1) + codes + 1)
     return number
 
 
@@ -128,6 +128,13 @@ class Pairs:
         order &= (1 << bits) - 1
         movement, event = movement[order], event[order]
         return cls(movement, event, noises.point[event], noises.seconds[event] - traffic.seconds[movement])
+
+    @classmethod
+    def joined(cls, parts: list[Self]) -> tuple[Self, Ints]:
+        """Those of some points after those of others, and the order that they are put in."""
+        order = np.argsort(np.concatenate([part.movement for part in parts]), kind="stable")
+        names = ("movement", "event", "point", "lag")
+        return cls(*(np.concatenate([getattr(part, name) for part in parts])[order] for name in names)), order
 
     def __len__(self) -> int:
         return len(self.event)

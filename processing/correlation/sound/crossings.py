@@ -1,11 +1,13 @@
 """How a noise moves between the points: at an aircraft's pace, at the speed of sound, or not at all."""
 
+from collections.abc import Iterator
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 import scipy
 
-from processing.correlation.common.arrays import Floats, Ints, Mask, evenly, pairs_within
+from processing.correlation.common.arrays import Floats, Ints, Mask, chunks, evenly, members, pairs_within
 from processing.correlation.common.noise_events import NoiseEvents
 
 _REACH_S, _BIN_S = 200, 4
@@ -35,7 +37,7 @@ class Crossings:
     def __init__(self, noises: NoiseEvents, flight: Ints) -> None:
         self.noises, self.flight = noises, flight
         rows, points = noises.in_order(flight >= 0), noises.points
-        self._flyovers, self._sample = rows, rows[evenly(len(rows), _SAMPLE_FLYOVERS)]
+        self._sample = rows[evenly(len(rows), _SAMPLE_FLYOVERS)]
         # One axis holds all flights, each in an age of its own.
         at = flight * 1e10 + noises.seconds
         rows = rows[np.argsort(at[rows], kind="stable")]
@@ -55,31 +57,15 @@ class Crossings:
         noises, (level, _) = self.noises, self.noises.sound
         window = np.nan_to_num(self.distance_m / _SOUND_MS + _JITTER_S, nan=_AT_ONCE_IF_UNPLACED_S)
         window = np.minimum(window, _AT_ONCE_MOST_S)
-        one, other = self._near(np.ones(len(noises), dtype=bool), loose | timed_by_log, window.max(initial=0))
-        same = (self.flight[one] == self.flight[other]) & (self.flight[one] >= 0)
-        keep = (loose[other] | same) & (level[other] >= level[one] - _FAINTER_DB)
-        one, other, same = one[keep], other[keep], same[keep]
-        here, there, _ = cells = self._cells(one, other)
-        lag = np.abs(noises.seconds[other] - noises.seconds[one])
-        # Aircraft fly to or from the airport, so points at one distance from it may hear them together.
-        out = np.linalg.norm(noises.places, axis=1)
-        too_soon = np.abs(out[here] - out[there]) > _FASTEST_MS * (lag + _JITTER_S)
-        like_it = scipy.ndimage.convolve1d(self.counts, np.ones(7), mode="constant")[cells] - same
-        both = self.counts.sum(axis=2)[here, there]
-        learnt = np.where(same, both / 3, np.minimum(self.heard[here], self.heard[there])) >= _ENOUGH_FLYOVERS
-        keep = (lag <= window[here, there]) & np.where(
-            too_soon, like_it <= 1 + 0.02 * both, learnt & (like_it == 0)
-        )
-        one, there = one[keep], there[keep]
-        rows, witnesses = np.unique(
-            np.unique(one * noises.points + there) // noises.points, return_counts=True
-        )
+        near = self._near(np.ones(len(noises), dtype=bool), loose | timed_by_log, window.max(initial=0))
+        heard_by = np.concatenate([self._too_soon(*pairs, loose, window) for pairs in near])
+        rows, witnesses = np.unique(heard_by // noises.points, return_counts=True)
 
         lone = loose.copy()
         lone[rows] = False
         by_chance = np.zeros(len(rows))
-        for point in range(noises.points):
-            levels = np.sort(level[lone & (noises.point == point)])
+        for point, own in enumerate(noises.of_point):
+            levels = np.sort(level[own[lone[own]]])
             as_loud = len(levels) - np.searchsorted(levels, level[rows] - _FAINTER_DB) + 0.5
             by_chance += (noises.point[rows] != point) * as_loud * 2 * window[noises.point[rows], point]
         chance = np.ones(len(noises))
@@ -88,17 +74,40 @@ class Crossings:
         several = np.isin(np.arange(len(noises)), rows[witnesses > 1])
         return chance < _SELDOM, several & (chance < _HARDLY_EVER)
 
+    def _too_soon(self, one: Ints, other: Ints, loose: Mask, window: Floats) -> Ints:
+        """Each event with each point that has a witness of it, as event * points + point."""
+        noises, (level, _) = self.noises, self.noises.sound
+        same = (self.flight[one] == self.flight[other]) & (self.flight[one] >= 0)
+        keep = np.flatnonzero((loose[other] | same) & (level[other] >= level[one] - _FAINTER_DB))
+        one, other, same = one[keep], other[keep], same[keep]
+        here, there, _ = cells = self._cells(one, other)
+        lag = np.abs(noises.seconds[other] - noises.seconds[one])
+        # Aircraft fly to or from the airport, so points at one distance from it may hear them together.
+        out = np.linalg.norm(noises.places, axis=1)
+        too_soon = np.abs(out[here] - out[there]) > _FASTEST_MS * (lag + _JITTER_S)
+        like_it, both = self._at_like_lags[cells] - same, self._at_any_lag[here, there]
+        learnt = np.where(same, both / 3, np.minimum(self.heard[here], self.heard[there])) >= _ENOUGH_FLYOVERS
+        seldom = np.where(too_soon, like_it <= 1 + 0.02 * both, learnt & (like_it == 0))
+        return np.unique((one * noises.points + there)[(lag <= window[here, there]) & seldom])
+
+    @cached_property
+    def _at_like_lags(self) -> Floats:
+        return scipy.ndimage.convolve1d(self.counts, np.ones(7), mode="constant")
+
+    @cached_property
+    def _at_any_lag(self) -> Floats:
+        return np.asarray(self.counts.sum(axis=2))
+
     def odds(self, loose: Mask, spare: Floats, sound_odds: Floats) -> tuple[Floats, Floats]:
         """What the other points say of each loose event, in two terms.
 
         The first is how often they would miss an aircraft. The second is how much better an aircraft that
         they did hear explains their events than chance does, each as far as it is `spare`.
         """
-        noises = self.noises
-        one, other = self._near(loose, spare > 0, _REACH_S)
-        cells = self._cells(one, other)
-        terms = self._lag_density[cells] * (spare * sound_odds / self._local_rate(spare))[other]
-        return self._missed(loose), np.bincount(one, terms, len(noises)).astype(float)
+        heard, weight = np.zeros(len(self.noises)), spare * sound_odds / self._local_rate(spare)
+        for one, other in self._near(loose, spare > 0, _REACH_S):
+            np.add.at(heard, one, self._lag_density[self._cells(one, other)] * weight[other])
+        return self._missed(loose), heard
 
     @cached_property
     def _lag_density(self) -> Floats:
@@ -130,40 +139,47 @@ class Crossings:
         """The share of its point's flyovers of like level that no point then listening heard."""
         noises, (level, _) = self.noises, self.noises.sound
         missed, (one, other) = np.ones(len(noises)), self._pairs
-        times = [np.sort(noises.seconds[noises.point == point]) for point in range(noises.points)]
-        for point in np.unique(noises.point[loose]):
-            if not self.heard[point]:
+        times = [np.r_[-np.inf, np.sort(noises.seconds[own]), np.inf] for own in noises.of_point]
+        rank, pairs_of = np.zeros(len(noises), dtype=np.int64), members(noises.point[one], noises.points)
+        for point, (every, own) in enumerate(zip(noises.of_point, pairs_of, strict=True)):
+            if not self.heard[point] or not (rows := every[loose[every]]).size:
                 continue
-            rows = np.flatnonzero(loose & (noises.point == point))
             flyovers = self._sample[noises.point[self._sample] == point]
             flyovers = flyovers[np.argsort(level[flyovers], kind="stable")]
-            rank, own = np.zeros(len(noises), dtype=np.int64), noises.point[one] == point
             rank[flyovers] = np.arange(len(flyovers))
             also = np.zeros((len(flyovers), noises.points), dtype=bool)
             also[rank[one[own]], noises.point[other[own]]] = True
-            listening = self._listening(point, noises.seconds[rows], times)
+            also = also[:, companions := np.flatnonzero(also.any(axis=0))]
+            listening = self._listening(every, noises.seconds[rows], [times[each] for each in companions])
             # The third of the point's flyovers that are nearest in level.
             count = min(len(flyovers), max(len(flyovers) // 3, 2 * _ENOUGH_FLYOVERS))
             first = (np.searchsorted(level[flyovers], level[rows]) - count // 2).clip(
                 0, len(flyovers) - count
             )
-            sets, of_row = np.unique(listening & also.any(axis=0), axis=0, return_inverse=True)
-            for index, listeners in enumerate(sets):
+            of_row = pd.factorize(np.array([each.tobytes() for each in listening], dtype=object))[0]
+            for index, listeners in enumerate(listening[np.unique(of_row, return_index=True)[1]]):
                 alone, these = np.r_[0, np.cumsum(~also[:, listeners].any(axis=1))], of_row == index
                 missed[rows[these]] = (alone[first[these] + count] - alone[first[these]] + 1) / (count + 1)
         return np.maximum(missed, _LEAST_ALONE)
 
-    def _listening(self, point: int, seconds: Floats, times: list[Floats]) -> Mask:
+    def _listening(self, own: Ints, seconds: Floats, times: list[Floats]) -> Mask:
         """[event, other point]: it heard the flights next before and after, or anything nearer in time."""
-        flown = self.noises.seconds[self._flyovers[self.noises.point[self._flyovers] == point]]
-        allowed_s = (_gaps(seconds, flown) + _REACH_S).clip(*_WITNESS_S)
-        columns = [(_gaps(seconds, heard) <= allowed_s).all(axis=0) for heard in times]
-        return np.column_stack(columns)
+        flown = np.r_[-np.inf, np.sort(self.noises.seconds[own[self.flight[own] >= 0]]), np.inf]
+        allowed_s = [(gap + _REACH_S).clip(*_WITNESS_S) for gap in _gaps(seconds, flown)]
+        listening = np.zeros((len(seconds), len(times)), dtype=bool)
+        for column, heard in enumerate(times):
+            since, until = _gaps(seconds, heard)
+            listening[:, column] = (since <= allowed_s[0]) & (until <= allowed_s[1])
+        return listening
 
-    def _near(self, these: Mask, those: Mask, reach_s: float) -> tuple[Ints, Ints]:
-        rows, others, seconds = np.flatnonzero(these), self.noises.in_order(those), self.noises.seconds
-        one, other = pairs_within(seconds[rows] - reach_s, seconds[rows] + reach_s + 1e-3, seconds[others])
-        return self._apart(rows[one], others[other])
+    def _near(self, these: Mask, those: Mask, reach_s: float) -> Iterator[tuple[Ints, Ints]]:
+        """The pairs at two points, for a chunk of `these` at a time."""
+        every, others, seconds = np.flatnonzero(these), self.noises.in_order(those), self.noises.seconds
+        times = seconds[others]
+        for chunk in chunks(len(every), 10_000):
+            rows = every[chunk]
+            one, other = pairs_within(seconds[rows] - reach_s, seconds[rows] + reach_s + 1e-3, times)
+            yield self._apart(rows[one], others[other])
 
     def _apart(self, one: Ints, other: Ints) -> tuple[Ints, Ints]:
         apart = self.noises.point[one] != self.noises.point[other]
@@ -178,7 +194,7 @@ class Crossings:
         )
 
 
-def _gaps(seconds: Floats, times: Floats) -> Floats:
-    """Two rows: the time since the last of the sorted `times`, and until the next."""
-    at, times = np.searchsorted(times, seconds), np.r_[-np.inf, times, np.inf]
-    return np.stack([seconds - times[at], times[at + 1] - seconds])
+def _gaps(seconds: Floats, times: Floats) -> tuple[Floats, Floats]:
+    """The time since the last of the sorted `times`, which begin and end at infinity, and until the next."""
+    at = np.searchsorted(times, seconds)
+    return seconds - times[at - 1], times[at] - seconds

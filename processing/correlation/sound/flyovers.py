@@ -47,8 +47,7 @@ class Likeness:
         shortest, longest = lengths = physical_lengths(level)
         blur, level_odds = np.full(len(noises), 1.5), np.ones(len(noises))
         cut = np.zeros(len(noises))
-        order = np.argsort(noises.point, kind="stable")
-        for rows in np.split(order, np.flatnonzero(np.diff(noises.point[order])) + 1):
+        for rows in noises.of_point:
             known = rows[flyovers[rows]]
             if known.size > _PRIOR_FLYOVERS:
                 level_odds[rows] = _level_odds(level[rows], level[known])

@@ -25,7 +25,7 @@ def too_loud(noises: NoiseEvents, flight: Ints, slant_m: Floats, flights: pd.Dat
     distance_db = _DB_PER_DECADE * np.log10(np.maximum(np.nan_to_num(slant_m[rows]), 1))
     level = pd.Series(noises.sound[0, rows] + distance_db)
     place = (numbered(flights, WAY)[own] * noises.points + noises.point[rows]) * 2 + tracked
-    alike = level.groupby([place, numbered(flights, ["aircraft_type"])[own]])
+    alike = level.groupby(place * (len(flights) + 1) + numbered(flights, ["aircraft_type"])[own], sort=False)
     typed = flights["aircraft_type"].notna().to_numpy()[own]
     median = alike.transform("median").where(typed & (alike.transform("size") >= _LEAST_EVENTS))
     excess = level - median
@@ -47,9 +47,9 @@ def stands_out(noises: NoiseEvents, flightless: Mask) -> Mask:
     """Noises with no flight that are far louder than most such noises at their point."""
     level, found = noises.sound[0], np.zeros(len(noises), dtype=bool)
     for point in np.unique(noises.point[flightless]):
-        here = noises.point == point
+        here = noises.of_point[point]
         days = int(np.ptp(noises.seconds[here]) // 86400) + 1
         faint = np.full(_FAINT_A_DAY * days, min(level[here].min(), _FAINT_DB))
-        here &= flightless
+        here = here[flightless[here]]
         found[here] = level[here] >= np.median(np.r_[level[here], faint]) + _STANDS_OUT_DB
     return found

@@ -9,7 +9,7 @@ import pandas as pd
 
 from noisecore.geometry import Plane
 from noisecore.periods import epoch_seconds
-from processing.correlation.common.arrays import Floats, Ints, Mask
+from processing.correlation.common.arrays import Floats, Ints, Mask, by_group
 
 # No path is drawn across a longer silence.
 MAX_GAP_S = 180
@@ -105,8 +105,7 @@ def aircraft_of(tracks: pd.DataFrame) -> Ints:
 def by_aircraft(aircraft: Ints, seconds: Floats) -> Ints:
     """The rows in order of aircraft and then time."""
     rows = np.argsort(seconds, kind="stable")
-    # Sixteen-bit keys sort in linear time.
-    return rows[np.argsort(aircraft[rows].astype(np.min_scalar_type(aircraft.max(initial=0))), kind="stable")]
+    return rows[by_group(aircraft[rows])]
 
 
 def _sorted_positions(tracks: pd.DataFrame, plane: Plane) -> Positions:
