@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 # Joining columns into blocks copies them, which from this many rows costs more than it saves.
 _LONG = 20_000
@@ -30,3 +31,8 @@ def with_columns(frame: pd.DataFrame, /, **columns: Any) -> pd.DataFrame:
     return pd.concat(
         [frame.assign(**replaced), pd.DataFrame(added, index=frame.index, copy=len(frame) < _LONG)], axis=1
     )
+
+
+def release_memory() -> None:
+    """Give the system back what a stage of work has freed, or the next stage's peak lies on top of it."""
+    pa.system_memory_pool().release_unused()

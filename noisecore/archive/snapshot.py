@@ -91,7 +91,7 @@ class Snapshot:
         if "time" in kind.key:
             # Only rows that share their time with a neighbour can share a key, and those are few.
             as_next = np.diff(times[order]) == np.timedelta64(0)
-            if not as_next.any():
+            if not as_next.any() or not _may_repeat(rows, kind.key, times[order]):
                 return rows
             keys = keys[(np.r_[as_next, False] | np.r_[False, as_next])[: len(rows)]]
         shared = rows.loc[keys.index[keys.duplicated(keep=False)]]
@@ -115,7 +115,7 @@ class Snapshot:
     ) -> pd.DataFrame:
         """The version in use of each record, which is the one that arrived last, by time."""
         rows = self.versions(table, start, end, points)
-        if not rows["conflict"].any():
+        if rows.empty or not rows["conflict"].any():
             return rows
         contested = rows[rows["conflict"]]
         superseded = contested.duplicated(list(kind_of(table).key), keep="last")
@@ -151,4 +151,16 @@ def _within(part: pa.Table, start: datetime | None, end: datetime | None) -> pa.
     times = part["time"].to_numpy().view(np.int64)
     inside = times >= (-np.inf if start is None else _microseconds(start))
     inside &= times < (np.inf if end is None else _microseconds(end))
-    return part if inside.all() else part.filter(inside)
+    rows = np.flatnonzero(inside)
+    in_a_row = rows.size and rows[-1] - rows[0] == rows.size - 1
+    return part.slice(rows[0], rows.size) if in_a_row else part.filter(inside)
+
+
+def _may_repeat(rows: pd.DataFrame, key: Sequence[str], times: np.ndarray) -> bool:
+    """A quick look at the time, by which the rows are sorted, and one more column of the key at a time."""
+    same = np.cumsum(np.append(False, np.diff(times) != np.timedelta64(0)))
+    for name in reversed([name for name in key if name != "time"]):
+        codes, values = pd.factorize(rows[name], use_na_sentinel=False)
+        if np.diff(np.sort(same * len(values) + codes)).all():
+            return False
+    return True

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from noisecore.frames import release_memory
 from noisecore.language import msg
 from noisecore.periods import Calendar, epoch_seconds
 from noisecore.records import KINDS
@@ -116,7 +117,9 @@ def _correlated(
 
     typed = with_types(flights, matches.flight, decided["aircraft_type"])
     predictions = Predictions.of(typed, tracked, flight_of_pass, noises.places, settings)
-    tracked = tracked.without_positions()
+    # The positions take most of the memory, and have served.
+    tracked = replace(tracked, flown=[])
+    release_memory()
     data = FlightData(listed, flights, tracked, flight_of_pass, settings, predictions.expected, plainly)
     excluded = decided["excluded"].to_numpy()
     if acoustics is None:

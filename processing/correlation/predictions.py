@@ -15,6 +15,7 @@ from processing.correlation.common.plausibility import Expected
 from processing.correlation.log.guess import SOUND_MS
 from processing.correlation.log.traffic import WAY, numbered
 from processing.correlation.tracks import TrackedFlights
+from processing.correlation.tracks.flown import tracks_of
 from processing.correlation.tracks.passes import Passes
 from processing.prediction.doc29.take_off import ROLLING_MS
 from processing.prediction.flyovers import Basis, FlyoverModel
@@ -26,16 +27,17 @@ _SAME_PASS_S = 180
 _CLIMBING = 0.02
 _HEIGHT_ERROR_M = {HeightBasis.uncorrected.value: 300.0, HeightBasis.no_elevation.value: np.inf}
 _DB_PER_DECADE, _NEAREST_M = 27, 50
+_BATCH_PATHS = 1500
 
 
 def _passes(
     model: FlyoverModel, tracked: TrackedFlights, flight: Ints, flights: pd.DataFrame
 ) -> pd.DataFrame:
     """`flight` is each pass's row of `flights`. Levels are NaN where the track cannot give them."""
-    passes, tracks = tracked.passes, tracked.tracks
+    passes = tracked.passes
     levels, departing = np.full((2, len(passes)), np.nan), np.zeros(len(passes), dtype=bool)
-    if (rows := np.flatnonzero(passes.measured)).size:
-        rows = rows[np.lexsort([passes.heard[rows], passes.point[rows], passes.path[rows]])]
+    for rows in _batches(passes, pd.factorize(flights["aircraft_type"])[0][flight]):
+        tracks = tracks_of(tracked.flown, passes.path[rows])
         path, point, slant_m = passes.path[rows], passes.point[rows], passes.slant_m[rows]
         closest = tracks.along_at(path, passes.heard[rows] - slant_m / SOUND_MS)
         stretch = np.column_stack([tracks.begins[path], closest, tracks.ends[path]])
@@ -56,6 +58,18 @@ def _passes(
     rough |= departing & ~passes.whole & (passes.speed_ms > ROLLING_MS)
     loudest = levels[1] + _lower_db(passes)
     return pd.DataFrame(table).assign(sel=levels[0], lamax=levels[1], loudest=loudest, rough=rough)
+
+
+def _batches(passes: Passes, kind: Ints) -> list[Ints]:
+    """The measured passes, of whole paths and few types at a time, by path, point and time."""
+    rows = np.flatnonzero(passes.measured)
+    of_path = np.zeros(passes.path.max(initial=0) + 1, dtype=np.int64)
+    of_path[passes.path] = kind
+    rows = rows[
+        np.lexsort([passes.heard[rows], passes.point[rows], passes.path[rows], of_path[passes.path[rows]]])
+    ]
+    firsts = np.flatnonzero(np.diff(passes.path[rows], prepend=-1))
+    return np.split(rows, firsts[::_BATCH_PATHS])[1:]
 
 
 def _lower_db(passes: Passes) -> Floats:
@@ -146,7 +160,7 @@ class Predictions:
         )
         seconds[passes["flight"], passes["stand"]] = passes["heard"]
         silent: Mask = (loudest >= least) & (seconds >= since) & (seconds <= until)
-        named = events[events["movement"] >= 0]
+        named = events.loc[events["movement"] >= 0, ["movement", "stand"]]
         silent[named["movement"], named["stand"]] = False
         flight, stand = np.nonzero(silent)
         return self.at(self.flights, flight, stand, seconds[silent], rows=flight).dropna(subset="lamax")
@@ -185,6 +199,12 @@ class Predictions:
 
     def _passes_at(self, flight: Ints, stand: Ints, seconds: Floats) -> pd.DataFrame:
         """Each flyover's pass; all NaN where it has none."""
+        if self.passes.empty:
+            return pd.DataFrame(
+                np.broadcast_to(np.nan, (len(flight), self.passes.shape[1])),
+                columns=self.passes.columns,
+                copy=False,
+            )
         cell = self.passes["flight"] * self.stands + self.passes["stand"]
         known = pd.DataFrame({"cell": cell, "heard": self.passes["heard"], "row": np.arange(len(cell))})
         asked = pd.DataFrame({"cell": flight * self.stands + stand, "heard": seconds})

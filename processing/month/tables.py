@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from noisecore.frames import release_memory
 from noisecore.periods import Calendar, Month
 from noisecore.settings import Settings
 from processing.correlation.common.findings import findings_table
@@ -32,6 +33,7 @@ Reader = Callable[[str, datetime, datetime], pd.DataFrame]
 LEARNING_MOVEMENTS = 2000
 # Records too many to hold at once are read this much at a time.
 _SPAN = 12 * HOUR
+_OF_HEARTBEATS = ["point", "time", "seconds", "laeq", "l90", "fault", "instrument"]
 
 
 def process_month(
@@ -76,7 +78,10 @@ def process_month(
     observed = records("weather")
     tracks, acoustics = partial(in_spans, "tracks"), Acoustics.of(distinct.events, read)
     matched = correlate(distinct.events, distinct.movements, tracks, overrides, settings, observed, acoustics)
-    weather, heartbeats = Weather(observed, settings.validity), records("heartbeats")
+    noted = distinct.findings
+    del distinct, acoustics
+    release_memory()
+    weather, heartbeats = Weather(observed, settings.validity), records("heartbeats")[_OF_HEARTBEATS]
     every = matched.events.drop(columns="import_id")
     ahead = pd.to_timedelta(every["clock_offset_s"], unit="s").dt.as_unit("us")
     every = every.assign(corrected_time=every["time"] - ahead)
@@ -92,9 +97,7 @@ def process_month(
     slots = hour_slots(calendar, first - DAY, month.last + DAY)
     uptime = uptime_of(flights, heartbeats, weather, downtime, matched.unlisted, slots)
     hours = of_dates(hourly_sums(events, heartbeats, uptime, slots))
-    found = findings_table(
-        [*distinct.findings, *step_findings, *silence_findings(uptime, start, end)], calendar
-    )
+    found = findings_table([*noted, *step_findings, *silence_findings(uptime, start, end)], calendar)
     found = pd.concat([matched.findings, found], ignore_index=True)
     found["time"] = found["time"].mask((found["time"] < start) & (found["end"] > start), start)
     frames = {

@@ -47,8 +47,8 @@ def with_validity(
     conditions = {name: np.full(len(events), np.nan) for name in (*QUANTITIES, "attenuation")}
     down = {cause: np.zeros(len(events), dtype=bool) for cause in _DOWN}
     background, low_db = events["background"].to_numpy(copy=True), np.zeros(len(events))
-    beats = heartbeats[heartbeats["l90"].notna() & heartbeats["fault"].isna()]
-    beats_of = beats.groupby("point").indices
+    sound_beat = (heartbeats["l90"].notna() & heartbeats["fault"].isna()).to_numpy()
+    beats, beats_of = heartbeats[["time", "seconds", "l90", "fault"]], heartbeats.groupby("point").indices
     for point, members in events.groupby("point").indices.items():
         rows = np.asarray(members)
         for name, values in weather.at(str(point), times[rows]).items():
@@ -56,10 +56,9 @@ def with_validity(
         for cause, mask in down.items():
             mask[rows] = spans_of(downtime, str(point), cause).contains(times[rows])
         low_db[rows] = reads_low_db(downtime, str(point), times[rows])
-        if point in beats_of and (bare := rows[np.isnan(background[rows])]).size:
-            background[bare] = _l90_around(
-                events[["time", "duration"]].iloc[bare], beats.iloc[np.asarray(beats_of[point])]
-            )
+        own = np.asarray(beats_of.get(point, []), dtype=np.int64)
+        if (own := own[sound_beat[own]]).size and (bare := rows[np.isnan(background[rows])]).size:
+            background[bare] = _l90_around(events[["time", "duration"]].iloc[bare], beats.iloc[own])
 
     aircraft, excluded = (events["source"] != "other").to_numpy(), events["excluded"].to_numpy()
     provisional, chance = events["provisional"].to_numpy(), events["aircraft_chance"].to_numpy()

@@ -64,6 +64,7 @@ def uptime_of(
     """For each point that was heard from. Flights and events reach further back than the slots."""
     coverage, start = Coverage(slots), slots["start"].iloc[0].timestamp()
     beats_of, uptime = heartbeats.groupby("point").indices, {}
+    heartbeats = heartbeats[["time", "seconds", "laeq", "fault"]]
     for point in {*flights.points, *map(str, beats_of)}:
         audibility, beats = Audibility(flights, point), heartbeats.iloc[beats_of.get(point, [])]
         ends, seconds, levels = (

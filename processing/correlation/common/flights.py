@@ -33,7 +33,8 @@ def link(
     rows = np.full(len(names), -1)
     if names.isna().all() or movements.empty:
         return rows
-    keys = pd.factorize(mapped(pd.concat([names, movements["flight"]]), flight_key))[0]
+    codes, distinct = pd.factorize(pd.concat([names, movements["flight"]]))
+    keys = np.append(pd.factorize(mapped(pd.Series(distinct), flight_key))[0], -1)[codes]
     operations = pd.Series(index=names.index, dtype="str") if operations is None else operations
     kinds = pd.factorize(pd.concat([operations, movements["operation"]]))[0]
     start = epoch_seconds(movements["time"])

@@ -48,15 +48,16 @@ class Likeness:
         blur, level_odds = np.full(len(noises), 1.5), np.ones(len(noises))
         cut = np.zeros(len(noises))
         for rows in noises.of_point:
-            known = rows[flyovers[rows]]
+            known, own = rows[flyovers[rows]], level[rows]
             if known.size > _PRIOR_FLYOVERS:
-                level_odds[rows] = _level_odds(level[rows], level[known])
-                cut[rows] = np.interp(level[rows] - np.median(level[known]), *_CUT_DB)
+                level_odds[rows] = _level_odds(own, level[known])
+                cut[rows] = np.interp(own - _quantiles(level[known])[1], *_CUT_DB)
             if (known := known[~np.isnan(length[known])]).size > _PRIOR_FLYOVERS:
                 weight = known.size / (known.size + _PRIOR_FLYOVERS)
-                lengths[:, rows] += weight * (
-                    _usual_lengths(level[rows], *noises.sound[:, known]) - lengths[:, rows]
-                )
+                for bound, usual in zip(
+                    lengths, _usual_lengths(own, level[known], length[known]), strict=True
+                ):
+                    bound[rows] += weight * (usual - bound[rows])
                 blur[rows] -= 0.7 * weight
 
         def beyond(length: Floats, grade: int) -> Mask:
@@ -74,23 +75,28 @@ class Likeness:
         return cls(~unlike & ~(length < shortest - _NEARLY_DB), unlike, plain, odds)
 
 
+def _quantiles(values: Floats) -> Floats:
+    """The least usual value, the median and the greatest usual one. A sort is quicker than `np.quantile`."""
+    places = np.array([_USUAL[0], 0.5, _USUAL[1]]) * (len(values) - 1)
+    return np.interp(places, np.arange(len(values)), np.sort(values))
+
+
 def _usual_lengths(at_level: Floats, level: Floats, length: Floats) -> Floats:
     """The shortest and longest usual flyover of each level, from a point's flyovers."""
-    middle = np.median(level)
-    louder, longer = level - middle, length - np.median(length)
+    (faintest, middle, loudest), (shortest, usual, longest) = _quantiles(level), _quantiles(length)
     # Clipped, so that a bark among the flyovers cannot tilt the line towards itself.
-    x, y = (values.clip(*np.quantile(values, _USUAL)) for values in (louder, longer))
+    x, y = level.clip(faintest, loudest) - middle, length.clip(shortest, longest) - usual
     slope = np.clip((x @ y + _PRIOR_SLOPE * _PRIOR_SQUARES) / (x @ x + _PRIOR_SQUARES), *_SLOPES)
-    low, high = np.quantile(length - slope * louder, _USUAL)
+    low, _, high = _quantiles(length - slope * (level - middle))
     # Beyond the levels heard so far, the aircraft may be another type at the same distance, or a nearer one.
-    within = at_level.clip(*np.quantile(level, _USUAL))
+    within = at_level.clip(faintest, loudest)
     line, further = slope * (within - middle), (at_level - within) * min(slope, _PRIOR_SLOPE / 2)
     return np.stack([low + line + np.minimum(further, 0), high + line + np.maximum(further, 0)])
 
 
 def _level_odds(level: Floats, flyovers: Floats) -> Floats:
     """A level above the point's flyovers does not speak against an aircraft; one below them does."""
-    faintest, loudest = np.quantile(flyovers, _USUAL)
+    faintest, _, loudest = _quantiles(flyovers)
     blur = 2 + 8 / np.sqrt(len(flyovers))
     as_flyover = np.exp(-0.5 * (np.maximum(faintest - level, 0) / blur) ** 2) / (loudest - faintest + 4)
     as_other = np.exp((level.min() - level) / _OTHER_DECAY_DB) / _OTHER_DECAY_DB

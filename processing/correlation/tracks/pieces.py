@@ -15,7 +15,7 @@ from processing.correlation.tracks.paths import APART_S, aircraft_of, by_aircraf
 TrackRecords = pd.DataFrame | Callable[[], Iterable[pd.DataFrame]]
 
 # Each piece finds the runway's altitude for itself, so none may be small, the last included.
-PIECE_ROWS, _LAST_SHARE = 300_000, 0.25
+PIECE_ROWS, _LAST_SHARE = 150_000, 0.25
 # A transponder that is never off, as on a mast, must not hold its positions back for ever.
 _LONGEST_S = 86400
 
@@ -29,11 +29,12 @@ def in_pieces(records: TrackRecords, behind_s: Mapping[str, float]) -> Iterator[
             continue
         read_to = span["time"].iloc[-1].timestamp() + min([0, *behind_s.values()])
         held.append(_put_forward(span.filter([*TRACKS.names, "import_id"]), behind_s))
+        del span
         if sum(map(len, held)) >= PIECE_ROWS + spare:
-            tracks = pd.concat(held, ignore_index=True)
-            if (over := _over(tracks, read_to, spare)).sum() >= spare:
-                held = [tracks[~over]]
-                yield tracks[over]
+            held = [pd.concat(held, ignore_index=True)]
+            if (over := _over(held[0], read_to, spare)).sum() >= spare:
+                held.append(held[0][~over])
+                yield held.pop(0)[over]
     yield pd.concat(held, ignore_index=True) if held else conform(TRACKS)
 
 

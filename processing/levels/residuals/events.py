@@ -76,7 +76,8 @@ def _flyovers(events: pd.DataFrame, predictions: Predictions) -> pd.DataFrame:
     """The events with a prediction, of which only those that teach count; then the flights unheard."""
     keys = ["stand", "phase", "way", "type"]
     threshold = events.groupby("stand")["lamax"].quantile(_THRESHOLD_SHARE, interpolation="lower")
-    own = events[events["predicted_lamax"].notna()]
+    levels = ["lamax", "sel", "predicted_lamax", "predicted_sel"]
+    own = events.loc[events["predicted_lamax"].notna(), [*keys, *levels, "confidence", "doubts"]]
     heard = own[keys].assign(
         count=teaches(own) * 1,
         margin=own["predicted_lamax"] - own["stand"].map(threshold),

@@ -80,18 +80,6 @@ class Tracks:
         begins[path[first]], ends[path[first]] = along[first + added], along[last + added + 2]
         return cls(clock, along, state, ahead_s, begins, ends)
 
-    @classmethod
-    def joined(cls, parts: list[Self]) -> Self:
-        """With each part's paths numbered on from the part before."""
-        fields, late_s, far_m = [], 0.0, 0.0
-        for part in parts:
-            clock, ahead_s = part.clock + late_s, part.ahead_s + late_s
-            fields.append(
-                (clock, part.along + far_m, part.state, ahead_s, part.begins + far_m, part.ends + far_m)
-            )
-            late_s, far_m = late_s + part.clock.max(initial=0), far_m + part.along.max(initial=0) + 1
-        return cls(*(np.concatenate(values, axis=-1) for values in zip(*fields, strict=True)))
-
     def along_at(self, path: Ints, seconds: Floats) -> Floats:
         along = np.interp(seconds + self.ahead_s[path], self.clock, self.along)
         return np.asarray(along.clip(self.begins[path], self.ends[path]))
