@@ -1,24 +1,28 @@
-"""`process`, `levels` and the bulletin against pandas, on one month to ten years."""
+"""`process` and the bulletin against pandas and pyarrow, on plain archives and full ones.
 
+python -m benchmarks.processing [ROW...] [--days N] [--times N] [--archive plain|full]
+
+A row is `log`, `tracks`, `points`, `growth` or `bogota`. $BENCHMARK_ARCHIVES keeps archives between runs.
+"""
+
+import argparse
 import shutil
-import statistics
 import sys
 import tempfile
 from datetime import date, timedelta
 from pathlib import Path
-from timeit import repeat
 
 import pandas as pd
 
-from aeronoise.office.complaints.checking import check_place
-from aeronoise.office.user_input import parse_moment
 from aeronoise.results.queries import Results
-from benchmarks.archives import BOGOTA, add_days, make_archive
+from benchmarks.archives import BOGOTA, add_days, kept_archive
 from benchmarks.measure import AERONOISE, Cost, compare, in_turn, median_of, run
 
 BASELINES = Path(__file__).parent / "baselines"
 ROOT = Path(__file__).parent.parent
-LAST = date(2025, 12, 27)
+FIRST, LAST = date(2025, 1, 1), date(2025, 12, 27)
+GROWTH = "at most 12 times the time, twice the memory"
+ROWS = ("log", "tracks", "points", "growth", "bogota")
 
 
 def folder_of(results: Results) -> Path:
@@ -38,33 +42,49 @@ def count(results: Results, kind: str) -> int:
     return sum(file.rows for file in results.snapshot().files(kind))
 
 
-def a_year(results: Results) -> Cost:
-    script = [sys.executable, BASELINES / "nearest_movement.py", "data/raw"]
-    ours, baseline = in_turn(lambda: from_nothing(results), lambda: run(script, folder_of(results)), 3)
-    events, movements = count(results, "events"), count(results, "movements")
-    work = f"process from nothing, {events:,} events and {movements:,} movements"
-    compare(work, ours, "pandas merge_asof", baseline, "at most 10 times its time, under 1 GB")
-    print(f"  with --workers 1: {from_nothing(results, '--workers', '1')}")
-    return ours
+def of_days(
+    scratch: Path, days: int, full: bool, networks: int = 1, kinds: list[str] | None = None
+) -> Results:
+    """They begin on the 2nd, since the night before the 1st is of another month."""
+    return kept_archive(scratch, FIRST + timedelta(1), FIRST + timedelta(days), networks, full, kinds)
 
 
-def monthly_levels(results: Results) -> None:
-    plan, events, paths = results.derived.plan(), 0, []
-    for month in plan.months:
-        paths.append("data/" + results.derived.files.locate(str(month), plan.fingerprint(month), "events")[0])
-        events += int(results.periods(month.first, month.last)["events"].sum())
-        if events >= 10_000_000:
-            break
-    script = [sys.executable, BASELINES / "monthly_levels.py", *paths]
-    listing = ["levels", "--by", "month", "--to", str(month.last), "--format", "csv"]
-    ours, baseline = in_turn(lambda: command(results, *listing), lambda: run(script, folder_of(results)))
-    compare(
-        f"levels --by month, {events:,} events",
-        ours,
-        "pandas",
-        baseline,
-        "0.2 of its time, 0.25 of its memory",
+def against(results: Results, script: str, name: str, target: str, times: int) -> None:
+    baseline = [sys.executable, BASELINES / script, "data/raw"]
+    ours, theirs = in_turn(lambda: from_nothing(results), lambda: run(baseline, folder_of(results)), times)
+    held = [
+        f"{rows:,} {kind}" for kind in ("events", "movements", "tracks") if (rows := count(results, kind))
+    ]
+    compare(f"process from nothing, {', '.join(held)}", ours, name, theirs, target)
+
+
+def from_a_log(scratch: Path, full: bool, days: int | None, times: int | None) -> None:
+    kinds = ["events", "movements", "heartbeats", "history", "weather"] if full else None
+    results = of_days(scratch, days or 360, full, kinds=kinds)
+    against(
+        results, "nearest_movement.py", "pandas merge_asof", "5 times its time", times or (1 if full else 3)
     )
+
+
+def with_tracks(scratch: Path, days: int | None, times: int | None) -> None:
+    results, name = of_days(scratch, days or 360, full=True), "reading and sorting the tracks with pyarrow"
+    against(results, "sorted_tracks.py", name, "10 times its time, under 1.5 GB", times or 1)
+
+
+def more_points(scratch: Path, full: bool, days: int | None, times: int | None) -> None:
+    days = min(days or 30, 30)
+    usual, dense = (of_days(scratch, days, full, networks) for networks in (1, 10))
+    costs = in_turn(lambda: from_nothing(dense), lambda: from_nothing(usual), times or 1)
+    compare(f"process {days} days with ten times the points", costs[0], "the usual points", costs[1], GROWTH)
+
+
+def growth(scratch: Path) -> None:
+    starts = (date(2016, 1, 1), FIRST, LAST.replace(day=1))
+    decade, year, month = (kept_archive(scratch, first, LAST) for first in starts)
+    compare("process from nothing, ten years", from_nothing(decade), "one year", from_nothing(year), GROWTH)
+    from_nothing(month)
+    new_day = one_new_day(decade), one_new_day(month)
+    compare("process a new day, ten years", new_day[0], "one month", new_day[1], "at most 1.5")
 
 
 def one_new_day(results: Results) -> Cost:
@@ -76,14 +96,6 @@ def one_new_day(results: Results) -> Cost:
         return command(results, "process")
 
     return median_of(add_and_process)
-
-
-def complaint_check(results: Results) -> None:
-    check = ["complaint", "check", "--at", "2021-06-15 10:00", "--point", "F001"]
-    print(f"complaint check on ten years: {median_of(lambda: command(results, *check))} (aim: under 1 s)")
-    at = parse_moment(check[3], results.calendar.timezone)
-    seconds = statistics.median(repeat(lambda: check_place(results, at, None, None, "F001", None), number=1))
-    print(f"  in a running process, as on the dashboard: {seconds:.2f} s")
 
 
 def bogota(scratch: Path) -> None:
@@ -110,27 +122,33 @@ def bogota(scratch: Path) -> None:
 
 
 def main() -> None:
-    with tempfile.TemporaryDirectory() as name:
-        scratch = Path(name)
-        print(f"--help: {median_of(lambda: run([*AERONOISE, '--help'], scratch), 9)} (aim: 0.3 s)")
-        bogota(scratch)
-        year = a_year(make_archive(scratch / "year", date(2025, 1, 1), LAST))
-        growth = "at most 12 times the time, twice the memory"
-        decade = make_archive(scratch / "decade", date(2016, 1, 1), LAST)
-        compare("process from nothing, ten years", from_nothing(decade), "one year", year, growth)
-        monthly_levels(decade)
-        complaint_check(decade)
-        month = make_archive(scratch / "month", LAST.replace(day=1), LAST)
-        dense = make_archive(scratch / "dense", LAST.replace(day=1), LAST, networks=10)
-        crowded, usual = in_turn(lambda: from_nothing(dense), lambda: from_nothing(month), 3)
-        compare("process a month with ten times the points", crowded, "the usual month", usual, growth)
-        compare(
-            "process a new day, ten years",
-            one_new_day(decade),
-            "one month",
-            one_new_day(month),
-            "at most 1.5",
-        )
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("rows", nargs="*", metavar="ROW")
+    parser.add_argument("--days", type=int, help="the archive's length: a year, and a month for `points`")
+    parser.add_argument("--times", type=int, help="of how many runs to take the median")
+    parser.add_argument("--archive", choices=("plain", "full"), help="only this kind")
+    given = parser.parse_args()
+    if unknown := set(given.rows) - set(ROWS):
+        parser.error(f"no such row: {', '.join(sorted(unknown))}")
+    for row in given.rows or ROWS:
+        for kind in [given.archive] if given.archive else ["plain", "full"]:
+            full = kind == "full"
+            if (row == "tracks" and not full) or (row in ("growth", "bogota") and full):
+                continue
+            print(f"-- {row}, {kind} archive", flush=True)
+            with tempfile.TemporaryDirectory() as name:
+                scratch = Path(name)
+                if row == "log":
+                    from_a_log(scratch, full, given.days, given.times)
+                elif row == "tracks":
+                    with_tracks(scratch, given.days, given.times)
+                elif row == "points":
+                    more_points(scratch, full, given.days, given.times)
+                elif row == "growth":
+                    growth(scratch)
+                else:
+                    print(f"--help: {median_of(lambda: run([*AERONOISE, '--help'], ROOT), 9)} (aim: 0.3 s)")
+                    bogota(scratch)
 
 
 if __name__ == "__main__":

@@ -1,4 +1,6 @@
 import threading
+from functools import partial
+from itertools import pairwise
 
 import pandas as pd
 import pyarrow.parquet as pq
@@ -7,6 +9,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from noisecore.archive import Archive
+from noisecore.archive.files import read_file
+from noisecore.archive.snapshot import Scan
 from noisecore.archive.transaction import Added
 from noisecore.archive.upkeep import compact, withdraw
 from noisecore.errors import ArchiveError, DamagedFileError
@@ -53,6 +57,27 @@ def test_the_later_version_is_used_and_a_resent_old_one_does_not_undo_it(archive
     used = archive.snapshot().read("events")
     assert used[["lamax", "conflict"]].to_numpy().tolist() == [[81, True], [80, False]]
     assert archive.snapshot().versions("events")["lamax"].tolist() == [80, 81, 80]
+
+
+def test_a_scan_reads_each_file_once_and_gives_each_span_its_rows(archive, monkeypatch):
+    bring(archive, "a", events(0, 1, 2, 3))
+    bring(archive, "b", events(2, lamax=70))
+    opened = []
+    scan = Scan(archive.store, archive.snapshot().files("events"))
+    monkeypatch.setattr("noisecore.archive.snapshot.read_file", partial(counted, opened))
+    edges = events(0, 1, 2, 3, 4)["time"]
+    assert [scan.read("events", *span)["lamax"].tolist() for span in pairwise(edges)] == [
+        [80],
+        [80],
+        [70],
+        [80],
+    ]
+    assert len(opened) == len(set(opened)) == 2
+
+
+def counted(opened, store, file):
+    opened.append(file.path)
+    return read_file(store, file)
 
 
 def test_two_writers_of_one_record_leave_one_record(archive):
