@@ -24,6 +24,7 @@ import httpx
 import numpy as np
 import orjson
 import pandas as pd
+import psutil
 
 from aeronoise.demo.simulation import simulate
 from aeronoise.public.content.embargo import WINDOW_S
@@ -71,17 +72,13 @@ def request_of(kind, rng, results, day):
     }
     pages = ["/?", f"/levels-at?point={point}&", "/zones?", "/sky?", "/reports?", "/data?", "/complain?"]
     window = int(noon.timestamp()) // WINDOW_S + rng.randrange(WINDOWS)
+    static = ["site.css", "base.css", "map.js", "leaflet/leaflet-src.esm.js"]
+    data = [f"{name}.{ending}" for name in ("months", f"levels-{day:%Y-%m}") for ending in ("csv", "json")]
     return {
         "page": (f"{rng.choice(pages)}lang={lang}", None),
-        "static": (
-            f"/static/{rng.choice(['site.css', 'base.css', 'map.js', 'leaflet/leaflet-src.esm.js'])}",
-            None,
-        ),
+        "static": (f"/static/{rng.choice(static)}", None),
         "replay": (f"/sky/window?lang={lang}&number={window}", None),
-        "data": (
-            f"/data/{rng.choice(['months', f'levels-{day:%Y-%m}'])}.{rng.choice(['csv', 'json'])}",
-            None,
-        ),
+        "data": (f"/data/{rng.choice(data)}", None),
         "address": ("/my-address", where),
         "flights": ("/complain", where),
         "complaint": ("/complain", where | {"name": "A Reader", "consent": "yes", "step": "send"}),
@@ -145,7 +142,11 @@ def measure(folder, options):
         first = f"http://127.0.0.1:{port}/"
         station.wait_until(lambda: listening(port), "the site listens")
         station.wait_until(lambda: httpx.get(first, timeout=60, trust_env=False).is_success, "it has figures")
+        children = psutil.Process(station.process.pid).children()
+        site = max(children, key=psutil.Process.nice)
+        before = sum(site.cpu_times()[:2])
         outcomes, sent = asyncio.run(crowd(options, broker, port, results, day))
+        print(f"The site used {sum(site.cpu_times()[:2]) - before:.1f} s of the processor.")
         station.terminate()
     stored = results.snapshot().read("events", min(moment for _, moment in sent))
     return outcomes, sent, stored

@@ -11,7 +11,7 @@ from starlette.requests import ClientDisconnect
 from starlette.types import ASGIApp, Receive, Scope, Send
 
 from aeronoise.public.pages import files, levels, replay, resident
-from aeronoise.public.pages.render import not_found, private_page
+from aeronoise.public.pages.render import compile_templates, not_found, private_page
 from aeronoise.public.serving.guard import Guard
 from aeronoise.public.site import Site
 from noisecore.errors import AeronoiseError
@@ -21,6 +21,7 @@ log = logging.getLogger(__name__)
 
 
 def create_app(site: Site) -> FastAPI:
+    compile_templates()
     app = FastAPI(openapi_url=None, redirect_slashes=False)
     app.state.site = site
     for pages in (files, levels, replay, resident):

@@ -29,7 +29,8 @@ def _listen(settings: Settings) -> socket.socket:
     except OSError as error:
         raise AeronoiseError(
             msg(
-                "the public site cannot listen on {host}:{port}: {reason}. Change host or port under [public].",
+                "the public site cannot listen on {host}:{port}: {reason}. "
+                "Change host or port under [public].",
                 host=host,
                 port=port,
                 reason=system_reason(error),

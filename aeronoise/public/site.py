@@ -3,6 +3,7 @@
 import asyncio
 import time
 from collections.abc import Callable, Hashable
+from functools import lru_cache
 
 from starlette.exceptions import HTTPException
 from starlette.requests import Request
@@ -10,6 +11,7 @@ from starlette.requests import Request
 from aeronoise.office.documents.bulletin_store import Revision
 from aeronoise.public.content.bulletins import approved
 from aeronoise.public.content.figures import Figures
+from aeronoise.public.content.flights import Window, replay_window
 from aeronoise.public.publisher import Publisher
 from aeronoise.public.serving.rates import Rates
 from aeronoise.public.serving.work import Cache, Content, Workers
@@ -31,10 +33,14 @@ class Site:
         self.results = Results(settings)
         self.publisher, self.rates, self.cache = Publisher(self.results), Rates(settings.public), Cache()
         self.bulletins: Kept[list[Revision]] = Kept(lambda: approved(self.results), APPROVALS_S)
+        self.window = lru_cache(8)(self._window)
         # Each kind of work has its own queue, so that a crowd at one leaves the others open.
         self.pages, self.files = Workers("pages", 2, 400), Workers("files", 1, 20)
         self.replays, self.lookups = Workers("replays", 1, 20), Workers("lookups", 1, 50)
         self.complaints = Workers("complaints", 1, 20)
+
+    def _window(self, number: int, version: Hashable) -> Window:
+        return replay_window(self.results.frozen(), number)
 
     async def figures(self) -> Figures:
         """Only just after the start is there any wait."""

@@ -51,7 +51,7 @@ def _digest(link: str) -> str:
 
 
 def link_for(typed: Typed, at: datetime) -> str:
-    """The same form sent again gives the same link. Its random ticket, which is never stored, is the secret."""
+    """The same form gives the same link. Its random ticket, which is never stored, is the secret."""
     secret = hashlib.sha256(orjson.dumps(replace(typed, step=""))).digest()[:24]
     return f"{at:%y%m}{urlsafe_b64encode(secret).decode()}"
 
@@ -76,7 +76,8 @@ def take(results: Results, typed: Typed, checked: Checked, t: Wording) -> str:
     if taken >= settings.public.complaints_per_day:
         raise DailyCapError(
             msg(
-                "The site can take no more complaints today. Please send yours tomorrow, or write to the office."
+                "The site can take no more complaints today. Please send yours tomorrow, "
+                "or write to the office."
             )
         )
     office = Wording(settings.web.language or settings.documents.languages[0])

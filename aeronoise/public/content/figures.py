@@ -5,6 +5,7 @@ import pickle
 import threading
 from dataclasses import dataclass
 from datetime import date
+from functools import cached_property
 from pathlib import Path
 
 import pandas as pd
@@ -43,7 +44,7 @@ class Figures:
     zones: ZoneMap | None
     zones_basis: object
 
-    @property
+    @cached_property
     def latest(self) -> MonthFigures | None:
         """The last month with any measurement."""
         measured = (each for each in self.months.values() if each.verdicts["coverage"].any())

@@ -9,7 +9,7 @@ import pandas as pd
 from aeronoise.public.content.embargo import WINDOW_S, HiddenFlights, public_until
 from aeronoise.results.flights import FlightArchive
 from aeronoise.results.queries import Results
-from aeronoise.results.replay import clocks, readings
+from aeronoise.results.replay import Readings, clocks, readings
 from aeronoise.web.display.replay import aircraft, levels
 from processing.complaints.candidates import passing_times
 from processing.complaints.check import WINDOW
@@ -34,6 +34,24 @@ class Passing:
     time: pd.Timestamp
     ground_m: float
     height_m: float
+
+
+@dataclass(frozen=True)
+class Window:
+    end: int
+    aircraft: list[dict[str, Any]]
+    readings: dict[str, Readings]
+    mistimed: bool = False
+
+    def for_script(self, t: Wording) -> dict[str, Any]:
+        warning = t("The flight data of this time is being checked, so no aircraft is shown.")
+        return {
+            "now": self.end + NEVER_LIVE_S,
+            "aircraft": self.aircraft,
+            "points": levels(self.readings, t),
+            "pending": False,
+            "warnings": [warning] * self.mistimed,
+        }
 
 
 def public_flights(results: Results, start: pd.Timestamp, end: pd.Timestamp) -> FlightTracks:
@@ -64,27 +82,20 @@ def _cut(tracks: FlightTracks, until: pd.Timestamp) -> FlightTracks:
     return FlightTracks(tracks.flights.assign(**times), kept)
 
 
-def replay_window(results: Results, number: int, t: Wording) -> dict[str, Any]:
+def replay_window(results: Results, number: int) -> Window:
     """Windows are numbered from 1970. One that is still withheld is empty."""
     start, end = number * WINDOW_S, (number + 1) * WINDOW_S
-    window = {"now": end + NEVER_LIVE_S, "aircraft": [], "points": [], "pending": False, "warnings": []}
     if end > public_until(results.settings).timestamp():
-        return window
-    since, until = pd.to_datetime([start - LINGER_S, end + LINGER_S], unit="s", utc=True)
+        return Window(end, [], {})
     known, listed = clocks(results, start, end), {point.id for point in results.settings.points}
-    heard = {
-        name: own
-        for name, own in readings(results, start, end, known, {}).items()
-        if name in listed or not listed
-    }
-    window["points"] = levels(heard, t)
+    heard = readings(results, start, end, known, {})
+    heard = {name: own for name, own in heard.items() if name in listed or not listed}
     if known.warnings:
         # Flights that are filed hours early would get round the delay.
-        return window | {
-            "warnings": [t("The flight data of this time is being checked, so no aircraft is shown.")]
-        }
+        return Window(end, [], heard, mistimed=True)
+    since, until = pd.to_datetime([start - LINGER_S, end + LINGER_S], unit="s", utc=True)
     flown = aircraft(public_flights(results, since, until), None)
-    return window | {"aircraft": [{key: each[key] for key in each if key != "href"} for each in flown]}
+    return Window(end, [{key: each[key] for key in each if key != "href"} for each in flown], heard)
 
 
 def flights_near(results: Results, at: pd.Timestamp, place: Place | None) -> list[Passing]:

@@ -36,6 +36,12 @@ _OWN = jinja2.FileSystemLoader(Path(__file__).parent.parent / "templates")
 _PAGES = TEMPLATES.overlay(loader=jinja2.ChoiceLoader([_OWN, jinja2.FunctionLoader(_shared)]), cache_size=50)
 
 
+def compile_templates() -> None:
+    """Ahead of the first readers."""
+    for name in (*_OWN.list_templates(), *_SHARED):
+        _PAGES.get_template(name)
+
+
 def not_found() -> HTTPException:
     return HTTPException(404, msg("There is no such page."))
 
@@ -53,7 +59,7 @@ def drawing(
 
 
 def filled(request: Request, template: str, query: Mapping[str, Any], **context: Any) -> str:
-    """Nothing of the request but its path, its language and `query` enters a page, so readers can share it."""
+    """Only the request's path, its language and `query` enter a page, so readers can share it."""
     settings, t = site_of(request).settings, wording_of(request)
     return _PAGES.get_template(template).render(
         settings=settings,

@@ -1,5 +1,6 @@
 """The delayed replay."""
 
+from time import monotonic
 from typing import Annotated, Any
 
 import orjson
@@ -8,7 +9,7 @@ from fastapi import APIRouter, Query, Request, Response
 
 from aeronoise.office.moments import moment_of
 from aeronoise.public.content.embargo import WINDOW_S, public_until
-from aeronoise.public.content.flights import LINGER_S, NEVER_LIVE_S, replay_window
+from aeronoise.public.content.flights import LINGER_S, NEVER_LIVE_S
 from aeronoise.public.pages.render import drawing, shared_page, wording_of
 from aeronoise.public.serving.work import Content
 from aeronoise.public.site import site_of
@@ -20,6 +21,8 @@ from noisecore.records.tables import EARLIEST
 router = APIRouter()
 
 SPEEDS = (1, 2, 5, 10, 30, 60)
+# The languages share a window that was read this recently.
+_SHARED_S = 60
 _LAST = pd.Timedelta(seconds=WINDOW_S)
 # To the year 3000.
 _Number = Annotated[int, Query(ge=0, le=54_200_000)]
@@ -60,10 +63,11 @@ async def replay(request: Request, time: str = "") -> Response:
 async def window(request: Request, number: _Number) -> Response:
     site, t = site_of(request), wording_of(request)
 
-    def make() -> Content:
-        content = replay_window(site.results.frozen(), number, t)
-        return Content(orjson.dumps(content, option=orjson.OPT_SERIALIZE_NUMPY), "application/json")
-
     # The latest windows grow as what is public advances.
     reach = min(int(public_until(site.settings).timestamp()) // WINDOW_S, number + 2)
+
+    def make() -> Content:
+        content = site.window(number, (reach, monotonic() // _SHARED_S)).for_script(t)
+        return Content(orjson.dumps(content, option=orjson.OPT_SERIALIZE_NUMPY), "application/json")
+
     return (await site.kept(request, ("window", number, t.lang, reach), make, site.replays)).response(request)

@@ -1,4 +1,4 @@
-"""The noise at an address, the complaint form and the answer. What is typed comes by POST, so no log has it."""
+"""The noise at an address, the complaint form and the answer. Forms come by POST, so no log has them."""
 
 import logging
 import re

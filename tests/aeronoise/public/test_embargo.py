@@ -5,7 +5,6 @@ from hypothesis import strategies as st
 
 from aeronoise.public.content.embargo import WINDOW_S, HiddenFlights
 from aeronoise.public.content.flights import flights_near, replay_window
-from reports.wording import Wording
 from tests.aeronoise.public.district import NOON
 from tests.support import make_results, stop_clock
 
@@ -55,17 +54,12 @@ def test_flights_are_offered_with_their_distance(site):
 
 
 def test_nothing_later_than_the_delay_is_sent(site, monkeypatch):
-    results, t = site.results, Wording("en")
-    assert [each["name"] for each in replay_window(results, WINDOW, t)["aircraft"]] == ["SU12"]
+    results = site.results
+    assert [each["name"] for each in replay_window(results, WINDOW).aircraft] == ["SU12"]
     stop_clock(monkeypatch, NOON + pd.Timedelta(minutes=69))
-    assert replay_window(results, WINDOW, t) | {"now": 0} == {
-        "now": 0,
-        "aircraft": [],
-        "points": [],
-        "pending": False,
-        "warnings": [],
-    }
-    assert [each["name"] for each in replay_window(results, WINDOW - 1, t)["aircraft"]] == ["S7 1024"]
+    withheld = replay_window(results, WINDOW)
+    assert (withheld.aircraft, withheld.readings) == ([], {})
+    assert [each["name"] for each in replay_window(results, WINDOW - 1).aircraft] == ["S7 1024"]
     assert [each.flight for each in flights_near(results, NOON, (56.001, 37.1))] == ["S7 1024"]
 
 
@@ -73,10 +67,6 @@ def test_a_track_ends_where_the_delay_begins(site, monkeypatch):
     monkeypatch.setattr(
         "aeronoise.public.content.flights.public_until", lambda _: NOON + pd.Timedelta(seconds=45)
     )
-    (flight,) = [
-        each
-        for each in replay_window(site.results, WINDOW - 1, Wording("en"))["aircraft"]
-        if each["name"] == "SU12"
-    ]
+    (flight,) = [each for each in replay_window(site.results, WINDOW - 1).aircraft if each["name"] == "SU12"]
     assert flight["seconds"][-1] == NOON.timestamp() + 45
     assert flight["lon"][-1] == pytest.approx(37.1 - 45 * 80 / 62_390, abs=1e-4)

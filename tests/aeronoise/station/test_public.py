@@ -14,9 +14,7 @@ def test_the_station_runs_the_site_apart_at_a_low_priority_and_stops_it(tmp_path
             return httpx.get(f"http://127.0.0.1:{port}", timeout=60, trust_env=False).text
 
         station.wait_until(lambda: listening(port), "the site listens")
-        station.wait_until(
-            lambda: "No measurements have been published" in first_page(), "it has its figures"
-        )
+        station.wait_until(lambda: "No measurements have been published" in first_page(), "it has figures")
         children = psutil.Process(station.process.pid).children()
         (server,) = [
             each for each in children if any(own.laddr.port == port for own in each.net_connections())
