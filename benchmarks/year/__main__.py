@@ -15,6 +15,8 @@ import tempfile
 import time
 from pathlib import Path
 
+from aeronoise.office.documents import late_records
+from aeronoise.results.queries import Results
 from benchmarks.year import checks, story
 from benchmarks.year.airport import YEAR, Airport
 from benchmarks.year.network import Network
@@ -55,6 +57,7 @@ def main():
             faults = [*checks.growth_faults(used), *checks.record_faults(network)]
         if network.revised != [f"{YEAR}-05"]:
             faults.append(f"only May's log was late, but the office was told of {network.revised}")
+        faults += (each.message for each in late_records.outdated(Results(network.settings)))
         faults += checks.bulletin_faults(network, [Month(YEAR, number) for number in range(1, 13)], notes)
     for note in notes:
         print(f"Under today's code, {note}")

@@ -8,7 +8,6 @@ from statistics import mean
 
 import pandas as pd
 
-from aeronoise.office.documents import late_records
 from aeronoise.office.documents.bulletin_data import BulletinData
 from aeronoise.office.documents.bulletin_store import BulletinStore
 from aeronoise.office.documents.rebuild import rebuild_bulletin
@@ -99,7 +98,6 @@ def bulletin_faults(network, months, notes):
     revisions = store.revisions()
     if sorted(issued := {revision.month for revision in revisions}) != months:
         yield f"bulletins came out for {sorted(map(str, issued))}"
-    yield from (each.message for each in late_records.outdated(results))
     for revision in revisions:
         name = f"{revision.month} r{revision.number}"
         if len([store.read(revision, file) for file in revision.files]) != 3:

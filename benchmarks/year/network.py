@@ -161,16 +161,17 @@ class Network(ExitStack):
                 draft.rename(self.settings.imports.inbox / kind / f"{now:%Y%m%d-%H%M}.csv")
 
     def measure_with_full_disks(self):
-        """At the station and at one point, until both have failed to write."""
+        """At the station and at one point, for long enough that both fail to write."""
         struck = [self.processes[name] for name in ("station", EVENT_POINTS[0])]
+        self._wait(lambda: getattr(self.state.points.get(EVENT_POINTS[0]), "online", None), "the point is up")
         before = self._rows("events")
         with full_disk(struck[0]), full_disk(struck[1]):
             self.measure()
             time.sleep(4)
             assert self._rows("events") == before, "the disk was not full"
 
-    def revise_as_told(self):
-        """The clerk waits for the station's alert, and runs the command that it names."""
+    def wait_until_told(self):
+        """Of an outdated bulletin, by an alert."""
         ledger = self.settings.storage.state_folder / LEDGER_FILE
 
         def told():
@@ -181,7 +182,10 @@ class Network(ExitStack):
         self._wait(lambda: late_records.outdated(results), "a bulletin is found outdated")
         self.skip_to(self.clock.now + pd.Timedelta(seconds=ALERTS_S))
         self._wait(told, "the office has its alert")
-        for each in late_records.outdated(results):
+
+    def revise(self):
+        """The clerk runs the command that the alert names."""
+        for each in late_records.outdated(Results(self.settings)):
             self.revised.append(each.month)
             command = self.clock.command(self._code, "bulletin", each.month)
             subprocess.run(command, cwd=self.config.parent, check=True, capture_output=True)

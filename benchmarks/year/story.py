@@ -42,12 +42,6 @@ WHOLE = sorted(
     ],
     key=lambda each: each.at,
 )
-SHORT_START = local(f"{YEAR}-10-22 07:00")
-SHORT = [
-    day("11-01 12:00", "no_log", "full_disk"),
-    day("11-02 03:00", "bulletin"),
-    day("11-02 03:01", "log_only", "revise"),
-]
 
 
 def live(network, days) -> list[Usage]:
@@ -64,14 +58,11 @@ def live(network, days) -> list[Usage]:
                 "bulletin", "process", "compact", "alerts", *["retention"] * network.upgraded
             )
             used.append(usage(network))
-        elif "log_only" in today.happens:
-            network.file_reports()
-            network.wait_for_records()
-            network.restart("station", kill=True)
         else:
             _working_day(network, today)
         if "revise" in today.happens:
-            network.revise_as_told()
+            network.wait_until_told()
+            network.revise()
     return used
 
 
