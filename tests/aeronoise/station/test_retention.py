@@ -232,3 +232,10 @@ def test_only_the_last_ten_damaged_queues_are_kept(tmp_path):
             open_database(path, "").close()
     kept = sorted(tmp_path.glob("*.damaged-*"))
     assert [int(file.read_bytes().split()[0]) for file in kept] == list(range(2, 12))
+
+
+def test_records_expire_on_s3_too(tmp_path, s3):
+    terms = f"{s3('retention')}\n[retention]\nrefused_days = 30"
+    results = make_results(tmp_path, terms, refused=[{"time": "2022-03-05", "reason": "bad"}])
+    assert apply_retention(results).deleted == {"refused": 1}
+    assert results.snapshot().read("refused").empty and not verify(results.settings.storage).findings
