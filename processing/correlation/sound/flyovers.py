@@ -78,7 +78,7 @@ class Likeness:
 def _quantiles(values: Floats) -> Floats:
     """The least usual value, the median and the greatest usual one. A sort is quicker than `np.quantile`."""
     places = np.array([_USUAL[0], 0.5, _USUAL[1]]) * (len(values) - 1)
-    return np.interp(places, np.arange(len(values)), np.sort(values))
+    return np.asarray(np.interp(places, np.arange(len(values)), np.sort(values)))
 
 
 def _usual_lengths(at_level: Floats, level: Floats, length: Floats) -> Floats:
