@@ -92,6 +92,21 @@ def record_faults(network):
         yield from (f"{name}: {line}" for line in lines if "Traceback" in line or "too old" in line)
 
 
+def documents(store, revision):
+    return {file: store.read(revision, file) for file in revision.files}
+
+
+def rebuilt_by_the_release(network):
+    """Its bulletins that it calculates again to the same figures. It cannot open the archive once upgraded."""
+    store, sound = BulletinStore(network.archive), {}
+    for revision in store.revisions():
+        arguments = ("bulletin", str(revision.month), "--rebuild", str(revision.number))
+        command = network.clock.command(network.release, *arguments)
+        if subprocess.run(command, cwd=network.config.parent).returncode == 0:
+            sound[f"{revision.month} r{revision.number}"] = documents(store, revision)
+    return sound
+
+
 def bulletin_faults(network, months, notes):
     """`--rebuild` copies the raw records of the time into an empty archive, and starts from there."""
     results, store = Results(network.settings), BulletinStore(network.archive)
@@ -100,7 +115,7 @@ def bulletin_faults(network, months, notes):
         yield f"bulletins came out for {sorted(map(str, issued))}"
     for revision in revisions:
         name = f"{revision.month} r{revision.number}"
-        if len([store.read(revision, file) for file in revision.files]) != 3:
+        if len(documents(store, revision)) != 3:
             yield f"{name} has the files {revision.files}"
         if revision.record["code"] == code_digest():
             try:
@@ -108,11 +123,8 @@ def bulletin_faults(network, months, notes):
             except AeronoiseError as error:
                 yield str(error)
             continue
-        arguments = ("bulletin", str(revision.month), "--rebuild", str(revision.number))
-        command = network.clock.command(network.release, *arguments, "--config", network.config_of_release)
-        own = subprocess.run(command, cwd=network.folder, capture_output=True, text=True)
-        if own.returncode:
-            yield f"{name}, by the release: {own.stderr}"
+        if documents(store, revision) != network.of_the_release.get(name):
+            yield f"{name} is not what the release issued and rebuilt"
         with as_issued(results, revision) as then:
             tables = BulletinData(then, revision.month, revision.month.last).figures.tables()
         changed = differences_from(store, revision, tables).groupby(["point", "what"]).size()

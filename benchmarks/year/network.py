@@ -86,7 +86,7 @@ class Network(ExitStack):
         self.settings = load_settings(self.config)
         self.archive = Archive(self.settings.storage)
         self.skip_to(start)
-        self.processes, self.revised = {}, []
+        self.processes, self.revised, self.of_the_release = {}, [], {}
         for point in POINTS:
             write_config(folder / point, f"[mqtt]\nport = {self._port}\n", ZONE)
             (folder / point / "meter.txt").touch()
@@ -215,7 +215,8 @@ class Network(ExitStack):
     def use(self):
         """The megabytes and open files of what stays running: the station, its services, the collectors."""
         roots = [psutil.Process(process.process.pid) for process in self.processes.values()]
-        lasting = [child for child in roots[0].children() if _started(child) < self._skipped_at - 2]
+        children = (child for root in roots for child in root.children())
+        lasting = [child for child in children if _started(child) < self._skipped_at - 2]
         megabytes = descriptors = 0
         for process in [*roots, *lasting]:
             with suppress(psutil.Error):
@@ -230,11 +231,8 @@ class Network(ExitStack):
     def _configure(self):
         points = (POINT.format(point=point, lon=8.55 + n / 50) for n, point in enumerate(POINTS))
         text = STATION.format(port=self._port) + "".join(points)
-        config = write_config(self.folder / "station", text + OF_THE_RELEASE, ZONE)
-        self.config_of_release = config.replace(config.with_name("release.toml"))
-        self.config = write_config(
-            config.parent, text + (OF_TODAY if self.upgraded else OF_THE_RELEASE), ZONE
-        )
+        text += OF_TODAY if self.upgraded else OF_THE_RELEASE
+        self.config = write_config(self.folder / "station", text, ZONE)
 
     def _date_files(self):
         """Those that were written in place, and so by the real clock."""

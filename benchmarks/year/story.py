@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from benchmarks.year.airport import YEAR, local
-from benchmarks.year.checks import Usage, usage
+from benchmarks.year.checks import Usage, rebuilt_by_the_release, usage
 
 
 @dataclass(frozen=True)
@@ -51,6 +51,7 @@ def live(network, days) -> list[Usage]:
     for today in days:
         print(f"{today.at:%Y-%m-%d}", *today.happens, file=sys.stderr, flush=True)
         if "upgrade" in today.happens:
+            network.of_the_release = rebuilt_by_the_release(network)
             network.upgrade()
         if "bulletin" in today.happens:
             network.skip_to(today.at)
