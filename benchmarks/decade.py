@@ -1,6 +1,6 @@
 """`levels`, `complaint check` and the dashboard's pages on one archive of ten years.
 
-python -m benchmarks.decade [levels] [check] [pages] [--times 20] [--folder DIR]
+python -m benchmarks.decade [levels] [check] [pages] [--times 20] [--still] [--folder DIR]
 
 119 months are plain: events and a movement log, at points with no position. The last is full, with positions,
 tracks, each second's level, heartbeats and weather. `benchmarks/office.py` adds the office's own records.
@@ -100,6 +100,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("parts", nargs="*", default=PARTS)
     parser.add_argument("--times", type=int, default=20)
+    parser.add_argument("--still", action="store_true", help="no records arrive while pages are timed")
     parser.add_argument("--folder", type=Path)
     options = parser.parse_args()
     if unknown := set(options.parts) - set(PARTS):
@@ -116,7 +117,7 @@ def main() -> None:
             print(f"  importing pandas, pyarrow and typer alone: {floor.seconds:.2f} s")
         if "pages" in options.parts:
             tune_process()
-            pages.measure(results, DAYS, options.times)
+            pages.measure(results, DAYS, options.times, not options.still)
 
 
 if __name__ == "__main__":

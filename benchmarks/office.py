@@ -18,7 +18,7 @@ from aeronoise.office.documents.numbered import Number
 from aeronoise.office.mail.letters import Copy, Kind, Letter, State
 from aeronoise.office.mail.store import LetterStore, new_id
 from aeronoise.results.queries import Results
-from benchmarks.days import POINTS
+from benchmarks.days import PLANE, POINTS
 from noisecore.archive.issued import NOTICES, step_name
 from noisecore.archive.log import seal
 from noisecore.archive.trail import AUDIT
@@ -50,9 +50,13 @@ def fill_office(results: Results, months: list[Month]) -> None:
 def _complaints(results: Results, months: list[Month]) -> None:
     random, count = np.random.default_rng(0), COMPLAINTS * len(months)
     start, end = results.calendar.bounds(months[0].first, months[-1].last)
+    # Half name a point, and half a place near one.
+    points, placed = pd.Series(random.choice(list(POINTS), count)), random.random(count) < 0.5
+    near = [POINTS[name] for name in points] + random.normal(0, 400, (count, 2)) @ [1, 1j]
+    lat, lon = (np.where(placed, degrees, np.nan) for degrees in PLANE.to_latlon(near.real, near.imag))
     rows = {
         "time": (start + (end - start) * pd.Series(random.random(count))).dt.floor("min"),
-        "point": random.choice(list(POINTS), count),
+        **{"point": points.mask(placed), "lat": lat, "lon": lon},
         "name": [f"Resident {number}" for number in random.integers(0, 600, count)],
         "text": "An aircraft woke the house.",
     }

@@ -68,14 +68,14 @@ def visits(
     return pages
 
 
-def measure(results: Results, days: dict[str, Sequence[date]], times: int) -> None:
-    """The first round warms the server up, and is shown apart. An event arrives before each other round."""
+def measure(results: Results, days: dict[str, Sequence[date]], times: int, arriving: bool = True) -> None:
+    """The first round warms the server up, and is shown apart. An event arrives before each later one."""
     draw, seconds = random.Random(0), defaultdict(list)
     rounds = [visits(results, days, draw) for _ in range(times + 1)]
     newest = results.snapshot().span("events")[1]
     with TestClient(create_app(results.settings), base_url="http://127.0.0.1") as client:
         for turn, pages in enumerate(rounds):
-            if turn:
+            if turn and arriving:
                 event = {"point": "F001", "time": newest - pd.Timedelta(seconds=turn + 0.5), "lamax": 70.0}
                 results.archive.append("events", pd.DataFrame([event]), "benchmark")
             for page, path in draw.sample(sorted(pages.items()), len(pages)):
@@ -85,4 +85,4 @@ def measure(results: Results, days: dict[str, Sequence[date]], times: int) -> No
     print(f"{'page':26}{'dates':8} first  median  95th percentile of {times} (target: {TARGET_S} s)")
     for (name, kind), (first, *others) in sorted(seconds.items()):
         median, p95 = np.percentile(others, [50, 95], method="inverted_cdf")
-        print(f"{name:26}{kind:8}{first:6.2f}{median:8.2f}{p95:6.2f}{'  missed' * (p95 > TARGET_S)}")
+        print(f"{name:26}{kind:8}{first:6.2f}{median:8.2f}{p95:6.2f}{'  missed' if p95 > TARGET_S else ''}")
