@@ -5,7 +5,6 @@ import os
 from functools import cache
 from pathlib import Path
 
-import aeronoise
 import noisecore
 import processing
 
@@ -19,7 +18,7 @@ def code_digest() -> str:
 @cache
 def listing_digest() -> str:
     """With the code that words and prints a listing."""
-    own = [f"{aeronoise.__path__[0]}/{part}" for part in ("cli", "results")]
+    own = [str(Path(__file__).parent.with_name(part)) for part in ("cli", "results")]
     return code_digest() + files_digest([*own, f"{noisecore.__path__[0]}/locale"], (".py", ".po"))
 
 

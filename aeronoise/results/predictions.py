@@ -1,5 +1,6 @@
 """Calculated levels at any place, refined by what the points measured. Never a measurement."""
 
+from collections import deque
 from datetime import date, timedelta
 from functools import cached_property
 
@@ -11,12 +12,14 @@ from noisecore.errors import ConfigError
 from noisecore.geometry import Plane, airport_plane
 from noisecore.language import msg
 from noisecore.periods import Month
+from noisecore.settings import Settings
 from processing.levels.residuals.places import EVENT_COLUMNS, flyovers_at, measured_flyovers
 from processing.levels.residuals.refinement import Refinement
 
 # A flight is heard within this of its time on the runway, and its track begins or ends within it.
 _MARGIN = timedelta(minutes=30)
 _WEATHER_MARGIN = timedelta(hours=12)
+_LEARNT: deque[tuple[Settings, object, Refinement]] = deque(maxlen=2)
 
 
 class PredictedLevels:
@@ -33,8 +36,17 @@ class PredictedLevels:
 
     @cached_property
     def refinement(self) -> Refinement:
-        events = self._results.events(self._first, self._last, columns=EVENT_COLUMNS)
-        return Refinement(measured_flyovers(events, self._results.settings))
+        """Kept for the next question of these dates, since learning takes longer than all the rest."""
+        results, dates = self._results, (self._first, self._last)
+        key = (*dates, *map(results.derived.plan().fingerprint, results.derived.months(*dates)))
+        for settings, known, refinement in list(_LEARNT):
+            if settings is results.settings and known == key:
+                return refinement
+        events = results.events(*dates, columns=EVENT_COLUMNS)
+        refinement = Refinement(measured_flyovers(events, results.settings))
+        if not results.derived.failures:
+            _LEARNT.append((results.settings, key, refinement))
+        return refinement
 
     def errors(self) -> pd.DataFrame:
         """A row for each point with predicted events. Errors are measured less predicted, in dB.

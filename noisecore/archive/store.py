@@ -19,6 +19,8 @@ if TYPE_CHECKING:
 class Store(Protocol):
     location: str
 
+    def __hash__(self) -> int: ...
+
     def read(self, name: str) -> bytes:
         """The blob's content; raises FileNotFoundError."""
 

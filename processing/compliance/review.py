@@ -263,7 +263,7 @@ def _silences(gaps: pd.DataFrame, days: pd.DataFrame) -> pd.DataFrame:
     known = silent | (gaps["flights"] > 0)
     inside = known.groupby(runs).cummax() & known[::-1].groupby(runs).cummax().sort_index()
     gaps = gaps.assign(silent=silent, matters=gaps["at_stake"] & (gaps["flights"] > 0))
-    cases = (
+    cases: pd.DataFrame = (
         gaps[inside]
         .groupby(runs[inside])
         .agg(
@@ -276,7 +276,7 @@ def _silences(gaps: pd.DataFrame, days: pd.DataFrame) -> pd.DataFrame:
     cases = cases.assign(
         kind=Kind.silence.value,
         stake=np.where(cases["at_stake"], Stake.verdict.value, Stake.level.value),
-        end=cases["end"].clip(upper=now),
+        end=cases["end"].mask(cases["end"] > now, now),
         doubts=marked({Doubt.silent: cases["silent"], Doubt.flights_missed: cases["flights_missed"] > 0}),
     )
     return cases[cases["matters"] | ((cases["end"] - cases["time"]).dt.total_seconds() >= BLINK_S)]
