@@ -21,8 +21,8 @@ LEAST_CASES = 20
 COLUMNS = ["basis", "events", "aircraft", "others", "decisions", "accuracy", "message"]
 _MOST_CASES, _FOLDS, _DECISION_WEIGHT = 4000, 5, 5
 _SURELY, _SURELY_NOT = 0.9, 0.1
-# A model that does worse than this on the cases it has not seen has learnt nothing worth using.
-_LEAST_ACCURACY = 0.65
+# By its accuracy on the cases it has not seen, a model's say grows from nothing to all that its odds claim.
+_LEAST_ACCURACY, _TRUSTED_ACCURACY = 0.65, 0.8
 _PLAIN_CHANCE = 0.2
 # A sound with this much more of these than the airport's aircraft have does not teach what they sound like.
 _IMPOSTOR_SPREADS = 4
@@ -91,9 +91,9 @@ def judge(acoustics: Acoustics, known: Cases, matches: Matches, point: Ints) -> 
             rows = cases.sample(usable)
             parts, model = _parts(features, rows, cases)
             accuracy, message = balanced_accuracy(parts[rows].sum(axis=1), cases.aircraft[rows]), _NO_BETTER
-            if accuracy >= _LEAST_ACCURACY:
+            if trust := float(np.interp(accuracy, (_LEAST_ACCURACY, _TRUSTED_ACCURACY), (0, 1))):
                 message = _LEARNT.filled(**counts)
-                _set(matches, usable, parts[usable], basis)
+                _set(matches, usable, parts[usable], basis, trust)
                 unlike = usable & (matches.sound_chance < _PLAIN_CHANCE)
                 ruled_out = usable & cases.other & cases.decided
                 matches.no_aircraft[usable] = False
@@ -124,8 +124,21 @@ def _parts(features: Floats, rows: Ints, cases: Cases) -> tuple[Floats, SoundMod
     return parts, model
 
 
-def _set(matches: Matches, rows: Mask, parts: Floats, basis: str) -> None:
-    chance, features = scipy.special.expit(parts.sum(axis=1)), FEATURES[: parts.shape[1] // 2]
+def _tempered(log_odds: Floats, trust: float, known: Floats) -> Floats:
+    """The chance by a model that is trusted in part. The rest is left to the chance `known` before, if any.
+
+    A weak model's odds are fair, but fall against so many aircraft that most of those it doubts are true.
+    Its faint leanings go to even odds exactly, since some rules ask only which way a sound leans.
+    """
+    own = np.sign(log_odds) * np.maximum(trust * np.abs(log_odds) - (1 - trust), 0)
+    before = scipy.special.logit(np.nan_to_num(known, nan=0.5).clip(1e-6, 1 - 1e-6))
+    chance: Floats = scipy.special.expit(own + (1 - trust) * before)
+    return chance
+
+
+def _set(matches: Matches, rows: Mask, parts: Floats, basis: str, trust: float) -> None:
+    chance = _tempered(parts.sum(axis=1), trust, matches.sound_chance[rows])
+    features = FEATURES[: parts.shape[1] // 2]
     faults = [*(each.less for each in features), *(each.more for each in features)]
     texts = [str(lead.filled(reason=fault)) for lead in (_UNLIKE, _UNCLEAR) for fault in faults]
     text = parts[:, :-1].argmin(axis=1) + len(faults) * (chance > 1 - _LIKELY)

@@ -11,8 +11,10 @@ from aeronoise.demo.simulation import simulate
 from aeronoise.results.queries import Results
 from benchmarks.sound import labelled_features
 from noisecore.records.seconds import bands_of, history_blocks, seconds_of, spectra_blocks
-from processing.correlation.hearing.features import A_WEIGHTING_DB, FEATURES
+from processing.correlation.common.matches import Matches
+from processing.correlation.hearing.features import A_WEIGHTING_DB, FEATURES, OF_HISTORY
 from processing.correlation.hearing.histories import Acoustics
+from processing.correlation.hearing.learning import Cases, judge
 from processing.correlation.hearing.model import balanced_accuracy, judged_in_folds
 from processing.correlation.pipeline import correlate
 from processing.doubts import Doubt, has
@@ -239,3 +241,23 @@ def test_a_month_learns_from_the_archive(simulation, tmp_path):
     ).mean() > 0.85
     learnt = results.derived.table("learnt_sound").set_index("basis")
     assert learnt.loc["spectrum", "accuracy"] > learnt.loc["history", "accuracy"] > 70
+
+
+def test_a_models_say_grows_with_its_skill_from_nothing():
+    """One feature lies `apart` spreads higher in other noise, so the best accuracy is Φ(apart / 2)."""
+    count, accuracy, doubted, leaning = 3000, [], [], []
+    other, nowhere = np.arange(count) % 3 == 0, np.zeros(count, dtype=int)
+    noise = np.random.default_rng(5).normal(size=(count, len(FEATURES)))
+    noise[:, len(OF_HISTORY) :] = np.nan
+    for apart in (0.7, 0.9, 1.3, 2.2):
+        features, matches = noise.copy(), Matches(count)
+        features[other, 0] += apart
+        acoustics = Acoustics(features, None, None, np.ones(count, dtype=bool))
+        accuracy += [judge(acoustics, Cases(~other, other, nowhere > 0), matches, nowhere)["accuracy"][0]]
+        doubted += [[(matches.sound_chance[kind] < 0.2).mean() for kind in (~other, other)]]
+        leaning += [(np.abs(matches.sound_chance - 0.5) > 0).mean()]
+    assert accuracy == pytest.approx([63.7, 67.4, 74.2, 86.4], abs=3) and accuracy[0] < 65 < accuracy[1]
+    assert doubted[0] == doubted[1] == [0, 0] and leaning[1] < 0.01
+    assert doubted[2][0] < 0.005 < doubted[2][1]
+    # The odds are 4 to 1 at ln 4 / 2.2 past the middle, and Φ(0.47) of other noise lies beyond that.
+    assert doubted[3][1] == pytest.approx(0.68, abs=0.05)
