@@ -113,9 +113,9 @@ def show_report(report: ImportReport, format: OutputFormat, dry_run: bool) -> No
         events, heartbeats = report.detected["events"], report.detected["heartbeats"]
         warn(
             msg(
-                "Note: the samples give {events} events and {heartbeats} heartbeats",
-                events=events,
-                heartbeats=heartbeats,
+                "Note: the samples give {events} and {heartbeats}",
+                events=msg_plural("{count} event", "{count} events", events),
+                heartbeats=msg_plural("{count} heartbeat", "{count} heartbeats", heartbeats),
             )
         )
     for example in report.examples:

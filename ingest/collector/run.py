@@ -25,7 +25,7 @@ from ingest.delivery.topics import fits_a_topic
 from ingest.delivery.uplink import Uplink
 from ingest.detection.samples import OVERLOAD
 from noisecore.errors import UsageError
-from noisecore.language import msg
+from noisecore.language import msg, msg_plural
 from noisecore.settings import Settings
 from noisecore.settings.collector import Collector
 
@@ -147,20 +147,29 @@ def collect(
                 uplink.drain(patience_s)
             except DeliveryError as error:
                 raise DeliveryError(
-                    msg(
-                        "{error} {queued} records stay queued for the next start.",
+                    msg_plural(
+                        "{error} {count} record stays queued for the next start.",
+                        "{error} {count} records stay queued for the next start.",
+                        len(queue),
                         error=error,
-                        queued=len(queue),
                     )
                 ) from None
             if clips:
                 clips.drain(patience_s)
         counts, refused, queued = agent.counts, uplink.tally.refused, len(queue)
+    found = {
+        "events": msg_plural("{count} event", "{count} events", counts["events"]),
+        "heartbeats": msg_plural("{count} heartbeat", "{count} heartbeats", counts["heartbeats"]),
+        "checks": msg_plural(
+            "{count} calibration check", "{count} calibration checks", counts["calibrations"]
+        ),
+    }
     if hears:
         summary = msg(
-            "{events} events, {heartbeats} heartbeats and {calibrations} calibration checks from "
-            "{seconds} s of sound. Records: {refused} refused, {queued} still queued.",
-            **{name: counts[name] for name in ("events", "heartbeats", "calibrations", "seconds")},
+            "{events}, {heartbeats} and {checks} from {seconds} s of sound. "
+            "Records: {refused} refused, {queued} still queued.",
+            **found,
+            seconds=counts["seconds"],
             refused=refused,
             queued=queued,
         )
@@ -169,13 +178,11 @@ def collect(
             source.ended and bool(refused or counts["cut"] or counts["unstamped"] or not counts["alive"]),
         )
     summary = msg(
-        "{events} events, {heartbeats} heartbeats and {calibrations} calibration checks from "
-        "{readings} readings. Lines: {unreadable} unreadable, {remarks} headings or remarks. "
+        "{events}, {heartbeats} and {checks} from {readings}. "
+        "Lines: {unreadable} unreadable, {remarks} headings or remarks. "
         "Records: {refused} refused, {queued} still queued.",
-        events=counts["events"],
-        heartbeats=counts["heartbeats"],
-        calibrations=counts["calibrations"],
-        readings=counts["readings"],
+        **found,
+        readings=msg_plural("{count} reading", "{count} readings", counts["readings"]),
         unreadable=counts["unreadable"],
         remarks=counts["remarks"],
         refused=refused,

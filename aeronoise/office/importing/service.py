@@ -24,7 +24,7 @@ from ingest.files.tables.same_minute import SameMinute
 from noisecore.archive import Archive
 from noisecore.archive.snapshot import Snapshot
 from noisecore.archive.transaction import Transaction
-from noisecore.language import msg
+from noisecore.language import msg, msg_plural
 from noisecore.records.tables import conform
 from noisecore.settings import Settings
 from noisecore.settings.imports import Profile
@@ -277,10 +277,12 @@ class _Import:
 def _warn_of_conflicts(file: FileReport, key: Sequence[str]) -> None:
     if file.conflicts:
         file.warnings.append(
-            msg(
+            msg_plural(
+                "{count} row differs from an earlier version of the same record ({key}); both are kept "
+                "and the later is used",
                 "{count} rows differ from an earlier version of the same record ({key}); both are kept "
                 "and the later is used",
-                count=file.conflicts,
+                file.conflicts,
                 key=", ".join(key),
             )
         )

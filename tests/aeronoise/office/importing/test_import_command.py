@@ -116,7 +116,7 @@ def test_a_wrong_import_is_withdrawn_by_its_id(cli, tmp_path, archive):
     cli("import", "events", save(tmp_path / "right.csv", events_text(range(3))))
     wrong = save(tmp_path / "wrong.csv", events_text(range(2, 6), level=99))
     outcome = cli("import", "events", wrong, "--format", "json")
-    assert "1 rows differ from an earlier version" in outcome.err
+    assert "1 row differs from an earlier version" in outcome.err
     assert "4 records withdrawn" in cli("withdraw", outcome.json[0]["id"]).out
     assert stored(archive)["lamax"].tolist() == [70] * 3
     assert list_imports(archive)["withdrawn"].tolist() == [False, True]
