@@ -279,7 +279,8 @@ def _silences(gaps: pd.DataFrame, days: pd.DataFrame) -> pd.DataFrame:
         end=cases["end"].mask(cases["end"] > now, now),
         doubts=marked({Doubt.silent: cases["silent"], Doubt.flights_missed: cases["flights_missed"] > 0}),
     )
-    return cases[cases["matters"] | ((cases["end"] - cases["time"]).dt.total_seconds() >= BLINK_S)]
+    kept: pd.Series[bool] = cases["matters"] | ((cases["end"] - cases["time"]).dt.total_seconds() >= BLINK_S)
+    return cases[kept]
 
 
 def _periods(events: pd.DataFrame, days: pd.DataFrame) -> list[dict[str, Any]]:
