@@ -97,7 +97,7 @@ def documents(store, revision):
 
 
 def rebuilt_by_the_release(network):
-    """Its bulletins that it calculates again to the same figures. It cannot open the archive once upgraded."""
+    """The bulletins that come out the same by it. Once upgraded, the archive is closed to it."""
     store, sound = BulletinStore(network.archive), {}
     for revision in store.revisions():
         arguments = ("bulletin", str(revision.month), "--rebuild", str(revision.number))
