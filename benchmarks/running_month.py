@@ -56,7 +56,7 @@ class RunningMonth:
 
 
 def one_new_hour(month: RunningMonth) -> None:
-    results = month.results
+    results = Results(month.results.settings, interim=True)
 
     def by_command():
         month.add(HOUR)

@@ -85,21 +85,24 @@ def open_settings() -> "Settings":
     return OPENED[-1]
 
 
-def open_results() -> "Results":
+def open_results(interim: bool = False) -> "Results":
     from aeronoise.results.queries import Results
 
-    return Results(open_settings())
+    return Results(open_settings(), interim)
 
 
-def open_listing(first: date | None) -> "Results":
-    """A month that cannot be processed is left out. The command names it at its end, and fails."""
+def open_listing(first: date | None, last: date | None) -> "Results":
+    """At its end the command names each interim month, and each that was left out because it failed."""
     from aeronoise.results.derived import failure_of
+    from aeronoise.results.warnings import interim_notes
 
-    results = open_results().around_failures()
+    results = open_results(interim=True).around_failures()
 
     @contextmanager
     def naming_failures() -> Iterator[None]:
         yield
+        for note in interim_notes(results, first, last):
+            warn(note)
         if failures := results.derived.failures:
             if max(failures).last >= (first or date.min):
                 raise failure_of(failures)

@@ -24,13 +24,13 @@ def print_listing(
     if answer := stored.read():
         _show(answer)
         return
-    results, output, warnings = open_listing(first), StringIO(), StringIO()
+    results, output, warnings = open_listing(first, last), StringIO(), StringIO()
     try:
         with redirect_stdout(output), redirect_stderr(warnings):
             listing(results)
     finally:
         _show(answer := Answer(output.getvalue(), warnings.getvalue()))
-    stored.keep(answer, results, first)
+    stored.keep(answer, results)
 
 
 def _show(answer: Answer) -> None:

@@ -30,7 +30,8 @@ class Site:
         # The maps show no gate or corridor, and by default fetch nothing from outside.
         changes = {"map": settings.map.model_copy(update={"tiles": tiles}), "gates": (), "corridors": ()}
         self.settings, self.map_settings = settings, settings.model_copy(update=changes)
-        self.results = Results(settings)
+        # The figures are worked out apart, from whole builds.
+        self.results = Results(settings, interim=True)
         self.publisher, self.rates, self.cache = Publisher(self.results), Rates(settings.public), Cache()
         self.bulletins: Kept[list[Revision]] = Kept(lambda: approved(self.results), APPROVALS_S)
         self.window = lru_cache(8)(self._window)

@@ -64,7 +64,7 @@ class StoredAnswer:
                 return Answer(**stored["answer"])
         return None
 
-    def keep(self, answer: Answer, results: "Results", first: date | None) -> None:
+    def keep(self, answer: Answer, results: "Results") -> None:
         """Unless it may change by itself: by the clock, or when its months are built whole or at all."""
         import pandas as pd
 
@@ -79,7 +79,7 @@ class StoredAnswer:
             if (
                 ended <= pd.Timestamp.now("UTC")
                 and len(answer.output) <= MOST_CHARACTERS
-                and not (derived.failures or derived.interim(first, last))
+                and not (derived.failures or derived.interim(None, last))
                 and results.settings.storage.state_folder == self._local.root
                 # Nothing has changed while the answer was worked out.
                 and self._basis == self._digest(self._read_setup()[1], files)

@@ -12,6 +12,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from aeronoise.results import tails
 from aeronoise.results.staleness import MonthTask, Plan, build_month
 from noisecore.archive import Archive
 from noisecore.archive.derived import GRACE_S, Derived
@@ -51,8 +52,9 @@ def _chosen(rows: pa.Table, dates: tuple[date, date] | None, points: Points) -> 
 class DerivedTables:
     """Safe to share among threads. Dates are inclusive, and None leaves that end open."""
 
-    def __init__(self, settings: Settings, archive: Archive) -> None:
+    def __init__(self, settings: Settings, archive: Archive, interim: bool = False) -> None:
         self.settings, self.archive = settings, archive
+        self._base_s = tails.BASE_S if interim else 0
         self.files = Derived(archive.store)
         self._pinned: Plan | None = None
         # Of frozen tables: the months that could not be built, which are not tried again.
@@ -79,7 +81,7 @@ class DerivedTables:
         return spared
 
     def plan(self) -> Plan:
-        return self._pinned or Plan(self.settings, self.archive.snapshot())
+        return self._pinned or Plan(self.settings, self.archive.snapshot(), self._base_s)
 
     def months(self, first: date | None = None, last: date | None = None) -> list[Month]:
         """The months of the range that hold data."""
@@ -104,9 +106,8 @@ class DerivedTables:
         return {
             month: tail.first
             for month in tables.months(first, last)
-            # A tail that disagrees with its month has the month built whole after all.
             if (tail := plan.tail(month))
-            and plan.whole_fingerprint(month) not in self.files.builds(str(month))
+            and not tails.came_out_whole(self.files, month, plan.fingerprint(month))
         }
 
     def process(self) -> list[Month]:

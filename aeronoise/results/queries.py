@@ -33,14 +33,15 @@ _MOST_REMEMBERED = 8
 class Results:
     """Results are never stale: a query first builds the months that it needs. Safe to share among threads.
 
-    Dates are inclusive, and None leaves that end open.
+    Dates are inclusive, and None leaves that end open. With `interim`, a running month's last dates may be
+    built alone, which is quicker; whoever shows such figures must say so.
     """
 
-    def __init__(self, settings: Settings) -> None:
+    def __init__(self, settings: Settings, interim: bool = False) -> None:
         self.settings = settings
         self.archive = Archive(settings.storage)
         self.calendar = Calendar.of(settings)
-        self.derived = DerivedTables(settings, self.archive)
+        self.derived = DerivedTables(settings, self.archive, interim)
         self._answers: dict[object, pd.DataFrame] | None = None
 
     def frozen(self) -> "Results":

@@ -79,8 +79,8 @@ def build_month(task: MonthTask) -> Month:
     if task.tail and (tables := _with_tail(task, task.tail, files, process)):
         files.write(part, task.fingerprint, tables)
         return task.month
-    tables, whole = process(None), task.fingerprint.removesuffix(tails.INTERIM)
-    files.write(part, whole, tables | {tails.INPUTS: tails.inputs_table(task.inputs)})
+    tables = process(None) | {tails.INPUTS: tails.inputs_table(task.inputs)}
+    files.write(part, task.fingerprint.removesuffix(tails.INTERIM), tables)
     if task.tail:
         # Whoever planned the task looks for it under that name.
         files.write(part, task.fingerprint, tables)

@@ -43,6 +43,13 @@ def inputs_table(inputs: Inputs) -> pa.Table:
     return pa.table({"name": list(inputs), "digest": list(inputs.values())})
 
 
+def came_out_whole(files: Derived, month: Month, fingerprint: str) -> bool:
+    """A tail that disagrees with its month has the month built whole after all, under both names."""
+    with suppress(FileNotFoundError, DamagedFileError, KeyError):
+        return bool(files.locate(str(month), fingerprint, INPUTS))
+    return False
+
+
 def first_open_day(month: Month, event_days: Mapping[str, int]) -> str | None:
     """The earliest UTC day that a tail may cover. None once events have gone on past the month."""
     around = (month.last + n * DAY for n in range(2 * _MOST_TAIL_DAYS, -month.last.day, -1))

@@ -1,7 +1,7 @@
 """What a reader must be told beside the figures of a listing."""
 
 from collections.abc import Iterator
-from datetime import date
+from datetime import date, timedelta
 
 import pandas as pd
 
@@ -75,7 +75,9 @@ def processing_warnings(
 
 
 def interim_notes(results: Results, first: date | None, last: date | None) -> Iterator[str]:
-    for month, since in results.derived.interim(first, last).items():
+    # A week's allowance reaches back to its Monday.
+    monday = first and first - timedelta(days=first.weekday())
+    for month, since in results.derived.interim(monday, last).items():
         yield msg(
             "Note: the figures of {month} are interim, because the dates from {date} on were processed "
             "alone. A few matches may change; `aeronoise process --whole` gives the final figures.",
@@ -87,7 +89,6 @@ def interim_notes(results: Results, first: date | None, last: date | None) -> It
 def finding_warnings(
     results: Results, first: date | None, last: date | None, points: Points
 ) -> Iterator[str]:
-    yield from interim_notes(results, first, last)
     messages = results.month_findings(first, last, points)["message"]
     yield from (msg("Warning: {problem}", problem=message) for message in messages.head(_SHOWN_NAMES))
     if len(messages) > _SHOWN_NAMES:

@@ -47,7 +47,7 @@ def quick_alerts(settings: Settings, _: threading.Event) -> None:
 
     # What cannot be processed or sent is retried, and reported, by the jobs process and alerts.
     with suppress(AeronoiseError):
-        send_alerts(Results(settings).frozen())
+        send_alerts(Results(settings, interim=True).frozen())
 
 
 def compact(settings: Settings, _: threading.Event | None = None) -> None:
@@ -82,7 +82,7 @@ def alerts(settings: Settings, _: threading.Event) -> None:
     from aeronoise.results.queries import Results
     from aeronoise.station.health.alerts import send_alerts
 
-    send_alerts(Results(settings), process=False)
+    send_alerts(Results(settings, interim=True), process=False)
 
 
 def bulletins(months: list[Month], settings: Settings, _: threading.Event) -> None:

@@ -45,7 +45,7 @@ def verdicts(
     from aeronoise.cli.output import emit
     from aeronoise.results.listings import published
 
-    emit(published(open_listing(first).verdicts(first, last, points)), format)
+    emit(published(open_listing(first, last).verdicts(first, last, points)), format)
 
 
 @app.command()
@@ -69,7 +69,7 @@ def methods(
     """
     from aeronoise.cli.output import emit
 
-    emit(open_listing(first).method_gaps(first, last, points), format)
+    emit(open_listing(first, last).method_gaps(first, last, points), format)
 
 
 @app.command()

@@ -132,7 +132,7 @@ def learnt(
     from aeronoise.cli.output import emit
     from processing.correlation.learnt import ALL_TYPES
 
-    results = open_listing(first)
+    results = open_listing(first, last)
     of_sound = results.derived.table("learnt_sound", first, last)
     if sound:
         emit(of_sound, format, results.calendar.timezone)
@@ -155,7 +155,7 @@ def findings(
     from aeronoise.cli.output import emit
     from processing.correlation.common.findings import Finding
 
-    results = open_listing(first)
+    results = open_listing(first, last)
     emit(results.findings(first, last, points)[list(Finding._fields)], format, results.calendar.timezone)
 
 
@@ -167,4 +167,4 @@ def flight_data(first: From = None, last: To = None, format: Format = OutputForm
     """
     from aeronoise.cli.output import emit
 
-    emit(open_listing(first).flight_data(first, last), format)
+    emit(open_listing(first, last).flight_data(first, last), format)

@@ -42,7 +42,7 @@ def crossings(
     from noisecore.archive.files import to_frame
     from processing.month.declared.crossings import CROSSINGS
 
-    results = open_listing(first)
+    results = open_listing(first, last)
     settings, used = results.settings, set[str]()
     columns = list(CROSSINGS.published if wide or format != OutputFormat.table else CROSSINGS.brief)
 

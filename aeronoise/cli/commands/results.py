@@ -39,13 +39,11 @@ def process(
     from aeronoise.results.batch import cluster_executor, local_executor, run_tasks
     from aeronoise.results.queries import Results
     from aeronoise.results.ranges import MAX_LEVEL_DAYS
-    from aeronoise.results.warnings import level_warnings, processing_warnings
+    from aeronoise.results.warnings import interim_notes, level_warnings, processing_warnings
     from noisecore.settings import load_settings
 
-    airports = [Results(load_settings(path)).around_failures() for path in options.CONFIG_FILES] or [
-        open_results().around_failures()
-    ]
-    airports = [results.whole() if whole else results for results in airports]
+    airports = [Results(load_settings(path), not whole) for path in options.CONFIG_FILES]
+    airports = [results.around_failures() for results in airports or [open_results(not whole)]]
     stale = [results.derived.pending() for results in airports]
     tasks = [task for own in stale for task in own]
     failures = {results.settings.storage.path: results.derived.failures for results in airports}
@@ -68,6 +66,8 @@ def process(
                 *level_warnings(rebuilt),
             ):
                 warn(joined(": ", [icao, warning]) if len(airports) > 1 else warning)
+        for note in interim_notes(results, None, None):
+            warn(joined(": ", [icao, note]) if len(airports) > 1 else note)
         if results.snapshot().files("tracks"):
             from aeronoise.results.crossings import keep_crossings
             from aeronoise.results.flights import keep_tracks
@@ -105,15 +105,13 @@ def events(
     Example: aeronoise events --point F001 --from 2022-12-01 --to 2022-12-01
     """
     from aeronoise.cli.output import emit_parts
-    from aeronoise.results import listings, warnings
+    from aeronoise.results import listings
     from noisecore.archive.files import to_frame
 
-    results = open_listing(first)
+    results = open_listing(first, last)
     columns = listings.EVENTS if wide or format != OutputFormat.table else listings.EVENTS_BRIEF
     parts = results.derived.parts("events", first, last, points, columns)
     emit_parts(map(to_frame, parts), format, results.settings.airport.timezone)
-    for note in warnings.interim_notes(results, first, last):
-        warn(note)
 
 
 @app.command()
@@ -179,7 +177,7 @@ def exceedances(
     from aeronoise.cli.output import emit
     from aeronoise.results import listings, warnings
 
-    results = open_listing(first)
+    results = open_listing(first, last)
     table = results.exceedances(first, last, points)
     table = table[table["status"] == status] if status else table
     whole = wide or format != OutputFormat.table

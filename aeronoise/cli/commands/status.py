@@ -40,7 +40,7 @@ def status(
 
     if listing is None and (first or last):
         raise UsageError(msg("status shows the present; --from and --to go with --list"))
-    results = open_results()
+    results = open_results(interim=listing is None)
     if listing is not None:
         results.derived.months(first, last)
         rows = {"refused": lists.refused, "conflicts": lists.conflicts, "gaps": lists.gaps}[listing]

@@ -37,5 +37,5 @@ def crossings(request: Request, dashboard: TheOffice, wanted: Annotated[Crossing
             columns={"status": "rule_status", "reason_code": "rule_reason"}
         )
 
-    parts = crossing_parts(dashboard.results, wanted.first, wanted.last, wanted.gate)
+    parts = crossing_parts(dashboard.final, wanted.first, wanted.last, wanted.gate)
     return listed(request, "crossings", (chosen(to_frame(part)) for part in parts), wanted)

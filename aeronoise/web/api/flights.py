@@ -70,7 +70,7 @@ def density(dashboard: TheOffice, wanted: Annotated[DensityFilter, Query()]) -> 
 @needs(Role.VIEWER)
 def flight(dashboard: TheOffice, flight: str, time: str) -> Response:
     """One flight with its track, its closest approach to each point, its events and its crossings."""
-    results, timezone = dashboard.results.frozen(), dashboard.results.calendar.timezone
+    results, timezone = dashboard.final.frozen(), dashboard.results.calendar.timezone
     track = one_flight(results, flight, parse_moment(time, timezone))
     nearest = [{"point": name} | asdict(each) for name, each in passes(results.settings, track).items()]
     tables = {"passes": pd.DataFrame(nearest), **vars(figures_of(results, track))}

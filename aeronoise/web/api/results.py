@@ -25,7 +25,7 @@ router = APIRouter(prefix=PREFIX, tags=["results"])
 @needs(Role.VIEWER)
 def events(request: Request, dashboard: TheOffice, wanted: Annotated[EventFilter, Query()]) -> Response:
     """Noise events with their flights."""
-    results = dashboard.results.frozen()
+    results = dashboard.final.frozen()
     if wanted.format == "json":
         return page_response(request, queries.event_page(results, wanted))
     parts = queries.events(results, wanted)
@@ -37,15 +37,15 @@ def events(request: Request, dashboard: TheOffice, wanted: Annotated[EventFilter
 @needs(Role.VIEWER)
 def event(dashboard: TheOffice, point: str, time: str) -> dict[str, Any]:
     """One event with its limit, weather, nearby movements, versions, decisions and calibrations."""
-    timezone = dashboard.results.calendar.timezone
-    return evidence(dashboard.results.frozen(), point, parse_moment(time, timezone)).as_json(timezone)
+    timezone = dashboard.final.calendar.timezone
+    return evidence(dashboard.final.frozen(), point, parse_moment(time, timezone)).as_json(timezone)
 
 
 @router.get("/levels", response_model=Listing)
 @needs(Role.VIEWER)
 def levels(request: Request, dashboard: TheOffice, wanted: Annotated[LevelFilter, Query()]) -> Response:
     """L_Aeq and its companions for each point, span and period."""
-    return listed(request, "levels", [queries.levels(dashboard.results.frozen(), wanted)], wanted)
+    return listed(request, "levels", [queries.levels(dashboard.final.frozen(), wanted)], wanted)
 
 
 @router.get("/exceedances", response_model=Listing)
@@ -54,7 +54,7 @@ def exceedances(
     request: Request, dashboard: TheOffice, wanted: Annotated[ExceedanceFilter, Query()]
 ) -> Response:
     """Levels above their limits."""
-    rows = queries.exceedances(dashboard.results, wanted)
+    rows = queries.exceedances(dashboard.final, wanted)
     # A workbook words the codes itself, in its own language.
     return listed(
         request, "exceedances", [rows.drop(columns="reason") if wanted.format == "xlsx" else rows], wanted
@@ -65,7 +65,7 @@ def exceedances(
 @needs(Role.VIEWER)
 def verdicts(request: Request, dashboard: TheOffice, wanted: Annotated[Range, Query()]) -> Response:
     """Whether each point complies over the range, by day and by night."""
-    results = dashboard.results.frozen()
+    results = dashboard.final.frozen()
     return listed(request, "verdicts", [results.verdicts(wanted.first, wanted.last, wanted.point)], wanted)
 
 
@@ -73,7 +73,7 @@ def verdicts(request: Request, dashboard: TheOffice, wanted: Annotated[Range, Qu
 @needs(Role.VIEWER)
 def review(request: Request, dashboard: TheOffice, wanted: Annotated[Range, Query()]) -> Response:
     """The open doubts, those first on which a notice or a verdict hangs."""
-    results = dashboard.results.frozen()
+    results = dashboard.final.frozen()
     cases = results.review(wanted.first, wanted.last, wanted.point)
     return listed(
         request, "review", [cases.drop(columns="reason") if wanted.format == "xlsx" else cases], wanted
@@ -84,14 +84,14 @@ def review(request: Request, dashboard: TheOffice, wanted: Annotated[Range, Quer
 @needs(Role.ACOUSTICIAN)
 def declare_outage(request: Request, dashboard: TheOffice, outage: Outage) -> dict[str, str]:
     """Declare that a point was not measuring. Withdrawing the import takes it back."""
-    return {"import_id": outage.apply(dashboard.results, request)}
+    return {"import_id": outage.apply(dashboard.final, request)}
 
 
 @router.get("/movements", response_model=Listing)
 @needs(Role.VIEWER)
 def movements(request: Request, dashboard: TheOffice, wanted: Annotated[Dates, Query()]) -> Response:
     """Logged movements, and those made from tracks."""
-    parts = dashboard.results.derived.parts("movements", wanted.first, wanted.last)
+    parts = dashboard.final.derived.parts("movements", wanted.first, wanted.last)
     return listed(request, "movements", map(to_frame, parts), wanted)
 
 
@@ -111,7 +111,7 @@ def decisions(request: Request, dashboard: TheOffice, wanted: Annotated[Range, Q
     return listed(
         request,
         "overrides",
-        [overrides.history(dashboard.results, wanted.first, wanted.last, wanted.point)],
+        [overrides.history(dashboard.final, wanted.first, wanted.last, wanted.point)],
         wanted,
     )
 
@@ -120,5 +120,5 @@ def decisions(request: Request, dashboard: TheOffice, wanted: Annotated[Range, Q
 @needs(Role.ACOUSTICIAN)
 def decide(request: Request, dashboard: TheOffice, decision: Decision) -> dict[str, Any]:
     """Reassign or exclude an event, or undo that. Returns the event as it now stands."""
-    warning = decision.apply(dashboard.results, request)
+    warning = decision.apply(dashboard.final, request)
     return event(dashboard, decision.point, decision.time) | {"warning": warning}

@@ -49,7 +49,8 @@ class LastDate:
 class DashboardState:
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
-        self.results = Results(settings)
+        # Pages say which figures are interim. Programs and exports get the final ones.
+        self.results, self.final = Results(settings, interim=True), Results(settings)
         self.logins = Logins(settings.web, self.results.archive)
         self.latest = LatestEvents(self.results.archive)
         self.health: Kept[Status] = Kept(self._health, HEALTH_S)

@@ -44,7 +44,7 @@ def results(processed, tmp_path):
 
 @pytest.fixture
 def is_stored(cli, monkeypatch):
-    def refuse(first):
+    def refuse(*_):
         raise ComputedError
 
     def ask(*arguments):
@@ -159,14 +159,14 @@ def test_what_may_change_by_itself_is_not_stored(cli, results, is_stored, monkey
 def test_records_that_arrive_meanwhile_spoil_it(results, tmp_path):
     answer = answers.StoredAnswer(tmp_path / "aeronoise.toml", "question", None)
     add(results, "events", flyover("2022-12-06 10:00"))
-    answer.keep(answers.Answer("figures", ""), results.frozen(), None)
+    answer.keep(answers.Answer("figures", ""), results.frozen())
     assert not (tmp_path / "data/local/answers").exists()
 
 
 def test_the_oldest_give_way(results, tmp_path):
     for question in range(answers.MOST_ANSWERS + 3):
         answer = answers.StoredAnswer(tmp_path / "aeronoise.toml", question, None)
-        answer.keep(answers.Answer(str(question), ""), results.frozen(), None)
+        answer.keep(answers.Answer(str(question), ""), results.frozen())
         assert answer.read().output == str(question)
     assert len(list((tmp_path / "data/local/answers").iterdir())) == answers.MOST_ANSWERS
 

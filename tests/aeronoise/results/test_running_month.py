@@ -8,12 +8,16 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from aeronoise.api import Airport
 from aeronoise.demo.simulation import simulate
 from aeronoise.office.documents.bulletins import issue_bulletin
 from aeronoise.office.documents.protocols import write_protocols
 from aeronoise.results import tails
 from aeronoise.results.derived import DerivedTables
 from aeronoise.results.queries import Results
+from aeronoise.web.api import results as api
+from aeronoise.web.inputs.filters import LevelFilter
+from aeronoise.web.state.dashboard import DashboardState
 from noisecore.archive import upkeep
 from noisecore.periods import Month
 from noisecore.settings import load_settings
@@ -47,7 +51,7 @@ def opened(folder, config=None):
     if config:
         folder.mkdir(exist_ok=True)
         (folder / "aeronoise.toml").write_text(config, encoding="utf-8")
-    return Results(load_settings(folder / "aeronoise.toml"))
+    return Results(load_settings(folder / "aeronoise.toml"), interim=True)
 
 
 def add(results, kinds, start, end, import_id=None):
@@ -87,7 +91,10 @@ def test_a_month_fed_in_pieces_is_close_meanwhile_and_the_same_in_the_end(result
     assert len(results.derived.files.builds("2024-05")) == 2
     assert results.derived.interim() == {MAY: date(2024, 5, 8)}
     config = tmp_path / "airport/aeronoise.toml"
-    assert "2024-05 are interim" in cli("--config", config, "events", "--from", "2024-05-10").err
+    for command in ("events", "verdicts"):
+        assert "2024-05 are interim" in cli("--config", config, command, "--from", "2024-05-10").err
+    earlier = results.frozen()
+    assert earlier.derived.interim()
     at_once = opened(tmp_path / "at-once", flown.config)
     add(at_once, flown.records, START, END)
 
@@ -100,7 +107,8 @@ def test_a_month_fed_in_pieces_is_close_meanwhile_and_the_same_in_the_end(result
     )
 
     assert "Months rebuilt: 1 of" in cli("--config", config, "process", "--whole").out
-    assert results.derived.interim() == {}
+    # What was frozen before goes on reading the interim tables, and must go on saying so.
+    assert results.derived.interim() == {} and earlier.derived.interim()
     for name in TABLES:
         own, fresh = (each.derived.table(name) for each in (results, at_once))
         pd.testing.assert_frame_equal(
@@ -115,9 +123,12 @@ def test_a_month_fed_in_pieces_is_close_meanwhile_and_the_same_in_the_end(result
     [
         lambda results, _: issue_bulletin(results, MAY),
         lambda results, folder: write_protocols(results, ["P1"], MAY.first, NOON.date(), folder),
+        lambda _, folder: Airport(folder / "airport/aeronoise.toml").levels(),
+        lambda _, folder: Airport(folder / "airport/aeronoise.toml").sql("FROM events"),
+        lambda results, _: api.levels(None, DashboardState(results.settings), LevelFilter()),
     ],
 )
-def test_a_document_reads_the_whole_month(results, tmp_path, monkeypatch, issue):
+def test_a_document_or_a_program_reads_the_whole_month(results, tmp_path, monkeypatch, issue):
     def read(derived, *_):
         raise InterruptedError("interim" if derived.interim() else "whole")
 
