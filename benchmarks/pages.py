@@ -76,7 +76,9 @@ def measure(results: Results, days: dict[str, Sequence[date]], times: int, arriv
     with TestClient(create_app(results.settings), base_url="http://127.0.0.1") as client:
         for turn, pages in enumerate(rounds):
             if turn and arriving:
-                event = {"point": "F001", "time": newest - pd.Timedelta(seconds=turn + 0.5), "lamax": 70.0}
+                # Not seeded, or a kept archive would have it already.
+                moment = newest - pd.Timedelta(milliseconds=random.randrange(1, 3_600_000))
+                event = {"point": "F001", "time": moment, "lamax": 70.0}
                 results.archive.append("events", pd.DataFrame([event]), "benchmark")
             for page, path in draw.sample(sorted(pages.items()), len(pages)):
                 start = time.perf_counter()
