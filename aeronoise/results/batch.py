@@ -9,12 +9,15 @@ from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
+from itertools import groupby
 from typing import ParamSpec, TypeVar
 
+from aeronoise.results.queries import Results
 from aeronoise.results.runtime import tune_process
 from aeronoise.results.staleness import MonthTask, build_month
 from noisecore.errors import AeronoiseError, as_known
 from noisecore.language import msg
+from noisecore.periods import Month
 
 # Starting a process costs about as much as one month's work.
 MIN_MONTHS_FOR_PROCESSES = 4
@@ -44,6 +47,25 @@ def run_tasks(tasks: Sequence[MonthTask], executor: Executor) -> Iterator[Outcom
                 yield Outcome(futures[future], None)
     finally:
         for future in futures:
+            future.cancel()
+
+
+def prepare_tracks(results: Results, executor: Executor) -> Iterator[tuple[Month, AeronoiseError]]:
+    """Have the workers prepare each date's tracks for drawing, a month at a time. Gives the failures."""
+    if not results.snapshot().files("tracks"):
+        return
+    from aeronoise.results.flights import keep_dates, unkept_dates
+
+    futures = {
+        month: executor.submit(keep_dates, results.settings, list(dates))
+        for month, dates in groupby(unkept_dates(results), Month.of)
+    }
+    try:
+        for month, future in futures.items():
+            if isinstance(error := future.exception(), Exception):
+                yield month, as_known(error)
+    finally:
+        for future in futures.values():
             future.cancel()
 
 

@@ -81,14 +81,26 @@ def find_flight(results: Results, flight: str, time: datetime) -> FlightTracks |
 def keep_tracks(results: Results, within_s: float = math.inf) -> None:
     """Work out ahead the dates that have tracks, the latest first, so that no page has to."""
     days, until = FlightArchive(results), monotonic() + within_s
+    for day in reversed(unkept_dates(results)):
+        if monotonic() < until:
+            days.read(day)
+
+
+def keep_dates(settings: Settings, dates: list[date]) -> None:
+    """A worker's share of that."""
+    days = FlightArchive(Results(settings))
+    for day in dates:
+        days.read(day)
+
+
+def unkept_dates(results: Results) -> list[date]:
+    days = FlightArchive(results)
     plan = days.results.derived.plan()
     wanted = {
         f"{FLIGHTS_PART}-{day}": day for day in days.dates(None, None, ("tracks",)) if days.settled(day)
     }
     fingerprints = {part: plan.flights_fingerprint(day) for part, day in wanted.items()}
-    for part in reversed(results.derived.files.missing(fingerprints)) if wanted else ():
-        if monotonic() < until:
-            days.read(wanted[part])
+    return [wanted[part] for part in results.derived.files.missing(fingerprints)] if wanted else []
 
 
 def _nothing() -> FlightTracks:

@@ -36,7 +36,7 @@ def process(
     Example: aeronoise process --config svo.toml --config led.toml --scheduler tcp://127.0.0.1:8786
     """
     from aeronoise.office.documents import watch
-    from aeronoise.results.batch import cluster_executor, local_executor, run_tasks
+    from aeronoise.results.batch import cluster_executor, local_executor, prepare_tracks, run_tasks
     from aeronoise.results.queries import Results
     from aeronoise.results.ranges import MAX_LEVEL_DAYS
     from aeronoise.results.warnings import interim_notes, level_warnings, processing_warnings
@@ -53,6 +53,11 @@ def process(
             warn(msg("{step} failed: {error}", step=step, error=outcome.error) if outcome.error else step)
             if outcome.error:
                 failures[outcome.task.settings.storage.path][outcome.task.month] = outcome.error
+        for results in airports:
+            for month, error in prepare_tracks(results, executor):
+                step = f"{results.settings.airport.icao} {month}"
+                warn(msg("{step} failed: {error}", step=step, error=error))
+                results.derived.failures.setdefault(month, error)
     for results, own in zip(airports, stale, strict=True):
         icao = results.settings.airport.icao
         if own:
@@ -70,9 +75,7 @@ def process(
             warn(joined(": ", [icao, note]) if len(airports) > 1 else note)
         if results.snapshot().files("tracks"):
             from aeronoise.results.crossings import keep_crossings
-            from aeronoise.results.flights import keep_tracks
 
-            keep_tracks(results)
             keep_crossings(results)
         for concern in watch.check(results):
             warn(joined(": ", [icao, concern.message]) if len(airports) > 1 else concern.message)
