@@ -28,10 +28,12 @@ def level_warnings(levels: pd.DataFrame) -> Iterator[str]:
         )
         if doubt is Doubt.lacking:
             method = rows["method"].iloc[0]
-            yield msg(
+            yield msg_plural(
+                "Warning: {count} event lacks the input of method {method} and is left out, "
+                "so L_Aeq is too low in {where}. {advice}",
                 "Warning: {count} events lack the input of method {method} and are left out, "
                 "so L_Aeq is too low in {where}. {advice}",
-                count=rows["lacking"].sum(),
+                rows["lacking"].sum(),
                 method=method,
                 where=where,
                 advice=msg("Give each run-up a duration.")
@@ -108,10 +110,12 @@ def exceedance_warnings(
     loud = loud[exceeds(loud["lamax"], limits_for(loud, "lamax", results.settings)["limit"])]
     if len(loud):
         yield (
-            msg(
+            msg_plural(
+                "Warning: {count} event above the L_Amax limit, at {points}, matches no flight and is "
+                "not listed. `aeronoise events` shows it with the source other.",
                 "Warning: {count} events above the L_Amax limit, at {points}, match no flight and are "
                 "not listed. `aeronoise events` shows them with the source other.",
-                count=len(loud),
+                len(loud),
                 points=some_of(sorted(set(loud["point"]))),
             )
         )

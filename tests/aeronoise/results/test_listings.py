@@ -55,7 +55,7 @@ def test_what_was_assumed_or_left_out_is_said(tmp_path, cli):
     make_results(tmp_path, events=[EVENT])
     assert "assumed to be jets in method 1: QQQQ (1)" in cli("process").err
     assert "overstates modern aircraft" in cli("levels", "--method", "1").err
-    assert "1 events lack the input of method 2" in cli("levels", "--method", "2").err
+    assert "1 event lacks the input of method 2" in cli("levels", "--method", "2").err
     assert "nothing was measured at Z" in cli("levels", "--point", "Z").err
 
 
@@ -82,7 +82,7 @@ def test_a_loud_event_without_a_flight_is_not_passed_over_in_silence(tmp_path, c
     make_results(tmp_path, movements=log, events=noises)
     result = cli("exceedances", "--format", "json")
     assert [(row["value"], row["status"]) for row in result.json] == [(91, "unconfirmed")]
-    assert "1 events above the L_Amax limit, at A, match no flight" in result.err
+    assert "1 event above the L_Amax limit, at A, matches no flight" in result.err
 
 
 def test_a_missing_configuration_points_to_init(cli):
