@@ -40,6 +40,8 @@ COMMAND_MODULES = {
     **{name: (name,) for name in ("fleet", "init", "mail", "password", "personal", "public", "routes")},
     **{name: (name,) for name in ("retention", "status", "zones")},
 }
+# Modules that add subcommands to another's command.
+_EXTENDED_BY = {"complaint": ["approval"]}
 
 
 def _collector_only() -> bool:
@@ -88,6 +90,7 @@ def build_app(modules: Iterable[str] = COMMAND_MODULES) -> typer.Typer:
 def _command(name: str | None) -> Command:
     """With every command, unless one is named: the help and the hint at a slip need them all."""
     own = [module for module, names in COMMAND_MODULES.items() if name in names]
+    own += _EXTENDED_BY.get(name or "", [])
     return with_help(typer.main.get_command(build_app(own or COMMAND_MODULES)))
 
 

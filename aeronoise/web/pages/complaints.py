@@ -168,7 +168,8 @@ def _complaint_page(
     if not unplaced and needs_matching(found.details):
         finder = AddressFinder(dashboard.settings, dashboard.results.archive)
         unplaced = finder.refusal(finder.in_list(found.details["address"]))
-    results = _holding(dashboard, found.time)
+    # An approval is refused by the newest data, which the page must then show.
+    results = dashboard.results if "changed" in request.query_params else _holding(dashboard, found.time)
     check = None if found.erased else Checker(results).check(ComplaintHandler(results).question(found))
     return render(
         request,
