@@ -13,10 +13,11 @@ from aeronoise.office import audit
 from aeronoise.office.complaints import ComplaintHandler
 from aeronoise.office.complaints.personal import PersonalFiles
 from aeronoise.office.complaints.register import Complaint, find
-from aeronoise.office.mail import Kind, Letter, Outbox, State, approver
+from aeronoise.office.mail import Kind, Letter, Outbox, OutdatedError, State, approver
+from aeronoise.office.mail.outbox import ERASED
 from aeronoise.results.queries import Results
 from noisecore.archive import Archive
-from noisecore.errors import UsageError
+from noisecore.errors import AeronoiseError, UsageError
 from noisecore.language import msg
 from noisecore.settings.mail import mail_address
 
@@ -111,12 +112,13 @@ class Replies:
             if code not in (None, draft.code):
                 raise DraftChangedError(msg("another draft has been written since, so read that one first"))
             approved = approved_reply(archive, complaint.id)
-            if approved and approved.code == draft.code:
-                letter = self.letter(complaint.id, approved)
-                if letter and letter.state != State.CANCELLED:
-                    return approved, letter
+            letter = self.letter(complaint.id, approved) if approved and approved.code == draft.code else None
+            if approved and letter and letter.state == State.SENT:
+                return approved, letter
             fresh, check = self._written(complaint, draft.lang, timedelta(minutes=draft.window), by)
             _require_same(draft, fresh)
+            if approved and letter and letter.state != State.CANCELLED:
+                return approved, letter
             if not approved or approved.code != draft.code:
                 self.outbox.cancel_all(Kind.REPLY, complaint.id)
                 earlier = [letter.id for letter in self.outbox.letters(Kind.REPLY, complaint.id)]
@@ -146,6 +148,25 @@ class Replies:
             if each.id not in approved.earlier_letters
         ]
         return max(own, key=lambda letter: (letter.state != State.CANCELLED, letter.queued), default=None)
+
+    def require_standing(self, number: str) -> None:
+        """Raises OutdatedError unless today's data gives the approved reply."""
+        try:
+            if not (approved := approved_reply(self._results.archive, number)):
+                raise OutdatedError(ERASED)
+            window = timedelta(minutes=approved.window)
+            fresh, _ = self._written(find(self._results, number), approved.lang, window, None)
+        except UsageError:
+            # Its words may quote the address.
+            raise AeronoiseError(msg("`aeronoise complaint draft` says why")) from None
+        if (fresh.verdict, fresh.recipient, fresh.text) != (
+            approved.verdict,
+            approved.recipient,
+            approved.text,
+        ):
+            raise OutdatedError(
+                msg("the reply's verdict or text has changed since its approval, so draft it again")
+            )
 
     def _written(
         self, complaint: Complaint, lang: str, window: timedelta | None, by: str | None

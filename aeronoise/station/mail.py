@@ -7,7 +7,7 @@ from collections.abc import Callable
 from datetime import datetime
 
 from aeronoise.office import audit
-from aeronoise.office.documents.watch import deliver_checked
+from aeronoise.office.dispatch import deliver_checked
 from aeronoise.office.mail import Outbox, State
 from noisecore.archive import Archive
 from noisecore.errors import AeronoiseError

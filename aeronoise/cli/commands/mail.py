@@ -86,7 +86,7 @@ def send() -> None:
 
     Example: aeronoise mail send
     """
-    from aeronoise.office.documents.watch import deliver_checked
+    from aeronoise.office.dispatch import deliver_checked
     from aeronoise.office.mail import State
 
     outbox = open_outbox()
@@ -103,7 +103,7 @@ def retry(letter_id: LetterId) -> None:
 
     Example: aeronoise mail retry M260302-7F3A9C01
     """
-    from aeronoise.office.documents.watch import deliver_checked
+    from aeronoise.office.dispatch import deliver_checked
 
     outbox = open_outbox()
     report(deliver_checked(outbox, [outbox.retry(letter_id).id]))

@@ -1,6 +1,5 @@
 """Keeping watch over approved and sent notices. A month in which nothing has changed is not read."""
 
-from collections.abc import Collection
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -8,7 +7,6 @@ import orjson
 from pydantic import TypeAdapter, ValidationError
 
 from aeronoise.office.documents.numbered import NumberedStore
-from aeronoise.office.mail import Kind, Letter, Outbox, deliver
 from aeronoise.results.queries import Results
 from noisecore.archive.issued import NOTICES, STEPS, folders
 from noisecore.archive.store import FolderStore, checksum
@@ -87,23 +85,6 @@ def check(results: Results, only: Month | None = None) -> list[Concern]:
         if state != before:
             FolderStore(settings.storage.state_folder).write(STATE_FILE, _STATE.dump_json(state))
     return [concern for _, month in sorted(state.items()) for concern in month.concerns]
-
-
-def deliver_checked(
-    outbox: Outbox, only: Collection[str] | None = None, at_once: bool = False
-) -> list[Letter]:
-    """As `deliver`, but a notice that has waited goes only if it still stands."""
-    if not any(f".{Kind.NOTICE}." in ticket for ticket in outbox.store.tickets()):
-        return deliver(outbox, only, at_once=at_once)
-    results = Results(outbox.settings)
-    doubtful = tuple(f"-{each.number}-" for each in check(results) if each.kind == "unchecked")
-
-    def held(letter: Letter) -> bool:
-        return letter.kind == Kind.NOTICE and any(month in letter.number for month in doubtful)
-
-    letters = deliver(outbox, only, at_once=at_once, held=held)
-    check(results)
-    return letters
 
 
 def _reviewed(results: Results, month: Month, steps: list[str], before: Reviewed | None) -> Reviewed:

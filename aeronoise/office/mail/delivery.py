@@ -16,17 +16,21 @@ _INTERRUPTED = msg("an attempt began and has not ended")
 _ACTIONS = {State.SENT: "mail.send", State.FAILED: "mail.fail", State.CANCELLED: "mail.cancel"}
 
 
+class OutdatedError(AeronoiseError):
+    """What the letter says no longer holds."""
+
+
 def deliver(
     outbox: Outbox,
     only: Collection[str] | None = None,
     now: datetime | None = None,
     at_once: bool = False,
-    held: Callable[[Letter], bool] = lambda _: False,
+    check: Callable[[Letter], None] = lambda _: None,
 ) -> list[Letter]:
     """Try the letters that are due, or `only` those with these ids, and return them as they then stand.
 
     `at_once` does not wait out the pause after a failure. The server's failures are recorded, not raised.
-    A letter that is `held` goes on waiting.
+    `check` sees each letter before its attempt: OutdatedError fails it, and any other error puts it off.
     """
     outbox.require_server()
     tried, damage = [], None
@@ -43,11 +47,11 @@ def deliver(
                 except DamagedFileError as error:
                     damage = error
         for letter in sorted(waiting, key=lambda letter: letter.queued):
-            if (only is None or letter.id in only) and not held(letter):
+            if only is None or letter.id in only:
                 moment = now or datetime.now(UTC)
                 due = [c for c in letter.copies if c.state == State.WAITING and (at_once or c.is_due(moment))]
                 if due:
-                    tried.append(courier.carry(letter, due))
+                    tried.append(courier.carry(letter, due, check))
         if only is None:
             outbox.forget_old(now or datetime.now(UTC))
     if only is not None:
@@ -64,13 +68,15 @@ class _Courier:
         # Once the server is out of reach, the other letters do not each wait to find that out.
         self._outage: ServerError | None = None
 
-    def carry(self, letter: Letter, due: list[Copy]) -> Letter:
+    def carry(self, letter: Letter, due: list[Copy], check: Callable[[Letter], None]) -> Letter:
         store = self._outbox.store
         fault: AeronoiseError | None = None
         try:
             content = store.content(letter)
         except AeronoiseError as error:
             content, fault = None, error
+        if content and not self._outage:
+            fault = _objection(check, letter)
         for copy in due:
             attempt = replace(copy, attempts=copy.attempts + 1, tried=self._now or datetime.now(UTC))
             if failure := fault or (self._outage if content else None):
@@ -101,8 +107,18 @@ class _Courier:
         return replace(copy, state=State.SENT, reason=None)
 
 
+def _objection(check: Callable[[Letter], None], letter: Letter) -> AeronoiseError | None:
+    try:
+        check(letter)
+    except OutdatedError as error:
+        return error
+    except AeronoiseError as error:
+        return AeronoiseError(msg("it could not be checked against the data: {error}", error=error))
+    return None
+
+
 def _failed(copy: Copy, error: AeronoiseError) -> Copy:
-    if isinstance(error, RefusedError | DamagedFileError):
+    if isinstance(error, RefusedError | DamagedFileError | OutdatedError):
         return replace(copy, state=State.FAILED, reason=str(error))
     if copy.attempts >= MOST_ATTEMPTS:
         reason = msg(

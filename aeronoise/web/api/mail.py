@@ -5,10 +5,10 @@ from typing import Annotated, Any, Literal
 from fastapi import APIRouter, Query, Request, Response
 from pydantic import Field
 
+from aeronoise.office.dispatch import deliver_checked
 from aeronoise.office.documents import bulletin_mail
 from aeronoise.office.documents.bulletin_approval import BulletinApprovals
 from aeronoise.office.documents.bulletin_store import Revision
-from aeronoise.office.documents.watch import deliver_checked
 from aeronoise.office.mail import Letter, Outbox
 from aeronoise.office.mail.listing import copies_table
 from aeronoise.office.replies import Replies

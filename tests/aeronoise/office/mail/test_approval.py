@@ -2,6 +2,7 @@
 
 import logging
 import re
+import shutil
 from datetime import datetime
 
 import httpx
@@ -18,7 +19,7 @@ from aeronoise.station.health.mail import mail_troubles
 from aeronoise.web.server import WebServer
 from noisecore.errors import UsageError
 from noisecore.periods import Month
-from tests.support import flyover, make_results, records
+from tests.support import flyover, make_results, records, run_process
 
 RESIDENT, NAME = "zhukova@example.org", "Вера Жукова"
 READERS = ["a@example.org", "b@example.org"]
@@ -31,11 +32,28 @@ def results(tmp_path, server):
     return make_results(tmp_path, CONFIG + server.toml(bulletins_to=READERS))
 
 
-@pytest.fixture
-def number(results):
+@pytest.fixture(scope="module")
+def complained(tmp_path_factory):
+    """A complaint about a flyover, in a month that is built."""
+    results = make_results(tmp_path_factory.mktemp("complained"), CONFIG)
     hear(results, "12:01", 70)
+    results.derived.process()
     heard = datetime.fromisoformat("2026-03-02T12:00+03:00")
-    return ComplaintHandler(results).add(heard, point="A", name=NAME, contact=f"8 900 111-22-33, {RESIDENT}")
+    contact = f"8 900 111-22-33, {RESIDENT}"
+    return results.settings.storage.path, ComplaintHandler(results).add(
+        heard, point="A", name=NAME, contact=contact
+    )
+
+
+@pytest.fixture
+def number(complained, tmp_path):
+    shutil.copytree(complained[0], tmp_path / "data", dirs_exist_ok=True)
+    return complained[1]
+
+
+def limited(folder, server, lamax):
+    """Unlike a new event, another limit changes the reply and rebuilds no month."""
+    return Replies(make_results(folder, f"{CONFIG}limits = {{ day_lamax = {lamax} }}{server.toml()}"))
 
 
 def hear(results, clock, lamax):
@@ -71,13 +89,17 @@ def test_the_draft_that_was_read_is_sent_once_and_only_on_approval(cli, results,
     assert (approved.text, approved.verdict, approved.by) == (draft.out, "within_limits", "Anna")
 
 
-def test_a_changed_verdict_or_figure_stops_the_approval(results, number):
-    replies = Replies(results)
-    replies.draft(number, "en")
-    hear(results, "12:04", 75)
+def test_a_new_process_has_the_commands_for_replies():
+    assert "--draft CODE" in run_process("complaint", "approve", "--help").stdout
+
+
+def test_a_changed_verdict_or_figure_stops_the_approval_and_a_letter_that_waits(
+    cli, results, number, server, tmp_path
+):
+    Replies(results).draft(number, "en")
     with pytest.raises(DraftChangedError, match="figures"):
-        replies.approve(number, "Anna")
-    hear(results, "12:07", 95)
+        limited(tmp_path, server, 80).approve(number, "Anna")
+    replies = limited(tmp_path, server, 55)
     with pytest.raises(DraftChangedError, match="was within_limits in the draft and is now limit_exceeded"):
         replies.approve(number, "Anna")
     assert (replies.outbox.letters(), find(results, number).status) == ([], "checked")
@@ -87,6 +109,14 @@ def test_a_changed_verdict_or_figure_stops_the_approval(results, number):
     replies.approve(number, "Anna")
     assert [letter.state for letter in replies.outbox.letters()] == [State.CANCELLED, State.WAITING]
     assert find(results, number).status == "answered"
+
+    with pytest.raises(DraftChangedError):
+        limited(tmp_path, server, 80).approve(number, "Anna")
+    stopped = cli("mail", "send")
+    assert (stopped.code, "changed since its approval" in stopped.out, server.received) == (1, True, [])
+    (trouble,) = mail_troubles(replies.outbox)
+    limited(tmp_path, server, 55)
+    assert (cli("mail", "retry", trouble.details["letter"]).code, len(server.received)) == (0, 1)
 
 
 @pytest.mark.parametrize("code", ["450 4.2.1", "550 5.1.1"])
