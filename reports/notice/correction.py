@@ -114,6 +114,8 @@ def _field(entry: Row, name: str, t: Wording) -> str:
         return t.moment(value)
     if name == "status":
         return t.term("rule_status", value)
-    if name == "flight" or missing(value):
+    if name == "operation":
+        return t.operation(value)
+    if name in ("flight", "aircraft_type") or missing(value):
         return t.text(value)
     return t.level(value) if entry["kind"] == "noise" else f"{t.count(value)}{NBSP}{t(msg_in('unit', 'm'))}"

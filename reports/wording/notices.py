@@ -41,6 +41,8 @@ NOTICE_TERMS: dict[str, dict[str, Message]] = {
     "entry_field": {
         "time": msg_in("part of an entry", "time"),
         "flight": msg_in("part of an entry", "flight"),
+        "aircraft_type": msg_in("part of an entry", "aircraft type"),
+        "operation": msg_in("part of an entry", "operation"),
         "status": msg_in("part of an entry", "breach"),
         "value": msg_in("part of an entry", "measured"),
         "limit": msg_in("part of an entry", "limit"),

@@ -9,7 +9,7 @@ import pandas as pd
 
 from aeronoise.office import audit
 from aeronoise.office.documents.numbered import Number, NumberedStore
-from aeronoise.office.documents.output import Written, rendered
+from aeronoise.office.documents.output import Written, lack_remarks, rendered
 from aeronoise.office.documents.protocol_data import measurements_of
 from aeronoise.office.documents.record import (
     Record,
@@ -80,6 +80,10 @@ def write_protocols(
                     keys=", ".join(blanks),
                 )
             )
+    lacking = (
+        remark for data in measured.values() for remark in lack_remarks(results, data.first, data.last)
+    )
+    written.remarks.extend(dict.fromkeys(lacking))
     return written
 
 

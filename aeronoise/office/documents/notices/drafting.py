@@ -67,7 +67,12 @@ def write_notices(
             drafted.unassigned, reference, f"{prefix}-no-airline-{month}", settings, lang, False
         )
         paths += write_files(folder, files)
-    return Written(paths, drafted.remarks + said.leftovers(folder, f"{prefix}-*-{month}-*", paths))
+
+    def holds(path: Path) -> bool:
+        own = (each for each in drafted.notices if path.name in register.file_names(each))
+        return path.is_file() and any(register.read(each, path.name) == path.read_bytes() for each in own)
+
+    return Written(paths, drafted.remarks + said.leftovers(folder, f"{prefix}-*-{month}-*", paths, holds))
 
 
 def draft_notices(

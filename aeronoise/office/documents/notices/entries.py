@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from noisecore.decibels import rounded
+from noisecore.fleet.spelling import key_of
 from noisecore.periods import epoch_seconds
 from noisecore.vocabulary import flight_key
 
@@ -45,6 +46,7 @@ class Entry:
     # L_Amax in dBA, or the height or offset in metres.
     value: float | None
     limit: float | None
+    aircraft_type: str | None = None
 
     @property
     def identity(self) -> Identity:
@@ -58,13 +60,16 @@ def entries_of(violations: pd.DataFrame | None, breaches: pd.DataFrame | None) -
 
     def add(row: dict[Any, Any], kind: str, place: str, status: str, value: float, limit: float) -> None:
         times = (row.get("stored_time", row["time"]).to_pydatetime(), row["time"].to_pydatetime())
-        flight, airline, operation = (
-            None if pd.isna(row[name]) else row[name] for name in ("flight", "airline", "operation")
+        flight, airline, operation, aircraft = (
+            None if pd.isna(row[name]) else row[name]
+            for name in ("flight", "airline", "operation", "aircraft_type")
         )
         digits = 1 if kind == NOISE else 0
         level, most = (None if pd.isna(each) else float(rounded(each, digits)) for each in (value, limit))
         found.append(
-            Entry(len(found) + 1, kind, place, *times, flight, airline, operation, status, level, most)
+            Entry(
+                len(found) + 1, kind, place, *times, flight, airline, operation, status, level, most, aircraft
+            )
         )
 
     for row in [] if violations is None else violations.to_dict("records"):
@@ -116,6 +121,8 @@ def alterations(old: Entry, new: Entry) -> list[str]:
     differs = {
         "time": abs(old.time - new.time) > SAME_MOMENT,
         "flight": _key(old) != _key(new),
+        "aircraft_type": _contradicts(old.aircraft_type, new.aircraft_type),
+        "operation": _contradicts(old.operation, new.operation),
         "status": old.status != new.status,
         "value": old.status != "forbidden"
         and old.value is not None
@@ -123,6 +130,11 @@ def alterations(old: Entry, new: Entry) -> list[str]:
         "limit": old.limit != new.limit,
     }
     return [name for name, applies in differs.items() if applies]
+
+
+def _contradicts(old: str | None, new: str | None) -> bool:
+    """What a notice left open needs no correction, nor does a type that is only spelt otherwise."""
+    return bool(old and new and key_of(old) != key_of(new))
 
 
 def _likeness(old: Entry, new: Entry) -> int | None:

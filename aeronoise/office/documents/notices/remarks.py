@@ -1,7 +1,7 @@
 """What whoever drafts the notices should know."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from datetime import date
 from pathlib import Path
 
@@ -10,7 +10,7 @@ import pandas as pd
 from aeronoise.office.documents import tables
 from aeronoise.office.documents.notices.register import Notice, State
 from aeronoise.office.documents.numbered import Number
-from aeronoise.office.documents.output import review_remark
+from aeronoise.office.documents.output import lack_remarks, review_remark
 from aeronoise.results.queries import Results
 from noisecore.language import msg
 from noisecore.periods import Month
@@ -30,6 +30,7 @@ def about_month(
         *_about_noise(tables.exceedances(results, month.first, last), loud, month, last, written),
         review_remark(tables.open_doubts(results, month.first, last), Wording(lang)),
         *_about_breaches(breaches),
+        *lack_remarks(results, month.first, last),
     ]
 
 
@@ -121,11 +122,15 @@ def _about_noise(
     return [line for applies, line in lines if applies]
 
 
-def leftovers(folder: Path, pattern: str, written: list[Path]) -> list[str]:
-    """An airline may have been cleared since the last run, and its old letter must not go out."""
-    current = {_without_language(path) for path in written}
+def leftovers(folder: Path, pattern: str, written: list[Path], holds: Callable[[Path], bool]) -> list[str]:
+    """An airline may have been cleared since the last run, and its old letter must not go out.
+
+    `holds` tells whether a letter in a language that was not asked for is that of a notice which stands.
+    """
+    lists = {_without_language(path) for path in written if "-no-airline-" in path.name}
     ours = (path for path in folder.glob(pattern) if re.search("-(notice|correction|no-airline)-", path.name))
-    stale = sorted(path.name for path in ours if _without_language(path) not in current)
+    others = (path for path in ours if path not in written and _without_language(path) not in lists)
+    stale = sorted(path.name for path in others if not holds(path))
     warning = msg(
         "Do not send these earlier files in {folder}, which no longer hold: {files}",
         folder=folder,

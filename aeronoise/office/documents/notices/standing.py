@@ -2,9 +2,9 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import replace
-from datetime import date
-from functools import cached_property
+from dataclasses import dataclass, field, replace
+from datetime import date, timedelta
+from functools import cached_property, lru_cache
 
 import pandas as pd
 
@@ -29,6 +29,39 @@ from processing.doubts import Doubt, has
 from processing.flights.rules.outcomes import BREACHES
 
 ALTERED, BY_OFFICE = "altered", "office"
+
+
+@dataclass(frozen=True)
+class _Question:
+    """Equal for the same dates, records and settings."""
+
+    first: date
+    last: date
+    state: tuple[str, ...]
+    # Taken out when it is answered, so that the answer keeps no tables alive.
+    results: list[Results] = field(compare=False)
+
+    @classmethod
+    def of(cls, results: Results, first: date, last: date) -> "_Question":
+        # An allowance is counted from Monday.
+        months = results.derived.months(first - timedelta(days=first.weekday()), last)
+        builds = map(results.derived.plan().fingerprint, months)
+        return cls(first, last, (results.settings.model_dump_json(), *builds), [results])
+
+
+@lru_cache(4)
+def _loud(question: _Question) -> pd.DataFrame:
+    """One step on a notice asks this three times, and its page twice more."""
+    results = question.results.pop()
+    found = tables.exceedances(results, question.first, question.last)
+    _require_built(results)
+    return found[found["kind"] == "lamax"]
+
+
+def _require_built(results: Results) -> None:
+    """A month that cannot be built says nothing about a violation, either way."""
+    if failures := results.derived.failures:
+        raise failure_of(failures)
 
 
 class Standing:
@@ -78,12 +111,10 @@ class Standing:
 
     @cached_property
     def _tables(self) -> tuple[pd.DataFrame, pd.DataFrame | None]:
-        found = tables.exceedances(self._results, *self._span)
+        loud = _loud(_Question.of(self._results, *self._span))
         rules = crossings(self._results, *self._span) if self._with_rules else None
-        # A month that cannot be built says nothing about a violation, either way.
-        if failures := self._results.derived.failures:
-            raise failure_of(failures)
-        return found[found["kind"] == "lamax"], rules
+        _require_built(self._results)
+        return loud, rules
 
     def _others(self, entries: Sequence[Entry]) -> list[Entry]:
         """Exceedances that are no violations, with their reasons after the status."""

@@ -7,6 +7,8 @@ from pathlib import Path
 import pandas as pd
 from pypdf import PdfReader
 
+from aeronoise.office.documents import output, protocols
+from aeronoise.office.documents.notices import cases
 from aeronoise.results.queries import Results
 from noisecore.periods import Month
 from noisecore.settings import load_settings
@@ -42,6 +44,13 @@ def office(folder, extra=POINTS, **kinds):
 def add(results, **kinds):
     for kind, rows in kinds.items():
         results.archive.append(kind, records(kind, rows), "test")
+
+
+def without_typesetting(monkeypatch):
+    """For a test that reads only the pages, which say what the PDF does."""
+    monkeypatch.setattr(output, "to_pdf", lambda document: repr(document).encode())
+    monkeypatch.setattr(cases, "workbook", lambda *given: f"book {given[-1]}".encode())
+    monkeypatch.setattr(protocols, "workbook", lambda *_: b"book")
 
 
 def text_of(path):

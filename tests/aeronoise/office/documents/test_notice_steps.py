@@ -14,8 +14,8 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from aeronoise.office.documents import output, watch
-from aeronoise.office.documents.notices import cases, corrections
+from aeronoise.office.documents import tables, watch
+from aeronoise.office.documents.notices import corrections, remarks
 from aeronoise.office.documents.notices.drafting import draft_notices
 from aeronoise.office.documents.notices.entries import Entry, alterations, matched
 from aeronoise.office.documents.notices.handling import NoticeHandler, RefusedError
@@ -25,13 +25,15 @@ from aeronoise.office.documents.notices.register import Register
 from aeronoise.office.documents.protocols import rebuild_protocol, write_protocols
 from aeronoise.office.evidence import entry_evidence
 from aeronoise.office.overrides import decide
+from aeronoise.results import derived
 from aeronoise.results.queries import Results
 from aeronoise.station.health import alerts
+from noisecore.archive.expiry import expire_month
 from noisecore.archive.verify import verify
-from noisecore.errors import DamagedFileError, UsageError
+from noisecore.errors import AeronoiseError, DamagedFileError, UsageError
 from noisecore.records.packing import pack
 from noisecore.settings import load_settings
-from tests.aeronoise.office.documents.office import MARCH, add, event, office, text_of
+from tests.aeronoise.office.documents.office import MARCH, add, event, office, text_of, without_typesetting
 from tests.aeronoise.test_crossings import store
 from tests.processing.flight_rules.sky import AIRPORT, climb, gate
 from tests.smtp import MailServer
@@ -42,15 +44,28 @@ CONFIG = '[documents]\nlanguages = ["en"]\n[documents.airlines.AFL]\nemail = "op
 LOUD = [
     event("2024-03-12 23:30", lamax=79.0, flight="AFL10"),
     event("2024-03-13 23:30", lamax=81.0, flight="AFL20"),
+    event("2024-03-02 23:30", lamax=74.0, flight="AFL40"),
 ]
 
 
+def night_limits(*levels):
+    """From 1, 12 and 13 March. Unlike new records, they change a violation and rebuild no month."""
+    return "".join(
+        f'[[limits]]\nname = "Of {day}"\nsince = 2024-03-{day:02}\nnight_lamax = {level}\n'
+        for day, level in zip((1, 12, 13), levels, strict=True)
+    )
+
+
+AFL10_WITHIN, AFL40_OVER = night_limits(75, 80, 75), night_limits(73, 75, 75)
+
+
 @pytest.fixture(scope="module", autouse=True)
-def no_typesetting():
-    """The pages say the same, and other tests read the PDF."""
+def pages_only():
+    """Other tests read the PDF, the workbook and the count of doubts."""
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(output, "to_pdf", lambda document: repr(document).encode())
-        patch.setattr(cases, "workbook", lambda *given: f"book {given[-1]}".encode())
+        without_typesetting(patch)
+        patch.setattr(tables, "open_doubts", lambda *_: None)
+        patch.setattr(remarks, "review_remark", lambda *_: "")
         yield
 
 
@@ -64,6 +79,20 @@ def drafted(tmp_path_factory):
 @pytest.fixture
 def results(tmp_path, drafted):
     shutil.copytree(drafted, tmp_path, dirs_exist_ok=True)
+    return configured(tmp_path, "")
+
+
+@pytest.fixture(scope="module")
+def posted(tmp_path_factory, drafted):
+    folder = shutil.copytree(drafted, tmp_path_factory.mktemp("posted"), dirs_exist_ok=True)
+    post(configured(folder, ""))
+    return folder
+
+
+@pytest.fixture
+def served(tmp_path, posted):
+    """The first notice has been sent."""
+    shutil.copytree(posted, tmp_path, dirs_exist_ok=True)
     return configured(tmp_path, "")
 
 
@@ -85,15 +114,24 @@ def states(results):
 def letter(results, number):
     register = Register(results)
     (page,) = (file for name, file in register.files(register.find(number)).items() if name.endswith(".html"))
-    Path("letter.html").write_bytes(page)
-    return text_of("letter.html")
+    path = results.settings.storage.state_folder / "letter.html"
+    path.write_bytes(page)
+    return text_of(path)
 
 
 def exclude(results, time):
     decide(results, "P1", pd.Timestamp(f"{time}+03:00"), "exclude", "a lorry", "Boris")
 
 
-def test_a_draft_keeps_its_number_until_it_changes_and_none_is_served_twice(cli, results):
+def unbuildable(monkeypatch, month):
+    build = derived.build_month
+    monkeypatch.setattr(derived, "build_month", lambda task: build(task) if task.month != month else fail())
+
+    def fail():
+        raise AeronoiseError("a bad month")
+
+
+def test_a_draft_keeps_its_number_until_it_changes_and_none_is_served_twice(cli, tmp_path, results):
     assert cli("notices", "2024-03").code == 0 and states(results) == {ONE: "draft"}
     draft = text_of("notices-2024-03/TEST-notice-2024-03-AFL-en.html")
     assert "DRAFT: not approved" in draft and f"Ref. {ONE}" in draft
@@ -104,8 +142,9 @@ def test_a_draft_keeps_its_number_until_it_changes_and_none_is_served_twice(cli,
     assert cli("notice", "approve", ONE).code == cli("notice", "sent", TWO).code == 2
     assert cli("notice", "approve", TWO, "--by", "Anna").code == cli("notice", "sent", TWO.lower()).code == 0
 
-    add(results, events=[event("2024-03-02 23:30", lamax=78.0, flight="AFL40")])
-    cli("notices", "2024-03")
+    results = configured(tmp_path, AFL40_OVER)
+    Path("notices-2024-03/TEST-notice-2024-03-AFL-ru.html").write_text("of the first draft")
+    assert cli("notices", "2024-03").err.strip().endswith("hold: TEST-notice-2024-03-AFL-ru.html")
     assert states(results) == {ONE: "superseded", TWO: "sent", THREE: "draft"}
     first, further = (text_of(f"notices-2024-03/TEST-notice-2024-03-AFL{n}-en.html") for n in ("", "-003"))
     assert "DRAFT" not in first and "confirmed 3 violations" in first and "AFL40" not in first
@@ -123,8 +162,8 @@ def test_runs_at_once_share_one_number(results):
     assert {str(notice.number) for run in runs for notice in run.notices} == {TWO}
 
 
-def test_entries_are_disputed_upheld_and_withdrawn_one_by_one(results):
-    desk = post(results)
+def test_entries_are_disputed_upheld_and_withdrawn_one_by_one(served):
+    results, desk = served, NoticeHandler(served, "Anna")
     with pytest.raises(RefusedError, match="cannot be upheld now"):
         desk.uphold(ONE)
     with pytest.raises(UsageError, match="no entry 3"):
@@ -153,26 +192,24 @@ def test_an_entry_withdrawn_from_a_draft_stays_out_until_that_is_discarded(resul
     assert len(draft_notices(results, MARCH).notices[0].entries) == 2
 
 
-def test_each_step_that_blames_checks_the_data_afresh(results):
-    desk, time = NoticeHandler(results, "Anna"), pd.Timestamp("2024-03-12 23:30+03:00")
+def test_each_step_that_blames_checks_the_data_afresh(tmp_path, results):
+    desk, later = NoticeHandler(results, "Anna"), NoticeHandler(configured(tmp_path, AFL10_WITHIN), "Anna")
 
     def refused(step):
-        exclude(results, "2024-03-12 23:30")
-        with pytest.raises(RefusedError, match=r"entry 1 \(the measurement was excluded"):
-            step(ONE)
+        with pytest.raises(RefusedError, match=r"entry 1 \(the level is not above the limit"):
+            step(later, ONE)
         concerns = watch.known(results.settings)
-        decide(results, "P1", time, "undo", "no lorry", "Boris")
-        step(ONE)
+        step(desk, ONE)
         return [concern.kind for concern in concerns]
 
-    assert refused(desk.approve) == [] and refused(desk.mark_sent) == ["outdated"]
+    assert refused(NoticeHandler.approve) == [] and refused(NoticeHandler.mark_sent) == ["outdated"]
     desk.dispute(ONE)
-    assert refused(desk.uphold) == ["undone"]
+    assert refused(NoticeHandler.uphold) == ["undone"]
     assert states(results) == {ONE: "upheld", TWO: "superseded"}
 
 
-def test_the_office_is_told_of_an_undone_violation_once_and_cheaply(cli, results, monkeypatch):
-    post(results)
+def test_the_office_is_told_of_an_undone_violation_once_and_cheaply(cli, tmp_path, served, monkeypatch):
+    results = served
     exclude(results, "2024-03-12 23:30")
     told = f"entries of the notice {ONE}, which was sent to AFL: 1"
     assert told in cli("process").err
@@ -186,7 +223,7 @@ def test_the_office_is_told_of_an_undone_violation_once_and_cheaply(cli, results
     assert json.loads(published[0])["details"] == {"cause": "undone", "notice": ONE, "correction": TWO}
     assert "DRAFT" in letter(results, TWO) and "excluded on review" in letter(results, TWO)
 
-    exclude(results, "2024-03-13 23:30")
+    results = configured(tmp_path, night_limits(75, 75, 82))
     assert states(results) == {ONE: "sent", TWO: "superseded", THREE: "draft"}
     assert f"We withdraw our notice {ONE}" in letter(results, THREE)
     post(results, THREE)
@@ -194,42 +231,54 @@ def test_the_office_is_told_of_an_undone_violation_once_and_cheaply(cli, results
     assert rebuild_notice(results, TWO) == []
 
 
-@pytest.mark.parametrize(
-    ("records", "config", "words"),
-    [
-        ({"events": [LOUD[0] | {"lamax": 77.5}]}, "", "not confirmed (differing versions of the event)"),
-        (
-            {"events": [event("2024-03-12 23:30:05", lamax=83.0, flight="AFL10")]},
-            "",
-            "83.0 dBA instead of 79.0",
-        ),
-        (
-            {"calibrations": [{"point": "P1", "time": "2024-03-13 12:00", "reference": 94, "measured": 97}]},
-            "",
-            "Withdrawn: the exceedance is not confirmed (",
-        ),
-        ({}, '[[points]]\nid = "P1"\nlimits = { night_lamax = 80 }\n', "Limit 80.0 dBA instead of 75.0 dBA"),
-    ],
-)
-def test_a_correction_says_what_became_of_the_entry(tmp_path, results, records, config, words):
+def test_a_correction_says_what_became_of_each_entry_and_another_airline_waits_for_it(tmp_path):
+    loud = [event(f"2024-03-1{n} 23:30", f"P{n}", lamax=79.0, flight=f"AFL{n}") for n in range(1, 9)]
+    loud[5:] = [row | {"aircraft_type": None} for row in loud[5:]]
+    log = [{"time": row["time"], "flight": row["flight"], "operation": "departure"} for row in loud[5:]]
+    results = office(tmp_path, CONFIG, events=loud, movements=[log[0] | {"aircraft_type": "A320"}])
+    draft_notices(results, MARCH)
     post(results)
-    add(results, **records)
-    results = configured(tmp_path, config)
-    assert [concern.letter for concern in watch.check(results)] == [TWO] and words in letter(results, TWO)
-    post(results, TWO)
-    assert len(draft_notices(results, MARCH).notices) <= 2 and watch.check(results) == []
+    decide(results, "P5", pd.Timestamp("2024-03-15 23:30+03:00"), "reassign", "the log", "Boris", "SBI7")
+    add(
+        results,
+        events=[loud[0] | {"lamax": 77.5}, event("2024-03-12 23:30:05", "P2", lamax=83.0, flight="AFL2")],
+        calibrations=[{"point": "P3", "time": "2024-03-14 12:00", "reference": 94, "measured": 97}],
+        movements=[line | {"aircraft_type": "B738"} for line in log[:2]],
+    )
+    results = configured(tmp_path, '[[points]]\nid = "P4"\nlimits = { night_lamax = 78 }\n')
+    assert [concern.letter for concern in watch.check(results)] == [TWO]
+    text, stated = letter(results, TWO), "79.0 dBA; limit 75.0 dBA"
+    expected = [
+        f"AFL1 {stated} Withdrawn: the exceedance is not confirmed (differing versions of the event)",
+        f"AFL2 {stated} Measured 83.0 dBA instead of 79.0",
+        f"AFL3 {stated} Withdrawn: the exceedance is not confirmed (",
+        f"AFL4 {stated} Limit 78.0 dBA instead of 75.0 dBA",
+        f"AFL5 {stated} Withdrawn: the flight was another airline's",
+        f"AFL6 {stated} Aircraft type B738 instead of A320",
+        "any amended here: 5.",
+    ]
+    assert [words for words in expected if words not in text] == [], text
+    assert not any(words in text for words in ("SBI", "AFL7", "AFL8"))
 
-
-def test_another_airline_is_served_only_after_the_first_is_cleared(results):
-    desk = post(results)
-    decide(results, "P1", pd.Timestamp("2024-03-12 23:30+03:00"), "reassign", "the log", "Boris", "SBI7")
-    drafted = {each.airline: each for each in draft_notices(results, MARCH).notices if each.pending}
-    assert "another airline's" in letter(results, drafted["AFL"].number)
-    assert "SBI" not in letter(results, drafted["AFL"].number)
+    assert [each.airline for each in draft_notices(results, MARCH).notices] == ["AFL", "AFL", "SBI"]
+    desk = NoticeHandler(results, "Anna")
     with pytest.raises(RefusedError, match=f"{ONE} still lays it to AFL"):
-        desk.approve(str(drafted["SBI"].number))
-    post(results, str(drafted["AFL"].number))
-    assert desk.approve(str(drafted["SBI"].number)).state == "approved"
+        desk.approve(THREE)
+    post(results, TWO)
+    assert desk.approve(THREE).state == "approved"
+    assert len(draft_notices(results, MARCH).notices) == 3 and watch.check(results) == []
+
+
+def test_documents_say_what_their_month_lacks(tmp_path, monkeypatch):
+    fix = {"time": "2024-03-12 23:29", "flight": "AFL10", "lat": 55.9, "lon": 37.3}
+    results = office(tmp_path, CONFIG, events=[event("2024-02-27 12:00"), *LOUD], tracks=[fix])
+    expire_month(results.archive, "tracks", "2024-03")
+    unbuildable(monkeypatch, MARCH.shifted(-1))
+    protocol = write_protocols(results, ["P1"], MARCH.first, date(2024, 3, 2), tmp_path / "out")
+    for said in map(" ".join, (draft_notices(results, MARCH).remarks, protocol.remarks)):
+        assert "2024-02 could not be processed" in said and "tracks of 2024-03 were deleted" in said
+    with pytest.raises(AeronoiseError, match="a bad month"):
+        NoticeHandler(results, "Anna").approve(ONE)
 
 
 def test_an_event_imported_again_is_the_same_violation(cli, tmp_path):
@@ -290,7 +339,7 @@ def test_entries_are_found_again_among_shuffled_and_jittered_ones():
         assert not any(alterations(stated[number - 1], each) for number, each in found.items())
 
 
-def test_only_the_mail_server_makes_a_notice_sent(cli, tmp_path, results):
+def test_only_the_mail_server_makes_a_notice_sent(cli, tmp_path, results, monkeypatch):
     with MailServer(tmp_path) as server:
         results = configured(tmp_path, server.toml())
         assert cli("notice", "send", ONE).code == 2
@@ -303,7 +352,7 @@ def test_only_the_mail_server_makes_a_notice_sent(cli, tmp_path, results):
         assert cli("notice", "send", ONE).code == 1 and cli("notice", "send", ONE).code == 2
         server.refuse.clear()
 
-        exclude(results, "2024-03-12 23:30")
+        results = configured(tmp_path, server.toml() + AFL10_WITHIN)
         cli("mail", "send")
         assert server.received == [] and [c.kind for c in watch.known(results.settings)] == ["outdated"]
         draft_notices(results, MARCH)
@@ -317,17 +366,26 @@ def test_only_the_mail_server_makes_a_notice_sent(cli, tmp_path, results):
         assert len(got.attachments) == 2 and not any(b"DRAFT" in file for file in files.values())
         assert TWO in got.message["Subject"] and states(results) == {ONE: "superseded", TWO: "sent"}
 
-        add(results, events=[event("2024-03-14 23:30", lamax=77.0, flight="AFL30")])
+        results = configured(tmp_path, server.toml() + night_limits(73, 80, 75))
         draft_notices(results, MARCH)
+        desk = NoticeHandler(results, "Anna")
         desk.approve(THREE)
         desk.queue(THREE)
-        desk.withdraw(THREE)
-        cli("mail", "send")
+        with monkeypatch.context() as patch:
+            unbuildable(patch, MARCH)
+            add(results, weather=[{"time": "2024-03-20 12:00", "wind_ms": 2}])
+            held = cli("mail", "send")
+            assert held.code == 1 and "could not be checked" in held.out and "a bad month" in held.out
+            assert [concern.kind for concern in watch.known(results.settings)] == ["unchecked"]
+            assert states(results) == {ONE: "superseded", TWO: "sent", THREE: "approved"}
+            desk.withdraw(THREE)
+            cli("mail", "send")
         assert len(server.received) == 1 and len(draft_notices(results, MARCH).notices) == 1
 
 
-def test_a_changed_file_or_a_lost_step_is_found_and_nothing_goes_out(tmp_path, results):
-    post(results).note(ONE, "receipt confirmed")
+def test_a_changed_file_or_a_lost_step_is_found_and_nothing_goes_out(tmp_path, served):
+    results = served
+    NoticeHandler(results, "Anna").note(ONE, "receipt confirmed")
     assert verify(results.settings.storage).faults == []
     folder = tmp_path / "data/notices/2024-03/001"
     (folder / "fair/TEST-notice-2024-03-AFL-en.pdf").write_bytes(b"other")
@@ -339,7 +397,8 @@ def test_a_changed_file_or_a_lost_step_is_found_and_nothing_goes_out(tmp_path, r
     assert [concern.kind for concern in watch.check(results)] == ["unchecked"]
 
 
-def test_the_evidence_checks_out_and_names_what_is_missing(cli, tmp_path, results):
+def test_the_evidence_checks_out_and_names_what_is_missing(cli, served):
+    results = served
     check = {"point": "P1", "time": "2024-03-10 12:00", "reference": 94, "measured": 94.2}
     seconds = {"point": "P1", "time": "2024-03-12 23:29:58", "levels": [60, 70, 79, 70]}
     fix = {"time": "2024-03-12 23:29", "flight": "AFL10", "lat": 55.9, "lon": 37.3}
@@ -347,7 +406,6 @@ def test_the_evidence_checks_out_and_names_what_is_missing(cli, tmp_path, result
     wind = {"time": "2024-03-12 23:30", "wind_ms": 2}
     add(results, calibrations=[check], weather=[wind], movements=[line], tracks=[fix])
     add(results, history=[seconds | {"levels": pack(seconds["levels"])}])
-    post(results)
     resident = ("--name", "Zoya Planted", "--text", "Planted words")
     assert cli("complaint", "add", "--at", "2024-03-12 23:30", "--point", "P1", *resident).code == 0
     exclude(results, "2024-03-12 23:30")
@@ -375,13 +433,13 @@ def test_the_evidence_checks_out_and_names_what_is_missing(cli, tmp_path, result
 
 
 def test_a_protocol_keeps_its_number_until_its_figures_change(tmp_path, results):
-    def issued():
+    def issued(results):
         written = write_protocols(results, ["P1"], date(2024, 3, 12), date(2024, 3, 13), tmp_path / "out")
         return text_of(written.paths[1])
 
-    first = issued()
-    assert "measurements No. P-2024-03-001" in first and issued() == first
-    exclude(results, "2024-03-12 23:30")
-    second = issued()
+    first = issued(results)
+    assert "measurements No. P-2024-03-001" in first and issued(results) == first
+    results = configured(tmp_path, AFL10_WITHIN)
+    second = issued(results)
     assert "No. P-2024-03-002" in second and "This replaces No. P-2024-03-001" in second
     assert text_of(rebuild_protocol(results, "P-2024-03-001", out=tmp_path / "again")[1]) == first

@@ -1,10 +1,15 @@
 from pathlib import Path
 
-import pandas as pd
-
 from aeronoise.office.documents.notices import write_notices
-from aeronoise.office.overrides import decide
-from tests.aeronoise.office.documents.office import MARCH, event, office, quiet_days, sheet, text_of
+from tests.aeronoise.office.documents.office import (
+    MARCH,
+    event,
+    office,
+    quiet_days,
+    sheet,
+    text_of,
+    without_typesetting,
+)
 
 ADDRESS = '[documents.airlines.AFL]\nname = { ru = "ПАО «Лёт»", en = "Flyers" }\naddress = "1 Apron Road"\n'
 
@@ -55,12 +60,14 @@ def test_each_airline_gets_its_own_confirmed_violations_only(cli, tmp_path):
     assert "Doubts that remain open: 1 (could change a notice: 1). Run `aeronoise review`" in outcome.err
 
 
-def test_an_airlines_name_stays_text_and_its_stale_letter_is_pointed_out(tmp_path):
+def test_an_airlines_name_stays_text_and_its_stale_letter_is_pointed_out(tmp_path, monkeypatch):
     names = {"ZZ1": "../../<b>Ямал", "ZZ2": "=b/ямал"}
     times = {"ZZ1": "2024-03-04 23:30", "ZZ2": "2024-03-04 23:50"}
     results = office(
         tmp_path,
-        events=[event(times[flight], lamax=80.0, flight=flight) for flight in names],
+        events=[
+            event(times[flight], lamax=level, flight=flight) for flight, level in (("ZZ1", 80), ("ZZ2", 78))
+        ],
         movements=[
             {"time": times[flight], "flight": flight, "operation": "departure", "airline": name}
             for flight, name in names.items()
@@ -75,7 +82,8 @@ def test_an_airlines_name_stays_text_and_its_stale_letter_is_pointed_out(tmp_pat
     ]
     assert "авиакомпании ../../<b>Ямал" in text_of(out / "TEST-notice-2024-03-b-Ямал-ru.html")
 
-    decide(results, "P1", pd.Timestamp("2024-03-04 23:50+03:00"), "exclude", "a lorry", "clerk")
+    without_typesetting(monkeypatch)
+    results = office(tmp_path, "[[points]]\nid = 'P1'\nlimits = { night_lamax = 79 }\n")
     warning = write_notices(results, MARCH, out, ["ru"]).remarks[-1]
     assert warning.startswith("Do not send") and "ямал_2-ru.pdf" in warning and "Ямал-ru" not in warning
 

@@ -3,7 +3,14 @@ from math import log10
 from pathlib import Path
 
 from aeronoise.office.documents.protocols import write_protocols
-from tests.aeronoise.office.documents.office import event, office, quiet_days, sheet, text_of
+from tests.aeronoise.office.documents.office import (
+    event,
+    office,
+    quiet_days,
+    sheet,
+    text_of,
+    without_typesetting,
+)
 
 DESCRIBED = """
 [documents]
@@ -59,7 +66,8 @@ def test_the_protocol_and_the_act_hold_what_the_standard_lists(cli, tmp_path):
     assert len(sheet(f"{stem.format('protocol')}.xlsx", "Events")) == 44
 
 
-def test_the_conclusion_follows_the_measurements(tmp_path):
+def test_the_conclusion_follows_the_measurements(tmp_path, monkeypatch):
+    without_typesetting(monkeypatch)
     results = office(tmp_path, "", events=[*quiet_days(), event("2024-03-04 23:40", "P2", lamax=80.0)])
 
     def acts(last):
