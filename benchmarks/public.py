@@ -143,10 +143,14 @@ def measure(folder, options):
         station.wait_until(lambda: listening(port), "the site listens")
         station.wait_until(lambda: httpx.get(first, timeout=60, trust_env=False).is_success, "it has figures")
         children = psutil.Process(station.process.pid).children()
-        site = max(children, key=psutil.Process.nice)
-        before = sum(site.cpu_times()[:2])
+        site = next(c for c in children if any(own.laddr.port == port for own in c.net_connections()))
+        before, readers_before = sum(site.cpu_times()[:2]), time.process_time()
         outcomes, sent = asyncio.run(crowd(options, broker, port, results, day))
-        print(f"The site used {sum(site.cpu_times()[:2]) - before:.1f} s of the processor.")
+        used, readers_used = sum(site.cpu_times()[:2]) - before, time.process_time() - readers_before
+        print(
+            f"The site used {used:.1f} s of the processor, {1000 * used / len(outcomes):.1f} ms a request; "
+            f"the readers used {readers_used:.1f} s. Load average: {psutil.getloadavg()[0]:.1f}."
+        )
         station.terminate()
     stored = results.snapshot().read("events", min(moment for _, moment in sent))
     return outcomes, sent, stored

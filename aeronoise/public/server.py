@@ -16,8 +16,8 @@ from noisecore.settings import Settings
 
 log = logging.getLogger(__name__)
 
-# The station's other children run at 5.
-NICENESS = 15
+# Below ingest, and level with the station's jobs: any lower, and two busy jobs would starve the site.
+NICENESS = 5
 
 
 def _listen(settings: Settings) -> socket.socket:

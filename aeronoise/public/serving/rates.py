@@ -35,12 +35,25 @@ def _bucket(request: Request) -> str:
     return str(int.from_bytes(hashlib.blake2b(network.encode(), digest_size=4, key=_SALT).digest()) % BUCKETS)
 
 
+class _Counts(MemoryStorage):
+    """The library's own starts a thread every 10 ms to sweep all keys, and a request waits for that start.
+
+    The buckets are bounded, and `get` drops a count that has ended. Call it from the event loop.
+    """
+
+    def incr(self, key: str, expiry: float, amount: int = 1) -> int:
+        if not self.get(key):
+            self.expirations[key] = time.time() + expiry
+        self.storage[key] += amount
+        return self.storage[key]
+
+
 class Rates:
     def __init__(self, public: Public) -> None:
         self.requests = RateLimitItemPerMinute(public.requests_per_minute, namespace="requests")
         self.lookups = RateLimitItemPerMinute(public.lookups_per_minute, namespace="lookups")
         self.complaints = RateLimitItemPerHour(public.complaints_per_hour, namespace="complaints")
-        self._storage = MemoryStorage()
+        self._storage = _Counts()
         self._limiter, self._latest = FixedWindowRateLimiter(self._storage), 0.0
 
     def spend(self, limit: RateLimitItem, request: Request) -> None:

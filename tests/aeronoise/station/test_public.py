@@ -19,5 +19,5 @@ def test_the_station_runs_the_site_apart_at_a_low_priority_and_stops_it(tmp_path
         (server,) = [
             each for each in children if any(own.laddr.port == port for own in each.net_connections())
         ]
-        assert server.nice() >= 15
+        assert server.nice() >= min(19, psutil.Process(station.process.pid).nice() + 5)
         assert station.terminate() == 0 and not listening(port)
