@@ -1,14 +1,21 @@
 """Running a command on behalf of the system's user, so that no change to the archive escapes the trail."""
 
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from typing import TYPE_CHECKING
 
 from typer._click import Command
 from typer.core import TyperGroup
 
 from aeronoise.cli import options
+from aeronoise.cli.screen import warn
 from aeronoise.office import audit
 from noisecore.errors import AeronoiseError
+from noisecore.language import msg
+
+if TYPE_CHECKING:
+    from noisecore.settings import Settings
 
 
 @contextmanager
@@ -24,6 +31,35 @@ def audited(root: Command, words: list[str]) -> Iterator[None]:
                 _record(who, _name(root, words))
             raise
         _record(who, _name(root, words))
+
+
+def record_aside(settings: "Settings", action: str, subject: str = "", detail: str = "") -> None:
+    """For a command that changes nothing in the archive. It never fails, and starts no archive."""
+    from noisecore.archive import Archive
+
+    folder = settings.storage.state_folder
+    try:
+        if folder.is_dir():
+            with _as_owner(folder.stat()):
+                audit.record(Archive(settings.storage), action, subject, detail=detail)
+    except (AeronoiseError, OSError) as error:
+        warn(msg("That is done, but the audit trail lacks it: {error}", error=error.__cause__ or error))
+
+
+@contextmanager
+def _as_owner(folder: os.stat_result) -> Iterator[None]:
+    """Such commands are often run by root, whose files would shut the station out of its own trail."""
+    if not hasattr(os, "geteuid") or os.geteuid() != 0:
+        yield
+        return
+    group = os.getegid()
+    os.setegid(folder.st_gid)
+    os.seteuid(folder.st_uid)
+    try:
+        yield
+    finally:
+        os.seteuid(0)
+        os.setegid(group)
 
 
 def _record(who: audit.Actor, name: str) -> None:

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from aeronoise.cli.audited import record_aside
 from aeronoise.cli.options import Format, OutputFormat, open_settings
 from aeronoise.cli.screen import say, warn
 from noisecore.errors import ArchiveError, UsageError
@@ -78,6 +79,7 @@ def backup(place: Place) -> None:
     settings = open_settings()
     target = copies.backup_store(place, settings.storage)
     made = copies.backup(Archive(settings.storage), settings.airport.icao, target)
+    record_aside(settings, "backup.make", detail=f"files={len(made.files)}")
     say(
         msg(
             "{records} records in {files} files are backed up at {place}",

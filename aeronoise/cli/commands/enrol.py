@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from aeronoise.cli.audited import record_aside
 from aeronoise.cli.options import open_settings
 from aeronoise.cli.screen import warn
 from noisecore.language import msg
@@ -46,6 +47,7 @@ def enrol(
         warn(msg("That line goes under [mqtt]. The password is in {file}.", file=path))
         if role == AccountRole.point and settings.point(name) is None:
             warn(msg("Note that [[points]] does not list {point}.", point=name))
+    record_aside(settings, "account.revoke" if revoke else "account.enrol", accounts.username(*account))
     warn(
         msg(
             "Now restart the broker: systemctl restart aeronoise-broker. Do not send it SIGHUP, after "

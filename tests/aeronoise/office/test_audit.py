@@ -68,6 +68,7 @@ def test_commands_leave_their_changes_and_readings_without_the_details(cli, resu
 def test_a_backup_holds_the_trail_and_a_command_that_records_nothing_is_named(cli, results, tmp_path):
     audit.record(results.archive, "test.before")
     assert cli("backup", "copy").code == 0
+    assert [row["action"] for row in listed(cli)] == ["test.before", "backup.make"]
     other = str(write_config(tmp_path / "other", POINT))
     assert cli("token", "create", "early", "--role", "viewer", "--config", other).code == 0
     assert cli("restore", "copy", "--config", other).code == 0
