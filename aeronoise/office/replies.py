@@ -7,12 +7,14 @@ from dataclasses import asdict, dataclass, replace
 from datetime import UTC, datetime, timedelta
 from typing import TYPE_CHECKING, Any
 
+import pandas as pd
 from filelock import FileLock
 
 from aeronoise.office import audit
 from aeronoise.office.complaints import ComplaintHandler
 from aeronoise.office.complaints.personal import PersonalFiles
 from aeronoise.office.complaints.register import Complaint, find
+from aeronoise.office.hidden_flights import HiddenFlights
 from aeronoise.office.mail import Kind, Letter, Outbox, OutdatedError, State, approver
 from aeronoise.office.mail.outbox import ERASED
 from aeronoise.results.queries import Results
@@ -134,6 +136,21 @@ class Replies:
             return approved, self.outbox.queue(
                 Kind.REPLY, complaint.id, [draft.recipient], draft.subject, draft.text, approved_by=by
             )
+
+    def caution(self, number: str, draft: Draft) -> str | None:
+        """What the clerk should know before approving it."""
+        if not self._results.settings.public.hidden_flights:
+            return None
+        heard, reach = find(self._results, number).time, pd.Timedelta(minutes=draft.window)
+        if (
+            HiddenFlights.between(self._results, heard - reach, heard + reach).blanked(draft.text)
+            == draft.text
+        ):
+            return None
+        return msg(
+            "This reply names a flight that is listed in hidden_flights. The public site leaves its name "
+            "out, but a letter gives it."
+        )
 
     def why_unmailed(self, draft: Draft) -> str | None:
         if not draft.recipient:

@@ -22,12 +22,22 @@ from noisecore.language import msg
 from noisecore.settings import Settings
 from noisecore.settings.imports import Profile
 
-DONE, REFUSED = "done", "refused"
+DONE, REFUSED, PERSONAL = "done", "refused", "personal"
 _USUAL_KINDS = ("events", "movements", "tracks", "weather")
 
 log = logging.getLogger(__name__)
 
 Signature = tuple[int, int] | None
+
+
+class _PersonalError(UsageError):
+    """The file is of a kind that holds personal details."""
+
+
+def personal_files(settings: Settings) -> list[Path]:
+    """Those that were dropped in the inbox. They are plain, and no erasure reaches them."""
+    inbox = settings.imports.inbox
+    return sorted((inbox / REFUSED / PERSONAL).glob("*")) if inbox else []
 
 
 class Inbox:
@@ -98,7 +108,9 @@ class Inbox:
                 "inbox: %s: %s", printable(str(name)), error, exc_info=not isinstance(error, UsageError)
             )
             stamp = f"{datetime.now(ZoneInfo(self._settings.airport.timezone)):%Y%m%d-%H%M%S}"
-            self._file_away(path, folder / REFUSED, stamp, str(error), None)
+            self._file_away(
+                path, folder / REFUSED, stamp, str(error), None, isinstance(error, _PersonalError)
+            )
             return None
         if _signature(path) not in (signature, None):
             log.info("inbox: %s grew while it was read; it will be read again", printable(str(name)))
@@ -118,7 +130,7 @@ class Inbox:
         for name in sorted(targets, key=len, reverse=True):
             if re.match(rf"{re.escape(name)}(?![^\W\d_])", first_part, re.IGNORECASE):
                 if IMPORT_KINDS[targets[name].kind or ""].private:
-                    raise UsageError(
+                    raise _PersonalError(
                         msg(
                             "personal details may not lie in the inbox, where erasure cannot reach them; "
                             "import the file with `aeronoise import complaints`, then delete it"
@@ -131,18 +143,28 @@ class Inbox:
         )
 
     def _file_away(
-        self, path: Path, folder: Path, prefix: str, story: str, refused_rows: Path | None
+        self,
+        path: Path,
+        folder: Path,
+        prefix: str,
+        story: str,
+        refused_rows: Path | None,
+        personal: bool = False,
     ) -> None:
         # File systems allow 255 bytes.
         name = f"{prefix}-{os.fsdecode(os.fsencode(path.name)[-200:])}"
-        while (folder / name).exists():
+        place = folder / PERSONAL if personal else folder
+        while (place / name).exists():
             name = f"_{name}"
         try:
             folder.mkdir(exist_ok=True)
             (folder / f"{name}.report.txt").write_text(story + "\n", encoding="utf-8-sig")
             if refused_rows:
                 shutil.copyfile(refused_rows, folder / f"{name}.refused.csv")
-            path.rename(folder / name)
+            if personal:
+                # An inbox is often a shared folder.
+                place.mkdir(0o700, exist_ok=True)
+            path.rename(place / name)
         except OSError as error:
             log.warning("inbox: %s cannot be moved to %s: %s", printable(path.name), folder, error.strerror)
             self._stuck[path] = _signature(path)

@@ -67,7 +67,14 @@ def write_reply(
         wording.one_line(details["name"] or ""),
     )
     thanks = t("Thank you for telling us about the noise on {day} at about {clock}.", day=day, clock=clock)
-    if house := wording.one_line(details.get("matched_address") or ""):
+    house = wording.one_line(details.get("matched_address") or "")
+    if house and details.get("by_slip"):
+        thanks += " " + t(
+            "Our list has no address spelt as yours is. "
+            "We took it to be {address}; please tell us if it is not.",
+            address=house,
+        )
+    elif house:
         thanks += " " + t("We took your address to be {address}; please tell us if it is not.", address=house)
     setting = [wording.limit(t, finding), wording.zone(t, zone, zone_basis), _weather(t, finding)]
     paragraphs = [

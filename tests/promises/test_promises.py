@@ -12,11 +12,16 @@ from pathlib import Path
 import pytest
 
 import aeronoise
+from aeronoise.office.documents.bulletin_approval import BulletinApprovals
+from aeronoise.public.content import bulletins
+from aeronoise.results.queries import Results
 from aeronoise.station.service import Station
 from aeronoise.station.state import read_state
 from noisecore.archive import Archive
+from noisecore.periods import Month
 from noisecore.records.seconds import history_blocks
 from noisecore.settings import load_settings
+from reports.wording import Wording
 from tests.brokers import Mosquitto
 from tests.promises.surface import surface
 from tests.support import ROOT, free_port, run_process, wait_until, write_config
@@ -76,6 +81,15 @@ def test_the_issued_bulletin_stays_as_it_was(tmp_path, cli):
     again = cli("bulletin", "2024-03", "--lang", "en", "--format", "html")
     assert again.code == 0, again.err
     assert {path: path.read_bytes() for path in issued} == issued
+
+
+def test_residents_can_read_the_issued_bulletin_once_it_is_approved(tmp_path):
+    results = Results(load_settings(unpacked(tmp_path)))
+    approvals = BulletinApprovals(results.archive)
+    approvals.approve(approvals.revision(Month(2024, 3)), "Boris")
+    (revision,) = bulletins.approved(results)
+    page = bulletins.edition(results, revision, "html", Wording.of(results.settings, "en")).decode()
+    assert f"{RELEASE['levels'][0]['laeq']:.1f}" in page and "A. Resident" not in page
 
 
 def test_the_queue_and_the_spool_are_delivered_once(tmp_path, monkeypatch):

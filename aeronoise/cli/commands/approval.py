@@ -37,6 +37,8 @@ def draft(number: Number, lang: Lang = None, window: Window = None, by: By = Non
     replies, language = Replies(results), lang or results.settings.documents.languages[0]
     written = replies.draft(number, language, parse_window(window), signed(by))
     print(written.text.rstrip(), flush=True)
+    if caution := replies.caution(number, written):
+        warn(caution)
     if unmailed := replies.why_unmailed(written):
         warn(unmailed)
     else:

@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from aeronoise.office.complaints.checking import Check
     from aeronoise.office.complaints.erasure import Erased
     from aeronoise.results.queries import Results
+    from noisecore.settings import Settings
 
 app = typer.Typer()
 complaint = typer.Typer(no_args_is_help=True, help="Register, check and answer residents' complaints.")
@@ -104,8 +105,8 @@ def add(
 
 def _show_outcome(number: str, check: "Check") -> None:
     finding = check.finding
-    if check.matched_address:
-        warn(msg("The address is taken to be {address}.", address=check.matched_address))
+    if check.address_note:
+        warn(check.address_note)
     warn(
         msg(
             "Verdict: {verdict} ({code}). Evidence: aeronoise complaint check {number}",
@@ -218,8 +219,8 @@ def _print_check(results: "Results", check: "Check", format: OutputFormat, lang:
         emit(rows.assign(verdict=finding.verdict, reason=finding.reason), format, timezone)
     else:
         t = Wording.of(results.settings, lang)
-        if check.matched_address:
-            print(one_line(t("The address is taken to be {address}.", address=check.matched_address)))
+        if check.address_note:
+            print(one_line(t(check.address_note)))
         for line in summary(t, finding, check.zone, check.zone_basis):
             print(one_line(line))
         shown = ["time", "flight", "flight_sure", "operation", "aircraft_type", "point", "lamax", "limit"]
@@ -320,7 +321,23 @@ def erase(
     """
     from aeronoise.office.complaints.erasure import erase_person
 
-    show_erased(erase_person(open_results(), who, _clerk(by), dry_run), dry_run)
+    results = open_results()
+    show_erased(erase_person(results, who, _clerk(by), dry_run), dry_run)
+    show_left_in_inbox(results.settings)
+
+
+def show_left_in_inbox(settings: "Settings") -> None:
+    if settings.imports.inbox is None:
+        return
+    from aeronoise.station.inbox import personal_files
+
+    for file in personal_files(settings):
+        warn(
+            msg(
+                "{file} holds personal details in plain text. Import it if need be, then delete it.",
+                file=file,
+            )
+        )
 
 
 def show_erased(erased: "Erased", dry_run: bool) -> None:

@@ -70,15 +70,18 @@ def key_status(format: Format = OutputFormat.table) -> None:
     """
     import pandas as pd
 
+    from aeronoise.cli.commands.complaint import show_left_in_inbox
     from aeronoise.cli.output import emit
     from aeronoise.office.complaints.vault import LOCK, Vault
     from noisecore.archive import Archive
 
-    vault = Vault(Archive(open_settings().storage))
+    settings = open_settings()
+    vault = Vault(Archive(settings.storage))
     keys = pd.Series([key for name, key in vault.key_ids().items() if name != LOCK], dtype="str", name="key")
     table = keys.value_counts(dropna=False).reset_index()
     table["encrypted"] = table["key"].notna()
     emit(table.assign(configured=table["key"] == (vault.key.id if vault.key else "")), format)
+    show_left_in_inbox(settings)
 
 
 @personal.command()
@@ -95,7 +98,7 @@ def expire(
     """
     import pandas as pd
 
-    from aeronoise.cli.commands.complaint import show_erased
+    from aeronoise.cli.commands.complaint import show_erased, show_left_in_inbox
     from aeronoise.office.complaints import expiry
     from aeronoise.station.clock import sure_time
 
@@ -103,6 +106,7 @@ def expire(
     now = None if trust_clock else pd.Timestamp(sure_time(results.settings, results.archive))
     expired = expiry.expire(results, by or audit.system_user() or None, dry_run, trust_clock, now)
     show_erased(expired.erased, dry_run)
+    show_left_in_inbox(results.settings)
     if expired.still_open:
         warn(
             msg(

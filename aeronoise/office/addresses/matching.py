@@ -1,7 +1,7 @@
 """Finding a typed address in the list. Whatever is not sure is a question."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from operator import attrgetter
 from typing import Literal
 
@@ -23,6 +23,8 @@ class Address:
     label: str
     lat: float
     lon: float
+    # Found by taking a word for a slip. It may instead be a street that the list lacks.
+    by_slip: bool = field(default=False, compare=False)
 
 
 @dataclass(frozen=True)
@@ -75,7 +77,7 @@ class AddressList:
             for fit in fits:
                 if fit.doubts == doubts:
                     same, others = self._houses_of(fit, cyrillic)
-                    exact += self._addresses(fit.street, same)
+                    exact += self._addresses(fit.street, same, fit.by_slip)
                     akin += self._addresses(fit.street, () if same else others)
             # The list may lack the house in the other street that fits as well.
             if not doubts and rivals == 1 and len(exact) == 1:
@@ -95,9 +97,11 @@ class AddressList:
                     return self._addresses(street, rows)[0]
         return None
 
-    def _addresses(self, street: int, rows: Iterable[int]) -> list[Address]:
+    def _addresses(self, street: int, rows: Iterable[int], by_slip: bool = False) -> list[Address]:
         label = self._labels[street]
-        return [Address(f"{label}, {self._houses[row]}", *self._positions[row].tolist()) for row in rows]
+        return [
+            Address(f"{label}, {self._houses[row]}", *self._positions[row].tolist(), by_slip) for row in rows
+        ]
 
     def _weighed(self, fit: Fit, postcode: str) -> Fit:
         """A postcode stands for a town that is not named. A number too many speaks against the street."""

@@ -49,6 +49,8 @@ class Fit:
     # How many things speak against it: a word too many or too few, a doubtful slip, another kind of street.
     doubts: int
     has_town: bool
+    # The street or its town was typed otherwise than the list spells it.
+    by_slip: bool
 
 
 # The list's words that a typed word may be, each with whether it surely is.
@@ -71,7 +73,7 @@ class Streets:
         words = [self._readings(word) for word in typed.words]
         named = {name for readings in words for name in readings} | {n.base for n in typed.numbers}
         for index in sorted({index for name in named for index in self._by_name.get(name, ())}):
-            if fit := self._fit(index, list(words), list(typed.numbers)):
+            if fit := self._fit(index, set(typed.words), list(words), list(typed.numbers)):
                 yield fit
 
     def _readings(self, word: str) -> Readings:
@@ -91,9 +93,11 @@ class Streets:
             if distance == 1 or (len(known) >= _TWO_SLIPS and known not in KINDS)
         } or {word: True}
 
-    def _fit(self, index: int, words: list[Readings], numbers: list[Number]) -> Fit | None:
+    def _fit(self, index: int, typed: set[str], words: list[Readings], numbers: list[Number]) -> Fit | None:
         """Strikes out of `words` and `numbers` what the street accounts for."""
         street, doubts = self._streets[index], 0
+        own = {*street.names, *(word for place in street.places for word in place)}
+        by_slip = any(own & (readings.keys() - typed) for readings in words)
         for base in street.numbers:
             if not _strike_number(numbers, base):
                 if not street.names or any(number.ordinal for number in numbers):
@@ -122,7 +126,7 @@ class Streets:
         if street.places and not has_town and any(self._towns.issuperset(word) for word in others):
             return None
         doubts += len(others) + bool(street.kinds and not all(_is_kind(k, street.kinds) for k in kinds))
-        return Fit(index, tuple(numbers), doubts, has_town)
+        return Fit(index, tuple(numbers), doubts, has_town, by_slip)
 
 
 def _strike(words: list[Readings], name: str) -> bool | None:

@@ -41,6 +41,18 @@ class Check:
     zone_basis: str
     # The house that a typed address was taken for.
     matched_address: str | None = None
+    by_slip: bool = False
+
+    @property
+    def address_note(self) -> str | None:
+        if self.matched_address and self.by_slip:
+            return msg(
+                "The list has no address spelt so. It is taken as a slip for {address}; check that.",
+                address=self.matched_address,
+            )
+        return self.matched_address and msg(
+            "The address is taken to be {address}.", address=self.matched_address
+        )
 
     def as_json(self, timezone: str) -> dict[str, Any]:
         finding, question = self.finding, self.finding.question
@@ -55,6 +67,7 @@ class Check:
             "at": question.at.tz_convert(timezone).isoformat(),
             "window_minutes": question.window.total_seconds() / 60,
             "matched_address": self.matched_address,
+            "by_slip": self.by_slip,
             "period": finding.period,
             "limit": finding.limit,
             "limits": asdict(finding.limits),
@@ -142,7 +155,7 @@ def check_place(
     check = Checker(results).check(question)
     if not check.finding.points["coverage"].head(1).any():
         require_point(results, question)
-    return replace(check, matched_address=house.label if house else None)
+    return replace(check, matched_address=house.label, by_slip=house.by_slip) if house else check
 
 
 class Checker:

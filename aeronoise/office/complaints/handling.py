@@ -231,7 +231,10 @@ class ComplaintHandler:
         if (check.finding.verdict, check.finding.question.window) != (complaint.verdict, complaint.window):
             status = "checked" if complaint.status == "new" else None
             self._record(complaint.id, complaint.time, "check", by, status, check.finding)
-        return replace(check, matched_address=complaint.details["matched_address"])
+        details = complaint.details
+        return replace(
+            check, matched_address=details["matched_address"], by_slip=bool(details.get("by_slip"))
+        )
 
     def _record(
         self,

@@ -149,7 +149,8 @@ class _Intake:
         if not needs_matching(details) or not self._finder.has_list:
             return {}
         if unchanged and (placed := self._known.details.get(number, {})).get("matched_address"):
-            return {"place": {name: placed[name] for name in ("lat", "lon", "matched_address", "matched_by")}}
+            kept = placed.keys() & {"lat", "lon", "matched_address", "matched_by", "by_slip"}
+            return {"place": {name: placed[name] for name in sorted(kept)}}
         match = self._finder.in_list(details["address"])
         if match.address:
             return {"place": place_of(match.address, "list")}

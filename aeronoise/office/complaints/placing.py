@@ -141,7 +141,7 @@ def place_of(address: Address, matched_by: str) -> Entry:
         "lon": address.lon,
         "matched_address": address.label,
         "matched_by": matched_by,
-    }
+    } | ({"by_slip": True} if address.by_slip else {})
 
 
 def place_by_list(finder: AddressFinder, details: Entry) -> Entry | None:

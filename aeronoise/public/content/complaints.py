@@ -14,8 +14,9 @@ from aeronoise.office import audit
 from aeronoise.office.complaints import ComplaintHandler
 from aeronoise.office.complaints.personal import PersonalFiles
 from aeronoise.office.complaints.register import Complaint, UnknownComplaintError, find
+from aeronoise.office.hidden_flights import BLANK, HiddenFlights
 from aeronoise.office.replies import approved_reply
-from aeronoise.public.content.embargo import BLANK, HiddenFlights, public_until
+from aeronoise.public.content.embargo import public_until
 from aeronoise.public.content.form import Checked, Typed, consent_text
 from aeronoise.results.queries import Results
 from noisecore.archive.store import FolderStore
@@ -81,6 +82,9 @@ def take(results: Results, typed: Typed, checked: Checked, t: Wording) -> str:
             )
         )
     office = Wording(settings.web.language or settings.documents.languages[0])
+    remarks = [msg("The resident chose the flight {flight}", flight=typed.flight)] if typed.flight else []
+    if checked.houses and not checked.place:
+        remarks.append(msg("The resident says that none of the houses offered is theirs"))
     lat, lon = checked.place or (None, None)
     with audit.acting("resident", audit.Via.PUBLIC):
         number = ComplaintHandler(results).add(
@@ -90,8 +94,7 @@ def take(results: Results, typed: Typed, checked: Checked, t: Wording) -> str:
             address=checked.address,
             name=typed.name,
             contact=", ".join(filter(None, (typed.email, typed.phone))),
-            subject=typed.flight
-            and office(msg("The resident chose the flight {flight}", flight=typed.flight)),
+            subject=". ".join(map(office, remarks)),
             channel=f"{CHANNEL} ({t.lang})",
             text=typed.text,
         )
@@ -130,8 +133,10 @@ def _without_people(text: str, complaint: Complaint, author: str, lang: str) -> 
     t, paragraphs = Wording(lang), text.strip().split("\n\n")[:-1]
     before, _, after = t("Dear {name},", name="\0").partition("\0")
     text = "\n\n".join(each for each in paragraphs if not (each.startswith(before) and each.endswith(after)))
-    details = [one_line(complaint.details[name] or "") for name in ("name", "contact", "address")]
-    for detail in (*details, author):
+    personal = ("name", "contact", "address", "matched_address")
+    details = [one_line(complaint.details[name] or "") for name in personal]
+    # The longest first, since the house's label may hold the address as it was typed.
+    for detail in sorted((*details, author), key=len, reverse=True):
         if len(detail) > 3:
             text = re.sub(rf"(?<!\w){re.escape(detail)}(?!\w)", BLANK, text)
     return text

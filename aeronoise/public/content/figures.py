@@ -34,6 +34,8 @@ class MonthFigures:
     daily: pd.DataFrame
     verdicts: pd.DataFrame
     basis: object
+    # Its last dates were processed alone, so a few matches may change.
+    interim: bool
 
 
 @dataclass(frozen=True)
@@ -92,7 +94,8 @@ def _month(results: Results, month: Month, last: date, basis: object) -> MonthFi
     span = month.first, last, [point.id for point in results.settings.points] or None
     daily = results.levels(*span)
     daily = with_limit(daily[daily["period"] != "24h"], "laeq", results.settings)
-    return MonthFigures(month, last, daily, results.verdicts(*span), basis)
+    interim = bool(results.derived.interim(month.first, last))
+    return MonthFigures(month, last, daily, results.verdicts(*span), basis, interim)
 
 
 def renew_file(path: Path, settings: Settings, _: threading.Event) -> None:

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from aeronoise.public.content.embargo import WINDOW_S, HiddenFlights, public_until
+from aeronoise.office.hidden_flights import HiddenFlights
+from aeronoise.public.content.embargo import WINDOW_S, public_until
 from aeronoise.results.flights import FlightArchive
 from aeronoise.results.queries import Results
 from aeronoise.results.replay import Readings, clocks, readings

@@ -91,8 +91,10 @@ def check_place(results: Results, typed: Typed) -> Checked:
     elif not checked.place:
         match = locate(results, typed.address)
         choice = typed.house if typed.asked == typed.address else ""
-        house = match.address or next((each for each in match.candidates if each.label == choice), None)
-        checked.houses = () if match.address else match.candidates
+        # What looks like a slip may be a street that the list lacks, and the resident is here to be asked.
+        sure = match.address if match.address and not match.address.by_slip else None
+        house = sure or next((each for each in match.candidates if each.label == choice), None)
+        checked.houses = () if sure else match.candidates
         if house:
             checked.place, checked.address = (house.lat, house.lon), house.label
         elif checked.houses and choice != NONE_OF_THESE:

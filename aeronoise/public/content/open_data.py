@@ -102,6 +102,7 @@ def as_json(table: pd.DataFrame, figures: Figures, results: Results, t: Wording)
             "day": settings.periods.day,
             "simulated": settings.documents.simulated,
             "as_of": figures.as_of.tz_convert(t.timezone).isoformat(timespec="seconds"),
+            "interim_months": [str(month) for month, each in figures.months.items() if each.interim],
             "columns": {name: t(COLUMNS[name]) for name in table.columns},
             "rows": json_rows(table, t.timezone, digits=1),
         }

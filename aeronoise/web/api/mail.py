@@ -89,7 +89,9 @@ def cancel(request: Request, dashboard: TheOffice, letter_id: str) -> dict[str, 
 @needs(Role.CLERK, personal=True)
 def draft_reply(request: Request, dashboard: TheOffice, number: str, wanted: ReplyRequest) -> dict[str, Any]:
     """Write a reply for approval. Nothing is sent."""
-    return vars(Replies(dashboard.results).draft(number, wanted.lang, wanted.reach, wanted.author(request)))
+    replies = Replies(dashboard.results)
+    draft = replies.draft(number, wanted.lang, wanted.reach, wanted.author(request))
+    return vars(draft) | {"caution": replies.caution(number, draft)}
 
 
 @router.post("/complaints/{number}/approve")

@@ -25,6 +25,7 @@ def reply_context(dashboard: DashboardState, number: str) -> dict[str, Any]:
         "letter": approved and replies.letter(number, approved),
         "draft": None if approved and draft and draft.code == approved.code else draft,
         "why_unmailed": replies.why_unmailed,
+        "caution": (shown := draft or approved) and replies.caution(number, shown),
     }
 
 

@@ -3,7 +3,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from aeronoise.public.content.embargo import WINDOW_S, HiddenFlights
+from aeronoise.office.hidden_flights import HiddenFlights
+from aeronoise.public.content.embargo import WINDOW_S
 from aeronoise.public.content.flights import flights_near, replay_window
 from tests.aeronoise.public.district import NOON
 from tests.support import make_results, stop_clock

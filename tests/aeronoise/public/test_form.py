@@ -1,12 +1,14 @@
 import logging
 import re
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 
 import pandas as pd
 import pytest
 
 from aeronoise.office.complaints import ComplaintHandler, register
 from aeronoise.office.complaints.erasure import erase_person
+from aeronoise.office.replies import Replies
 from tests.aeronoise.public.district import FORM, NOON, ROOMY, WHERE, Page, served
 
 
@@ -60,6 +62,7 @@ def test_a_complaint_is_stored_once_with_its_flight_and_consent_and_erased_with_
         ({"date": "2999-01-01"}, "has not come yet"),
         ({"address": ""}, "Type your address"),
         ({"address": "Sadovaya 5"}, "Choose your house"),
+        ({"address": "Berezovka, Sadkovaya 5"}, "Choose your house"),
     ],
 )
 def test_an_error_keeps_what_was_typed(site, wrong, said):
@@ -98,3 +101,18 @@ def test_the_daily_cap_outlasts_a_restart_and_spares_a_repeat(serve):
         assert refused.status_code == 429 and "no more complaints today" in refused.text
         assert Page(refused.text).forms[0][2]["text"] == "Another"
         assert again.http.post("/complain", data=FORM).headers["location"] == link
+
+
+def test_the_clerk_is_told_of_a_hidden_flight_and_the_answer_s_page_has_no_house(site):
+    sent = FORM | {"address": "Berezovka, Sadkovaya 5", "house": "-", "clock": "12:04"}
+    link = site.http.post("/complain", data=sent | {"asked": sent["address"]}).headers["location"]
+    number = re.search(r"Complaint (\S+)", Page(site.http.get(link).text).text)[1]
+    assert "none of the houses" in register.find(site.results, number).details["subject"]
+    replies = Replies(site.results)
+    draft = replies.draft(number, "en")
+    assert "RSD901" in draft.text and "Sadovaya" in draft.text
+    assert "hidden_flights" in replies.caution(number, draft)
+    assert replies.caution(number, replace(draft, text="It was SU12.")) is None
+    replies.approve(number, "Klara")
+    page = site.http.get(link).text
+    assert "Our answer</h2>" in page and "RSD901" not in page and "Sadovaya" not in page

@@ -107,10 +107,15 @@ def test_an_address_gets_a_verdict_or_a_question(cli, load, results):
     load(HOUSES)
     (row,) = cli("complaint", "check", "--new", "--format", "json").json
     assert (row["id"], row["verdict"], find(results, early).point) == (early, "limit_exceeded", "A")
-    assert "to be Химки, ул. Лесная, 5;" in cli("complaint", "reply", early, "--lang", "en").out
+    reply = cli("complaint", "reply", early, "--lang", "en").out
+    assert "no address spelt as yours is. We took it to be Химки, ул. Лесная, 5;" in reply
+    assert "taken as a slip" in cli("complaint", "check", early).out
+    confirmed = cli("complaint", "place", early, "--address", "Химки, Лесная 5")
+    assert "taken to be Химки" in confirmed.out + confirmed.err
 
     checked = cli("complaint", "check", *AT, "--address", "Lesnaya 5", "--format", "json").json
     assert (checked["verdict"], checked["matched_address"]) == ("limit_exceeded", "Химки, ул. Лесная, 5")
+    assert not checked["by_slip"]
     asked = cli("complaint", "add", *AT, "--address", "Ленина 12")
     number = asked.out.strip()
     assert "Химки, ул. Ленина, 12 корп. 2" in asked.err and f"complaint place {number}" in asked.err

@@ -97,6 +97,8 @@ def test_refused_files_are_filed_with_the_reason(office):
     stories = "".join(office.filed("refused", "*.report.txt"))
     for reason in ("kind is not known", "personal details", "no column holds lamax", "1 stored"):
         assert reason in stories
+    (kept,) = (office.folder / "refused" / "personal").iterdir()
+    assert "Sidorova" in kept.read_text() and kept.parent.stat().st_mode & 0o077 == 0
     assert "above 160" in office.filed("refused", "*partly.csv.refused.csv")[0]
     assert office.levels() == [70]
 
