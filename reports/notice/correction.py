@@ -105,7 +105,14 @@ def outcome(line: Line, t: Wording, told: bool = True) -> str:
         )
         for name in line.fields
     )
-    return capital("; ".join(changed))
+    text = capital("; ".join(changed))
+    if (
+        line.before["kind"] == "noise"
+        and "time" in line.fields
+        and line.after["stored_time"] == line.before["stored_time"]
+    ):
+        return t("{change} (the point's clock was off)", change=text)
+    return text
 
 
 def _field(entry: Row, name: str, t: Wording) -> str:

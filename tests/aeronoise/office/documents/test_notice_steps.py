@@ -21,7 +21,7 @@ from aeronoise.office.documents.notices.entries import Entry, alterations, match
 from aeronoise.office.documents.notices.handling import NoticeHandler, RefusedError
 from aeronoise.office.documents.notices.listing import details, list_notices
 from aeronoise.office.documents.notices.rebuild import rebuild_notice
-from aeronoise.office.documents.notices.register import Register
+from aeronoise.office.documents.notices.register import Change, Register
 from aeronoise.office.documents.protocols import rebuild_protocol, write_protocols
 from aeronoise.office.evidence import entry_evidence
 from aeronoise.office.overrides import decide
@@ -33,6 +33,8 @@ from noisecore.archive.verify import verify
 from noisecore.errors import AeronoiseError, DamagedFileError, UsageError
 from noisecore.records.packing import pack
 from noisecore.settings import load_settings
+from reports.notice.correction import outcome
+from reports.wording import Wording
 from tests.aeronoise.office.documents.office import MARCH, add, event, office, text_of, without_typesetting
 from tests.aeronoise.test_crossings import store
 from tests.processing.flight_rules.sky import AIRPORT, climb, gate
@@ -321,6 +323,16 @@ def test_a_breach_is_served_like_a_violation_and_outlives_its_rules_name(tmp_pat
     assert "too low; 350 m; limit 600 m Withdrawn: the flight data no longer" in letter(results, TWO)
 
 
+def test_a_correction_names_a_clock_that_was_off(results):
+    old, t = Register(results).find(ONE).entries[0], Wording.of(results.settings, "en")
+    later = replace(old, time=old.time + timedelta(hours=1))
+    by_clock, imported_again = (
+        outcome(corrections.line_of(Change(old, new, "altered")), t)
+        for new in (later, replace(later, stored_time=later.time))
+    )
+    assert by_clock == f"{imported_again} (the point's clock was off)" and "00:30:00" in by_clock
+
+
 def test_entries_are_found_again_among_shuffled_and_jittered_ones():
     chance, start = random.Random(17), datetime(2024, 3, 1, tzinfo=UTC)
     for _ in range(30):
@@ -409,9 +421,9 @@ def test_the_evidence_checks_out_and_names_what_is_missing(cli, served):
     resident = ("--name", "Zoya Planted", "--text", "Planted words")
     assert cli("complaint", "add", "--at", "2024-03-12 23:30", "--point", "P1", *resident).code == 0
     exclude(results, "2024-03-12 23:30")
-    outcome = cli("evidence", ONE, "--entry", "1")
-    assert "Not in the archive: the recording of the sound." in outcome.err and "weather" not in outcome.err
-    zipfile.ZipFile(outcome.out.strip()).extractall("zip")
+    packed = cli("evidence", ONE, "--entry", "1")
+    assert "Not in the archive: the recording of the sound." in packed.err and "weather" not in packed.err
+    zipfile.ZipFile(packed.out.strip()).extractall("zip")
     files = {str(path.relative_to("zip")): path.read_bytes() for path in Path("zip").rglob("*.*")}
     checked = subprocess.run(["sha256sum", "-c", "SHA256SUMS"], cwd="zip", capture_output=True, check=True)
     assert checked.stdout.count(b": OK") == len(files) and not any(b"Planted" in f for f in files.values())

@@ -2,6 +2,8 @@ from datetime import date
 from math import log10
 from pathlib import Path
 
+import pytest
+
 from aeronoise.office.documents.protocols import write_protocols
 from tests.aeronoise.office.documents.office import (
     event,
@@ -66,23 +68,28 @@ def test_the_protocol_and_the_act_hold_what_the_standard_lists(cli, tmp_path):
     assert len(sheet(f"{stem.format('protocol')}.xlsx", "Events")) == 44
 
 
-def test_the_conclusion_follows_the_measurements(tmp_path, monkeypatch):
-    without_typesetting(monkeypatch)
-    results = office(tmp_path, "", events=[*quiet_days(), event("2024-03-04 23:40", "P2", lamax=80.0)])
+@pytest.fixture(scope="module")
+def loud_at_p2(tmp_path_factory):
+    events = [*quiet_days(), event("2024-03-04 23:40", "P2", lamax=80.0)]
+    return office(tmp_path_factory.mktemp("loud"), "", events=events)
 
-    def acts(last):
-        written = write_protocols(results, ["P1", "P2"], None, last, tmp_path, ["ru"])
+
+def test_the_conclusion_follows_the_measurements(loud_at_p2, tmp_path, monkeypatch):
+    without_typesetting(monkeypatch)
+
+    def acts(points, last):
+        written = write_protocols(loud_at_p2, points, None, last, tmp_path, ["ru"])
         return [text_of(path) for path in written.paths if path.match("*-act-*.html")]
 
-    for short in acts(date(2024, 3, 5)):
-        assert "Заключение дать нельзя" in short and "менее трёх измерений (п. 2.1)" in short
-    quiet, loud = acts(None)
+    (short,) = acts(["P2"], date(2024, 3, 5))
+    assert "Заключение дать нельзя" in short and "менее трёх измерений (п. 2.1)" in short
+    quiet, loud = acts(["P1", "P2"], None)
     assert "пункте соответствуют допустимым значениям" in quiet and "диапазон" not in quiet
     assert "не соответствуют допустимым значениям. Нарушений по LAмакс: 1;" in loud
 
 
-def test_a_point_with_no_measurements_is_an_error_that_names_the_others(cli, tmp_path):
-    office(tmp_path, events=quiet_days())
-    outcome = cli("protocol", "--point", "P1", "--point", "../P9", "--out", "out")
+def test_a_point_with_no_measurements_is_an_error_that_names_the_others(cli, loud_at_p2, tmp_path):
+    config = loud_at_p2.settings.storage.path.parent / "aeronoise.toml"
+    outcome = cli("--config", config, "protocol", "--point", "P1", "--point", "../P9", "--out", "out")
     assert outcome.code == 1 and '"../P9" has no measurements' in outcome.err and "P1, P2" in outcome.err
     assert not (tmp_path / "out").exists()

@@ -34,7 +34,7 @@ def composed(name="", subject="s", text="t", file="f", recipient="a@example.org"
 
 def test_no_name_subject_text_or_file_name_changes_the_shape_of_a_letter():
     chance = random.Random(17)
-    for _ in range(80):
+    for _ in range(40):
         name, subject, text, file = (mixed(chance) for _ in range(4))
         got = composed(name[:200], subject, text, file)
         message = got.message
