@@ -6,7 +6,6 @@ usage: try_station.py DEMO_FOLDER COLLECTOR levels|sound
 import importlib
 import pkgutil
 import re
-import socket
 import subprocess
 import sys
 import tempfile
@@ -19,14 +18,9 @@ from urllib.request import ProxyHandler, build_opener
 import numpy as np
 
 import aeronoise
+from ingest.delivery.broker import free_ports
 
 RATE = 16_000
-
-
-def free_port():
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        return probe.getsockname()[1]
 
 
 def fetched(port, path):
@@ -60,7 +54,7 @@ def flyover(form, level_at):
 
 
 def main(demo, collector, form):
-    mqtt, web = free_port(), free_port()
+    mqtt, web = free_ports(2)
     text = re.sub(
         r"(?ms)^\[(mqtt|web|public|schedule)\].*?(?=^\[|\Z)", "", (demo / "aeronoise.toml").read_text()
     )

@@ -1,7 +1,6 @@
 """Helpers for tests in every folder."""
 
 import os
-import socket
 import subprocess
 import sys
 import time
@@ -12,6 +11,7 @@ import pandas as pd
 import pytest
 
 from aeronoise.results.queries import Results
+from ingest.delivery.broker import free_ports
 from noisecore.records import KINDS
 from noisecore.records.tables import conform
 from noisecore.settings import Settings, load_settings
@@ -75,9 +75,7 @@ def run_process(*arguments, **options):
 
 
 def free_port():
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        return probe.getsockname()[1]
+    return free_ports(1)[0]
 
 
 def wait_until(condition, what, timeout_s=90):

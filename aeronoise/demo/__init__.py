@@ -20,6 +20,7 @@ from aeronoise.office.documents.bulletins import issue_bulletin
 from aeronoise.results.export import write_csv
 from aeronoise.results.queries import Results
 from aeronoise.station.service import Station
+from ingest.delivery.broker import free_ports
 from ingest.delivery.replay import send_tables
 from noisecore.errors import AeronoiseError
 from noisecore.language import msg
@@ -104,8 +105,8 @@ def _simulated(first: date, last: date, seed: int, stage: Stage) -> Simulation:
 
 def _port_tables() -> str:
     """Ports that are free now, so that the demo can run beside a real station."""
-    with socket.create_server((LOOPBACK, 0)) as mqtt, socket.create_server((LOOPBACK, 0)) as web:
-        return f"\n[mqtt]\nport = {mqtt.getsockname()[1]}\n\n[web]\nport = {web.getsockname()[1]}\n"
+    mqtt, web = free_ports(2)
+    return f"\n[mqtt]\nport = {mqtt}\n\n[web]\nport = {web}\n"
 
 
 def _write_truth(simulation: Simulation, folder: Path) -> Path:

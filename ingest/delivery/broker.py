@@ -1,10 +1,12 @@
 """The embedded broker: rumqttd in a child process, on loopback only, since it has no access control."""
 
 import os
+import random
 import socket
 import subprocess
 import sys
 import time
+from contextlib import suppress
 from pathlib import Path
 
 from iotcore.broker import port_in_use
@@ -67,6 +69,17 @@ def claim_port(host: str, port: int, key: str) -> socket.socket:
                 key=key,
             )
         ) from None
+
+
+def free_ports(count: int) -> list[int]:
+    """Ports to listen on later. They lie below those that the system gives to outgoing connections."""
+    found: list[int] = []
+    for port in random.SystemRandom().sample(range(20_000, 32_000), 1000):
+        with suppress(OSError), socket.create_server((LOOPBACK, port)):
+            found.append(port)
+        if len(found) == count:
+            return found
+    raise DeliveryError(msg("no free port was found on {host}", host=LOOPBACK))
 
 
 class EmbeddedBroker:
