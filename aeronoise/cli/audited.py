@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from importlib import import_module
 from typing import TYPE_CHECKING
 
 from typer._click import Command
@@ -40,9 +41,12 @@ def record_aside(settings: "Settings", action: str, subject: str = "", detail: s
     folder = settings.storage.state_folder
     try:
         if folder.is_dir():
+            # Loaded ahead, since the owner may be unable to read root's Python.
+            archive = Archive(settings.storage)
+            import_module("noisecore.archive.trail")
             with _as_owner(folder.stat()):
-                audit.record(Archive(settings.storage), action, subject, detail=detail)
-    except (AeronoiseError, OSError) as error:
+                audit.record(archive, action, subject, detail=detail)
+    except (AeronoiseError, OSError, ImportError) as error:
         warn(msg("That is done, but the audit trail lacks it: {error}", error=error.__cause__ or error))
 
 

@@ -99,9 +99,8 @@ class AddressList:
 
     def _addresses(self, street: int, rows: Iterable[int], by_slip: bool = False) -> list[Address]:
         label = self._labels[street]
-        return [
-            Address(f"{label}, {self._houses[row]}", *self._positions[row].tolist(), by_slip) for row in rows
-        ]
+        placed = ((self._houses[row], self._positions[row].tolist()) for row in rows)
+        return [Address(f"{label}, {house}", lat, lon, by_slip) for house, (lat, lon) in placed]
 
     def _weighed(self, fit: Fit, postcode: str) -> Fit:
         """A postcode stands for a town that is not named. A number too many speaks against the street."""
