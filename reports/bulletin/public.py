@@ -140,6 +140,10 @@ def _summary(figures: KeptFigures, t: Wording) -> list[Block]:
     notes = [
         t("L_Aeq is the average of aircraft noise over the measured time, and L_Amax the loudest aircraft."),
         t("One loud flight can put a point over the limits even if its average is within them."),
+        t(
+            "GOST 22283-88 asks for three measurements before a verdict. "
+            "Violations are counted even without one."
+        ),
         t("A range is given where the data leaves the average in doubt. † marks a provisional level."),
         t("n/d: nothing was measured. A dash: no aircraft was heard."),
     ]

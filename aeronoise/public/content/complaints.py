@@ -28,7 +28,6 @@ from reports.wording import Wording
 
 # The month of the complaint's number, which says where to look, and 192 bits.
 LINK = re.compile(r"[0-9]{4}[A-Za-z0-9_-]{32}")
-CHANNEL = "public site"
 
 _TALLY = "public-complaints.json"
 
@@ -95,7 +94,7 @@ def take(results: Results, typed: Typed, checked: Checked, t: Wording) -> str:
             name=typed.name,
             contact=", ".join(filter(None, (typed.email, typed.phone))),
             subject=". ".join(map(office, remarks)),
-            channel=f"{CHANNEL} ({t.lang})",
+            channel=office(msg("public site ({language})", language=t.lang)),
             text=typed.text,
         )
     tally.write(_TALLY, orjson.dumps({today: taken + 1}))
