@@ -1,6 +1,5 @@
 """A simulated month taken through the real broker, the archive and processing to the bulletin."""
 
-import socket
 from collections.abc import Callable
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
@@ -26,7 +25,6 @@ from noisecore.errors import AeronoiseError
 from noisecore.language import msg
 from noisecore.periods import Calendar, Month
 from noisecore.settings import Settings, load_settings
-from noisecore.settings.station import LOOPBACK
 
 _TRACK_DAYS = _HISTORY_DAYS = 2
 _MARKED = "\n[documents]\nsimulated = true\n"
