@@ -89,7 +89,7 @@ def test_the_conclusion_follows_the_measurements(loud_at_p2, tmp_path, monkeypat
 
 
 def test_a_point_with_no_measurements_is_an_error_that_names_the_others(cli, loud_at_p2, tmp_path):
-    config = loud_at_p2.settings.storage.path.parent / "aeronoise.toml"
+    config = Path(loud_at_p2.settings.storage.path).parent / "aeronoise.toml"
     outcome = cli("--config", config, "protocol", "--point", "P1", "--point", "../P9", "--out", "out")
     assert outcome.code == 1 and '"../P9" has no measurements' in outcome.err and "P1, P2" in outcome.err
     assert not (tmp_path / "out").exists()
