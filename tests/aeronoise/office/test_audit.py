@@ -10,6 +10,7 @@ from aeronoise.office.audit.configuration import record_configuration
 from aeronoise.office.audit.listing import listing
 from aeronoise.results.queries import Results
 from noisecore.archive import Archive, trail
+from noisecore.archive.backup import backup, backup_store
 from noisecore.archive.verify import verify
 from tests.support import flyover, make_results, make_settings, write_config
 
@@ -112,7 +113,8 @@ def test_a_damaged_or_missing_file_is_named_and_never_written_over(cli, results,
     monkeypatch.setattr(trail, "FULL_BYTES", 1)
     for number in range(3):
         audit.record(results.archive, "test.add", number)
-    assert cli("backup", "copy").code == 0
+    # The command would add an entry of its own.
+    backup(results.archive, "TEST", backup_store(str(tmp_path / "copy"), results.settings.storage))
     first, _, last = sorted(results.archive.store.list("audit"))
     results.archive.store.delete(first)
     results.archive.store.write(last, results.archive.store.read(last).replace(b"test", b"best"))
