@@ -5,14 +5,15 @@ BIN := $(VENV)/bin
 PROGRAM := $(VENV)/.program
 READY := $(VENV)/.ready
 PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -q --dist worksteal
-# These run whole stations, clusters, browsers and documents. CI runs them after `make test`.
-LONG := tests/aeronoise/cli/test_collect.py tests/aeronoise/demo/test_demo.py \
-	tests/aeronoise/public/test_browser.py \
-	tests/aeronoise/office/documents tests/aeronoise/results/test_cluster.py \
-	tests/aeronoise/results/test_running_month.py \
-	tests/aeronoise/station tests/aeronoise/web/test_browser.py tests/aeronoise/web/test_review.py \
-	tests/aeronoise/web/test_notices.py tests/aeronoise/web/test_roles.py tests/aeronoise/web/test_addresses_page.py \
-	tests/aeronoise/web/test_scene.py tests/aeronoise/web/test_upload.py tests/ingest/test_faults.py \
+# These run whole stations, clusters, browsers and documents. CI runs them as well as `make test`.
+LONG := tests/aeronoise/cli/test_collect.py tests/aeronoise/cli/test_verdict_cases.py \
+	tests/aeronoise/demo/test_demo.py tests/aeronoise/office/documents tests/aeronoise/office/mail \
+	tests/aeronoise/public tests/aeronoise/results/test_cluster.py \
+	tests/aeronoise/results/test_running_month.py tests/aeronoise/station \
+	tests/aeronoise/web/test_addresses_page.py tests/aeronoise/web/test_browser.py \
+	tests/aeronoise/web/test_notices.py tests/aeronoise/web/test_review.py \
+	tests/aeronoise/web/test_roles.py tests/aeronoise/web/test_scene.py \
+	tests/aeronoise/web/test_upload.py tests/ingest/test_faults.py \
 	tests/processing/compliance/test_spoilt_weeks.py tests/promises tests/test_guides.py \
 	tests/test_year.py
 
