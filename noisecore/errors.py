@@ -1,7 +1,7 @@
 """Errors that a user can act on. The command line prints them without a traceback."""
 
 import re
-from traceback import format_exception
+from traceback import format_tb
 
 from noisecore.language import msg
 
@@ -50,8 +50,9 @@ def as_known(error: Exception) -> AeronoiseError:
     """The error itself, or one that names an unforeseen fault and its place, for work that must go on."""
     if isinstance(error, AeronoiseError):
         return error
-    # From another process the traceback comes as the text of the cause, and so stands first.
-    places = re.findall(r'(\w+\.py)", line (\d+)', "".join(format_exception(error)).partition("\n\n")[0])
+    # From another process the traceback comes as the text of the cause.
+    trace = "".join(format_tb(error.__traceback__)) + str(error.__cause__)
+    places = re.findall(r'(\w+\.py)", line (\d+)', trace)
     fault = f"{type(error).__name__}: {error}" + (f" ({':'.join(places[-1])})" if places else "")
     known = AeronoiseError(msg("an unforeseen fault: {fault}", fault=fault))
     known.__cause__ = error

@@ -160,7 +160,7 @@ def test_a_running_date_is_redone_only_from_its_new_records(tmp_path, monkeypatc
 def test_a_sweep_reads_what_the_snapshot_does(tmp_path, monkeypatch):
     write = pq.write_table
     monkeypatch.setattr(
-        files.pq, "write_table", lambda *given, **more: write(*given, row_group_size=16, **more)
+        files.pq, "write_table", lambda *given, **more: write(*given, **more | {"row_group_size": 16})
     )
     results = make_results(tmp_path)
     store(results, climb("A"), climb("B", start=later(0.05)))

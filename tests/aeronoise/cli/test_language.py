@@ -58,8 +58,8 @@ UNDECLARED_LISTINGS = (
     *("forecast timetable.toml", "forecast timetable.toml --types"),
 )
 
-# What a user types or a program reads: commands, quoted values, options and paths.
-_VERBATIM = re.compile(r"`.*?`|'.*?'|\".*?\"|<.*?>|aeronoise( [a-z-]+)*|\S*[-_/=.]\w\S*")
+# What a user types or a program reads: commands, also in a list of them, quoted values, options and paths.
+_VERBATIM = re.compile(r"^  [a-z]+  |`.*?`|'.*?'|\".*?\"|<.*?>|aeronoise( [a-z-]+)*|\S*[-_/=.]\w\S*")
 _ENGLISH = re.compile(
     r"\b(the|an?|is|are|was|were|has|have|of|to|for|from|with|and|or|not?|in|at|it|yes|should"
     r"|error|warning|note|usage|options|arguments|commands|example|default|required|try)\b",

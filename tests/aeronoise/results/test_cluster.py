@@ -144,13 +144,16 @@ def test_an_interrupt_leaves_no_empty_object(tmp_path, s3):
     class Interrupting:
         def open_output_stream(self, *arguments, **options):
             stream = files.open_output_stream(*arguments, **options)
-            signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)
+            signal.pthread_kill(threading.main_thread().ident, signal.SIGUSR1)
             time.sleep(0.1)
             return stream
 
     store._files = Interrupting()
+    # Not SIGINT, which a run in the background ignores.
+    earlier = signal.signal(signal.SIGUSR1, signal.default_int_handler)
     with pytest.raises(KeyboardInterrupt):
         store.write("log/commit", b"whole")
+    signal.signal(signal.SIGUSR1, earlier)
     store._files = files
     wait_until(lambda: store.list("log"), "the upload has ended")
     assert store.read("log/commit") == b"whole"

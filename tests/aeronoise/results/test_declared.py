@@ -9,6 +9,7 @@ import pytest
 import processing.month.tables
 from aeronoise.results.crossings import crossings
 from aeronoise.results.listings import LISTINGS
+from noisecore.errors import AeronoiseError
 from processing.month.declared import TABLES
 from processing.month.declared.columns import DATE, Column, Table
 from tests.support import flyover, make_results
@@ -45,7 +46,7 @@ def test_a_stored_table_has_its_declared_schema(results, name):
 def test_a_month_with_an_undeclared_column_is_an_error(tmp_path, monkeypatch):
     gaps = processing.month.tables.gaps_table
     monkeypatch.setattr(processing.month.tables, "gaps_table", lambda *given: gaps(*given).assign(extra=1))
-    with pytest.raises(TypeError, match="gaps differs from its declaration in extra"):
+    with pytest.raises(AeronoiseError, match=r"gaps differs from its declaration in extra \(columns.py"):
         make_results(tmp_path, events=EVENTS).events()
 
 

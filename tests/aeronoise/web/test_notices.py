@@ -78,6 +78,7 @@ def test_a_violation_goes_from_review_to_a_sent_disputed_and_withdrawn_notice(vi
         page.get_by_label("Note").fill("their recorder agrees")
         press("Withdraw")
         expect(state).to_have_text("withdrawn")
+        page.wait_for_load_state()
         page.set_viewport_size({"width": PHONE, "height": 800})
         assert page.evaluate("document.documentElement.scrollWidth") <= PHONE
 

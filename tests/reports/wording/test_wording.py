@@ -7,6 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from aeronoise.results.expired import TRACKS_EXPIRED
 from noisecore.language import languages
 from noisecore.periods import Month
 from noisecore.records.complaints import VERDICTS
@@ -169,7 +170,7 @@ def paired(target, value):
 def test_every_kind_of_finding_has_words():
     sources = (path.read_text(encoding="utf-8") for path in (ROOT / "processing").rglob("*.py"))
     kinds = {kind for source in sources if "Finding(" in source for kind in kinds_of_finding(source)}
-    assert kinds == set(TERMS["finding"])
+    assert kinds | {TRACKS_EXPIRED} == set(TERMS["finding"])
 
 
 def test_sheet_names_suit_excel():

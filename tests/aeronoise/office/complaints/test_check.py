@@ -241,7 +241,7 @@ def test_the_command_in_each_format(cli, tmp_path, format):
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        (["--at", f"{DAY} 09:00"], "give lat and lon, or a point"),
+        (["--at", f"{DAY} 09:00"], "give an address, lat and lon, or a point"),
         (["--at", f"{DAY} 09:00", "--lat", "56"], "both lat and lon"),
         (["--at", f"{DAY} 09:00", "--lat", "560", "--lon", "37"], "no place on Earth"),
         (["--at", f"{DAY} 09:00", "--lat", "nan", "--lon", "37"], "no place on Earth"),
