@@ -1,11 +1,12 @@
 """Many readers on the public site while the station takes events.
 
-python -m benchmarks.public [--readers 200] [--seconds 60] [--pause 1]
+python -m benchmarks.public [--readers 200] [--seconds 60] [--pause 1] [--ramp 10]
 
 `aeronoise serve` runs with its broker, its jobs and the site, on the simulated airport's last week. Each
 reader has its own connection and, as if through a proxy, its own address, so the default limits apply. It
-asks for something, waits for the whole answer, and pauses. Nothing is warmed but the first page. A refusal or
-a broken connection is a failure. Meanwhile the points send 20 events a second. All is on loopback.
+asks for something, waits for the whole answer, and pauses. They join over the seconds of the ramp, whose
+requests count too. Nothing is warmed but the first page. A refusal or a broken connection is a failure.
+Meanwhile the points send 20 events a second. All is on loopback.
 """
 
 import argparse
@@ -97,8 +98,9 @@ async def exchange(incoming, outgoing, address, path, form):
 
 
 async def read(number, options, port, results, day, outcomes):
-    rng, until, streams = random.Random(number), time.monotonic() + options.seconds, None
+    rng, until, streams = random.Random(number), time.monotonic() + options.ramp + options.seconds, None
     address = f"10.0.{number // 250}.{number % 250}"
+    await asyncio.sleep(options.ramp * number / options.readers)
     while time.monotonic() < until:
         await asyncio.sleep(rng.uniform(0, 2 * options.pause))
         kind = rng.choices(list(MIX), MIX.values())[0]
@@ -131,7 +133,9 @@ async def send_events(seconds, broker, settings):
 async def crowd(options, broker, port, results, day):
     outcomes = []
     readers = (read(number, options, port, results, day, outcomes) for number in range(options.readers))
-    sent, *_ = await asyncio.gather(send_events(options.seconds, broker, results.settings), *readers)
+    sent, *_ = await asyncio.gather(
+        send_events(options.ramp + options.seconds, broker, results.settings), *readers
+    )
     return pd.DataFrame(outcomes, columns=["kind", "status", "seconds"]), sent
 
 
@@ -161,6 +165,7 @@ def main():
     parser.add_argument("--readers", type=int, default=200)
     parser.add_argument("--seconds", type=int, default=60)
     parser.add_argument("--pause", type=float, default=1, help="a reader's mean pause, in seconds")
+    parser.add_argument("--ramp", type=int, default=10, help="seconds over which the readers join")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         outcomes, sent, stored = measure(Path(folder), options)
@@ -169,7 +174,7 @@ def main():
     lost = len(sent - set(zip(stored["point"], stored["time"], strict=True)))
     waits = (stored["received"] - stored["time"]).dt.total_seconds()
     print(
-        f"{len(outcomes)} requests from {options.readers} readers in {options.seconds} s, "
+        f"{len(outcomes)} requests from {options.readers} readers in {options.ramp + options.seconds} s, "
         f"{failed.sum()} failed {dict(Counter(outcomes['status'][failed])) or ''}\n"
         f"  median {1000 * median:.0f} ms, 99th percentile {1000 * p99:.0f} ms (target: under {TARGET_S} s)"
     )
