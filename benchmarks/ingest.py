@@ -164,7 +164,7 @@ def main():
     events = make_events(options.events)
     rows = {
         Rig.paho: ("bare paho, one event a message", None, ""),
-        Rig.station_singles: ("station, one event a message", Rig.paho, "0.6"),
+        Rig.station_singles: ("station, one event a message", Rig.paho, "0.75"),
         Rig.mosquitto_sub: ("mosquitto_sub, one event a message", None, ""),
         Rig.station_arrays: ("station, a backlog in arrays", Rig.mosquitto_sub, "over 1"),
         Rig.end_to_end: (f"{len(POINTS)} queues to their last receipt", Rig.mosquitto_sub, "none"),

@@ -2,7 +2,6 @@
 
 import logging
 import os
-import socket
 import sys
 import threading
 import time
@@ -10,7 +9,8 @@ from contextlib import ExitStack
 from typing import Self
 
 from aeronoise.station import progress
-from noisecore.errors import AeronoiseError, ConfigError, system_reason
+from aeronoise.web.listening import listen, url_of
+from noisecore.errors import AeronoiseError, ConfigError
 from noisecore.language import msg
 from noisecore.settings import Settings
 
@@ -18,24 +18,6 @@ log = logging.getLogger(__name__)
 
 # Below ingest, and level with the station's jobs: any lower, and two busy jobs would starve the site.
 NICENESS = 5
-
-
-def _listen(settings: Settings) -> socket.socket:
-    host, port = settings.public.host, settings.public.port
-    if port is None:
-        raise ConfigError(msg("there is no public site; set port under [public], such as port = 8090"))
-    try:
-        return socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
-    except OSError as error:
-        raise AeronoiseError(
-            msg(
-                "the public site cannot listen on {host}:{port}: {reason}. "
-                "Change host or port under [public].",
-                host=host,
-                port=port,
-                reason=system_reason(error),
-            )
-        ) from None
 
 
 class PublicServer:
@@ -55,10 +37,14 @@ class PublicServer:
         from aeronoise.public.site import Site
 
         public, stop = self._settings.public, threading.Event()
+        if public.port is None:
+            raise ConfigError(msg("there is no public site; set port under [public], such as port = 8090"))
+        failure = msg(
+            "the public site cannot listen on {host}:{port}: {reason}. Change host or port under [public]."
+        )
         with ExitStack() as stack:
-            listener = stack.enter_context(_listen(self._settings))
-            host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(public.host, public.host)
-            self.url = f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}"
+            listener = stack.enter_context(listen(public.host, public.port, failure))
+            self.url = url_of(listener, public.host)
             self.site = Site(self._settings)
             stack.callback(self.site.close)
             config = uvicorn.Config(

@@ -2,7 +2,6 @@
 
 import os
 import signal
-import socket
 import ssl
 import sys
 import threading
@@ -11,6 +10,7 @@ from typing import TYPE_CHECKING, Self
 
 from aeronoise.station import progress
 from aeronoise.web.access.logins import PASSWORD_VARIABLE, SHORTEST_PASSWORD, has_users
+from aeronoise.web.listening import listen, url_of
 from noisecore.errors import AeronoiseError, ConfigError
 from noisecore.language import language_of_user, msg, translated
 from noisecore.settings import Settings
@@ -64,10 +64,11 @@ class WebServer:
     def __enter__(self) -> Self:
         web = self._settings.web
         self._server = self._build()
-        listener = _listen(web.host, web.port)
-        host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(web.host, web.host)
-        host = f"[{host}]" if ":" in host else host
-        self.url = f"{'https' if web.certificate else 'http'}://{host}:{listener.getsockname()[1]}"
+        failure = msg(
+            "the dashboard cannot listen on {host}:{port}: {reason}. Change host or port under [web]."
+        )
+        listener = listen(web.host, web.port, failure)
+        self.url = url_of(listener, web.host, "https" if web.certificate else "http")
         self._thread = threading.Thread(target=self._server.run, args=([listener],), name="web", daemon=True)
         self._thread.start()
         while not self._server.started:
@@ -126,21 +127,6 @@ def run_web(settings: Settings) -> None:
 
 def _tell(message: str) -> None:
     print(translated(message, language_of_user()), file=sys.stderr, flush=True)
-
-
-def _listen(host: str, port: int) -> socket.socket:
-    try:
-        return socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
-    except OSError as error:
-        cause = os.strerror(error.errno) if error.errno and error.errno > 0 else str(error)
-        raise AeronoiseError(
-            msg(
-                "the dashboard cannot listen on {host}:{port}: {reason}. Change host or port under [web].",
-                host=host,
-                port=port,
-                reason=cause,
-            )
-        ) from None
 
 
 def run_in_station(settings: Settings, stop: threading.Event) -> None:

@@ -8,6 +8,8 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Protocol
 
+import orjson
+
 from noisecore.errors import ArchiveError, DamagedFileError, system_reason
 from noisecore.language import msg
 from noisecore.writes import note_write
@@ -43,6 +45,11 @@ def open_store(storage: "Storage") -> Store:
 
 def checksum(content: bytes) -> str:
     return hashlib.sha256(content).hexdigest()
+
+
+def digest(content: object) -> str:
+    """The checksum of anything that JSON can hold, whatever the order of its keys."""
+    return checksum(orjson.dumps(content, option=orjson.OPT_SORT_KEYS))
 
 
 def read_checked(store: Store, name: str, sha256: str) -> bytes:

@@ -6,7 +6,7 @@ import orjson
 
 from aeronoise.office.audit.entries import Via, acting, record
 from noisecore.archive import Archive
-from noisecore.archive.store import FolderStore, checksum
+from noisecore.archive.store import FolderStore, digest
 from noisecore.errors import ArchiveError
 from noisecore.settings import Settings
 
@@ -42,4 +42,4 @@ def _digests(settings: Settings) -> dict[str, str]:
             values |= {f"{section}.{key}": value for key, value in content.items()}
         else:
             values[section] = content
-    return {key: checksum(orjson.dumps(value, option=orjson.OPT_SORT_KEYS)) for key, value in values.items()}
+    return {key: digest(value) for key, value in values.items()}

@@ -6,9 +6,8 @@ import pandas as pd
 from pydantic import TypeAdapter, ValidationError
 
 from aeronoise.office.documents.bulletin_store import BulletinStore, Revision
-from aeronoise.office.documents.record import digest
 from aeronoise.results.queries import Results
-from noisecore.archive.store import FolderStore
+from noisecore.archive.store import FolderStore, digest
 from noisecore.language import msg
 from noisecore.periods import Month
 from noisecore.settings import Settings

@@ -14,7 +14,6 @@ from aeronoise.office.documents.protocol_data import measurements_of
 from aeronoise.office.documents.record import (
     Record,
     attachments,
-    digest,
     provenance,
     reads_the_same,
     table_digests,
@@ -23,6 +22,7 @@ from aeronoise.office.documents.reproduction import as_issued, require_the_same,
 from aeronoise.office.files import write_files
 from aeronoise.results.queries import Results
 from noisecore.archive.issued import PROTOCOLS, Issue
+from noisecore.archive.store import digest
 from noisecore.language import ENGLISH, msg, msg_in
 from noisecore.periods import Month
 from noisecore.settings import Settings

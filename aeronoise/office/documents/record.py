@@ -6,7 +6,6 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-import orjson
 import pandas as pd
 import pyarrow as pa
 import pyarrow.csv
@@ -34,10 +33,6 @@ _SECTIONS = {
 }
 # Recorded only where they are used, so that an airport without them sees no change of configuration.
 RULES = ("gates", "corridors", "night_rules")
-
-
-def digest(content: Any) -> str:
-    return checksum(orjson.dumps(content, option=orjson.OPT_SORT_KEYS))
 
 
 def table_digests(tables: dict[str, pd.DataFrame]) -> dict[str, str]:

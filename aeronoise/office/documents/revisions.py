@@ -8,9 +8,10 @@ import pyarrow.parquet as pq
 
 from aeronoise.office.documents.bulletin_data import BulletinData
 from aeronoise.office.documents.bulletin_store import BulletinStore, Revision
-from aeronoise.office.documents.record import RULES, Record, digest, provenance, table_digests
+from aeronoise.office.documents.record import RULES, Record, provenance, table_digests
 from noisecore.archive.files import to_frame
 from noisecore.archive.issued import KEPT
+from noisecore.archive.store import digest
 from noisecore.background import background_marks
 from processing.statistics.differences import COMPARED, differences
 from reports.bulletin.figures import Changes, Edition

@@ -12,9 +12,9 @@ from filelock import FileLock
 from aeronoise.office import audit
 from aeronoise.office.mail.letters import Content, Copy, Kind, Letter, State, approver
 from aeronoise.office.mail.message import LONGEST_SUBJECT, file_name, on_the_wire, one_line
-from aeronoise.office.mail.store import LetterStore, checksum_of, new_id, packed
+from aeronoise.office.mail.store import LetterStore, new_id, packed
 from noisecore.archive import Archive
-from noisecore.archive.store import checksum
+from noisecore.archive.store import checksum, digest
 from noisecore.errors import AeronoiseError, ConfigError, DamagedFileError, UsageError
 from noisecore.language import msg
 from noisecore.settings import Settings
@@ -80,7 +80,7 @@ class Outbox:
         shown = None if personal else content.subject
         ticket = secrets.token_hex(8)
         letter = Letter(
-            letter_id, kind, number, now, approved_by, shown, files, checksum_of(stored), ticket, copies
+            letter_id, kind, number, now, approved_by, shown, files, digest(stored), ticket, copies
         )
         with self.lock("queue"):
             self._require_room(letter)

@@ -12,13 +12,12 @@ from datetime import datetime
 from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
-import orjson
 from pydantic import TypeAdapter
 
 from aeronoise.office.mail.letters import Content, Kind, Letter, State
 from noisecore.archive import Archive
 from noisecore.archive.log import read_sealed, seal
-from noisecore.archive.store import FolderStore, Store, checksum
+from noisecore.archive.store import FolderStore, Store, checksum, digest
 from noisecore.errors import DamagedFileError
 from noisecore.language import msg
 
@@ -37,10 +36,6 @@ def packed(content: Content) -> dict[str, Any]:
     files = [[name, base64.b64encode(data).decode()] for name, data in content.attachments.items()]
     # The salt keeps the checksum from confirming a guess at an erased name.
     return vars(content) | {"attachments": files, "salt": secrets.token_hex(16)}
-
-
-def checksum_of(stored: dict[str, Any]) -> str:
-    return checksum(orjson.dumps(stored, option=orjson.OPT_SORT_KEYS))
 
 
 def _mark(number: str) -> str:
@@ -136,7 +131,7 @@ class LetterStore:
                 stored = read_sealed(self._store, f"{CONTENTS}/{letter.id}.json")
         if stored is None:
             return None
-        if checksum_of(stored) != letter.checksum:
+        if digest(stored) != letter.checksum:
             raise DamagedFileError(msg("the stored letter differs from what was approved"))
         files = {name: base64.b64decode(data) for name, data in stored["attachments"]}
         return Content(tuple(stored["recipients"]), stored["subject"], stored["text"], files)

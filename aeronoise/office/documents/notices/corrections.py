@@ -19,9 +19,10 @@ from aeronoise.office.documents.notices.register import (
 )
 from aeronoise.office.documents.notices.standing import BY_OFFICE, Standing, same_changes, stated
 from aeronoise.office.documents.output import rendered
-from aeronoise.office.documents.record import Record, digest
+from aeronoise.office.documents.record import Record
 from aeronoise.office.documents.watch import Concern, Reviewed
 from aeronoise.results.queries import Results
+from noisecore.archive.store import digest
 from noisecore.periods import Month
 from noisecore.settings import Settings
 from reports.notice.correction import Correction, Line, correction

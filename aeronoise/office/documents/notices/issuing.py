@@ -7,7 +7,8 @@ from zoneinfo import ZoneInfo
 from aeronoise.office import audit
 from aeronoise.office.documents.notices.register import FAIR, Notice, Register, language_of
 from aeronoise.office.documents.numbered import Number
-from aeronoise.office.documents.record import Record, attachments, digest, provenance
+from aeronoise.office.documents.record import Record, attachments, provenance
+from noisecore.archive.store import digest
 from noisecore.periods import Month
 from reports.notice.marks import Reference
 
